@@ -1,0 +1,33 @@
+namespace FsoLink.Coding.Interleaving;
+
+/// <summary>The sending half of an <see cref="InterleaverPlan"/>.</summary>
+internal sealed class LongInterleaver(InterleaverPlan plan)
+{
+    private readonly BranchDelays<byte> _delays = new(plan, inverse: false);
+    private readonly byte[] _shuffled = new byte[plan.FrameBits];
+    private readonly byte[] _delayed = new byte[PackedBits.Words(plan.FrameBits) * 64];
+
+    /// <summary>Replaces a frame's bits with those that go on the air in its place.</summary>
+    public void Push(Span<ulong> bits)
+    {
+        ReadOnlySpan<int> order = plan.Order;
+        Span<byte> shuffled = _shuffled;
+        for (int i = 0; i < order.Length; i++)
+        {
+            shuffled[i] = (byte)(bits[order[i] >> 6] >> order[i] & 1);
+        }
+
+        _delays.Push(shuffled, _delayed);
+        for (int word = 0; word < _delayed.Length / 64; word++)
+        {
+            ulong packed = 0;
+            for (int octet = 0; octet < 8; octet++)
+            {
+                // The product gathers the low bit of eight bytes in its top byte.
+                packed |= BitConverter.ToUInt64(_delayed, word * 64 + octet * 8) * 0x0102040810204080 >> 56 << (octet * 8);
+            }
+
+            bits[word] = packed;
+        }
+    }
+}

@@ -1,0 +1,106 @@
+namespace FsoLink.Coding.Polar;
+
+/// <summary>Fast simplified successive cancellation. The tree is flattened once into a list of steps.</summary>
+internal sealed unsafe class ScDecoder
+{
+    private readonly int _length;
+
+    // The LLRs of the current node of size n lie at offset n; decided bits lie at their place in the codeword.
+    private readonly PinnedBuffer<float> _llrs;
+    private readonly PinnedBuffer<int> _bits;
+    private readonly Step[] _steps;
+
+    public ScDecoder(PolarTree tree, int length)
+    {
+        _length = length;
+        _llrs = new PinnedBuffer<float>(2 * length);
+        _bits = new PinnedBuffer<int>(length);
+        var steps = new List<Step>();
+        Plan(tree, 1, length, 0, steps);
+        _steps = [.. steps];
+    }
+
+    private enum Operation
+    {
+        Left,
+        Right,
+        Combine,
+        Frozen,
+        Free,
+        Repetition,
+        SingleParity,
+    }
+
+    public void Decode(ReadOnlySpan<float> channelLlrs, Span<ulong> codeword)
+    {
+        float* llrs = _llrs.Start;
+        int* allBits = _bits.Start;
+        channelLlrs[.._length].CopyTo(new Span<float>(llrs + _length, _length));
+        foreach (Step step in _steps)
+        {
+            int size = step.Size;
+            int* bits = allBits + step.Offset;
+            switch (step.Operation)
+            {
+                case Operation.Left:
+                    PolarKernels.CheckNode(llrs + 2 * size, size, llrs + size);
+                    break;
+                case Operation.Right:
+                    PolarKernels.BitNode(llrs + 2 * size, bits, size, llrs + size);
+                    break;
+                case Operation.Combine:
+                    PolarKernels.Xor(bits, bits + size, size, bits);
+                    break;
+                case Operation.Frozen:
+                    PolarKernels.Fill(0, size, bits);
+                    break;
+                case Operation.Free:
+                    PolarKernels.Decide(llrs + size, size, bits);
+                    break;
+                case Operation.Repetition:
+                    PolarKernels.Fill(BitConverter.SingleToInt32Bits(PolarKernels.Sum(llrs + size, size, out _)) & PolarKernels.SignBit, size, bits);
+                    break;
+                case Operation.SingleParity:
+                    PolarKernels.Decide(llrs + size, size, bits);
+                    if (PolarKernels.HasOddParity(llrs + size, size))
+                    {
+                        bits[PolarKernels.LeastReliable(llrs + size, size)] ^= PolarKernels.SignBit;
+                    }
+
+                    break;
+            }
+        }
+
+        PackedBits.FromSigns(new ReadOnlySpan<float>(allBits, _length), codeword);
+        GC.KeepAlive(this);
+    }
+
+    private static void Plan(PolarTree tree, int node, int size, int offset, List<Step> steps)
+    {
+        if (tree[node] != PolarNode.Split)
+        {
+            Operation leaf = tree[node] switch
+            {
+                PolarNode.Frozen => Operation.Frozen,
+                PolarNode.Free => Operation.Free,
+                PolarNode.Repetition => Operation.Repetition,
+                _ => Operation.SingleParity,
+            };
+            steps.Add(new Step(leaf, size, offset));
+            return;
+        }
+
+        int half = size / 2;
+        if (tree[2 * node] != PolarNode.Frozen)
+        {
+            steps.Add(new Step(Operation.Left, half, offset));
+        }
+
+        Plan(tree, 2 * node, half, offset, steps);
+        steps.Add(new Step(Operation.Right, half, offset));
+        Plan(tree, 2 * node + 1, half, offset + half, steps);
+        steps.Add(new Step(Operation.Combine, half, offset));
+    }
+
+    private readonly record struct Step(Operation Operation, int Size, int Offset);
+}

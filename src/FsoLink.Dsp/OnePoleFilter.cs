@@ -1,0 +1,41 @@
+namespace FsoLink.Dsp;
+
+/// <summary>A first-order RC section with unit gain in its pass band.</summary>
+/// <param name="cornerCyclesPerSample">The RC corner frequency over the sample rate.</param>
+internal sealed class OnePoleFilter(double cornerCyclesPerSample)
+{
+    // Double precision, since a coupling corner can be a millionth of the sample rate.
+    private readonly double _pole = Math.Exp(-2 * Math.PI * cornerCyclesPerSample);
+    private double _state;
+
+    public void LowPass(Span<float> samples)
+    {
+        double state = _state, pole = _pole, gain = 1 - pole;
+        foreach (ref float sample in samples)
+        {
+            state = double.MultiplyAddEstimate(state, pole, gain * sample);
+            sample = (float)state;
+        }
+
+        _state = FlushTiny(state);
+    }
+
+    public void HighPass(Span<float> samples)
+    {
+        double state = _state, pole = _pole, gain = 1 - pole, passGain = (1 + pole) / 2;
+        foreach (ref float sample in samples)
+        {
+            double input = sample;
+            sample = (float)((input - state) * passGain);
+            state = double.MultiplyAddEstimate(state, pole, gain * input);
+        }
+
+        _state = FlushTiny(state);
+    }
+
+    /// <summary>Starts as if the input had always been at this level.</summary>
+    public void Settle(double level) => _state = level;
+
+    // A state that decays into the denormals slows some CPUs a hundredfold.
+    private static double FlushTiny(double state) => Math.Abs(state) < 1e-30 ? 0 : state;
+}

@@ -1,0 +1,63 @@
+namespace FsoLink.Dsp;
+
+/// <summary>A reusable run of samples. Each channel's real and imaginary parts lie in planes of their own, which suits SIMD.</summary>
+internal sealed class SampleBlock(SampleLayout layout, int capacity)
+{
+    private readonly float[] _values = new float[layout.Planes * capacity];
+
+    public SampleLayout Layout => layout;
+
+    public int Capacity => capacity;
+
+    /// <summary>Valid samples per channel.</summary>
+    public int Length { get; set; }
+
+    /// <summary>Samples per channel that the host lost just before this block.</summary>
+    public long DroppedBefore { get; set; }
+
+    /// <summary>A whole plane, valid samples or not. Planes run I0, Q0, I1, Q1 when complex.</summary>
+    public Span<float> Plane(int plane) => _values.AsSpan(plane * capacity, capacity);
+
+    /// <summary>The valid samples of one channel's real part.</summary>
+    public Span<float> Real(int channel) => Plane(channel * layout.PlanesPerChannel)[..Length];
+
+    /// <summary>Writes the valid samples in file order: all planes of one instant, then the next instant.</summary>
+    public void CopyToInterleaved(Span<float> destination)
+    {
+        int planes = layout.Planes;
+        if (planes == 1)
+        {
+            Real(0).CopyTo(destination);
+            return;
+        }
+
+        for (int plane = 0; plane < planes; plane++)
+        {
+            Span<float> values = Plane(plane);
+            for (int i = 0; i < Length; i++)
+            {
+                destination[i * planes + plane] = values[i];
+            }
+        }
+    }
+
+    public void CopyFromInterleaved(ReadOnlySpan<float> source)
+    {
+        int planes = layout.Planes;
+        Length = source.Length / planes;
+        if (planes == 1)
+        {
+            source.CopyTo(Plane(0));
+            return;
+        }
+
+        for (int plane = 0; plane < planes; plane++)
+        {
+            Span<float> values = Plane(plane);
+            for (int i = 0; i < Length; i++)
+            {
+                values[i] = source[i * planes + plane];
+            }
+        }
+    }
+}

@@ -1,0 +1,135 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace FsoLink.Dsp;
+
+/// <summary>
+/// Sixteen xoshiro128++ generators (Blackman and Vigna) side by side. The lane count is fixed, so a seed gives the same
+/// stream at every vector width, however the draws are divided among calls.
+/// </summary>
+internal sealed class VectorRandom
+{
+    private const int LaneCount = Lanes.Widest;
+    private const int PoolSize = 1024;
+
+    private readonly uint[] _state = new uint[4 * LaneCount];
+    private readonly uint[] _uniform = new uint[PoolSize];
+    private readonly float[] _gaussian = new float[PoolSize];
+    private int _gaussiansUsed = PoolSize;
+
+    public VectorRandom(ulong seed)
+    {
+        for (int i = 0; i < _state.Length; i++)
+        {
+            _state[i] = (uint)(DeriveSeed(seed, (ulong)i) >> 32);
+        }
+    }
+
+    /// <summary>A seed for an independent stream: SplitMix64's output function, applied twice.</summary>
+    public static ulong DeriveSeed(ulong seed, ulong stream) => Mix(Mix(seed) + stream);
+
+    /// <summary>Fills with independent standard normal values, whose tails reach 6.6 sigma.</summary>
+    public void FillGaussian(Span<float> destination)
+    {
+        while (!destination.IsEmpty)
+        {
+            if (_gaussiansUsed == PoolSize)
+            {
+                RefillGaussians();
+            }
+
+            int count = Math.Min(destination.Length, PoolSize - _gaussiansUsed);
+            _gaussian.AsSpan(_gaussiansUsed, count).CopyTo(destination);
+            _gaussiansUsed += count;
+            destination = destination[count..];
+        }
+    }
+
+    /// <summary>Fills with random bits. Each call starts a new row of the sixteen lanes.</summary>
+    public void FillBits(Span<ulong> destination)
+    {
+        Span<uint> halves = MemoryMarshal.Cast<ulong, uint>(destination);
+        while (!halves.IsEmpty)
+        {
+            int count = Math.Min(halves.Length, PoolSize);
+            FillUniform(_uniform.AsSpan(0, Lanes.Pad(count)));
+            _uniform.AsSpan(0, count).CopyTo(halves);
+            halves = halves[count..];
+        }
+    }
+
+    private static ulong Mix(ulong value)
+    {
+        value += 0x9E3779B97F4A7C15;
+        value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;
+        value = (value ^ (value >> 27)) * 0x94D049BB133111EB;
+        return value ^ (value >> 31);
+    }
+
+    private void FillUniform(Span<uint> destination)
+    {
+        Span<Vector<uint>> state = MemoryMarshal.Cast<uint, Vector<uint>>(_state.AsSpan());
+        Span<Vector<uint>> output = MemoryMarshal.Cast<uint, Vector<uint>>(destination);
+        int groups = LaneCount / Vector<uint>.Count;
+        for (int group = 0; group < groups; group++)
+        {
+            Vector<uint> s0 = state[group], s1 = state[groups + group], s2 = state[2 * groups + group], s3 = state[3 * groups + group];
+            for (int i = group; i < output.Length; i += groups)
+            {
+                Vector<uint> sum = s0 + s3;
+                output[i] = ((sum << 7) | (sum >>> 25)) + s0;
+                Vector<uint> shifted = s1 << 9;
+                s2 ^= s0;
+                s3 ^= s1;
+                s1 ^= s2;
+                s0 ^= s3;
+                s2 ^= shifted;
+                s3 = (s3 << 11) | (s3 >>> 21);
+            }
+
+            (state[group], state[groups + group], state[2 * groups + group], state[3 * groups + group]) = (s0, s1, s2, s3);
+        }
+    }
+
+    // Box-Muller. The angle is drawn over half a turn, where short polynomials do, and a spare bit picks the half.
+    private void RefillGaussians()
+    {
+        FillUniform(_uniform);
+        ReadOnlySpan<Vector<int>> bits = MemoryMarshal.Cast<uint, Vector<int>>(_uniform);
+        Span<Vector<float>> output = Lanes.Of(_gaussian);
+        int half = output.Length / 2;
+        for (int i = 0; i < half; i++)
+        {
+            Vector<float> uniform = (Vector.ConvertToSingle(bits[i] >>> 1) + new Vector<float>(0.5f)) * (1f / 2147483648f);
+            Vector<float> radius = Vector.SquareRoot(Vector.Abs(Log(uniform) * 2f));
+            radius ^= Vector.AsVectorSingle(bits[i] << 31);
+            Vector<float> angle = Vector.ConvertToSingle(bits[half + i]) * (MathF.PI / 4294967296f);
+            Vector<float> square = angle * angle;
+            output[i] = radius * Horner(square, 0.99999995f, -0.49999905f, 0.04166358f, -0.00138537f, 2.3154e-5f);
+            output[half + i] = radius * angle * Horner(square, 0.99999998f, -0.16666648f, 0.0083329f, -1.98009e-4f, 2.5905e-6f);
+        }
+
+        _gaussiansUsed = 0;
+    }
+
+    // ln x = e ln 2 + 2 atanh((m - 1) / (m + 1)), with the mantissa m within a factor sqrt 2 of 1. For positive normal x only.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Log(Vector<float> x)
+    {
+        const int BitsOfSqrtHalf = 0x3F3504F3;
+        Vector<int> exponent = (Vector.AsVectorInt32(x) - new Vector<int>(BitsOfSqrtHalf)) >> 23;
+        Vector<float> mantissa = Vector.AsVectorSingle(Vector.AsVectorInt32(x) - (exponent << 23));
+        Vector<float> ratio = (mantissa - Vector<float>.One) / (mantissa + Vector<float>.One);
+        return Vector.ConvertToSingle(exponent) * 0.69314718f + ratio * Horner(ratio * ratio, 2f, 2f / 3, 2f / 5, 2f / 7, 2f / 9);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Horner(Vector<float> x, float c0, float c1, float c2, float c3, float c4)
+    {
+        Vector<float> sum = Vector.MultiplyAddEstimate(x, new Vector<float>(c4), new Vector<float>(c3));
+        sum = Vector.MultiplyAddEstimate(x, sum, new Vector<float>(c2));
+        sum = Vector.MultiplyAddEstimate(x, sum, new Vector<float>(c1));
+        return Vector.MultiplyAddEstimate(x, sum, new Vector<float>(c0));
+    }
+}
