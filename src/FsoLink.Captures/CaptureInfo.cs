@@ -1,0 +1,35 @@
+using System.Text.Json;
+
+namespace FsoLink.Captures;
+
+/// <summary>A stretch of a sample file with no break in it.</summary>
+/// <param name="FirstSample">Its place in the file, per channel.</param>
+/// <param name="DroppedBefore">Samples that were lost just before it.</param>
+/// <param name="HeaderBytes">Bytes before it that are not samples.</param>
+internal readonly record struct CaptureSegment(long FirstSample, long DroppedBefore, long HeaderBytes = 0);
+
+/// <summary>What a recording by FsoLink says about the link that it holds.</summary>
+/// <param name="Profile">Every setting.</param>
+/// <param name="InformationSet">A polar code's information positions as a hexadecimal mask, so that no construction has to be repeated.</param>
+/// <param name="FramesSent">Known only if the recording was closed properly and is still whole.</param>
+internal sealed record LinkMetadata(JsonElement Profile, string? InformationSet, long? FramesSent);
+
+/// <summary>All that is known of a sample file without reading its samples.</summary>
+internal sealed record CaptureInfo(string Format, string DataPath, SampleType Type, int Channels, double? SampleRate)
+{
+    public const int MaxChannels = 64;
+
+    /// <summary>Per channel.</summary>
+    public long Samples { get; init; }
+
+    public IReadOnlyList<CaptureSegment> Segments { get; init; } = [new(0, 0)];
+
+    public LinkMetadata? Link { get; init; }
+
+    /// <summary>The file ends inside a sample, or its recorder never closed it, or it is shorter than its recorder left it.</summary>
+    public bool IsCutShort { get; init; }
+
+    public int ValuesPerSample => Channels * (Type.IsComplex ? 2 : 1);
+
+    public int BytesPerSample => ValuesPerSample * Type.BytesPerValue;
+}

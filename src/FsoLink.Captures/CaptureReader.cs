@@ -1,0 +1,42 @@
+using FsoLink.Captures.Files;
+
+namespace FsoLink.Captures;
+
+/// <summary>Streams a file's samples as interleaved floats, in constant memory.</summary>
+internal sealed class CaptureReader(CaptureInfo info) : IDisposable
+{
+    private const int BufferBytes = 1 << 18;
+
+    private readonly FileStream _file = InputFile.Open(info.DataPath);
+    private readonly byte[] _bytes = new byte[BufferBytes];
+    private int _nextSegment;
+    private long _position;
+
+    /// <summary>
+    /// Reads some samples, never across a gap, and returns how many per channel. The end is zero samples with nothing
+    /// dropped before them.
+    /// </summary>
+    public int Read(Span<float> values, out long droppedBefore)
+    {
+        droppedBefore = 0;
+        for (; _nextSegment < info.Segments.Count && info.Segments[_nextSegment].FirstSample <= _position; _nextSegment++)
+        {
+            droppedBefore += info.Segments[_nextSegment].DroppedBefore;
+            _file.Position += info.Segments[_nextSegment].HeaderBytes;
+        }
+
+        long end = _nextSegment < info.Segments.Count ? info.Segments[_nextSegment].FirstSample : info.Samples;
+        int samples = (int)Math.Min(end - _position, Math.Min(values.Length / info.ValuesPerSample, BufferBytes / info.BytesPerSample));
+        Span<byte> bytes = _bytes.AsSpan(0, samples * info.BytesPerSample);
+        if (_file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) < bytes.Length)
+        {
+            throw new IOException($"{info.DataPath} became shorter while it was being read.");
+        }
+
+        info.Type.Decode(bytes, values);
+        _position += samples;
+        return samples;
+    }
+
+    public void Dispose() => _file.Dispose();
+}

@@ -1,0 +1,39 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace FsoLink.Captures.Files;
+
+/// <summary>The one place where text that people saved is decoded.</summary>
+internal static class TextFile
+{
+    /// <summary>Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Latin-1. Lines then end in LF.</summary>
+    public static string Read(string path, int maxBytes)
+    {
+        using FileStream file = InputFile.Open(path);
+        using var content = new MemoryStream();
+        var buffer = new byte[16384];
+        for (int count; (count = file.Read(buffer)) > 0;)
+        {
+            content.Write(buffer, 0, count);
+            if (content.Length > maxBytes)
+            {
+                throw new InvalidDataException($"{path} is larger than the {maxBytes >> 20} MB that a file of its kind may be.");
+            }
+        }
+
+        Encoding unmarked = EncodingWithoutMark(content.GetBuffer().AsSpan(0, (int)content.Length));
+        content.Position = 0;
+        using var reader = new StreamReader(content, unmarked, detectEncodingFromByteOrderMarks: true);
+
+        // Old DOS tools end a file with Ctrl-Z.
+        return reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A', '\0').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+    }
+
+    private static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes) => bytes switch
+    {
+        [not 0, 0, 0, 0, ..] => Encoding.UTF32,
+        [not 0, 0, ..] => Encoding.Unicode,
+        [0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
+    };
+}

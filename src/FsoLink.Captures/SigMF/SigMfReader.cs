@@ -1,0 +1,113 @@
+using System.Text.Json;
+using FsoLink.Captures.Files;
+
+namespace FsoLink.Captures.SigMF;
+
+/// <summary>Reads a .sigmf-meta document.</summary>
+internal sealed class SigMfReader
+{
+    public const string Format = "sigmf";
+    public const int MaxMetadataBytes = 64 << 20;
+
+    // Far above any real count, and low enough that sums of them cannot overflow.
+    private const long MaxCount = 1L << 53;
+
+    private readonly string _path;
+
+    private SigMfReader(string path) => _path = path;
+
+    public static CaptureInfo Describe(SigMfPaths paths) => new SigMfReader(paths.Meta).Describe(JsonFile.ReadObject(paths.Meta, MaxMetadataBytes), paths.Data);
+
+    private CaptureInfo Describe(JsonElement root, string dataPath)
+    {
+        JsonElement global = Field(root, "global", JsonValueKind.Object) ?? throw Invalid("it has no \"global\" object, so it is not SigMF");
+        string typeName = Field(global, "core:datatype", JsonValueKind.String)?.GetString() ?? throw Invalid("core:datatype is missing");
+        SampleType type = SampleType.Parse(typeName) ?? throw Invalid($"core:datatype is '{typeName}'. Allowed: {SampleType.Allowed}");
+        long channels = Count(global, "core:num_channels") ?? 1;
+        if (channels is < 1 or > CaptureInfo.MaxChannels)
+        {
+            throw Invalid($"core:num_channels is {channels}. Allowed: 1 to {CaptureInfo.MaxChannels}");
+        }
+
+        double? rate = Field(global, "core:sample_rate", JsonValueKind.Number)?.GetDouble();
+        if (rate is <= 0 or double.PositiveInfinity)
+        {
+            throw Invalid($"core:sample_rate is {global.GetProperty("core:sample_rate")}; it must be above zero and finite");
+        }
+
+        if (Count(global, SigMfMetadata.VersionKey) is > SigMfMetadata.RecordingVersion and var version)
+        {
+            throw Invalid($"it is a version {version} recording, and this release reads up to {SigMfMetadata.RecordingVersion}. Update FsoLink");
+        }
+
+        var info = new CaptureInfo(Format, DatasetPath(global) ?? dataPath, type, (int)channels, rate);
+        using FileStream data = InputFile.Open(info.DataPath);
+        long bytes = CaptureFormats.LengthOf(data, info.DataPath) - (Count(global, "core:trailing_bytes") ?? 0);
+        info = WithSegments(info, root, Count(global, "core:offset") ?? 0, Math.Max(0, bytes));
+        if (Field(global, SigMfMetadata.ProfileKey, JsonValueKind.Object) is not { } profile)
+        {
+            return info;
+        }
+
+        long? samplesWhenClosed = Count(global, SigMfMetadata.SampleCountKey);
+        string? informationSet = Field(global, SigMfMetadata.InformationSetKey, JsonValueKind.String)?.GetString();
+        return info with
+        {
+            Link = new LinkMetadata(profile, informationSet, samplesWhenClosed == info.Samples ? Count(global, SigMfMetadata.FramesSentKey) : null),
+            IsCutShort = info.IsCutShort || !(info.Samples >= samplesWhenClosed),
+        };
+    }
+
+    private string? DatasetPath(JsonElement global)
+    {
+        string? name = Field(global, "core:dataset", JsonValueKind.String)?.GetString();
+        return name is null ? null
+            : name.AsSpan().ContainsAny("/\\:\0") ? throw Invalid($"core:dataset is '{name}'; it must be the name of a file in the same folder")
+            : Path.Combine(Path.GetDirectoryName(_path) ?? "", name);
+    }
+
+    private CaptureInfo WithSegments(CaptureInfo info, JsonElement root, long offset, long bytes)
+    {
+        var segments = new List<CaptureSegment>();
+        long? lead = null;
+        JsonElement[] captures = [.. Field(root, "captures", JsonValueKind.Array)?.EnumerateArray() ?? Enumerable.Empty<JsonElement>()];
+
+        // Writers differ on whether core:sample_start counts from core:offset or from the start of the file.
+        offset = captures.Length > 0 && Count(captures[0], "core:sample_start") >= offset ? offset : 0;
+        foreach (JsonElement capture in captures)
+        {
+            long start = (Count(capture, "core:sample_start") ?? offset) - offset, headerBytes = Count(capture, "core:header_bytes") ?? 0;
+            if (start < (segments.Count == 0 ? 0 : segments[^1].FirstSample))
+            {
+                throw Invalid("its captures are not in order of core:sample_start");
+            }
+
+            if (start > (bytes - headerBytes) / info.BytesPerSample || headerBytes > bytes)
+            {
+                // The file was cut before this segment.
+                bytes = Math.Min(bytes, (long)Math.Min((double)start * info.BytesPerSample, MaxCount));
+                break;
+            }
+
+            long newLead = Count(capture, "core:global_index") - start ?? lead ?? 0;
+            segments.Add(new CaptureSegment(start, Math.Max(0, newLead - (lead ?? newLead)), headerBytes));
+            (lead, bytes) = (newLead, bytes - headerBytes);
+        }
+
+        return info with { Segments = segments, Samples = bytes / info.BytesPerSample, IsCutShort = bytes % info.BytesPerSample != 0 };
+    }
+
+    private JsonElement? Field(JsonElement parent, string key, JsonValueKind kind) =>
+        parent.ValueKind != JsonValueKind.Object ? throw Invalid($"{key} belongs in an object, not in a JSON {parent.ValueKind}")
+        : !parent.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null ? null
+        : value.ValueKind == kind ? value
+        : throw Invalid($"{key} must be a JSON {kind}, not a {value.ValueKind}");
+
+    private long? Count(JsonElement parent, string key) =>
+        Field(parent, key, JsonValueKind.Number) is not { } value ? null
+        : value.TryGetInt64(out long exact) && exact >= 0 && key == "core:global_index" ? exact
+        : value.GetDouble() is >= 0 and <= MaxCount and var number && double.IsInteger(number) ? (long)number
+        : throw Invalid($"{key} is {value}; it must be a whole number from 0 to 2^53");
+
+    private InvalidDataException Invalid(string reason) => new($"{_path}: {reason}.");
+}

@@ -1,0 +1,77 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+using FsoLink.Captures.Files;
+
+namespace FsoLink.Captures.SigMF;
+
+/// <summary>
+/// Records a live stream so that it can be read however it ends: the metadata is in place before the first sample, and
+/// is only ever replaced whole.
+/// </summary>
+internal sealed class SigMfRecorder : IDisposable
+{
+    // Rewriting the metadata at every gap would make an overloaded host drop more.
+    private static readonly TimeSpan GapUpdateInterval = TimeSpan.FromSeconds(0.5);
+
+    private readonly string _metaPath;
+    private readonly FileStream _data;
+    private readonly CaptureInfo _info;
+    private readonly List<CaptureSegment> _segments = [new(0, 0)];
+    private readonly DateTime _started = DateTime.UtcNow;
+    private long _samples, _lastUpdate;
+    private bool _hasUnsavedGap, _failed;
+
+    public SigMfRecorder(string path, bool isComplex, int channels, double sampleRate, LinkMetadata link, bool overwrite)
+    {
+        SigMfPaths paths = Check(path, overwrite);
+        _metaPath = paths.Meta;
+        _info = new CaptureInfo(SigMfReader.Format, paths.Data, SampleType.Float32(isComplex), channels, sampleRate) { Segments = _segments, Link = link };
+        OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite);
+        _data = new FileStream(paths.Data, overwrite ? FileMode.Create : FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+    }
+
+    public static SigMfPaths Check(string path, bool overwrite)
+    {
+        if (Path.GetFileName(path).Length == 0 || Directory.Exists(path))
+        {
+            throw new IOException($"Cannot record to '{path}': a file name is needed, not a folder.");
+        }
+
+        SigMfPaths paths = SigMfPaths.Of(path);
+        OutputFile.Check(paths.Meta, overwrite);
+        OutputFile.Check(paths.Data, overwrite);
+        return paths;
+    }
+
+    public void Write(ReadOnlySpan<float> interleaved, long droppedBefore)
+    {
+        _failed = true;
+        if (droppedBefore > 0 && _samples > 0)
+        {
+            _segments.Add(new CaptureSegment(_samples, droppedBefore));
+            _hasUnsavedGap = true;
+        }
+
+        if (_hasUnsavedGap && Stopwatch.GetElapsedTime(_lastUpdate) > GapUpdateInterval)
+        {
+            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite: true);
+            (_hasUnsavedGap, _lastUpdate) = (false, Stopwatch.GetTimestamp());
+        }
+
+        OutputFile.Write(_data, MemoryMarshal.AsBytes(interleaved), _info.DataPath);
+        _samples += interleaved.Length / _info.ValuesPerSample;
+        _failed = false;
+    }
+
+    /// <summary>Marks the recording as whole. After a failed write it stays marked as cut short.</summary>
+    public void Close(long? framesSent)
+    {
+        if (!_failed)
+        {
+            CaptureInfo whole = _info with { Samples = _samples, Link = _info.Link! with { FramesSent = framesSent } };
+            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(whole, _started, closed: true), overwrite: true);
+        }
+    }
+
+    public void Dispose() => _data.Dispose();
+}

@@ -1,0 +1,45 @@
+using System.CommandLine;
+using FsoLink.Cli.Commands;
+using FsoLink.Runtime;
+
+namespace FsoLink.Cli;
+
+/// <summary>Parses the arguments, runs the command, and turns any failure into a message and an exit status.</summary>
+internal static class CommandLine
+{
+    public static int Run(string[] arguments, Host host)
+    {
+        var root = new RootCommand("Coded free-space optical links: run, record, replay and sweep them. Start with 'fsolink run'.")
+        {
+            new RunCommand(host), new GenerateCommand(host), new ReplayCommand(host), new InspectCommand(host),
+            new SweepCommand(host), new CodeCommand(host), new ProfilesCommand(host),
+        };
+        try
+        {
+            // Without a token replacer, an argument that starts with @ is a file name like any other.
+            ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            if (parsed.Errors.Count > 0)
+            {
+                throw new SettingsException(Explain(parsed));
+            }
+
+            return parsed.Invoke(new InvocationConfiguration { Output = host.Output, Error = host.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        }
+        catch (Exception error)
+        {
+            return ExitStatus.Report(error, host);
+        }
+    }
+
+    private static string Explain(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        if (command is RootCommand)
+        {
+            string typed = parsed.UnmatchedTokens.Count > 0 ? $"There is no command '{parsed.UnmatchedTokens[0]}'. " : "";
+            return $"{typed}Commands: {string.Join(", ", command.Subcommands.Select(known => known.Name))}.";
+        }
+
+        return FsoCommand.UnknownOption(parsed) ?? $"{parsed.Errors[0].Message} See 'fsolink {command.Name} --help'.";
+    }
+}

@@ -1,0 +1,108 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using FsoLink.Captures.Files;
+using FsoLink.Cli.Views;
+using FsoLink.Coding.Polar.Construction;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Cli.Commands;
+
+internal sealed class CodeCommand : FsoCommand
+{
+    private readonly Argument<string?> _profile;
+    private readonly ProfileFlags _settings;
+    private readonly Option<string?> _out, _seed;
+    private readonly Option<bool> _stpo, _force;
+
+    public CodeCommand(Host host)
+        : base("code", "Print or export a code's construction, or run the STPO procedure for a channel.", host)
+    {
+        _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
+        _settings = new ProfileFlags(this);
+        _out = Flag("--out", "FILE", "Export the reliability sequence, in the form that code.file reads.");
+        _stpo = Switch("--stpo", "Rank the pairs that the partial order leaves open by Monte Carlo at the design SNR, and find the interval of beta.");
+        _seed = Flag("--seed", "N", "Seed the Monte Carlo of --stpo.");
+        _force = Switch("--force", "Replace files that exist.");
+    }
+
+    protected override int Execute()
+    {
+        var design = new LinkDesign(_settings.Load(Value(_profile)));
+        PolarDesign polar = design.Polar ?? throw new SettingsException($"{Keys.CodeKind.Key} is {design.Profile.Get(Keys.CodeKind)}, which has no construction. Allowed here: polar.");
+        if (Value(_out) is { } early)
+        {
+            OutputFile.Check(early, Value(_force));
+        }
+
+        return Value(_stpo) ? RunStpo(design, polar) : PrintConstruction(design, polar);
+    }
+
+    private int PrintConstruction(LinkDesign design, PolarDesign polar)
+    {
+        int[] order = polar.Order(Host.Stop);
+        int[] information = [.. order[^(polar.MessageBits + (int)polar.Crc)..].Order()];
+        Export(order, polar.Construction);
+        JsonObject ToJson()
+        {
+            JsonObject json = Describe(polar);
+            json["construction"] = polar.Construction;
+            json["beta"] = polar.Beta;
+            json["order"] = JsonOutput.Array(order, position => position);
+            json["informationSet"] = JsonOutput.Array(information, position => position);
+            return json;
+        }
+
+        Print(ToJson, output =>
+        {
+            Text.Row(output, "Code", design.CodeDescription + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : ""));
+            Text.Row(output, "Designed for", $"SNR {polar.DesignSnrDb:0.##} dB; {design.Channel.LawDescription}");
+            output.WriteLine($"\nPositions, least reliable first:\n{Text.Wrap(order)}\n\nInformation positions:\n{Text.Wrap(information)}");
+        });
+        return ExitStatus.Done;
+    }
+
+    private int RunStpo(LinkDesign design, PolarDesign polar)
+    {
+        if (polar.Length > StpoProcedure.MaxLength)
+        {
+            throw new SettingsException($"{Keys.CodeN.Key} cannot be {polar.Length} with --stpo. Allowed: up to {StpoProcedure.MaxLength}.");
+        }
+
+        BitChannelSurvey survey = polar.Survey(Seed(_seed) ?? PolarDesign.ConstructionSeed, Host.Stop);
+        StpoResult result = StpoProcedure.Run(survey);
+        if (result.Pairs.All(pair => pair.MoreReliable is null))
+        {
+            Host.Error.WriteLine($"No pair could be ranked at {polar.DesignSnrDb:0.##} dB. Lower {Keys.Snr.Key}, or raise {Keys.CodeTrials.Key}.");
+            return ExitStatus.Unmet;
+        }
+
+        Export(ReliabilityOrder.ByPolarizationWeight(polar.Length, (result.BetaLow + result.BetaHigh) / 2), "stpo");
+        Print(() => StpoView.AddTo(Describe(polar), survey, result), output =>
+        {
+            Text.Row(output, "STPO", $"length {polar.Length}, {survey.Trials:n0} trials at SNR {polar.DesignSnrDb:0.##} dB; {design.Channel.LawDescription}");
+            StpoView.Write(output, survey, result);
+        });
+        return ExitStatus.Done;
+    }
+
+    private static JsonObject Describe(PolarDesign polar)
+    {
+        JsonObject json = JsonOutput.NewResult();
+        json["kind"] = "polar";
+        json["n"] = polar.Length;
+        json["k"] = polar.MessageBits;
+        json["crcBits"] = (int)polar.Crc;
+        json["designSnrDb"] = polar.DesignSnrDb;
+        return json;
+    }
+
+    private void Export(int[] order, string construction)
+    {
+        if (Value(_out) is { } path)
+        {
+            OutputFile.WriteText(path, SequenceFile.ToText(order, construction), Value(_force));
+        }
+    }
+}

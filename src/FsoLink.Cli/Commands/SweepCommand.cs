@@ -1,0 +1,81 @@
+using System.CommandLine;
+using FsoLink.Captures.Files;
+using FsoLink.Cli.Views;
+using FsoLink.Experiments;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+
+namespace FsoLink.Cli.Commands;
+
+internal sealed class SweepCommand : FsoCommand
+{
+    private static readonly SweepOptions Defaults = new() { PointsDb = [] };
+
+    private readonly Argument<string?> _profile;
+    private readonly ProfileFlags _settings;
+    private readonly Option<string?> _snr, _ebn0, _fidelity, _errors, _maxFrames, _threads, _seed, _out;
+    private readonly Option<bool> _force;
+
+    public SweepCommand(Host host)
+        : base("sweep", "Measure error rates against SNR, on all cores.", host)
+    {
+        _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
+        _snr = Flag("--snr", "POINTS", "SNRs in dB: a list such as 6,7.5, or first:step:last.");
+        _ebn0 = Flag("--ebn0", "POINTS", "The same, as Eb/N0.");
+        _fidelity = Flag("--fidelity", "F", "symbol (the default) or waveform.");
+        _errors = Flag("--errors", "N", $"End a point at this many frame errors. Default: {Defaults.FrameErrors}.");
+        _maxFrames = Flag("--max-frames", "N", $"End a point at this many frames. Default: {Defaults.MaxFrames}.");
+        _threads = Flag("--threads", "N", "Default: one for each core. The counts do not depend on it.");
+        _seed = Flag("--seed", "N", $"Default: {Defaults.Seed}.");
+        _out = Flag("--out", "DIR", "Also write results.json and results.csv into this folder.");
+        _force = Switch("--force", "Replace files that exist.");
+        _settings = new ProfileFlags(this);
+    }
+
+    protected override int Execute()
+    {
+        var design = new LinkDesign(_settings.Load(Value(_profile)));
+        SweepOptions options = ReadOptions();
+        string[] files = Value(_out) is { } folder ? [Path.Combine(folder, "results.json"), Path.Combine(folder, "results.csv")] : [];
+        if (files.Length > 0)
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(files[0]))!);
+            Array.ForEach(files, file => OutputFile.Check(file, Value(_force)));
+        }
+
+        IReadOnlyList<SweepPoint> points = SweepView.WithProgress(Host, options, progress => Sweep.Run(design.Profile, options, progress, Host.Stop));
+        var result = new SweepResult(design, options, points, Host.Stop.IsCancellationRequested);
+        Print(result.ToJson, output => SweepView.Write(output, result));
+        if (files.Length > 0)
+        {
+            OutputFile.WriteText(files[0], JsonOutput.Format(result.ToJson()) + "\n", Value(_force));
+            OutputFile.WriteText(files[1], result.ToCsv(), Value(_force));
+        }
+
+        return result.Interrupted ? ExitStatus.Unmet : ExitStatus.Done;
+    }
+
+    private SweepOptions ReadOptions()
+    {
+        if (Value(_snr) is null == Value(_ebn0) is null)
+        {
+            throw new SettingsException("Give the points with either --snr or --ebn0, as in --snr 6:1:9.");
+        }
+
+        string[] fidelities = [.. Enum.GetNames<Fidelity>().Select(name => name.ToLowerInvariant())];
+        int fidelity = Array.IndexOf(fidelities, Value(_fidelity)?.ToLowerInvariant() ?? fidelities[0]);
+        return new SweepOptions
+        {
+            PointsDb = ReadPoints(Value(_snr) is null ? _ebn0 : _snr),
+            Axis = Value(_snr) is null ? SweepAxis.EbN0 : SweepAxis.Snr,
+            Fidelity = fidelity >= 0 ? (Fidelity)fidelity : throw NotAllowed(_fidelity, string.Join(", ", fidelities)),
+            FrameErrors = Count(_errors, least: 1) ?? Defaults.FrameErrors,
+            MaxFrames = Count(_maxFrames, least: 1) ?? Defaults.MaxFrames,
+            Threads = (int)(Count(_threads, 1, Sweep.MaxThreads) ?? Defaults.Threads),
+            Seed = Seed(_seed) ?? Defaults.Seed,
+        };
+    }
+
+    private double[] ReadPoints(Option<string?> option) =>
+        PointList.Parse(Value(option)!) ?? throw NotAllowed(option, $"a list in dB such as 6,7.5, or first:step:last such as 6:1:9, with up to {Sweep.MaxPoints} points");
+}

@@ -1,0 +1,28 @@
+using System.Runtime.InteropServices;
+using FsoLink.Cli;
+
+// The first signal stops the work in good order. If that hangs, a later one is left to kill the process. A signal that
+// is merely delivered twice, by the terminal and by a parent such as "dotnet run", must not count as a later one.
+const int SecondsBeforeSignalKills = 2;
+const PosixSignal FileSizeExceeded = (PosixSignal)25;
+
+using var stop = new CancellationTokenSource();
+long firstSignalMilliseconds = 0;
+void OnSignal(PosixSignalContext signal)
+{
+    long now = Environment.TickCount64, first = Interlocked.CompareExchange(ref firstSignalMilliseconds, now, 0);
+    signal.Cancel = first == 0 || now - first < SecondsBeforeSignalKills * 1000;
+    stop.Cancel();
+}
+
+List<PosixSignalRegistration> registrations =
+    [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
+if (!OperatingSystem.IsWindows())
+{
+    // Ignored, this one becomes a failed write, which is reported like a full disk.
+    registrations.Add(PosixSignalRegistration.Create(FileSizeExceeded, signal => signal.Cancel = true));
+}
+
+int status = CommandLine.Run(args, Host.OfProcess(stop.Token));
+registrations.ForEach(registration => registration.Dispose());
+return status;

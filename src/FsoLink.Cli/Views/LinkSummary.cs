@@ -1,0 +1,74 @@
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Settings;
+using FsoLink.Runtime.Transfer;
+
+namespace FsoLink.Cli.Views;
+
+/// <summary>The plain summary at the end of a run or a replay.</summary>
+internal static class LinkSummary
+{
+    private const int RangesShown = 20;
+    private const double NoticeableClipping = 1e-3;
+
+    public static string DescribeLink(LinkDesign design) => $"{design.Profile.Name}: {design.CodeDescription}{DescribeInterleaver(design)}, {Text.SampleRate(design.SampleRate)}";
+
+    public static string DescribeInterleaver(LinkDesign design) =>
+        design.InterleaverDepthFrames > 1 ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}" : "";
+
+    public static void Write(TextWriter output, LinkReport report)
+    {
+        LinkDesign design = report.Design;
+        Text.Row(output, "Link", DescribeLink(design));
+        if (report.Seed is { } seed)
+        {
+            Text.Row(output, "Channel", $"simulated, SNR {design.Profile.Get(Keys.Snr):0.##} dB, {design.Channel.Description} (--seed {seed})");
+        }
+
+        string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
+        Text.Row(output, "Frames", $"{sent}{report.FramesReceived:n0} received, {report.FrameErrors:n0} failed the CRC, {report.FramesLost:n0} lost");
+        Text.Row(output, "Error rates", $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and {Text.Rate(report.PreFecBer)} before");
+        Text.Row(output, "Payload", $"{report.PayloadBits:n0} bits at {Text.BitRate(report.GoodputBitsPerSecond ?? 0)}");
+        Text.Row(output, "Signal", DescribeSignal(report));
+        Text.Row(output, "Host", DescribeHost(report));
+        if (report.Transfer is { } transfer)
+        {
+            string place = transfer.Path is null ? "" : $" in {transfer.Path}";
+            Text.Row(output, "File", transfer.Verified ? $"{transfer.Length:n0} bytes{place}, verified by SHA-256" : $"incomplete: {transfer.BytesReceived:n0} bytes{place}");
+        }
+
+        if (report.Interrupted || report.RecordingCutShort)
+        {
+            Text.Row(output, "Note", report.Interrupted ? "stopped before the end" : "the recording was cut short; it was replayed up to the cut");
+        }
+    }
+
+    public static string DescribeIncomplete(TransferResult transfer)
+    {
+        List<string> ranges = [.. transfer.Missing.Take(RangesShown).Select(range => $"{range.Start}-{range.End - 1}")];
+        if (transfer.Missing.Count > RangesShown)
+        {
+            ranges.Add($"and more, {transfer.MissingBytes} in all (--json lists them)");
+        }
+
+        if (transfer.Length is null)
+        {
+            ranges.Add($"{transfer.Reached}-end (its length never arrived)");
+        }
+
+        return ranges.Count == 0 ? "The file is incomplete: it could not be written, or its hash is not the sender's." : $"The file is incomplete. Missing bytes: {string.Join(", ", ranges)}.";
+    }
+
+    // No error in n frames is a bound, not a rate of zero.
+    private static string FrameRate(LinkReport report) => report.Fer == 0 ? $"0 in {report.FramesReceived:n0}" : Text.Rate(report.Fer);
+
+    private static string DescribeSignal(LinkReport report) =>
+        (report.SnrDb is null ? "no frame found" : $"estimated SNR {Text.Decibels(report.SnrDb)}, clock offset {report.ClockOffsetPpm:+0.0;-0.0;0} ppm")
+        + (report.ClippedFraction > NoticeableClipping ? $", {report.ClippedFraction * 100:0.#}% of samples clipped" : "")
+        + (report.InvalidSamples > 0 ? $", {report.InvalidSamples:n0} samples not finite" : "");
+
+    private static string DescribeHost(LinkReport report) =>
+        $"{report.Samples:n0} samples, {Text.Seconds(report.SignalSeconds)} at {report.RealTimeFactor:0.00} times real time, " + (report.SampleGaps == 0
+            ? "none dropped"
+            : $"{report.SamplesDropped:n0} dropped in {report.SampleGaps:n0} gaps. They account for {report.FramesLostToHost:n0} of the lost frames; the channel's own frame error rate is {Text.Rate(report.ChannelFer)}");
+}

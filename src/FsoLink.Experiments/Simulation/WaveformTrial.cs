@@ -1,0 +1,24 @@
+using FsoLink.Hardware.Simulation;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Pipeline;
+
+namespace FsoLink.Experiments.Simulation;
+
+/// <summary>Whole links through the simulated bench. Each batch has a new receiver, which must find the signal by itself.</summary>
+internal sealed class WaveformTrial(LinkDesign design) : ITrial
+{
+    private const int BitsPerBatch = 1 << 20;
+
+    private readonly BenchModel _model = design.Channel.Bench(design.Scheme);
+
+    public long FramesPerBatch => Math.Max(Math.Max(32, BitsPerBatch / design.Format.BodyBits), 4L * design.InterleaverDepthFrames);
+
+    public double BurstFrames => design.Channel.HasMemory ? design.FramesPerFade : 1;
+
+    public BatchRunner CreateRunner() => (frames, seed, cancellation) =>
+    {
+        FrameTally tally = InlineLink.Run(design, _model, frames, seed, cancellation);
+        long lost = frames - tally.Received - tally.Failed, frameBits = design.Format.PayloadBytes * 8;
+        return new ErrorCounts(frames, frames - tally.Received, frames * frameBits, tally.TestBitErrors + lost * frameBits / 2, lost);
+    };
+}

@@ -1,0 +1,46 @@
+namespace FsoLink.Experiments;
+
+/// <summary>What lies between transmitter and receiver.</summary>
+public enum Fidelity
+{
+    /// <summary>The paper's equation. A frame is one codeword, and the receiver knows timing and channel.</summary>
+    Symbol,
+
+    /// <summary>The simulated bench. The receiver knows nothing but the profile.</summary>
+    Waveform,
+}
+
+/// <summary>What a sweep's decibels measure.</summary>
+public enum SweepAxis
+{
+    /// <summary>The squared mean signal over the noise variance per signal dimension.</summary>
+    Snr,
+
+    /// <summary>The electrical energy per message bit of the code, bias excluded, over N0.</summary>
+    EbN0,
+}
+
+/// <summary>The points of a sweep, and when each is done.</summary>
+public sealed record SweepOptions
+{
+    /// <summary>The points, in dB.</summary>
+    public required IReadOnlyList<double> PointsDb { get; init; }
+
+    /// <summary>What the points measure.</summary>
+    public SweepAxis Axis { get; init; }
+
+    /// <summary>What lies between transmitter and receiver.</summary>
+    public Fidelity Fidelity { get; init; }
+
+    /// <summary>A point ends with the first batch that brings its frame errors to this many.</summary>
+    public long FrameErrors { get; init; } = 100;
+
+    /// <summary>A point ends at this many frames, however few errors it has.</summary>
+    public long MaxFrames { get; init; } = 1_000_000;
+
+    /// <summary>The same seed gives the same counts, with any number of threads.</summary>
+    public ulong Seed { get; init; } = 1;
+
+    /// <summary>Worker threads.</summary>
+    public int Threads { get; init; } = Environment.ProcessorCount;
+}

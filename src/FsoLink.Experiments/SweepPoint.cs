@@ -1,0 +1,41 @@
+namespace FsoLink.Experiments;
+
+/// <summary>The counts at one point of a sweep.</summary>
+public sealed record SweepPoint
+{
+    internal SweepPoint()
+    {
+    }
+
+    /// <summary>The point on the SNR axis.</summary>
+    public double SnrDb { get; internal init; }
+
+    /// <summary>The same point on the Eb/N0 axis.</summary>
+    public double EbN0Db { get; internal init; }
+
+    /// <summary>Frames simulated.</summary>
+    public long Frames => Counts.Frames;
+
+    /// <summary>Frames that were wrong or, at waveform fidelity, never found.</summary>
+    public long FrameErrors => Counts.FrameErrors;
+
+    /// <summary>Payload bits simulated.</summary>
+    public long Bits => Counts.Bits;
+
+    /// <summary>Wrong payload bits. Half the bits of a frame that was never found count as wrong.</summary>
+    public long BitErrors => Counts.BitErrors;
+
+    /// <summary>The frame error rate.</summary>
+    public double Fer => (double)FrameErrors / Frames;
+
+    /// <summary>The bit error rate.</summary>
+    public double Ber => (double)BitErrors / Bits;
+
+    /// <summary>The lower end of the 95% confidence interval of <see cref="Fer"/>.</summary>
+    public double FerLow { get; internal init; }
+
+    /// <summary>The upper end of that interval.</summary>
+    public double FerHigh { get; internal init; }
+
+    internal ErrorCounts Counts { get; init; }
+}

@@ -1,0 +1,55 @@
+using System.Globalization;
+using System.Text;
+using System.Text.Json.Nodes;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Experiments;
+
+/// <summary>A finished sweep with all that is needed to repeat it, as JSON or CSV.</summary>
+internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IReadOnlyList<SweepPoint> Points, bool Interrupted)
+{
+    private static readonly (string Name, Func<SweepPoint, double> Read)[] Columns =
+    [
+        ("snrDb", point => point.SnrDb),
+        ("ebn0Db", point => point.EbN0Db),
+        ("frames", point => point.Frames),
+        ("frameErrors", point => point.FrameErrors),
+        ("framesLost", point => point.Counts.FramesLost),
+        ("bits", point => point.Bits),
+        ("bitErrors", point => point.BitErrors),
+        ("fer", point => point.Fer),
+        ("ber", point => point.Ber),
+        ("ferLow", point => point.FerLow),
+        ("ferHigh", point => point.FerHigh),
+    ];
+
+    public string FidelityName => Options.Fidelity.ToString().ToLowerInvariant();
+
+    public JsonObject ToJson()
+    {
+        JsonObject json = JsonOutput.NewResult();
+        json["fidelity"] = FidelityName;
+        json["axis"] = Options.Axis.ToString().ToLowerInvariant();
+        json["memory"] = Design.Profile.Get(Keys.Memory);
+        json["seed"] = Options.Seed;
+        json["errors"] = Options.FrameErrors;
+        json["maxFrames"] = Options.MaxFrames;
+        json["interrupted"] = Interrupted;
+        json["points"] = JsonOutput.Array(Points, point => new JsonObject(Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))))));
+        json["profile"] = Design.Profile.ToJsonObject();
+        return json;
+    }
+
+    public string ToCsv()
+    {
+        StringBuilder text = new StringBuilder().AppendJoin(',', Columns.Select(column => column.Name)).Append('\n');
+        foreach (SweepPoint point in Points)
+        {
+            text.AppendJoin(',', Columns.Select(column => column.Read(point).ToString(CultureInfo.InvariantCulture))).Append('\n');
+        }
+
+        return text.ToString();
+    }
+}

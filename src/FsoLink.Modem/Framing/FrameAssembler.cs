@@ -1,0 +1,146 @@
+using FsoLink.Coding.Interleaving;
+
+namespace FsoLink.Modem.Framing;
+
+/// <summary>A payload frame's place in the stream.</summary>
+/// <param name="Number">Counted from 0, and not wrapped.</param>
+/// <param name="IsTest">It should hold the test payload.</param>
+/// <param name="HitByHost">The host dropped samples that carried some of it.</param>
+/// <param name="BeforeJoin">Some of it went by before the receiver joined, so a failure says nothing about the channel.</param>
+internal readonly record struct FrameSlot(long Number, bool IsTest, bool HitByHost, bool BeforeJoin);
+
+internal interface ICodedFrameSink
+{
+    /// <summary>Enough of a frame arrived to try to decode it.</summary>
+    void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs);
+
+    /// <summary>A run of frames, from this one on, never arrived.</summary>
+    void OnLost(FrameSlot first, long count);
+}
+
+/// <summary>Numbers the frames found on the air, undoes whitening and interleaving, and accounts for those that were missed.</summary>
+internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) : IAirFrameSink
+{
+    private readonly LongDeinterleaver? _deinterleaver = format.Interleaver is { } plan ? new(plan) : null;
+    private readonly float[] _erasures = new float[format.Interleaver is null ? 0 : format.BodyBits];
+
+    // Which of the air frames that the interleaver now spans were found.
+    private readonly bool[] _found = new bool[format.DelayFrames + 1];
+    private int _foundCursor, _foundCount;
+
+    private bool _joined, _isTest;
+    private long _joinNumber, _nextAirNumber, _firstTailNumber, _lastHostLossNumber, _pendingHostFrames;
+
+    /// <summary>Whether the last frame found came after the payload's end.</summary>
+    public bool SawEnd => _joined && _firstTailNumber != long.MaxValue && _nextAirNumber > _firstTailNumber + format.DelayFrames;
+
+    public void OnFrame(FrameHeader header, Span<float> bodyLlrs)
+    {
+        long number = header.NumberNear(_nextAirNumber);
+        if (!_joined || number < _nextAirNumber || (!header.IsIdle && number > _firstTailNumber))
+        {
+            // The first frame, or a transmitter that has started again.
+            Join(header);
+            number = _nextAirNumber;
+        }
+
+        if (header.IsIdle && number >= 0)
+        {
+            _firstTailNumber = Math.Min(_firstTailNumber, number);
+        }
+
+        Miss(number - _nextAirNumber);
+        format.Whitening.Remove(bodyLlrs);
+        Advance(bodyLlrs, found: true);
+    }
+
+    /// <summary>The next so many frames that prove to be missing fell in samples that the host dropped.</summary>
+    public void NoteHostLoss(long frames) => _pendingHostFrames += frames;
+
+    /// <summary>The stream has ended, this many frames' time after the last frame found.</summary>
+    public void Finish(long framesSinceLastFound)
+    {
+        if (_joined)
+        {
+            Miss(Math.Max(Math.Min(framesSinceLastFound, format.DelayFrames), _pendingHostFrames));
+        }
+    }
+
+    private void Join(FrameHeader header)
+    {
+        if (_joined)
+        {
+            _firstTailNumber = long.MinValue;
+            MissRun(format.DelayFrames, byHost: false);
+        }
+
+        long signed = header.NumberNear(0);
+        _nextAirNumber = header.IsIdle && signed is < 0 and >= -FrameFormat.LeadInFrames ? signed : header.Sequence;
+        (_isTest, _joinNumber) = (!header.CarriesStream, _nextAirNumber);
+        long lostToHost = Math.Min(_pendingHostFrames, _joinNumber - format.DelayFrames);
+        if (!_joined && lostToHost > 0)
+        {
+            sink.OnLost(new FrameSlot(_joinNumber - format.DelayFrames - lostToHost, _isTest, HitByHost: true, BeforeJoin: false), lostToHost);
+        }
+
+        _joined = true;
+        (_firstTailNumber, _lastHostLossNumber, _pendingHostFrames) = (long.MaxValue, long.MinValue, 0);
+    }
+
+    private void Miss(long frames)
+    {
+        long byHost = Math.Min(frames, _pendingHostFrames);
+        _pendingHostFrames = 0;
+        MissRun(byHost, byHost: true);
+        MissRun(frames - byHost, byHost: false);
+    }
+
+    private void MissRun(long frames, bool byHost)
+    {
+        if (byHost && frames > 0)
+        {
+            _lastHostLossNumber = _nextAirNumber + frames - 1;
+        }
+
+        // Once the deinterleaver holds only erasures, the rest need not pass through it one by one.
+        for (int flushed = 0; frames > 0 && _deinterleaver is not null && flushed <= format.DelayFrames; flushed++, frames--)
+        {
+            Array.Clear(_erasures);
+            Advance(_erasures, found: false);
+        }
+
+        long first = Math.Max(0, _nextAirNumber - format.DelayFrames);
+        _nextAirNumber += frames;
+        long end = Math.Min(_firstTailNumber, _nextAirNumber - format.DelayFrames);
+        if (end > first)
+        {
+            sink.OnLost(Slot(first) with { HitByHost = byHost }, end - first);
+        }
+    }
+
+    private void Advance(Span<float> llrs, bool found)
+    {
+        _deinterleaver?.Push(llrs);
+        _foundCount += (found ? 1 : 0) - (_found[_foundCursor] ? 1 : 0);
+        _found[_foundCursor] = found;
+        _foundCursor = (_foundCursor + 1) % _found.Length;
+
+        long number = _nextAirNumber++ - format.DelayFrames;
+        if (number < 0 || number >= _firstTailNumber)
+        {
+            return;
+        }
+
+        // No decoder can recover more bits than arrived.
+        if ((long)_foundCount * format.BodyBits >= (long)_found.Length * format.MessageBits)
+        {
+            sink.OnFrame(Slot(number), llrs[..format.BodyBits]);
+        }
+        else if (number >= _joinNumber)
+        {
+            sink.OnLost(Slot(number), 1);
+        }
+    }
+
+    private FrameSlot Slot(long number) => new(number, _isTest, _lastHostLossNumber >= number, number < _joinNumber);
+}

@@ -1,0 +1,56 @@
+using FsoLink.Coding;
+using FsoLink.Coding.Interleaving;
+
+namespace FsoLink.Modem.Framing;
+
+/// <summary>What a frame's payload is. It costs no bits: its value is XORed into the frame's CRC.</summary>
+internal enum PayloadKind
+{
+    Test,
+    Data,
+    ShortData,
+    Trailer,
+}
+
+/// <summary>The body of a frame, whatever the modulation: payload and CRC-32 cut into codewords, interleaved and whitened.</summary>
+internal sealed class FrameFormat
+{
+    public const int CrcBytes = 4;
+    public const int MaxBodyBits = 1 << 22;
+
+    /// <summary>Idle frames before the payload, on which coupling settles and the receiver trains.</summary>
+    public const int LeadInFrames = 8;
+
+    /// <summary>Idle frames after the last payload bit.</summary>
+    public const int LeadOutFrames = 2;
+
+    private const ulong WhiteningSeed = 3;
+
+    public FrameFormat(IBlockCode code, int codewords, int interleaverDepthFrames)
+    {
+        Code = code;
+        Codewords = codewords;
+        Interleaver = interleaverDepthFrames > 1 ? new InterleaverPlan(BodyBits, interleaverDepthFrames) : null;
+        Whitening = new Whitener(WhiteningSeed, BodyBits);
+    }
+
+    public IBlockCode Code { get; }
+
+    public int Codewords { get; }
+
+    public InterleaverPlan? Interleaver { get; }
+
+    public Whitener Whitening { get; }
+
+    public int BodyBits => Codewords * Code.CodeBits;
+
+    public int MessageBits => Codewords * Code.MessageBits;
+
+    public int PayloadBytes => MessageBits / 8 - CrcBytes;
+
+    /// <summary>How many frames after its own a frame's last bits are sent.</summary>
+    public int DelayFrames => (Interleaver?.DepthFrames ?? 1) - 1;
+
+    /// <summary>The fewest codewords that hold a CRC and eight bytes of payload.</summary>
+    public static int FewestCodewords(int messageBitsPerCodeword) => (96 + messageBitsPerCodeword - 1) / messageBitsPerCodeword;
+}

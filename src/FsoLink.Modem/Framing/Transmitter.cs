@@ -1,0 +1,96 @@
+using FsoLink.Coding;
+using FsoLink.Coding.Interleaving;
+using FsoLink.Dsp;
+
+namespace FsoLink.Modem.Framing;
+
+internal interface IPayloadSource
+{
+    /// <summary>Whether the payload is a user's bytes, not the test payload.</summary>
+    bool IsStream { get; }
+
+    /// <summary>Writes the next frame's payload and returns its kind, or returns null at the end.</summary>
+    PayloadKind? Next(long frameNumber, Span<byte> payload);
+}
+
+/// <summary>So many frames of <see cref="TestPayload"/>.</summary>
+internal sealed class TestPayloadSource(long frames) : IPayloadSource
+{
+    public bool IsStream => false;
+
+    public PayloadKind? Next(long frameNumber, Span<byte> payload)
+    {
+        TestPayload.Fill(frameNumber, payload);
+        return frameNumber < frames ? PayloadKind.Test : null;
+    }
+}
+
+/// <summary>Turns payloads into an unbroken drive waveform: lead-in, payload frames, then idle frames until the last bit is out.</summary>
+/// <param name="format">The frame's body.</param>
+/// <param name="scheme">The modulation.</param>
+/// <param name="source">The payloads.</param>
+/// <param name="extraTailFrames">Idle frames to add at the end, to cover a known delay.</param>
+internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSource source, long extraTailFrames = 0)
+{
+    private readonly IModulator _modulator = scheme.CreateModulator();
+    private readonly LongInterleaver? _interleaver = format.Interleaver is { } plan ? new(plan) : null;
+    private readonly FrameMessage _message = new(format);
+    private readonly ulong[] _body = new ulong[PackedBits.Words(format.BodyBits)];
+    private readonly SampleBlock _frame = new(scheme.DriveLayout, scheme.FrameSamples);
+    private long _nextNumber = -FrameFormat.LeadInFrames;
+    private long _payloadFrames;
+    private volatile bool _payloadEnded;
+    private int _frameSamplesRead = scheme.FrameSamples;
+
+    /// <summary>Payload frames begun so far. Any thread may read it.</summary>
+    public long PayloadFrames => Volatile.Read(ref _payloadFrames);
+
+    /// <summary>Whether <see cref="PayloadFrames"/> is final.</summary>
+    public bool PayloadEnded => _payloadEnded;
+
+    /// <summary>Fills a block up to <paramref name="samples"/>. False once there is nothing left to send.</summary>
+    public bool Read(SampleBlock block, int samples)
+    {
+        block.Length = 0;
+        while (block.Length < samples && (_frameSamplesRead < _frame.Capacity || TryMakeFrame()))
+        {
+            int count = Math.Min(samples - block.Length, _frame.Capacity - _frameSamplesRead);
+            for (int plane = 0; plane < _frame.Layout.Planes; plane++)
+            {
+                _frame.Plane(plane).Slice(_frameSamplesRead, count).CopyTo(block.Plane(plane)[block.Length..]);
+            }
+
+            _frameSamplesRead += count;
+            block.Length += count;
+        }
+
+        return block.Length > 0;
+    }
+
+    private bool TryMakeFrame()
+    {
+        PayloadKind? kind = _nextNumber >= 0 && !_payloadEnded ? source.Next(_nextNumber, _message.Payload) : null;
+        if (kind is null)
+        {
+            _payloadEnded = _nextNumber >= 0;
+            if (_nextNumber >= _payloadFrames + format.DelayFrames + FrameFormat.LeadOutFrames + extraTailFrames)
+            {
+                return false;
+            }
+
+            new SplitMix64(~(ulong)_nextNumber << 32).Fill(_body);
+        }
+        else
+        {
+            _message.Seal(_nextNumber, kind.Value);
+            _message.Encode(_body);
+            Volatile.Write(ref _payloadFrames, _nextNumber + 1);
+        }
+
+        _interleaver?.Push(_body);
+        format.Whitening.Apply(_body);
+        _modulator.Modulate(FrameHeader.For(_nextNumber++, kind is null, source.IsStream), _body, _frame);
+        _frameSamplesRead = 0;
+        return true;
+    }
+}

@@ -1,0 +1,54 @@
+using FsoLink.Dsp;
+using FsoLink.Modem.Framing;
+
+namespace FsoLink.Modem;
+
+/// <summary>How coded frames become a waveform and back. Immutable.</summary>
+internal interface IScheme
+{
+    /// <summary>The drive's channels: one for each laser.</summary>
+    SampleLayout DriveLayout { get; }
+
+    /// <summary>Samples per channel in one frame on the air, preamble and header included.</summary>
+    int FrameSamples { get; }
+
+    /// <summary>Samples for each real signal dimension. The SNR is defined per dimension, so this scales the noise per sample.</summary>
+    double SamplesPerDimension { get; }
+
+    IModulator CreateModulator();
+
+    IDemodulator CreateDemodulator(IAirFrameSink sink);
+}
+
+internal interface IModulator
+{
+    /// <summary>Writes one frame. The drive has no bias: -1 is no light and +1 is twice the mean.</summary>
+    void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame);
+}
+
+/// <summary>Finds frames in a stream. What it finds does not depend on how the stream is cut into blocks.</summary>
+internal interface IDemodulator
+{
+    SignalStatus Status { get; }
+
+    void Push(SampleBlock block);
+
+    /// <summary>The stream breaks off here: finish what is buffered, and search afresh in whatever follows.</summary>
+    void Interrupt();
+}
+
+internal interface IAirFrameSink
+{
+    /// <summary>A frame was found. The sink may overwrite its LLRs.</summary>
+    void OnFrame(FrameHeader header, Span<float> bodyLlrs);
+}
+
+/// <summary>A scheme at symbol fidelity: the paper's equation, with timing and channel known to the receiver.</summary>
+internal interface ISymbolModel
+{
+    /// <summary>The SNR at which each coded bit has an energy of N0.</summary>
+    double SnrAtUnitCodedBitEnergy { get; }
+
+    /// <summary>Sends one bit for each LLR through the given fades and noise of this SNR.</summary>
+    void Transmit(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise, Span<float> llrs);
+}

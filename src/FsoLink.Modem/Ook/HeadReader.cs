@@ -1,0 +1,128 @@
+using System.Numerics.Tensors;
+using FsoLink.Modem.Framing;
+using FsoLink.Modem.Sync;
+
+namespace FsoLink.Modem.Ook;
+
+/// <summary>Reads the preamble and header at a given instant: whether they are there, what they say, and how late they are.</summary>
+internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, LinearEqualizer equalizer)
+{
+    /// <summary>Symbols read before and after the head, for the equaliser.</summary>
+    public const int Margin = 16;
+
+    // How much likelier, as a log ratio, a decoded header must be to overrule the one that was expected.
+    private const double OverrulingEvidence = 30;
+
+    private readonly HeaderCodec _codec = new();
+    private readonly float[] _raw = new float[scheme.HeadSymbols + 2 * Margin];
+    private readonly float[] _between = new float[scheme.HeadSymbols + 2 * Margin];
+    private readonly float[] _scratch = new float[scheme.HeadSymbols + 2 * Margin];
+    private readonly float[] _equalized = new float[scheme.HeadSymbols];
+    private readonly float[] _known = new float[scheme.HeadSymbols];
+    private readonly float[] _llrs = new float[HeaderCodec.CodeBits];
+
+    /// <summary>The level that has been subtracted from every symbol read.</summary>
+    public float Origin { get; private set; }
+
+    /// <summary>The symbols from <see cref="Margin"/> before the head, not equalised.</summary>
+    public ReadOnlySpan<float> Raw => _raw;
+
+    /// <summary>The same, half a symbol earlier.</summary>
+    public ReadOnlySpan<float> Between => _between;
+
+    public ReadOnlySpan<float> Equalized => _equalized;
+
+    /// <summary>The head as it was sent, if <see cref="Assume"/> was right.</summary>
+    public ReadOnlySpan<float> Known => _known;
+
+    public Moments PreambleFit => Moments.Of(scheme.Preamble, _equalized);
+
+    public void Load(SamplePosition start)
+    {
+        Origin = sampler.SampleAt(start.Whole);
+        sampler.Read(start + -Margin * scheme.SamplesPerSymbol, Origin, _raw);
+        sampler.Read(start + -(Margin + 0.5) * scheme.SamplesPerSymbol, Origin, _between);
+        Equalize();
+    }
+
+    /// <summary>Takes the head to hold this header, and fits the symbols to it.</summary>
+    public Moments Assume(FrameHeader header)
+    {
+        scheme.WriteHead(header, _known);
+        return Moments.Of(_known, _equalized);
+    }
+
+    /// <summary>How many symbols later than where it was loaded the head lies, and the standard error of that.</summary>
+    public (double LateSymbols, double Error) MeasureTiming(ReadOnlySpan<float> known)
+    {
+        Moments onTime = Moments.Of(known, Raw[Margin..]);
+        double early = Moments.Of(known, Between[Margin..]).Slope, late = Moments.Of(known, Between[(Margin + 1)..]).Slope;
+
+        // Three points on the correlation peak act as the sine and cosine of pi times the offset.
+        double polarity = early + onTime.Slope + late < 0 ? -1 : 1;
+        double sine = polarity * (late - early), cosine = polarity * (2 * onTime.Slope - late - early);
+        double height = Math.Max(Math.Abs(onTime.Slope), Math.Max(Math.Abs(early), Math.Abs(late)));
+        return height > 0 ? (Math.Atan2(sine, cosine) / Math.PI, Math.Sqrt(2 * onTime.Residual / known.Length) / (Math.PI * height)) : (0, 1);
+    }
+
+    public void TrainEqualizer(ReadOnlySpan<float> known)
+    {
+        equalizer.Train(Raw[(Margin - LinearEqualizer.Reach)..], known, _scratch);
+        Equalize();
+    }
+
+    public void ResetEqualizer()
+    {
+        equalizer.Reset();
+        Equalize();
+    }
+
+    public HeaderResult Decode(Moments fit, out FrameHeader header)
+    {
+        Span<float> llrs = _llrs;
+        llrs.Clear();
+        for (int start = scheme.PreambleSymbols; start < scheme.HeadSymbols; start += llrs.Length)
+        {
+            TensorPrimitives.Add(llrs, Equalized.Slice(start, llrs.Length), llrs);
+        }
+
+        TensorPrimitives.Subtract(llrs, (float)fit.Level * scheme.HeadRepeats, llrs);
+        TensorPrimitives.Multiply(llrs, (float)(-Math.Sign(fit.Slope) / Math.Sqrt(fit.VarianceY)), llrs);
+        return _codec.Decode(llrs, out header);
+    }
+
+    /// <summary>
+    /// Chooses between the header that was expected and what the symbols decode to, and returns the fit to the choice. In
+    /// a fade the expected one wins, so a frame is still used at an SNR far below that at which its header could be read.
+    /// </summary>
+    public Moments Verify(ref FrameHeader header)
+    {
+        Moments expected = Assume(header), preamble = PreambleFit;
+        Moments levels = Math.Abs(preamble.Correlation) > Math.Abs(expected.Correlation) ? preamble : expected;
+        double contradiction = Contradiction(levels);
+        if (!(contradiction > OverrulingEvidence) || Decode(levels, out FrameHeader decoded) != HeaderResult.Valid)
+        {
+            return expected;
+        }
+
+        Moments other = Assume(decoded);
+        if (contradiction - Contradiction(levels) > OverrulingEvidence)
+        {
+            header = decoded;
+            return other;
+        }
+
+        return Assume(header);
+    }
+
+    private void Equalize() => equalizer.Apply(Raw[(Margin - LinearEqualizer.Reach)..], _equalized);
+
+    // The summed magnitude of the header's LLRs that disagree with the known symbols.
+    private double Contradiction(Moments levels)
+    {
+        Span<float> agreement = _scratch.AsSpan(0, scheme.HeadSymbols - scheme.PreambleSymbols);
+        TensorPrimitives.AddMultiply(Equalized[scheme.PreambleSymbols..], (float)-levels.Level, Known[scheme.PreambleSymbols..], agreement);
+        double against = (TensorPrimitives.SumOfMagnitudes(agreement) - Math.Sign(levels.Slope) * TensorPrimitives.Sum(agreement)) / 2;
+        return against * 2 * Math.Abs(levels.Slope) / levels.Residual;
+    }
+}

@@ -1,0 +1,50 @@
+namespace FsoLink.Modem;
+
+/// <summary>Running totals of what a demodulator has seen. One thread writes them; others may read them for display.</summary>
+internal sealed class SignalStatus
+{
+    public bool Locked { get; set; }
+
+    public long Samples { get; set; }
+
+    /// <summary>NaN, infinite or absurdly large samples.</summary>
+    public long InvalidSamples { get; set; }
+
+    public long ClippedSamples { get; set; }
+
+    /// <summary>Stretches that were searched for a preamble.</summary>
+    public long SearchedWindows { get; set; }
+
+    /// <summary>Of those, the ones that were neither flat nor white noise.</summary>
+    public long WindowsWithSignal { get; set; }
+
+    /// <summary>Likely preambles whose header could not be read.</summary>
+    public long HeaderFailures { get; set; }
+
+    /// <summary>Sound headers of a frame format that this release does not know.</summary>
+    public long ForeignHeaders { get; set; }
+
+    public long FramesFound { get; private set; }
+
+    /// <summary>The sample at which the last frame found ends, counted over the samples that were pushed.</summary>
+    public long LastFrameEndSample { get; set; }
+
+    public double AmplitudeSum { get; private set; }
+
+    public double NoiseVarianceSum { get; private set; }
+
+    public double ClockOffsetPpm { get; set; }
+
+    public double? SnrDb => SnrDbOf(FramesFound, AmplitudeSum, NoiseVarianceSum);
+
+    /// <summary>The squared mean amplitude over the mean noise variance per signal dimension.</summary>
+    public static double? SnrDbOf(long frames, double amplitudeSum, double noiseVarianceSum) =>
+        frames == 0 ? null : 10 * Math.Log10(amplitudeSum * amplitudeSum / (frames * noiseVarianceSum));
+
+    public void AddFrame(double amplitude, double noiseVariance)
+    {
+        FramesFound++;
+        AmplitudeSum += amplitude;
+        NoiseVarianceSum += noiseVariance;
+    }
+}

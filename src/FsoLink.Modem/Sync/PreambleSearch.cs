@@ -1,0 +1,116 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using FsoLink.Dsp;
+
+namespace FsoLink.Modem.Sync;
+
+/// <summary>
+/// Slides a balanced preamble along the stream in half-symbol steps. The score is the squared correlation coefficient,
+/// so it is the same under any DC level, gain or polarity.
+/// </summary>
+internal sealed class PreambleSearch
+{
+    /// <summary>The most symbol positions that one scan covers.</summary>
+    public const int WindowSymbols = 1024;
+
+    private const double ThresholdSigmas = 4.5;
+
+    private readonly SymbolSampler _sampler;
+    private readonly int _samplesPerSymbol;
+    private readonly float[] _preamble, _symbols, _sums, _squares;
+    private readonly float[][] _scores;
+    private readonly float _threshold;
+    private long _start;
+    private int _steps, _nextStep;
+
+    /// <param name="sampler">The stream.</param>
+    /// <param name="samplesPerSymbol">Of the stream.</param>
+    /// <param name="preamble">As many +1 as -1, and a power of two in all.</param>
+    public PreambleSearch(SymbolSampler sampler, int samplesPerSymbol, float[] preamble)
+    {
+        (_sampler, _samplesPerSymbol, _preamble) = (sampler, samplesPerSymbol, preamble);
+        int padded = WindowSymbols + preamble.Length + 4 * Lanes.Widest;
+        (_symbols, _sums, _squares) = (new float[padded], new float[padded], new float[padded]);
+        _scores = [new float[padded], new float[padded]];
+        _threshold = (float)Math.Pow(Moments.CorrelationThreshold(ThresholdSigmas, preamble.Length), 2);
+    }
+
+    /// <summary>Symbols that a scan reads past its last position.</summary>
+    public int LookAheadSymbols => _preamble.Length + 2 * Lanes.Widest + 1;
+
+    /// <summary>Scores so many symbol positions from this sample on.</summary>
+    public void Scan(long startSample, int symbols)
+    {
+        // One more position on each side, so that a peak at the window's edge can be told from a slope.
+        (_start, _steps, _nextStep) = (startSample - _samplesPerSymbol, 2 * symbols + 2, 2);
+        int positions = Lanes.Pad(symbols + 2);
+        bool anyHigh = false;
+        for (int half = 0; half < 2; half++)
+        {
+            _sampler.Read(PositionOf(half), _sampler.SampleAt(startSample), _symbols.AsSpan(0, positions + _preamble.Length));
+            anyHigh |= Score(_scores[half].AsSpan(0, positions));
+        }
+
+        _steps = anyHigh ? _steps : 0;
+    }
+
+    /// <summary>The next peak of the last scan that passes the threshold.</summary>
+    public bool TryNextPeak(out SamplePosition position)
+    {
+        while (_nextStep < _steps)
+        {
+            int step = _nextStep++;
+            float score = ScoreAt(step);
+            if (score > _threshold && score > ScoreAt(step - 1) && score >= ScoreAt(step + 1))
+            {
+                position = PositionOf(step);
+                return true;
+            }
+        }
+
+        position = default;
+        return false;
+    }
+
+    private float ScoreAt(int step) => _scores[step & 1][step >> 1];
+
+    private SamplePosition PositionOf(int step) => new SamplePosition(_start) + step * _samplesPerSymbol / 2.0;
+
+    private bool Score(Span<float> scores)
+    {
+        int length = scores.Length + _preamble.Length;
+        Fir.Correlate(_symbols, _preamble, scores);
+        _symbols.AsSpan(0, length).CopyTo(_sums);
+        TensorPrimitives.Multiply(_symbols.AsSpan(0, length), _symbols.AsSpan(0, length), _squares);
+
+        // Sliding sums by doubling: no running total, so an outlier is forgotten as soon as it leaves the window.
+        for (int width = 1; width < _preamble.Length; width *= 2)
+        {
+            AddShifted(_sums, width, length);
+            AddShifted(_squares, width, length);
+        }
+
+        float share = 1f / _preamble.Length;
+        ReadOnlySpan<Vector<float>> sums = Lanes.Reading(_sums), squares = Lanes.Reading(_squares);
+        Span<Vector<float>> results = Lanes.Of(scores);
+        Vector<float> highest = default;
+        for (int i = 0; i < results.Length; i++)
+        {
+            // The small share of the squares stands for their rounding error, so that a flat stream scores zero.
+            Vector<float> spread = squares[i] * 1.00001f - sums[i] * share * sums[i] + new Vector<float>(1e-37f);
+            results[i] = results[i] * share * results[i] / spread;
+            highest = Vector.MaxNative(highest, results[i]);
+        }
+
+        return Vector.GreaterThanAny(highest, new Vector<float>(_threshold));
+    }
+
+    private static void AddShifted(Span<float> values, int shift, int length)
+    {
+        Span<Vector<float>> near = Lanes.Of(values[..Lanes.Pad(length - shift)]), far = Lanes.Of(values[shift..]);
+        for (int i = 0; i < near.Length; i++)
+        {
+            near[i] += far[i];
+        }
+    }
+}

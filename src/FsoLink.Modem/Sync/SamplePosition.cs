@@ -1,0 +1,11 @@
+namespace FsoLink.Modem.Sync;
+
+/// <summary>An instant in a stream. Its fraction keeps full precision however long the stream runs.</summary>
+internal readonly record struct SamplePosition(long Whole, double Fraction = 0)
+{
+    public static SamplePosition operator +(SamplePosition position, double samples)
+    {
+        double sum = position.Fraction + samples, whole = Math.Floor(sum);
+        return new SamplePosition(position.Whole + (long)whole, sum - whole);
+    }
+}

@@ -1,0 +1,45 @@
+using System.Numerics;
+using FsoLink.Dsp;
+
+namespace FsoLink.Modem.Sync;
+
+/// <summary>Counts clipped samples, and replaces those that would poison a filter with the last good one.</summary>
+internal sealed class SampleScreen(SignalStatus status)
+{
+    // Squares of anything larger would overflow a float when summed.
+    private const float LargestValid = 1e15f;
+
+    // An 8-bit converter's top code reads 127/128.
+    private const float Rail = 0.99f;
+
+    private float _lastGood;
+
+    public void Copy(ReadOnlySpan<float> samples, Span<float> destination)
+    {
+        samples.CopyTo(destination);
+        ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(samples);
+        Vector<int> clipped = default, valid = Vector<int>.AllBitsSet;
+        foreach (Vector<float> vector in vectors)
+        {
+            Vector<float> magnitude = Vector.Abs(vector);
+            valid &= Vector.LessThan(magnitude, new Vector<float>(LargestValid));
+            clipped -= Vector.GreaterThanOrEqual(magnitude, new Vector<float>(Rail)) & Vector.LessThanOrEqual(magnitude, Vector<float>.One);
+        }
+
+        int screened = 0;
+        if (valid == Vector<int>.AllBitsSet && !vectors.IsEmpty)
+        {
+            screened = vectors.Length * Vector<float>.Count;
+            status.ClippedSamples += Vector.Sum(clipped);
+            _lastGood = samples[screened - 1];
+        }
+
+        foreach (ref float sample in destination[screened..samples.Length])
+        {
+            float magnitude = MathF.Abs(sample);
+            status.ClippedSamples += magnitude is >= Rail and <= 1 ? 1 : 0;
+            status.InvalidSamples += magnitude < LargestValid ? 0 : 1;
+            sample = _lastGood = magnitude < LargestValid ? sample : _lastGood;
+        }
+    }
+}

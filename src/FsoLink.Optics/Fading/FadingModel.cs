@@ -1,0 +1,67 @@
+using System.Numerics.Tensors;
+using FsoLink.Dsp;
+
+namespace FsoLink.Optics.Fading;
+
+/// <summary>Turbulence and pointing error on one path. Immutable; each seed gives an independent realisation.</summary>
+/// <param name="turbulence">Null for still air.</param>
+/// <param name="pointing">Null for a steady beam.</param>
+/// <param name="coherence">Null for a fresh fade every <paramref name="stepsPerIndependentFade"/> steps.</param>
+/// <param name="stepsPerIndependentFade">How long an independent fade is held.</param>
+internal sealed class FadingModel(IntensityLaw? turbulence, PointingGeometry? pointing, CoherenceFilter? coherence, int stepsPerIndependentFade)
+{
+    public bool IsSteady => turbulence is null && pointing is null;
+
+    public double ScintillationIndex => (1 + (turbulence?.ScintillationIndex ?? 0)) * (1 + (pointing?.ScintillationIndex ?? 0)) - 1;
+
+    public IFading Create(ulong seed) => IsSteady ? new Steady() : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, seed);
+
+    private sealed class Steady : IFading
+    {
+        public void Fill(Span<float> gains) => gains.Fill(1);
+    }
+
+    private sealed class Realisation(IntensityLaw? turbulence, PointingGeometry? pointing, CoherenceFilter? coherence, int heldSteps, ulong seed)
+        : GridFading(coherence?.StepsPerGridPoint ?? heldSteps, interpolate: coherence is not null)
+    {
+        private readonly GaussianProcess _air = new(coherence, VectorRandom.DeriveSeed(seed, 0));
+        private readonly GaussianProcess _horizontal = new(coherence, VectorRandom.DeriveSeed(seed, 1));
+        private readonly GaussianProcess _vertical = new(coherence, VectorRandom.DeriveSeed(seed, 2));
+        private readonly float _decay = (float)(pointing?.DecayPerSquareMetre ?? 0);
+        private readonly float _logMean = (float)(pointing?.LogMoment(1) ?? 0);
+
+        protected override void Draw(Span<float> points)
+        {
+            if (turbulence is null)
+            {
+                points.Fill(1);
+            }
+            else
+            {
+                _air.Draw(points);
+                turbulence.Map(points);
+            }
+
+            if (pointing is not null)
+            {
+                ApplyPointing(pointing, points);
+            }
+        }
+
+        private void ApplyPointing(PointingGeometry geometry, Span<float> points)
+        {
+            Span<float> x = stackalloc float[PointsPerDraw], y = stackalloc float[PointsPerDraw];
+            _horizontal.Draw(x);
+            _vertical.Draw(y);
+            float jitter = (float)geometry.JitterMetres, boresight = (float)geometry.BoresightMetres;
+            for (int i = 0; i < x.Length; i++)
+            {
+                float across = boresight + jitter * x[i], up = jitter * y[i];
+                x[i] = -_decay * (across * across + up * up) - _logMean;
+            }
+
+            TensorPrimitives.Exp(x, x);
+            TensorPrimitives.Multiply(points, x, points);
+        }
+    }
+}

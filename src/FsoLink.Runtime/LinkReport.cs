@@ -1,0 +1,142 @@
+using System.Text.Json.Nodes;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Reporting;
+using FsoLink.Runtime.Transfer;
+
+namespace FsoLink.Runtime;
+
+/// <summary>What a run or a replay measured. A figure that could not be measured is null.</summary>
+public sealed record LinkReport
+{
+    internal LinkReport()
+    {
+    }
+
+    /// <summary>Payload frames that were sent and had time to arrive, where that is known.</summary>
+    public long? FramesSent { get; internal init; }
+
+    /// <summary>Frames whose CRC held.</summary>
+    public long FramesReceived { get; internal init; }
+
+    /// <summary>Frames that were found, but whose CRC failed.</summary>
+    public long FrameErrors { get; internal init; }
+
+    /// <summary>Frames that were never found, whether the channel or the host lost them.</summary>
+    public long FramesLost { get; internal init; }
+
+    /// <summary>Of <see cref="FramesLost"/>, those that fell in samples that the host dropped.</summary>
+    public long FramesLostToHost { get; internal init; }
+
+    /// <summary>Payload bits of the frames received.</summary>
+    public long PayloadBits { get; internal init; }
+
+    /// <summary>Failed and lost frames, over all frames.</summary>
+    public double? Fer => Ratio(FrameErrors + FramesLost, FramesReceived + FrameErrors + FramesLost);
+
+    /// <summary><see cref="Fer"/> without the frames that the host lost.</summary>
+    public double? ChannelFer => Ratio(FrameErrors + FramesLost - FramesLostToHost, FramesReceived + FrameErrors + FramesLost - FramesLostToHost);
+
+    /// <summary>The bit error rate after decoding, over the frames that were found. It needs the test payload.</summary>
+    public double? Ber => Ratio(BitErrors, Bits);
+
+    /// <summary>The bit error rate before decoding.</summary>
+    public double? PreFecBer { get; internal init; }
+
+    /// <summary>The SNR as the receiver estimates it, after its equaliser, over the frames that were found.</summary>
+    public double? SnrDb { get; internal init; }
+
+    /// <summary>Samples per channel that reached the receiver.</summary>
+    public long Samples { get; internal init; }
+
+    /// <summary>How many times the host dropped samples.</summary>
+    public long SampleGaps { get; internal init; }
+
+    /// <summary>Seconds of signal per second of wall time.</summary>
+    public double RealTimeFactor { get; internal init; }
+
+    /// <summary>When nothing was received: "no signal", "clipping", "no preamble", "header" or "crc".</summary>
+    public string? FailingStage => Diagnosis?.Stage;
+
+    /// <summary>What ended the run early, such as a full disk. The counts hold up to that point.</summary>
+    public Exception? Fault { get; internal init; }
+
+    /// <summary>The numeric JSON fields, which are also what a requirement may name.</summary>
+    internal static IReadOnlyList<(string Name, Func<LinkReport, double?> Read)> Figures { get; } =
+    [
+        ("framesSent", report => report.FramesSent),
+        ("framesReceived", report => report.FramesReceived),
+        ("frameErrors", report => report.FrameErrors),
+        ("framesLost", report => report.FramesLost),
+        ("framesLostToHost", report => report.FramesLostToHost),
+        ("payloadBits", report => report.PayloadBits),
+        ("fer", report => report.Fer),
+        ("channelFer", report => report.ChannelFer),
+        ("bits", report => report.Bits),
+        ("bitErrors", report => report.BitErrors),
+        ("ber", report => report.Ber),
+        ("preFecBer", report => report.PreFecBer),
+        ("snrDb", report => report.SnrDb),
+        ("clockOffsetPpm", report => report.ClockOffsetPpm),
+        ("goodputBitsPerSecond", report => report.GoodputBitsPerSecond),
+        ("samples", report => report.Samples),
+        ("sampleGaps", report => report.SampleGaps),
+        ("samplesDropped", report => report.SamplesDropped),
+        ("invalidSamples", report => report.InvalidSamples),
+        ("clippedFraction", report => report.ClippedFraction),
+        ("signalSeconds", report => report.SignalSeconds),
+        ("realTimeFactor", report => report.RealTimeFactor),
+    ];
+
+    internal long Bits { get; init; }
+
+    internal long BitErrors { get; init; }
+
+    internal double? ClockOffsetPpm { get; init; }
+
+    internal long SamplesDropped { get; init; }
+
+    internal long InvalidSamples { get; init; }
+
+    internal double ClippedFraction { get; init; }
+
+    internal double SignalSeconds { get; init; }
+
+    internal double? GoodputBitsPerSecond => SignalSeconds > 0 ? PayloadBits / SignalSeconds : null;
+
+    internal Diagnosis? Diagnosis { get; init; }
+
+    internal TransferResult? Transfer { get; init; }
+
+    internal ulong? Seed { get; init; }
+
+    /// <summary>The run was told to stop before its end.</summary>
+    internal bool Interrupted { get; init; }
+
+    internal bool RecordingCutShort { get; init; }
+
+    internal LinkDesign Design { get; init; } = null!;
+
+    /// <summary>The object that <c>--json</c> prints.</summary>
+    public string ToJson() => JsonOutput.Format(ToJsonObject());
+
+    internal JsonObject ToJsonObject()
+    {
+        JsonObject json = JsonOutput.NewResult();
+        foreach ((string name, Func<LinkReport, double?> read) in Figures)
+        {
+            json[name] = JsonOutput.Number(read(this));
+        }
+
+        json["failingStage"] = FailingStage;
+        json["diagnosis"] = Diagnosis?.Advice;
+        json["interrupted"] = Interrupted;
+        json["cutShort"] = RecordingCutShort;
+        json["fault"] = Fault?.Message;
+        json["file"] = Transfer?.ToJson();
+        json["seed"] = Seed;
+        json["profile"] = Design.Profile.ToJsonObject();
+        return json;
+    }
+
+    private static double? Ratio(long part, long whole) => whole > 0 ? (double)part / whole : null;
+}

@@ -1,0 +1,87 @@
+using FsoLink.Dsp;
+using FsoLink.Hardware;
+
+namespace FsoLink.Runtime.Pipeline;
+
+/// <summary>
+/// Reads the front end into pooled blocks. When the pool is empty, a file or an unpaced simulation waits; a real-time
+/// front end cannot, so its newest samples are dropped and counted.
+/// </summary>
+internal sealed class CaptureStage
+{
+    private const int MaxQueuedValues = 1 << 23;
+    private const double QueueSeconds = 0.5;
+    private const int FewestBlocks = 16;
+
+    private readonly StageGroup _stages;
+    private readonly IFrontEnd _frontEnd;
+    private readonly Handoff<SampleBlock> _free;
+    private long _samples, _samplesDropped, _gaps;
+
+    public CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate)
+    {
+        (_stages, _frontEnd) = (stages, frontEnd);
+        double queuedSamples = frontEnd.IsRealTime ? Math.Min(QueueSeconds * sampleRate, MaxQueuedValues / frontEnd.Layout.Planes) : 0;
+        Blocks = Math.Max(FewestBlocks, (int)(queuedSamples / frontEnd.BlockCapacity));
+        _free = stages.Own(Handoff<SampleBlock>.Filled(Blocks, NewBlock));
+        Output = stages.Own(new Handoff<SampleBlock>(Blocks));
+        stages.Add("capture", Capture, Output, isSource: true);
+    }
+
+    public int Blocks { get; }
+
+    public Handoff<SampleBlock> Output { get; }
+
+    /// <summary>Samples per channel that were passed on.</summary>
+    public long Samples => Volatile.Read(ref _samples);
+
+    public long SamplesDropped => Volatile.Read(ref _samplesDropped);
+
+    public long Gaps => Volatile.Read(ref _gaps);
+
+    /// <summary>Whether the front end came to its end, as opposed to being stopped.</summary>
+    public bool ReachedEnd { get; private set; }
+
+    public double QueueFill => 1 - (double)_free.Count / Blocks;
+
+    public void Return(SampleBlock block) => _free.Put(block);
+
+    private SampleBlock NewBlock() => new(_frontEnd.Layout, _frontEnd.BlockCapacity);
+
+    private void Capture()
+    {
+        SampleBlock block = NewBlock();
+        long dropped = 0;
+        while (!_stages.IsStopping && _frontEnd.Read(block))
+        {
+            dropped += block.DroppedBefore;
+
+            // Once dropping, wait for some room, so that an overload makes a few long gaps and not one per block.
+            SampleBlock? next = !_frontEnd.IsRealTime ? _free.Take() : dropped > block.DroppedBefore && _free.Count < Blocks / 4 ? null : _free.TryTake();
+            if (next is null)
+            {
+                dropped += block.Length;
+                continue;
+            }
+
+            Pass(block, dropped);
+            (block, dropped) = (next, 0);
+        }
+
+        ReachedEnd = !_stages.IsStopping;
+        if (dropped > 0 && _free.Take() is { } last)
+        {
+            last.Length = 0;
+            Pass(last, dropped);
+        }
+    }
+
+    private void Pass(SampleBlock block, long dropped)
+    {
+        block.DroppedBefore = dropped;
+        Volatile.Write(ref _samples, _samples + block.Length);
+        Volatile.Write(ref _samplesDropped, _samplesDropped + dropped);
+        Volatile.Write(ref _gaps, _gaps + (dropped > 0 ? 1 : 0));
+        Output.Put(block);
+    }
+}

@@ -1,0 +1,81 @@
+using FsoLink.Modem.Framing;
+
+namespace FsoLink.Runtime.Pipeline;
+
+/// <summary>Deals batches of frames to decoder threads in turn, and collects them in the same turn, which keeps their order.</summary>
+internal sealed class DecodeStage : ICodedFrameSink, IClosable
+{
+    private const int BatchesPerThread = 4;
+
+    // Keeps the batches of a very long frame, or of a very large machine, within 32 MB.
+    private const int MaxQueuedLlrs = 1 << 23;
+
+    private readonly Handoff<FrameBatch> _free;
+    private readonly Handoff<FrameBatch>[] _undecoded, _decoded;
+    private FrameBatch? _filling;
+    private int _turn;
+
+    public DecodeStage(StageGroup stages, FrameFormat format, FrameTally tally, int threads)
+    {
+        int batches = Math.Min(BatchesPerThread * threads, MaxQueuedLlrs / Math.Max(format.BodyBits, 1 << 15));
+        _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format)));
+        _undecoded = [.. Enumerable.Range(0, Math.Min(threads, batches)).Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
+        _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
+        foreach ((Handoff<FrameBatch> input, Handoff<FrameBatch> output) in _undecoded.Zip(_decoded))
+        {
+            var decoder = new FrameDecoder(format);
+            stages.Add("decode", () => Decode(decoder, input, output), output);
+        }
+
+        stages.Add("deliver", () => Deliver(tally));
+    }
+
+    public void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs) => BatchWithRoom()?.AddFrame(slot, llrs);
+
+    public void OnLost(FrameSlot first, long count) => BatchWithRoom()?.AddLost(first, count);
+
+    /// <summary>Sends off the batch that is being filled, so that a slow link does not wait for a full one.</summary>
+    public void Flush()
+    {
+        if (_filling is not null)
+        {
+            _undecoded[_turn].Put(_filling);
+            (_filling, _turn) = (null, (_turn + 1) % _undecoded.Length);
+        }
+    }
+
+    public void Close()
+    {
+        Flush();
+        Array.ForEach(_undecoded, handoff => handoff.Close());
+    }
+
+    private static void Decode(FrameDecoder decoder, Handoff<FrameBatch> input, Handoff<FrameBatch> output)
+    {
+        while (input.Take() is { } batch)
+        {
+            batch.Decode(decoder);
+            output.Put(batch);
+        }
+    }
+
+    private FrameBatch? BatchWithRoom()
+    {
+        if (_filling is { IsFull: true })
+        {
+            Flush();
+        }
+
+        return _filling ??= _free.Take();
+    }
+
+    private void Deliver(FrameTally tally)
+    {
+        for (int turn = 0; _decoded[turn].Take() is { } batch; turn = (turn + 1) % _decoded.Length)
+        {
+            batch.Deliver(tally);
+            tally.Payloads?.Flush();
+            _free.Put(batch);
+        }
+    }
+}

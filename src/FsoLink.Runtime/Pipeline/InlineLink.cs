@@ -1,0 +1,33 @@
+using FsoLink.Dsp;
+using FsoLink.Hardware.Simulation;
+using FsoLink.Modem.Framing;
+using FsoLink.Runtime.Design;
+
+namespace FsoLink.Runtime.Pipeline;
+
+/// <summary>The same transmitter, bench and receiver as a live run, on the calling thread.</summary>
+internal static class InlineLink
+{
+    private const int BlockSamples = 8192;
+
+    public static FrameTally Run(LinkDesign design, BenchModel model, long frames, ulong seed, CancellationToken cancellation)
+    {
+        var tally = new FrameTally(() => frames);
+        var transmitter = new Transmitter(design.Format, design.Scheme, new TestPayloadSource(frames), TailFramesToCover(design, model));
+        var bench = new SimulatedBench(model, BlockSamples, seed);
+        var receiver = new Receiver(design.Format, design.Scheme, new InlineDecoder(design.Format, tally));
+        SampleBlock drive = new(design.Scheme.DriveLayout, BlockSamples), received = new(SimulatedBench.ReceiveLayout, bench.ReceiveCapacity);
+        while (transmitter.Read(drive, BlockSamples))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            bench.Process(drive, received);
+            receiver.Push(received);
+        }
+
+        receiver.Finish();
+        return tally;
+    }
+
+    /// <summary>The idle frames that let the last payload frame get through the bench's delay.</summary>
+    public static long TailFramesToCover(LinkDesign design, BenchModel model) => (long)((model.DelaySamples + ClockResampler.Latency) / design.Scheme.FrameSamples);
+}

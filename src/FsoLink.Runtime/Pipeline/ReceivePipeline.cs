@@ -1,0 +1,119 @@
+using System.Diagnostics;
+using FsoLink.Captures.SigMF;
+using FsoLink.Dsp;
+using FsoLink.Hardware;
+using FsoLink.Modem;
+using FsoLink.Modem.Framing;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Reporting;
+
+namespace FsoLink.Runtime.Pipeline;
+
+/// <summary>capture > record > demodulate > decode on every core > deliver in order. A live run and a replay share it.</summary>
+internal sealed class ReceivePipeline
+{
+    private readonly StageGroup _stages;
+    private readonly LinkDesign _design;
+    private readonly Receiver _receiver;
+    private readonly Stopwatch _clock = new();
+
+    public ReceivePipeline(StageGroup stages, LinkDesign design, IFrontEnd frontEnd, FrameTally tally, SigMfRecorder? recorder, int decoderThreads)
+    {
+        (_stages, _design, Tally) = (stages, design, tally);
+        Capture = new CaptureStage(stages, frontEnd, design.SampleRate);
+        Handoff<SampleBlock> samples = Capture.Output;
+        if (recorder is not null)
+        {
+            Handoff<SampleBlock> recorded = samples = stages.Own(new Handoff<SampleBlock>(Capture.Blocks));
+            var interleaved = new float[frontEnd.BlockCapacity * frontEnd.Layout.Planes];
+            stages.Add("record", () => Record(recorder, interleaved, recorded), recorded);
+        }
+
+        var decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
+        _receiver = new Receiver(design.Format, design.Scheme, decoders);
+        stages.Add("demodulate", () => Demodulate(samples, decoders), decoders);
+    }
+
+    public CaptureStage Capture { get; }
+
+    public FrameTally Tally { get; }
+
+    public SignalStatus Signal => _receiver.Status;
+
+    public double SignalSeconds => (Capture.Samples + Capture.SamplesDropped) / _design.SampleRate;
+
+    public void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
+    {
+        _clock.Start();
+        _stages.Run(() => watch?.Invoke(this), cancellation);
+        _clock.Stop();
+    }
+
+    /// <summary>The counts so far. Where the number of frames sent is known, all that were not found are lost.</summary>
+    public LinkReport Report(long? framesSent) => new()
+    {
+        FramesSent = framesSent,
+        FramesReceived = Tally.Received,
+        FrameErrors = Tally.Failed,
+        FramesLost = framesSent is { } sent ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed) : Tally.Lost,
+        FramesLostToHost = Tally.LostToHost,
+        PayloadBits = Tally.Received * _design.Format.PayloadBytes * 8,
+        Bits = Tally.TestBits,
+        BitErrors = Tally.TestBitErrors,
+        PreFecBer = Tally.ChannelBits == 0 ? null : (double)Tally.ChannelBitErrors / Tally.ChannelBits,
+        SnrDb = Signal.SnrDb,
+        ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
+        Samples = Capture.Samples,
+        SampleGaps = Capture.Gaps,
+        SamplesDropped = Capture.SamplesDropped,
+        InvalidSamples = Signal.InvalidSamples,
+        ClippedFraction = (double)Signal.ClippedSamples / Math.Max(1, Signal.Samples),
+        SignalSeconds = SignalSeconds,
+        RealTimeFactor = SignalSeconds / Math.Max(_clock.Elapsed.TotalSeconds, 1e-9),
+        Diagnosis = Diagnosis.Of(Evidence(), _design.Scheme.FrameSamples),
+        Fault = _stages.Fault,
+        Design = _design,
+    };
+
+    public Evidence Evidence() => new(
+        Signal.Samples, Signal.ClippedSamples, Signal.SearchedWindows, Signal.WindowsWithSignal, Signal.HeaderFailures, Signal.ForeignHeaders, Signal.FramesFound, Tally.Failed, Tally.Received);
+
+    private void Record(SigMfRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
+    {
+        bool healthy = true;
+        while (Capture.Output.Take() is { } block)
+        {
+            try
+            {
+                if (healthy)
+                {
+                    block.CopyToInterleaved(interleaved);
+                    recorder.Write(interleaved.AsSpan(0, block.Length * block.Layout.Planes), block.DroppedBefore);
+                }
+            }
+            catch (IOException error)
+            {
+                // The run stops, but the samples that are already queued still count.
+                healthy = false;
+                _stages.Stop(error);
+            }
+
+            output.Put(block);
+        }
+    }
+
+    private void Demodulate(Handoff<SampleBlock> input, DecodeStage decoders)
+    {
+        while (input.Take() is { } block)
+        {
+            _receiver.Push(block);
+            Capture.Return(block);
+            if (input.Count == 0)
+            {
+                decoders.Flush();
+            }
+        }
+
+        _receiver.Finish();
+    }
+}

@@ -1,0 +1,39 @@
+using FsoLink.Dsp;
+using FsoLink.Hardware;
+using FsoLink.Modem.Framing;
+
+namespace FsoLink.Runtime.Pipeline;
+
+/// <summary>Runs the transmitter on its own thread, a few blocks ahead of the front end.</summary>
+internal sealed class TransmitStage : IDrive
+{
+    private const int BlocksAhead = 8;
+
+    private readonly Handoff<SampleBlock> _free, _filled;
+    private SampleBlock? _lent;
+
+    public TransmitStage(StageGroup stages, Transmitter transmitter, SampleLayout layout, int blockSamples)
+    {
+        _free = stages.Own(Handoff<SampleBlock>.Filled(BlocksAhead, () => new SampleBlock(layout, blockSamples)), feedsSource: true);
+        _filled = stages.Own(new Handoff<SampleBlock>(BlocksAhead), feedsSource: true);
+        void Transmit()
+        {
+            while (!stages.IsStopping && _free.Take() is { } block && transmitter.Read(block, blockSamples))
+            {
+                _filled.Put(block);
+            }
+        }
+
+        stages.Add("transmit", Transmit, _filled, isSource: true);
+    }
+
+    public SampleBlock? Next()
+    {
+        if (_lent is not null)
+        {
+            _free.Put(_lent);
+        }
+
+        return _lent = _filled.Take();
+    }
+}

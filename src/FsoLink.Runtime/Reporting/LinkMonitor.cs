@@ -1,0 +1,45 @@
+using FsoLink.Modem;
+using FsoLink.Modem.Framing;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Pipeline;
+
+namespace FsoLink.Runtime.Reporting;
+
+/// <summary>A running link at one moment.</summary>
+/// <param name="Totals">Since the start.</param>
+/// <param name="Problem">Why nothing has decoded lately, if nothing has.</param>
+/// <param name="IsStarting">It is too early to expect a frame.</param>
+/// <param name="RecentSnrDb">Over the frames found since the last look.</param>
+/// <param name="QueueFill">The share of the receiver's sample queue that is in use.</param>
+internal sealed record LinkSnapshot(LinkReport Totals, Diagnosis? Problem, bool IsStarting, double? RecentSnrDb, double QueueFill)
+{
+    public string State => IsStarting ? "starting" : Problem?.Stage ?? "locked";
+}
+
+/// <summary>Turns a pipeline's running totals into what is happening now.</summary>
+internal sealed class LinkMonitor(LinkDesign design)
+{
+    // A verdict on fewer frames than this would flicker.
+    private const int FramesPerVerdict = 4;
+
+    private Evidence _before;
+    private double _amplitudeSum, _noiseSum;
+    private Diagnosis? _problem;
+    private double? _snrDb;
+
+    public LinkSnapshot Look(ReceivePipeline pipeline)
+    {
+        Evidence now = pipeline.Evidence(), recent = now - _before;
+        if (recent.Samples >= (long)FramesPerVerdict * design.Scheme.FrameSamples)
+        {
+            (double amplitudeSum, double noiseSum) = (pipeline.Signal.AmplitudeSum, pipeline.Signal.NoiseVarianceSum);
+            _problem = Diagnosis.Of(recent, design.Scheme.FrameSamples);
+            _snrDb = SignalStatus.SnrDbOf(recent.Found, amplitudeSum - _amplitudeSum, noiseSum - _noiseSum);
+            (_before, _amplitudeSum, _noiseSum) = (now, amplitudeSum, noiseSum);
+        }
+
+        long framesBeforeFirst = FrameFormat.LeadInFrames + design.InterleaverDepthFrames + 2 * FramesPerVerdict;
+        bool isStarting = _before.Received == 0 && _before.Samples < framesBeforeFirst * design.Scheme.FrameSamples;
+        return new LinkSnapshot(pipeline.Report(framesSent: null), _problem, isStarting, _snrDb, pipeline.Capture.QueueFill);
+    }
+}

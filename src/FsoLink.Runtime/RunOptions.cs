@@ -1,0 +1,36 @@
+using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Transfer;
+
+namespace FsoLink.Runtime;
+
+/// <summary>How long and how to run a link. With neither a count nor a duration it runs until it is cancelled.</summary>
+public sealed record RunOptions
+{
+    /// <summary>Payload frames to send.</summary>
+    public long? Frames { get; init; }
+
+    /// <summary>How long to send payload, by the sample clock.</summary>
+    public TimeSpan? Duration { get; init; }
+
+    /// <summary>Run the simulated bench flat out, and lose no samples.</summary>
+    public bool Unpaced { get; init; }
+
+    /// <summary>Of the simulated fading and noise. Null draws one.</summary>
+    public ulong? Seed { get; init; }
+
+    /// <summary>Records the received samples as SigMF under this name.</summary>
+    public string? RecordPath { get; init; }
+
+    /// <summary>Whether a recording may replace existing files.</summary>
+    public bool Overwrite { get; init; }
+
+    /// <summary>Bytes to send in place of the test payload.</summary>
+    internal Stream? Send { get; init; }
+
+    internal ReceivedFile? Receive { get; init; }
+
+    internal int DecoderThreads { get; init; } = Math.Min(Environment.ProcessorCount, 16);
+
+    /// <summary>Called about ten times a second on the calling thread.</summary>
+    internal Action<ReceivePipeline>? Watch { get; init; }
+}

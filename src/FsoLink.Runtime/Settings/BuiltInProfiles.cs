@@ -1,0 +1,23 @@
+namespace FsoLink.Runtime.Settings;
+
+/// <summary>A named profile: what it changes in the defaults of <see cref="Keys"/>.</summary>
+internal sealed record BuiltInProfile(string Name, string Description, params string[] Assignments);
+
+internal static class BuiltInProfiles
+{
+    public const string DefaultName = "ook-polar";
+
+    public static IReadOnlyList<BuiltInProfile> All { get; } =
+    [
+        new(DefaultName, "On-off keying with a (1024,512) STPO polar code, through weak turbulence."),
+        new(
+            "bpsk-awgn",
+            "BPSK in Gaussian noise, to compare codes with published curves. Symbol fidelity only.",
+            "modulation.kind=qam", "channel.fading=none", "channel.memory=independent", "channel.snrDb=3", "code.construction=ga"),
+    ];
+
+    public static BuiltInProfile? Find(string name) => All.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    public static SettingsException Unknown(string name) => new(
+        $"'{Setting.Shorten(name)}' is neither a built-in profile nor a file. Built in: {string.Join(", ", All.Select(profile => profile.Name))}.");
+}

@@ -1,0 +1,85 @@
+using System.Reflection;
+using FsoLink.Coding.Polar;
+using FsoLink.Runtime.Design;
+using static FsoLink.Runtime.Settings.Setting;
+
+namespace FsoLink.Runtime.Settings;
+
+/// <summary>Every setting. Keys are promised for good; the defaults are the ook-polar profile.</summary>
+internal static class Keys
+{
+    public static readonly Setting<string> CodeKind = Choice("code.kind", "polar", ["none", "polar"], "The error-correcting code.");
+    public static readonly Setting<int> CodeN = Whole("code.n", Auto, 1, 65536, "Codeword length. Polar: a power of two from 16 to 32768; auto is 1024.");
+    public static readonly Setting<int> CodeK = Whole("code.k", Auto, 1, 65536, "Message bits per codeword; auto is half of n. With no code, the block length.");
+    public static readonly Setting<string> CodeConstruction = Choice(
+        "code.construction", "stpo", ["stpo", "pw", "ga", "bhattacharyya", "monte-carlo", "file"], "How a polar code's information positions are chosen.");
+    public static readonly Setting<double> CodeBeta = Number("code.beta", Auto, Unit.None, 1, 2, "Base of the polarisation weight. Auto is 2^(1/4) for pw, and the paper's for stpo.");
+    public static readonly Setting<double> CodeSwitchSnr = Number("code.switchSnrDb", "5", Unit.Decibels, -50, 100, "The design SNR from which stpo takes beta 1.1727, not 1.1892.");
+    public static readonly Setting<double> CodeDesignSnr = Number(
+        "code.designSnrDb", Auto, Unit.Decibels, -50, 300, "The SNR that the code is built for. Auto is channel.snrDb, or each point of a sweep.");
+    public static readonly Setting<int> CodeTrials = Whole("code.trials", "20000", 16, 1_000_000_000, "Codewords simulated by monte-carlo and by the STPO procedure.");
+    public static readonly Setting<string> CodeFile = Text("code.file", "a path", "A reliability sequence. Setting it selects construction file.");
+    public static readonly Setting<bool> CodeSystematic = Flag("code.systematic", "false", "Whether the message appears in the codeword.");
+    public static readonly Setting<string> CodeCrc = Choice("code.crc", "none", ["none", "crc16", "crc32"], "A CRC in further positions of each codeword, by which scl picks from its list.");
+    public static readonly Setting<string> CodeDecoder = Choice("code.decoder", "sc", ["sc", "scl"], "Successive cancellation, or its list form.");
+    public static readonly Setting<int> CodeList = Whole("code.list", "8", 1, PolarDecoding.MaxListSize, "List size. Setting it selects decoder scl.");
+    public static readonly Setting<bool> CodeAdaptive = Flag("code.adaptive", "true", "Grow the list only while code.crc fails.");
+
+    public static readonly Setting<string> ModulationKind = Choice("modulation.kind", "ook", Modulations.Kinds, "The format. qam is BPSK, at symbol fidelity only.");
+    public static readonly Setting<int> ModulationOrder = Whole("modulation.order", "2", 2, 2, "Points in the constellation.");
+    public static readonly Setting<int> SamplesPerSymbol = Whole("modulation.samplesPerSymbol", "2", 2, 32, "The sample rate over the symbol rate.");
+
+    public static readonly Setting<int> FrameCodewords = Whole("frame.codewords", Auto, 1, 4096, "Codewords per frame. Auto is the fewest that hold 96 bits.");
+    public static readonly Setting<double> InterleaverSpan = Number("interleaver.span", "0", Unit.Seconds, 0, 1000, "The time that each frame is spread over, and so the added latency. 0 is off.");
+
+    public static readonly Setting<double> Snr = Number("channel.snrDb", "22", Unit.Decibels, -50, 300, "Squared mean signal over the noise variance per symbol.");
+    public static readonly Setting<string> Fading = Choice("channel.fading", "gamma-gamma", ["none", "gamma-gamma", "lognormal", "exponential"], "The law of the intensity, whose mean is one.");
+    public static readonly Setting<double> RytovVariance = Number("channel.rytovVariance", "0.2", Unit.None, 1e-6, 1000, "Strength of the turbulence. For lognormal, the variance of ln I.", orZero: true);
+    public static readonly Setting<double> Cn2 = Number("channel.cn2", Auto, Unit.None, 1e-20, 1e-10, "Structure constant in m^(-2/3). With a distance, it replaces the Rytov variance.");
+    public static readonly Setting<double> Distance = Number("channel.distance", Auto, Unit.Metres, 0.01, 1e6, "Path length, for channel.cn2.");
+    public static readonly Setting<double> Wavelength = Number("channel.wavelength", "1550nm", Unit.Metres, 1e-7, 1e-4, "Wavelength, for channel.cn2.");
+    public static readonly Setting<string> Memory = Choice("channel.memory", "correlated", ["independent", "correlated"], "A fresh fade for each symbol, as in the papers, or real air.");
+    public static readonly Setting<double> CoherenceTime = Number("channel.coherenceTime", "1ms", Unit.Seconds, 1e-9, 100, "Tau in the correlation exp(-(t/tau)^(5/3)).");
+    public static readonly Setting<double> PointingJitter = Number("channel.pointing.jitter", "0", Unit.Metres, 0, 100, "Standard deviation of the beam's centre on each axis. 0 is no pointing error.");
+    public static readonly Setting<double> PointingBoresight = Number("channel.pointing.boresight", "0", Unit.Metres, 0, 100, "Fixed offset of the beam's centre.");
+    public static readonly Setting<double> PointingBeamRadius = Number("channel.pointing.beamRadius", "2.5m", Unit.Metres, 1e-4, 1000, "Beam radius at the receiver.");
+    public static readonly Setting<double> PointingApertureRadius = Number("channel.pointing.apertureRadius", "10cm", Unit.Metres, 1e-5, 10, "Radius of the receiving aperture.");
+    public static readonly Setting<double> BlockagePeriod = Number("channel.blockage.period", "0", Unit.Seconds, 0, 1e6, "The beam is blocked at the end of each such period. 0 is never.");
+    public static readonly Setting<double> BlockageDuration = Number("channel.blockage.duration", "0", Unit.Seconds, 0, 1e6, "How long each blockage lasts.");
+
+    public static readonly Setting<string> FrontEndKind = Choice("frontEnd.kind", "simulated", ["simulated"], "What lies between transmitter and receiver.");
+    public static readonly Setting<double> SampleRate = Number("frontEnd.sampleRate", "5MS/s", Unit.SamplesPerSecond, 1e3, 1e11, "Of the DAC and the ADC.");
+    public static readonly Setting<double> DriveLevel = Number("frontEnd.driveLevel", "0.8", Unit.None, 0, 100, "The drive for twice the mean intensity, in DAC full scales. The DAC clips at 1.");
+    public static readonly Setting<int> DacBits = Whole("frontEnd.dacBits", "14", 2, 24, "Simulated DAC resolution. 0 does not round.", orZero: true);
+    public static readonly Setting<double> ModulationCurrent = Number("frontEnd.modulationCurrent", "25mA", Unit.Amperes, 0, 100, "The laser current that a full-scale drive adds.");
+    public static readonly Setting<double> LaserBias = Number("frontEnd.laserBias", "30mA", Unit.Amperes, 0, 100, "The simulated laser's current with no drive.");
+    public static readonly Setting<double> LaserThreshold = Number("frontEnd.laserThreshold", "10mA", Unit.Amperes, 0, 100, "The simulated laser is dark below this.");
+    public static readonly Setting<double> LaserSaturation = Number("frontEnd.laserSaturation", "0mA", Unit.Amperes, 1e-4, 100, "The current above threshold at which its light levels off. 0 is linear.", orZero: true);
+    public static readonly Setting<double> LaserBandwidth = Number("frontEnd.laserBandwidth", "0", Unit.Hertz, 1, 1e12, "The corner of its first-order response. 0 is unlimited.", orZero: true);
+    public static readonly Setting<double> ExtinctionRatio = Number("frontEnd.extinctionRatioDb", "0", Unit.Decibels, 0.01, 100, "The power of a one over that of a zero. 0 is full extinction.", orZero: true);
+    public static readonly Setting<double> Delay = Number("frontEnd.delay", "3.3us", Unit.Seconds, 0, 10, "Simulated delay from DAC to ADC.");
+    public static readonly Setting<double> ClockOffset = Number("frontEnd.clockOffsetPpm", "20", Unit.Ppm, -1000, 1000, "How much faster the simulated ADC runs than the DAC.");
+    public static readonly Setting<double> ShotNoiseFraction = Number("frontEnd.shotNoiseFraction", "0", Unit.None, 0, 1, "The share of the noise, at mean power, that is shot noise. The rest is thermal.");
+    public static readonly Setting<double> AcCoupling = Number("frontEnd.acCoupling", "0", Unit.Hertz, 0, 1e12, "The simulated receiver's high-pass corner. 0 is DC coupling.");
+    public static readonly Setting<double> ReceiveScale = Number(
+        "frontEnd.receiveScale", Auto, Unit.None, -1e6, 1e6, "ADC full scales per unit of mean intensity; negative inverts. Auto leaves room for the peaks.");
+    public static readonly Setting<double> DcOffset = Number("frontEnd.dcOffset", "0", Unit.None, -10, 10, "Added before the simulated ADC, in full scales.");
+    public static readonly Setting<int> AdcBits = Whole("frontEnd.adcBits", "12", 2, 24, "Simulated ADC resolution. 0 does not round. It clips at 1.", orZero: true);
+
+    /// <summary>In the order above.</summary>
+    public static IReadOnlyList<Setting> All { get; } =
+        [.. typeof(Keys).GetFields(BindingFlags.Public | BindingFlags.Static).OrderBy(entry => entry.MetadataToken).Select(entry => (Setting)entry.GetValue(null)!)];
+
+    public static Setting Find(string key, string source)
+    {
+        if (All.FirstOrDefault(setting => setting.Key.Equals(key, StringComparison.OrdinalIgnoreCase)) is { } found)
+        {
+            return found;
+        }
+
+        string[] section = [.. All.Select(setting => setting.Key).Where(known => known.StartsWith(key + ".", StringComparison.OrdinalIgnoreCase))];
+        throw new SettingsException(section.Length > 0
+            ? $"'{key}' is a section, not a setting ({source}). Its keys: {string.Join(", ", section)}."
+            : $"Unknown setting '{Shorten(key)}' ({source}). Did you mean {Spelling.Nearest(key, All.Select(setting => setting.Key))}? 'fsolink profiles ook-polar' lists all that are allowed.");
+    }
+}

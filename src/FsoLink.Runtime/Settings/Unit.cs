@@ -1,0 +1,74 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace FsoLink.Runtime.Settings;
+
+/// <summary>Reads and prints quantities such as 1.25MS/s, the same in every locale. A bare number is in the SI unit.</summary>
+internal sealed partial class Unit
+{
+    private static readonly (string Prefix, int Exponent)[] Prefixes =
+        [("G", 9), ("M", 6), ("k", 3), ("", 0), ("m", -3), ("u", -6), ("n", -9), ("p", -12), ("K", 3), ("c", -2), ("\u00B5", -6), ("\u03BC", -6)];
+
+    private readonly Dictionary<string, Func<double, double>> _suffixes = [];
+    private readonly bool _takesPrefix;
+
+    private Unit(bool takesPrefix, params string[] symbols)
+    {
+        Symbol = symbols[0];
+        _takesPrefix = takesPrefix;
+        foreach (string symbol in symbols)
+        {
+            foreach ((string prefix, int exponent) in Prefixes.Where(entry => takesPrefix || entry.Exponent == 0))
+            {
+                // Dividing by an exact power of ten rounds as parsing the scaled number would.
+                _suffixes.TryAdd(prefix + symbol, value => exponent >= 0 ? value * Math.Pow(10, exponent) : value / Math.Pow(10, -exponent));
+            }
+        }
+    }
+
+    public static Unit None { get; } = new(false, "");
+
+    public static Unit Decibels { get; } = new(false, "dB", "db", "");
+
+    public static Unit Ppm { get; } = new(false, "ppm", "");
+
+    public static Unit SamplesPerSecond { get; } = new(true, "S/s", "Sa/s", "Sps", "sps", "SPS", "Hz", "");
+
+    public static Unit Hertz { get; } = new(true, "Hz", "");
+
+    public static Unit Metres { get; } = new Unit(true, "m").With("", 1);
+
+    public static Unit Seconds { get; } = new Unit(true, "s").With("", 1).With("min", 60).With("h", 3600);
+
+    /// <summary>A bare number is refused: 50 for 50 mA would be a thousand times too much.</summary>
+    public static Unit Amperes { get; } = new(true, "A");
+
+    public string Symbol { get; }
+
+    public double? Parse(string text)
+    {
+        Match match = Quantity().Match(text.Trim().Replace('\u2212', '-'));
+        return match.Success && _suffixes.TryGetValue(match.Groups["unit"].Value, out Func<double, double>? scale)
+            && scale(double.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture)) is var value && double.IsFinite(value)
+            ? value
+            : null;
+    }
+
+    /// <summary>Rounded for people to read.</summary>
+    public string Format(double value)
+    {
+        (string prefix, int exponent) = !_takesPrefix || value == 0 || (this == Seconds && value >= 1)
+            ? ("", 0)
+            : Prefixes.First(entry => Math.Abs(value) >= Math.Pow(10, entry.Exponent) || entry.Prefix == "p");
+        return (value / Math.Pow(10, exponent)).ToString("g6", CultureInfo.InvariantCulture) + prefix + Symbol;
+    }
+
+    private Unit With(string suffix, double factor)
+    {
+        _suffixes[suffix] = value => value * factor;
+        return this;
+    }
+
+    [GeneratedRegex(@"^(?<number>[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?)\s*(?<unit>\S*)\z")]
+    private static partial Regex Quantity();
+}
