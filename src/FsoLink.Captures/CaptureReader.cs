@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FsoLink.Captures.Files;
 
 namespace FsoLink.Captures;
@@ -9,6 +10,7 @@ internal sealed class CaptureReader(CaptureInfo info) : IDisposable
 
     private readonly FileStream _file = InputFile.Open(info.DataPath);
     private readonly byte[] _bytes = new byte[BufferBytes];
+    private readonly bool _isNativeFloat = info.Type == SampleType.Float32(info.Type.IsComplex);
     private int _nextSegment;
     private long _position;
 
@@ -27,13 +29,17 @@ internal sealed class CaptureReader(CaptureInfo info) : IDisposable
 
         long end = _nextSegment < info.Segments.Count ? info.Segments[_nextSegment].FirstSample : info.Samples;
         int samples = (int)Math.Min(end - _position, Math.Min(values.Length / info.ValuesPerSample, BufferBytes / info.BytesPerSample));
-        Span<byte> bytes = _bytes.AsSpan(0, samples * info.BytesPerSample);
+        Span<byte> bytes = (_isNativeFloat ? MemoryMarshal.AsBytes(values) : _bytes)[..(samples * info.BytesPerSample)];
         if (_file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) < bytes.Length)
         {
             throw new IOException($"{info.DataPath} became shorter while it was being read.");
         }
 
-        info.Type.Decode(bytes, values);
+        if (!_isNativeFloat)
+        {
+            info.Type.Decode(bytes, values);
+        }
+
         _position += samples;
         return samples;
     }

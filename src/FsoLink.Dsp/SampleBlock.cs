@@ -41,22 +41,15 @@ internal sealed class SampleBlock(SampleLayout layout, int capacity)
         }
     }
 
-    public void CopyFromInterleaved(ReadOnlySpan<float> source)
+    /// <summary>Fills the valid samples from a file's order, in which this block's planes may be some among more.</summary>
+    public void CopyFromInterleaved(ReadOnlySpan<float> source, int sourcePlanes, int firstPlane)
     {
-        int planes = layout.Planes;
-        Length = source.Length / planes;
-        if (planes == 1)
+        for (int plane = 0; plane < layout.Planes; plane++)
         {
-            source.CopyTo(Plane(0));
-            return;
-        }
-
-        for (int plane = 0; plane < planes; plane++)
-        {
-            Span<float> values = Plane(plane);
-            for (int i = 0; i < Length; i++)
+            Span<float> values = Plane(plane)[..Length];
+            for (int i = 0; i < values.Length; i++)
             {
-                values[i] = source[i * planes + plane];
+                values[i] = source[i * sourcePlanes + firstPlane + plane];
             }
         }
     }

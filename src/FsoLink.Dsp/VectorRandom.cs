@@ -46,19 +46,6 @@ internal sealed class VectorRandom
         }
     }
 
-    /// <summary>Fills with random bits. Each call starts a new row of the sixteen lanes.</summary>
-    public void FillBits(Span<ulong> destination)
-    {
-        Span<uint> halves = MemoryMarshal.Cast<ulong, uint>(destination);
-        while (!halves.IsEmpty)
-        {
-            int count = Math.Min(halves.Length, PoolSize);
-            FillUniform(_uniform.AsSpan(0, Lanes.Pad(count)));
-            _uniform.AsSpan(0, count).CopyTo(halves);
-            halves = halves[count..];
-        }
-    }
-
     private static ulong Mix(ulong value)
     {
         value += 0x9E3779B97F4A7C15;

@@ -21,18 +21,15 @@ internal sealed class FileFrontEnd(CaptureInfo capture, int? onlyChannel) : IFro
 
     public bool Read(SampleBlock block)
     {
-        int samples = _reader.Read(_interleaved, out long dropped), planes = Layout.Planes;
-        if (onlyChannel is { } channel && capture.Channels > 1)
+        bool isOnePlane = capture.ValuesPerSample == 1;
+        block.Length = _reader.Read(isOnePlane ? block.Plane(0) : _interleaved, out long dropped);
+        block.DroppedBefore = dropped;
+        if (!isOnePlane)
         {
-            for (int i = 0; i < samples * planes; i++)
-            {
-                _interleaved[i] = _interleaved[(i / planes * capture.Channels + channel) * planes + i % planes];
-            }
+            block.CopyFromInterleaved(_interleaved, capture.ValuesPerSample, (onlyChannel ?? 0) * Layout.PlanesPerChannel);
         }
 
-        block.CopyFromInterleaved(_interleaved.AsSpan(0, samples * planes));
-        block.DroppedBefore = dropped;
-        return samples > 0 || dropped > 0;
+        return block.Length > 0 || dropped > 0;
     }
 
     public void Dispose() => _reader.Dispose();

@@ -31,9 +31,6 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
     private bool _joined, _isTest;
     private long _joinNumber, _nextAirNumber, _firstTailNumber, _lastHostLossNumber, _pendingHostFrames;
 
-    /// <summary>Whether the last frame found came after the payload's end.</summary>
-    public bool SawEnd => _joined && _firstTailNumber != long.MaxValue && _nextAirNumber > _firstTailNumber + format.DelayFrames;
-
     public void OnFrame(FrameHeader header, Span<float> bodyLlrs)
     {
         long number = header.NumberNear(_nextAirNumber);

@@ -19,9 +19,6 @@ internal sealed class Receiver
 
     public SignalStatus Status => _demodulator.Status;
 
-    /// <summary>Whether the transmitter has been heard to finish.</summary>
-    public bool SawEnd => _assembler.SawEnd;
-
     public void Push(SampleBlock block)
     {
         if (block.DroppedBefore > 0)

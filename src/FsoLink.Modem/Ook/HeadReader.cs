@@ -13,6 +13,9 @@ internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, Linear
     // How much likelier, as a log ratio, a decoded header must be to overrule the one that was expected.
     private const double OverrulingEvidence = 30;
 
+    // The symbols on either side of the head, which are not known, leak into its timing.
+    private const double SelfNoiseSymbols = 0.01;
+
     private readonly HeaderCodec _codec = new();
     private readonly float[] _raw = new float[scheme.HeadSymbols + 2 * Margin];
     private readonly float[] _between = new float[scheme.HeadSymbols + 2 * Margin];
@@ -61,8 +64,9 @@ internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, Linear
         // Three points on the correlation peak act as the sine and cosine of pi times the offset.
         double polarity = early + onTime.Slope + late < 0 ? -1 : 1;
         double sine = polarity * (late - early), cosine = polarity * (2 * onTime.Slope - late - early);
-        double height = Math.Max(Math.Abs(onTime.Slope), Math.Max(Math.Abs(early), Math.Abs(late)));
-        return height > 0 ? (Math.Atan2(sine, cosine) / Math.PI, Math.Sqrt(2 * onTime.Residual / known.Length) / (Math.PI * height)) : (0, 1);
+        double peak = Math.Sqrt(sine * sine + cosine * cosine);
+        double error = Math.Sqrt(2 * onTime.Residual / known.Length) / (Math.PI * peak) + SelfNoiseSymbols;
+        return peak > 0 ? (Math.Atan2(sine, cosine) / Math.PI, Math.Min(error, 1)) : (0, 1);
     }
 
     public void TrainEqualizer(ReadOnlySpan<float> known)

@@ -30,7 +30,7 @@ internal sealed class OokDemodulator : IDemodulator
     private readonly PreambleSearch _search;
     private readonly HeadReader _head;
     private readonly BodyReader _body;
-    private readonly float[] _chunk = new float[ChunkSamples];
+    private readonly float[] _mended = new float[ChunkSamples];
 
     // Symbols that a frame can be read past its nominal end: margins, and the most that the clock can move within it.
     private readonly int _slackSymbols;
@@ -62,8 +62,7 @@ internal sealed class OokDemodulator : IDemodulator
     {
         for (ReadOnlySpan<float> samples = block.Real(0); !samples.IsEmpty;)
         {
-            Span<float> chunk = _chunk.AsSpan(0, Math.Min(ChunkSamples, samples.Length));
-            _screen.Copy(samples[..chunk.Length], chunk);
+            ReadOnlySpan<float> chunk = _screen.Screen(samples[..Math.Min(ChunkSamples, samples.Length)], _mended);
             samples = samples[chunk.Length..];
             if (!_started)
             {
@@ -162,17 +161,21 @@ internal sealed class OokDemodulator : IDemodulator
             return false;
         }
 
-        // A sample or two lost or gained leaves the head in view, but further off than the clock would pull in soon.
+        // A sample or two lost or gained leaves the head in view, but further off than the clock can account for.
         (double late, double error) = _head.MeasureTiming(_head.Known);
-        if (Math.Abs(late) > 0.2 + 3 * error)
+        if (Math.Abs(late) > 0.15 + 3 * Math.Sqrt(error * error + _clock.PhaseVariance))
         {
-            start = Refine(start, _head.Known, out error);
-            _clock.Restart(start, error);
+            _clock.Restart(Refine(start, _head.Known, out error), error);
             fit = _head.Verify(ref header);
             if (!Stands(fit, DueSigmas, _scheme.HeadSymbols))
             {
                 return false;
             }
+        }
+        else if (Math.Abs(_clock.Correct(late, error * error)) > 0.05)
+        {
+            _head.Load(HeadStart());
+            fit = _head.Assume(header);
         }
 
         Deliver(header, fit);
@@ -194,8 +197,6 @@ internal sealed class OokDemodulator : IDemodulator
             _head.Load(start);
         }
 
-        // A slow laser skews the pulse, so this estimate and the clock's own differ by a little.
-        errorSymbols += 0.05;
         return start;
     }
 

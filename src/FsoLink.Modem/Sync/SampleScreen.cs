@@ -14,9 +14,9 @@ internal sealed class SampleScreen(SignalStatus status)
 
     private float _lastGood;
 
-    public void Copy(ReadOnlySpan<float> samples, Span<float> destination)
+    /// <summary>Returns the samples themselves if all are sound, or else a mended copy in <paramref name="scratch"/>.</summary>
+    public ReadOnlySpan<float> Screen(ReadOnlySpan<float> samples, Span<float> scratch)
     {
-        samples.CopyTo(destination);
         ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(samples);
         Vector<int> clipped = default, valid = Vector<int>.AllBitsSet;
         foreach (Vector<float> vector in vectors)
@@ -34,12 +34,27 @@ internal sealed class SampleScreen(SignalStatus status)
             _lastGood = samples[screened - 1];
         }
 
-        foreach (ref float sample in destination[screened..samples.Length])
+        bool mended = false;
+        for (int i = screened; i < samples.Length; i++)
         {
-            float magnitude = MathF.Abs(sample);
+            float magnitude = MathF.Abs(samples[i]);
             status.ClippedSamples += magnitude is >= Rail and <= 1 ? 1 : 0;
-            status.InvalidSamples += magnitude < LargestValid ? 0 : 1;
-            sample = _lastGood = magnitude < LargestValid ? sample : _lastGood;
+            if (magnitude < LargestValid)
+            {
+                _lastGood = samples[i];
+                continue;
+            }
+
+            if (!mended)
+            {
+                samples.CopyTo(scratch);
+                mended = true;
+            }
+
+            status.InvalidSamples++;
+            scratch[i] = _lastGood;
         }
+
+        return mended ? scratch[..samples.Length] : samples;
     }
 }

@@ -14,6 +14,8 @@ internal sealed class SymbolClock(int samplesPerSymbol)
     // The covariance of timing, in symbols, and rate.
     private double _phaseVariance, _covariance, _rateVariance;
 
+    public double PhaseVariance => _phaseVariance;
+
     /// <summary>Where the next symbol starts.</summary>
     public SamplePosition Position { get; private set; }
 
@@ -37,19 +39,20 @@ internal sealed class SymbolClock(int samplesPerSymbol)
         _rateVariance += symbols * RateWanderPerSymbol;
     }
 
-    /// <summary>Takes in a measurement that the symbols come this much later than expected.</summary>
-    public void Correct(double lateSymbols, double variance)
+    /// <summary>Takes in a measurement that the symbols come this much later than expected, and returns how far the clock moved.</summary>
+    public double Correct(double lateSymbols, double variance)
     {
         if (!double.IsFinite(lateSymbols + variance))
         {
-            return;
+            return 0;
         }
 
         double phaseGain = _phaseVariance / (_phaseVariance + variance), rateGain = _covariance / (_phaseVariance + variance);
-        Position += Math.Clamp(phaseGain * lateSymbols, -0.25, 0.25) * samplesPerSymbol;
+        Position += phaseGain * lateSymbols * samplesPerSymbol;
         Rate = Math.Clamp(Rate + rateGain * lateSymbols, -MaxRate, MaxRate);
         _rateVariance -= rateGain * _covariance;
         _covariance *= 1 - phaseGain;
         _phaseVariance *= 1 - phaseGain;
+        return phaseGain * lateSymbols;
     }
 }

@@ -5,7 +5,7 @@ namespace FsoLink.Runtime.Pipeline;
 /// <summary>Deals batches of frames to decoder threads in turn, and collects them in the same turn, which keeps their order.</summary>
 internal sealed class DecodeStage : ICodedFrameSink, IClosable
 {
-    private const int BatchesPerThread = 4;
+    private const int BatchesPerThread = 3;
 
     // Keeps the batches of a very long frame, or of a very large machine, within 32 MB.
     private const int MaxQueuedLlrs = 1 << 23;
@@ -17,7 +17,7 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
 
     public DecodeStage(StageGroup stages, FrameFormat format, FrameTally tally, int threads)
     {
-        int batches = Math.Min(BatchesPerThread * threads, MaxQueuedLlrs / Math.Max(format.BodyBits, 1 << 15));
+        int batches = Math.Min(BatchesPerThread * threads, MaxQueuedLlrs / Math.Max(format.BodyBits, FrameBatch.TargetLlrs));
         _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format)));
         _undecoded = [.. Enumerable.Range(0, Math.Min(threads, batches)).Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
         _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];

@@ -5,7 +5,8 @@ namespace FsoLink.Runtime.Pipeline;
 /// <summary>A pooled run of consecutive frames on its way through a decoder thread.</summary>
 internal sealed class FrameBatch
 {
-    private const int TargetLlrs = 1 << 15;
+    /// <summary>Large enough that waking a thread costs little beside the decoding.</summary>
+    public const int TargetLlrs = 1 << 16;
 
     private readonly FrameFormat _format;
     private readonly Entry[] _entries;

@@ -31,7 +31,7 @@ internal sealed class ReceivePipeline
 
         var decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
         _receiver = new Receiver(design.Format, design.Scheme, decoders);
-        stages.Add("demodulate", () => Demodulate(samples, decoders), decoders);
+        stages.Add("demodulate", () => Demodulate(samples, decoders, frontEnd.IsRealTime), decoders);
     }
 
     public CaptureStage Capture { get; }
@@ -102,13 +102,13 @@ internal sealed class ReceivePipeline
         }
     }
 
-    private void Demodulate(Handoff<SampleBlock> input, DecodeStage decoders)
+    private void Demodulate(Handoff<SampleBlock> input, DecodeStage decoders, bool latencyMatters)
     {
         while (input.Take() is { } block)
         {
             _receiver.Push(block);
             Capture.Return(block);
-            if (input.Count == 0)
+            if (latencyMatters && input.Count == 0)
             {
                 decoders.Flush();
             }

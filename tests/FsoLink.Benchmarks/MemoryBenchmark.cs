@@ -1,0 +1,28 @@
+using FsoLink.Runtime;
+
+namespace FsoLink.Benchmarks;
+
+/// <summary>What a whole link allocates and holds: transmitter, bench and receiver, on all their threads.</summary>
+internal static class MemoryBenchmark
+{
+    public static void Run()
+    {
+        LinkProfile profile = LinkProfile.Load().With("interleaver.span=50ms");
+        Measure("paced, 5 s", profile, new RunOptions { Duration = TimeSpan.FromSeconds(5), Seed = 1 });
+        Measure("unpaced, 100,000 frames", profile, new RunOptions { Frames = 100_000, Unpaced = true, Seed = 1 });
+        Measure("unpaced, 1,000,000 frames", profile, new RunOptions { Frames = 1_000_000, Unpaced = true, Seed = 1 });
+    }
+
+    private static void Measure(string name, LinkProfile profile, RunOptions options)
+    {
+        // Steady state runs from the third look, when every stage is going, to the last but one, before any ends.
+        var looks = new List<(long Bytes, long Frames)>(capacity: 100_000);
+        GC.Collect();
+        LinkReport report = Link.Run(profile, options with { Watch = pipeline => looks.Add((GC.GetTotalAllocatedBytes(precise: true), pipeline.Tally.Received)) });
+        ((long firstBytes, long firstFrames), (long lastBytes, long lastFrames)) = (looks[2], looks[^2]);
+        using var process = System.Diagnostics.Process.GetCurrentProcess();
+        Console.WriteLine(
+            $"  {name,-28} {lastBytes - firstBytes,8:n0} bytes allocated over {lastFrames - firstFrames,9:n0} frames; "
+            + $"peak working set {process.PeakWorkingSet64 / 1e6:0} MB; {report.RealTimeFactor:0.0} times real time");
+    }
+}
