@@ -1,0 +1,50 @@
+using System.Text.Json.Nodes;
+using FsoLink.Runtime;
+
+namespace FsoLink.Tests.Cli;
+
+/// <summary>What users stored with a release must open in every later one.</summary>
+public sealed class StoredFormatTests
+{
+    [Fact]
+    public void AVersion1RecordingOfTheTestPayloadReplays()
+    {
+        Outcome replay = Tool.Run("replay --json", Repository.Sample("v1/test-payload.sigmf-meta")).Expect(0);
+        Assert.Equal((3, 3, 0), (replay["framesSent"], replay["framesReceived"], replay["ber"]));
+    }
+
+    [Fact]
+    public void AVersion1RecordingOfAnInterleavedFileReplays()
+    {
+        using var scratch = new Scratch();
+        Tool.Run("replay", Repository.Sample("v1/file.sigmf-meta"), "--receive", scratch["out"]).Expect(0);
+        Assert.Equal("Light travels faster than sound, which is why this link is optical.\n", File.ReadAllText(scratch["out"]));
+    }
+
+    [Fact]
+    public void AVersion1ProfileKeepsEveryValue() => AssertContains(Read("v1/profile.json"), JsonNode.Parse(LinkProfile.Load(Repository.Sample("v1/profile.json")).ToJson()));
+
+    [Fact]
+    public void EveryFieldOfAVersion1ResultIsStillWritten()
+    {
+        JsonNode run = Tool.Run("run --unpaced --frames 3 --json").Expect(0).Json, sweep = Tool.Run("sweep --snr 3 --max-frames 10 --json").Expect(0).Json;
+        static IEnumerable<string> Fields(JsonNode? node) => node!.AsObject().Select(field => field.Key);
+        Assert.Empty(Fields(Read("v1/run.json")).Except(Fields(run)));
+        Assert.Empty(Fields(Read("v1/sweep.json")).Except(Fields(sweep)));
+        Assert.Empty(Fields(Read("v1/sweep.json")["points"]![0]).Except(Fields(sweep["points"]![0])));
+    }
+
+    private static JsonNode Read(string name) => JsonNode.Parse(File.ReadAllText(Repository.Sample(name)))!;
+
+    private static void AssertContains(JsonNode? stored, JsonNode? loaded)
+    {
+        if (stored is JsonObject section)
+        {
+            Assert.All(section, field => AssertContains(field.Value, loaded?[field.Key]));
+        }
+        else
+        {
+            Assert.True(JsonNode.DeepEquals(stored, loaded), stored?.GetPath());
+        }
+    }
+}

@@ -1,0 +1,55 @@
+using System.Text.Json.Nodes;
+
+namespace FsoLink.Tests.Experiments;
+
+/// <summary>Error rates from outside this code base: an independent Monte Carlo of the papers' models, and AFF3CT's reference curves.</summary>
+public sealed class ReferenceCurveTests
+{
+    private const string StrongTurbulence = "code.construction=pw channel.rytovVariance=3.5 channel.memory=independent";
+
+    [Theory]
+    [InlineData(1.1892, 6, 0.34095)]
+    [InlineData(1.1892, 7, 0.099197)]
+    [InlineData(1.1892, 8, 0.018323)]
+    [InlineData(1.1892, 9, 0.0027884)]
+    [InlineData(1.1727, 6, 0.42845)]
+    [InlineData(1.1727, 7, 0.13676)]
+    [InlineData(1.1727, 8, 0.029974)]
+    [InlineData(1.1727, 9, 0.0044069)]
+    public void PolarOokInStrongTurbulence(double beta, double snrDb, double fer) => Agrees($"ook-polar --snr {snrDb}{Tool.Set($"{StrongTurbulence} code.beta={beta}")}", fer, 1000);
+
+    [SkippableTheory]
+    [InlineData(2.0, 0.102, 1371)]
+    [InlineData(2.5, 0.0157, 501)]
+    [InlineData(2.9, 0.00246, 501)]
+    public void PolarWithThe5GSequence(double ebN0Db, double fer, int errors) =>
+        Agrees($"bpsk-awgn --ebn0 {ebN0Db}", fer, errors, "--set", "code.file=" + Repository.SharedData("codes/polar_5G_N1024.pc"));
+
+    [Theory]
+    [InlineData(1.3, 0.105, 221)]
+    [InlineData(1.6, 0.0183, 209)]
+    [InlineData(1.8, 0.0038, 202)]
+    public void PolarListOf8(double ebN0Db, double fer, int errors) => Agrees($"bpsk-awgn --ebn0 {ebN0Db}{Tool.Set("code.n=2048 code.k=1024 code.crc=crc32 code.list=8")}", fer, errors);
+
+    [Theory]
+    [InlineData("channel.fading=none", 10, 7.827e-4)]
+    [InlineData("channel.rytovVariance=0.16", 10, 1.285e-2)]
+    [InlineData("channel.rytovVariance=0.36", 20, 9.168e-4)]
+    [InlineData("channel.rytovVariance=9", 30, 1.119e-2)]
+    public void UncodedOok(string channel, double snrDb, double ber)
+    {
+        JsonNode point = Point($"ook-polar --snr {snrDb} --errors 1e9 --max-frames 8000{Tool.Set($"code.kind=none channel.memory=independent {channel}")}");
+        Plain.Near(ber, (double)point["ber"]!, 0.05);
+    }
+
+    /// <summary>Runs a one-point sweep.</summary>
+    internal static JsonNode Point(string words, params string[] more) => Tool.Run("sweep --json " + words, more).Expect(0).Json["points"]![0]!;
+
+    // Within four combined standard errors, plus a tenth.
+    private static void Agrees(string words, double fer, int errors, params string[] more)
+    {
+        JsonNode point = Point($"{words} --errors 300", more);
+        double ours = (double)point["fer"]!, variance = fer * fer * (1 - fer) / errors + ours * (1 - ours) / (double)point["frames"]!;
+        Assert.Equal(fer, ours, 4 * Math.Sqrt(variance) + 0.1 * fer);
+    }
+}
