@@ -21,7 +21,15 @@ internal sealed class ProfileFlags(FsoCommand command)
     }
 
     public LinkProfile Override(LinkProfile profile) => (command.Value(_config) ?? [])
-        .Aggregate(profile, (layered, path) => layered.With(SettingsLayer.FromFile(path)))
+        .Aggregate(profile, (layered, path) => layered.With(ConfigFor(layered, path)))
         .With(SettingsLayer.FromEnvironment(command.Host.Variables))
         .With(SettingsLayer.FromAssignments(command.Value(_set) ?? [], "--set"));
+
+    private static SettingsLayer ConfigFor(LinkProfile profile, string path)
+    {
+        SettingsLayer layer = SettingsLayer.FromFile(path);
+        return layer.BaseProfile is { } name && !name.Equals(profile.Name, StringComparison.OrdinalIgnoreCase)
+            ? throw new SettingsException($"{path} is for profile '{Setting.Shorten(name)}', not for {profile.Name}. Name that profile, or give the file as PROFILE.")
+            : layer;
+    }
 }

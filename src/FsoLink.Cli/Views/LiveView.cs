@@ -2,12 +2,11 @@ using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using Spectre.Console;
-using Spectre.Console.Rendering;
 
 namespace FsoLink.Cli.Views;
 
 /// <summary>Redraws a running link's figures on standard error, if that is a terminal.</summary>
-internal sealed class LiveView(LinkDesign design, double? totalSeconds)
+internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiConsole terminal)
 {
     private const string Bars = "▁▂▃▄▅▆▇█";
     private const int HistoryLength = 40;
@@ -26,11 +25,12 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds)
             return session(_ => { });
         }
 
-        var view = new LiveView(design, totalSeconds);
-        return Terminal(host).Live(new Markup("")).AutoClear(true).Start(context => session(snapshot => context.UpdateTarget(view.Render(snapshot))));
+        IAnsiConsole terminal = Terminal(host);
+        var view = new LiveView(design, totalSeconds, terminal);
+        return terminal.Live(new Markup("")).AutoClear(true).Start(context => session(snapshot => context.UpdateTarget(view.Render(snapshot))));
     }
 
-    public IRenderable Render(LinkSnapshot snapshot)
+    private Panel Render(LinkSnapshot snapshot)
     {
         LinkReport totals = snapshot.Totals;
         _snrHistory.Enqueue(snapshot.RecentSnrDb);
@@ -50,7 +50,9 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds)
         Row("Errors", $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}");
         Row("Goodput", $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(design.PayloadBitsPerSecond)}");
         Row("Host", $"queue {snapshot.QueueFill * 100:0}% full, {totals.SampleGaps:n0} gaps, {totals.RealTimeFactor:0.00} times real time");
-        return new Panel(grid).Header(Markup.Escape($" {LinkSummary.DescribeLink(design)} ")).RoundedBorder().Expand();
+
+        // The terminal echoes ^C after the last line. If that wrapped, a line of the panel would be left behind.
+        return new Panel(grid) { Width = Math.Clamp(terminal.Profile.Width - 4, 20, 100) }.Header(Markup.Escape(LinkSummary.DescribeLink(design))).RoundedBorder();
     }
 
     private static string Meter(double share)

@@ -30,7 +30,7 @@ internal static class StpoView
     {
         int decided = result.Pairs.Count(pair => pair.MoreReliable is not null);
         Text.Row(output, "Open pairs", $"{result.Pairs.Count:n0}, of which Monte Carlo ranks {decided:n0} by three standard errors");
-        Text.Row(output, "Beta", $"{result.BetaLow:0.0000} to {result.BetaHigh:0.0000}, which contradicts {result.Contradicted:n0} of those");
+        Text.Row(output, "Beta", $"{result.BetaLow:0.000000} to {result.BetaHigh:0.000000}, which contradicts {result.Contradicted:n0} of those");
 
         IEnumerable<OpenPair> shown = result.Pairs;
         if (result.Pairs.Count > PairsShown)

@@ -34,6 +34,12 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
     public void OnFrame(FrameHeader header, Span<float> bodyLlrs)
     {
         long number = header.NumberNear(_nextAirNumber);
+        if (_joined && number == _nextAirNumber - 1)
+        {
+            // A transmitter that stalls within a head can make one frame appear twice.
+            return;
+        }
+
         if (!_joined || number < _nextAirNumber || (!header.IsIdle && number > _firstTailNumber))
         {
             // The first frame, or a transmitter that has started again.

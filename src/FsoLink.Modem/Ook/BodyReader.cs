@@ -42,7 +42,7 @@ internal sealed class BodyReader(OokScheme scheme, SymbolSampler sampler, Linear
         }
 
         head.Raw[..(Margin + scheme.HeadSymbols)].CopyTo(_raw);
-        _noise.Measure(head.Known, head.Equalized);
+        _noise.Measure(head.Known, head.Equalized, fit);
         clock.Advance(scheme.HeadSymbols);
         for (int start = scheme.HeadSymbols; start < scheme.FrameSymbols; start += SegmentSymbols)
         {

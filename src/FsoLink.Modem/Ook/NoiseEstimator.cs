@@ -1,5 +1,6 @@
 using System.Numerics;
 using FsoLink.Dsp;
+using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Ook;
 
@@ -8,7 +9,10 @@ internal sealed class NoiseEstimator
 {
     private const double Memory = 0.97;
 
-    private double _highShare, _lowShare, _symbols;
+    // Below this ratio, equal variances cost next to nothing.
+    private const double SmallestAsymmetry = 1.5;
+
+    private double _litShare, _darkShare, _pairs;
 
     /// <summary>The variance of this frame's head alone.</summary>
     public double LatestVariance { get; private set; }
@@ -19,43 +23,41 @@ internal sealed class NoiseEstimator
     /// <summary>The lit level's variance over the dark level's; 1 unless it is clearly more.</summary>
     public double Asymmetry { get; private set; } = 1;
 
-    public void Measure(ReadOnlySpan<float> known, ReadOnlySpan<float> symbols)
+    /// <summary><paramref name="fit"/> is the straight line through the symbols against the known ones.</summary>
+    public void Measure(ReadOnlySpan<float> known, ReadOnlySpan<float> symbols, Moments fit)
     {
-        // Each block gets levels of its own, so that a fade that moves during the head is not taken for noise.
-        Vector<float> highSquares = default, lowSquares = default, powers = default;
-        for (int start = 0; start < known.Length; start += OokScheme.BlockSymbols)
-        {
-            ReadOnlySpan<Vector<float>> signs = Lanes.Reading(known.Slice(start, OokScheme.BlockSymbols));
-            ReadOnlySpan<Vector<float>> values = Lanes.Reading(symbols.Slice(start, OokScheme.BlockSymbols));
-            Vector<float> sumSigns = default, sumValues = default, sumProducts = default;
-            for (int i = 0; i < signs.Length; i++)
-            {
-                sumSigns += signs[i];
-                sumValues += values[i];
-                sumProducts += signs[i] * values[i];
-            }
-
-            float surplus = Vector.Sum(sumSigns), total = Vector.Sum(sumValues), signedTotal = Vector.Sum(sumProducts);
-            Vector<float> high = new((total + signedTotal) / MathF.Max(OokScheme.BlockSymbols + surplus, 1));
-            Vector<float> low = new((total - signedTotal) / MathF.Max(OokScheme.BlockSymbols - surplus, 1));
-            for (int i = 0; i < signs.Length; i++)
-            {
-                Vector<int> isHigh = Vector.GreaterThan(signs[i], Vector<float>.Zero);
-                Vector<float> error = values[i] - Vector.ConditionalSelect(isHigh, high, low), square = error * error;
-                highSquares += square & Vector.AsVectorSingle(isHigh);
-                lowSquares += Vector.AndNot(square, Vector.AsVectorSingle(isHigh));
-                powers += (high - low) * (high - low);
-            }
-        }
-
-        double highSum = Vector.Sum(highSquares), lowSum = Vector.Sum(lowSquares);
-        double floor = 1e-10 * Vector.Sum(powers) / known.Length + 1e-37;
-        LatestVariance = Math.Max((highSum + lowSum) / (known.Length - 2 * known.Length / OokScheme.BlockSymbols), floor);
+        // The line's residual uses every symbol, but a fade that moves during the head swells it. The step between
+        // equal neighbours is blind to that, so it takes over when it is much the smaller.
+        (double lit, double dark, double pairs) = VariancesOfSteps(known, symbols);
+        double floor = 1e-10 * fit.VarianceY + 1e-37, residual = fit.Residual * known.Length / (known.Length - 2), stepped = (lit + dark) / 2 + floor;
+        LatestVariance = stepped < 0.65 * residual ? stepped : residual;
         Variance = Math.Abs(LatestVariance - Variance) < 0.35 * Variance ? Variance + (LatestVariance - Variance) / 8 : LatestVariance;
 
-        double highShare = (highSum + floor) / (highSum + lowSum + 2 * floor);
-        (_highShare, _lowShare, _symbols) = (Memory * _highShare + highShare, Memory * _lowShare + 1 - highShare, Memory * _symbols + known.Length);
-        double ratio = Math.Min(_highShare / _lowShare, 1e4);
-        Asymmetry = Math.Log(ratio) > 4 * Math.Sqrt(8 / _symbols) ? ratio : 1;
+        double litShare = (lit + floor) / (2 * stepped);
+        (_litShare, _darkShare, _pairs) = (Memory * _litShare + litShare, Memory * _darkShare + 1 - litShare, Memory * _pairs + pairs);
+        double ratio = Math.Min(_litShare / _darkShare, 1e4);
+        Asymmetry = ratio > SmallestAsymmetry && Math.Log(ratio) > 4 * Math.Sqrt(12 / _pairs) ? ratio : 1;
+    }
+
+    private static (double Lit, double Dark, double Pairs) VariancesOfSteps(ReadOnlySpan<float> known, ReadOnlySpan<float> symbols)
+    {
+        // As many whole vectors at any width, so that the result does not depend on the CPU.
+        int count = known.Length - Lanes.Widest;
+        ReadOnlySpan<Vector<float>> signs = Lanes.Reading(known[..count]), nextSigns = Lanes.Reading(known[1..]);
+        ReadOnlySpan<Vector<float>> values = Lanes.Reading(symbols), nextValues = Lanes.Reading(symbols[1..]);
+        Vector<float> litSquares = default, darkSquares = default;
+        Vector<int> litPairs = default, darkPairs = default;
+        for (int i = 0; i < signs.Length; i++)
+        {
+            Vector<float> both = signs[i] + nextSigns[i], step = nextValues[i] - values[i];
+            Vector<int> isLit = Vector.GreaterThan(both, Vector<float>.One), isDark = Vector.LessThan(both, -Vector<float>.One);
+            litSquares += (step * step) & Vector.AsVectorSingle(isLit);
+            darkSquares += (step * step) & Vector.AsVectorSingle(isDark);
+            litPairs -= isLit;
+            darkPairs -= isDark;
+        }
+
+        int lit = Vector.Sum(litPairs), dark = Vector.Sum(darkPairs);
+        return (Vector.Sum(litSquares) / (2.0 * lit), Vector.Sum(darkSquares) / (2.0 * dark), lit + dark);
     }
 }

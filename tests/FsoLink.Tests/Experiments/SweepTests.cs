@@ -23,7 +23,8 @@ public sealed class SweepTests
     [Theory]
     [InlineData("channel.fading=none", 2.6)]
     [InlineData("channel.rytovVariance=0.36", 15.2)]
-    [InlineData("channel.rytovVariance=1 frontEnd.sampleRate=1.25MS/s", 27.6)]
+    [InlineData("channel.rytovVariance=1 frontEnd.sampleRate=1.25MS/s", 22.4)]
+    [InlineData("channel.rytovVariance=3.5", 34.5)]
     public void WaveformFidelityIsWithinOneDecibelOfSymbolFidelity(string settings, double snrDb)
     {
         double Fer(string fidelity, double db) => (double)ReferenceCurveTests.Point($"--fidelity {fidelity} --snr {db} --errors 1500 --max-frames 150000{Tool.Set(settings)}")["fer"]!;

@@ -9,8 +9,9 @@ public sealed class AtmosphereTests
 {
     private static readonly PointingGeometry GoldenCodeTable = new(BeamRadiusMetres: 2.5, ApertureRadiusMetres: 0.1, JitterMetres: 0.3, BoresightMetres: 0);
 
+    // The first row's last figure is the integral of the Bessel form of the density, in 25-digit arithmetic.
     [Theory]
-    [InlineData(0.16, 14.1109, 12.5379, 0.1563, 1.285e-2, 3.487e-5, 6.572e-9)]
+    [InlineData(0.16, 14.1109, 12.5379, 0.1563, 1.285e-2, 3.487e-5, 3.748e-9)]
     [InlineData(0.36, 7.3878, 5.8644, 0.3290, 2.963e-2, 9.168e-4, 7.220e-6)]
     [InlineData(2.2, 4.0021, 1.6276, 1.0178, 8.930e-2, 2.211e-2, 4.184e-3)]
     [InlineData(3.5, 4.2257, 1.3622, 1.1445, 9.952e-2, 2.903e-2, 6.937e-3)]

@@ -132,6 +132,9 @@ public sealed class SettingsTests
     public void TheManualListsEverySettingAsItIs()
     {
         string[] rows = [.. File.ReadLines(Path.Combine(Repository.Root, "docs", "settings.md")).Where(line => line.StartsWith("| `", StringComparison.Ordinal))];
-        Assert.Equal(Keys.All.Select(setting => $"| `{setting.Key}` | {setting.DefaultText} | {setting.Allowed} | {setting.Description} |"), rows);
+        string[] expected = [.. Keys.All.Select(setting => $"| `{setting.Key}` | {setting.DefaultText} | {setting.Allowed} | {setting.Description} |")];
+        string table = Path.Combine(AppContext.BaseDirectory, "settings-table.md");
+        File.WriteAllLines(table, expected);
+        Assert.True(expected.SequenceEqual(rows), $"The table in docs/settings.md should be the one in {table}.");
     }
 }
