@@ -24,6 +24,12 @@ internal sealed record CaptureInfo(string Format, string DataPath, SampleType Ty
 
     public IReadOnlyList<CaptureSegment> Segments { get; init; } = [new(0, 0)];
 
+    /// <summary>The samples at which a transmitter's underflow was reported.</summary>
+    public IReadOnlyList<long> Underflows { get; init; } = [];
+
+    /// <summary>Of the subcarrier.</summary>
+    public double? FrequencyHertz { get; init; }
+
     public LinkMetadata? Link { get; init; }
 
     /// <summary>The file ends inside a sample, or its recorder never closed it, or it is shorter than its recorder left it.</summary>

@@ -13,8 +13,9 @@ internal sealed class WaveformWriter : IDisposable
     private readonly bool _overwrite;
     private long _samples;
 
-    public WaveformWriter(string path, bool isComplex, int channels, double sampleRate, bool overwrite)
+    public WaveformWriter(string path, CaptureInfo content, bool overwrite)
     {
+        (bool isComplex, int channels) = (content.Type.IsComplex, content.Channels);
         SampleType? rawType = CaptureFormats.RawTypeToWrite(path);
         if (rawType is not null && (rawType.IsComplex != isComplex || channels > 1))
         {
@@ -23,7 +24,7 @@ internal sealed class WaveformWriter : IDisposable
 
         SigMfPaths? paths = rawType is null ? SigMfRecorder.Check(path, overwrite) : null;
         (_metaPath, _overwrite) = (paths?.Meta, overwrite);
-        _info = new CaptureInfo(paths is null ? CaptureFormats.Raw : SigMfReader.Format, paths?.Data ?? path, SampleType.Float32(isComplex), channels, sampleRate);
+        _info = content with { Format = paths is null ? CaptureFormats.Raw : SigMfReader.Format, DataPath = paths?.Data ?? path };
         _data = new OutputFile(_info.DataPath, overwrite);
     }
 

@@ -13,6 +13,7 @@ internal static class CommandLine
         {
             new RunCommand(host), new GenerateCommand(host), new ReplayCommand(host), new InspectCommand(host),
             new SweepCommand(host), new CodeCommand(host), new ProfilesCommand(host),
+            new DevicesCommand(host), new LaserCommand(host), new CalibrateCommand(host),
         };
         try
         {

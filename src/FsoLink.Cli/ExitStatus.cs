@@ -1,3 +1,4 @@
+using FsoLink.Hardware;
 using FsoLink.Runtime;
 
 namespace FsoLink.Cli;
@@ -21,6 +22,7 @@ internal static class ExitStatus
         (int status, string message) = error switch
         {
             OperationCanceledException => (Unmet, "Stopped before there was a result."),
+            HardwareException => (Fault, error.Message),
             SettingsException or InvalidDataException or IOException or UnauthorizedAccessException => (BadInput, error.Message),
             _ => (Fault, $"Internal fault, {error.GetType().Name} in {error.TargetSite?.DeclaringType?.Name}.{error.TargetSite?.Name}: {error.Message}"),
         };

@@ -19,6 +19,12 @@ List<PosixSignalRegistration> registrations =
     [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
 if (!OperatingSystem.IsWindows())
 {
+    // Ctrl-Z would leave a laser on with nobody watching its interlock, so it stops the work as Ctrl-C does.
+    if (args.Contains("--arm"))
+    {
+        registrations.Add(PosixSignalRegistration.Create(PosixSignal.SIGTSTP, OnSignal));
+    }
+
     // Ignored, this one becomes a failed write, which is reported like a full disk.
     registrations.Add(PosixSignalRegistration.Create(FileSizeExceeded, signal => signal.Cancel = true));
 }

@@ -6,11 +6,11 @@ internal sealed class ClockResampler
     /// <summary>Input samples that must follow an instant before it can be read.</summary>
     public const int Latency = TapCount / 2 + RunLength;
 
+    /// <summary>Outputs come in runs of this many, which share their taps. At 100 ppm the instants are off by 0.002 samples at most.</summary>
+    public const int RunLength = 32;
+
     private const int TapCount = 16;
     private const int Phases = 256;
-
-    // One set of taps serves this many outputs. At 100 ppm the instants are then off by 0.002 samples at most.
-    private const int RunLength = 32;
 
     private static readonly float[][] PhaseTaps =
         [.. Enumerable.Range(0, Phases + 1).Select(phase => FractionalDelay.Design(TapCount, (double)phase / Phases))];

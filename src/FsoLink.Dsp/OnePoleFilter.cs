@@ -5,7 +5,7 @@ namespace FsoLink.Dsp;
 internal sealed class OnePoleFilter(double cornerCyclesPerSample)
 {
     // Double precision, since a coupling corner can be a millionth of the sample rate.
-    private readonly double _pole = Math.Exp(-2 * Math.PI * cornerCyclesPerSample);
+    private readonly double _pole = Pole(cornerCyclesPerSample);
     private double _state;
 
     public void LowPass(Span<float> samples)
@@ -35,6 +35,13 @@ internal sealed class OnePoleFilter(double cornerCyclesPerSample)
 
     /// <summary>Starts as if the input had always been at this level.</summary>
     public void Settle(double level) => _state = level;
+
+    // Exactly 3 dB down at the corner. A corner above the Nyquist frequency gets the analogue section's gain there.
+    private static double Pole(double corner)
+    {
+        double versine = 2 * Math.Pow(double.SinPi(corner), 2), nyquistGain = 1 / Math.Sqrt(1 + 0.25 / (corner * corner));
+        return corner <= 0.5 ? 1 + versine - Math.Sqrt(versine * (2 + versine)) : (1 - nyquistGain) / (1 + nyquistGain);
+    }
 
     // A state that decays into the denormals slows some CPUs a hundredfold.
     private static double FlushTiny(double state) => Math.Abs(state) < 1e-30 ? 0 : state;

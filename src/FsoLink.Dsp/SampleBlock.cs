@@ -3,6 +3,9 @@ namespace FsoLink.Dsp;
 /// <summary>A reusable run of samples. Each channel's real and imaginary parts lie in planes of their own, which suits SIMD.</summary>
 internal sealed class SampleBlock(SampleLayout layout, int capacity)
 {
+    /// <summary>The <see cref="DroppedBefore"/> of a gap whose length the device does not tell.</summary>
+    public const long UnknownGap = 1;
+
     private readonly float[] _values = new float[layout.Planes * capacity];
 
     public SampleLayout Layout => layout;
@@ -14,6 +17,9 @@ internal sealed class SampleBlock(SampleLayout layout, int capacity)
 
     /// <summary>Samples per channel that the host lost just before this block.</summary>
     public long DroppedBefore { get; set; }
+
+    /// <summary>Times that the transmitter was reported to have run dry since the last block.</summary>
+    public int Underflows { get; set; }
 
     /// <summary>A whole plane, valid samples or not. Planes run I0, Q0, I1, Q1 when complex.</summary>
     public Span<float> Plane(int plane) => _values.AsSpan(plane * capacity, capacity);

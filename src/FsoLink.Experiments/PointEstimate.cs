@@ -30,6 +30,9 @@ internal sealed class PointEstimate(double burstFrames)
         _framesSquared += (double)batch.Frames * batch.Frames;
     }
 
+    /// <summary>The counts and their interval, or null if nothing was counted.</summary>
+    public SweepPoint? ToPoint() => Total.Frames > 0 && Interval() is var (low, high) ? new SweepPoint { Counts = Total, FerLow = low, FerHigh = high } : null;
+
     /// <summary>Clopper and Pearson's 95% interval. Where errors come in bursts, both counts are divided by the design effect (Korn and Graubard).</summary>
     public (double Low, double High) Interval()
     {

@@ -18,41 +18,55 @@ public static class Sweep
     {
         ArgumentNullException.ThrowIfNull(profile);
         ArgumentNullException.ThrowIfNull(options);
-        return Run(profile, options, progress: null, cancellation);
+        var points = new List<SweepPoint>();
+        Run(profile, options, points, progress: null, cancellation);
+        return points;
     }
 
-    /// <summary>Progress is the point's index, the share of it that is done, and its counts.</summary>
-    internal static IReadOnlyList<SweepPoint> Run(LinkProfile profile, SweepOptions options, Action<int, double, ErrorCounts>? progress, CancellationToken cancellation)
+    /// <summary>Adds each point as it is done, so that a fault loses none. Progress is the point's index, its share done, and its counts.</summary>
+    internal static void Run(LinkProfile profile, SweepOptions options, List<SweepPoint> points, Action<int, double, ErrorCounts>? progress, CancellationToken cancellation)
     {
         double snrOverEbN0Db = new LinkDesign(profile, cancellation: cancellation).SnrOverEbN0Db, offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
         Check(options, offsetDb);
-        var points = new List<SweepPoint>();
-        foreach (double db in options.PointsDb.TakeWhile(_ => !cancellation.IsCancellationRequested))
+        var hardware = new HardwareSweep(profile, options, cancellation);
+        if (options.Axis == SweepAxis.DriveLevel && new LinkDesign(profile.With(Keys.DriveLevel, options.Points.Max())) is { Hardware.HasLaserDriver: true } strongest)
         {
-            var design = new LinkDesign(profile.With(Keys.Snr, db + offsetDb), cancellation: cancellation);
-            ITrial trial = options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design);
-
-            // Seeded by its value, a point gives the same counts whatever other points are asked for.
-            var runner = new PointRunner(trial, options, VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(db * 1e6)));
-            PointEstimate estimate = runner.Run((share, counts) => progress?.Invoke(points.Count, share, counts), cancellation);
-            if (estimate.Total.Frames > 0)
-            {
-                (double low, double high) = estimate.Interval();
-                double ebN0Db = options.Axis == SweepAxis.EbN0 ? db : db - snrOverEbN0Db;
-                points.Add(new SweepPoint { SnrDb = db + offsetDb, EbN0Db = ebN0Db, Counts = estimate.Total, FerLow = low, FerHigh = high });
-            }
+            // The last step must not be the first to learn that it is over the limit.
+            strongest.Hardware.Arm(options.Arm, strongest.Scheme.DriveLayout.Channels, strongest.DrivePeak);
         }
 
-        return points;
+        foreach (double value in options.Points.TakeWhile(_ => !cancellation.IsCancellationRequested))
+        {
+            void Report(double share, ErrorCounts counts) => progress?.Invoke(points.Count, share, counts);
+            SweepPoint? point = options.Fidelity == Fidelity.Hardware
+                ? hardware.Run(value, snrOverEbN0Db, Report)
+                : Simulate(new LinkDesign(profile.With(Keys.Snr, value + offsetDb), cancellation: cancellation), options, value, Report, cancellation);
+            if (point is not null)
+            {
+                points.Add(options.Axis == SweepAxis.EbN0 ? point with { EbN0Db = value } : point);
+            }
+        }
+    }
+
+    private static SweepPoint? Simulate(LinkDesign design, SweepOptions options, double value, Action<double, ErrorCounts> progress, CancellationToken cancellation)
+    {
+        ITrial trial = options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design);
+
+        // Seeded by its value, a point gives the same counts whatever other points are asked for.
+        var runner = new PointRunner(trial, options, VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6)));
+        double snrDb = design.Profile.Get(Keys.Snr);
+        return runner.Run(progress, cancellation).ToPoint() is { } point ? point with { SnrDb = snrDb, EbN0Db = snrDb - design.SnrOverEbN0Db } : null;
     }
 
     private static void Check(SweepOptions options, double offsetDb)
     {
-        string axis = options.Axis == SweepAxis.Snr ? "--snr" : "--ebn0";
+        string axis = options.Axis switch { SweepAxis.Snr => "--snr", SweepAxis.EbN0 => "--ebn0", _ => "--drive" };
         string? problem = options switch
         {
-            { PointsDb.Count: < 1 or > MaxPoints } => $"{axis} gives {options.PointsDb.Count} points. Allowed: 1 to {MaxPoints}.",
-            _ when options.PointsDb.Any(db => db + offsetDb is not (>= -50 and <= 300)) => $"{axis} is out of range. Allowed: an SNR of {Keys.Snr.Allowed}.",
+            { Points.Count: < 1 or > MaxPoints } => $"{axis} gives {options.Points.Count} points. Allowed: 1 to {MaxPoints}.",
+            { Axis: SweepAxis.DriveLevel } when options.Fidelity != Fidelity.Hardware || options.Points.Any(level => level is not (> 0 and <= 1)) =>
+                $"{axis} needs --fidelity hardware, and levels above 0 and up to 1.",
+            _ when options.Points.Any(db => db + offsetDb is not (>= -50 and <= 300)) => $"{axis} is out of range. Allowed: an SNR of {Keys.Snr.Allowed}.",
             { FrameErrors: < 1 } => $"--errors cannot be {options.FrameErrors}. Allowed: 1 or more.",
             { MaxFrames: < 1 } => $"--max-frames cannot be {options.MaxFrames}. Allowed: 1 or more.",
             { Threads: < 1 or > MaxThreads } => $"--threads cannot be {options.Threads}. Allowed: 1 to {MaxThreads}.",

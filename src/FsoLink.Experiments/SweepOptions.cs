@@ -8,9 +8,12 @@ public enum Fidelity
 
     /// <summary>The simulated bench. The receiver knows nothing but the profile.</summary>
     Waveform,
+
+    /// <summary>The profile's front end, live. The receiver knows nothing but the profile.</summary>
+    Hardware,
 }
 
-/// <summary>What a sweep's decibels measure.</summary>
+/// <summary>What a sweep's points are.</summary>
 public enum SweepAxis
 {
     /// <summary>The squared mean signal over the noise variance per signal dimension.</summary>
@@ -18,13 +21,16 @@ public enum SweepAxis
 
     /// <summary>The electrical energy per message bit of the code, bias excluded, over N0.</summary>
     EbN0,
+
+    /// <summary>Values of <c>frontEnd.driveLevel</c>, not decibels. For hardware fidelity.</summary>
+    DriveLevel,
 }
 
 /// <summary>The points of a sweep, and when each is done.</summary>
 public sealed record SweepOptions
 {
-    /// <summary>The points, in dB.</summary>
-    public required IReadOnlyList<double> PointsDb { get; init; }
+    /// <summary>The points, in dB unless the axis says otherwise.</summary>
+    public required IReadOnlyList<double> Points { get; init; }
 
     /// <summary>What the points measure.</summary>
     public SweepAxis Axis { get; init; }
@@ -40,6 +46,9 @@ public sealed record SweepOptions
 
     /// <summary>The same seed gives the same counts, with any number of threads.</summary>
     public ulong Seed { get; init; } = 1;
+
+    /// <summary>At hardware fidelity, consent for the profile's laser driver to emit.</summary>
+    public bool Arm { get; init; }
 
     /// <summary>Worker threads.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;

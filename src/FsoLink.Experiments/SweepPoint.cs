@@ -13,6 +13,12 @@ public sealed record SweepPoint
     /// <summary>The same point on the Eb/N0 axis.</summary>
     public double EbN0Db { get; internal init; }
 
+    /// <summary>At hardware fidelity, what the receiver estimated.</summary>
+    public double? MeasuredSnrDb { get; internal init; }
+
+    /// <summary>The point, where the drive level is what is swept. <see cref="SnrDb"/> is then the measured one, or NaN.</summary>
+    public double? DriveLevel { get; internal init; }
+
     /// <summary>Frames simulated.</summary>
     public long Frames => Counts.Frames;
 

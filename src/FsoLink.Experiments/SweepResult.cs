@@ -10,7 +10,7 @@ namespace FsoLink.Experiments;
 /// <summary>A finished sweep with all that is needed to repeat it, as JSON or CSV.</summary>
 internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IReadOnlyList<SweepPoint> Points, bool Interrupted)
 {
-    private static readonly (string Name, Func<SweepPoint, double> Read)[] Columns =
+    private static readonly (string Name, Func<SweepPoint, double?> Read)[] Columns =
     [
         ("snrDb", point => point.SnrDb),
         ("ebn0Db", point => point.EbN0Db),
@@ -23,6 +23,8 @@ internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IRea
         ("ber", point => point.Ber),
         ("ferLow", point => point.FerLow),
         ("ferHigh", point => point.FerHigh),
+        ("measuredSnrDb", point => point.MeasuredSnrDb),
+        ("driveLevel", point => point.DriveLevel),
     ];
 
     public string FidelityName => Options.Fidelity.ToString().ToLowerInvariant();
@@ -47,7 +49,7 @@ internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IRea
         StringBuilder text = new StringBuilder().AppendJoin(',', Columns.Select(column => column.Name)).Append('\n');
         foreach (SweepPoint point in Points)
         {
-            text.AppendJoin(',', Columns.Select(column => column.Read(point).ToString(CultureInfo.InvariantCulture))).Append('\n');
+            text.AppendJoin(',', Columns.Select(column => column.Read(point) is { } value && double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "")).Append('\n');
         }
 
         return text.ToString();

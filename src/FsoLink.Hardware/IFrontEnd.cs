@@ -2,7 +2,7 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Hardware;
 
-/// <summary>Where received samples come from. One thread reads it.</summary>
+/// <summary>Takes a drive waveform, and gives received samples. One thread reads it.</summary>
 internal interface IFrontEnd : IDisposable
 {
     SampleLayout Layout { get; }
@@ -13,11 +13,21 @@ internal interface IFrontEnd : IDisposable
     /// <summary>Whether samples come by a clock, and so are lost if they are not taken in time.</summary>
     bool IsRealTime { get; }
 
-    /// <summary>Waits for the next samples, and sets the block's length and dropped count. False at the end.</summary>
+    /// <summary>Starts streaming. A front end that only receives ignores the drive.</summary>
+    void Start(IDrive drive, CancellationToken cancellation)
+    {
+    }
+
+    /// <summary>Waits for the next samples, and sets the block's length and dropped count. The block may be empty. False at the end.</summary>
     bool Read(SampleBlock block);
+
+    /// <summary>Throws if the device has failed or gone silent. Called from another thread, since <see cref="Read"/> may be stuck.</summary>
+    void Check()
+    {
+    }
 }
 
-/// <summary>Where a front end gets the waveform to send. Full scale is -1 to 1.</summary>
+/// <summary>Where a front end gets the waveform to send, in DAC full scales of -1 to 1.</summary>
 internal interface IDrive
 {
     /// <summary>Waits for the next block, which is valid until the next call. Null at the end.</summary>

@@ -15,14 +15,18 @@ internal interface IScheme
     /// <summary>Samples for each real signal dimension. The SNR is defined per dimension, so this scales the noise per sample.</summary>
     double SamplesPerDimension { get; }
 
+    /// <summary>The highest intensity sent, where the mean is one.</summary>
+    double PeakIntensity { get; }
+
     IModulator CreateModulator();
 
-    IDemodulator CreateDemodulator(IAirFrameSink sink);
+    /// <summary>Complex samples are from a subcarrier.</summary>
+    IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink);
 }
 
 internal interface IModulator
 {
-    /// <summary>Writes one frame. The drive has no bias: -1 is no light and +1 is twice the mean.</summary>
+    /// <summary>Writes one frame. The drive has no bias: -1 is no light and +1 is the peak intensity.</summary>
     void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame);
 }
 

@@ -10,7 +10,10 @@ internal sealed class SignalStatus
     /// <summary>NaN, infinite or absurdly large samples.</summary>
     public long InvalidSamples { get; set; }
 
-    public long ClippedSamples { get; set; }
+    /// <summary>Real and imaginary parts of all channels.</summary>
+    public long ScreenedValues { get; set; }
+
+    public long ClippedValues { get; set; }
 
     /// <summary>Stretches that were searched for a preamble.</summary>
     public long SearchedWindows { get; set; }
@@ -34,6 +37,9 @@ internal sealed class SignalStatus
     public double NoiseVarianceSum { get; private set; }
 
     public double ClockOffsetPpm { get; set; }
+
+    /// <summary>Null at baseband.</summary>
+    public double? CarrierOffsetCyclesPerSample { get; set; }
 
     public double? SnrDb => SnrDbOf(FramesFound, AmplitudeSum, NoiseVarianceSum);
 

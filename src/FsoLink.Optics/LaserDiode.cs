@@ -13,30 +13,39 @@ namespace FsoLink.Optics;
 internal sealed record LaserModel(
     double BiasAmps, double ModulationAmps, double ThresholdAmps, double SaturationAmps, double ExtinctionRatio, double BandwidthCyclesPerSample)
 {
+    private const double NominalDrive = 0.8;
+
+    /// <summary>The mean output under the nominal drive, at which the SNR is defined. One for a laser that stays dark.</summary>
+    public double UnitOutput => (Output(BiasAmps + ModulationAmps * NominalDrive) + Output(BiasAmps - ModulationAmps * NominalDrive)) / 2 is > 0 and var mean ? mean : 1;
+
+    /// <summary>The intensity of a zero, where the mean is one.</summary>
+    public double ExtinctionFloor => 2 / (1 + ExtinctionRatio);
+
     /// <summary>Light against current, as the current of a linear laser that gives as much: x / (1 + (x / saturation)^4)^(1/4) above threshold.</summary>
     public double Output(double amps)
     {
         double excess = Math.Max(0, amps - ThresholdAmps);
         return excess / Math.Pow(1 + Math.Pow(excess / SaturationAmps, 4), 0.25);
     }
-
-    /// <summary>The mean output under a drive that swings evenly between +-<paramref name="drivePeak"/>.</summary>
-    public double MeanOutput(double drivePeak) => (Output(BiasAmps + ModulationAmps * drivePeak) + Output(BiasAmps - ModulationAmps * drivePeak)) / 2;
 }
 
-/// <summary>Turns drive samples into intensity.</summary>
-/// <param name="model">The laser.</param>
-/// <param name="unitOutput">The <see cref="LaserModel.Output"/> that counts as an intensity of one.</param>
-internal sealed class LaserDiode(LaserModel model, double unitOutput)
+/// <summary>Turns drive samples into what the light carries.</summary>
+internal interface IEmitter
+{
+    /// <summary>Works in place on the first <paramref name="count"/> samples of a buffer that is padded to whole vectors.</summary>
+    void Emit(Span<float> buffer, int count, double biasAmps);
+}
+
+/// <summary>A laser driven at baseband: gives its intensity.</summary>
+internal sealed class LaserDiode(LaserModel model) : IEmitter
 {
     private readonly OnePoleFilter? _response = double.IsFinite(model.BandwidthCyclesPerSample) ? new(model.BandwidthCyclesPerSample) : null;
+    private readonly float _scale = (float)((1 - model.ExtinctionFloor) / model.UnitOutput);
 
-    /// <summary>Works in place on the first <paramref name="count"/> samples of a buffer that is padded to whole vectors.</summary>
-    public void Emit(Span<float> buffer, int count)
+    public void Emit(Span<float> buffer, int count, double biasAmps)
     {
-        Vector<float> idle = new((float)(model.BiasAmps - model.ThresholdAmps));
-        float modulation = (float)model.ModulationAmps, perSaturation = (float)(1 / model.SaturationAmps);
-        float floor = (float)(2 / (1 + model.ExtinctionRatio)), scale = (float)((1 - floor) / unitOutput);
+        Vector<float> idle = new((float)(biasAmps - model.ThresholdAmps)), floor = new((float)model.ExtinctionFloor);
+        float modulation = (float)model.ModulationAmps, perSaturation = (float)(1 / model.SaturationAmps), scale = _scale;
         foreach (ref Vector<float> sample in Lanes.Of(buffer[..Lanes.Pad(count)]))
         {
             Vector<float> output = Vector.MaxNative(idle + sample * modulation, Vector<float>.Zero);
@@ -46,7 +55,7 @@ internal sealed class LaserDiode(LaserModel model, double unitOutput)
                 output /= Vector.SquareRoot(Vector.SquareRoot(Vector<float>.One + square * square));
             }
 
-            sample = output * scale + new Vector<float>(floor);
+            sample = output * scale + floor;
         }
 
         _response?.LowPass(buffer[..count]);

@@ -10,6 +10,7 @@ public static class Link
     /// <summary>Sends the test payload through the profile's front end, and receives it.</summary>
     /// <exception cref="SettingsException">The profile or the options do not make a link.</exception>
     /// <exception cref="IOException">The recording cannot be started.</exception>
+    /// <exception cref="Hardware.HardwareException">The bench cannot be started. A later fault is in the report.</exception>
     public static LinkReport Run(LinkProfile profile, RunOptions options, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(profile);

@@ -9,7 +9,10 @@ public sealed class LinkProfile
 {
     private readonly Dictionary<Setting, object?> _values;
 
-    private LinkProfile(string name, Dictionary<Setting, object?> values) => (Name, _values) = (name, values);
+    // What each setting would be had the user not spoken: the built-in profile's value, or a preset's.
+    private readonly Dictionary<Setting, object?> _unspoken;
+
+    private LinkProfile(string name, Dictionary<Setting, object?> values, Dictionary<Setting, object?> unspoken) => (Name, _values, _unspoken) = (name, values, unspoken);
 
     /// <summary>The built-in profile that this one started from.</summary>
     public string Name { get; }
@@ -33,8 +36,9 @@ public sealed class LinkProfile
             return File.Exists(nameOrPath) ? FromLayer(SettingsLayer.FromFile(nameOrPath), ambient) : throw BuiltInProfiles.Unknown(nameOrPath);
         }
 
-        var defaults = new LinkProfile(builtIn.Name, Keys.All.ToDictionary(setting => setting, setting => setting.Parse(null, "default")));
-        return defaults.With(builtIn.Assignments).With(ambient);
+        Dictionary<Setting, object?> defaults = Keys.All.ToDictionary(setting => setting, setting => setting.Parse(null, "default"));
+        Dictionary<Setting, object?> values = new LinkProfile(builtIn.Name, defaults, defaults).With(builtIn.Assignments)._values;
+        return new LinkProfile(builtIn.Name, values, values).With(ambient);
     }
 
     internal static LinkProfile FromLayer(SettingsLayer layer, SettingsLayer? ambient = null)
@@ -45,17 +49,40 @@ public sealed class LinkProfile
 
     internal LinkProfile With(SettingsLayer? layer)
     {
-        var values = new Dictionary<Setting, object?>(_values);
-        foreach ((Setting setting, object? value) in layer?.Values ?? new Dictionary<Setting, object?>())
+        if (layer is null)
+        {
+            return this;
+        }
+
+        Dictionary<Setting, object?> values = new(_values), unspoken = new(_unspoken);
+        foreach (Setting<string> selector in new[] { Keys.Preset, Keys.LaserDriver })
+        {
+            SettingsLayer? preset = layer.Values.GetValueOrDefault(selector) is string name ? Presets.For(selector, name) : null;
+            foreach ((Setting setting, object? value) in preset?.Values ?? new Dictionary<Setting, object?>())
+            {
+                (values[setting], unspoken[setting]) = (Equals(values[setting], unspoken[setting]) ? value : values[setting], value);
+            }
+        }
+
+        foreach ((Setting setting, object? value) in layer.Values)
         {
             values[setting] = value;
         }
 
-        return new LinkProfile(Name, values);
+        // A preset names the driver, and the user adds where the device is.
+        foreach (Setting<string> key in SettingsLayer.DeviceKeys)
+        {
+            if (values[key] is string { Length: > 0 } own && !own.Contains("driver=", StringComparison.Ordinal) && unspoken[key] is string { Length: > 0 } driver)
+            {
+                values[key] = $"{driver},{own}";
+            }
+        }
+
+        return new LinkProfile(Name, values, unspoken);
     }
 
     internal LinkProfile With<T>(Setting<T> setting, T value)
-        where T : notnull => new(Name, new Dictionary<Setting, object?>(_values) { [setting] = value });
+        where T : notnull => new(Name, new Dictionary<Setting, object?>(_values) { [setting] = value }, _unspoken);
 
     internal T Get<T>(Setting<T> setting)
         where T : notnull => (T)_values[setting]!;

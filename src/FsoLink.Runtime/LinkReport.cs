@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Transfer;
@@ -77,10 +78,12 @@ public sealed record LinkReport
         ("preFecBer", report => report.PreFecBer),
         ("snrDb", report => report.SnrDb),
         ("clockOffsetPpm", report => report.ClockOffsetPpm),
+        ("carrierOffsetHz", report => report.CarrierOffsetHertz),
         ("goodputBitsPerSecond", report => report.GoodputBitsPerSecond),
         ("samples", report => report.Samples),
         ("sampleGaps", report => report.SampleGaps),
         ("samplesDropped", report => report.SamplesDropped),
+        ("underflows", report => report.Underflows),
         ("invalidSamples", report => report.InvalidSamples),
         ("clippedFraction", report => report.ClippedFraction),
         ("signalSeconds", report => report.SignalSeconds),
@@ -92,6 +95,19 @@ public sealed record LinkReport
     internal long BitErrors { get; init; }
 
     internal double? ClockOffsetPpm { get; init; }
+
+    internal double? CarrierOffsetHertz { get; init; }
+
+    /// <summary>Per signal dimension, in ADC full scales squared.</summary>
+    internal double NoiseVariance { get; init; }
+
+    internal long Underflows { get; init; }
+
+    internal IReadOnlyList<LaserState> Lasers { get; init; } = [];
+
+    internal bool IsLive { get; init; }
+
+    internal bool OnlyTransmits { get; init; }
 
     internal long SamplesDropped { get; init; }
 
@@ -133,6 +149,7 @@ public sealed record LinkReport
         json["cutShort"] = RecordingCutShort;
         json["fault"] = Fault?.Message;
         json["file"] = Transfer?.ToJson();
+        json["lasers"] = JsonOutput.Array(Lasers, LaserReport.ToJson);
         json["seed"] = Seed;
         json["profile"] = Design.Profile.ToJsonObject();
         return json;

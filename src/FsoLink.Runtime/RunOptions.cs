@@ -1,3 +1,4 @@
+using FsoLink.Hardware;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Transfer;
 
@@ -23,6 +24,18 @@ public sealed record RunOptions
 
     /// <summary>Whether a recording may replace existing files.</summary>
     public bool Overwrite { get; init; }
+
+    /// <summary>Consent for the profile's laser driver to emit. It also needs <c>laser.maxCurrent</c>.</summary>
+    public bool Arm { get; init; }
+
+    /// <summary>Which ends to run. A receiver alone stops after <see cref="Duration"/> or <see cref="Frames"/>, or when it hears the transmitter end.</summary>
+    public LinkRole Role { get; init; }
+
+    /// <summary>Ends the test payload early, and lets the frames in flight arrive.</summary>
+    internal CancellationToken EndPayload { get; init; }
+
+    /// <summary>Puts something between the pipeline and the bench.</summary>
+    internal Func<IFrontEnd, IFrontEnd>? Decorate { get; init; }
 
     /// <summary>Bytes to send in place of the test payload.</summary>
     internal Stream? Send { get; init; }

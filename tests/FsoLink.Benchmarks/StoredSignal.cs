@@ -22,17 +22,17 @@ internal sealed class StoredSignal
     public StoredSignal(LinkProfile profile, int frames)
     {
         (_design, _frames) = (new LinkDesign(profile), frames);
-        var transmitter = new Transmitter(_design.Format, _design.Scheme, new TestPayloadSource(frames));
+        Transmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
         var bench = new SimulatedBench(_design.Channel.Bench(_design.Scheme), BlockSamples, seed: 1);
         var drive = new SampleBlock(_design.Scheme.DriveLayout, BlockSamples);
         while (transmitter.Read(drive, BlockSamples))
         {
-            _blocks.Add(new SampleBlock(SimulatedBench.ReceiveLayout, bench.ReceiveCapacity));
+            _blocks.Add(new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity));
             bench.Process(drive, _blocks[^1]);
         }
 
         _tally = new FrameTally(() => frames);
-        _receiver = new Receiver(_design.Format, _design.Scheme, new InlineDecoder(_design.Format, _tally));
+        _receiver = new Receiver(_design.Format, _design.Scheme, bench.ReceiveLayout, new InlineDecoder(_design.Format, _tally));
     }
 
     /// <summary>Receives it once on this thread, and returns the payload bits delivered.</summary>

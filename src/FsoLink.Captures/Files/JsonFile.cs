@@ -7,7 +7,7 @@ internal static class JsonFile
 {
     public const int MaxDepth = 64;
 
-    private static readonly JsonDocumentOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MaxDepth };
+    public static readonly JsonDocumentOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MaxDepth };
 
     public static JsonElement ReadObject(string path, int maxBytes)
     {

@@ -47,6 +47,10 @@ internal static class SigMfMetadata
         {
             dropped += segment.DroppedBefore;
             captures.Add(new JsonObject { ["core:sample_start"] = segment.FirstSample, ["core:global_index"] = segment.FirstSample + dropped });
+            if (info.FrequencyHertz is { } frequency)
+            {
+                captures[^1]!["core:frequency"] = frequency;
+            }
         }
 
         if (started is { } time)
@@ -54,6 +58,7 @@ internal static class SigMfMetadata
             captures[0]!["core:datetime"] = time.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
         }
 
-        return new JsonObject { ["global"] = global, ["captures"] = captures, ["annotations"] = new JsonArray() }.ToJsonString(Indented) + "\n";
+        JsonArray annotations = [.. info.Underflows.Select(sample => new JsonObject { ["core:sample_start"] = sample, ["core:sample_count"] = 0, ["core:label"] = "underflow" })];
+        return new JsonObject { ["global"] = global, ["captures"] = captures, ["annotations"] = annotations }.ToJsonString(Indented) + "\n";
     }
 }

@@ -17,15 +17,16 @@ internal sealed class SigMfRecorder : IDisposable
     private readonly FileStream _data;
     private readonly CaptureInfo _info;
     private readonly List<CaptureSegment> _segments = [new(0, 0)];
+    private readonly List<long> _underflows = [];
     private readonly DateTime _started = DateTime.UtcNow;
     private long _samples, _lastUpdate;
     private bool _hasUnsavedGap, _failed;
 
-    public SigMfRecorder(string path, bool isComplex, int channels, double sampleRate, LinkMetadata link, bool overwrite)
+    public SigMfRecorder(string path, CaptureInfo content, bool overwrite)
     {
         SigMfPaths paths = Check(path, overwrite);
         _metaPath = paths.Meta;
-        _info = new CaptureInfo(SigMfReader.Format, paths.Data, SampleType.Float32(isComplex), channels, sampleRate) { Segments = _segments, Link = link };
+        _info = content with { Format = SigMfReader.Format, DataPath = paths.Data, Segments = _segments, Underflows = _underflows };
         OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite);
         _data = new FileStream(paths.Data, overwrite ? FileMode.Create : FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
     }
@@ -41,6 +42,12 @@ internal sealed class SigMfRecorder : IDisposable
         OutputFile.Check(paths.Meta, overwrite);
         OutputFile.Check(paths.Data, overwrite);
         return paths;
+    }
+
+    public void MarkUnderflow()
+    {
+        _underflows.Add(_samples);
+        _hasUnsavedGap = true;
     }
 
     public void Write(ReadOnlySpan<float> interleaved, long droppedBefore)

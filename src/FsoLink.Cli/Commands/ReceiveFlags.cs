@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
+using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
+using FsoLink.Hardware;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
@@ -15,6 +17,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private readonly Option<string?> _receive = command.Flag("--receive", "FILE", "Write what was sent with --send to a file, or - for standard output.");
     private readonly Option<string[]> _require = command.Repeatable("--require", "CONDITION", "Exit 1 unless a figure meets this, as in \"fer<1e-3\". Repeatable.");
     private readonly Option<string?> _log = command.Flag("--log", "FILE", "Append the link's figures to a file, once a second.");
+    private readonly Option<string?> _junit = command.Flag("--junit", "FILE", "Write the verdicts as JUnit XML.");
     private readonly Option<bool> _force = command.Switch("--force", "Replace files that exist.");
 
     public bool Force => command.Value(_force);
@@ -34,22 +37,41 @@ internal sealed class ReceiveFlags(FsoCommand command)
             throw new SettingsException("--json and --receive - both need standard output. Receive into a file, or leave out --json.");
         }
 
+        if (command.Value(_junit) is { } junit)
+        {
+            OutputFile.Check(junit, Force);
+        }
+
         using ReceivedFile? file = toStandardOutput ? ReceivedFile.ToStream(host.OpenOutput(), "standard output")
             : command.Value(_receive) is { } path ? ReceivedFile.ToPath(path, Force)
             : null;
         using var log = new LinkLog(command.Value(_log), design);
         var monitor = new LinkMonitor(design);
-        LinkReport report = LiveView.Show(host, design, totalSeconds, show => session(file, pipeline =>
+        LinkReport report;
+        try
         {
-            LinkSnapshot snapshot = monitor.Look(pipeline);
-            show(snapshot);
-            log.Note(snapshot);
-        }));
-        log.End(report);
+            report = LiveView.Show(host, design, totalSeconds, show => session(file, pipeline =>
+            {
+                LinkSnapshot snapshot = monitor.Look(pipeline);
+                show(snapshot);
+                log.Note(snapshot);
+            }));
+        }
+        catch (HardwareException fault)
+        {
+            log.Fail(fault);
+            WriteJUnit(design, [], fault, null);
+            throw;
+        }
 
-        Requirement[] unmet = [.. requirements.Where(requirement => !requirement.IsMetBy(report))];
+        log.End(report);
         command.Print(() => ToJson(report, requirements), output => LinkSummary.Write(toStandardOutput ? host.Error : output, report));
-        return Judge(report, unmet, mustVerifyFile: file is not null || report.Seed is not null);
+        Verdict[] verdicts = [.. Judge(report, requirements, mustVerifyFile: file is not null || report.IsLive)];
+        string[] failures = [.. verdicts.Select(verdict => verdict.Failure).OfType<string>()];
+        Array.ForEach(failures, failure => host.Error.WriteLine(Text.Printable(failure)));
+        int status = report.Fault is { } error ? ExitStatus.Report(error, host) : failures.Length > 0 ? ExitStatus.Unmet : ExitStatus.Done;
+        WriteJUnit(design, verdicts, report.Fault, report);
+        return status;
     }
 
     private static JsonObject ToJson(LinkReport report, Requirement[] requirements)
@@ -60,20 +82,29 @@ internal sealed class ReceiveFlags(FsoCommand command)
         return json;
     }
 
-    private int Judge(LinkReport report, Requirement[] unmet, bool mustVerifyFile)
+    private static IEnumerable<Verdict> Judge(LinkReport report, Requirement[] requirements, bool mustVerifyFile)
     {
-        List<string> failures = [.. unmet.Select(requirement => $"Requirement not met: {requirement.Describe(report)}.")];
-        if (report.Diagnosis is { } diagnosis)
+        foreach (Requirement requirement in requirements)
         {
-            failures.Add($"Nothing decoded ({diagnosis.Stage}): {diagnosis.Advice}");
+            yield return new Verdict(requirement.Text, requirement.IsMetBy(report) ? null : $"Requirement not met: {requirement.Describe(report)}.");
         }
 
-        if (mustVerifyFile && report.Transfer is { Verified: false } transfer)
+        if (!report.OnlyTransmits)
         {
-            failures.Add(LinkSummary.DescribeIncomplete(transfer));
+            yield return new Verdict("frames are received", report.Diagnosis is { } diagnosis ? $"Nothing decoded ({diagnosis.Stage}): {diagnosis.Advice}" : null);
         }
 
-        failures.ForEach(failure => command.Host.Error.WriteLine(Text.Printable(failure)));
-        return report.Fault is { } fault ? ExitStatus.Report(fault, command.Host) : failures.Count > 0 ? ExitStatus.Unmet : ExitStatus.Done;
+        if (mustVerifyFile && report.Transfer is { } transfer)
+        {
+            yield return new Verdict("the file arrives whole", transfer.Verified ? null : LinkSummary.DescribeIncomplete(transfer));
+        }
+    }
+
+    private void WriteJUnit(LinkDesign design, Verdict[] verdicts, Exception? fault, LinkReport? report)
+    {
+        if (command.Value(_junit) is { } path)
+        {
+            OutputFile.WriteText(path, JUnitReport.ToXml(design.Profile.Name, verdicts, fault, report), Force);
+        }
     }
 }

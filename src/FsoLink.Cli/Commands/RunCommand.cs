@@ -13,8 +13,8 @@ internal sealed class RunCommand : FsoCommand
     private readonly ProfileFlags _settings;
     private readonly SendFlags _send;
     private readonly ReceiveFlags _receive;
-    private readonly Option<string?> _record, _seed;
-    private readonly Option<bool> _unpaced;
+    private readonly Option<string?> _record, _seed, _role;
+    private readonly Option<bool> _unpaced, _arm;
 
     public RunCommand(Host host)
         : base("run", "Run a live link. With no options: three seconds on the simulated bench.", host)
@@ -24,6 +24,8 @@ internal sealed class RunCommand : FsoCommand
         _send = new SendFlags(this);
         _receive = new ReceiveFlags(this);
         _record = Flag("--record", "FILE", "Record the received samples as SigMF.");
+        _arm = Switch("--arm", LaserCommand.ArmHelp);
+        _role = Flag("--role", "ROLE", "both (the default), or tx or rx for one end of a link between two computers.");
         _unpaced = Switch("--unpaced", "Run the simulated bench flat out, and lose no samples.");
         _seed = Flag("--seed", "N", "Seed the simulated fading and noise.");
     }
@@ -31,15 +33,23 @@ internal sealed class RunCommand : FsoCommand
     protected override int Execute()
     {
         var design = new LinkDesign(_settings.Load(Value(_profile)), cancellation: Host.Stop);
-        RunOptions options = _send.ToOptions() with { Unpaced = Value(_unpaced), Seed = Seed(_seed), RecordPath = Value(_record), Overwrite = _receive.Force };
-        using Stream? input = options.Send;
-        if (_receive.ReceivesFile && input is null)
+        LinkRole role = Value(_role) switch
         {
-            throw new SettingsException("--receive needs something to receive. Add --send FILE.");
+            null or "both" => LinkRole.Both,
+            "tx" => LinkRole.Transmit,
+            "rx" => LinkRole.Receive,
+            _ => throw NotAllowed(_role, "both, tx, rx"),
+        };
+        RunOptions options = _send.ToOptions() with { Unpaced = Value(_unpaced), Seed = Seed(_seed), RecordPath = Value(_record), Overwrite = _receive.Force, Arm = Value(_arm), Role = role };
+        using Stream? input = options.Send;
+        if (role == LinkRole.Receive ? input is not null : _receive.ReceivesFile && (input is null || role == LinkRole.Transmit))
+        {
+            throw new SettingsException(role == LinkRole.Both ? "--receive needs something to receive. Add --send FILE." : "--send is for the transmitting end, and --receive for the receiving end.");
         }
 
-        options = _send.IsAnyGiven ? options : options with { Duration = DefaultDuration };
-        double? seconds = options.Duration == TimeSpan.MaxValue ? null : PayloadPlan.Frames(design, options) * design.FrameSeconds;
+        // A receiver alone waits for its transmitter, however long that takes.
+        options = _send.IsAnyGiven || role == LinkRole.Receive ? options : options with { Duration = DefaultDuration };
+        double? seconds = options.Duration == TimeSpan.MaxValue || (role == LinkRole.Receive && options.Duration is null) ? null : PayloadPlan.Frames(design, options) * design.FrameSeconds;
         return _receive.Run(design, seconds, (file, watch) => LiveSession.Run(design, options with { Receive = file, Watch = watch }, Host.Stop));
     }
 }

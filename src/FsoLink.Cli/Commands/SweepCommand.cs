@@ -2,6 +2,7 @@ using System.CommandLine;
 using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Experiments;
+using FsoLink.Hardware;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 
@@ -9,12 +10,12 @@ namespace FsoLink.Cli.Commands;
 
 internal sealed class SweepCommand : FsoCommand
 {
-    private static readonly SweepOptions Defaults = new() { PointsDb = [] };
+    private static readonly SweepOptions Defaults = new() { Points = [] };
 
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
-    private readonly Option<string?> _snr, _ebn0, _fidelity, _errors, _maxFrames, _threads, _seed, _out;
-    private readonly Option<bool> _force;
+    private readonly Option<string?> _snr, _ebn0, _drive, _fidelity, _errors, _maxFrames, _threads, _seed, _out;
+    private readonly Option<bool> _arm, _force;
 
     public SweepCommand(Host host)
         : base("sweep", "Measure error rates against SNR, on all cores.", host)
@@ -22,7 +23,9 @@ internal sealed class SweepCommand : FsoCommand
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         _snr = Flag("--snr", "POINTS", "SNRs in dB: a list such as 6,7.5, or first:step:last.");
         _ebn0 = Flag("--ebn0", "POINTS", "The same, as Eb/N0.");
-        _fidelity = Flag("--fidelity", "F", "symbol (the default) or waveform.");
+        _drive = Flag("--drive", "POINTS", "At hardware fidelity: drive levels to step through, with no fading or noise added.");
+        _fidelity = Flag("--fidelity", "F", "symbol (the default), waveform or hardware.");
+        _arm = Switch("--arm", LaserCommand.ArmHelp);
         _errors = Flag("--errors", "N", $"End a point at this many frame errors. Default: {Defaults.FrameErrors}.");
         _maxFrames = Flag("--max-frames", "N", $"End a point at this many frames. Default: {Defaults.MaxFrames}.");
         _threads = Flag("--threads", "N", "Default: one for each core. The counts do not depend on it.");
@@ -43,8 +46,18 @@ internal sealed class SweepCommand : FsoCommand
             Array.ForEach(files, file => OutputFile.Check(file, Value(_force)));
         }
 
-        IReadOnlyList<SweepPoint> points = SweepView.WithProgress(Host, options, progress => Sweep.Run(design.Profile, options, progress, Host.Stop));
-        var result = new SweepResult(design, options, points, Host.Stop.IsCancellationRequested);
+        var points = new List<SweepPoint>();
+        HardwareException? fault = null;
+        try
+        {
+            SweepView.WithProgress(Host, options, progress => Sweep.Run(design.Profile, options, points, progress, Host.Stop));
+        }
+        catch (HardwareException error) when (points.Count > 0)
+        {
+            fault = error;
+        }
+
+        var result = new SweepResult(design, options, points, Host.Stop.IsCancellationRequested || fault is not null);
         Print(result.ToJson, output => SweepView.Write(output, result));
         if (files.Length > 0)
         {
@@ -52,22 +65,24 @@ internal sealed class SweepCommand : FsoCommand
             OutputFile.WriteText(files[1], result.ToCsv(), Value(_force));
         }
 
-        return result.Interrupted ? ExitStatus.Unmet : ExitStatus.Done;
+        return fault is not null ? ExitStatus.Report(fault, Host) : result.Interrupted ? ExitStatus.Unmet : ExitStatus.Done;
     }
 
     private SweepOptions ReadOptions()
     {
-        if (Value(_snr) is null == Value(_ebn0) is null)
+        (Option<string?> Flag, SweepAxis Axis)[] axes = [(_snr, SweepAxis.Snr), (_ebn0, SweepAxis.EbN0), (_drive, SweepAxis.DriveLevel)];
+        if (Array.FindAll(axes, axis => Value(axis.Flag) is not null) is not [var given])
         {
-            throw new SettingsException("Give the points with either --snr or --ebn0, as in --snr 6:1:9.");
+            throw new SettingsException("Give the points with one of --snr, --ebn0 and --drive, as in --snr 6:1:9.");
         }
 
         string[] fidelities = [.. Enum.GetNames<Fidelity>().Select(name => name.ToLowerInvariant())];
         int fidelity = Array.IndexOf(fidelities, Value(_fidelity)?.ToLowerInvariant() ?? fidelities[0]);
         return new SweepOptions
         {
-            PointsDb = ReadPoints(Value(_snr) is null ? _ebn0 : _snr),
-            Axis = Value(_snr) is null ? SweepAxis.EbN0 : SweepAxis.Snr,
+            Points = ReadPoints(given.Flag),
+            Axis = given.Axis,
+            Arm = Value(_arm),
             Fidelity = fidelity >= 0 ? (Fidelity)fidelity : throw NotAllowed(_fidelity, string.Join(", ", fidelities)),
             FrameErrors = Count(_errors, least: 1) ?? Defaults.FrameErrors,
             MaxFrames = Count(_maxFrames, least: 1) ?? Defaults.MaxFrames,

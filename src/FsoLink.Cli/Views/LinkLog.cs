@@ -41,13 +41,16 @@ internal sealed class LinkLog : IDisposable
         Write("ended", report.SnrDb, report);
         if (report.Fault is { } fault)
         {
-            _logger?.Error("{Fault:l}", Text.Printable(fault.Message));
+            Fail(fault);
         }
     }
+
+    public void Fail(Exception fault) => _logger?.Error("{Fault:l}", Text.Printable(fault.Message));
 
     public void Dispose() => _logger?.Dispose();
 
     private void Write(string state, double? snrDb, LinkReport totals) => _logger?.Information(
-        "t={Seconds:0.000} state={State} snrDb={SnrDb:0.0} framesReceived={Received} frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps}",
-        totals.SignalSeconds, state, snrDb, totals.FramesReceived, totals.FrameErrors, totals.FramesLost, totals.SampleGaps);
+        "t={Seconds:0.000} state={State} snrDb={SnrDb:0.0} framesReceived={Received} frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps}{Lasers:l}",
+        totals.SignalSeconds, state, snrDb, totals.FramesReceived, totals.FrameErrors, totals.FramesLost, totals.SampleGaps,
+        Text.Printable(string.Concat(totals.Lasers.Select(laser => $" laser=[{LaserReport.Describe(laser)}]"))));
 }

@@ -1,5 +1,7 @@
+using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Settings;
 using FsoLink.Runtime.Transfer;
 
@@ -16,6 +18,12 @@ internal static class LinkSummary
     public static string DescribeInterleaver(LinkDesign design) =>
         design.InterleaverDepthFrames > 1 ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}" : "";
 
+    public static string DescribeFrontEnd(LinkDesign design)
+    {
+        string[] devices = [.. SettingsLayer.DeviceKeys.Select(design.Profile.Get).Where(arguments => arguments.Length > 0)];
+        return (design.Hardware.IsSimulated ? "simulated" : string.Join(" and ", devices)) + (design.IsOnSubcarrier ? $", on a {design.Profile.Format(Keys.Frequency)} subcarrier" : ", at baseband");
+    }
+
     public static void Write(TextWriter output, LinkReport report)
     {
         LinkDesign design = report.Design;
@@ -23,6 +31,22 @@ internal static class LinkSummary
         if (report.Seed is { } seed)
         {
             Text.Row(output, "Channel", $"simulated, SNR {design.Profile.Get(Keys.Snr):0.##} dB, {design.Channel.Description} (--seed {seed})");
+        }
+
+        if (report.IsLive && (!design.Hardware.IsSimulated || design.IsOnSubcarrier))
+        {
+            Text.Row(output, "Front end", DescribeFrontEnd(design));
+        }
+
+        foreach (LaserState laser in report.Lasers)
+        {
+            Text.Row(output, "Laser", $"{laser.Identity ?? laser.Name}: {LaserReport.Describe(laser)}");
+        }
+
+        if (report.OnlyTransmits)
+        {
+            Text.Row(output, "Frames", $"{report.FramesSent:n0} sent, with {report.Underflows:n0} underflows");
+            return;
         }
 
         string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
@@ -64,11 +88,13 @@ internal static class LinkSummary
 
     private static string DescribeSignal(LinkReport report) =>
         (report.SnrDb is null ? "no frame found" : $"estimated SNR {Text.Decibels(report.SnrDb)}, clock offset {report.ClockOffsetPpm:+0.0;-0.0;0} ppm")
+        + (report.CarrierOffsetHertz is { } offset ? $", carrier offset {offset:+0;-0;0} Hz" : "")
         + (report.ClippedFraction > NoticeableClipping ? $", {report.ClippedFraction * 100:0.#}% of samples clipped" : "")
         + (report.InvalidSamples > 0 ? $", {report.InvalidSamples:n0} samples not finite" : "");
 
     private static string DescribeHost(LinkReport report) =>
         $"{report.Samples:n0} samples, {Text.Seconds(report.SignalSeconds)} at {report.RealTimeFactor:0.00} times real time, " + (report.SampleGaps == 0
             ? "none dropped"
-            : $"{report.SamplesDropped:n0} dropped in {report.SampleGaps:n0} gaps. They account for {report.FramesLostToHost:n0} of the lost frames; the channel's own frame error rate is {Text.Rate(report.ChannelFer)}");
+            : $"{report.SamplesDropped:n0} dropped in {report.SampleGaps:n0} gaps. They account for {report.FramesLostToHost:n0} of the lost frames; the channel's own frame error rate is {Text.Rate(report.ChannelFer)}")
+        + (report.Underflows > 0 ? $". The transmitter ran dry {report.Underflows:n0} times, and the frames that this cut count against the channel" : "");
 }

@@ -1,3 +1,4 @@
+using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
@@ -45,15 +46,28 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
         void Row(string label, string markup) => grid.AddRow($"[grey]{label}[/]", markup);
         Row("State", $"[bold {colour}]{snapshot.State.ToUpperInvariant()}[/]  {Markup.Escape(snapshot.IsStarting ? "" : snapshot.Problem?.Advice ?? "")}");
         Row("Time", $"{totals.SignalSeconds:0.0}s{progress}");
+        foreach (LaserState laser in totals.Lasers)
+        {
+            Row("Laser", $"[bold {(LaserReport.Output(laser) == "off" ? "grey" : "red")}]{Markup.Escape(Text.Printable(LaserReport.Describe(laser)))}[/]");
+        }
+
+        if (totals.OnlyTransmits)
+        {
+            Row("Frames", $"{totals.FramesSent:n0} sent, {totals.Underflows:n0} underflows");
+            return Framed(grid);
+        }
+
         Row("SNR", $"{Text.Decibels(snapshot.RecentSnrDb),-8} [blue]{Sparkline()}[/]");
         Row("Frames", $"{totals.FramesReceived:n0} received, {totals.FrameErrors:n0} failed, {totals.FramesLost:n0} lost");
         Row("Errors", $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}");
         Row("Goodput", $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(design.PayloadBitsPerSecond)}");
         Row("Host", $"queue {snapshot.QueueFill * 100:0}% full, {totals.SampleGaps:n0} gaps, {totals.RealTimeFactor:0.00} times real time");
-
-        // The terminal echoes ^C after the last line. If that wrapped, a line of the panel would be left behind.
-        return new Panel(grid) { Width = Math.Clamp(terminal.Profile.Width - 4, 20, 100) }.Header(Markup.Escape(LinkSummary.DescribeLink(design))).RoundedBorder();
+        return Framed(grid);
     }
+
+    // The terminal echoes ^C after the last line. If that wrapped, a line of the panel would be left behind.
+    private Panel Framed(Grid grid) =>
+        new Panel(grid) { Width = Math.Clamp(terminal.Profile.Width - 4, 20, 100) }.Header(Markup.Escape(LinkSummary.DescribeLink(design))).RoundedBorder();
 
     private static string Meter(double share)
     {

@@ -7,21 +7,22 @@ namespace FsoLink.Cli.Views;
 internal static class SweepView
 {
     /// <summary>Runs the sweep, which is given the action that moves the bar, or null if nobody is watching.</summary>
-    public static T WithProgress<T>(Host host, SweepOptions options, Func<Action<int, double, ErrorCounts>?, T> sweep)
+    public static void WithProgress(Host host, SweepOptions options, Action<Action<int, double, ErrorCounts>?> sweep)
     {
         if (!host.IsTerminal)
         {
-            return sweep(null);
+            sweep(null);
+            return;
         }
 
         Progress bar = LiveView.Terminal(host).Progress().AutoClear(true).Columns(new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn(), new TaskDescriptionColumn());
-        return bar.Start(context =>
+        bar.Start(context =>
         {
-            ProgressTask task = context.AddTask("starting", maxValue: options.PointsDb.Count);
-            return sweep((point, share, counts) =>
+            ProgressTask task = context.AddTask("starting", maxValue: options.Points.Count);
+            sweep((point, share, counts) =>
             {
                 task.Value = point + Math.Min(share, 0.999);
-                task.Description = $"{options.PointsDb[point]:0.##} dB: {counts.FrameErrors:n0} errors in {counts.Frames:n0} frames";
+                task.Description = $"{options.Points[point]:0.##}{(options.Axis == SweepAxis.DriveLevel ? "" : " dB")}: {counts.FrameErrors:n0} errors in {counts.Frames:n0} frames";
             });
         });
     }
@@ -29,19 +30,27 @@ internal static class SweepView
     public static void Write(TextWriter output, SweepResult result)
     {
         Text.Row(output, "Link", $"{result.Design.Profile.Name}: {result.Design.CodeDescription}{LinkSummary.DescribeInterleaver(result.Design)}, at {result.FidelityName} fidelity");
-        Text.Row(output, "Channel", $"{result.Design.Channel.Description} (--seed {result.Options.Seed})");
+        bool isLive = result.Options.Fidelity == Fidelity.Hardware, stepsDrive = result.Options.Axis == SweepAxis.DriveLevel;
+        Text.Row(output, "Channel", stepsDrive ? "the bench as it is" : $"{(isLive ? "emulated: " : "")}{result.Design.Channel.Description} (--seed {result.Options.Seed})");
+        if (isLive)
+        {
+            Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Design));
+        }
+
         output.WriteLine();
-        string[] heading = ["SNR dB", "Eb/N0 dB", "frames", "errors", "FER", "95% interval", "BER"];
-        Text.Table(output, result.Points.Select(Row).Prepend(heading), alignRight: true);
+        string[] heading = [.. stepsDrive ? ["drive"] : (string[])["SNR dB", "Eb/N0 dB"], .. isLive ? ["measured SNR"] : (string[])[], "frames", "errors", "FER", "95% interval", "BER"];
+        Text.Table(output, result.Points.Select(point => Row(point, isLive)).Prepend(heading), alignRight: true);
         if (result.Interrupted)
         {
             output.WriteLine("Stopped before the end.");
         }
     }
 
-    private static string[] Row(SweepPoint point) =>
+    private static string[] Row(SweepPoint point, bool isLive) =>
     [
-        $"{point.SnrDb:0.00}", $"{point.EbN0Db:0.00}", $"{point.Frames:n0}", $"{point.FrameErrors:n0}",
+        .. point.DriveLevel is { } level ? [$"{level:0.###}"] : (string[])[$"{point.SnrDb:0.00}", $"{point.EbN0Db:0.00}"],
+        .. isLive ? [Text.Decibels(point.MeasuredSnrDb)] : (string[])[],
+        $"{point.Frames:n0}", $"{point.FrameErrors:n0}",
         Text.Rate(point.Fer), $"{Text.Rate(point.FerLow)} to {Text.Rate(point.FerHigh)}", Text.Rate(point.Ber),
     ];
 }

@@ -1,13 +1,19 @@
+using FsoLink.Dsp;
 using FsoLink.Optics;
 using FsoLink.Optics.Fading;
 
 namespace FsoLink.Hardware.Simulation;
 
+/// <param name="Frequency">Of the subcarrier.</param>
+/// <param name="Offset">Between the two ends' oscillators.</param>
+/// <param name="DcSpike">The down-converter's leakage, where the signal's peak is one.</param>
+internal sealed record SubcarrierModel(double Frequency, double Offset, double DcSpike);
+
 /// <summary>Everything between the drive samples and the received ones. Times are in samples, frequencies in cycles per sample.</summary>
 internal sealed record BenchModel
 {
-    /// <summary>The drive that stands for twice the mean intensity, in DAC full scales.</summary>
-    public required double DriveLevel { get; init; }
+    /// <summary>Null at baseband.</summary>
+    public required SubcarrierModel? Subcarrier { get; init; }
 
     /// <summary>Zero for no rounding.</summary>
     public required int DacBits { get; init; }
@@ -41,6 +47,8 @@ internal sealed record BenchModel
     /// <summary>Zero for no rounding.</summary>
     public required int AdcBits { get; init; }
 
+    public SampleLayout ReceiveLayout => new(1, IsComplex: Subcarrier is not null);
+
     public double EffectiveReceiveGain =>
-        ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset)) / (2 + 16 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10)) + 5 * Math.Sqrt(NoiseVariance));
+        ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset)) / (2 + (Subcarrier?.DcSpike ?? 0) + 16 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10)) + 5 * Math.Sqrt(NoiseVariance));
 }

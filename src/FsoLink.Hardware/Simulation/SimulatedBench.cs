@@ -9,44 +9,40 @@ namespace FsoLink.Hardware.Simulation;
 internal sealed class SimulatedBench
 {
     private readonly BenchModel _model;
-    private readonly LaserDiode _laser;
+    private readonly IEmitter _laser;
     private readonly IFading _fading;
     private readonly ClockResampler _resampler;
-    private readonly Photodiode _photodiode;
-    private readonly OnePoleFilter? _coupling;
-    private readonly float _receiveGain;
+    private readonly SimulatedReceiver _receiver;
     private readonly float[] _light, _fades;
-    private long _driveSamples;
+    private long _driveSamples, _receivedSamples;
 
     public SimulatedBench(BenchModel model, int maxDriveSamples, ulong seed)
     {
         _model = model;
-
-        // The SNR is defined at the mean received power, whatever the laser's curve. A dark laser stays dark.
-        double meanOutput = model.Laser.MeanOutput(Math.Min(model.DriveLevel, 1));
-        _laser = new LaserDiode(model.Laser, meanOutput > 0 ? meanOutput : 1);
+        _laser = model.Subcarrier is { } subcarrier ? new SubcarrierLaser(model.Laser, subcarrier.Frequency) : new LaserDiode(model.Laser);
         _fading = model.Fading.Create(VectorRandom.DeriveSeed(seed, 0));
         _resampler = new ClockResampler(model.ClockOffsetPpm, model.DelaySamples, maxDriveSamples);
-        _photodiode = new Photodiode(model.NoiseVariance, model.ShotNoiseFraction, VectorRandom.DeriveSeed(seed, 1));
-        _coupling = model.CouplingCorner > 0 ? new OnePoleFilter(model.CouplingCorner) : null;
-        _coupling?.Settle(1);
-        _receiveGain = (float)model.EffectiveReceiveGain;
+        _receiver = new SimulatedReceiver(model, VectorRandom.DeriveSeed(seed, 1));
         _light = new float[Lanes.Pad(maxDriveSamples)];
         _fades = new float[maxDriveSamples];
         ReceiveCapacity = Lanes.Pad(ClockResampler.MaxOutputLength(maxDriveSamples));
     }
 
-    public static SampleLayout ReceiveLayout => SampleLayout.SingleReal;
+    public SampleLayout ReceiveLayout => _model.ReceiveLayout;
 
     /// <summary>The capacity that a block must have to take what one drive block gives.</summary>
     public int ReceiveCapacity { get; }
 
+    /// <summary>The current that a simulated laser driver supplies, in place of the model's own bias.</summary>
+    public Func<double>? BiasAmps { get; init; }
+
+    /// <summary>The drive is in DAC full scales.</summary>
     public void Process(SampleBlock drive, SampleBlock received)
     {
         Span<float> light = _light.AsSpan(0, drive.Length);
         drive.Real(0).CopyTo(light);
-        Quantizer.Apply((float)_model.DriveLevel, 0, _model.DacBits, light);
-        _laser.Emit(_light, light.Length);
+        Quantizer.Apply(1, 0, _model.DacBits, light);
+        _laser.Emit(_light, light.Length, BiasAmps?.Invoke() ?? _model.Laser.BiasAmps);
         if (!_model.Fading.IsSteady)
         {
             _fading.Fill(_fades.AsSpan(0, light.Length));
@@ -55,17 +51,18 @@ internal sealed class SimulatedBench
 
         BlockBeam(light);
         received.Length = _resampler.Process(light, received.Plane(0));
-        _photodiode.Detect(received.Plane(0), received.Length);
-        _coupling?.HighPass(received.Real(0));
-        Quantizer.Apply(_receiveGain, (float)_model.DcOffset, _model.AdcBits, received.Real(0));
+        _receiver.Convert(received, 0, _receivedSamples);
         _driveSamples += light.Length;
+        _receivedSamples += received.Length;
     }
 
     /// <summary>Lets a drive block go by unseen, and returns how many samples it would have given.</summary>
     public int Skip(SampleBlock drive)
     {
+        int skipped = _resampler.Skip(_light.AsSpan(0, drive.Length));
         _driveSamples += drive.Length;
-        return _resampler.Skip(_light.AsSpan(0, drive.Length));
+        _receivedSamples += skipped;
+        return skipped;
     }
 
     private void BlockBeam(Span<float> light)

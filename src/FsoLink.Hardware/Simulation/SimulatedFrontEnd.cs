@@ -5,26 +5,28 @@ namespace FsoLink.Hardware.Simulation;
 
 /// <summary>The simulated bench behind a sample clock. Like an SDR, it overflows if it is not read in time.</summary>
 /// <param name="bench">The channel.</param>
-/// <param name="drive">What is sent.</param>
 /// <param name="pacedSampleRate">Null to run flat out and lose nothing.</param>
-internal sealed class SimulatedFrontEnd(SimulatedBench bench, IDrive drive, double? pacedSampleRate) : IFrontEnd
+internal sealed class SimulatedFrontEnd(SimulatedBench bench, double? pacedSampleRate) : IFrontEnd
 {
     /// <summary>How long the device can hold samples that nobody reads.</summary>
     private const double BufferSeconds = 0.5;
 
     private readonly Stopwatch _clock = new();
+    private IDrive? _drive;
     private long _samplesSinceClockStart;
 
-    public SampleLayout Layout => SimulatedBench.ReceiveLayout;
+    public SampleLayout Layout => bench.ReceiveLayout;
 
     public int BlockCapacity => bench.ReceiveCapacity;
 
     public bool IsRealTime => pacedSampleRate is not null;
 
+    public void Start(IDrive drive, CancellationToken cancellation) => _drive = drive;
+
     public bool Read(SampleBlock block)
     {
         (block.Length, block.DroppedBefore) = (0, 0);
-        SampleBlock? next = drive.Next();
+        SampleBlock? next = _drive?.Next();
         if (next is not null && pacedSampleRate is { } rate)
         {
             next = KeepTime(next, rate, block);
@@ -60,7 +62,7 @@ internal sealed class SimulatedFrontEnd(SimulatedBench bench, IDrive drive, doub
         while (next is not null && received.DroppedBefore < lateSeconds * rate && _clock.Elapsed.TotalSeconds - _samplesSinceClockStart / rate < lateSeconds + BufferSeconds)
         {
             received.DroppedBefore += bench.Skip(next);
-            next = drive.Next();
+            next = _drive?.Next();
         }
 
         // The time spent dropping is forgiven, or a host too slow to make the drive would never deliver again.

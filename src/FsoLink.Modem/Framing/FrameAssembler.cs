@@ -28,8 +28,11 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
     private readonly bool[] _found = new bool[format.DelayFrames + 1];
     private int _foundCursor, _foundCount;
 
-    private bool _joined, _isTest;
+    private bool _joined, _isTest, _hostLossIsOpenEnded;
     private long _joinNumber, _nextAirNumber, _firstTailNumber, _lastHostLossNumber, _pendingHostFrames;
+
+    /// <summary>Whether a frame has been found that comes after the payload's last bit.</summary>
+    public bool SawEnd => _joined && _firstTailNumber != long.MaxValue && _nextAirNumber > _firstTailNumber + format.DelayFrames;
 
     public void OnFrame(FrameHeader header, Span<float> bodyLlrs)
     {
@@ -58,7 +61,7 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
     }
 
     /// <summary>The next so many frames that prove to be missing fell in samples that the host dropped.</summary>
-    public void NoteHostLoss(long frames) => _pendingHostFrames += frames;
+    public void NoteHostLoss(long frames, bool orMore) => (_pendingHostFrames, _hostLossIsOpenEnded) = (_pendingHostFrames + frames, _hostLossIsOpenEnded || orMore);
 
     /// <summary>The stream has ended, this many frames' time after the last frame found.</summary>
     public void Finish(long framesSinceLastFound)
@@ -92,8 +95,8 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
 
     private void Miss(long frames)
     {
-        long byHost = Math.Min(frames, _pendingHostFrames);
-        _pendingHostFrames = 0;
+        long byHost = _hostLossIsOpenEnded ? frames : Math.Min(frames, _pendingHostFrames);
+        (_pendingHostFrames, _hostLossIsOpenEnded) = (0, false);
         MissRun(byHost, byHost: true);
         MissRun(frames - byHost, byHost: false);
     }

@@ -1,4 +1,5 @@
 using FsoLink.Dsp;
+using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Framing;
 
@@ -8,17 +9,23 @@ internal sealed class Receiver
     private readonly int _frameSamples;
     private readonly FrameAssembler _assembler;
     private readonly IDemodulator _demodulator;
+    private readonly SampleScreen _screen;
     private long _lastGapSample;
 
-    public Receiver(FrameFormat format, IScheme scheme, ICodedFrameSink sink)
+    public Receiver(FrameFormat format, IScheme scheme, SampleLayout layout, ICodedFrameSink sink)
     {
         _frameSamples = scheme.FrameSamples;
         _assembler = new FrameAssembler(format, sink);
-        _demodulator = scheme.CreateDemodulator(_assembler);
+        _demodulator = scheme.CreateDemodulator(layout, _assembler);
+        _screen = new SampleScreen(Status, layout.Planes);
     }
 
     public SignalStatus Status => _demodulator.Status;
 
+    /// <summary>Whether the transmitter has been heard to finish.</summary>
+    public bool SawEnd => _assembler.SawEnd;
+
+    /// <summary>Samples that are not finite are mended in the block itself.</summary>
     public void Push(SampleBlock block)
     {
         if (block.DroppedBefore > 0)
@@ -26,11 +33,12 @@ internal sealed class Receiver
             _demodulator.Interrupt();
 
             // The gap also takes the frame that it cuts at each end.
-            long cutSamples = (Status.Samples - Math.Max(Status.LastFrameEndSample, _lastGapSample)) % _frameSamples;
-            _assembler.NoteHostLoss((Math.Max(0, cutSamples) + block.DroppedBefore + _frameSamples - 1) / _frameSamples);
+            long cutSamples = Math.Max(0, Status.Samples - Math.Max(Status.LastFrameEndSample, _lastGapSample)) % _frameSamples;
+            _assembler.NoteHostLoss((cutSamples + block.DroppedBefore + _frameSamples - 1) / _frameSamples, orMore: block.DroppedBefore == SampleBlock.UnknownGap);
             _lastGapSample = Status.Samples;
         }
 
+        _screen.Mend(block);
         _demodulator.Push(block);
     }
 

@@ -13,15 +13,15 @@ internal interface IPayloadSource
     PayloadKind? Next(long frameNumber, Span<byte> payload);
 }
 
-/// <summary>So many frames of <see cref="TestPayload"/>.</summary>
-internal sealed class TestPayloadSource(long frames) : IPayloadSource
+/// <summary>So many frames of <see cref="TestPayload"/>, or fewer if it is told to end.</summary>
+internal sealed class TestPayloadSource(long frames, CancellationToken end = default) : IPayloadSource
 {
     public bool IsStream => false;
 
     public PayloadKind? Next(long frameNumber, Span<byte> payload)
     {
         TestPayload.Fill(frameNumber, payload);
-        return frameNumber < frames ? PayloadKind.Test : null;
+        return frameNumber < frames && !end.IsCancellationRequested ? PayloadKind.Test : null;
     }
 }
 
@@ -42,6 +42,12 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
     private volatile bool _payloadEnded;
     private int _frameSamplesRead = scheme.FrameSamples;
 
+    /// <summary>The drive's peak, in DAC full scales. What goes past full scale is clipped.</summary>
+    public double Level { get; set; } = 1;
+
+    /// <summary>On a subcarrier the laser driver supplies the mean light, so the drive carries only the rest.</summary>
+    public bool RemovesMean { get; init; }
+
     /// <summary>Payload frames begun so far. Any thread may read it.</summary>
     public long PayloadFrames => Volatile.Read(ref _payloadFrames);
 
@@ -55,9 +61,9 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
         while (block.Length < samples && (_frameSamplesRead < _frame.Capacity || TryMakeFrame()))
         {
             int count = Math.Min(samples - block.Length, _frame.Capacity - _frameSamplesRead);
-            for (int plane = 0; plane < _frame.Layout.Planes; plane++)
+            for (int laser = 0; laser < _frame.Layout.Channels; laser++)
             {
-                _frame.Plane(plane).Slice(_frameSamplesRead, count).CopyTo(block.Plane(plane)[block.Length..]);
+                _frame.Plane(laser).Slice(_frameSamplesRead, count).CopyTo(block.Plane(laser * block.Layout.PlanesPerChannel)[block.Length..]);
             }
 
             _frameSamplesRead += count;
@@ -90,6 +96,12 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
         _interleaver?.Push(_body);
         format.Whitening.Apply(_body);
         _modulator.Modulate(FrameHeader.For(_nextNumber++, kind is null, source.IsStream), _body, _frame);
+        double mean = RemovesMean ? 2 / scheme.PeakIntensity - 1 : 0, gain = Level / (1 + Math.Abs(mean));
+        for (int plane = 0; plane < _frame.Layout.Planes; plane++)
+        {
+            Quantizer.Apply((float)gain, (float)(-mean * gain), bits: 0, _frame.Plane(plane));
+        }
+
         _frameSamplesRead = 0;
         return true;
     }

@@ -24,13 +24,11 @@ internal sealed class OokDemodulator : IDemodulator
 
     private readonly OokScheme _scheme;
     private readonly IAirFrameSink _sink;
-    private readonly SampleScreen _screen;
     private readonly SymbolSampler _sampler;
     private readonly SymbolClock _clock;
     private readonly PreambleSearch _search;
     private readonly HeadReader _head;
     private readonly BodyReader _body;
-    private readonly float[] _mended = new float[ChunkSamples];
 
     // Symbols that a frame can be read past its nominal end: margins, and the most that the clock can move within it.
     private readonly int _slackSymbols;
@@ -46,7 +44,6 @@ internal sealed class OokDemodulator : IDemodulator
     {
         (_scheme, _sink) = (scheme, sink);
         _slackSymbols = 3 * HeadReader.Margin + scheme.FrameSymbols / 256;
-        _screen = new SampleScreen(Status);
         _sampler = new SymbolSampler(scheme.SamplesPerSymbol, 3 * (scheme.FrameSymbols + scheme.HeadSymbols + 4 * _slackSymbols) + 4 * ChunkSamples);
         _clock = new SymbolClock(scheme.SamplesPerSymbol);
         _search = new PreambleSearch(_sampler, scheme.SamplesPerSymbol, scheme.Preamble);
@@ -62,7 +59,7 @@ internal sealed class OokDemodulator : IDemodulator
     {
         for (ReadOnlySpan<float> samples = block.Real(0); !samples.IsEmpty;)
         {
-            ReadOnlySpan<float> chunk = _screen.Screen(samples[..Math.Min(ChunkSamples, samples.Length)], _mended);
+            ReadOnlySpan<float> chunk = samples[..Math.Min(ChunkSamples, samples.Length)];
             samples = samples[chunk.Length..];
             if (!_started)
             {

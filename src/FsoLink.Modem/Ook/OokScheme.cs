@@ -1,6 +1,7 @@
 using FsoLink.Coding;
 using FsoLink.Dsp;
 using FsoLink.Modem.Framing;
+using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Ook;
 
@@ -56,9 +57,11 @@ internal sealed class OokScheme : IScheme
 
     public double SamplesPerDimension => SamplesPerSymbol;
 
+    public double PeakIntensity => 2;
+
     public IModulator CreateModulator() => new OokModulator(this);
 
-    public IDemodulator CreateDemodulator(IAirFrameSink sink) => new OokDemodulator(this, sink);
+    public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) => SubcarrierDemodulator.WrapIfComplex(received, new OokDemodulator(this, sink));
 
     /// <summary>Writes the head as +-1.</summary>
     public void WriteHead(FrameHeader header, Span<float> symbols)

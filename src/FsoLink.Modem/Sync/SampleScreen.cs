@@ -4,7 +4,7 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem.Sync;
 
 /// <summary>Counts clipped samples, and replaces those that would poison a filter with the last good one.</summary>
-internal sealed class SampleScreen(SignalStatus status)
+internal sealed class SampleScreen(SignalStatus status, int planes)
 {
     // Squares of anything larger would overflow a float when summed.
     private const float LargestValid = 1e15f;
@@ -12,10 +12,19 @@ internal sealed class SampleScreen(SignalStatus status)
     // An 8-bit converter's top code reads 127/128.
     private const float Rail = 0.99f;
 
-    private float _lastGood;
+    private readonly float[] _lastGood = new float[planes];
 
-    /// <summary>Returns the samples themselves if all are sound, or else a mended copy in <paramref name="scratch"/>.</summary>
-    public ReadOnlySpan<float> Screen(ReadOnlySpan<float> samples, Span<float> scratch)
+    public void Mend(SampleBlock block)
+    {
+        for (int plane = 0; plane < planes; plane++)
+        {
+            Mend(block.Plane(plane)[..block.Length], ref _lastGood[plane]);
+        }
+
+        status.ScreenedValues += (long)planes * block.Length;
+    }
+
+    private void Mend(Span<float> samples, ref float lastGood)
     {
         ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(samples);
         Vector<int> clipped = default, valid = Vector<int>.AllBitsSet;
@@ -30,31 +39,16 @@ internal sealed class SampleScreen(SignalStatus status)
         if (valid == Vector<int>.AllBitsSet && !vectors.IsEmpty)
         {
             screened = vectors.Length * Vector<float>.Count;
-            status.ClippedSamples += Vector.Sum(clipped);
-            _lastGood = samples[screened - 1];
+            status.ClippedValues += Vector.Sum(clipped);
+            lastGood = samples[screened - 1];
         }
 
-        bool mended = false;
-        for (int i = screened; i < samples.Length; i++)
+        foreach (ref float sample in samples[screened..])
         {
-            float magnitude = MathF.Abs(samples[i]);
-            status.ClippedSamples += magnitude is >= Rail and <= 1 ? 1 : 0;
-            if (magnitude < LargestValid)
-            {
-                _lastGood = samples[i];
-                continue;
-            }
-
-            if (!mended)
-            {
-                samples.CopyTo(scratch);
-                mended = true;
-            }
-
-            status.InvalidSamples++;
-            scratch[i] = _lastGood;
+            float magnitude = MathF.Abs(sample);
+            status.ClippedValues += magnitude is >= Rail and <= 1 ? 1 : 0;
+            status.InvalidSamples += magnitude < LargestValid ? 0 : 1;
+            sample = lastGood = magnitude < LargestValid ? sample : lastGood;
         }
-
-        return mended ? scratch[..samples.Length] : samples;
     }
 }

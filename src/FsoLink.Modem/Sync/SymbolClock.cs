@@ -1,20 +1,15 @@
 namespace FsoLink.Modem.Sync;
 
-/// <summary>
-/// A Kalman filter on symbol timing and clock rate. Each measurement counts by its own variance, so the clock coasts
-/// through a fade instead of following the noise.
-/// </summary>
+/// <summary>Follows where symbols start, and the rate of the transmitter's clock.</summary>
 internal sealed class SymbolClock(int samplesPerSymbol)
 {
-    private const double RatePriorVariance = 150e-6 * 150e-6;
+    private const double RatePrior = 150e-6;
     private const double MaxRate = 2e-3;
-    private const double PhaseWanderPerSymbol = 2e-9;
-    private const double RateWanderPerSymbol = 1e-18;
 
-    // The covariance of timing, in symbols, and rate.
-    private double _phaseVariance, _covariance, _rateVariance;
+    private DriftFilter _filter = new(phaseWander: 2e-9, rateWander: 1e-18);
 
-    public double PhaseVariance => _phaseVariance;
+    /// <summary>In symbols squared.</summary>
+    public double PhaseVariance => _filter.PhaseVariance;
 
     /// <summary>Where the next symbol starts.</summary>
     public SamplePosition Position { get; private set; }
@@ -25,7 +20,7 @@ internal sealed class SymbolClock(int samplesPerSymbol)
     public void Restart(SamplePosition position, double uncertaintySymbols)
     {
         Position = position;
-        (_phaseVariance, _covariance, _rateVariance) = (uncertaintySymbols * uncertaintySymbols, 0, RatePriorVariance);
+        _filter.Restart(uncertaintySymbols, RatePrior);
     }
 
     /// <summary>Where the symbol so many ahead is expected to start.</summary>
@@ -34,25 +29,15 @@ internal sealed class SymbolClock(int samplesPerSymbol)
     public void Advance(double symbols)
     {
         Position = Ahead(symbols);
-        _phaseVariance += symbols * (2 * _covariance + symbols * _rateVariance + PhaseWanderPerSymbol);
-        _covariance += symbols * _rateVariance;
-        _rateVariance += symbols * RateWanderPerSymbol;
+        _filter.Advance(symbols);
     }
 
     /// <summary>Takes in a measurement that the symbols come this much later than expected, and returns how far the clock moved.</summary>
     public double Correct(double lateSymbols, double variance)
     {
-        if (!double.IsFinite(lateSymbols + variance))
-        {
-            return 0;
-        }
-
-        double phaseGain = _phaseVariance / (_phaseVariance + variance), rateGain = _covariance / (_phaseVariance + variance);
-        Position += phaseGain * lateSymbols * samplesPerSymbol;
-        Rate = Math.Clamp(Rate + rateGain * lateSymbols, -MaxRate, MaxRate);
-        _rateVariance -= rateGain * _covariance;
-        _covariance *= 1 - phaseGain;
-        _phaseVariance *= 1 - phaseGain;
-        return phaseGain * lateSymbols;
+        (double phase, double rate) = _filter.Correct(lateSymbols, variance);
+        Position += phase * samplesPerSymbol;
+        Rate = Math.Clamp(Rate + rate, -MaxRate, MaxRate);
+        return phase;
     }
 }

@@ -9,6 +9,8 @@ namespace FsoLink.Runtime.Design;
 /// <summary>The simulated air and bench that a profile describes.</summary>
 internal sealed class ChannelDesign
 {
+    public const double SimulatedModulationAmps = 0.025;
+
     private const double MaxDelaySamples = 1 << 22;
 
     private readonly LinkProfile _profile;
@@ -60,11 +62,11 @@ internal sealed class ChannelDesign
         double OrInfinite(Setting<double> setting) => _profile.Get(setting) is > 0 and var value ? value : double.PositiveInfinity;
         return new BenchModel
         {
-            DriveLevel = _profile.Get(Keys.DriveLevel),
+            Subcarrier = Subcarrier(rate),
             DacBits = _profile.Get(Keys.DacBits),
             Laser = new LaserModel(
                 _profile.Get(Keys.LaserBias),
-                _profile.Get(Keys.ModulationCurrent),
+                _profile.Find(Keys.ModulationCurrent) ?? SimulatedModulationAmps,
                 _profile.Get(Keys.LaserThreshold),
                 OrInfinite(Keys.LaserSaturation),
                 Math.Pow(10, OrInfinite(Keys.ExtinctionRatio) / 10),
@@ -81,6 +83,13 @@ internal sealed class ChannelDesign
             DcOffset = _profile.Get(Keys.DcOffset),
             AdcBits = _profile.Get(Keys.AdcBits),
         };
+    }
+
+    private SubcarrierModel? Subcarrier(double rate)
+    {
+        double frequency = _profile.Get(Keys.Frequency) / rate, offset = frequency * _profile.Get(Keys.CarrierOffset) * 1e-6;
+        return frequency == 0 ? null : Math.Abs(offset) < 0.5 ? new SubcarrierModel(frequency, offset, _profile.Get(Keys.DcSpike)) : throw new SettingsException(
+            $"{Keys.CarrierOffset.Key} puts the signal outside the receiver's band at this {Keys.Frequency.Key}. Allowed: an offset under half the sample rate.");
     }
 
     private double ResolveRytovVariance()

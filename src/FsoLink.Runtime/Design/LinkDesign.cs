@@ -2,6 +2,7 @@ using FsoLink.Captures;
 using FsoLink.Coding;
 using FsoLink.Coding.Interleaving;
 using FsoLink.Coding.Polar;
+using FsoLink.Dsp;
 using FsoLink.Modem;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime.Settings;
@@ -24,6 +25,7 @@ internal sealed class LinkDesign
     {
         Profile = profile;
         Channel = new ChannelDesign(profile);
+        Hardware = new HardwareDesign(profile);
         Modulation = Modulations.Of(profile);
         Polar = profile.Get(Keys.CodeKind) == "polar" ? new PolarDesign(profile, Channel, Modulation.Symbols) : null;
         MessageBits = Polar?.MessageBits ?? profile.Find(Keys.CodeK) ?? profile.Find(Keys.CodeN) ?? DefaultUncodedBits;
@@ -39,6 +41,8 @@ internal sealed class LinkDesign
     public LinkProfile Profile { get; }
 
     public ChannelDesign Channel { get; }
+
+    public HardwareDesign Hardware { get; }
 
     public Modulation Modulation { get; }
 
@@ -64,6 +68,14 @@ internal sealed class LinkDesign
 
     public double SymbolRate => SampleRate / Profile.Get(Keys.SamplesPerSymbol);
 
+    /// <summary>How far the drive can rise above its mean, per unit of frontEnd.driveLevel.</summary>
+    public double PeakPerDriveLevel => IsOnSubcarrier ? 1 : 2 - 2 / Scheme.PeakIntensity;
+
+    /// <summary>The same in DAC full scales. It is what counts against a laser's limit, whether the drive is AC- or DC-coupled.</summary>
+    public double DrivePeak => PeakPerDriveLevel * Math.Min(1, Profile.Get(Keys.DriveLevel));
+
+    public bool IsOnSubcarrier => Profile.Get(Keys.Frequency) > 0;
+
     /// <summary>One frame's time on the air.</summary>
     public double FrameSeconds => _scheme is null ? Codewords * CodeBits / SymbolRate : _scheme.FrameSamples / SampleRate;
 
@@ -80,10 +92,20 @@ internal sealed class LinkDesign
         : $"polar ({CodeBits},{MessageBits}) {Polar.Construction}{(Polar.Crc == CrcKind.None ? "" : " with " + Profile.Get(Keys.CodeCrc))}, "
             + (Profile.Get(Keys.CodeDecoder) == "scl" ? $"list {Profile.Get(Keys.CodeList)}" : "SC");
 
+    public Transmitter CreateTransmitter(IPayloadSource source, long extraTailFrames) =>
+        new(Format, Scheme, source, extraTailFrames) { Level = Profile.Get(Keys.DriveLevel), RemovesMean = IsOnSubcarrier };
+
+    /// <summary>The description of a sample file that is about to be written.</summary>
+    public CaptureInfo Describe(SampleLayout layout) => new("", "", SampleType.Float32(layout.IsComplex), layout.Channels, SampleRate)
+    {
+        Link = ToMetadata(framesSent: null),
+        FrequencyHertz = IsOnSubcarrier ? Profile.Get(Keys.Frequency) : null,
+    };
+
     /// <summary>What a recording must carry so that it decodes anywhere, whatever a later release would choose for "auto".</summary>
     public LinkMetadata ToMetadata(long? framesSent)
     {
-        LinkProfile pinned = Profile.With(Keys.CodeN, CodeBits).With(Keys.CodeK, MessageBits).With(Keys.FrameCodewords, Codewords);
+        LinkProfile pinned = Profile.With(Keys.CodeN, CodeBits).With(Keys.CodeK, MessageBits).With(Keys.FrameCodewords, Codewords).With(Keys.Preset, "");
         pinned = Polar is null ? pinned : pinned.With(Keys.CodeDesignSnr, Polar.DesignSnrDb);
         return new LinkMetadata(pinned.ToJsonElement(), Code is PolarCode polar ? PolarDesign.ToHexMask(polar) : null, framesSent);
     }

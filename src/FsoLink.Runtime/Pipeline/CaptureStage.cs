@@ -16,7 +16,7 @@ internal sealed class CaptureStage
     private readonly StageGroup _stages;
     private readonly IFrontEnd _frontEnd;
     private readonly Handoff<SampleBlock> _free;
-    private long _samples, _samplesDropped, _gaps;
+    private long _samples, _samplesDropped, _gaps, _underflows;
 
     public CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate)
     {
@@ -39,6 +39,8 @@ internal sealed class CaptureStage
 
     public long Gaps => Volatile.Read(ref _gaps);
 
+    public long Underflows => Volatile.Read(ref _underflows);
+
     /// <summary>Whether the front end came to its end, as opposed to being stopped.</summary>
     public bool ReachedEnd { get; private set; }
 
@@ -55,6 +57,7 @@ internal sealed class CaptureStage
         while (!_stages.IsStopping && _frontEnd.Read(block))
         {
             dropped += block.DroppedBefore;
+            Volatile.Write(ref _underflows, _underflows + block.Underflows);
 
             // Once dropping, wait for some room, so that an overload makes a few long gaps and not one per block.
             SampleBlock? next = !_frontEnd.IsRealTime ? _free.Take() : dropped > block.DroppedBefore && _free.Count < Blocks / 4 ? null : _free.TryTake();
@@ -68,10 +71,10 @@ internal sealed class CaptureStage
             (block, dropped) = (next, 0);
         }
 
-        ReachedEnd = !_stages.IsStopping;
+        ReachedEnd = !_stages.IsCutShort;
         if (dropped > 0 && _free.Take() is { } last)
         {
-            last.Length = 0;
+            (last.Length, last.Underflows) = (0, 0);
             Pass(last, dropped);
         }
     }

@@ -13,10 +13,10 @@ internal static class InlineLink
     public static FrameTally Run(LinkDesign design, BenchModel model, long frames, ulong seed, CancellationToken cancellation)
     {
         var tally = new FrameTally(() => frames);
-        var transmitter = new Transmitter(design.Format, design.Scheme, new TestPayloadSource(frames), TailFramesToCover(design, model));
+        Transmitter transmitter = design.CreateTransmitter(new TestPayloadSource(frames), TailFramesToCover(design, model));
         var bench = new SimulatedBench(model, BlockSamples, seed);
-        var receiver = new Receiver(design.Format, design.Scheme, new InlineDecoder(design.Format, tally));
-        SampleBlock drive = new(design.Scheme.DriveLayout, BlockSamples), received = new(SimulatedBench.ReceiveLayout, bench.ReceiveCapacity);
+        var receiver = new Receiver(design.Format, design.Scheme, bench.ReceiveLayout, new InlineDecoder(design.Format, tally));
+        SampleBlock drive = new(design.Scheme.DriveLayout, BlockSamples), received = new(bench.ReceiveLayout, bench.ReceiveCapacity);
         while (transmitter.Read(drive, BlockSamples))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -26,6 +26,17 @@ internal static class InlineLink
 
         receiver.Finish();
         return tally;
+    }
+
+    /// <summary>Compiles the chain before a sample clock starts. A very long frame gives the compiler time enough as it is.</summary>
+    public static void WarmUp(LinkDesign design)
+    {
+        if (design.Scheme.FrameSamples <= 16 * BlockSamples)
+        {
+            LinkProfile quick = design.Profile.With("interleaver.span=0", "frontEnd.delay=0", "frontEnd.carrierOffsetPpm=0");
+            var rehearsal = new LinkDesign(quick, design.ToMetadata(null).InformationSet);
+            Run(rehearsal, rehearsal.Channel.Bench(rehearsal.Scheme), frames: 2, seed: 0, CancellationToken.None);
+        }
     }
 
     /// <summary>The idle frames that let the last payload frame get through the bench's delay.</summary>

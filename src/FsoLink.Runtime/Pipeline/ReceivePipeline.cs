@@ -6,6 +6,7 @@ using FsoLink.Modem;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
+using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -15,11 +16,12 @@ internal sealed class ReceivePipeline
     private readonly StageGroup _stages;
     private readonly LinkDesign _design;
     private readonly Receiver _receiver;
+    private readonly int _planes;
     private readonly Stopwatch _clock = new();
 
     public ReceivePipeline(StageGroup stages, LinkDesign design, IFrontEnd frontEnd, FrameTally tally, SigMfRecorder? recorder, int decoderThreads)
     {
-        (_stages, _design, Tally) = (stages, design, tally);
+        (_stages, _design, Tally, _planes) = (stages, design, tally, frontEnd.Layout.Planes);
         Capture = new CaptureStage(stages, frontEnd, design.SampleRate);
         Handoff<SampleBlock> samples = Capture.Output;
         if (recorder is not null)
@@ -30,7 +32,7 @@ internal sealed class ReceivePipeline
         }
 
         var decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
-        _receiver = new Receiver(design.Format, design.Scheme, decoders);
+        _receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, decoders);
         stages.Add("demodulate", () => Demodulate(samples, decoders, frontEnd.IsRealTime), decoders);
     }
 
@@ -40,7 +42,15 @@ internal sealed class ReceivePipeline
 
     public SignalStatus Signal => _receiver.Status;
 
-    public double SignalSeconds => (Capture.Samples + Capture.SamplesDropped) / _design.SampleRate;
+    public bool SawEnd => _receiver.SawEnd;
+
+    /// <summary>Null in a replay.</summary>
+    public Bench? Bench { get; init; }
+
+    /// <summary>Set if this end only transmits: counts the frames so far.</summary>
+    public Func<long>? FramesSending { get; init; }
+
+    public double SignalSeconds => FramesSending is null ? (Capture.Samples + Capture.SamplesDropped) / _design.SampleRate : _clock.Elapsed.TotalSeconds;
 
     public void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
     {
@@ -52,10 +62,11 @@ internal sealed class ReceivePipeline
     /// <summary>The counts so far. Where the number of frames sent is known, all that were not found are lost.</summary>
     public LinkReport Report(long? framesSent) => new()
     {
-        FramesSent = framesSent,
+        FramesSent = FramesSending?.Invoke() ?? framesSent,
+        OnlyTransmits = FramesSending is not null,
         FramesReceived = Tally.Received,
         FrameErrors = Tally.Failed,
-        FramesLost = framesSent is { } sent ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed) : Tally.Lost,
+        FramesLost = framesSent is { } sent && FramesSending is null ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed) : Tally.Lost,
         FramesLostToHost = Tally.LostToHost,
         PayloadBits = Tally.Received * _design.Format.PayloadBytes * 8,
         Bits = Tally.TestBits,
@@ -63,20 +74,25 @@ internal sealed class ReceivePipeline
         PreFecBer = Tally.ChannelBits == 0 ? null : (double)Tally.ChannelBitErrors / Tally.ChannelBits,
         SnrDb = Signal.SnrDb,
         ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
+        NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
+        CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * _design.SampleRate,
+        Lasers = Bench?.Lasers?.States ?? [],
+        Underflows = Capture.Underflows,
         Samples = Capture.Samples,
         SampleGaps = Capture.Gaps,
         SamplesDropped = Capture.SamplesDropped,
         InvalidSamples = Signal.InvalidSamples,
-        ClippedFraction = (double)Signal.ClippedSamples / Math.Max(1, Signal.Samples),
+        ClippedFraction = (double)Signal.ClippedValues / Math.Max(1, Signal.ScreenedValues),
         SignalSeconds = SignalSeconds,
         RealTimeFactor = SignalSeconds / Math.Max(_clock.Elapsed.TotalSeconds, 1e-9),
-        Diagnosis = Diagnosis.Of(Evidence(), _design.Scheme.FrameSamples),
+        Diagnosis = FramesSending is not null ? null : Diagnosis.Of(Evidence(), _design.Scheme.FrameSamples),
         Fault = _stages.Fault,
         Design = _design,
     };
 
     public Evidence Evidence() => new(
-        Signal.Samples, Signal.ClippedSamples, Signal.SearchedWindows, Signal.WindowsWithSignal, Signal.HeaderFailures, Signal.ForeignHeaders, Signal.FramesFound, Tally.Failed, Tally.Received);
+        Signal.Samples, Signal.ClippedValues / _planes, Signal.SearchedWindows,
+        Signal.WindowsWithSignal, Signal.HeaderFailures, Signal.ForeignHeaders, Signal.FramesFound, Tally.Failed, Tally.Received);
 
     private void Record(SigMfRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
     {
@@ -87,6 +103,11 @@ internal sealed class ReceivePipeline
             {
                 if (healthy)
                 {
+                    if (block.Underflows > 0)
+                    {
+                        recorder.MarkUnderflow();
+                    }
+
                     block.CopyToInterleaved(interleaved);
                     recorder.Write(interleaved.AsSpan(0, block.Length * block.Layout.Planes), block.DroppedBefore);
                 }

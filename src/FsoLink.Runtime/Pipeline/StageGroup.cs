@@ -9,17 +9,21 @@ namespace FsoLink.Runtime.Pipeline;
 internal sealed class StageGroup
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan SourceLimit = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan DrainLimit = TimeSpan.FromSeconds(4);
 
-    private readonly List<Thread> _threads = [];
+    private readonly List<(Thread Thread, IClosable? SourceOutput)> _threads = [];
     private readonly List<IClosable> _handoffs = [];
     private readonly List<IClosable> _sources = [];
     private Exception? _fault;
-    private volatile bool _stopping;
+    private volatile bool _stopping, _complete;
 
     public Exception? Fault => Volatile.Read(ref _fault);
 
     public bool IsStopping => _stopping;
+
+    /// <summary>Whether it was stopped before its work was done.</summary>
+    public bool IsCutShort => _stopping && !_complete;
 
     /// <summary>Registers a handoff to close if a stage dies. One that a source may be waiting on is closed on any stop.</summary>
     public T Own<T>(T handoff, bool feedsSource = false)
@@ -52,7 +56,7 @@ internal sealed class StageGroup
             }
         }
 
-        _threads.Add(new Thread(Run) { Name = name, IsBackground = true });
+        _threads.Add((new Thread(Run) { Name = name, IsBackground = true }, isSource ? output : null));
     }
 
     /// <summary>Ends the run in good order. Only the first fault is kept, since later ones follow from it.</summary>
@@ -63,13 +67,20 @@ internal sealed class StageGroup
         _sources.ForEach(source => source.Close());
     }
 
+    /// <summary>Stops a run that has done its work, but whose source has no end.</summary>
+    public void Complete()
+    {
+        _complete |= !_stopping;
+        Stop();
+    }
+
     /// <summary>Runs all stages to their end, and calls <paramref name="tick"/> on this thread about ten times a second.</summary>
     public void Run(Action tick, CancellationToken cancellation)
     {
         using CancellationTokenRegistration registration = cancellation.Register(() => Stop());
-        _threads.ForEach(thread => thread.Start());
+        _threads.ForEach(stage => stage.Thread.Start());
         var sinceStop = new Stopwatch();
-        foreach (Thread thread in _threads)
+        foreach ((Thread thread, IClosable? sourceOutput) in _threads)
         {
             while (!thread.Join(PollInterval))
             {
@@ -77,6 +88,13 @@ internal sealed class StageGroup
                 if (_stopping)
                 {
                     sinceStop.Start();
+                }
+
+                if (sourceOutput is not null && sinceStop.Elapsed > SourceLimit)
+                {
+                    // It is stuck in a driver. What it has given can be drained without it.
+                    sourceOutput.Close();
+                    break;
                 }
 
                 if (sinceStop.Elapsed > DrainLimit)

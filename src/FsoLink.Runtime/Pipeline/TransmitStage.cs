@@ -12,13 +12,13 @@ internal sealed class TransmitStage : IDrive
     private readonly Handoff<SampleBlock> _free, _filled;
     private SampleBlock? _lent;
 
-    public TransmitStage(StageGroup stages, Transmitter transmitter, SampleLayout layout, int blockSamples)
+    public TransmitStage(StageGroup stages, Transmitter? transmitter, SampleLayout layout, int blockSamples)
     {
         _free = stages.Own(Handoff<SampleBlock>.Filled(BlocksAhead, () => new SampleBlock(layout, blockSamples)), feedsSource: true);
         _filled = stages.Own(new Handoff<SampleBlock>(BlocksAhead), feedsSource: true);
         void Transmit()
         {
-            while (!stages.IsStopping && _free.Take() is { } block && transmitter.Read(block, blockSamples))
+            while (!stages.IsStopping && _free.Take() is { } block && transmitter?.Read(block, blockSamples) == true)
             {
                 _filled.Put(block);
             }

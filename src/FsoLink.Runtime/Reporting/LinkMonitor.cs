@@ -13,7 +13,7 @@ namespace FsoLink.Runtime.Reporting;
 /// <param name="QueueFill">The share of the receiver's sample queue that is in use.</param>
 internal sealed record LinkSnapshot(LinkReport Totals, Diagnosis? Problem, bool IsStarting, double? RecentSnrDb, double QueueFill)
 {
-    public string State => IsStarting ? "starting" : Problem?.Stage ?? "locked";
+    public string State => Totals.OnlyTransmits ? "sending" : IsStarting ? "starting" : Problem?.Stage ?? "locked";
 }
 
 /// <summary>Turns a pipeline's running totals into what is happening now.</summary>
@@ -39,7 +39,7 @@ internal sealed class LinkMonitor(LinkDesign design)
         }
 
         long framesBeforeFirst = FrameFormat.LeadInFrames + design.InterleaverDepthFrames + 2 * FramesPerVerdict;
-        bool isStarting = _before.Received == 0 && _before.Samples < framesBeforeFirst * design.Scheme.FrameSamples;
+        bool isStarting = pipeline.FramesSending is null && _before.Received == 0 && _before.Samples < framesBeforeFirst * design.Scheme.FrameSamples;
         return new LinkSnapshot(pipeline.Report(framesSent: null), _problem, isStarting, _snrDb, pipeline.Capture.QueueFill);
     }
 }

@@ -3,7 +3,6 @@ using FsoLink.Dsp;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Sessions;
 
@@ -14,11 +13,12 @@ internal static class GenerateSession
 
     public static CaptureInfo Run(LinkDesign design, RunOptions options, string path, CancellationToken cancellation)
     {
-        SampleLayout layout = design.Scheme.DriveLayout;
+        // An SDR takes complex samples, with the drive on I.
+        SampleLayout layout = design.Scheme.DriveLayout with { IsComplex = CaptureFormats.RawTypeToWrite(path)?.IsComplex ?? design.IsOnSubcarrier };
         IPayloadSource source = PayloadPlan.Source(design, options, isRealTime: false);
         using CancellationTokenRegistration registration = cancellation.Register(() => (source as IClosable)?.Close());
-        var transmitter = new Transmitter(design.Format, design.Scheme, source);
-        using var writer = new WaveformWriter(path, layout.IsComplex, layout.Channels, design.SampleRate, options.Overwrite);
+        Transmitter transmitter = design.CreateTransmitter(source, extraTailFrames: 0);
+        using var writer = new WaveformWriter(path, design.Describe(layout), options.Overwrite);
         var block = new SampleBlock(layout, BlockSamples);
         var interleaved = new float[BlockSamples * layout.Planes];
         while (transmitter.Read(block, BlockSamples))
@@ -26,7 +26,6 @@ internal static class GenerateSession
             cancellation.ThrowIfCancellationRequested();
             Span<float> values = interleaved.AsSpan(0, block.Length * layout.Planes);
             block.CopyToInterleaved(values);
-            Quantizer.Apply((float)design.Profile.Get(Keys.DriveLevel), 0, bits: 0, values);
             writer.Write(values);
         }
 

@@ -1,75 +1,128 @@
 using FsoLink.Captures.SigMF;
-using FsoLink.Dsp;
-using FsoLink.Hardware.Simulation;
+using FsoLink.Hardware;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Settings;
 using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime.Sessions;
 
-/// <summary>Wires a transmitter, a front end and a receiver together, and runs them.</summary>
-internal static class LiveSession
+/// <summary>Wires a transmitter, a bench and a receiver together, and runs them.</summary>
+internal sealed class LiveSession
 {
-    private const int LargestBlockSamples = 32768;
-    private const double PacedBlockSeconds = 0.005;
+    private readonly LinkDesign _design;
+    private readonly RunOptions _options;
+    private readonly Bench _bench;
+    private readonly StageGroup _stages = new();
+    private readonly IPayloadSource? _source;
+    private readonly Transmitter? _transmitter;
+
+    private LiveSession(LinkDesign design, RunOptions options, Bench bench)
+    {
+        (_design, _options, _bench) = (design, options, bench);
+        _stages.Own(bench, feedsSource: true);
+        if (options.Role != LinkRole.Receive)
+        {
+            _source = PayloadPlan.Source(design, options, bench.IsRealTime);
+            _transmitter = design.CreateTransmitter(_source, bench.TailFrames);
+        }
+
+        if (_source is IClosable closable)
+        {
+            _stages.Own(closable, feedsSource: true);
+        }
+    }
 
     /// <summary>Small enough to read out, and to survive a JSON reader that has only doubles.</summary>
     public static ulong DrawSeed() => (ulong)Random.Shared.Next();
 
     public static LinkReport Run(LinkDesign design, RunOptions options, CancellationToken cancellation)
     {
-        BenchModel model = design.Channel.Bench(design.Scheme);
         ulong seed = options.Seed ?? DrawSeed();
         _ = PayloadPlan.Frames(design, options);
-        int blockSamples = options.Unpaced ? LargestBlockSamples : (int)Math.Clamp(design.SampleRate * PacedBlockSeconds, 64, LargestBlockSamples);
-        if (!options.Unpaced && design.Scheme.FrameSamples <= LargestBlockSamples)
+        _ = design.Format;
+        if (options.RecordPath is { } path)
         {
-            // Compiles the whole chain before the sample clock starts.
-            InlineLink.Run(new LinkDesign(LinkProfile.Load()), model with { DelaySamples = 0 }, frames: 2, seed, CancellationToken.None);
+            _ = options.Role == LinkRole.Transmit ? throw new SettingsException("--record needs a receiver, and --role tx has none.") : SigMfRecorder.Check(path, options.Overwrite);
         }
 
-        SampleLayout layout = SimulatedBench.ReceiveLayout;
-        using SigMfRecorder? recorder = options.RecordPath is null
-            ? null
-            : new SigMfRecorder(options.RecordPath, layout.IsComplex, layout.Channels, design.SampleRate, design.ToMetadata(null), options.Overwrite);
-
-        var stages = new StageGroup();
-        IPayloadSource source = PayloadPlan.Source(design, options, isRealTime: !options.Unpaced);
-        if (source is IClosable closable)
+        if (!options.Unpaced)
         {
-            stages.Own(closable, feedsSource: true);
+            InlineLink.WarmUp(design);
         }
 
-        var transmitter = new Transmitter(design.Format, design.Scheme, source, InlineLink.TailFramesToCover(design, model));
-        var drive = new TransmitStage(stages, transmitter, design.Scheme.DriveLayout, blockSamples);
-        using var frontEnd = new SimulatedFrontEnd(new SimulatedBench(model, blockSamples, seed), drive, options.Unpaced ? null : design.SampleRate);
-        var delivery = new Delivery(options.Receive, stages);
+        LinkReport report = Bench.Use(design, options, seed, bench => new LiveSession(design, options, bench).Run(cancellation), cancellation);
+        return report with { Seed = design.Hardware.IsSimulated ? seed : null, IsLive = true };
+    }
 
-        // The count of frames sent is the bench's bookkeeping. The receiver does not see it.
-        var tally = new FrameTally(() => transmitter.PayloadEnded ? transmitter.PayloadFrames : PayloadPlan.Endless, delivery.Sink);
-        var pipeline = new ReceivePipeline(stages, design, frontEnd, tally, recorder, options.DecoderThreads);
-        pipeline.Run(options.Watch, cancellation);
+    private LinkReport Run(CancellationToken cancellation)
+    {
+        IFrontEnd frontEnd = _options.Decorate?.Invoke(_bench) ?? _bench;
+        var drive = new TransmitStage(_stages, _transmitter, _design.Scheme.DriveLayout, _bench.BlockSamples);
+        frontEnd.Start(drive, cancellation);
+        using SigMfRecorder? recorder = _options.RecordPath is null ? null : new SigMfRecorder(_options.RecordPath, _design.Describe(frontEnd.Layout), _options.Overwrite);
+        var delivery = new Delivery(_options.Receive, _stages);
+        var pipeline = new ReceivePipeline(_stages, _design, frontEnd, new FrameTally(FrameLimit, delivery.Sink), recorder, _options.DecoderThreads)
+        {
+            Bench = _bench,
+            FramesSending = _options.Role == LinkRole.Transmit ? () => _transmitter!.PayloadFrames : null,
+        };
+        pipeline.Run(Look, cancellation);
+        Exception? fault = _bench.SwitchOff(_stages.Fault);
 
-        long sent = pipeline.Capture.ReachedEnd ? transmitter.PayloadFrames : Math.Min(transmitter.PayloadFrames, FramesDue(pipeline, design, model));
+        long? sent = FramesSent(pipeline);
         try
         {
             recorder?.Close(sent);
         }
         catch (IOException error)
         {
-            stages.Stop(error);
+            _stages.Stop(error);
         }
 
-        TransferResult? transfer = delivery.Finish(expected: source.IsStream);
-        return pipeline.Report(sent) with { Seed = seed, Transfer = transfer, Interrupted = !pipeline.Capture.ReachedEnd };
+        TransferResult? transfer = _options.Role == LinkRole.Transmit ? null : delivery.Finish(expected: _source?.IsStream == true);
+        return pipeline.Report(sent) with { Transfer = transfer, Interrupted = !pipeline.Capture.ReachedEnd, Fault = fault ?? _stages.Fault };
     }
 
-    // When a run is stopped, the frames still in flight were not lost by anyone.
-    private static long FramesDue(ReceivePipeline pipeline, LinkDesign design, BenchModel model)
+    // The count of frames sent is the bench's bookkeeping. The receiver does not see it.
+    private long FrameLimit() => _transmitter is { PayloadEnded: true } ? _transmitter.PayloadFrames : PayloadPlan.Endless;
+
+    private void Look(ReceivePipeline pipeline)
     {
-        double driveSamples = pipeline.SignalSeconds * design.SampleRate / (1 + model.ClockOffsetPpm * 1e-6) - model.DelaySamples;
-        long due = (long)(driveSamples / design.Scheme.FrameSamples) - FrameFormat.LeadInFrames - design.Format.DelayFrames - 1;
-        return Math.Max(due, pipeline.Tally.NumberReached);
+        if (!_stages.IsStopping)
+        {
+            _bench.Check();
+        }
+
+        if (!_design.Hardware.IsSimulated && HasHeardAll(pipeline))
+        {
+            _stages.Complete();
+        }
+
+        _options.Watch?.Invoke(pipeline);
+    }
+
+    // An SDR's stream has no end of its own.
+    private bool HasHeardAll(ReceivePipeline pipeline) => _options.Role switch
+    {
+        LinkRole.Both => pipeline.Tally.NumberReached >= FrameLimit(),
+        LinkRole.Receive when _options.Duration is { } duration => pipeline.SignalSeconds >= duration.TotalSeconds,
+        LinkRole.Receive => pipeline.SawEnd || pipeline.Tally.Received + pipeline.Tally.Failed + pipeline.Tally.Lost >= _options.Frames,
+        _ => false,
+    };
+
+    // When a run is stopped, the frames still in flight were not lost by anyone.
+    private long? FramesSent(ReceivePipeline pipeline)
+    {
+        if (_transmitter is null || pipeline.Capture.ReachedEnd || _options.Role == LinkRole.Transmit)
+        {
+            return _transmitter?.PayloadFrames;
+        }
+
+        double clockRatio = 1 + (_design.Hardware.IsSimulated ? _design.Profile.Get(Keys.ClockOffset) * 1e-6 : 0);
+        double driveSamples = pipeline.SignalSeconds * _design.SampleRate / clockRatio - _bench.MostDelaySamples;
+        long due = (long)(driveSamples / _design.Scheme.FrameSamples) - FrameFormat.LeadInFrames - _design.Format.DelayFrames - 1;
+        return Math.Min(_transmitter.PayloadFrames, Math.Max(due, pipeline.Tally.NumberReached));
     }
 }

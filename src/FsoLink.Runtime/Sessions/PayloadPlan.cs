@@ -29,6 +29,6 @@ internal static class PayloadPlan
     }
 
     public static IPayloadSource Source(LinkDesign design, RunOptions options, bool isRealTime) => Frames(design, options) is { } frames
-        ? new TestPayloadSource(frames)
+        ? new TestPayloadSource(frames, options.EndPayload)
         : new StreamSender(options.Send!, waitForInput: !isRealTime || options.Send!.CanSeek, design.FrameSeconds);
 }

@@ -1,5 +1,6 @@
 using System.Reflection;
 using FsoLink.Coding.Polar;
+using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime.Design;
 using static FsoLink.Runtime.Settings.Setting;
 
@@ -47,11 +48,29 @@ internal static class Keys
     public static readonly Setting<double> BlockagePeriod = Number("channel.blockage.period", "0", Unit.Seconds, 0, 1e6, "The beam is blocked at the end of each such period. 0 is never.");
     public static readonly Setting<double> BlockageDuration = Number("channel.blockage.duration", "0", Unit.Seconds, 0, 1e6, "How long each blockage lasts.");
 
-    public static readonly Setting<string> FrontEndKind = Choice("frontEnd.kind", "simulated", ["simulated"], "What lies between transmitter and receiver.");
+    public static readonly Setting<string> FrontEndKind = Choice("frontEnd.kind", "simulated", ["simulated", "soapy"], "What lies between transmitter and receiver. Naming a device selects soapy.");
+    public static readonly Setting<string> Preset = Text("frontEnd.preset", "a name or a path", "Settings for one kind of SDR. They replace the defaults, and not what you set.");
+    public static readonly Setting<string> Args = Text("frontEnd.args", "SoapySDR arguments", "The device, as in driver=lime. Without a driver, it adds to the preset's.");
+    public static readonly Setting<string> TxArgs = Text("frontEnd.txArgs", "SoapySDR arguments", "A separate transmitting device.");
+    public static readonly Setting<string> RxArgs = Text("frontEnd.rxArgs", "SoapySDR arguments", "A separate receiving device.");
+    public static readonly Setting<string> TxChannels = Text("frontEnd.txChannels", "a list, as in 0,1", "The device's channels for the lasers. Extra ones repeat the drive.");
+    public static readonly Setting<string> RxChannels = Text("frontEnd.rxChannels", "a list, as in 0,1", "The device's channels for the apertures. Extra ones are recorded, not decoded.");
+    public static readonly Setting<double> TxGain = Number("frontEnd.txGain", Auto, Unit.Decibels, -200, 200, "The SDR's transmit gain. Auto leaves it alone.");
+    public static readonly Setting<double> RxGain = Number("frontEnd.rxGain", Auto, Unit.Decibels, -200, 200, "The SDR's receive gain. Auto leaves it alone. AGC is always turned off.");
+    public static readonly Setting<string> TxAntenna = Text("frontEnd.txAntenna", "a name", "The SDR's transmit connector.");
+    public static readonly Setting<string> RxAntenna = Text("frontEnd.rxAntenna", "a name", "The SDR's receive connector.");
+    public static readonly Setting<string> TxMapping = Text("frontEnd.txMapping", "as in A:A", "A USRP's transmit subdevice.");
+    public static readonly Setting<string> RxMapping = Text("frontEnd.rxMapping", "as in A:A", "A USRP's receive subdevice.");
+    public static readonly Setting<double> Bandwidth = Number("frontEnd.bandwidth", Auto, Unit.Hertz, 1, 1e12, "The SDR's analogue filters. Auto leaves them alone.");
+    public static readonly Setting<double> OpenTimeout = Number("frontEnd.openTimeout", "7s", Unit.Seconds, 0.1, 600, "How long an SDR may take to open, and again to start.");
+    public static readonly Setting<double> StreamTimeout = Number("frontEnd.timeout", "3s", Unit.Seconds, 0.1, 600, "How long an SDR's stream may make no progress.");
+    public static readonly Setting<double> MaxLatency = Number("frontEnd.maxLatency", "1s", Unit.Seconds, 1e-3, 60, "How long to wait for the last frame, or for a calibration probe.");
+    public static readonly Setting<double> Frequency = Number("frontEnd.frequency", "0", Unit.Hertz, 0, 1e12, "The electrical subcarrier. 0 is baseband.");
     public static readonly Setting<double> SampleRate = Number("frontEnd.sampleRate", "5MS/s", Unit.SamplesPerSecond, 1e3, 1e11, "Of the DAC and the ADC.");
     public static readonly Setting<double> DriveLevel = Number("frontEnd.driveLevel", "0.8", Unit.None, 0, 100, "The drive for twice the mean intensity, in DAC full scales. The DAC clips at 1.");
     public static readonly Setting<int> DacBits = Whole("frontEnd.dacBits", "14", 2, 24, "Simulated DAC resolution. 0 does not round.", orZero: true);
-    public static readonly Setting<double> ModulationCurrent = Number("frontEnd.modulationCurrent", "25mA", Unit.Amperes, 0, 100, "The laser current that a full-scale drive adds.");
+    public static readonly Setting<double> ModulationCurrent = Number(
+        "frontEnd.modulationCurrent", Auto, Unit.Amperes, 0, 100, "The laser current that a full-scale drive adds. If stated, the peaks are held to laser.maxCurrent. Auto simulates 25mA.");
     public static readonly Setting<double> LaserBias = Number("frontEnd.laserBias", "30mA", Unit.Amperes, 0, 100, "The simulated laser's current with no drive.");
     public static readonly Setting<double> LaserThreshold = Number("frontEnd.laserThreshold", "10mA", Unit.Amperes, 0, 100, "The simulated laser is dark below this.");
     public static readonly Setting<double> LaserSaturation = Number("frontEnd.laserSaturation", "0mA", Unit.Amperes, 1e-4, 100, "The current above threshold at which its light levels off. 0 is linear.", orZero: true);
@@ -59,12 +78,27 @@ internal static class Keys
     public static readonly Setting<double> ExtinctionRatio = Number("frontEnd.extinctionRatioDb", "0", Unit.Decibels, 0.01, 100, "The power of a one over that of a zero. 0 is full extinction.", orZero: true);
     public static readonly Setting<double> Delay = Number("frontEnd.delay", "3.3us", Unit.Seconds, 0, 10, "Simulated delay from DAC to ADC.");
     public static readonly Setting<double> ClockOffset = Number("frontEnd.clockOffsetPpm", "20", Unit.Ppm, -1000, 1000, "How much faster the simulated ADC runs than the DAC.");
+    public static readonly Setting<double> CarrierOffset = Number("frontEnd.carrierOffsetPpm", "40", Unit.Ppm, -1e5, 1e5, "The simulated oscillators' disagreement on the subcarrier.");
+    public static readonly Setting<double> DcSpike = Number("frontEnd.dcSpike", "0.5", Unit.None, 0, 100, "The simulated down-converter's leakage, over the signal's mean peak.");
     public static readonly Setting<double> ShotNoiseFraction = Number("frontEnd.shotNoiseFraction", "0", Unit.None, 0, 1, "The share of the noise, at mean power, that is shot noise. The rest is thermal.");
     public static readonly Setting<double> AcCoupling = Number("frontEnd.acCoupling", "0", Unit.Hertz, 0, 1e12, "The simulated receiver's high-pass corner. 0 is DC coupling.");
     public static readonly Setting<double> ReceiveScale = Number(
         "frontEnd.receiveScale", Auto, Unit.None, -1e6, 1e6, "ADC full scales per unit of mean intensity; negative inverts. Auto leaves room for the peaks.");
     public static readonly Setting<double> DcOffset = Number("frontEnd.dcOffset", "0", Unit.None, -10, 10, "Added before the simulated ADC, in full scales.");
     public static readonly Setting<int> AdcBits = Whole("frontEnd.adcBits", "12", 2, 24, "Simulated ADC resolution. 0 does not round. It clips at 1.", orZero: true);
+
+    public static readonly Setting<string> LaserDriver = Choice(
+        "laser.driver", HardwareDesign.NoDriver, [HardwareDesign.NoDriver, HardwareDesign.SimulatedDriver, .. LaserProtocol.All.Select(protocol => protocol.Name)], "With none, you bias the laser by hand.");
+    public static readonly Setting<string> LaserPort = Text("laser.port", "serial ports", "One for each laser, separated by commas.");
+    public static readonly Setting<double> LaserCurrent = Number("laser.current", Auto, Unit.Amperes, 0, 100, "The bias. A real driver needs it stated; the simulated one takes frontEnd.laserBias.");
+    public static readonly Setting<double> LaserMaxCurrent = Number("laser.maxCurrent", Auto, Unit.Amperes, 1e-4, 100, "The limit. Nothing emits until it is stated.");
+    public static readonly Setting<double> LaserMaxTemperature = Number("laser.maxTemperature", Auto, Unit.None, -100, 200, "A trip, in degrees Celsius. Auto is none.");
+    public static readonly Setting<bool> LaserInterlock = Flag("laser.interlock", "true", "Enable the interlock input of a driver that can ignore it. False leaves it as it is.");
+    public static readonly Setting<int> LaserBaudRate = Whole("laser.baudRate", "115200", 300, 4_000_000, "Choosing a driver sets its usual rate.");
+    public static readonly Setting<double> LaserRampTime = Number("laser.rampTime", "0.5s", Unit.Seconds, 0.01, 600, "From zero to the bias, in ten steps.");
+    public static readonly Setting<double> LaserPollInterval = Number("laser.pollInterval", "0.25s", Unit.Seconds, 0.01, 2, "Between readings of interlock, temperature and current.");
+    public static readonly Setting<double> LaserTimeout = Number("laser.timeout", "0.4s", Unit.Seconds, 0.02, 1, "For each reply. A question is asked twice.");
+    public static readonly Setting<double> LaserOnTimeout = Number("laser.onTimeout", "6s", Unit.Seconds, 0.1, 60, "How long a driver may take to report that it is on.");
 
     /// <summary>In the order above.</summary>
     public static IReadOnlyList<Setting> All { get; } =

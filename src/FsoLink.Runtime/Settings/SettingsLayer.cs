@@ -14,7 +14,12 @@ internal sealed class SettingsLayer
     public const string VersionKey = "version";
     public const string BaseKey = "profile";
 
+    /// <summary>What calibrate measured, kept beside the settings that it chose. It is no setting.</summary>
+    public const string CalibrationKey = "calibration";
+
     private const string VariablePrefix = "FSOLINK_";
+
+    private static readonly string[] ListKeys = [Keys.TxChannels.Key, Keys.RxChannels.Key, Keys.LaserPort.Key];
 
     private readonly Dictionary<Setting, object?> _values = [];
 
@@ -29,10 +34,13 @@ internal sealed class SettingsLayer
         // A setting that would otherwise be ignored brings the choice that it belongs to.
         Imply(_values.GetValueOrDefault(Keys.CodeFile) is string { Length: > 0 }, Keys.CodeConstruction, "file");
         Imply(_values.ContainsKey(Keys.CodeList), Keys.CodeDecoder, "scl");
+        Imply(DeviceKeys.Any(key => _values.GetValueOrDefault(key) is string { Length: > 0 }), Keys.FrontEndKind, "soapy");
         bool rytovAlone = _values.ContainsKey(Keys.RytovVariance) && !_values.ContainsKey(Keys.Cn2);
         Imply(rytovAlone, Keys.Cn2, null);
         Imply(rytovAlone, Keys.Distance, null);
     }
+
+    public static Setting<string>[] DeviceKeys => [Keys.Args, Keys.TxArgs, Keys.RxArgs];
 
     public IReadOnlyDictionary<Setting, object?> Values => _values;
 
@@ -101,6 +109,17 @@ internal sealed class SettingsLayer
         foreach (string name in provider.GetChildKeys([], parent).Distinct(StringComparer.OrdinalIgnoreCase))
         {
             string path = parent is null ? name : ConfigurationPath.Combine(parent, name), key = path.Replace(':', '.');
+            if (key == CalibrationKey)
+            {
+                continue;
+            }
+
+            if (ListKeys.Contains(key, StringComparer.OrdinalIgnoreCase) && provider.TryGet(ConfigurationPath.Combine(path, "0"), out _))
+            {
+                entries[key] = string.Join(',', provider.GetChildKeys([], path).Select(index => provider.TryGet(ConfigurationPath.Combine(path, index), out string? item) ? item : null));
+                continue;
+            }
+
             if (provider.TryGet(path, out string? text) && !entries.TryAdd(key, text))
             {
                 throw new SettingsException($"{source} sets {key} twice.");

@@ -68,7 +68,7 @@ public sealed class SigMfTests : IDisposable
     public void ARecordingIsReadableAtEveryMomentAndKeepsItsGaps()
     {
         var link = new LinkMetadata(LinkProfile.Load().ToJsonElement(), null, null);
-        using var recorder = new SigMfRecorder(_scratch["r"], isComplex: true, channels: 2, 1e6, link, overwrite: false);
+        using var recorder = new SigMfRecorder(_scratch["r"], new CaptureInfo("", "", SampleType.Float32(isComplex: true), 2, 1e6) { Link = link }, overwrite: false);
         Assert.Equal((0, true), (CaptureFormats.Describe(_scratch["r"]).Samples, CaptureFormats.Describe(_scratch["r"]).IsCutShort));
         recorder.Write([1, 2, 3, 4], 0);
         recorder.Write([5, 6, 7, 8], 1000);

@@ -12,11 +12,11 @@ public sealed class SweepTests
     public void ASeedGivesTheSameCountsWithAnyThreadsAndAnyOtherPoints(Fidelity fidelity)
     {
         LinkProfile profile = LinkProfile.Load().With("interleaver.span=2ms");
-        var options = new SweepOptions { PointsDb = [5, 7], Fidelity = fidelity, FrameErrors = 200, MaxFrames = 9000, Seed = 5, Threads = 1 };
+        var options = new SweepOptions { Points = [5, 7], Fidelity = fidelity, FrameErrors = 200, MaxFrames = 9000, Seed = 5, Threads = 1 };
         IReadOnlyList<SweepPoint> alone = Sweep.Run(profile, options);
         Assert.Equal(alone, Sweep.Run(profile, options with { Threads = 5 }));
-        Assert.Equal(alone[1], Sweep.Run(profile, options with { Threads = 2, PointsDb = [7] })[0]);
-        Assert.NotEqual(alone[1].BitErrors, Sweep.Run(profile, options with { Threads = 2, PointsDb = [7], Seed = 6 })[0].BitErrors);
+        Assert.Equal(alone[1], Sweep.Run(profile, options with { Threads = 2, Points = [7] })[0]);
+        Assert.NotEqual(alone[1].BitErrors, Sweep.Run(profile, options with { Threads = 2, Points = [7], Seed = 6 })[0].BitErrors);
     }
 
     /// <summary>At one frame error in a hundred, the real receiver with 1 dB more must do better than the ideal one.</summary>
@@ -52,7 +52,7 @@ public sealed class SweepTests
         // Under a fade that outlasts a block, an uncoded block's error rate is an integral over the exponential law.
         LinkProfile profile = LinkProfile.Load().With("code.kind=none", "code.k=128", "channel.fading=exponential", "channel.coherenceTime=10ms");
         double truth = MathNet.Numerics.Integrate.GaussLegendre(h => Math.Exp(-h) * (1 - Math.Pow(1 - Plain.Q(h * Math.Sqrt(1000)), 128)), 0, 0.5, 256);
-        SweepPoint[] runs = [.. Enumerable.Range(0, 60).Select(seed => Sweep.Run(profile, new SweepOptions { PointsDb = [30], Seed = (ulong)seed, Threads = 1 })[0])];
+        SweepPoint[] runs = [.. Enumerable.Range(0, 60).Select(seed => Sweep.Run(profile, new SweepOptions { Points = [30], Seed = (ulong)seed, Threads = 1 })[0])];
         Assert.InRange(runs.Count(point => point.FerLow < truth && truth < point.FerHigh), 52, 60);
         Assert.InRange(runs.Average(point => point.FerHigh / point.FerLow), 1, 8);
     }

@@ -67,7 +67,7 @@ public sealed class SimulatedBenchTests
         foreach (float[] chunk in drive.Chunk(blockSamples))
         {
             input.Length = chunk.Length;
-            chunk.CopyTo(input.Plane(0));
+            chunk.Select(sample => 0.8f * sample).ToArray().CopyTo(input.Plane(0));
             bench.Process(input, output);
             received.AddRange(output.Real(0));
         }

@@ -45,7 +45,7 @@ internal sealed class Air(params string[] settings)
     public (FrameTally Tally, SignalStatus Signal) Receive((float[] Samples, long DroppedBefore)[] stretches, int blockSamples = 4096)
     {
         var tally = new FrameTally(() => long.MaxValue / 2);
-        var receiver = new Receiver(Design.Format, Design.Scheme, new InlineDecoder(Design.Format, tally));
+        var receiver = new Receiver(Design.Format, Design.Scheme, SampleLayout.SingleReal, new InlineDecoder(Design.Format, tally));
         var block = new SampleBlock(SampleLayout.SingleReal, blockSamples);
         foreach ((float[] samples, long dropped) in stretches)
         {

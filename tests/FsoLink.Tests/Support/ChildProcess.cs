@@ -40,7 +40,7 @@ internal sealed class ChildProcess : IDisposable
 
     public static void WaitUntil(Func<bool> condition) => Assert.True(SpinWait.SpinUntil(condition, Patience), "What the test waits for never happened.");
 
-    public void Signal(string name) => Run(".", $"kill -{name} {_process.Id}").Expect(0);
+    public void Signal(string name, bool wholeGroup = false) => Run(".", $"kill -{name} {(wholeGroup ? "-" : "")}{_process.Id}").Expect(0);
 
     public Outcome Wait()
     {

@@ -1,0 +1,108 @@
+using System.CommandLine;
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using FsoLink.Cli.Views;
+using FsoLink.Hardware;
+using FsoLink.Hardware.Lasers;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Reporting;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Cli.Commands;
+
+internal sealed class LaserCommand : FsoCommand
+{
+    public const string ArmHelp = "Allow the laser to emit. It also needs laser.maxCurrent.";
+
+    private readonly Argument<string?> _action, _profile;
+    private readonly ProfileFlags _settings;
+    private readonly Option<bool> _arm;
+    private readonly Option<string?> _duration;
+
+    public LaserCommand(Host host)
+        : base("laser", "Show the laser's state, switch it off, or hold it on for aligning until Ctrl-C.", host)
+    {
+        _action = Positional("ACTION", "status (the default), on or off.", required: false);
+        _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
+        _settings = new ProfileFlags(this);
+        _arm = Switch("--arm", ArmHelp);
+        _duration = Flag("--duration", "T", "Switch off again after this long.");
+    }
+
+    protected override int Execute()
+    {
+        var hardware = new HardwareDesign(_settings.Load(Value(_profile)));
+        (LaserState[] states, string[] problems) = (Value(_action) ?? "status") switch
+        {
+            "status" => Visit(hardware, switchOff: false),
+            "off" => Visit(hardware, switchOff: true),
+            "on" => Hold(hardware.Arm(Value(_arm), lasers: 1, drivePeak: 0), Quantity(_duration, Unit.Seconds, 1e-3, 1e9) ?? double.PositiveInfinity),
+            var other => throw new SettingsException($"The laser cannot '{Setting.Shorten(other)}'. Allowed: status, on, off."),
+        };
+        JsonObject ToJson()
+        {
+            JsonObject json = JsonOutput.NewResult();
+            json["lasers"] = JsonOutput.Array(states, LaserReport.ToJson);
+            return json;
+        }
+
+        Print(ToJson, output => Array.ForEach(states, state => Text.Row(output, "Laser", $"{state.Identity ?? state.Name}: {LaserReport.Describe(state)}")));
+        return problems.Length == 0 ? ExitStatus.Done : ExitStatus.Report(new HardwareException(string.Join(' ', problems)), Host);
+    }
+
+    // Every laser is visited, whatever became of the others.
+    private static (LaserState[] States, string[] Problems) Visit(HardwareDesign hardware, bool switchOff)
+    {
+        (LaserState State, string? Problem)[] visits = [.. hardware.LaserConnections(lasers: 1).AsParallel().AsOrdered().Select(connection => Visit(connection, switchOff))];
+        return ([.. visits.Select(visit => visit.State)], [.. visits.Select(visit => visit.Problem).OfType<string>()]);
+    }
+
+    private static (LaserState State, string? Problem) Visit(LaserConnection connection, bool switchOff)
+    {
+        using var laser = new LaserController(connection);
+        bool isOff = switchOff && laser.TrySwitchOff();
+        string? problem = null;
+        try
+        {
+            laser.Identify();
+            isOff = !laser.Read().IsOn;
+        }
+        catch (HardwareException error)
+        {
+            problem = error.Message;
+        }
+
+        bool unknown = !isOff && (switchOff || problem is not null);
+        return (new LaserState(connection.Name, laser.Identity, laser.Reading, unknown), unknown ? $"{problem} {LaserSupervisor.UnknownStateWarning(connection.Name)}".Trim() : null);
+    }
+
+    private (LaserState[] States, string[] Problems) Hold(LaserPlan plan, double seconds)
+    {
+        var lasers = new LaserSupervisor(plan);
+        string? warning;
+        try
+        {
+            using CancellationTokenRegistration registration = Host.Stop.Register(lasers.RequestOff);
+            lasers.SwitchOn(Host.Stop);
+            var clock = Stopwatch.StartNew();
+            for (int shown = 0; clock.Elapsed.TotalSeconds < seconds && lasers.Fault is null && !Host.Stop.IsCancellationRequested; Thread.Sleep(20))
+            {
+                if (clock.Elapsed.TotalSeconds >= shown)
+                {
+                    Host.Error.WriteLine(Text.Printable($"{shown++,4} s  {string.Join("; ", lasers.States.Select(LaserReport.Describe))}  (Ctrl-C switches off)"));
+                }
+            }
+        }
+        catch (Exception error) when (error is OperationCanceledException or HardwareException)
+        {
+            // The supervisor has kept any fault.
+        }
+        finally
+        {
+            warning = lasers.SwitchOff();
+        }
+
+        return ([.. lasers.States], [.. new[] { lasers.Fault?.Message, warning }.OfType<string>()]);
+    }
+}

@@ -1,0 +1,84 @@
+using FsoLink.Dsp;
+using FsoLink.Hardware;
+using FsoLink.Hardware.Simulation;
+using FsoLink.Optics.Fading;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Sessions;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Experiments;
+
+/// <summary>A sweep whose every point is a live run through the front end. Frames that the host loses are left out.</summary>
+internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, CancellationToken cancellation)
+{
+    private const int ReferenceFrames = 200;
+
+    // Standard deviations of the fading that the drive leaves room for.
+    private const double HeadroomSigmas = 3;
+
+    private static readonly FadingModel Steady = new(null, null, null, 1);
+
+    private LinkReport? _reference;
+
+    /// <summary>The profile's air is emulated, so a simulated bench that stands in for hardware must not add its own.</summary>
+    private LinkProfile BenchProfile => profile.With("channel.fading=none", "channel.pointing.jitter=0");
+
+    /// <summary>Null if the sweep was stopped before the point had any frames.</summary>
+    public SweepPoint? Run(double value, double snrOverEbN0Db, Action<double, ErrorCounts>? progress)
+    {
+        if (options.Axis == SweepAxis.DriveLevel)
+        {
+            var stepped = new LinkDesign(BenchProfile.With(Keys.DriveLevel, value));
+            SweepPoint? measured = Count(stepped, Live(stepped, options.MaxFrames, decorate: null, progress), burstFrames: 1);
+            double snrDb = measured?.MeasuredSnrDb ?? double.NaN;
+            return measured is null ? null : measured with { DriveLevel = value, SnrDb = snrDb, EbN0Db = snrDb - snrOverEbN0Db };
+        }
+
+        LinkDesign air = new(profile), bench = new(BenchProfile);
+        FadingModel fading = air.Channel.Fading(air.SampleRate, (int)Math.Ceiling(air.Scheme.SamplesPerDimension));
+        float headroom = (float)(1 + HeadroomSigmas * Math.Sqrt(fading.ScintillationIndex));
+        _reference ??= Live(bench, ReferenceFrames, inner => new EmulatedAir(inner, Steady, headroom, 0, options.Seed), progress: null);
+        if (_reference.Diagnosis is { } problem)
+        {
+            return cancellation.IsCancellationRequested ? null : throw new HardwareException($"The bench gives no link even with no noise added ({problem.Stage}): {problem.Advice}");
+        }
+
+        // The bench's own noise counts towards the total. A point above the bench's SNR gets none added.
+        double targetDb = value + (options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0);
+        double added = _reference.NoiseVariance * Math.Max(0, Math.Pow(10, (_reference.SnrDb!.Value - targetDb) / 10) - 1) * air.Scheme.SamplesPerDimension;
+        ulong seed = VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
+        LinkReport report = Live(bench, options.MaxFrames, inner => new EmulatedAir(inner, fading, headroom, added, seed), progress);
+        return Count(bench, report, air.Channel.HasMemory ? air.FramesPerFade : 1) is { } point ? point with { SnrDb = targetDb, EbN0Db = targetDb - snrOverEbN0Db } : null;
+    }
+
+    private static SweepPoint? Count(LinkDesign design, LinkReport report, double burstFrames)
+    {
+        long lost = report.FramesLost - report.FramesLostToHost, frames = report.FramesReceived + report.FrameErrors + lost, frameBits = design.Format.PayloadBytes * 8;
+        var estimate = new PointEstimate(burstFrames);
+        estimate.Add(new ErrorCounts(frames, report.FrameErrors + lost, frames * frameBits, report.BitErrors + lost * frameBits / 2, lost));
+        return estimate.ToPoint() is { } point ? point with { MeasuredSnrDb = report.SnrDb } : null;
+    }
+
+    private LinkReport Live(LinkDesign design, long frames, Func<IFrontEnd, IFrontEnd>? decorate, Action<double, ErrorCounts>? progress)
+    {
+        using var enough = new CancellationTokenSource();
+        void Watch(ReceivePipeline pipeline)
+        {
+            // Frames that are overdue count too, or a dark bench would run to the frame limit.
+            FrameTally tally = pipeline.Tally;
+            long overdue = (long)((pipeline.SignalSeconds - 2 * profile.Get(Keys.MaxLatency)) / design.FrameSeconds) - design.InterleaverDepthFrames - tally.NumberReached;
+            long errors = tally.Failed + tally.Lost - tally.LostToHost + Math.Max(0, overdue);
+            progress?.Invoke(Math.Min(1, Math.Max((double)errors / options.FrameErrors, (double)tally.NumberReached / frames)), new ErrorCounts(tally.NumberReached, errors, 0, 0));
+            if (errors >= options.FrameErrors)
+            {
+                enough.Cancel();
+            }
+        }
+
+        var run = new RunOptions { Frames = frames, Arm = options.Arm, Unpaced = design.Hardware.IsSimulated, Seed = options.Seed, Decorate = decorate, Watch = Watch, EndPayload = enough.Token };
+        LinkReport report = LiveSession.Run(design, run, cancellation);
+        return report.Fault is { } fault ? throw fault : report;
+    }
+}

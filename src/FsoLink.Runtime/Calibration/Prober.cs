@@ -1,0 +1,125 @@
+using FsoLink.Dsp;
+using FsoLink.Hardware;
+
+namespace FsoLink.Runtime.Calibration;
+
+/// <summary>What came back around a burst.</summary>
+/// <param name="Samples">The first channel.</param>
+/// <param name="BurstStart">Where in them the burst would start if it were not delayed.</param>
+internal sealed record Echo(SampleBlock Samples, long BurstStart);
+
+/// <summary>
+/// Plays bursts through a running front end, with no drive between them, and returns what comes back. A real-time
+/// front end is read all the while by a thread of its own, so that its sample count stays true.
+/// </summary>
+internal sealed class Prober : IDrive, IDisposable
+{
+    /// <summary>The longest delay that can be found, whatever frontEnd.maxLatency says.</summary>
+    public const int MaxListenSamples = 1 << 23;
+
+    private readonly Lock _lock = new();
+    private readonly IFrontEnd _frontEnd;
+    private readonly SampleBlock _drive, _block;
+    private readonly CancellationToken _cancellation;
+    private float[] _burst = [];
+    private int _burstSent;
+    private long _samplesSent, _samplesRead, _echoFirstSample;
+    private SampleBlock? _echo;
+    private volatile Exception? _fault;
+    private volatile bool _disposed;
+
+    public Prober(IFrontEnd frontEnd, SampleLayout driveLayout, int blockSamples, CancellationToken cancellation)
+    {
+        (_frontEnd, _cancellation) = (frontEnd, cancellation);
+        (_drive, _block) = (new SampleBlock(driveLayout, blockSamples) { Length = blockSamples }, new SampleBlock(frontEnd.Layout, frontEnd.BlockCapacity));
+        frontEnd.Start(this, cancellation);
+        if (frontEnd.IsRealTime)
+        {
+            new Thread(ReadUntilDisposed) { Name = "probe", IsBackground = true }.Start();
+        }
+    }
+
+    /// <summary>Sends a burst from the first laser, and listens from its start until <paramref name="listenSamples"/> after its end.</summary>
+    public Echo Exchange(float[] burst, int listenSamples)
+    {
+        // The two counts can be apart by a start-up offset of either sign, so listening begins a little early.
+        int early = listenSamples / 4;
+        var echo = new SampleBlock(_frontEnd.Layout with { Channels = 1 }, early + burst.Length + listenSamples);
+        lock (_lock)
+        {
+            (_burst, _burstSent, _echo, _echoFirstSample) = (burst, 0, echo, Math.Max(_samplesSent - early, _samplesRead));
+            early = (int)(_samplesSent - _echoFirstSample);
+        }
+
+        while (Volatile.Read(ref _echo) is not null)
+        {
+            _cancellation.ThrowIfCancellationRequested();
+            _frontEnd.Check();
+            if (_fault is { } fault)
+            {
+                throw fault;
+            }
+
+            if (_frontEnd.IsRealTime)
+            {
+                Thread.Sleep(2);
+            }
+            else
+            {
+                ReadBlock();
+            }
+        }
+
+        return new Echo(echo, early);
+    }
+
+    public SampleBlock? Next()
+    {
+        lock (_lock)
+        {
+            int count = Math.Min(_drive.Length, _burst.Length - _burstSent);
+            _drive.Plane(0).Clear();
+            _burst.AsSpan(_burstSent, count).CopyTo(_drive.Plane(0));
+            (_burstSent, _samplesSent) = (_burstSent + count, _samplesSent + _drive.Length);
+            return _disposed ? null : _drive;
+        }
+    }
+
+    public void Dispose() => _disposed = true;
+
+    private void ReadUntilDisposed()
+    {
+        try
+        {
+            while (!_disposed)
+            {
+                ReadBlock();
+            }
+        }
+        catch (Exception error)
+        {
+            _fault = error;
+        }
+    }
+
+    private void ReadBlock()
+    {
+        _ = _frontEnd.Read(_block) ? true : throw new HardwareException("The front end stopped during calibration.");
+        lock (_lock)
+        {
+            _samplesRead += _block.DroppedBefore;
+            if (_echo is { } echo)
+            {
+                long start = Math.Max(_samplesRead, _echoFirstSample), end = Math.Min(_samplesRead + _block.Length, _echoFirstSample + echo.Capacity);
+                for (int plane = 0; plane < echo.Layout.Planes && end > start; plane++)
+                {
+                    _block.Plane(plane)[(int)(start - _samplesRead)..(int)(end - _samplesRead)].CopyTo(echo.Plane(plane)[(int)(start - _echoFirstSample)..]);
+                }
+
+                (echo.Length, _echo) = (echo.Capacity, end == _echoFirstSample + echo.Capacity ? null : echo);
+            }
+
+            _samplesRead += _block.Length;
+        }
+    }
+}
