@@ -41,8 +41,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
 
     public void Start(IDrive drive, CancellationToken cancellation)
     {
-        // The receiver starts first, so that it misses nothing.
-        Bounded(() => Array.ForEach([_receive, _transmit], stream => stream?.Activate()), "start", cancellation);
+        Bounded(Activate, "start", cancellation);
         _receive?.ExpectProgress();
         _writer?.Start(drive);
     }
@@ -124,6 +123,21 @@ internal sealed class SoapyFrontEnd : IFrontEnd
             _transmit = new SoapyStream(transmitter, _plan.Transmit!, SoapyWriter.ChunkSamples);
             _writer = new SoapyWriter(_transmit, new SoapyChannel(transmitter, Direction.Transmit, _plan.Transmit!.Channels[0]), _plan.SampleRate);
         }
+    }
+
+    // The receiver starts first, so that it misses nothing.
+    private void Activate()
+    {
+        if (_receive?.Device.Driver == "redpitaya")
+        {
+            SocketBuffers.EnlargeThoseOpenedBy(_receive.Activate);
+        }
+        else
+        {
+            _receive?.Activate();
+        }
+
+        _transmit?.Activate();
     }
 
     private SoapyDevice? Configure(SoapyPort? port)

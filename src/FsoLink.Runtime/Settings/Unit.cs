@@ -20,8 +20,9 @@ internal sealed partial class Unit
         {
             foreach ((string prefix, int exponent) in Prefixes.Where(entry => takesPrefix || entry.Exponent == 0))
             {
-                // Dividing by an exact power of ten rounds as parsing the scaled number would.
-                _suffixes.TryAdd(prefix + symbol, value => exponent >= 0 ? value * Math.Pow(10, exponent) : value / Math.Pow(10, -exponent));
+                // Fifteen digits drop the product's rounding error, so that 3.3us is 3.3e-6 exactly.
+                _suffixes.TryAdd(prefix + symbol, value =>
+                    exponent == 0 ? value : double.Parse((value * Math.Pow(10, exponent)).ToString("g15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
             }
         }
     }

@@ -29,11 +29,15 @@ internal static class SoapyBench
         return $"'{AppContext.BaseDirectory}redpitaya-stand-in' {fault} > board.log & until grep -qs listening board.log; do sleep 0.05; done;";
     }
 
-    /// <summary>Script lines that start SoapyRemote's server as $server. It will not run without a D-Bus.</summary>
+    /// <summary>
+    /// Script lines that start SoapyRemote's server as $server. It will not run without a D-Bus. Its own socket to the
+    /// board is beyond our reach, so the namespace gets the large receive buffers that the manual asks for.
+    /// </summary>
     public static string StartRemoteServer()
     {
         Need("command -v SoapySDRServer && command -v dbus-daemon && ls /usr/lib/*/SoapySDR/modules0.8/libremoteSupport.so", "SoapyRemote or dbus-daemon is not installed.");
-        return "export DBUS_SYSTEM_BUS_ADDRESS=unix:path=$PWD/bus; dbus-daemon --session --address=$DBUS_SYSTEM_BUS_ADDRESS > /dev/null 2>&1 & until test -S bus; do sleep 0.05; done; "
+        return "echo 4096 6291456 6291456 > /proc/sys/net/ipv4/tcp_rmem; export DBUS_SYSTEM_BUS_ADDRESS=unix:path=$PWD/bus; "
+            + "dbus-daemon --session --address=$DBUS_SYSTEM_BUS_ADDRESS > /dev/null 2>&1 & until test -S bus; do sleep 0.05; done; "
             + "SoapySDRServer --bind=127.0.0.1:55132 > server.log 2>&1 & server=$!; until ss -ltn | grep -q 55132; do sleep 0.05; done;";
     }
 

@@ -24,6 +24,14 @@ public sealed class SoapyTests : IDisposable
         Assert.Equal("0", XDocument.Load(_scratch["junit.xml"]).Root!.Element("testsuite")!.Attribute("failures")!.Value);
     }
 
+    [SkippableFact]
+    public void AReceiveSocketThatHasFilledFlowsAgain() => Run(_scratch, $"""
+        {StartBoard()} "$FSOLINK" run {RedPitaya} --role rx --duration 4s --json > rx.json & receiver=$!
+        until grep -q 'role 0 opcode 1' board.log; do sleep 0.05; done
+        for pause in 0.1 0.2 0.3 0.6 1; do sleep 0.2; kill -STOP $receiver; sleep $pause; kill -CONT $receiver; done
+        wait $receiver; grep -q '"fault": null' rx.json
+        """).Expect(0);
+
     [SkippableTheory]
     [InlineData("")]
     [InlineData(",remote:prot=tcp")]

@@ -12,7 +12,7 @@ internal sealed record Outcome(int Status, string Output, string Error)
 
     public Outcome Expect(int status)
     {
-        Assert.True(Status == status, $"Exit status {Status}, not {status}. {Error}{Output}");
+        Assert.True(Status == status, $"Exit status {Status}, not {status}. {Error}{Output[..Math.Min(Output.Length, 600)].ReplaceLineEndings(" ")}");
         return this;
     }
 }
