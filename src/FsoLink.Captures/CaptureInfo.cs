@@ -10,9 +10,9 @@ internal readonly record struct CaptureSegment(long FirstSample, long DroppedBef
 
 /// <summary>What a recording by FsoLink says about the link that it holds.</summary>
 /// <param name="Profile">Every setting.</param>
-/// <param name="InformationSet">A polar code's information positions as a hexadecimal mask, so that no construction has to be repeated.</param>
+/// <param name="Code">A polar code's information positions, or a user's parity-check matrix, so that replay needs no construction and no other file.</param>
 /// <param name="FramesSent">Known only if the recording was closed properly and is still whole.</param>
-internal sealed record LinkMetadata(JsonElement Profile, string? InformationSet, long? FramesSent);
+internal sealed record LinkMetadata(JsonElement Profile, string? Code, long? FramesSent);
 
 /// <summary>All that is known of a sample file without reading its samples.</summary>
 internal sealed record CaptureInfo(string Format, string DataPath, SampleType Type, int Channels, double? SampleRate)

@@ -3,18 +3,13 @@ namespace FsoLink.Dsp;
 /// <summary>Delays a stream and resamples it for a clock that differs by up to a few thousand ppm.</summary>
 internal sealed class ClockResampler
 {
-    /// <summary>Input samples that must follow an instant before it can be read.</summary>
-    public const int Latency = TapCount / 2 + RunLength;
+    /// <summary>Outputs come in runs of this many.</summary>
+    public const int RunLength = SincInterpolator.RunLength;
 
-    /// <summary>Outputs come in runs of this many, which share their taps. At 100 ppm the instants are off by 0.002 samples at most.</summary>
-    public const int RunLength = 32;
+    /// <summary>The most input samples that must follow an instant before it can be read.</summary>
+    public const int Latency = 2 * RunLength;
 
-    private const int TapCount = 16;
-    private const int Phases = 256;
-
-    private static readonly float[][] PhaseTaps =
-        [.. Enumerable.Range(0, Phases + 1).Select(phase => FractionalDelay.Design(TapCount, (double)phase / Phases))];
-
+    private readonly SincInterpolator _interpolator;
     private readonly double _inputStepExcess;
     private readonly double _delaySamples;
     private readonly float[] _input;
@@ -22,14 +17,15 @@ internal sealed class ClockResampler
     private int _inputCount;
     private long _outputIndex;
 
+    /// <param name="interpolator">Wide enough for the signal.</param>
     /// <param name="clockOffsetPpm">How much faster the output clock runs.</param>
     /// <param name="delaySamples">The delay; the stream is zero before its start.</param>
     /// <param name="maxInputLength">The longest span that <see cref="Process"/> will be given.</param>
-    public ClockResampler(double clockOffsetPpm, double delaySamples, int maxInputLength)
+    public ClockResampler(SincInterpolator interpolator, double clockOffsetPpm, double delaySamples, int maxInputLength)
     {
+        (_interpolator, _delaySamples) = (interpolator, delaySamples);
         _inputStepExcess = 1 / (1 + clockOffsetPpm * 1e-6) - 1;
-        _delaySamples = delaySamples;
-        _inputCount = (int)Math.Ceiling(delaySamples) + TapCount;
+        _inputCount = (int)Math.Ceiling(delaySamples) + 2 * interpolator.Reach;
         _firstInputIndex = -_inputCount;
         _input = new float[_inputCount + maxInputLength + 2 * Latency];
     }
@@ -50,23 +46,22 @@ internal sealed class ClockResampler
         for (int written = 0; ; written += RunLength, _outputIndex += RunLength)
         {
             // Only the small departure from the output index is held in floating point, so long runs lose no precision.
-            double departure = (_outputIndex + RunLength / 2) * _inputStepExcess - _delaySamples;
-            double whole = Math.Floor(departure);
-            int first = (int)(_outputIndex + (long)whole - _firstInputIndex) - (TapCount / 2 - 1);
+            double drift = (_outputIndex + RunLength / 2) * _inputStepExcess, departure = drift - _delaySamples, whole = Math.Floor(departure);
+            int at = (int)(_outputIndex + (long)whole - _firstInputIndex);
 
-            // Output never runs ahead of input: a delay is a wait, not a burst of samples at the start.
-            long inputsSeen = _firstInputIndex + _inputCount;
-            if (first + RunLength + TapCount - 1 > _inputCount || (_outputIndex + RunLength) * (1 + _inputStepExcess) > inputsSeen)
+            // Output keeps pace with input whatever the delay: a delay is a wait, not a burst of samples at the start.
+            if (_outputIndex + (long)Math.Floor(drift) + RunLength + _interpolator.Reach > _firstInputIndex + _inputCount)
             {
-                _input.AsSpan(first, _inputCount - first).CopyTo(_input);
-                _inputCount -= first;
-                _firstInputIndex += first;
+                int spent = at - _interpolator.Reach;
+                _input.AsSpan(spent, _inputCount - spent).CopyTo(_input);
+                _inputCount -= spent;
+                _firstInputIndex += spent;
                 return written;
             }
 
             if (compute)
             {
-                Fir.Correlate(_input.AsSpan(first), PhaseTaps[(int)((departure - whole) * Phases + 0.5)], destination.Slice(written, RunLength));
+                _interpolator.Read(_input, at, departure - whole, destination.Slice(written, RunLength));
             }
         }
     }

@@ -92,9 +92,8 @@ internal sealed class VectorRandom
             Vector<float> radius = Vector.SquareRoot(Vector.Abs(Log(uniform) * 2f));
             radius ^= Vector.AsVectorSingle(bits[i] << 31);
             Vector<float> angle = Vector.ConvertToSingle(bits[half + i]) * (MathF.PI / 4294967296f);
-            Vector<float> square = angle * angle;
-            output[i] = radius * Horner(square, 0.99999995f, -0.49999905f, 0.04166358f, -0.00138537f, 2.3154e-5f);
-            output[half + i] = radius * angle * Horner(square, 0.99999998f, -0.16666648f, 0.0083329f, -1.98009e-4f, 2.5905e-6f);
+            (Vector<float> cosine, Vector<float> sine) = Phasor.OfSmallAngle(angle);
+            (output[i], output[half + i]) = (radius * cosine, radius * sine);
         }
 
         _gaussiansUsed = 0;
@@ -108,15 +107,6 @@ internal sealed class VectorRandom
         Vector<int> exponent = (Vector.AsVectorInt32(x) - new Vector<int>(BitsOfSqrtHalf)) >> 23;
         Vector<float> mantissa = Vector.AsVectorSingle(Vector.AsVectorInt32(x) - (exponent << 23));
         Vector<float> ratio = (mantissa - Vector<float>.One) / (mantissa + Vector<float>.One);
-        return Vector.ConvertToSingle(exponent) * 0.69314718f + ratio * Horner(ratio * ratio, 2f, 2f / 3, 2f / 5, 2f / 7, 2f / 9);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Horner(Vector<float> x, float c0, float c1, float c2, float c3, float c4)
-    {
-        Vector<float> sum = Vector.MultiplyAddEstimate(x, new Vector<float>(c4), new Vector<float>(c3));
-        sum = Vector.MultiplyAddEstimate(x, sum, new Vector<float>(c2));
-        sum = Vector.MultiplyAddEstimate(x, sum, new Vector<float>(c1));
-        return Vector.MultiplyAddEstimate(x, sum, new Vector<float>(c0));
+        return Vector.ConvertToSingle(exponent) * 0.69314718f + ratio * Phasor.Horner(ratio * ratio, 2f, 2f / 3, 2f / 5, 2f / 7, 2f / 9);
     }
 }

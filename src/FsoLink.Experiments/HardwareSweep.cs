@@ -37,7 +37,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         }
 
         LinkDesign air = new(profile), bench = new(BenchProfile);
-        FadingModel fading = air.Channel.Fading(air.SampleRate, (int)Math.Ceiling(air.Scheme.SamplesPerDimension));
+        FadingModel fading = air.Channel.Fading(air.SampleRate, air.Modulation.Symbols.SamplesPerFade);
         float headroom = (float)(1 + HeadroomSigmas * Math.Sqrt(fading.ScintillationIndex));
         _reference ??= Live(bench, ReferenceFrames, inner => new EmulatedAir(inner, Steady, headroom, 0, options.Seed), progress: null);
         if (_reference.Diagnosis is { } problem)

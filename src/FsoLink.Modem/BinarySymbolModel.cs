@@ -7,9 +7,11 @@ namespace FsoLink.Modem;
 /// y = h x + n with x of 0 or 2, so LLR = 2 h (h - y) / sigma^2 (Cao et al., eqs. 1 and 2, at a mean intensity of one).
 /// With h known, h - y is h (+-1) - n, so BPSK is the same channel.
 /// </summary>
-internal sealed class BinarySymbolModel : ISymbolModel
+internal sealed record BinarySymbolModel(int SamplesPerFade, int Fades = 0) : ISymbolModel, ISymbolLink
 {
     public double SnrAtUnitCodedBitEnergy => 2;
+
+    public ISymbolLink CreateLink(int bits) => this with { Fades = bits };
 
     public void Transmit(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise, Span<float> llrs)
     {

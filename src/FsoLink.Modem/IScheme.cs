@@ -3,6 +3,9 @@ using FsoLink.Modem.Framing;
 
 namespace FsoLink.Modem;
 
+/// <summary>A drive that sets the optical field through a modulator: the field is Bias + FieldPerUnitDrive x drive, and its square has a mean of one.</summary>
+internal sealed record FieldDrive(double Bias, double FieldPerUnitDrive);
+
 /// <summary>How coded frames become a waveform and back. Immutable.</summary>
 internal interface IScheme
 {
@@ -18,6 +21,12 @@ internal interface IScheme
     /// <summary>The highest intensity sent, where the mean is one.</summary>
     double PeakIntensity { get; }
 
+    /// <summary>The highest frequency that must come through undisturbed.</summary>
+    double HighestCyclesPerSample => 0.25;
+
+    /// <summary>Null if the drive sets a laser's intensity.</summary>
+    FieldDrive? Field => null;
+
     IModulator CreateModulator();
 
     /// <summary>Complex samples are from a subcarrier.</summary>
@@ -26,7 +35,10 @@ internal interface IScheme
 
 internal interface IModulator
 {
-    /// <summary>Writes one frame. The drive has no bias: -1 is no light and +1 is the peak intensity.</summary>
+    /// <summary>Null for a scheme that never clips.</summary>
+    DriveStatistics? Statistics => null;
+
+    /// <summary>Fills the block with one frame. A laser's drive has no bias: -1 is no light and +1 is the peak intensity.</summary>
     void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame);
 }
 
@@ -45,14 +57,4 @@ internal interface IAirFrameSink
 {
     /// <summary>A frame was found. The sink may overwrite its LLRs.</summary>
     void OnFrame(FrameHeader header, Span<float> bodyLlrs);
-}
-
-/// <summary>A scheme at symbol fidelity: the paper's equation, with timing and channel known to the receiver.</summary>
-internal interface ISymbolModel
-{
-    /// <summary>The SNR at which each coded bit has an energy of N0.</summary>
-    double SnrAtUnitCodedBitEnergy { get; }
-
-    /// <summary>Sends one bit for each LLR through the given fades and noise of this SNR.</summary>
-    void Transmit(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise, Span<float> llrs);
 }

@@ -38,6 +38,9 @@ internal sealed class SignalStatus
 
     public double ClockOffsetPpm { get; set; }
 
+    /// <summary>Null for a single carrier.</summary>
+    public SubcarrierQuality? Subcarriers { get; set; }
+
     /// <summary>Null at baseband.</summary>
     public double? CarrierOffsetCyclesPerSample { get; set; }
 

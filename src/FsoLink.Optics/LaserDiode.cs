@@ -13,13 +13,14 @@ namespace FsoLink.Optics;
 internal sealed record LaserModel(
     double BiasAmps, double ModulationAmps, double ThresholdAmps, double SaturationAmps, double ExtinctionRatio, double BandwidthCyclesPerSample)
 {
-    private const double NominalDrive = 0.8;
+    /// <summary>The drive level at which the SNR is defined.</summary>
+    public const double NominalDrive = 0.8;
 
     /// <summary>The mean output under the nominal drive, at which the SNR is defined. One for a laser that stays dark.</summary>
     public double UnitOutput => (Output(BiasAmps + ModulationAmps * NominalDrive) + Output(BiasAmps - ModulationAmps * NominalDrive)) / 2 is > 0 and var mean ? mean : 1;
 
-    /// <summary>The intensity of a zero, where the mean is one.</summary>
-    public double ExtinctionFloor => 2 / (1 + ExtinctionRatio);
+    /// <summary>The least intensity, where the mean is one and a laser with no floor would peak at <paramref name="peakIntensity"/>.</summary>
+    public double ExtinctionFloor(double peakIntensity) => peakIntensity / (peakIntensity - 1 + ExtinctionRatio);
 
     /// <summary>Light against current, as the current of a linear laser that gives as much: x / (1 + (x / saturation)^4)^(1/4) above threshold.</summary>
     public double Output(double amps)
@@ -37,14 +38,14 @@ internal interface IEmitter
 }
 
 /// <summary>A laser driven at baseband: gives its intensity.</summary>
-internal sealed class LaserDiode(LaserModel model) : IEmitter
+internal sealed class LaserDiode(LaserModel model, double peakIntensity) : IEmitter
 {
     private readonly OnePoleFilter? _response = double.IsFinite(model.BandwidthCyclesPerSample) ? new(model.BandwidthCyclesPerSample) : null;
-    private readonly float _scale = (float)((1 - model.ExtinctionFloor) / model.UnitOutput);
+    private readonly float _scale = (float)((1 - model.ExtinctionFloor(peakIntensity)) / model.UnitOutput * peakIntensity / 2);
 
     public void Emit(Span<float> buffer, int count, double biasAmps)
     {
-        Vector<float> idle = new((float)(biasAmps - model.ThresholdAmps)), floor = new((float)model.ExtinctionFloor);
+        Vector<float> idle = new((float)(biasAmps - model.ThresholdAmps)), floor = new((float)model.ExtinctionFloor(peakIntensity));
         float modulation = (float)model.ModulationAmps, perSaturation = (float)(1 / model.SaturationAmps), scale = _scale;
         foreach (ref Vector<float> sample in Lanes.Of(buffer[..Lanes.Pad(count)]))
         {

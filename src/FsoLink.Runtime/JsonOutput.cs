@@ -22,5 +22,7 @@ internal static class JsonOutput
     /// <summary>JSON has no NaN or infinity; they become null.</summary>
     public static JsonNode? Number(double? value) => value is { } known && double.IsFinite(known) ? known : null;
 
+    public static JsonArray? Decibels(double[]? values) => values is null ? null : Array(values, value => Number(Math.Round(Math.Clamp(value, -300, 300), 2)));
+
     public static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> toJson) => [.. items.Select(toJson)];
 }

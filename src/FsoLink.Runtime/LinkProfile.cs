@@ -91,6 +91,8 @@ public sealed class LinkProfile
     internal T? Find<T>(Setting<T> setting)
         where T : struct => (T?)_values[setting];
 
+    internal string? FindText(Setting<string> setting) => (string?)_values[setting];
+
     internal string Format(Setting setting) => setting.Format(_values[setting]);
 
     internal bool Agrees(LinkProfile other, Setting setting) => Equals(_values[setting], other._values[setting]);

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using FsoLink.Hardware.Lasers;
+using FsoLink.Modem;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Transfer;
@@ -79,6 +80,9 @@ public sealed record LinkReport
         ("snrDb", report => report.SnrDb),
         ("clockOffsetPpm", report => report.ClockOffsetPpm),
         ("carrierOffsetHz", report => report.CarrierOffsetHertz),
+        ("evmPercent", report => report.Subcarriers?.Evm * 100),
+        ("paprDb", report => report.Drive?.PaprDb),
+        ("driveClippedFraction", report => report.Drive?.ClippedFraction),
         ("goodputBitsPerSecond", report => report.GoodputBitsPerSecond),
         ("samples", report => report.Samples),
         ("sampleGaps", report => report.SampleGaps),
@@ -100,6 +104,10 @@ public sealed record LinkReport
 
     /// <summary>Per signal dimension, in ADC full scales squared.</summary>
     internal double NoiseVariance { get; init; }
+
+    internal SubcarrierQuality? Subcarriers { get; init; }
+
+    internal DriveStatistics? Drive { get; init; }
 
     internal long Underflows { get; init; }
 
@@ -143,6 +151,7 @@ public sealed record LinkReport
             json[name] = JsonOutput.Number(read(this));
         }
 
+        json[OfdmDesign.SnrField] = JsonOutput.Decibels(Subcarriers?.SnrDb());
         json["failingStage"] = FailingStage;
         json["diagnosis"] = Diagnosis?.Advice;
         json["interrupted"] = Interrupted;

@@ -38,7 +38,7 @@ internal static class PolarBenchmark
         {
             messages.Fill(message);
             code.Encode(message, codeword);
-            design.Modulation.Symbols.Transmit(codeword, fades, design.Channel.Snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
+            design.Modulation.Symbols.CreateLink(code.CodeBits).Transmit(codeword, fades, design.Channel.Snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
         }
 
         return () =>

@@ -23,7 +23,7 @@ internal sealed class StoredSignal
     {
         (_design, _frames) = (new LinkDesign(profile), frames);
         Transmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
-        var bench = new SimulatedBench(_design.Channel.Bench(_design.Scheme), BlockSamples, seed: 1);
+        var bench = new SimulatedBench(_design.BenchModel, BlockSamples, seed: 1);
         var drive = new SampleBlock(_design.Scheme.DriveLayout, BlockSamples);
         while (transmitter.Read(drive, BlockSamples))
         {

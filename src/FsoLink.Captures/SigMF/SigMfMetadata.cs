@@ -11,7 +11,7 @@ internal static class SigMfMetadata
 
     public const string VersionKey = "fsolink:version";
     public const string ProfileKey = "fsolink:profile";
-    public const string InformationSetKey = "fsolink:information_set";
+    public const string CodeKey = "fsolink:code";
     public const string FramesSentKey = "fsolink:frames_sent";
     public const string SampleCountKey = "fsolink:sample_count";
 
@@ -33,7 +33,7 @@ internal static class SigMfMetadata
             [VersionKey] = RecordingVersion,
             [SampleCountKey] = closed ? info.Samples : null,
             [FramesSentKey] = info.Link?.FramesSent,
-            [InformationSetKey] = info.Link?.InformationSet,
+            [CodeKey] = info.Link?.Code,
             [ProfileKey] = info.Link is null ? null : JsonObject.Create(info.Link.Profile),
         };
         foreach (string unknown in global.Where(field => field.Value is null).Select(field => field.Key).ToList())

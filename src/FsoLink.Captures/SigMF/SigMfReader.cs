@@ -50,10 +50,10 @@ internal sealed class SigMfReader
         }
 
         long? samplesWhenClosed = Count(global, SigMfMetadata.SampleCountKey);
-        string? informationSet = Field(global, SigMfMetadata.InformationSetKey, JsonValueKind.String)?.GetString();
+        string? code = Field(global, SigMfMetadata.CodeKey, JsonValueKind.String)?.GetString();
         return info with
         {
-            Link = new LinkMetadata(profile, informationSet, samplesWhenClosed == info.Samples ? Count(global, SigMfMetadata.FramesSentKey) : null),
+            Link = new LinkMetadata(profile, code, samplesWhenClosed == info.Samples ? Count(global, SigMfMetadata.FramesSentKey) : null),
             IsCutShort = info.IsCutShort || !(info.Samples >= samplesWhenClosed),
         };
     }

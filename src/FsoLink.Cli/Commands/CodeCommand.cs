@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
+using FsoLink.Coding.Ldpc;
 using FsoLink.Coding.Polar.Construction;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
@@ -21,7 +22,7 @@ internal sealed class CodeCommand : FsoCommand
     {
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         _settings = new ProfileFlags(this);
-        _out = Flag("--out", "FILE", "Export the reliability sequence, in the form that code.file reads.");
+        _out = Flag("--out", "FILE", "Export the polar sequence, or the LDPC matrix as alist, in the form that code.file reads.");
         _stpo = Switch("--stpo", "Rank the pairs that the partial order leaves open by Monte Carlo at the design SNR, and find the interval of beta.");
         _seed = Flag("--seed", "N", "Seed the Monte Carlo of --stpo.");
         _force = Switch("--force", "Replace files that exist.");
@@ -30,13 +31,37 @@ internal sealed class CodeCommand : FsoCommand
     protected override int Execute()
     {
         var design = new LinkDesign(_settings.Load(Value(_profile)));
-        PolarDesign polar = design.Polar ?? throw new SettingsException($"{Keys.CodeKind.Key} is {design.Profile.Get(Keys.CodeKind)}, which has no construction. Allowed here: polar.");
         if (Value(_out) is { } early)
         {
             OutputFile.Check(early, Value(_force));
         }
 
-        return Value(_stpo) ? RunStpo(design, polar) : PrintConstruction(design, polar);
+        return design.CodeDesign switch
+        {
+            PolarDesign polar => Value(_stpo) ? RunStpo(design, polar) : PrintConstruction(design, polar),
+            LdpcDesign ldpc when !Value(_stpo) => PrintMatrix(ldpc),
+            _ => throw new SettingsException($"{Keys.CodeKind.Key} cannot be {design.Profile.Get(Keys.CodeKind)} here. Allowed: polar{(Value(_stpo) ? "" : ", ldpc")}."),
+        };
+    }
+
+    private int PrintMatrix(LdpcDesign ldpc)
+    {
+        ParityCheckMatrix matrix = ldpc.Code.Matrix;
+        if (Value(_out) is { } path)
+        {
+            OutputFile.WriteText(path, MatrixFile.ToAlist(matrix), Value(_force));
+        }
+
+        int rank = ldpc.CodeBits - ldpc.MessageBits, ones = matrix.Rows.Sum(row => row.Length);
+        JsonObject json = JsonOutput.NewResult();
+        (json["kind"], json["n"], json["k"], json["checks"], json["rank"]) = ("ldpc", ldpc.CodeBits, ldpc.MessageBits, matrix.Rows.Length, rank);
+        (json["ones"], json["circulantSize"]) = (ones, ldpc.Code.CirculantSize);
+        Print(() => json, output =>
+        {
+            Text.Row(output, "Code", ldpc.Description);
+            Text.Row(output, "Matrix", $"{matrix.Rows.Length} checks of rank {rank}, {ones} ones, {(ldpc.Code.CirculantSize is { } size ? $"circulants of size {size}" : "not quasi-cyclic")}");
+        });
+        return ExitStatus.Done;
     }
 
     private int PrintConstruction(LinkDesign design, PolarDesign polar)
@@ -56,7 +81,7 @@ internal sealed class CodeCommand : FsoCommand
 
         Print(ToJson, output =>
         {
-            Text.Row(output, "Code", design.CodeDescription + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : ""));
+            Text.Row(output, "Code", design.Description + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : ""));
             Text.Row(output, "Designed for", $"SNR {polar.DesignSnrDb:0.##} dB; {design.Channel.LawDescription}");
             output.WriteLine($"\nPositions, least reliable first:\n{Text.Wrap(order)}\n\nInformation positions:\n{Text.Wrap(information)}");
         });

@@ -13,7 +13,7 @@ internal static class LinkSummary
     private const int RangesShown = 20;
     private const double NoticeableClipping = 1e-3;
 
-    public static string DescribeLink(LinkDesign design) => $"{design.Profile.Name}: {design.CodeDescription}{DescribeInterleaver(design)}, {Text.SampleRate(design.SampleRate)}";
+    public static string DescribeLink(LinkDesign design) => $"{design.Profile.Name}: {design.Description}{DescribeInterleaver(design)}, {Text.SampleRate(design.SampleRate)}";
 
     public static string DescribeInterleaver(LinkDesign design) =>
         design.InterleaverDepthFrames > 1 ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}" : "";
@@ -54,6 +54,12 @@ internal static class LinkSummary
         Text.Row(output, "Error rates", $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and {Text.Rate(report.PreFecBer)} before");
         Text.Row(output, "Payload", $"{report.PayloadBits:n0} bits at {Text.BitRate(report.GoodputBitsPerSecond ?? 0)}");
         Text.Row(output, "Signal", DescribeSignal(report));
+        if (report.Subcarriers?.SnrDb() is { } snrDb)
+        {
+            string drive = report.Drive is { } sending ? $"; PAPR {Text.Decibels(sending.PaprDb)}, {sending.ClippedFraction * 100:0.###}% of the drive clipped" : "";
+            Text.Row(output, "Subcarriers", $"SNR {snrDb.Min():0.0} to {Text.Decibels(snrDb.Max())}, EVM {report.Subcarriers.Evm * 100:0.0}%{drive}");
+        }
+
         Text.Row(output, "Host", DescribeHost(report));
         if (report.Transfer is { } transfer)
         {

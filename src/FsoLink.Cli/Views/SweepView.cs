@@ -29,7 +29,7 @@ internal static class SweepView
 
     public static void Write(TextWriter output, SweepResult result)
     {
-        Text.Row(output, "Link", $"{result.Design.Profile.Name}: {result.Design.CodeDescription}{LinkSummary.DescribeInterleaver(result.Design)}, at {result.FidelityName} fidelity");
+        Text.Row(output, "Link", $"{result.Design.Profile.Name}: {result.Design.Description}{LinkSummary.DescribeInterleaver(result.Design)}, at {result.FidelityName} fidelity");
         bool isLive = result.Options.Fidelity == Fidelity.Hardware, stepsDrive = result.Options.Axis == SweepAxis.DriveLevel;
         Text.Row(output, "Channel", stepsDrive ? "the bench as it is" : $"{(isLive ? "emulated: " : "")}{result.Design.Channel.Description} (--seed {result.Options.Seed})");
         if (isLive)

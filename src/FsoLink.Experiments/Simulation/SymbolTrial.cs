@@ -1,12 +1,13 @@
 using FsoLink.Coding;
 using FsoLink.Coding.Interleaving;
 using FsoLink.Dsp;
+using FsoLink.Modem;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Simulation;
 
-/// <summary>Codewords through the paper's equation.</summary>
+/// <summary>Codewords through the paper's equation. A frame is one codeword; a block interleaver sends several at a time.</summary>
 internal sealed class SymbolTrial : ITrial
 {
     private const int BitsPerBatch = 1 << 18;
@@ -14,18 +15,20 @@ internal sealed class SymbolTrial : ITrial
     private readonly LinkDesign _design;
     private readonly FadingModel _fading;
     private readonly InterleaverPlan? _interleaver;
+    private readonly int _group;
 
-    // Symbols from one codeword to the next. Real air moves on while a live link sends its preambles, so it does here too.
-    private readonly int _strideSymbols;
+    // Fades from one group to the next. Real air moves on while a live link sends its heads, so it does here too.
+    private readonly int _strideFades;
 
     public SymbolTrial(LinkDesign design)
     {
-        _design = design;
-        _fading = design.Channel.Fading(design.SymbolRate, stepsPerSymbol: 1);
+        (_design, _group) = (design, design.InterleaverDegree);
+        double fadesPerSecond = design.SampleRate / design.Modulation.Symbols.SamplesPerFade;
+        _fading = design.Channel.Fading(fadesPerSecond, stepsPerSymbol: 1);
         bool hasMemory = design.Channel.HasMemory;
-        _strideSymbols = hasMemory ? (int)Math.Round(design.FrameSeconds * design.SymbolRate / design.Codewords) : design.CodeBits;
-        _interleaver = hasMemory && design.InterleaverDepthFrames > 1 ? new InterleaverPlan(design.CodeBits, design.InterleaverDepthFrames * design.Codewords) : null;
-        FramesPerBatch = Math.Max(BitsPerBatch / Math.Max(design.CodeBits, 64), 4L * (_interleaver?.DepthFrames ?? 1));
+        _strideFades = hasMemory ? (int)Math.Round(design.FrameSeconds * fadesPerSecond * _group / design.Codewords) : 0;
+        _interleaver = hasMemory && design.InterleaverDepthFrames > 1 ? new InterleaverPlan(_group * design.CodeBits, design.InterleaverDepthFrames * design.Codewords / _group) : null;
+        FramesPerBatch = _group * Math.Max(BitsPerBatch / Math.Max(_group * design.CodeBits, 64), 4L * (_interleaver?.DepthFrames ?? 1));
         BurstFrames = hasMemory ? design.FramesPerFade * design.Codewords : 1;
     }
 
@@ -33,16 +36,15 @@ internal sealed class SymbolTrial : ITrial
 
     public double BurstFrames { get; }
 
-    public BatchRunner CreateRunner() => new Runner(this, _design.Code).Run;
+    public BatchRunner CreateRunner() => new Runner(this, _design.Code, _design.Modulation.Symbols.CreateLink(_group * _design.CodeBits)).Run;
 
-    private sealed class Runner(SymbolTrial trial, IBlockCode code)
+    private sealed class Runner(SymbolTrial trial, IBlockCode code, ISymbolLink link)
     {
         private readonly IBlockDecoder _decoder = code.CreateDecoder();
-        private readonly ulong[] _message = new ulong[PackedBits.Words(code.MessageBits)];
-        private readonly ulong[] _decoded = new ulong[PackedBits.Words(code.MessageBits)];
-        private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)];
-        private readonly float[] _fades = new float[trial._strideSymbols];
-        private readonly float[] _llrs = new float[code.CodeBits];
+        private readonly BlockInterleaver? _block = trial._group > 1 ? new(trial._group, code.CodeBits) : null;
+        private readonly ulong[] _message = new ulong[PackedBits.Words(code.MessageBits)], _decoded = new ulong[PackedBits.Words(code.MessageBits)];
+        private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)], _bits = new ulong[PackedBits.Words(trial._group * code.CodeBits)];
+        private readonly float[] _fades = new float[Math.Max(link.Fades, trial._strideFades)], _llrs = new float[trial._group * code.CodeBits];
 
         public ErrorCounts Run(long frames, ulong seed, CancellationToken cancellation)
         {
@@ -55,18 +57,18 @@ internal sealed class SymbolTrial : ITrial
             SplitMix64 sent = new(seed), expected = sent;
             double snr = trial._design.Channel.Snr;
             long frameErrors = 0, bitErrors = 0;
-            for (long frame = 1 - (plan?.DepthFrames ?? 1); frame < frames; frame++)
+            for (long first = (1 - (plan?.DepthFrames ?? 1)) * trial._group; first < frames; first += trial._group)
             {
                 cancellation.ThrowIfCancellationRequested();
-                sent.Fill(_message);
-                code.Encode(_message, _codeword);
-                interleaver?.Push(_codeword);
+                Encode(ref sent);
+                interleaver?.Push(_bits);
                 fading.Fill(_fades);
-                trial._design.Modulation.Symbols.Transmit(_codeword, _fades, snr, noise, _llrs);
+                link.Transmit(_bits, _fades, snr, noise, _llrs);
                 deinterleaver?.Push(_llrs);
-                if (frame >= 0)
+                _block?.Deinterleave(_llrs);
+                for (int index = 0; first >= 0 && index < Math.Min(trial._group, frames - first); index++)
                 {
-                    _decoder.Decode(_llrs, _decoded);
+                    _decoder.Decode(_llrs.AsSpan(index * code.CodeBits, code.CodeBits), _decoded);
                     expected.Fill(_message);
                     int errors = PackedBits.CountDifferences(_message, _decoded, code.MessageBits);
                     (frameErrors, bitErrors) = (frameErrors + (errors > 0 ? 1 : 0), bitErrors + errors);
@@ -74,6 +76,18 @@ internal sealed class SymbolTrial : ITrial
             }
 
             return new ErrorCounts(frames, frameErrors, frames * code.MessageBits, bitErrors);
+        }
+
+        private void Encode(ref SplitMix64 messages)
+        {
+            for (int index = 0; index < trial._group; index++)
+            {
+                messages.Fill(_message);
+                code.Encode(_message, _block is null ? _bits : _codeword);
+                PackedBits.Copy(_codeword, 0, _block is null ? 0 : code.CodeBits, _bits, index * code.CodeBits);
+            }
+
+            _block?.Interleave(_bits);
         }
     }
 }

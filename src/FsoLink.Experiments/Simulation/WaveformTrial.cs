@@ -9,7 +9,7 @@ internal sealed class WaveformTrial(LinkDesign design) : ITrial
 {
     private const int BitsPerBatch = 1 << 20;
 
-    private readonly BenchModel _model = design.Channel.Bench(design.Scheme);
+    private readonly BenchModel _model = design.BenchModel;
 
     public long FramesPerBatch => Math.Max(Math.Max(32, BitsPerBatch / design.Format.BodyBits), 4L * design.InterleaverDepthFrames);
 

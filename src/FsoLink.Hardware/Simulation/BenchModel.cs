@@ -20,6 +20,14 @@ internal sealed record BenchModel
 
     public required LaserModel Laser { get; init; }
 
+    /// <summary>If there is one, it takes the drive, and the laser shines steadily.</summary>
+    public required MachZehnder? Modulator { get; init; }
+
+    /// <summary>What the nominal drive's peak stands for, where the mean is one.</summary>
+    public required double PeakIntensity { get; init; }
+
+    public required SincInterpolator Interpolator { get; init; }
+
     public required FadingModel Fading { get; init; }
 
     /// <summary>The beam is blocked for the last <see cref="BlockedSamples"/> of each such period. Zero for never.</summary>
@@ -50,5 +58,6 @@ internal sealed record BenchModel
     public SampleLayout ReceiveLayout => new(1, IsComplex: Subcarrier is not null);
 
     public double EffectiveReceiveGain =>
-        ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset)) / (2 + (Subcarrier?.DcSpike ?? 0) + 16 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10)) + 5 * Math.Sqrt(NoiseVariance));
+        ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset))
+            / ((Modulator is null ? PeakIntensity : 6) * (1 + 8 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10))) + (Subcarrier?.DcSpike ?? 0) + 5 * Math.Sqrt(NoiseVariance));
 }

@@ -47,7 +47,11 @@ internal sealed class EmulatedAir(IFrontEnd inner, FadingModel fading, float hea
             _paths[laser].Fill(gains);
             TensorPrimitives.Multiply(gains, 1 / headroom, gains);
             TensorPrimitives.Min(gains, 1, gains);
-            TensorPrimitives.Multiply(block.Real(laser), gains, block.Real(laser));
+            for (int part = 0; part < block.Layout.PlanesPerChannel; part++)
+            {
+                Span<float> values = block.Plane(laser * block.Layout.PlanesPerChannel + part)[..block.Length];
+                TensorPrimitives.Multiply(values, gains, values);
+            }
         }
 
         return block;

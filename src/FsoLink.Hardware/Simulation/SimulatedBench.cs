@@ -1,6 +1,5 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
-using FsoLink.Optics;
 using FsoLink.Optics.Fading;
 
 namespace FsoLink.Hardware.Simulation;
@@ -9,7 +8,7 @@ namespace FsoLink.Hardware.Simulation;
 internal sealed class SimulatedBench
 {
     private readonly BenchModel _model;
-    private readonly IEmitter _laser;
+    private readonly SimulatedTransmitter _transmitter;
     private readonly IFading _fading;
     private readonly ClockResampler _resampler;
     private readonly SimulatedReceiver _receiver;
@@ -19,9 +18,9 @@ internal sealed class SimulatedBench
     public SimulatedBench(BenchModel model, int maxDriveSamples, ulong seed)
     {
         _model = model;
-        _laser = model.Subcarrier is { } subcarrier ? new SubcarrierLaser(model.Laser, subcarrier.Frequency) : new LaserDiode(model.Laser);
+        _transmitter = new SimulatedTransmitter(model, maxDriveSamples);
         _fading = model.Fading.Create(VectorRandom.DeriveSeed(seed, 0));
-        _resampler = new ClockResampler(model.ClockOffsetPpm, model.DelaySamples, maxDriveSamples);
+        _resampler = new ClockResampler(model.Interpolator, model.ClockOffsetPpm, model.DelaySamples, maxDriveSamples);
         _receiver = new SimulatedReceiver(model, VectorRandom.DeriveSeed(seed, 1));
         _light = new float[Lanes.Pad(maxDriveSamples)];
         _fades = new float[maxDriveSamples];
@@ -40,9 +39,7 @@ internal sealed class SimulatedBench
     public void Process(SampleBlock drive, SampleBlock received)
     {
         Span<float> light = _light.AsSpan(0, drive.Length);
-        drive.Real(0).CopyTo(light);
-        Quantizer.Apply(1, 0, _model.DacBits, light);
-        _laser.Emit(_light, light.Length, BiasAmps?.Invoke() ?? _model.Laser.BiasAmps);
+        _transmitter.Emit(drive, 0, BiasAmps?.Invoke() ?? _model.Laser.BiasAmps, _light);
         if (!_model.Fading.IsSteady)
         {
             _fading.Fill(_fades.AsSpan(0, light.Length));

@@ -22,6 +22,7 @@ internal interface ICodedFrameSink
 internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) : IAirFrameSink
 {
     private readonly LongDeinterleaver? _deinterleaver = format.Interleaver is { } plan ? new(plan) : null;
+    private readonly BlockInterleaver? _block = format.CreateBlockInterleaver();
     private readonly float[] _erasures = new float[format.Interleaver is null ? 0 : format.BodyBits];
 
     // Which of the air frames that the interleaver now spans were found.
@@ -140,6 +141,7 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
         // No decoder can recover more bits than arrived.
         if ((long)_foundCount * format.BodyBits >= (long)_found.Length * format.MessageBits)
         {
+            _block?.Deinterleave(llrs);
             sink.OnFrame(Slot(number), llrs[..format.BodyBits]);
         }
         else if (number >= _joinNumber)

@@ -26,8 +26,9 @@ internal sealed class FrameFormat
 
     private const ulong WhiteningSeed = 3;
 
-    public FrameFormat(IBlockCode code, int codewords, int interleaverDepthFrames)
+    public FrameFormat(IBlockCode code, int codewords, int interleaverDepthFrames, bool isBlockInterleaved = false)
     {
+        IsBlockInterleaved = isBlockInterleaved;
         Code = code;
         Codewords = codewords;
         Interleaver = interleaverDepthFrames > 1 ? new InterleaverPlan(BodyBits, interleaverDepthFrames) : null;
@@ -37,6 +38,9 @@ internal sealed class FrameFormat
     public IBlockCode Code { get; }
 
     public int Codewords { get; }
+
+    /// <summary>Whether the codewords are sent bit by bit in turn.</summary>
+    public bool IsBlockInterleaved { get; }
 
     public InterleaverPlan? Interleaver { get; }
 
@@ -50,6 +54,8 @@ internal sealed class FrameFormat
 
     /// <summary>How many frames after its own a frame's last bits are sent.</summary>
     public int DelayFrames => (Interleaver?.DepthFrames ?? 1) - 1;
+
+    public BlockInterleaver? CreateBlockInterleaver() => IsBlockInterleaved ? new(Codewords, Code.CodeBits) : null;
 
     /// <summary>The fewest codewords that hold a CRC and eight bytes of payload.</summary>
     public static int FewestCodewords(int messageBitsPerCodeword) => (96 + messageBitsPerCodeword - 1) / messageBitsPerCodeword;

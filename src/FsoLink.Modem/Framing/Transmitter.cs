@@ -34,6 +34,7 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
 {
     private readonly IModulator _modulator = scheme.CreateModulator();
     private readonly LongInterleaver? _interleaver = format.Interleaver is { } plan ? new(plan) : null;
+    private readonly BlockInterleaver? _block = format.CreateBlockInterleaver();
     private readonly FrameMessage _message = new(format);
     private readonly ulong[] _body = new ulong[PackedBits.Words(format.BodyBits)];
     private readonly SampleBlock _frame = new(scheme.DriveLayout, scheme.FrameSamples);
@@ -48,6 +49,8 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
     /// <summary>On a subcarrier the laser driver supplies the mean light, so the drive carries only the rest.</summary>
     public bool RemovesMean { get; init; }
 
+    public DriveStatistics? Statistics => _modulator.Statistics;
+
     /// <summary>Payload frames begun so far. Any thread may read it.</summary>
     public long PayloadFrames => Volatile.Read(ref _payloadFrames);
 
@@ -61,9 +64,11 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
         while (block.Length < samples && (_frameSamplesRead < _frame.Capacity || TryMakeFrame()))
         {
             int count = Math.Min(samples - block.Length, _frame.Capacity - _frameSamplesRead);
-            for (int laser = 0; laser < _frame.Layout.Channels; laser++)
+
+            // A real drive can go into a complex block, whose Q then stays as it is.
+            for (int plane = 0; plane < _frame.Layout.Planes; plane++)
             {
-                _frame.Plane(laser).Slice(_frameSamplesRead, count).CopyTo(block.Plane(laser * block.Layout.PlanesPerChannel)[block.Length..]);
+                _frame.Plane(plane).Slice(_frameSamplesRead, count).CopyTo(block.Plane(plane * block.Layout.Planes / _frame.Layout.Planes)[block.Length..]);
             }
 
             _frameSamplesRead += count;
@@ -90,6 +95,7 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
         {
             _message.Seal(_nextNumber, kind.Value);
             _message.Encode(_body);
+            _block?.Interleave(_body);
             Volatile.Write(ref _payloadFrames, _nextNumber + 1);
         }
 

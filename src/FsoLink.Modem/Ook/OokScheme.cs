@@ -1,77 +1,44 @@
-using FsoLink.Coding;
 using FsoLink.Dsp;
 using FsoLink.Modem.Framing;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Ook;
 
-/// <summary>On-off keying with rectangular pulses. A frame is its head (preamble and header), then its body; a 1 is light.</summary>
-internal sealed class OokScheme : IScheme
+/// <summary>On-off keying with rectangular pulses, like the head's; a 1 is light.</summary>
+internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSymbol) : IScheme
 {
     /// <summary>The body is padded to whole blocks of this many symbols.</summary>
     public const int BlockSymbols = 32;
 
-    private const int PreambleUnit = 64;
-    private const int MaxHeadRepeats = 8;
+    public HeadFormat Head { get; } = new(codeRate, samplesPerSymbol);
 
-    // Balanced, with aperiodic autocorrelation sidelobes of at most 5.
-    private const ulong PreambleBits = 0x661D0D50A694FFE4;
-    private const ulong PreambleSeed = 1;
+    public int BodyBits => bodyBits;
 
-    public OokScheme(int bodyBits, double codeRate, int samplesPerSymbol)
-    {
-        BodyBits = bodyBits;
-        SamplesPerSymbol = samplesPerSymbol;
-
-        // A stronger code works at a lower SNR, and the head has to be found there too.
-        HeadRepeats = 1;
-        while (HeadRepeats < MaxHeadRepeats && codeRate * HeadRepeats < 0.4)
-        {
-            HeadRepeats *= 2;
-        }
-
-        var random = new SplitMix64(PreambleSeed);
-        IEnumerable<ulong> balancedWords = Enumerable.Range(0, int.MaxValue).Select(_ => random.Next()).Where(word => ulong.PopCount(word) == 32);
-        Preamble = new float[PreambleSymbols];
-        Antipodal.FromBits([PreambleBits, .. balancedWords.Take(HeadRepeats - 1)], -1, Preamble);
-    }
-
-    public int BodyBits { get; }
-
-    public int SamplesPerSymbol { get; }
-
-    public int HeadRepeats { get; }
-
-    /// <summary>+1 for light and -1 for none.</summary>
-    public float[] Preamble { get; }
-
-    public int PreambleSymbols => PreambleUnit * HeadRepeats;
-
-    public int HeadSymbols => (PreambleUnit + HeaderCodec.CodeBits) * HeadRepeats;
-
-    public int FrameSymbols => HeadSymbols + (BodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
+    public int FrameSymbols => Head.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
 
     public SampleLayout DriveLayout => SampleLayout.SingleReal;
 
-    public int FrameSamples => FrameSymbols * SamplesPerSymbol;
+    public int FrameSamples => FrameSymbols * samplesPerSymbol;
 
-    public double SamplesPerDimension => SamplesPerSymbol;
+    public double SamplesPerDimension => samplesPerSymbol;
 
     public double PeakIntensity => 2;
 
-    public IModulator CreateModulator() => new OokModulator(this);
+    public IModulator CreateModulator() => new Modulator(this);
 
-    public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) => SubcarrierDemodulator.WrapIfComplex(received, new OokDemodulator(this, sink));
+    public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) =>
+        SubcarrierDemodulator.WrapIfComplex(received, new FrameTracker(this, Head, streams: 1, _ => new OokBodyReader(this), sink));
 
-    /// <summary>Writes the head as +-1.</summary>
-    public void WriteHead(FrameHeader header, Span<float> symbols)
+    private sealed class Modulator(OokScheme scheme) : IModulator
     {
-        Preamble.CopyTo(symbols);
-        Span<ulong> codeword = stackalloc ulong[PackedBits.Words(HeaderCodec.CodeBits)];
-        HeaderCodec.Encode(header, codeword);
-        for (int start = PreambleSymbols; start < HeadSymbols; start += HeaderCodec.CodeBits)
+        // The padding after the body alternates, and is never overwritten.
+        private readonly float[] _symbols = [.. Enumerable.Range(0, scheme.FrameSymbols).Select(i => i % 2 == 0 ? -1f : 1f)];
+
+        public void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame)
         {
-            Antipodal.FromBits(codeword, -1, symbols.Slice(start, HeaderCodec.CodeBits));
+            scheme.Head.WriteSymbols(header, _symbols);
+            Antipodal.FromBits(body, -1, _symbols.AsSpan(scheme.Head.Symbols, scheme.BodyBits));
+            Pulses.Hold(_symbols, scheme.Head.SamplesPerSymbol, frame.Plane(0));
         }
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Dsp;
+using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Ook;
 
@@ -11,9 +12,7 @@ namespace FsoLink.Modem.Ook;
 /// </summary>
 internal sealed class SoftSlicer(int frameSymbols)
 {
-    /// <summary>Keeps a burst of confident nonsense, such as follows lost samples, from outvoting the sound bits of a codeword.</summary>
-    public const float MaxLlr = 16;
-
+    private const float MaxLlr = IBodyReader.MaxLlr;
     private const int Block = OokScheme.BlockSymbols;
 
     // Each block further away counts this much less. It averages about 110 symbols, which costs 0.06 dB.

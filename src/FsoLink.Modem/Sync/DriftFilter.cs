@@ -12,6 +12,8 @@ internal struct DriftFilter(double phaseWander, double rateWander)
 
     public double PhaseVariance { get; set; }
 
+    public readonly double RateError => Math.Sqrt(Math.Max(0, _rateVariance));
+
     public void Restart(double phaseError, double rateError) => (PhaseVariance, _covariance, _rateVariance) = (phaseError * phaseError, 0, rateError * rateError);
 
     public void Advance(double steps)

@@ -15,6 +15,7 @@ internal sealed class PreambleSearch
 
     private const double ThresholdSigmas = 4.5;
 
+    private readonly SampleHistory _stream;
     private readonly SymbolSampler _sampler;
     private readonly int _samplesPerSymbol;
     private readonly float[] _preamble, _symbols, _sums, _squares;
@@ -23,12 +24,12 @@ internal sealed class PreambleSearch
     private long _start;
     private int _steps, _nextStep;
 
-    /// <param name="sampler">The stream.</param>
+    /// <param name="stream">The stream.</param>
     /// <param name="samplesPerSymbol">Of the stream.</param>
     /// <param name="preamble">As many +1 as -1, and a power of two in all.</param>
-    public PreambleSearch(SymbolSampler sampler, int samplesPerSymbol, float[] preamble)
+    public PreambleSearch(SampleHistory stream, int samplesPerSymbol, float[] preamble)
     {
-        (_sampler, _samplesPerSymbol, _preamble) = (sampler, samplesPerSymbol, preamble);
+        (_stream, _sampler, _samplesPerSymbol, _preamble) = (stream, new SymbolSampler(samplesPerSymbol), samplesPerSymbol, preamble);
         int padded = WindowSymbols + preamble.Length + 4 * Lanes.Widest;
         (_symbols, _sums, _squares) = (new float[padded], new float[padded], new float[padded]);
         _scores = [new float[padded], new float[padded]];
@@ -47,7 +48,7 @@ internal sealed class PreambleSearch
         bool anyHigh = false;
         for (int half = 0; half < 2; half++)
         {
-            _sampler.Read(PositionOf(half), _sampler.SampleAt(startSample), _symbols.AsSpan(0, positions + _preamble.Length));
+            _sampler.Read(_stream, PositionOf(half), _stream[startSample], _symbols.AsSpan(0, positions + _preamble.Length));
             anyHigh |= Score(_scores[half].AsSpan(0, positions));
         }
 

@@ -3,6 +3,8 @@ namespace FsoLink.Modem.Sync;
 /// <summary>An instant in a stream. Its fraction keeps full precision however long the stream runs.</summary>
 internal readonly record struct SamplePosition(long Whole, double Fraction = 0)
 {
+    public static double operator -(SamplePosition later, SamplePosition earlier) => later.Whole - earlier.Whole + (later.Fraction - earlier.Fraction);
+
     public static SamplePosition operator +(SamplePosition position, double samples)
     {
         double sum = position.Fraction + samples, whole = Math.Floor(sum);

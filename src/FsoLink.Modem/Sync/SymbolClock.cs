@@ -11,6 +11,9 @@ internal sealed class SymbolClock(int samplesPerSymbol)
     /// <summary>In symbols squared.</summary>
     public double PhaseVariance => _filter.PhaseVariance;
 
+    /// <summary>The standard error of <see cref="Rate"/>.</summary>
+    public double RateError => _filter.RateError;
+
     /// <summary>Where the next symbol starts.</summary>
     public SamplePosition Position { get; private set; }
 

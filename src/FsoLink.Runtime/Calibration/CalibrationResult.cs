@@ -1,10 +1,11 @@
 using System.Text.Json.Nodes;
+using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Calibration;
 
 /// <summary>One bias and drive level, and what the real receiver made of frames sent with them.</summary>
-internal sealed record OperatingPoint(double? BiasAmps, double DriveLevel, double? SnrDb, double ClippedFraction);
+internal sealed record OperatingPoint(double? BiasAmps, double DriveLevel, double? SnrDb, double ClippedFraction, double[]? SubcarrierSnrDb);
 
 /// <summary>The gain at one drive level or bias, relative to the best.</summary>
 internal readonly record struct GainPoint(double Setting, double GainDb);
@@ -42,6 +43,7 @@ internal sealed record CalibrationResult(double SampleRate, double DelaySamples,
         json["current"] = Best?.BiasAmps;
         json["driveLevel"] = Best?.DriveLevel;
         json["snrDb"] = Best?.SnrDb;
+        json[OfdmDesign.SnrField] = JsonOutput.Decibels(Best?.SubcarrierSnrDb);
         json["response"] = JsonOutput.Array(Response, point => Gain("frequency", point.CyclesPerSample * SampleRate, point.GainDb));
         json["gainByDriveLevel"] = JsonOutput.Array(GainByDrive, point => Gain("driveLevel", point.Setting, point.GainDb));
         json["gainByCurrent"] = JsonOutput.Array(GainByBias, point => Gain("current", point.Setting, point.GainDb));

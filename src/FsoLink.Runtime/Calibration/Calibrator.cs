@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Modem;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
@@ -102,8 +103,8 @@ internal sealed class Calibrator
     }
 
     // Where the modulation gain is unknown, nothing says that more than the user's own level is safe.
-    private double MostDrive(double? biasAmps) => LimitAmps is { } limit && ModulationAmps is > 0 and var gain
-        ? Math.Floor(1000 * Math.Min(1, Math.Min(limit - biasAmps!.Value, biasAmps.Value) / (gain * _design.PeakPerDriveLevel)) + 1e-6) / 1000
+    private double MostDrive(double? biasAmps) => LimitAmps is { } limit && ModulationAmps is > 0 and var gain && _design.PeakPerDriveLevel > 0
+        ? Math.Floor(1000 * Math.Min(1, Math.Min((limit - biasAmps!.Value) / _design.PeakPerDriveLevel, biasAmps.Value) / gain) + 1e-6) / 1000
         : _design.Hardware.IsSimulated ? 1 : ProfileDrive;
 
     // For the same reason, it then goes no higher than the user's own bias.
@@ -197,11 +198,15 @@ internal sealed class Calibrator
         transmitter.Level = level;
         var burst = new SampleBlock(_design.Scheme.DriveLayout, (SnrFrames + FrameFormat.LeadInFrames) * _design.Scheme.FrameSamples);
         transmitter.Read(burst, burst.Capacity);
-        SampleBlock echo = _prober.Exchange(burst.Real(0).ToArray(), ListenSamples).Samples;
+        SampleBlock echo = _prober.Exchange(burst, ListenSamples).Samples;
         var tally = new FrameTally(() => SnrFrames);
         var receiver = new Receiver(_design.Format, _design.Scheme, echo.Layout, new InlineDecoder(_design.Format, tally));
         receiver.Push(echo);
         receiver.Finish();
-        return new OperatingPoint(biasAmps, level, tally.Received > SnrFrames / 2 ? receiver.Status.SnrDb : null, (double)receiver.Status.ClippedValues / (burst.Length * echo.Layout.Planes));
+
+        // OFDM lives in its band and suffers from distortion, which the head's SNR knows little of.
+        SubcarrierQuality? subcarriers = receiver.Status.Subcarriers is { IsMeasured: true } quality ? quality : null;
+        double? snrDb = subcarriers is not null ? -20 * Math.Log10(subcarriers.Evm) : tally.Received > SnrFrames / 2 ? receiver.Status.SnrDb : null;
+        return new OperatingPoint(biasAmps, level, snrDb, (double)receiver.Status.ClippedValues / (burst.Length * echo.Layout.Planes), subcarriers?.SnrDb());
     }
 }

@@ -21,7 +21,7 @@ internal sealed class Prober : IDrive, IDisposable
     private readonly IFrontEnd _frontEnd;
     private readonly SampleBlock _drive, _block;
     private readonly CancellationToken _cancellation;
-    private float[] _burst = [];
+    private SampleBlock _burst = new(SampleLayout.SingleReal, 0);
     private int _burstSent;
     private long _samplesSent, _samplesRead, _echoFirstSample;
     private SampleBlock? _echo;
@@ -39,8 +39,16 @@ internal sealed class Prober : IDrive, IDisposable
         }
     }
 
-    /// <summary>Sends a burst from the first laser, and listens from its start until <paramref name="listenSamples"/> after its end.</summary>
+    /// <summary>Sends a burst from the first laser alone.</summary>
     public Echo Exchange(float[] burst, int listenSamples)
+    {
+        var block = new SampleBlock(SampleLayout.SingleReal, burst.Length) { Length = burst.Length };
+        burst.CopyTo(block.Plane(0));
+        return Exchange(block, listenSamples);
+    }
+
+    /// <summary>Sends a burst, and listens from its start until <paramref name="listenSamples"/> after its end.</summary>
+    public Echo Exchange(SampleBlock burst, int listenSamples)
     {
         // The two counts can be apart by a start-up offset of either sign, so listening begins a little early.
         int early = listenSamples / 4;
@@ -78,8 +86,12 @@ internal sealed class Prober : IDrive, IDisposable
         lock (_lock)
         {
             int count = Math.Min(_drive.Length, _burst.Length - _burstSent);
-            _drive.Plane(0).Clear();
-            _burst.AsSpan(_burstSent, count).CopyTo(_drive.Plane(0));
+            for (int plane = 0; plane < _drive.Layout.Planes; plane++)
+            {
+                _drive.Plane(plane).Clear();
+                (plane < _burst.Layout.Planes ? _burst.Plane(plane).Slice(_burstSent, count) : []).CopyTo(_drive.Plane(plane));
+            }
+
             (_burstSent, _samplesSent) = (_burstSent + count, _samplesSent + _drive.Length);
             return _disposed ? null : _drive;
         }

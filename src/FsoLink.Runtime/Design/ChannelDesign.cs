@@ -1,3 +1,4 @@
+using FsoLink.Dsp;
 using FsoLink.Hardware.Simulation;
 using FsoLink.Modem;
 using FsoLink.Optics;
@@ -51,7 +52,7 @@ internal sealed class ChannelDesign
     public FadingModel Fading(double stepsPerSecond, int stepsPerSymbol) =>
         new(_turbulence.Value, _pointing, HasMemory ? new CoherenceFilter(_profile.Get(Keys.CoherenceTime) * stepsPerSecond) : null, stepsPerSymbol);
 
-    public BenchModel Bench(IScheme scheme)
+    public BenchModel Bench(IScheme scheme, int samplesPerFade)
     {
         double rate = _profile.Get(Keys.SampleRate);
         if (_profile.Get(Keys.Delay) * rate > MaxDelaySamples)
@@ -71,7 +72,10 @@ internal sealed class ChannelDesign
                 OrInfinite(Keys.LaserSaturation),
                 Math.Pow(10, OrInfinite(Keys.ExtinctionRatio) / 10),
                 OrInfinite(Keys.LaserBandwidth) / rate),
-            Fading = Fading(rate, _profile.Get(Keys.SamplesPerSymbol)),
+            Fading = Fading(rate, samplesPerFade),
+            Modulator = scheme.Field is { } field ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, _profile.Get(Keys.ModulatorDepth)) : null,
+            PeakIntensity = scheme.PeakIntensity,
+            Interpolator = SincInterpolator.For(scheme.HighestCyclesPerSample),
             BlockagePeriodSamples = (long)Math.Round(_profile.Get(Keys.BlockagePeriod) * rate),
             BlockedSamples = (long)Math.Round(_profile.Get(Keys.BlockageDuration) * rate),
             DelaySamples = _profile.Get(Keys.Delay) * rate,

@@ -1,8 +1,8 @@
 using FsoLink.Captures;
 using FsoLink.Coding;
 using FsoLink.Coding.Interleaving;
-using FsoLink.Coding.Polar;
 using FsoLink.Dsp;
+using FsoLink.Hardware.Simulation;
 using FsoLink.Modem;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime.Settings;
@@ -12,30 +12,26 @@ namespace FsoLink.Runtime.Design;
 /// <summary>A profile, checked as a whole and turned into the code, frame format and scheme that both ends use.</summary>
 internal sealed class LinkDesign
 {
-    private const int DefaultUncodedBits = 1024;
-
     private readonly Lazy<IBlockCode> _code;
     private readonly Lazy<FrameFormat> _format;
     private readonly IScheme? _scheme;
 
     /// <param name="profile">The settings.</param>
-    /// <param name="informationSet">A recording's polar positions, which replace the construction.</param>
+    /// <param name="storedCode">What a recording holds of the code.</param>
     /// <param name="cancellation">Stops a long construction.</param>
-    public LinkDesign(LinkProfile profile, string? informationSet = null, CancellationToken cancellation = default)
+    public LinkDesign(LinkProfile profile, string? storedCode = null, CancellationToken cancellation = default)
     {
         Profile = profile;
         Channel = new ChannelDesign(profile);
         Hardware = new HardwareDesign(profile);
         Modulation = Modulations.Of(profile);
-        Polar = profile.Get(Keys.CodeKind) == "polar" ? new PolarDesign(profile, Channel, Modulation.Symbols) : null;
-        MessageBits = Polar?.MessageBits ?? profile.Find(Keys.CodeK) ?? profile.Find(Keys.CodeN) ?? DefaultUncodedBits;
-        CodeBits = Polar?.Length ?? MessageBits;
-        _code = new(() => Polar is null ? new Uncoded(MessageBits) : Polar.Build(informationSet, cancellation));
+        CodeDesign = Codes.Of(new CodeContext(profile, Channel, Modulation.Symbols, storedCode));
+        _code = new(() => CodeDesign.Build(cancellation));
 
         Codewords = ResolveCodewords();
-        _scheme = Modulation.Waveform?.Invoke(profile, Codewords * CodeBits, (double)MessageBits / CodeBits);
+        _scheme = Modulation.Waveform?.Invoke(Codewords * CodeBits, (double)MessageBits / CodeBits);
         InterleaverDepthFrames = ResolveInterleaverDepth();
-        _format = new(() => new FrameFormat(Code, Codewords, InterleaverDepthFrames));
+        _format = new(() => new FrameFormat(Code, Codewords, InterleaverDepthFrames, InterleaverDegree > 1));
     }
 
     public LinkProfile Profile { get; }
@@ -46,11 +42,14 @@ internal sealed class LinkDesign
 
     public Modulation Modulation { get; }
 
-    public PolarDesign? Polar { get; }
+    public ICodeDesign CodeDesign { get; }
 
-    public int MessageBits { get; }
+    public int MessageBits => CodeDesign.MessageBits;
 
-    public int CodeBits { get; }
+    public int CodeBits => CodeDesign.CodeBits;
+
+    /// <summary>The codewords that are sent bit by bit in turn: all of a frame's, or 1 if there is no block interleaver.</summary>
+    public int InterleaverDegree => Profile.Get(Keys.InterleaverDegree) > 1 ? Codewords : 1;
 
     public int Codewords { get; }
 
@@ -64,12 +63,12 @@ internal sealed class LinkDesign
     public IScheme Scheme => _scheme ?? throw new SettingsException(
         $"{Keys.ModulationKind.Key} {Profile.Get(Keys.ModulationKind)} has no waveform, so profile {Profile.Name} works at symbol fidelity only: use 'fsolink sweep', or ook.");
 
+    public BenchModel BenchModel => Channel.Bench(Scheme, Modulation.Symbols.SamplesPerFade);
+
     public double SampleRate => Profile.Get(Keys.SampleRate);
 
-    public double SymbolRate => SampleRate / Profile.Get(Keys.SamplesPerSymbol);
-
-    /// <summary>How far the drive can rise above its mean, per unit of frontEnd.driveLevel.</summary>
-    public double PeakPerDriveLevel => IsOnSubcarrier ? 1 : 2 - 2 / Scheme.PeakIntensity;
+    /// <summary>How far the drive can rise above its mean, per unit of frontEnd.driveLevel. A modulator's never reaches the laser.</summary>
+    public double PeakPerDriveLevel => Scheme.Field is not null ? 0 : IsOnSubcarrier ? 1 : 2 - 2 / Scheme.PeakIntensity;
 
     /// <summary>The same in DAC full scales. It is what counts against a laser's limit, whether the drive is AC- or DC-coupled.</summary>
     public double DrivePeak => PeakPerDriveLevel * Math.Min(1, Profile.Get(Keys.DriveLevel));
@@ -77,7 +76,7 @@ internal sealed class LinkDesign
     public bool IsOnSubcarrier => Profile.Get(Keys.Frequency) > 0;
 
     /// <summary>One frame's time on the air.</summary>
-    public double FrameSeconds => _scheme is null ? Codewords * CodeBits / SymbolRate : _scheme.FrameSamples / SampleRate;
+    public double FrameSeconds => (_scheme?.FrameSamples ?? (double)Codewords * CodeBits * Modulation.Symbols.SamplesPerFade) / SampleRate;
 
     /// <summary>How many neighbouring frames one fade can reach: its own length, both sides of its deepest point, and the interleaver's.</summary>
     public double FramesPerFade => 2 * Profile.Get(Keys.CoherenceTime) / FrameSeconds + InterleaverDepthFrames;
@@ -87,10 +86,7 @@ internal sealed class LinkDesign
     /// <summary>The SNR less Eb/N0. Eb is per bit of code.k, at every fidelity.</summary>
     public double SnrOverEbN0Db => 10 * Math.Log10(Modulation.Symbols.SnrAtUnitCodedBitEnergy * MessageBits / CodeBits);
 
-    public string CodeDescription => Polar is null
-        ? $"no code, blocks of {MessageBits} bits"
-        : $"polar ({CodeBits},{MessageBits}) {Polar.Construction}{(Polar.Crc == CrcKind.None ? "" : " with " + Profile.Get(Keys.CodeCrc))}, "
-            + (Profile.Get(Keys.CodeDecoder) == "scl" ? $"list {Profile.Get(Keys.CodeList)}" : "SC");
+    public string Description => (Modulation.Description is { } modulation ? modulation + ", " : "") + CodeDesign.Description + (InterleaverDegree > 1 ? $", block interleaver of degree {InterleaverDegree}" : "");
 
     public Transmitter CreateTransmitter(IPayloadSource source, long extraTailFrames) =>
         new(Format, Scheme, source, extraTailFrames) { Level = Profile.Get(Keys.DriveLevel), RemovesMean = IsOnSubcarrier };
@@ -106,14 +102,14 @@ internal sealed class LinkDesign
     public LinkMetadata ToMetadata(long? framesSent)
     {
         LinkProfile pinned = Profile.With(Keys.CodeN, CodeBits).With(Keys.CodeK, MessageBits).With(Keys.FrameCodewords, Codewords).With(Keys.Preset, "");
-        pinned = Polar is null ? pinned : pinned.With(Keys.CodeDesignSnr, Polar.DesignSnrDb);
-        return new LinkMetadata(pinned.ToJsonElement(), Code is PolarCode polar ? PolarDesign.ToHexMask(polar) : null, framesSent);
+        return new LinkMetadata(Modulation.Pin(CodeDesign.Pin(pinned)).ToJsonElement(), CodeDesign.Store(Code), framesSent);
     }
 
     private int ResolveCodewords()
     {
         int fewest = FrameFormat.FewestCodewords(MessageBits), most = FrameFormat.MaxBodyBits / CodeBits;
-        int codewords = Profile.Find(Keys.FrameCodewords) ?? fewest;
+        int degree = Profile.Get(Keys.InterleaverDegree), codewords = Profile.Find(Keys.FrameCodewords) ?? Math.Max(fewest, degree);
+        Profile.Require(Keys.InterleaverDegree, degree <= most && (degree == 1 || codewords == Math.Max(fewest, degree)), $"up to {most}, and the same as {Keys.FrameCodewords.Key} if that is set");
         return codewords >= fewest && codewords <= most
             ? codewords
             : throw new SettingsException($"{Keys.FrameCodewords.Key} cannot be {codewords}. Allowed with this code: {fewest} to {most}.");

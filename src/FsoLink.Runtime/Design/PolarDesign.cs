@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using FsoLink.Coding;
 using FsoLink.Coding.Polar;
@@ -11,20 +12,22 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Design;
 
 /// <summary>The polar code that a profile describes.</summary>
-internal sealed class PolarDesign
+internal sealed class PolarDesign : ICodeDesign
 {
     /// <summary>Both ends must build the same code, so its Monte Carlo does not follow the run's seed.</summary>
     public const ulong ConstructionSeed = 0;
 
     private const int DefaultLength = 1024;
 
+    private readonly CodeContext _context;
     private readonly LinkProfile _profile;
-    private readonly ChannelDesign _channel;
-    private readonly ISymbolModel _symbols;
+    private readonly PolarDecoding _decoding;
 
-    public PolarDesign(LinkProfile profile, ChannelDesign channel, ISymbolModel symbols)
+    public PolarDesign(CodeContext context)
     {
-        (_profile, _channel, _symbols) = (profile, channel, symbols);
+        LinkProfile profile = _profile = context.Profile;
+        _context = context;
+        _decoding = context.Decoder("sc", "scl") == "scl" ? new(profile.Get(Keys.CodeList), profile.Get(Keys.CodeAdaptive)) : PolarDecoding.SuccessiveCancellation;
         Length = profile.Find(Keys.CodeN) ?? DefaultLength;
         if (!BitOperations.IsPow2(Length) || Length is < PolarCode.MinLength or > PolarCode.MaxLength)
         {
@@ -49,6 +52,11 @@ internal sealed class PolarDesign
 
     public int MessageBits { get; }
 
+    public int CodeBits => Length;
+
+    public string Description =>
+        $"polar ({CodeBits},{MessageBits}) {Construction}{(Crc == CrcKind.None ? "" : " with " + _profile.Get(Keys.CodeCrc))}, {(_decoding.ListSize > 1 ? $"list {_decoding.ListSize}" : "SC")}";
+
     public CrcKind Crc { get; }
 
     public string Construction => _profile.Get(Keys.CodeConstruction);
@@ -65,12 +73,10 @@ internal sealed class PolarDesign
 
     private double DesignSnr => Math.Pow(10, DesignSnrDb / 10);
 
-    /// <summary>Whether two profiles ask for the same information positions.</summary>
-    public static bool SamePositions(LinkProfile first, LinkProfile second) =>
-        new Setting[] { Keys.CodeKind, Keys.CodeN, Keys.CodeK, Keys.CodeCrc, Keys.CodeConstruction, Keys.CodeBeta, Keys.CodeSwitchSnr, Keys.CodeDesignSnr, Keys.CodeTrials, Keys.CodeFile }
-            .All(setting => first.Agrees(second, setting));
+    /// <summary>The information positions, as a hexadecimal mask.</summary>
+    public string Store(IBlockCode code) => Convert.ToHexStringLower(MemoryMarshal.AsBytes(((PolarCode)code).InformationMask)[..(code.CodeBits / 8)]);
 
-    public static string ToHexMask(PolarCode code) => Convert.ToHexStringLower(MemoryMarshal.AsBytes(code.InformationMask)[..(code.CodeBits / 8)]);
+    public LinkProfile Pin(LinkProfile profile) => profile.With(Keys.CodeDesignSnr, DesignSnrDb);
 
     /// <summary>All positions, least reliable first.</summary>
     public int[] Order(CancellationToken cancellation) => Construction switch
@@ -84,56 +90,50 @@ internal sealed class PolarDesign
         _ => ReadSequence(),
     };
 
-    /// <summary>Builds the code, on positions from <see cref="ToHexMask"/> if they are given.</summary>
-    public PolarCode Build(string? hexMask, CancellationToken cancellation)
-    {
-        PolarDecoding decoding = _profile.Get(Keys.CodeDecoder) == "scl" ? new(_profile.Get(Keys.CodeList), _profile.Get(Keys.CodeAdaptive)) : PolarDecoding.SuccessiveCancellation;
-        int[] positions = hexMask is null ? Order(cancellation)[^(MessageBits + (int)Crc)..] : FromHexMask(hexMask);
-        return new PolarCode(Length, positions, Crc, _profile.Get(Keys.CodeSystematic), decoding);
-    }
+    public IBlockCode Build(CancellationToken cancellation) => new PolarCode(
+        Length, _context.Stored is { } mask ? FromHexMask(mask) : Order(cancellation)[^(MessageBits + (int)Crc)..], Crc, _profile.Get(Keys.CodeSystematic), _decoding);
 
     /// <summary>Simulates the bit channels at the design SNR, with independent fades.</summary>
-    public BitChannelSurvey Survey(ulong seed, CancellationToken cancellation)
-    {
-        IFading fading = _channel.IndependentFading().Create(seed);
-        var noise = new VectorRandom(VectorRandom.DeriveSeed(seed, ulong.MaxValue));
-        var zeros = new ulong[PackedBits.Words(Length)];
-        var fades = new float[Length];
-        double snr = DesignSnr;
-        void Transmit(Span<float> llrs)
-        {
-            for (int start = 0; start < llrs.Length; start += Length)
-            {
-                fading.Fill(fades);
-                _symbols.Transmit(zeros, fades, snr, noise, llrs.Slice(start, Length));
-            }
-        }
+    public BitChannelSurvey Survey(ulong seed, CancellationToken cancellation) => new(Length, _profile.Get(Keys.CodeTrials), ZeroWords(seed), cancellation);
 
-        return new BitChannelSurvey(Length, _profile.Get(Keys.CodeTrials), Transmit, cancellation);
+    // Random bits go through the modulation, and their LLRs are turned as if all had been 0.
+    private ZeroWordLlrSource ZeroWords(ulong seed)
+    {
+        ISymbolLink link = _context.Symbols.CreateLink(Length);
+        IFading fading = _context.Channel.IndependentFading().Create(seed);
+        var noise = new VectorRandom(VectorRandom.DeriveSeed(seed, ulong.MaxValue));
+        var random = new SplitMix64(seed);
+        (ulong[] bits, float[] signs, float[] fades, double snr) = (new ulong[PackedBits.Words(Length)], new float[Length], new float[link.Fades], DesignSnr);
+        return llrs =>
+        {
+            for (; !llrs.IsEmpty; llrs = llrs[Length..])
+            {
+                random.Fill(bits);
+                fading.Fill(fades);
+                link.Transmit(bits, fades, snr, noise, llrs[..Length]);
+                Antipodal.FromBits(bits, 1, signs);
+                TensorPrimitives.Multiply(llrs[..Length], signs, llrs);
+            }
+        };
     }
 
-    // ln E[exp(-h^2 SNR / 2)], summed about its largest term so that a high SNR does not underflow.
+    // ln E[sech(LLR / 2)], summed about its largest term so that a high SNR does not underflow. For BPSK alone it is -SNR / 2.
     private double LogBhattacharyya()
     {
-        FadingModel model = _channel.IndependentFading();
-        var fades = new float[model.IsSteady ? 1 : 1 << 16];
-        model.Create(ConstructionSeed).Fill(fades);
-        double halfSnr = DesignSnr / 2, deepest = fades.Min(), largest = -deepest * deepest * halfSnr;
-        return largest + Math.Log(fades.Average(fade => Math.Exp(-(double)fade * fade * halfSnr - largest)));
+        if (_context.Symbols is BinarySymbolModel && _context.Channel.IndependentFading().IsSteady)
+        {
+            return -DesignSnr / 2;
+        }
+
+        var llrs = new float[1 << 17];
+        ZeroWords(ConstructionSeed)(llrs);
+        double[] terms = Array.ConvertAll(llrs, llr => Math.Log(2) - Math.Abs(llr) / 2.0 - Math.Log(1 + Math.Exp(-Math.Abs(llr))));
+        double largest = terms.Max();
+        return Math.Min(-1e-9, largest + Math.Log(terms.Average(term => Math.Exp(term - largest))));
     }
 
-    private int[] ReadSequence()
-    {
-        string path = _profile.Get(Keys.CodeFile);
-        try
-        {
-            return path.Length > 0 ? SequenceFile.Read(path, Length) : throw new SettingsException($"{Keys.CodeConstruction.Key} is file, so {Keys.CodeFile.Key} must name a sequence file.");
-        }
-        catch (Exception error) when (error is InvalidDataException or IOException)
-        {
-            throw new SettingsException($"{Keys.CodeFile.Key}: {error.Message}", error);
-        }
-    }
+    private int[] ReadSequence() => _context.ReadFile(path =>
+        path.Length > 0 ? SequenceFile.Read(path, Length) : throw new SettingsException($"{Keys.CodeConstruction.Key} is file, so {Keys.CodeFile.Key} must name a sequence file."));
 
     private int[] FromHexMask(string hexMask)
     {

@@ -34,8 +34,8 @@ internal static class InlineLink
         if (design.Scheme.FrameSamples <= 16 * BlockSamples)
         {
             LinkProfile quick = design.Profile.With("interleaver.span=0", "frontEnd.delay=0", "frontEnd.carrierOffsetPpm=0");
-            var rehearsal = new LinkDesign(quick, design.ToMetadata(null).InformationSet);
-            Run(rehearsal, rehearsal.Channel.Bench(rehearsal.Scheme), frames: 2, seed: 0, CancellationToken.None);
+            var rehearsal = new LinkDesign(quick, design.ToMetadata(null).Code);
+            Run(rehearsal, rehearsal.BenchModel, frames: 2, seed: 0, CancellationToken.None);
         }
     }
 

@@ -76,6 +76,7 @@ internal sealed class ReceivePipeline
         ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
         NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
         CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * _design.SampleRate,
+        Subcarriers = Signal.Subcarriers is { IsMeasured: true } quality ? quality : null,
         Lasers = Bench?.Lasers?.States ?? [],
         Underflows = Capture.Underflows,
         Samples = Capture.Samples,

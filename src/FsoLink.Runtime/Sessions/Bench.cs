@@ -40,7 +40,7 @@ internal sealed class Bench : IFrontEnd, IClosable
             return;
         }
 
-        BenchModel model = design.Channel.Bench(design.Scheme);
+        BenchModel model = design.BenchModel;
         Func<double>? bias = design.Profile.Get(Keys.LaserDriver) == HardwareDesign.SimulatedDriver ? () => Lasers!.BiasAmps : null;
         _frontEnd = new SimulatedFrontEnd(new SimulatedBench(model, BlockSamples, seed) { BiasAmps = bias }, options.Unpaced ? null : design.SampleRate);
         (MostDelaySamples, TailFrames) = (model.DelaySamples, InlineLink.TailFramesToCover(design, model));

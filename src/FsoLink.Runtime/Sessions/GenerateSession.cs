@@ -14,7 +14,7 @@ internal static class GenerateSession
     public static CaptureInfo Run(LinkDesign design, RunOptions options, string path, CancellationToken cancellation)
     {
         // An SDR takes complex samples, with the drive on I.
-        SampleLayout layout = design.Scheme.DriveLayout with { IsComplex = CaptureFormats.RawTypeToWrite(path)?.IsComplex ?? design.IsOnSubcarrier };
+        SampleLayout layout = design.Scheme.DriveLayout with { IsComplex = design.Scheme.DriveLayout.IsComplex || (CaptureFormats.RawTypeToWrite(path)?.IsComplex ?? design.IsOnSubcarrier) };
         IPayloadSource source = PayloadPlan.Source(design, options, isRealTime: false);
         using CancellationTokenRegistration registration = cancellation.Register(() => (source as IClosable)?.Close());
         Transmitter transmitter = design.CreateTransmitter(source, extraTailFrames: 0);

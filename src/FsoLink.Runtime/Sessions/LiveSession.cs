@@ -82,7 +82,7 @@ internal sealed class LiveSession
         }
 
         TransferResult? transfer = _options.Role == LinkRole.Transmit ? null : delivery.Finish(expected: _source?.IsStream == true);
-        return pipeline.Report(sent) with { Transfer = transfer, Interrupted = !pipeline.Capture.ReachedEnd, Fault = fault ?? _stages.Fault };
+        return pipeline.Report(sent) with { Transfer = transfer, Drive = _transmitter?.Statistics, Interrupted = !pipeline.Capture.ReachedEnd, Fault = fault ?? _stages.Fault };
     }
 
     // The count of frames sent is the bench's bookkeeping. The receiver does not see it.

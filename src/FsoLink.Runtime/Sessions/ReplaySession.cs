@@ -25,8 +25,8 @@ internal static class ReplaySession
                 + $"Set {Keys.SampleRate.Key} to the file's rate, and {Keys.SamplesPerSymbol.Key} to match.");
         }
 
-        bool sameCode = RecordedProfile(capture) is { } recorded && PolarDesign.SamePositions(recorded, profile);
-        return new LinkDesign(profile, sameCode ? capture.Link!.InformationSet : null, cancellation);
+        bool sameCode = RecordedProfile(capture) is { } recorded && Codes.AreSame(recorded, profile);
+        return new LinkDesign(profile, sameCode ? capture.Link!.Code : null, cancellation);
     }
 
     public static LinkReport Run(CaptureInfo capture, LinkDesign design, int channel, RunOptions options, CancellationToken cancellation)

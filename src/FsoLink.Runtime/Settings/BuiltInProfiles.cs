@@ -10,6 +10,10 @@ internal static class BuiltInProfiles
     public static IReadOnlyList<BuiltInProfile> All { get; } =
     [
         new(DefaultName, "On-off keying with a (1024,512) STPO polar code, through weak turbulence."),
+        Ofdm("biased", "OFDM over a bias that all but avoids clipping", snrDb: 34),
+        Ofdm("clipped", "OFDM over a small bias, clipped at zero", snrDb: 28),
+        Ofdm("unclipped", "Single-sideband OFDM in the optical field, by a Mach-Zehnder modulator", snrDb: 26),
+        Ofdm("aco", "Asymmetrically clipped OFDM on the odd subcarriers, with no bias", snrDb: 22),
         new(
             "bpsk-awgn",
             "BPSK in Gaussian noise, to compare codes with published curves. Symbol fidelity only.",
@@ -20,4 +24,7 @@ internal static class BuiltInProfiles
 
     public static SettingsException Unknown(string name) => new(
         $"'{Setting.Shorten(name)}' is neither a built-in profile nor a file. Built in: {string.Join(", ", All.Select(profile => profile.Name))}.");
+
+    private static BuiltInProfile Ofdm(string scheme, string description, int snrDb) => new(
+        $"ofdm-{scheme}", $"{description}: QPSK, (4320,3242) LDPC code.", "modulation.kind=ofdm", $"modulation.scheme={scheme}", "code.kind=ldpc", "frontEnd.sampleRate=10MS/s", $"channel.snrDb={snrDb}");
 }

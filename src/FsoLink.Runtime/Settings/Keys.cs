@@ -9,7 +9,7 @@ namespace FsoLink.Runtime.Settings;
 /// <summary>Every setting. Keys are promised for good; the defaults are the ook-polar profile.</summary>
 internal static class Keys
 {
-    public static readonly Setting<string> CodeKind = Choice("code.kind", "polar", ["none", "polar"], "The error-correcting code.");
+    public static readonly Setting<string> CodeKind = Choice("code.kind", "polar", Codes.Kinds, "The error-correcting code.");
     public static readonly Setting<int> CodeN = Whole("code.n", Auto, 1, 65536, "Codeword length. Polar: a power of two from 16 to 32768; auto is 1024.");
     public static readonly Setting<int> CodeK = Whole("code.k", Auto, 1, 65536, "Message bits per codeword; auto is half of n. With no code, the block length.");
     public static readonly Setting<string> CodeConstruction = Choice(
@@ -19,19 +19,46 @@ internal static class Keys
     public static readonly Setting<double> CodeDesignSnr = Number(
         "code.designSnrDb", Auto, Unit.Decibels, -50, 300, "The SNR that the code is built for. Auto is channel.snrDb, or each point of a sweep.");
     public static readonly Setting<int> CodeTrials = Whole("code.trials", "20000", 16, 1_000_000_000, "Codewords simulated by monte-carlo and by the STPO procedure.");
-    public static readonly Setting<string> CodeFile = Text("code.file", "a path", "A reliability sequence. Setting it selects construction file.");
+    public static readonly Setting<string> CodeFile = Text("code.file", "a path", "Polar: a reliability sequence, which selects construction file. LDPC: a matrix as .alist or .qc.");
     public static readonly Setting<bool> CodeSystematic = Flag("code.systematic", "false", "Whether the message appears in the codeword.");
     public static readonly Setting<string> CodeCrc = Choice("code.crc", "none", ["none", "crc16", "crc32"], "A CRC in further positions of each codeword, by which scl picks from its list.");
-    public static readonly Setting<string> CodeDecoder = Choice("code.decoder", "sc", ["sc", "scl"], "Successive cancellation, or its list form.");
+    public static readonly Setting<string> CodeDecoder = Choice("code.decoder", Auto, ["sc", "scl", "min-sum", "sum-product"], "Polar: sc (auto) or its list form. LDPC: min-sum (auto) or sum-product.");
     public static readonly Setting<int> CodeList = Whole("code.list", "8", 1, PolarDecoding.MaxListSize, "List size. Setting it selects decoder scl.");
     public static readonly Setting<bool> CodeAdaptive = Flag("code.adaptive", "true", "Grow the list only while code.crc fails.");
+    public static readonly Setting<string> CodeSchedule = Choice("code.schedule", Auto, ["flooding", "layered"], "LDPC. Auto is layered for min-sum, which is the fast one, and flooding for sum-product.");
+    public static readonly Setting<int> CodeIterations = Whole("code.iterations", Auto, 1, 10_000, "The most that a decoder runs. Auto is 25 for min-sum and 50 for sum-product.");
+    public static readonly Setting<bool> CodeEarlyStop = Flag("code.earlyStop", "true", "Stop iterating once every check holds.");
+    public static readonly Setting<double> CodeScale = Number("code.scale", "0.75", Unit.None, 0.1, 1, "Min-sum's normalisation.");
+    public static readonly Setting<int> CodePrime = Whole("code.prime", "19", 3, 127, "Of the block-circulant LDPC code, whose circulants have p^2 - 1 rows.");
+    public static readonly Setting<int> CodeBlockRows = Whole("code.blockRows", "3", 1, 32, "Its rows of circulants.");
+    public static readonly Setting<int> CodeBlockColumns = Whole("code.blockColumns", Auto, 2, 127, "Its columns of circulants, up to the prime. Auto is 12 where that fits.");
+    public static readonly Setting<string> CodeExponents = Text("code.exponents", "a list", "Its shifts, one for each column. Empty takes them from the paper's set.");
 
     public static readonly Setting<string> ModulationKind = Choice("modulation.kind", "ook", Modulations.Kinds, "The format. qam is BPSK, at symbol fidelity only.");
-    public static readonly Setting<int> ModulationOrder = Whole("modulation.order", "2", 2, 2, "Points in the constellation.");
-    public static readonly Setting<int> SamplesPerSymbol = Whole("modulation.samplesPerSymbol", "2", 2, 32, "The sample rate over the symbol rate.");
+    public static readonly Setting<int> ModulationOrder = Whole("modulation.order", Auto, 2, 256, "Points in the constellation. Auto is 4 for OFDM, and otherwise 2.");
+    public static readonly Setting<int> SamplesPerSymbol = Whole("modulation.samplesPerSymbol", "2", 2, 32, "The sample rate over the symbol rate. OFDM does not use it.");
+    public static readonly Setting<string> ModulationLlr = Choice("modulation.llr", "exact", ["exact", "max-log"], "Max-star over all points, or only the nearest.");
+    public static readonly Setting<string> OfdmScheme = Choice("modulation.scheme", "clipped", ["biased", "clipped", "unclipped", "aco"], "How OFDM becomes light.");
+    public static readonly Setting<string> OfdmSideband = Choice("modulation.sideband", "single", ["single", "double"], "Of the optical field. Only the unclipped scheme's samples depend on it.");
+    public static readonly Setting<double> OfdmBias = Number("modulation.bias", Auto, Unit.None, 0, 20, "In standard deviations of the signal. Auto is 4 for biased, 0 for aco, and otherwise 1.");
+    public static readonly Setting<double> OfdmClip = Number("modulation.clip", "4", Unit.None, 0.5, 20, "The upper rail, in standard deviations above the bias.");
+    public static readonly Setting<int> OfdmFft = Whole("modulation.fft", "128", 64, 4096, "The transform's length before oversampling, a power of two.");
+    public static readonly Setting<int> OfdmSubcarriers = Whole("modulation.subcarriers", Auto, 16, 4096, "In each band, pilots included. Auto is half the transform.");
+    public static readonly Setting<int> OfdmPrefix = Whole("modulation.prefix", Auto, 0, 2048, "The cyclic prefix, before oversampling. Auto is an eighth of the transform.");
+    public static readonly Setting<int> OfdmSuffix = Whole("modulation.suffix", Auto, 0, 2048, "The cyclic suffix, likewise.");
+    public static readonly Setting<int> OfdmEdge = Whole("modulation.edge", Auto, 0, 2048, "The windowed edge that neighbouring symbols share, likewise.");
+    public static readonly Setting<string> OfdmWindow = Choice("modulation.window", "blackman-harris", ["raised-cosine", "blackman-harris", "kaiser"], "The shape of the edges.");
+    public static readonly Setting<double> OfdmCarrier = Number("modulation.carrier", Auto, Unit.None, 0.5, 100, "The RF carrier, in widths of a band. Auto is 3, or above the span of all bands.");
+    public static readonly Setting<int> OfdmOversampling = Whole("modulation.oversampling", Auto, 1, 256, "Samples for each of the transform's. Auto is the least that holds the bands.");
+    public static readonly Setting<int> OfdmBands = Whole("modulation.bands", "1", 1, 16, "OFDM bands that are multiplexed on carriers of their own.");
+    public static readonly Setting<double> OfdmBandSpacing = Number("modulation.bandSpacing", "1.167", Unit.None, 1, 100, "Between those carriers, in widths of a band.");
+    public static readonly Setting<string> OfdmLoading = Text("modulation.loading", "a path", "Load bits and power by the subcarrierSnrDb in this calibration or result.");
+    public static readonly Setting<string> OfdmSubcarrierSnr = Text("modulation.subcarrierSnrDb", "a list", "The same, given in place.");
+    public static readonly Setting<double> OfdmGap = Number("modulation.gapDb", "4", Unit.Decibels, -10, 40, "Loading's margin from capacity. 4 suits the default LDPC code, and 10 no code.");
 
     public static readonly Setting<int> FrameCodewords = Whole("frame.codewords", Auto, 1, 4096, "Codewords per frame. Auto is the fewest that hold 96 bits.");
     public static readonly Setting<double> InterleaverSpan = Number("interleaver.span", "0", Unit.Seconds, 0, 1000, "The time that each frame is spread over, and so the added latency. 0 is off.");
+    public static readonly Setting<int> InterleaverDegree = Whole("interleaver.degree", "1", 1, 4096, "The block interleaver: a frame has this many codewords, sent bit by bit in turn.");
 
     public static readonly Setting<double> Snr = Number("channel.snrDb", "22", Unit.Decibels, -50, 300, "Squared mean signal over the noise variance per symbol.");
     public static readonly Setting<string> Fading = Choice("channel.fading", "gamma-gamma", ["none", "gamma-gamma", "lognormal", "exponential"], "The law of the intensity, whose mean is one.");
@@ -75,6 +102,7 @@ internal static class Keys
     public static readonly Setting<double> LaserThreshold = Number("frontEnd.laserThreshold", "10mA", Unit.Amperes, 0, 100, "The simulated laser is dark below this.");
     public static readonly Setting<double> LaserSaturation = Number("frontEnd.laserSaturation", "0mA", Unit.Amperes, 1e-4, 100, "The current above threshold at which its light levels off. 0 is linear.", orZero: true);
     public static readonly Setting<double> LaserBandwidth = Number("frontEnd.laserBandwidth", "0", Unit.Hertz, 1, 1e12, "The corner of its first-order response. 0 is unlimited.", orZero: true);
+    public static readonly Setting<double> ModulatorDepth = Number("frontEnd.modulatorDepth", "0.5", Unit.None, 0, 1.57, "The simulated Mach-Zehnder modulator's phase at full scale, in radians.");
     public static readonly Setting<double> ExtinctionRatio = Number("frontEnd.extinctionRatioDb", "0", Unit.Decibels, 0.01, 100, "The power of a one over that of a zero. 0 is full extinction.", orZero: true);
     public static readonly Setting<double> Delay = Number("frontEnd.delay", "3.3us", Unit.Seconds, 0, 10, "Simulated delay from DAC to ADC.");
     public static readonly Setting<double> ClockOffset = Number("frontEnd.clockOffsetPpm", "20", Unit.Ppm, -1000, 1000, "How much faster the simulated ADC runs than the DAC.");

@@ -19,7 +19,7 @@ internal sealed class SettingsLayer
 
     private const string VariablePrefix = "FSOLINK_";
 
-    private static readonly string[] ListKeys = [Keys.TxChannels.Key, Keys.RxChannels.Key, Keys.LaserPort.Key];
+    private static readonly string[] ListKeys = [Keys.TxChannels.Key, Keys.RxChannels.Key, Keys.LaserPort.Key, Keys.CodeExponents.Key, Keys.OfdmSubcarrierSnr.Key];
 
     private readonly Dictionary<Setting, object?> _values = [];
 
@@ -145,9 +145,12 @@ internal sealed class SettingsLayer
 
     private void PreferFileBeside(string settingsPath)
     {
-        if (_values.GetValueOrDefault(Keys.CodeFile) is string name && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside && File.Exists(beside))
+        foreach (Setting<string> key in new[] { Keys.CodeFile, Keys.OfdmLoading })
         {
-            _values[Keys.CodeFile] = beside;
+            if (_values.GetValueOrDefault(key) is string name && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside && File.Exists(beside))
+            {
+                _values[key] = beside;
+            }
         }
     }
 }

@@ -37,7 +37,7 @@ public sealed class FilterTests
     public void ResamplerGivesTheSineAtTheOtherClocksInstants(double ppm, double delay)
     {
         const double CyclesPerSample = 0.2;
-        var resampler = new ClockResampler(ppm, delay, 997);
+        var resampler = new ClockResampler(SincInterpolator.For(CyclesPerSample), ppm, delay, 997);
         var output = new List<float>();
         var block = new float[ClockResampler.MaxOutputLength(997)];
         foreach (int[] indices in Enumerable.Range(0, 40_000).Chunk(997))

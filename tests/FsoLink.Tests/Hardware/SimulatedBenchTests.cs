@@ -61,7 +61,7 @@ public sealed class SimulatedBenchTests
     private static float[] Pass(string settings, float[] drive, int blockSamples = 1000)
     {
         var design = new LinkDesign(LinkProfile.Load().With($"{Ideal} {settings}".Split(' ', StringSplitOptions.RemoveEmptyEntries)));
-        var bench = new SimulatedBench(design.Channel.Bench(design.Scheme), blockSamples, seed: 1);
+        var bench = new SimulatedBench(design.BenchModel, blockSamples, seed: 1);
         SampleBlock input = new(SampleLayout.SingleReal, blockSamples), output = new(SampleLayout.SingleReal, bench.ReceiveCapacity);
         var received = new List<float>();
         foreach (float[] chunk in drive.Chunk(blockSamples))

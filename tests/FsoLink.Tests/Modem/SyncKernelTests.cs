@@ -15,15 +15,15 @@ public sealed class SyncKernelTests
     {
         (int samplesPerSymbol, int chunk, double start) = test;
         static double Signal(double t) => Math.Sin(0.9 * t) + Math.Cos(0.13 * t);
-        var sampler = new SymbolSampler(samplesPerSymbol, 1000);
+        var history = new SampleHistory(2000);
         foreach (int[] indices in Enumerable.Range(0, 1200).Chunk(chunk))
         {
-            sampler.Append([.. indices.Select(i => (float)Signal(i))]);
-            sampler.DiscardBefore(Math.Min(indices[0], 390));
+            history.Append([.. indices.Select(i => (float)Signal(i))]);
+            history.DiscardBefore(Math.Min(indices[0], 390));
         }
 
         var symbols = new float[70];
-        sampler.Read(default(SamplePosition) + start, level: 5, symbols);
+        new SymbolSampler(samplesPerSymbol).Read(history, default(SamplePosition) + start, level: 5, symbols);
         Assert.All(symbols.Index(), symbol =>
             Assert.Equal(Enumerable.Range(0, samplesPerSymbol).Average(i => Signal(start + symbol.Index * samplesPerSymbol + i)) - 5, symbol.Item, 0.025));
     });
@@ -44,7 +44,7 @@ public sealed class SyncKernelTests
     [Fact]
     public void TheSearchReportsThePeaksOfThePlainCorrelationCoefficient()
     {
-        float[] preamble = new OokScheme(1024, 0.5, 2).Preamble, samples = Plain.Gaussians(new Random(1), 3000);
+        float[] preamble = new HeadFormat(0.5, 2).Preamble, samples = Plain.Gaussians(new Random(1), 3000);
         foreach ((int start, float gain) in new[] { (100, 2f), (701, -1.5f), (1500, 0.3f) })
         {
             for (int i = 0; i < 128; i++)
@@ -55,9 +55,9 @@ public sealed class SyncKernelTests
 
         double Coefficient(int start) => Math.Abs(Correlation.Pearson(preamble.Select(v => (double)v), samples[start..(start + 128)].Chunk(2).Select(pair => (double)pair.Sum())));
         long[] expected = [.. Enumerable.Range(50, 2000).Where(i => Coefficient(i) > 0.4903 && Coefficient(i) > Math.Max(Coefficient(i - 1), Coefficient(i + 1)))];
-        var sampler = new SymbolSampler(2, 2000);
-        sampler.Append(samples);
-        var search = new PreambleSearch(sampler, 2, preamble);
+        var history = new SampleHistory(4000);
+        history.Append(samples);
+        var search = new PreambleSearch(history, 2, preamble);
         search.Scan(50, 1000);
         var found = new List<long>();
         while (search.TryNextPeak(out SamplePosition peak))
@@ -94,7 +94,7 @@ public sealed class SyncKernelTests
         int[] bits = Plain.Bits(random, test.Item1);
         float[] fades = [.. bits.Select(_ => random.NextSingle() * 3)], noise = new float[bits.Length], llrs = new float[bits.Length];
         new VectorRandom(5).FillGaussian(noise);
-        new BinarySymbolModel().Transmit(Plain.Pack(bits), fades, snr: 4, new VectorRandom(5), llrs);
+        new BinarySymbolModel(2).Transmit(Plain.Pack(bits), fades, snr: 4, new VectorRandom(5), llrs);
         for (int i = 0; i < bits.Length; i++)
         {
             double peak = 2 * fades[i], y = peak * bits[i] - 0.5 * noise[i];

@@ -1,11 +1,10 @@
 using System.Numerics.Tensors;
 using FsoLink.Modem.Framing;
-using FsoLink.Modem.Sync;
 
-namespace FsoLink.Modem.Ook;
+namespace FsoLink.Modem.Sync;
 
 /// <summary>Reads the preamble and header at a given instant: whether they are there, what they say, and how late they are.</summary>
-internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, LinearEqualizer equalizer)
+internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
 {
     /// <summary>Symbols read before and after the head, for the equaliser.</summary>
     public const int Margin = 16;
@@ -16,13 +15,25 @@ internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, Linear
     // The symbols on either side of the head, which are not known, leak into its timing.
     private const double SelfNoiseSymbols = 0.01;
 
+    private const int EagerTrainings = 16;
+    private const int FramesPerLateTraining = 8;
+
     private readonly HeaderCodec _codec = new();
-    private readonly float[] _raw = new float[scheme.HeadSymbols + 2 * Margin];
-    private readonly float[] _between = new float[scheme.HeadSymbols + 2 * Margin];
-    private readonly float[] _scratch = new float[scheme.HeadSymbols + 2 * Margin];
-    private readonly float[] _equalized = new float[scheme.HeadSymbols];
-    private readonly float[] _known = new float[scheme.HeadSymbols];
+    private readonly float[] _raw = new float[format.Symbols + 2 * Margin];
+    private readonly float[] _between = new float[format.Symbols + 2 * Margin];
+    private readonly float[] _scratch = new float[format.Symbols + 2 * Margin];
+    private readonly float[] _equalized = new float[format.Symbols];
+    private readonly float[] _known = new float[format.Symbols];
     private readonly float[] _llrs = new float[HeaderCodec.CodeBits];
+    private long _framesLearnt;
+
+    public SampleHistory Stream => stream;
+
+    public SymbolSampler Sampler { get; } = new(format.SamplesPerSymbol);
+
+    public LinearEqualizer Equalizer { get; } = new();
+
+    public NoiseEstimator Noise { get; } = new();
 
     /// <summary>The level that has been subtracted from every symbol read.</summary>
     public float Origin { get; private set; }
@@ -38,20 +49,20 @@ internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, Linear
     /// <summary>The head as it was sent, if <see cref="Assume"/> was right.</summary>
     public ReadOnlySpan<float> Known => _known;
 
-    public Moments PreambleFit => Moments.Of(scheme.Preamble, _equalized);
+    public Moments PreambleFit => Moments.Of(format.Preamble, _equalized);
 
     public void Load(SamplePosition start)
     {
-        Origin = sampler.SampleAt(start.Whole);
-        sampler.Read(start + -Margin * scheme.SamplesPerSymbol, Origin, _raw);
-        sampler.Read(start + -(Margin + 0.5) * scheme.SamplesPerSymbol, Origin, _between);
+        Origin = stream[start.Whole];
+        Sampler.Read(stream, start + -Margin * format.SamplesPerSymbol, Origin, _raw);
+        Sampler.Read(stream, start + -(Margin + 0.5) * format.SamplesPerSymbol, Origin, _between);
         Equalize();
     }
 
     /// <summary>Takes the head to hold this header, and fits the symbols to it.</summary>
     public Moments Assume(FrameHeader header)
     {
-        scheme.WriteHead(header, _known);
+        format.WriteSymbols(header, _known);
         return Moments.Of(_known, _equalized);
     }
 
@@ -69,15 +80,28 @@ internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, Linear
         return peak > 0 ? (Math.Atan2(sine, cosine) / Math.PI, Math.Min(error, 1)) : (0, 1);
     }
 
+    /// <summary>Trains on a head that has been accepted and measures its noise. Returns the fit as it then is.</summary>
+    public Moments Learn(Moments fit)
+    {
+        if (++_framesLearnt % FramesPerLateTraining == 0 || Equalizer.Trainings < EagerTrainings)
+        {
+            TrainEqualizer(Known);
+            fit = Moments.Of(Known, Equalized);
+        }
+
+        Noise.Measure(Known, Equalized, fit);
+        return fit;
+    }
+
     public void TrainEqualizer(ReadOnlySpan<float> known)
     {
-        equalizer.Train(Raw[(Margin - LinearEqualizer.Reach)..], known, _scratch);
+        Equalizer.Train(Raw[(Margin - LinearEqualizer.Reach)..], known, _scratch);
         Equalize();
     }
 
     public void ResetEqualizer()
     {
-        equalizer.Reset();
+        Equalizer.Reset();
         Equalize();
     }
 
@@ -85,12 +109,12 @@ internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, Linear
     {
         Span<float> llrs = _llrs;
         llrs.Clear();
-        for (int start = scheme.PreambleSymbols; start < scheme.HeadSymbols; start += llrs.Length)
+        for (int start = format.PreambleSymbols; start < format.Symbols; start += llrs.Length)
         {
             TensorPrimitives.Add(llrs, Equalized.Slice(start, llrs.Length), llrs);
         }
 
-        TensorPrimitives.Subtract(llrs, (float)fit.Level * scheme.HeadRepeats, llrs);
+        TensorPrimitives.Subtract(llrs, (float)fit.Level * format.Repeats, llrs);
         TensorPrimitives.Multiply(llrs, (float)(-Math.Sign(fit.Slope) / Math.Sqrt(fit.VarianceY)), llrs);
         return _codec.Decode(llrs, out header);
     }
@@ -119,13 +143,13 @@ internal sealed class HeadReader(OokScheme scheme, SymbolSampler sampler, Linear
         return Assume(header);
     }
 
-    private void Equalize() => equalizer.Apply(Raw[(Margin - LinearEqualizer.Reach)..], _equalized);
+    private void Equalize() => Equalizer.Apply(Raw[(Margin - LinearEqualizer.Reach)..], _equalized);
 
     // The summed magnitude of the header's LLRs that disagree with the known symbols.
     private double Contradiction(Moments levels)
     {
-        Span<float> agreement = _scratch.AsSpan(0, scheme.HeadSymbols - scheme.PreambleSymbols);
-        TensorPrimitives.AddMultiply(Equalized[scheme.PreambleSymbols..], (float)-levels.Level, Known[scheme.PreambleSymbols..], agreement);
+        Span<float> agreement = _scratch.AsSpan(0, format.Symbols - format.PreambleSymbols);
+        TensorPrimitives.AddMultiply(Equalized[format.PreambleSymbols..], (float)-levels.Level, Known[format.PreambleSymbols..], agreement);
         double against = (TensorPrimitives.SumOfMagnitudes(agreement) - Math.Sign(levels.Slope) * TensorPrimitives.Sum(agreement)) / 2;
         return against * 2 * Math.Abs(levels.Slope) / levels.Residual;
     }

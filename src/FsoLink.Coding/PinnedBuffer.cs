@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace FsoLink.Coding.Polar;
+namespace FsoLink.Coding;
 
 /// <summary>Garbage-collected memory at a fixed address, aligned to a cache line. The pointer is valid while this object is reachable.</summary>
 internal sealed unsafe class PinnedBuffer<T>(int length)

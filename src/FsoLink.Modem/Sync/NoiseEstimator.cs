@@ -1,8 +1,7 @@
 using System.Numerics;
 using FsoLink.Dsp;
-using FsoLink.Modem.Sync;
 
-namespace FsoLink.Modem.Ook;
+namespace FsoLink.Modem.Sync;
 
 /// <summary>Measures the noise on known symbols, apart for the two levels, since shot noise makes the lit one noisier.</summary>
 internal sealed class NoiseEstimator

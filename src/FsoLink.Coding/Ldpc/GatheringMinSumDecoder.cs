@@ -1,0 +1,97 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FsoLink.Coding.Ldpc;
+
+/// <summary>
+/// The fast decoder for a matrix with no structure. Checks that share no bit are put in one vector, and their beliefs
+/// are gathered and scattered one by one. Each check still follows every earlier one that it shares a bit with, so the
+/// result is that of taking the rows in order.
+/// </summary>
+internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
+{
+    private readonly LdpcCode _code;
+    private readonly LdpcDecoding _decoding;
+
+    // For each group, edge and lane: the bit. Unused lanes point at a spare belief past the end.
+    private readonly int[][] _groups;
+    private readonly PinnedBuffer<sbyte> _messages, _gathered = new(ParityCheckMatrix.MaxRowWeight * Vector<sbyte>.Count);
+    private readonly int _messageBytes;
+    private readonly sbyte[] _beliefs;
+    private readonly ulong[] _codeword;
+
+    public GatheringMinSumDecoder(LdpcCode code, LdpcDecoding decoding)
+    {
+        (_code, _decoding) = (code, decoding);
+        (_beliefs, _codeword) = (new sbyte[PackedBits.Words(code.CodeBits) * 64 + 1], new ulong[PackedBits.Words(code.CodeBits)]);
+        var lastRound = new int[code.CodeBits];
+        int Round(int[] row)
+        {
+            int round = 1 + row.Max(bit => lastRound[bit]);
+            Array.ForEach(row, bit => lastRound[bit] = round);
+            return round;
+        }
+
+        int lanes = Vector<sbyte>.Count, spare = _beliefs.Length - 1;
+        _groups = [.. code.Matrix.Rows.Where(row => row.Length > 0).GroupBy(row => (Round(row), row.Length)).OrderBy(group => group.Key).SelectMany(group => group.Chunk(lanes))
+            .Select(rows => Enumerable.Range(0, rows[0].Length * lanes).Select(i => i % lanes < rows.Length ? rows[i % lanes][i / lanes] : spare).ToArray())];
+        _messages = new(_messageBytes = _groups.Sum(group => group.Length));
+    }
+
+    public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
+    {
+        MinSumKernel.Quantize(llrs[.._code.CodeBits], _beliefs);
+        new Span<sbyte>(_messages.Start, _messageBytes).Clear();
+        for (int iteration = 0; iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold()); iteration++)
+        {
+            sbyte* messages = _messages.Start, gathered = _gathered.Start;
+            Span<sbyte> beliefs = _beliefs;
+            foreach (int[] bits in _groups)
+            {
+                for (int i = 0; i < bits.Length; i++)
+                {
+                    gathered[i] = beliefs[bits[i]];
+                }
+
+                MinSumKernel.Update(new Edges((Vector<sbyte>*)gathered), bits.Length / Vector<sbyte>.Count, (Vector<sbyte>*)messages, MinSumKernel.ScaleSteps(_decoding.Scale));
+                for (int i = 0; i < bits.Length; i++)
+                {
+                    beliefs[bits[i]] = gathered[i];
+                }
+
+                messages += bits.Length;
+            }
+        }
+
+        MinSumKernel.Decide(_beliefs, _codeword);
+        _code.ExtractMessage(_codeword, message);
+    }
+
+    private bool AllChecksHold()
+    {
+        foreach (int[] row in _code.Matrix.Rows)
+        {
+            int parity = 0;
+            foreach (int bit in row)
+            {
+                parity ^= _beliefs[bit];
+            }
+
+            if (parity < 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private readonly struct Edges(Vector<sbyte>* vectors) : IEdges
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<sbyte> Load(nint edge) => vectors[edge];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Store(nint edge, Vector<sbyte> beliefs) => vectors[edge] = beliefs;
+    }
+}

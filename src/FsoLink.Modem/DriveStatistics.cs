@@ -1,0 +1,18 @@
+namespace FsoLink.Modem;
+
+/// <summary>What a multicarrier transmitter has sent. One thread writes it; others may read it for display.</summary>
+internal sealed class DriveStatistics
+{
+    private double _peakPowerSum;
+    private long _symbols, _samples, _clipped;
+
+    /// <summary>Each symbol's peak power before clipping, averaged, over the mean power.</summary>
+    public double PaprDb => 10 * Math.Log10(_peakPowerSum / _symbols);
+
+    /// <summary>The share of samples that were clipped at either rail.</summary>
+    public double ClippedFraction => (double)_clipped / _samples;
+
+    public void AddSymbol(double peakOverMeanPower) => (_peakPowerSum, _symbols) = (_peakPowerSum + peakOverMeanPower, _symbols + 1);
+
+    public void AddSamples(int samples, int clipped) => (_samples, _clipped) = (_samples + samples, _clipped + clipped);
+}

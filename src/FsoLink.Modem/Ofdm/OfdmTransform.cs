@@ -1,0 +1,113 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using FsoLink.Dsp;
+
+namespace FsoLink.Modem.Ofdm;
+
+/// <summary>
+/// Between cells and samples, a vector's width of symbols at a time. Cells of unit power give a real signal of unit
+/// variance, and the other way round. Each thread needs one.
+/// </summary>
+internal sealed class OfdmTransform
+{
+    private readonly Subcarrier[] _subcarriers;
+    private readonly int _length;
+    private readonly Lazy<Fft> _full, _half;
+
+    // The real parts, then the imaginary parts.
+    private readonly float[] _work;
+    private readonly float[] _cosines, _sines;
+
+    public OfdmTransform(OfdmGrid grid)
+    {
+        (_subcarriers, _length) = (grid.Subcarriers, grid.Settings.TransformLength);
+        (_full, _half) = (new(() => new Fft(_length, Abreast)), new(() => new Fft(_length / 2, Abreast)));
+        _work = new float[2 * _length * Abreast];
+        _cosines = Array.ConvertAll(_subcarriers, carrier => (float)double.CosPi(2.0 * carrier.Bin / _length));
+        _sines = Array.ConvertAll(_subcarriers, carrier => (float)double.SinPi(2.0 * carrier.Bin / _length));
+    }
+
+    /// <summary>Symbols in one pass.</summary>
+    public static int Abreast => Math.Max(Transpose.Tile, Vector<float>.Count);
+
+    /// <summary>Writes <see cref="Abreast"/> symbols one after another. The imaginary part, which is the Hilbert transform, may be left out.</summary>
+    public void Synthesize(Cells cells, int firstSymbol, Span<float> real, Span<float> imaginary)
+    {
+        int plane = _length * Abreast, vectors = Abreast / Vector<float>.Count;
+        float scale = MathF.Sqrt(2f / _subcarriers.Length);
+        Array.Clear(_work);
+        Span<Vector<float>> re = Lanes.Of(_work), im = Lanes.Of(_work.AsSpan(plane));
+        for (int index = 0; index < _subcarriers.Length; index++)
+        {
+            for (int v = 0; v < vectors; v++)
+            {
+                re[_subcarriers[index].Bin * vectors + v] = Lanes.Of(cells.Real(index)[firstSymbol..])[v] * scale;
+                im[_subcarriers[index].Bin * vectors + v] = Lanes.Of(cells.Imaginary(index)[firstSymbol..])[v] * scale;
+            }
+        }
+
+        _full.Value.Inverse(_work, _work.AsSpan(plane));
+        Unstack(_work, real[..plane]);
+        if (!imaginary.IsEmpty)
+        {
+            Unstack(_work.AsSpan(plane), imaginary[..plane]);
+        }
+    }
+
+    /// <summary>Transforms the <see cref="Abreast"/> symbols that begin at these samples.</summary>
+    public void Analyze(ReadOnlySpan<float> samples, ReadOnlySpan<int> starts, Cells cells, int firstSymbol)
+    {
+        // Even samples are taken as real parts and odd ones as imaginary, which halves the transform.
+        int half = _length / 2, plane = half * Abreast, vectors = Abreast / Vector<float>.Count;
+        Span<int> rows = stackalloc int[Transpose.Tile];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            rows[row] = row % 2 * plane + row / 2 * Abreast;
+        }
+
+        foreach (int start in starts[..Abreast])
+        {
+            _ = samples.Slice(start, _length);
+        }
+
+        for (int lane = 0; lane < Abreast; lane += Transpose.Tile)
+        {
+            for (int n = 0; n < _length; n += Transpose.Tile)
+            {
+                Transpose.Tile8(ref Unsafe.AsRef(in samples[n]), starts[lane..], ref _work[n / 2 * Abreast + lane], rows);
+            }
+        }
+
+        _half.Value.Forward(_work, _work.AsSpan(plane));
+        float scale = MathF.Sqrt(2f * _subcarriers.Length) / (2 * _length);
+        ReadOnlySpan<Vector<float>> re = Lanes.Reading(_work), im = Lanes.Reading(_work.AsSpan(plane));
+        for (int index = 0; index < _subcarriers.Length; index++)
+        {
+            (int bin, float cosine, float sine) = (_subcarriers[index].Bin, _cosines[index] * scale, _sines[index] * scale);
+            Span<Vector<float>> real = Lanes.Of(cells.Real(index)[firstSymbol..]), imaginary = Lanes.Of(cells.Imaginary(index)[firstSymbol..]);
+            for (int v = 0, own = bin * vectors, mirror = (half - bin) * vectors; v < vectors; v++, own++, mirror++)
+            {
+                Vector<float> oddReal = im[own] + im[mirror], oddImaginary = re[mirror] - re[own];
+                real[v] = (re[own] + re[mirror]) * scale + oddReal * cosine + oddImaginary * sine;
+                imaginary[v] = (im[own] - im[mirror]) * scale + oddImaginary * cosine - oddReal * sine;
+            }
+        }
+    }
+
+    private void Unstack(Span<float> stacked, Span<float> symbols)
+    {
+        Span<int> rows = stackalloc int[Transpose.Tile], columns = stackalloc int[Transpose.Tile];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            (rows[i], columns[i]) = (i * Abreast, i * _length);
+        }
+
+        for (int lane = 0; lane < Abreast; lane += Transpose.Tile)
+        {
+            for (int n = 0; n < _length; n += Transpose.Tile)
+            {
+                Transpose.Tile8(ref stacked[n * Abreast + lane], rows, ref symbols[lane * _length + n], columns);
+            }
+        }
+    }
+}

@@ -1,0 +1,21 @@
+namespace FsoLink.Modem;
+
+/// <summary>Signal and error power on each subcarrier, from known cells. One thread writes it; others may read it for display.</summary>
+internal sealed class SubcarrierQuality(int subcarriers)
+{
+    // There is one known cell per frame, so neighbours pool theirs.
+    private const int NeighboursPooled = 2;
+
+    private readonly double[] _signal = new double[subcarriers], _error = new double[subcarriers];
+
+    public bool IsMeasured => _error[0] > 0;
+
+    /// <summary>The rms error vector, before equalising, over the rms symbol.</summary>
+    public double Evm => Math.Sqrt(_error.Sum() / _signal.Sum());
+
+    /// <summary>Es over noise and distortion, for cells of unit power.</summary>
+    public double[] SnrDb() => [.. Enumerable.Range(0, subcarriers).Select(index =>
+        10 * Math.Log10(_signal[index] / _error[Math.Max(0, index - NeighboursPooled)..Math.Min(subcarriers, index + NeighboursPooled + 1)].Average()))];
+
+    public void Add(int subcarrier, double signalPower, double errorPower) => (_signal[subcarrier], _error[subcarrier]) = (_signal[subcarrier] + signalPower, _error[subcarrier] + errorPower);
+}

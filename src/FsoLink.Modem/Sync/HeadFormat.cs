@@ -1,0 +1,71 @@
+using FsoLink.Coding;
+using FsoLink.Modem.Framing;
+
+namespace FsoLink.Modem.Sync;
+
+/// <summary>
+/// What every scheme's frame starts with: a preamble and the header, in on-off keying between no light and twice the
+/// mean. It has the full swing of the light, so it is found at a lower SNR than any body can use.
+/// </summary>
+internal sealed class HeadFormat
+{
+    private const int PreambleUnit = 64;
+    private const int MaxRepeats = 8;
+
+    // Balanced, with aperiodic autocorrelation sidelobes of at most 5.
+    private const ulong PreambleBits = 0x661D0D50A694FFE4;
+    private const ulong PreambleSeed = 1;
+
+    public HeadFormat(double codeRate, int samplesPerSymbol)
+    {
+        // A stronger code works at a lower SNR, and the head has to be found there too.
+        (SamplesPerSymbol, Repeats) = (samplesPerSymbol, 1);
+        while (Repeats < MaxRepeats && codeRate * Repeats < 0.4)
+        {
+            Repeats *= 2;
+        }
+
+        var random = new SplitMix64(PreambleSeed);
+        IEnumerable<ulong> balancedWords = Enumerable.Range(0, int.MaxValue).Select(_ => random.Next()).Where(word => ulong.PopCount(word) == 32);
+        Preamble = new float[PreambleSymbols];
+        Antipodal.FromBits([PreambleBits, .. balancedWords.Take(Repeats - 1)], -1, Preamble);
+    }
+
+    public int SamplesPerSymbol { get; }
+
+    public int Repeats { get; }
+
+    /// <summary>+1 for light and -1 for none.</summary>
+    public float[] Preamble { get; }
+
+    public int PreambleSymbols => PreambleUnit * Repeats;
+
+    public int Symbols => (PreambleUnit + HeaderCodec.CodeBits) * Repeats;
+
+    public int Samples => Symbols * SamplesPerSymbol;
+
+    /// <summary>Writes the head as +-1.</summary>
+    public void WriteSymbols(FrameHeader header, Span<float> symbols)
+    {
+        Preamble.CopyTo(symbols);
+        Span<ulong> codeword = stackalloc ulong[PackedBits.Words(HeaderCodec.CodeBits)];
+        HeaderCodec.Encode(header, codeword);
+        for (int start = PreambleSymbols; start < Symbols; start += HeaderCodec.CodeBits)
+        {
+            Antipodal.FromBits(codeword, -1, symbols.Slice(start, HeaderCodec.CodeBits));
+        }
+    }
+
+    /// <summary>Writes the head's samples, given the drives for no light and for twice the mean.</summary>
+    public void WriteSamples(FrameHeader header, float dark, float lit, Span<float> samples)
+    {
+        Span<float> symbols = stackalloc float[Symbols];
+        WriteSymbols(header, symbols);
+        foreach (ref float symbol in symbols)
+        {
+            symbol = float.Lerp(dark, lit, (symbol + 1) / 2);
+        }
+
+        Pulses.Hold(symbols, SamplesPerSymbol, samples);
+    }
+}
