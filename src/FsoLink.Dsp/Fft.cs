@@ -10,8 +10,12 @@ namespace FsoLink.Dsp;
 /// </summary>
 internal sealed class Fft
 {
+    // Keeps the real and imaginary parts out of the same cache sets.
+    private const int Skew = 5 * Lanes.Widest;
+
     private readonly int _abreast;
-    private readonly float[] _cosines, _sines, _scratchReal, _scratchImaginary;
+    private readonly float[] _cosines, _sines;
+    private readonly AlignedFloats _scratch;
 
     public Fft(int length, int abreast = 1)
     {
@@ -23,7 +27,7 @@ internal sealed class Fft
         (Length, _abreast) = (length, abreast);
         _cosines = [.. Enumerable.Range(0, length).Select(k => (float)double.CosPi(2.0 * k / length))];
         _sines = [.. Enumerable.Range(0, length).Select(k => (float)-double.SinPi(2.0 * k / length))];
-        (_scratchReal, _scratchImaginary) = (new float[length * abreast], new float[length * abreast]);
+        _scratch = new AlignedFloats(2 * length * abreast + Skew);
     }
 
     public int Length { get; }
@@ -32,9 +36,11 @@ internal sealed class Fft
 
     public void Forward(Span<float> real, Span<float> imaginary)
     {
-        real = real[.._scratchReal.Length];
-        imaginary = imaginary[.._scratchReal.Length];
-        Span<float> fromReal = real, fromImaginary = imaginary, toReal = _scratchReal, toImaginary = _scratchImaginary;
+        int count = Length * _abreast;
+        real = real[..count];
+        imaginary = imaginary[..count];
+        Span<float> scratchReal = _scratch.Span[..count], scratchImaginary = _scratch.Span[(count + Skew)..];
+        Span<float> fromReal = real, fromImaginary = imaginary, toReal = scratchReal, toImaginary = scratchImaginary;
         bool inPlace = true;
         for (int size = Length, stride = _abreast; size > 1; size /= 4, stride *= 4)
         {
@@ -57,8 +63,8 @@ internal sealed class Fft
             inPlace = !inPlace;
             fromReal = toReal;
             fromImaginary = toImaginary;
-            toReal = inPlace ? _scratchReal : real;
-            toImaginary = inPlace ? _scratchImaginary : imaginary;
+            toReal = inPlace ? scratchReal : real;
+            toImaginary = inPlace ? scratchImaginary : imaginary;
         }
     }
 

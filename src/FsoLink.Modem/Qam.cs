@@ -48,28 +48,32 @@ internal static class Qam
     private static void DemapLevels(Vector<float> received, Vector<float> gain, Vector<float> precision, int bits, bool exact, float limit, Span<float> llrs, int stride)
     {
         int levels = 1 << bits;
-        Span<Vector<float>> metrics = stackalloc Vector<float>[levels];
+        Metrics metrics = default;
         for (int index = 0; index < levels; index++)
         {
             Vector<float> error = received - gain * (levels - 1 - 2 * index);
             metrics[index] = -error * error * precision;
         }
 
-        for (int bit = 0; bit < bits; bit++)
+        // Levels that agree in their first bits are neighbours. So once the last bit is done, each pair merges into one.
+        for (int bit = bits - 1; bit >= 0; bit--, levels /= 2)
         {
-            Vector<float> zero = new(float.MinValue), one = zero;
-            for (int index = 0; index < levels; index++)
+            Vector<float> zero = default, one = default;
+            for (int pair = 0; pair < levels / 2; pair++)
             {
-                ref Vector<float> best = ref (Label(index, bits) >> (bits - 1 - bit) & 1) == 0 ? ref zero : ref one;
-                best = exact ? MaxStar(best, metrics[index]) : Vector.MaxNative(best, metrics[index]);
+                (Vector<float> upper, Vector<float> lower) = (metrics[2 * pair], metrics[2 * pair + 1]);
+                bool upperIsZero = bit == 0 || pair % 2 == 1;
+                zero = pair == 0 ? upperIsZero ? upper : lower : Combine(zero, upperIsZero ? upper : lower, exact);
+                one = pair == 0 ? upperIsZero ? lower : upper : Combine(one, upperIsZero ? lower : upper, exact);
+                metrics[pair] = bit == 0 ? upper : Combine(upper, lower, exact);
             }
 
             Limit(zero - one, limit).CopyTo(llrs[(bit * stride)..]);
         }
     }
 
-    // Levels count down from the top. The reflected Gray code, with every bit but the first inverted, is what Map inverts.
-    private static int Label(int index, int bits) => index ^ index >> 1 ^ (1 << (bits - 1)) - 1;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Combine(Vector<float> a, Vector<float> b, bool exact) => exact ? MaxStar(a, b) : Vector.MaxNative(a, b);
 
     // ln(e^a + e^b). The correction is 2 atanh(t / (2 + t)) with t = e^-|a - b|, and t is a sixteenth power of a series.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -88,4 +92,10 @@ internal static class Qam
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Limit(Vector<float> llrs, float limit) =>
         Vector.ClampNative(llrs, new Vector<float>(-limit), new Vector<float>(limit)) & Vector.AsVectorSingle(Vector.Equals(llrs, llrs));
+
+    [InlineArray(16)]
+    private struct Metrics
+    {
+        private Vector<float> _first;
+    }
 }

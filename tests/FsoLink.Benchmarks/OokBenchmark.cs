@@ -10,14 +10,14 @@ internal static class OokBenchmark
 
     public static void Run()
     {
-        using LiquidFlexFrame longFrames = new(payloadBytes: 1024, frames: 40, snrDb: 25), shortFrames = new(payloadBytes: 60, frames: 400, snrDb: 25);
+        using Liquid longFrames = Liquid.Ook(payloadBytes: 1024, frames: 40), shortFrames = Liquid.Ook(payloadBytes: 60, frames: 400);
         LinkProfile profile = LinkProfile.Load();
         StoredSignal turbulent = new(profile, Frames), weak = new(profile.With("channel.fading=none", "channel.snrDb=3"), Frames);
         StoredSignal interleaved = new(profile.With("interleaver.span=50ms"), Frames);
         double[] rates = Meter.Rates(longFrames.Receive, shortFrames.Receive, turbulent.Receive, () => turbulent.ReceiveThroughPipeline(passes: 20), weak.Receive, interleaved.Receive);
 
         double peer = Math.Max(rates[0], rates[1]);
-        Meter.Print($"liquid-dsp {LiquidFlexFrame.Version} flexframesync, uncoded OOK, 1024-byte frames", rates[0]);
+        Meter.Print($"liquid-dsp {Liquid.Version} flexframesync, uncoded OOK, 1024-byte frames", rates[0]);
         Meter.Print("the same with 60-byte frames, as ours are", rates[1]);
         Meter.Print("ook-polar receiver with polar decoding, one thread", rates[2], peer);
         Meter.Print("the same through the threaded pipeline", rates[3], peer);

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 using FsoLink.Benchmarks;
 
 // Each section is timed beside its peer in this process. Name sections as arguments to run only those.
-(string Name, Action Run)[] sections = [("memory", MemoryBenchmark.Run), ("ook", OokBenchmark.Run), ("polar", PolarBenchmark.Run)];
+(string Name, Action Run)[] sections =
+    [("memory", MemoryBenchmark.Run), ("ook", OokBenchmark.Run), ("ofdm", OfdmBenchmark.Run), ("fft", FftBenchmark.Run), ("codes", DecoderBenchmark.Run)];
 if (args.Except(sections.Select(section => section.Name)).FirstOrDefault() is { } unknown)
 {
     Console.Error.WriteLine($"There is no section '{unknown}'. Sections: {string.Join(", ", sections.Select(section => section.Name))}.");
@@ -21,7 +22,7 @@ try
 }
 catch (DllNotFoundException)
 {
-    Console.Error.WriteLine("A peer library is missing. On Debian: apt-get install libliquid-dev");
+    Console.Error.WriteLine("A peer library is missing. On Debian: apt-get install libliquid-dev libfftw3-single3");
     return 2;
 }
 

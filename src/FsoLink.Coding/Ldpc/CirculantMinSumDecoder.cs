@@ -4,21 +4,23 @@ using System.Runtime.CompilerServices;
 namespace FsoLink.Coding.Ldpc;
 
 /// <summary>
-/// The fast decoder for quasi-cyclic codes: a block row's checks lie side by side in the lanes. Each block column is
-/// stored twice over, so any rotation of it is one unaligned load. It is written back as its last reader saw it, into
-/// the other of two buffers.
+/// The fast decoder for quasi-cyclic codes: a block row's checks lie side by side in the lanes. Each circulant writes
+/// its column's beliefs, as it sees them, to a strip of its own, and the column's next circulant reads them from there,
+/// rotated. A strip repeats its start after its end, so a rotated vector is one load, from an offset worked out beforehand.
 /// </summary>
 internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
 {
     private readonly LdpcCode _code;
     private readonly LdpcDecoding _decoding;
-    private readonly int _size, _chunks, _columnStride;
-    private readonly (int Column, int Shift)[][] _layers;
-    private readonly PinnedBuffer<sbyte> _beliefs, _messages;
-    private readonly int _messageBytes;
+    private readonly int _size, _chunks, _stripBytes;
+    private readonly int[] _degrees;
 
-    // For each block column: where its current buffer starts, and how far it is rotated.
-    private readonly int[] _starts, _rotations;
+    // For each layer, chunk and edge: where to read while updating, and where when checking between iterations.
+    private readonly int[] _updateOffsets, _checkOffsets;
+
+    // For each block column: the strip and shift of its last circulant, which hold its beliefs between iterations.
+    private readonly (int Strip, int Shift)[] _homes;
+    private readonly PinnedBuffer<sbyte> _strips, _messages;
     private readonly sbyte[] _flat;
     private readonly ulong[] _codeword;
 
@@ -26,75 +28,103 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
     {
         (_code, _size, _decoding) = (code, size, decoding);
         _chunks = (size + Vector<sbyte>.Count - 1) / Vector<sbyte>.Count;
-        _columnStride = (2 * _chunks + 1) * Vector<sbyte>.Count;
-        _layers = [.. code.Matrix.Rows.Where((_, row) => row % size == 0).Select(first => Array.ConvertAll(first, bit => (bit / size, bit % size)))];
-        _messageBytes = _layers.Sum(layer => layer.Length) * _chunks * Vector<sbyte>.Count;
-        (_starts, _rotations) = (new int[code.CodeBits / size], new int[code.CodeBits / size]);
-        (_beliefs, _messages) = (new(2 * _starts.Length * _columnStride), new(_messageBytes));
+        _stripBytes = (_chunks + 1) * Vector<sbyte>.Count;
+        int[][] layers = [.. code.Matrix.Rows.Where((_, row) => row % size == 0)];
+        _degrees = Array.ConvertAll(layers, layer => layer.Length);
+        int edges = _degrees.Sum(), columns = code.CodeBits / size;
+
+        // Spare strips serve the columns that no check covers. A column with one circulant reads and writes in place.
+        _homes = [.. Enumerable.Range(0, columns).Select(column => (edges + column, 0))];
+        foreach ((int strip, int bit) in layers.SelectMany(layer => layer).Index())
+        {
+            _homes[bit / size] = (strip, bit % size);
+        }
+
+        (int Strip, int Shift)[] latest = [.. _homes];
+        List<int> update = [], check = [];
+        for (int layer = 0, strip = 0; layer < layers.Length; layer++)
+        {
+            update.AddRange(Offsets(layers[layer], latest));
+            check.AddRange(Offsets(layers[layer], _homes));
+            Array.ForEach(layers[layer], bit => latest[bit / size] = (strip++, bit % size));
+        }
+
+        (_updateOffsets, _checkOffsets) = ([.. update], [.. check]);
+        (_strips, _messages) = (new((edges + columns) * _stripBytes), new(update.Count * Vector<sbyte>.Count));
         (_flat, _codeword) = (new sbyte[PackedBits.Words(code.CodeBits) * 64], new ulong[PackedBits.Words(code.CodeBits)]);
     }
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
     {
         MinSumKernel.Quantize(llrs[.._code.CodeBits], _flat);
-        for (int column = 0; column < _starts.Length; column++)
+        for (int column = 0; column < _homes.Length; column++)
         {
-            (_starts[column], _rotations[column]) = (2 * column * _columnStride, 0);
-            _flat.AsSpan(column * _size, _size).CopyTo(new Span<sbyte>(_beliefs.Start + _starts[column], _size));
-            _flat.AsSpan(column * _size, _size).CopyTo(new Span<sbyte>(_beliefs.Start + _starts[column] + _size, _size));
+            int shift = _homes[column].Shift;
+            Span<sbyte> strip = Home(column), flat = _flat.AsSpan(column * _size, _size);
+            flat[shift..].CopyTo(strip);
+            flat[..shift].CopyTo(strip[^shift..]);
+            RepeatStart(_strips.Start + _homes[column].Strip * _stripBytes);
         }
 
         for (int iteration = 0; iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold()); iteration++)
         {
-            new Span<sbyte>(_messages.Start, iteration == 0 ? _messageBytes : 0).Clear();
-            var messages = (Vector<sbyte>*)_messages.Start;
-            foreach ((int Column, int Shift)[] layer in _layers)
-            {
-                UpdateLayer(layer, messages);
-                messages += layer.Length * _chunks;
-            }
+            new Span<sbyte>(_messages.Start, iteration == 0 ? _updateOffsets.Length * Vector<sbyte>.Count : 0).Clear();
+            Iterate();
         }
 
-        for (int column = 0; column < _starts.Length; column++)
+        for (int column = 0; column < _homes.Length; column++)
         {
-            new Span<sbyte>(Rotated(column, 0), _size).CopyTo(_flat.AsSpan(column * _size));
+            int shift = _homes[column].Shift;
+            Home(column)[..^shift].CopyTo(_flat.AsSpan(column * _size + shift));
+            Home(column)[^shift..].CopyTo(_flat.AsSpan(column * _size));
         }
 
         MinSumKernel.Decide(_flat, _codeword);
         _code.ExtractMessage(_codeword, message);
     }
 
-    private sbyte* Rotated(int column, int shift) => _beliefs.Start + _starts[column] + (shift - _rotations[column] is < 0 and var behind ? behind + _size : shift - _rotations[column]);
+    private IEnumerable<int> Offsets(int[] firstRow, (int Strip, int Shift)[] sources) => Enumerable.Range(0, _chunks).SelectMany(chunk => firstRow.Select(bit =>
+        sources[bit / _size].Strip * _stripBytes + (bit % _size - sources[bit / _size].Shift + _size + chunk * Vector<sbyte>.Count) % _size));
 
-    private void UpdateLayer((int Column, int Shift)[] layer, Vector<sbyte>* messages)
+    private Span<sbyte> Home(int column) => new(_strips.Start + _homes[column].Strip * _stripBytes, _size);
+
+    private void RepeatStart(sbyte* strip) => Vector.Load(strip).Store(strip + _size);
+
+    private void Iterate()
     {
-        sbyte** from = stackalloc sbyte*[layer.Length], to = stackalloc sbyte*[layer.Length];
-        for (int edge = 0; edge < layer.Length; edge++)
-        {
-            (int column, int shift) = layer[edge];
-            from[edge] = Rotated(column, shift);
-            (_starts[column], _rotations[column]) = ((4 * column + 1) * _columnStride - _starts[column], shift);
-            to[edge] = _beliefs.Start + _starts[column];
-        }
-
-        // Last chunk first: its spare lanes spill onto the second copy, which the first chunk then puts right.
         ushort scaleSteps = MinSumKernel.ScaleSteps(_decoding.Scale);
-        for (int chunk = _chunks - 1; chunk >= 0; chunk--)
+        sbyte* strips = _strips.Start, output = strips;
+        var messages = (Vector<sbyte>*)_messages.Start;
+        fixed (int* allOffsets = _updateOffsets)
         {
-            MinSumKernel.Update(new Edges(from, to, chunk * Vector<sbyte>.Count, _size), layer.Length, messages + chunk * layer.Length, scaleSteps);
+            int* offsets = allOffsets;
+            foreach (int degree in _degrees)
+            {
+                for (int chunk = 0; chunk < _chunks; chunk++, offsets += degree, messages += degree)
+                {
+                    MinSumKernel.Update(new Edges(strips, offsets, output + chunk * Vector<sbyte>.Count, _stripBytes), degree, messages, scaleSteps);
+                }
+
+                for (int edge = 0; edge < degree; edge++, output += _stripBytes)
+                {
+                    RepeatStart(output);
+                }
+            }
         }
     }
 
     private bool AllChecksHold()
     {
-        foreach ((int Column, int Shift)[] layer in _layers)
+        ReadOnlySpan<int> offsets = _checkOffsets;
+        sbyte* strips = _strips.Start;
+        foreach (int degree in _degrees)
         {
-            for (int first = 0; first < _size; first += Vector<sbyte>.Count)
+            for (int first = 0; first < _size; first += Vector<sbyte>.Count, offsets = offsets[degree..])
             {
                 Vector<sbyte> parity = default;
-                foreach ((int column, int shift) in layer)
+                foreach (int offset in offsets[..degree])
                 {
-                    parity ^= Vector.Load(Rotated(column, shift) + first);
+                    parity ^= Vector.Load(strips + offset);
                 }
 
                 if (Vector.LessThanAny(parity & Vector.LessThan(Vector<sbyte>.Indices, new Vector<sbyte>((sbyte)Math.Min(_size - first, sbyte.MaxValue))), Vector<sbyte>.Zero))
@@ -107,17 +137,12 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
         return true;
     }
 
-    private readonly struct Edges(sbyte** from, sbyte** to, nint offset, nint size) : IEdges
+    private readonly struct Edges(sbyte* strips, int* offsets, sbyte* output, nint stripBytes) : IEdges
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector<sbyte> Load(nint edge) => Vector.Load(from[edge] + offset);
+        public Vector<sbyte> Load(nint edge) => Vector.Load(strips + offsets[edge]);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(nint edge, Vector<sbyte> beliefs)
-        {
-            sbyte* first = to[edge] + offset;
-            beliefs.Store(first);
-            beliefs.Store(first + size);
-        }
+        public void Store(nint edge, Vector<sbyte> beliefs) => beliefs.Store(output + edge * stripBytes);
     }
 }

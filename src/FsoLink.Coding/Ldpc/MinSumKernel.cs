@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace FsoLink.Coding.Ldpc;
 
@@ -72,10 +73,15 @@ internal static unsafe class MinSumKernel
         {
             Vector<sbyte> extrinsic = messages[edge];
             Vector<sbyte> magnitude = Vector.ConditionalSelect(Vector.Equals(Vector.Abs(extrinsic), Vector.AsVectorSByte(least)), forWeakest, forOthers);
-            Vector<sbyte> message = messages[edge] = Vector.ConditionalSelect(Vector.LessThan(signs ^ extrinsic, Vector<sbyte>.Zero), -magnitude, magnitude);
+            Vector<sbyte> message = messages[edge] = WithSign(magnitude, signs ^ extrinsic);
             edges.Store(edge, Vector.AddSaturate(extrinsic, message));
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<sbyte> WithSign(Vector<sbyte> magnitudes, Vector<sbyte> signs) => Avx2.IsSupported && Vector<sbyte>.Count == Vector256<sbyte>.Count
+        ? Avx2.Sign(magnitudes.AsVector256(), (signs | Vector<sbyte>.One).AsVector256()).AsVector()
+        : Vector.ConditionalSelect(Vector.LessThan(signs, Vector<sbyte>.Zero), -magnitudes, magnitudes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<int> Round(Vector<float> llrs) =>

@@ -15,14 +15,14 @@ internal sealed class OfdmTransform
     private readonly Lazy<Fft> _full, _half;
 
     // The real parts, then the imaginary parts.
-    private readonly float[] _work;
+    private readonly AlignedFloats _buffer;
     private readonly float[] _cosines, _sines;
 
     public OfdmTransform(OfdmGrid grid)
     {
         (_subcarriers, _length) = (grid.Subcarriers, grid.Settings.TransformLength);
         (_full, _half) = (new(() => new Fft(_length, Abreast)), new(() => new Fft(_length / 2, Abreast)));
-        _work = new float[2 * _length * Abreast];
+        _buffer = new AlignedFloats(2 * _length * Abreast);
         _cosines = Array.ConvertAll(_subcarriers, carrier => (float)double.CosPi(2.0 * carrier.Bin / _length));
         _sines = Array.ConvertAll(_subcarriers, carrier => (float)double.SinPi(2.0 * carrier.Bin / _length));
     }
@@ -35,8 +35,9 @@ internal sealed class OfdmTransform
     {
         int plane = _length * Abreast, vectors = Abreast / Vector<float>.Count;
         float scale = MathF.Sqrt(2f / _subcarriers.Length);
-        Array.Clear(_work);
-        Span<Vector<float>> re = Lanes.Of(_work), im = Lanes.Of(_work.AsSpan(plane));
+        Span<float> work = _buffer.Span;
+        work.Clear();
+        Span<Vector<float>> re = Lanes.Of(work), im = Lanes.Of(work[plane..]);
         for (int index = 0; index < _subcarriers.Length; index++)
         {
             for (int v = 0; v < vectors; v++)
@@ -46,11 +47,11 @@ internal sealed class OfdmTransform
             }
         }
 
-        _full.Value.Inverse(_work, _work.AsSpan(plane));
-        Unstack(_work, real[..plane]);
+        _full.Value.Inverse(work, work[plane..]);
+        Unstack(work, real[..plane]);
         if (!imaginary.IsEmpty)
         {
-            Unstack(_work.AsSpan(plane), imaginary[..plane]);
+            Unstack(work[plane..], imaginary[..plane]);
         }
     }
 
@@ -59,6 +60,7 @@ internal sealed class OfdmTransform
     {
         // Even samples are taken as real parts and odd ones as imaginary, which halves the transform.
         int half = _length / 2, plane = half * Abreast, vectors = Abreast / Vector<float>.Count;
+        Span<float> work = _buffer.Span;
         Span<int> rows = stackalloc int[Transpose.Tile];
         for (int row = 0; row < rows.Length; row++)
         {
@@ -74,13 +76,13 @@ internal sealed class OfdmTransform
         {
             for (int n = 0; n < _length; n += Transpose.Tile)
             {
-                Transpose.Tile8(ref Unsafe.AsRef(in samples[n]), starts[lane..], ref _work[n / 2 * Abreast + lane], rows);
+                Transpose.Tile8(ref Unsafe.AsRef(in samples[n]), starts[lane..], ref work[n / 2 * Abreast + lane], rows);
             }
         }
 
-        _half.Value.Forward(_work, _work.AsSpan(plane));
+        _half.Value.Forward(work, work[plane..]);
         float scale = MathF.Sqrt(2f * _subcarriers.Length) / (2 * _length);
-        ReadOnlySpan<Vector<float>> re = Lanes.Reading(_work), im = Lanes.Reading(_work.AsSpan(plane));
+        ReadOnlySpan<Vector<float>> re = Lanes.Reading(work), im = Lanes.Reading(work[plane..]);
         for (int index = 0; index < _subcarriers.Length; index++)
         {
             (int bin, float cosine, float sine) = (_subcarriers[index].Bin, _cosines[index] * scale, _sines[index] * scale);

@@ -32,6 +32,28 @@ public sealed class ReferenceCurveTests
     public void PolarListOf8(double ebN0Db, double fer, int errors) => Agrees($"bpsk-awgn --ebn0 {ebN0Db}{Tool.Set("code.n=2048 code.k=1024 code.crc=crc32 code.list=8")}", fer, errors);
 
     [Theory]
+    [InlineData(2.3, 0.42017)]
+    [InlineData(2.5, 0.10098)]
+    [InlineData(2.7, 0.0097043)]
+    public void TheBlockCirculantCode(double ebN0Db, double fer) => Agrees($"bpsk-awgn --ebn0 {ebN0Db} --max-frames 6000{Tool.Set("code.kind=ldpc code.decoder=sum-product")}", fer, 300);
+
+    [Theory]
+    [InlineData(2.5, 0.10098)]
+    [InlineData(2.7, 0.0097043)]
+    public void TheFastLdpcDecoderIsWithinAFifthOfADecibel(double ebN0Db, double sumProductFer) =>
+        Assert.InRange((double)Point($"bpsk-awgn --ebn0 {ebN0Db + 0.2} --set code.kind=ldpc")["ferHigh"]!, 0, sumProductFer);
+
+    [SkippableTheory]
+    [InlineData("WIMAX_288_576", "code.decoder=sum-product code.iterations=100", 1.5, 0.116, 127)]
+    [InlineData("WIMAX_288_576", "code.decoder=sum-product code.iterations=100", 2.0, 0.0172, 108)]
+    [InlineData("WIMAX_288_576", "code.decoder=sum-product code.iterations=100", 2.25, 0.00417, 101)]
+    [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 3.6, 0.179, 208)]
+    [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 4.0, 0.0363, 127)]
+    [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 4.4, 0.0032, 101)]
+    public void PublishedLdpcCodes(string name, string settings, double ebN0Db, double fer, int errors) =>
+        Agrees($"bpsk-awgn --ebn0 {ebN0Db} --max-frames 40000 --set code.kind=ldpc{Tool.Set(settings)}", fer, errors, "--set", "code.file=" + Repository.SharedData($"codes/{name}.alist"));
+
+    [Theory]
     [InlineData("channel.fading=none", 10, 7.827e-4)]
     [InlineData("channel.rytovVariance=0.16", 10, 1.285e-2)]
     [InlineData("channel.rytovVariance=0.36", 20, 9.168e-4)]

@@ -1,4 +1,5 @@
 using FsoLink.Dsp;
+using FsoLink.Hardware.Simulation;
 using FsoLink.Modem;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime;
@@ -8,9 +9,14 @@ using FsoLink.Runtime.Pipeline;
 namespace FsoLink.Tests.Modem;
 
 /// <summary>A transmitter and a receiver with plain arrays between them, so that tests can be the channel.</summary>
-internal sealed class Air(params string[] settings)
+internal sealed class Air(LinkProfile profile)
 {
-    public LinkDesign Design { get; } = new(LinkProfile.Load().With(settings));
+    public Air(params string[] settings)
+        : this(LinkProfile.Load().With(settings))
+    {
+    }
+
+    public LinkDesign Design { get; } = new(profile);
 
     public int FrameSamples => Design.Scheme.FrameSamples;
 
@@ -27,32 +33,47 @@ internal sealed class Air(params string[] settings)
     /// <summary>Where a payload frame starts in what <see cref="Transmit"/> gives.</summary>
     public int Start(int frame) => (FrameFormat.LeadInFrames + frame) * FrameSamples;
 
-    public float[] Transmit(int frames)
-    {
-        var transmitter = new Transmitter(Design.Format, Design.Scheme, new TestPayloadSource(frames));
-        var block = new SampleBlock(SampleLayout.SingleReal, 5000);
-        var samples = new List<float>();
-        while (transmitter.Read(block, block.Capacity))
-        {
-            samples.AddRange(block.Real(0));
-        }
+    public float[] Transmit(int frames) => TransmitBlock(frames).Real(0).ToArray();
 
-        return [.. samples];
+    /// <summary>The whole drive, with a peak of one.</summary>
+    public SampleBlock TransmitBlock(int frames, double level = 1)
+    {
+        Transmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
+        transmitter.Level = level;
+        var block = new SampleBlock(Design.Scheme.DriveLayout, Start(frames + Design.Format.DelayFrames + FrameFormat.LeadOutFrames));
+        transmitter.Read(block, block.Capacity);
+        return block;
     }
 
-    public (FrameTally Tally, SignalStatus Signal) Receive(float[] samples, int blockSamples = 4096) => Receive([(samples, 0)], blockSamples);
+    /// <summary>What each aperture receives at baseband.</summary>
+    public float[][] ThroughTheBench(int frames)
+    {
+        SampleBlock drive = TransmitBlock(frames, level: 0.8);
+        var bench = new SimulatedBench(Design.BenchModel, drive.Length, seed: 1);
+        var received = new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity);
+        bench.Process(drive, received);
+        return [.. Enumerable.Range(0, received.Layout.Channels).Select(channel => received.Real(channel).ToArray())];
+    }
 
-    public (FrameTally Tally, SignalStatus Signal) Receive((float[] Samples, long DroppedBefore)[] stretches, int blockSamples = 4096)
+    public (FrameTally Tally, SignalStatus Signal) Receive(float[] samples, int blockSamples = 4096) => Receive([samples], blockSamples);
+
+    public (FrameTally Tally, SignalStatus Signal) Receive(float[][] channels, int blockSamples = 4096) => Receive([(channels, 0)], blockSamples);
+
+    public (FrameTally Tally, SignalStatus Signal) Receive((float[][] Channels, long DroppedBefore)[] stretches, int blockSamples = 4096)
     {
         var tally = new FrameTally(() => long.MaxValue / 2);
-        var receiver = new Receiver(Design.Format, Design.Scheme, SampleLayout.SingleReal, new InlineDecoder(Design.Format, tally));
-        var block = new SampleBlock(SampleLayout.SingleReal, blockSamples);
-        foreach ((float[] samples, long dropped) in stretches)
+        var block = new SampleBlock(new SampleLayout(stretches[0].Channels.Length, IsComplex: false), blockSamples);
+        var receiver = new Receiver(Design.Format, Design.Scheme, block.Layout, new InlineDecoder(Design.Format, tally));
+        foreach ((float[][] channels, long dropped) in stretches)
         {
-            for (int start = 0; start < samples.Length; start += blockSamples)
+            for (int start = 0; start < channels[0].Length; start += blockSamples)
             {
-                (block.Length, block.DroppedBefore) = (Math.Min(blockSamples, samples.Length - start), start == 0 ? dropped : 0);
-                samples.AsSpan(start, block.Length).CopyTo(block.Plane(0));
+                (block.Length, block.DroppedBefore) = (Math.Min(blockSamples, channels[0].Length - start), start == 0 ? dropped : 0);
+                for (int channel = 0; channel < channels.Length; channel++)
+                {
+                    channels[channel].AsSpan(start, block.Length).CopyTo(block.Plane(channel));
+                }
+
                 receiver.Push(block);
             }
         }

@@ -106,7 +106,7 @@ public sealed class OokReceiverTests
     public void AnAnnouncedGapIsChargedToTheHost() => Property.Holds(Gen.Select(Gen.Int[20, 2400], Gen.Int[1, 20_000]), 40, test =>
     {
         (int at, int dropped) = (Link.Start(10) + test.Item1, test.Item2);
-        FrameTally tally = Link.Receive([(Clean[..at], 0), (Clean[(at + dropped)..], dropped)]).Tally;
+        FrameTally tally = Link.Receive([([Clean[..at]], 0), ([Clean[(at + dropped)..]], dropped)]).Tally;
         int touched = (test.Item1 + dropped - 1) / Link.FrameSamples + 1;
         Assert.Equal((40 - touched, 0, touched, touched), (tally.Received, tally.Failed, tally.Lost, tally.LostToHost));
     });

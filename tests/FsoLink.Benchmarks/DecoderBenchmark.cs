@@ -1,0 +1,62 @@
+using FsoLink.Benchmarks.Peers;
+using FsoLink.Coding;
+using FsoLink.Dsp;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+
+namespace FsoLink.Benchmarks;
+
+/// <summary>The decoders alone, on BPSK at an Eb/N0 of 2.5 dB. AFF3CT is not packaged, so its figures are quoted, and scaled by liquid-dsp's in this run.</summary>
+internal static class DecoderBenchmark
+{
+    /// <summary>What liquid-dsp's OFDM receiver gave on the CPU where AFF3CT 3.0.2 was measured.</summary>
+    public const double QuotedLiquidBitsPerSecond = 18e6;
+
+    private const int Frames = 256;
+
+    public static void Run()
+    {
+        (string Name, double? QuotedBitsPerSecond, string[] Settings)[] decoders =
+        [
+            ("polar (1024,512) SC, one frame at a time", 512 / 2.2e-6, []),
+            ("the same, list 8 with CRC-32", 4.8e6, ["code.list=8", "code.crc=crc32", "code.adaptive=false"]),
+            ("the same, list 32 with CRC-32, adaptive", null, ["code.list=32", "code.crc=crc32"]),
+            ("LDPC (4320,3242), 10 iterations with no early stop", 235e6, ["code.kind=ldpc", "code.iterations=10", "code.earlyStop=false"]),
+        ];
+        using Liquid liquid = Liquid.Ofdm();
+        double[] rates = Meter.Rates([.. decoders.Select(decoder => Job(decoder.Settings)), liquid.Receive]);
+        Meter.Print("liquid-dsp's OFDM receiver, which scales the quoted figures", rates[^1]);
+        foreach (((string name, double? quoted, _), double rate) in decoders.Zip(rates))
+        {
+            Meter.Print(name, rate, quoted * rates[^1] / QuotedLiquidBitsPerSecond);
+        }
+    }
+
+    private static Func<double> Job(string[] settings)
+    {
+        var design = new LinkDesign(LinkProfile.Load("bpsk-awgn").With(settings));
+        double snr = Math.Pow(10, (2.5 + design.SnrOverEbN0Db) / 10);
+        IBlockCode code = design.Code;
+        IBlockDecoder decoder = code.CreateDecoder();
+        ulong[] message = new ulong[PackedBits.Words(code.MessageBits)], codeword = new ulong[PackedBits.Words(code.CodeBits)];
+        float[] llrs = new float[Frames * code.CodeBits], fades = [.. Enumerable.Repeat(1f, code.CodeBits)];
+        var messages = new SplitMix64(1);
+        var noise = new VectorRandom(1);
+        for (int frame = 0; frame < Frames; frame++)
+        {
+            messages.Fill(message);
+            code.Encode(message, codeword);
+            design.Modulation.Symbols.CreateLink(code.CodeBits).Transmit(codeword, fades, snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
+        }
+
+        return () =>
+        {
+            for (int frame = 0; frame < Frames; frame++)
+            {
+                decoder.Decode(llrs.AsSpan(frame * code.CodeBits, code.CodeBits), message);
+            }
+
+            return Frames * code.MessageBits;
+        };
+    }
+}
