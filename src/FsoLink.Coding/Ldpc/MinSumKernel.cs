@@ -18,7 +18,7 @@ internal interface IEdges
 internal static unsafe class MinSumKernel
 {
     /// <summary>Steps per unit of LLR.</summary>
-    public const float Resolution = 5;
+    public const float Resolution = 4;
 
     /// <summary>Two checks can overrule the channel, and a belief has room for the channel and two more before it saturates.</summary>
     public const int LargestChannel = 56, LargestMessage = 36;

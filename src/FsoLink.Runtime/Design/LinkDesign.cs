@@ -31,7 +31,7 @@ internal sealed class LinkDesign
         Codewords = ResolveCodewords();
         _scheme = Modulation.Waveform?.Invoke(Codewords * CodeBits, (double)MessageBits / CodeBits);
         InterleaverDepthFrames = ResolveInterleaverDepth();
-        _format = new(() => new FrameFormat(Code, Codewords, InterleaverDepthFrames, InterleaverDegree > 1));
+        _format = new(() => new FrameFormat(Code, Codewords, InterleaverDepthFrames, InterleaverDegree > 1 || (Modulation.MixesCodewords && Codewords > 1)));
     }
 
     public LinkProfile Profile { get; }

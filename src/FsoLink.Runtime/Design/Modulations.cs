@@ -15,6 +15,9 @@ internal sealed record Modulation(ISymbolModel Symbols, SchemeFactory? Waveform)
     /// <summary>Null where the profile's name says it all.</summary>
     public string? Description { get; init; }
 
+    /// <summary>Whether some places in a frame are always worse than others, so that its codewords must share them.</summary>
+    public bool MixesCodewords { get; init; }
+
     /// <summary>Writes into a recording's profile whatever was read from a file.</summary>
     public Func<LinkProfile, LinkProfile> Pin { get; init; } = profile => profile;
 }

@@ -24,6 +24,7 @@ internal static class OfdmDesign
         {
             Description = $"{profile.Get(Keys.OfdmScheme)} OFDM, {settings.Bins.Length} subcarriers, "
                 + (settings.SubcarrierSnrDb is null ? $"{1 << settings.BitsPerSubcarrier}-QAM" : $"loaded with {new OfdmGrid(settings, 1).BitsPerSymbol} bits"),
+            MixesCodewords = true,
             Pin = pinned => settings.SubcarrierSnrDb is { } snrDb ? pinned.With(Keys.OfdmLoading, "").WithList(Keys.OfdmSubcarrierSnr, snrDb) : pinned,
         };
     }

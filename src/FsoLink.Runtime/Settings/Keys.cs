@@ -54,7 +54,7 @@ internal static class Keys
     public static readonly Setting<double> OfdmBandSpacing = Number("modulation.bandSpacing", "1.167", Unit.None, 1, 100, "Between those carriers, in widths of a band.");
     public static readonly Setting<string> OfdmLoading = Text("modulation.loading", "a path", "Load bits and power by the subcarrierSnrDb in this calibration or result.");
     public static readonly Setting<string> OfdmSubcarrierSnr = Text("modulation.subcarrierSnrDb", "a list", "The same, given in place.");
-    public static readonly Setting<double> OfdmGap = Number("modulation.gapDb", "4", Unit.Decibels, -10, 40, "Loading's margin from capacity. 4 suits the default LDPC code, and 10 no code.");
+    public static readonly Setting<double> OfdmGap = Number("modulation.gapDb", "0.5", Unit.Decibels, -10, 40, "Loading's margin from capacity. 0.5 suits the default LDPC code, and 10 no code.");
 
     public static readonly Setting<int> FrameCodewords = Whole("frame.codewords", Auto, 1, 4096, "Codewords per frame. Auto is the fewest that hold 96 bits.");
     public static readonly Setting<double> InterleaverSpan = Number("interleaver.span", "0", Unit.Seconds, 0, 1000, "The time that each frame is spread over, and so the added latency. 0 is off.");

@@ -6,10 +6,12 @@ namespace FsoLink.Tests.Cli;
 /// <summary>What users stored with a release must open in every later one.</summary>
 public sealed class StoredFormatTests
 {
-    [Fact]
-    public void AVersion1RecordingOfTheTestPayloadReplays()
+    [Theory]
+    [InlineData("test-payload")]
+    [InlineData("ofdm-ldpc")]
+    public void AVersion1RecordingOfTheTestPayloadReplays(string name)
     {
-        Outcome replay = Tool.Run("replay --json", Repository.Sample("v1/test-payload.sigmf-meta")).Expect(0);
+        Outcome replay = Tool.Run("replay --json", Repository.Sample($"v1/{name}.sigmf-meta")).Expect(0);
         Assert.Equal((3, 3, 0), (replay["framesSent"], replay["framesReceived"], replay["ber"]));
     }
 

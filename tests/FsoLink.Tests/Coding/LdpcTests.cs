@@ -49,7 +49,7 @@ public sealed class LdpcTests
         LdpcDecoding decoding = Fast with { Scale = test.Random.Next(2) == 0 ? 0.75f : 1, StopEarly = test.Random.Next(2) == 0 };
         var code = new LdpcCode(test.Matrix, decoding);
         float[] llrs = [.. Plain.Gaussians(test.Random, code.CodeBits, 4).Select(noise => noise + 4)];
-        int[] beliefs = [.. llrs.Select(llr => (int)MathF.Round(Math.Clamp(llr * 5, -56, 56)))];
+        int[] beliefs = [.. llrs.Select(llr => (int)MathF.Round(Math.Clamp(llr * 4, -56, 56)))];
         int[][] messages = [.. test.Matrix.Rows.Select(row => new int[row.Length])];
         bool Holds() => test.Matrix.Rows.All(row => row.Count(bit => beliefs[bit] < 0) % 2 == 0);
         for (int iteration = 0; iteration < 4 && !(decoding.StopEarly && Holds()); iteration++)

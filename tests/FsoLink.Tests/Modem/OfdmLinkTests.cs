@@ -67,13 +67,16 @@ public sealed class OfdmLinkTests : IDisposable
     public void LoadingRaisesTheRateThroughASlowLaser(string source)
     {
         // The band is 2.5 MHz wide, and the laser's a third of that.
-        string bench = "ofdm-biased" + Tool.Set("channel.fading=none modulation.carrier=0.55 frontEnd.laserBandwidth=833kHz channel.snrDb=29 frame.codewords=4");
+        string bench = "ofdm-biased" + Tool.Set("channel.fading=none modulation.carrier=0.55 frontEnd.laserBandwidth=833kHz channel.snrDb=24 frame.codewords=4");
         string measured = _scratch.Write("m.json", source == "run" ? Tool.Run($"run {bench} --unpaced --seed 1 --frames 100 --json").Expect(0).Output : "");
         string config = source == "run" ? "" : $"--config {measured}";
         _ = source == "run" ? null : Tool.Run($"calibrate {bench} --force --out", measured).Expect(0);
         double Goodput(string more) => Tool.Run($"run {bench} {config} --unpaced --seed 2 --frames 60 --json {more}")["goodputBitsPerSecond"];
         double loaded = Goodput($"--set modulation.loading={measured} --record {_scratch["r"]}");
-        Assert.InRange(loaded / new[] { 4, 8, 16 }.Max(order => Goodput($"--set modulation.order={order}")), 1.02, 2);
+        Assert.InRange(loaded / new[] { 4, 8, 16 }.Max(order => Goodput($"--set modulation.order={order}")), 1.1, 1.5);
+
+        // Four codewords in a frame all share the weak subcarriers.
+        Assert.InRange(Goodput("--set modulation.order=16 --set channel.snrDb=30"), 4e6, 5e6);
 
         File.Delete(measured);
         Assert.Equal(60, Tool.Run("replay --json", _scratch["r"]).Expect(0)["framesReceived"]);
