@@ -48,7 +48,7 @@ internal static class Qam
     private static void DemapLevels(Vector<float> received, Vector<float> gain, Vector<float> precision, int bits, bool exact, float limit, Span<float> llrs, int stride)
     {
         int levels = 1 << bits;
-        Metrics metrics = default;
+        Metrics metrics = default, ratios = default;
         for (int index = 0; index < levels; index++)
         {
             Vector<float> error = received - gain * (levels - 1 - 2 * index);
@@ -68,7 +68,13 @@ internal static class Qam
                 metrics[pair] = bit == 0 ? upper : Combine(upper, lower, exact);
             }
 
-            Limit(zero - one, limit).CopyTo(llrs[(bit * stride)..]);
+            ratios[bit] = zero - one;
+        }
+
+        // In rising order, since a row that is shorter than a vector spills into the next.
+        for (int bit = 0; bit < bits; bit++)
+        {
+            Limit(ratios[bit], limit).CopyTo(llrs[(bit * stride)..]);
         }
     }
 

@@ -32,6 +32,7 @@ public sealed class OfdmLinkTests : IDisposable
     [InlineData("ofdm-clipped", "modulation.order=2 modulation.suffix=0 modulation.edge=0 frontEnd.sampleRate=1.25MS/s")]
     [InlineData("ofdm-unclipped", "modulation.bands=4")]
     [InlineData("ofdm-unclipped", "modulation.sideband=double modulation.bias=2")]
+    [InlineData("ofdm-biased", "modulation.order=64 channel.snrDb=45 code.prime=7")]
     [InlineData("ofdm-aco", "modulation.order=16 channel.snrDb=30 modulation.carrier=1")]
     [InlineData("ook-polar", "code.kind=ldpc code.prime=11 code.decoder=sum-product")]
     public void SettingsAloneGiveAWorkingLink(string profile, string settings) => Tool.Run($"run {profile} --unpaced --seed 1 --frames 40 --require fer==0{Tool.Set(settings)}").Expect(0);
