@@ -31,7 +31,7 @@ internal sealed class PilotTiming(OfdmGrid grid)
         }
     }
 
-    /// <summary>Corrects the clock's guess in <paramref name="lateSamples"/>. A drift that may be large is first found from one symbol to the next.</summary>
+    /// <summary>Corrects the clock's guess in <paramref name="lateSamples"/>. A drift that may be large is first found between pairs of symbols.</summary>
     public void Refine(Cells cells, ReadOnlySpan<Complex> trainingGains, ReadOnlySpan<Complex> response, double cellScale, bool driftIsUnknown, Span<float> lateSamples)
     {
         // The training symbol acts as one strong pilot at the band's mean frequency.
@@ -84,19 +84,35 @@ internal sealed class PilotTiming(OfdmGrid grid)
     // Offsets are at the training symbol, which is the last.
     private (double Offset, double Drift) CoarseLine(Complex training, double meanRadians, bool driftIsUnknown)
     {
-        Complex steps = 0, level = training;
+        Complex level = training;
+        for (int pilot = 0; !driftIsUnknown && pilot < grid.Pilots.Length; pilot++)
+        {
+            level += new Complex(TensorPrimitives.Sum(_products.Real(pilot)), TensorPrimitives.Sum(_products.Imaginary(pilot)));
+        }
+
+        // Each lag settles which turn the next, longer one is on. A long frame needs the precision of the longest.
+        double radiansPerSymbol = 0;
+        for (int lag = 1; driftIsUnknown && (lag == 1 || lag <= grid.DataSymbols / 2); lag *= 4)
+        {
+            radiansPerSymbol += (Turn(lag) * Complex.FromPolarCoordinates(1, -radiansPerSymbol * lag)).Phase / lag;
+        }
+
+        return (-level.Phase / meanRadians, -radiansPerSymbol / meanRadians);
+    }
+
+    private Complex Turn(int lag)
+    {
+        Complex sum = 0;
         for (int pilot = 0; pilot < grid.Pilots.Length; pilot++)
         {
             Span<float> real = _products.Real(pilot), imaginary = _products.Imaginary(pilot);
-            for (int symbol = 1; driftIsUnknown && symbol < grid.DataSymbols; symbol++)
+            for (int symbol = lag; symbol < grid.DataSymbols; symbol++)
             {
-                steps += new Complex(real[symbol], imaginary[symbol]) * new Complex(real[symbol - 1], -imaginary[symbol - 1]);
+                sum += new Complex(real[symbol], imaginary[symbol]) * new Complex(real[symbol - lag], -imaginary[symbol - lag]);
             }
-
-            level += driftIsUnknown ? 0 : new Complex(TensorPrimitives.Sum(real), TensorPrimitives.Sum(imaginary));
         }
 
-        return (-level.Phase / meanRadians, -steps.Phase / meanRadians);
+        return sum;
     }
 
     // A Newton step on the sum of the real parts.

@@ -86,9 +86,9 @@ public sealed class OfdmLinkTests : IDisposable
     [Fact]
     public void TheBlockInterleaverBreaksUpFadesThatOutlastACodeword()
     {
-        double Fer(string fidelity, int degree) => (double)ReferenceCurveTests.Point(
-            $"ofdm-unclipped --snr 13 --fidelity {fidelity} --errors 1e6 --max-frames {(fidelity == "symbol" ? 3200 : 3200 / degree)}{Tool.Set($"channel.rytovVariance=0.6 interleaver.degree={degree}")}")["fer"]!;
-        Assert.All(["symbol", "waveform"], fidelity => Assert.InRange(Fer(fidelity, 32), 0, Fer(fidelity, 1) / 5));
+        double Ber(string fidelity, int degree) => (double)ReferenceCurveTests.Point(
+            $"ofdm-unclipped --snr 15.5 --fidelity {fidelity} --errors 1e6 --max-frames {(fidelity == "symbol" ? 3200 : 3200 / degree)}{Tool.Set($"channel.rytovVariance=0.6 interleaver.degree={degree}")}")["ber"]!;
+        Assert.All(["symbol", "waveform"], fidelity => Assert.InRange(Ber(fidelity, 32), 0, Ber(fidelity, 1) / 5));
     }
 
     public void Dispose() => _scratch.Dispose();
