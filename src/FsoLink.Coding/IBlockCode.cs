@@ -1,5 +1,13 @@
 namespace FsoLink.Coding;
 
+/// <summary>So many coded bits that are received together, as so many soft values. A plain code's is one bit and its LLR.</summary>
+internal readonly record struct Cell(int Bits, int Values)
+{
+    public static Cell Bit => new(1, 1);
+
+    public int ValuesFor(int bits) => bits / Bits * Values;
+}
+
 /// <summary>A block code over packed bits (see <see cref="PackedBits"/>). Immutable, so threads may share it.</summary>
 internal interface IBlockCode
 {
@@ -7,6 +15,9 @@ internal interface IBlockCode
     int MessageBits { get; }
 
     int CodeBits { get; }
+
+    /// <summary>Not <see cref="Cell.Bit"/> if the decoder also does the detector's work.</summary>
+    Cell Cell => Cell.Bit;
 
     void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword);
 
@@ -16,6 +27,9 @@ internal interface IBlockCode
 /// <summary>Decodes one codeword at a time in buffers of its own; each thread needs one.</summary>
 internal interface IBlockDecoder
 {
+    /// <summary>For a decoder that detects by itself, the LLRs that it drew from the last codeword's cells.</summary>
+    ReadOnlySpan<float> ChannelLlrs => [];
+
     /// <summary>Writes the best guess at the message. An LLR is ln P(0)/P(1), finite, and zero for an erasure.</summary>
     void Decode(ReadOnlySpan<float> llrs, Span<ulong> message);
 }

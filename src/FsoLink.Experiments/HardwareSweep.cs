@@ -23,7 +23,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     private LinkReport? _reference;
 
     /// <summary>The profile's air is emulated, so a simulated bench that stands in for hardware must not add its own.</summary>
-    private LinkProfile BenchProfile => profile.With("channel.fading=none", "channel.pointing.jitter=0");
+    private LinkProfile BenchProfile => ChannelDesign.WithSteadyBeams(profile);
 
     /// <summary>Null if the sweep was stopped before the point had any frames.</summary>
     public SweepPoint? Run(double value, double snrOverEbN0Db, Action<double, ErrorCounts>? progress)
@@ -37,7 +37,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         }
 
         LinkDesign air = new(profile), bench = new(BenchProfile);
-        FadingModel fading = air.Channel.Fading(air.SampleRate, air.Modulation.Symbols.SamplesPerFade);
+        FadingModel fading = air.BenchModel.Fading;
         float headroom = (float)(1 + HeadroomSigmas * Math.Sqrt(fading.ScintillationIndex));
         _reference ??= Live(bench, ReferenceFrames, inner => new EmulatedAir(inner, Steady, headroom, 0, options.Seed), progress: null);
         if (_reference.Diagnosis is { } problem)
@@ -68,7 +68,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         {
             // Frames that are overdue count too, or a dark bench would run to the frame limit.
             FrameTally tally = pipeline.Tally;
-            long overdue = (long)((pipeline.SignalSeconds - 2 * profile.Get(Keys.MaxLatency)) / design.FrameSeconds) - design.InterleaverDepthFrames - tally.NumberReached;
+            long overdue = (long)((pipeline.SignalSeconds - 2 * profile.Get(Keys.MaxLatency)) / design.FrameSeconds) - design.SpanFrames - tally.NumberReached;
             long errors = tally.Failed + tally.Lost - tally.LostToHost + Math.Max(0, overdue);
             progress?.Invoke(Math.Min(1, Math.Max((double)errors / options.FrameErrors, (double)tally.NumberReached / frames)), new ErrorCounts(tally.NumberReached, errors, 0, 0));
             if (errors >= options.FrameErrors)

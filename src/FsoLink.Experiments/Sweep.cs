@@ -26,6 +26,7 @@ public static class Sweep
     /// <summary>Adds each point as it is done, so that a fault loses none. Progress is the point's index, its share done, and its counts.</summary>
     internal static void Run(LinkProfile profile, SweepOptions options, List<SweepPoint> points, Action<int, double, ErrorCounts>? progress, CancellationToken cancellation)
     {
+        profile = options.Fidelity == Fidelity.Hardware ? profile : profile.With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0);
         double snrOverEbN0Db = new LinkDesign(profile, cancellation: cancellation).SnrOverEbN0Db, offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
         Check(options, offsetDb);
         var hardware = new HardwareSweep(profile, options, cancellation);

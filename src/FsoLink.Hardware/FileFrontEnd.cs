@@ -5,15 +5,16 @@ namespace FsoLink.Hardware;
 
 /// <summary>Plays a sample file, gaps included, as fast as it is taken.</summary>
 /// <param name="capture">The file.</param>
-/// <param name="onlyChannel">The one channel to play, or null for all.</param>
-internal sealed class FileFrontEnd(CaptureInfo capture, int? onlyChannel) : IFrontEnd
+/// <param name="firstChannel">The first to play.</param>
+/// <param name="channels">How many.</param>
+internal sealed class FileFrontEnd(CaptureInfo capture, int firstChannel, int channels) : IFrontEnd
 {
     private const int Capacity = 32768;
 
     private readonly CaptureReader _reader = new(capture);
     private readonly float[] _interleaved = new float[Capacity * capture.ValuesPerSample];
 
-    public SampleLayout Layout { get; } = new(onlyChannel is null ? capture.Channels : 1, capture.Type.IsComplex);
+    public SampleLayout Layout { get; } = new(channels, capture.Type.IsComplex);
 
     public int BlockCapacity => Capacity;
 
@@ -26,7 +27,7 @@ internal sealed class FileFrontEnd(CaptureInfo capture, int? onlyChannel) : IFro
         block.DroppedBefore = dropped;
         if (!isOnePlane)
         {
-            block.CopyFromInterleaved(_interleaved, capture.ValuesPerSample, (onlyChannel ?? 0) * Layout.PlanesPerChannel);
+            block.CopyFromInterleaved(_interleaved, capture.ValuesPerSample, firstChannel * Layout.PlanesPerChannel);
         }
 
         return block.Length > 0 || dropped > 0;

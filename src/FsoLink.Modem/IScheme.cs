@@ -12,6 +12,12 @@ internal interface IScheme
     /// <summary>The drive's channels: one for each laser.</summary>
     SampleLayout DriveLayout { get; }
 
+    /// <summary>How many received channels it decodes.</summary>
+    int Apertures => 1;
+
+    /// <summary>How many frames after its own a body's last slots are sent.</summary>
+    int DelayFrames => 0;
+
     /// <summary>Samples per channel in one frame on the air, preamble and header included.</summary>
     int FrameSamples { get; }
 
@@ -31,6 +37,19 @@ internal interface IScheme
 
     /// <summary>Complex samples are from a subcarrier.</summary>
     IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink);
+
+    /// <summary>Null if the demodulator gives LLRs by itself.</summary>
+    IFrameDetector? CreateDetector() => null;
+}
+
+/// <summary>Turns what a demodulator observed into soft values. It is told of every frame, found or not, so it can join several.</summary>
+internal interface IFrameDetector
+{
+    /// <summary>Words so far whose search was cut short.</summary>
+    long SearchesBounded { get; }
+
+    /// <summary>Gives the body that this frame completes. Empty, going in or out, means that it never arrived.</summary>
+    Span<float> Push(ReadOnlySpan<float> observed);
 }
 
 internal interface IModulator
@@ -55,6 +74,6 @@ internal interface IDemodulator
 
 internal interface IAirFrameSink
 {
-    /// <summary>A frame was found. The sink may overwrite its LLRs.</summary>
+    /// <summary>A frame was found. The sink may overwrite its LLRs, or what the scheme's detector takes in their place.</summary>
     void OnFrame(FrameHeader header, Span<float> bodyLlrs);
 }

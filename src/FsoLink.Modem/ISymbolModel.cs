@@ -11,6 +11,12 @@ internal interface ISymbolModel
     /// <summary>The time, in samples of the waveform, that one fade value stands for. Independent fades last this long.</summary>
     int SamplesPerFade { get; }
 
+    /// <summary>Fades at one instant: one for each aperture x lasers + laser.</summary>
+    int Paths => 1;
+
+    /// <summary>2 if a word is sent in two parts, some time apart.</summary>
+    int Blocks => 1;
+
     /// <summary>Each thread needs its own.</summary>
     ISymbolLink CreateLink(int bits);
 }
@@ -18,9 +24,9 @@ internal interface ISymbolModel
 /// <summary>Carries blocks of one length.</summary>
 internal interface ISymbolLink
 {
-    /// <summary>How many fade values a block takes.</summary>
+    /// <summary>How many fade values a block takes on each path.</summary>
     int Fades { get; }
 
-    /// <summary>Sends one bit for each LLR through the given fades and noise of this SNR.</summary>
+    /// <summary>Sends the bits through noise of this SNR, and through fades in equal rows: one for each block x paths + path.</summary>
     void Transmit(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise, Span<float> llrs);
 }

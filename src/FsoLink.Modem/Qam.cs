@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using static FsoLink.Coding.SoftMath;
 
 namespace FsoLink.Modem;
 
@@ -45,6 +46,21 @@ internal static class Qam
         }
     }
 
+    /// <summary>Max-log LLRs for any number of bits, for value = level + noise. Each fold about a boundary brings the next bit's to zero.</summary>
+    public static void DemapByFolding(Vector<float> value, Vector<float> precision, Span<Vector<float>> llrs)
+    {
+        Vector<float> error = value - Nearest(value, llrs.Length), sign = new(-0f);
+        for (int bit = 0; bit < llrs.Length; bit++)
+        {
+            Vector<float> toRival = Vector.Abs(value) + Vector<float>.One;
+            llrs[bit] = (toRival - error) * (toRival + error) * precision ^ value & sign;
+            value = new Vector<float>(1 << (llrs.Length - 1 - bit)) - Vector.Abs(value);
+        }
+    }
+
+    /// <summary>A level's bits, with the first lowest.</summary>
+    public static int Label(int level, int bits) => bits == 0 ? 0 : (level < 0 ? 1 : 0) | Label((1 << (bits - 1)) - Math.Abs(level), bits - 1) << 1;
+
     private static void DemapLevels(Vector<float> received, Vector<float> gain, Vector<float> precision, int bits, bool exact, float limit, Span<float> llrs, int stride)
     {
         int levels = 1 << bits;
@@ -77,27 +93,6 @@ internal static class Qam
             Limit(ratios[bit], limit).CopyTo(llrs[(bit * stride)..]);
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Combine(Vector<float> a, Vector<float> b, bool exact) => exact ? MaxStar(a, b) : Vector.MaxNative(a, b);
-
-    // ln(e^a + e^b). The correction is 2 atanh(t / (2 + t)) with t = e^-|a - b|, and t is a sixteenth power of a series.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> MaxStar(Vector<float> a, Vector<float> b)
-    {
-        Vector<float> one = Vector<float>.One, x = Vector.MinNative(Vector.Abs(a - b), new Vector<float>(20)) * (1f / 16);
-        Vector<float> growth = one + x * (one + x * 0.5f * (one + x * (1f / 3) * (one + x * 0.25f)));
-        growth *= growth;
-        growth *= growth;
-        growth *= growth;
-        Vector<float> ratio = one / (growth * growth * 2 + one), square = ratio * ratio;
-        return Vector.MaxNative(a, b) + ratio * (new Vector<float>(2) + square * (new Vector<float>(2f / 3) + square * (new Vector<float>(0.4f) + square * 0.31f)));
-    }
-
-    // NaN, which a wild sample can cause, becomes an erasure.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Limit(Vector<float> llrs, float limit) =>
-        Vector.ClampNative(llrs, new Vector<float>(-limit), new Vector<float>(limit)) & Vector.AsVectorSingle(Vector.Equals(llrs, llrs));
 
     [InlineArray(16)]
     private struct Metrics

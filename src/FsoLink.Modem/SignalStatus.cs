@@ -41,6 +41,12 @@ internal sealed class SignalStatus
     /// <summary>Null for a single carrier.</summary>
     public SubcarrierQuality? Subcarriers { get; set; }
 
+    /// <summary>For each aperture x lasers + laser, summed over frames. Null for a scheme without pilots for each path.</summary>
+    public double[]? PathGainSums { get; set; }
+
+    /// <summary>Words whose search for the likeliest was cut short.</summary>
+    public long SearchesBounded { get; set; }
+
     /// <summary>Null at baseband.</summary>
     public double? CarrierOffsetCyclesPerSample { get; set; }
 

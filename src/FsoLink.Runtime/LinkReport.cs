@@ -83,6 +83,8 @@ public sealed record LinkReport
         ("evmPercent", report => report.Subcarriers?.Evm * 100),
         ("paprDb", report => report.Drive?.PaprDb),
         ("driveClippedFraction", report => report.Drive?.ClippedFraction),
+        ("searchesBounded", report => report.SearchesBounded),
+        ("latencySeconds", report => report.Design.SpanFrames * report.Design.FrameSeconds),
         ("goodputBitsPerSecond", report => report.GoodputBitsPerSecond),
         ("samples", report => report.Samples),
         ("sampleGaps", report => report.SampleGaps),
@@ -108,6 +110,11 @@ public sealed record LinkReport
     internal SubcarrierQuality? Subcarriers { get; init; }
 
     internal DriveStatistics? Drive { get; init; }
+
+    /// <summary>For each aperture and laser, over the mean of all.</summary>
+    internal double[][]? PathGains { get; init; }
+
+    internal long SearchesBounded { get; init; }
 
     internal long Underflows { get; init; }
 
@@ -152,6 +159,7 @@ public sealed record LinkReport
         }
 
         json[OfdmDesign.SnrField] = JsonOutput.Decibels(Subcarriers?.SnrDb());
+        json["pathGains"] = PathGains is null ? null : JsonOutput.Array(PathGains, gains => JsonOutput.Array(gains, gain => JsonOutput.Number(Math.Round(gain, 4))));
         json["failingStage"] = FailingStage;
         json["diagnosis"] = Diagnosis?.Advice;
         json["interrupted"] = Interrupted;

@@ -4,6 +4,7 @@ using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Coding.Ldpc;
 using FsoLink.Coding.Polar.Construction;
+using FsoLink.Modem.Ppm;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
@@ -40,8 +41,26 @@ internal sealed class CodeCommand : FsoCommand
         {
             PolarDesign polar => Value(_stpo) ? RunStpo(design, polar) : PrintConstruction(design, polar),
             LdpcDesign ldpc when !Value(_stpo) => PrintMatrix(ldpc),
+            MultistageDesign stages => Value(_stpo) || Value(_out) is not null
+                ? throw new SettingsException($"--stpo and --out take a single polar code. Set {Keys.SpaceTimeKind.Key}=multiplexing.")
+                : PrintStages(design, stages),
             _ => throw new SettingsException($"{Keys.CodeKind.Key} cannot be {design.Profile.Get(Keys.CodeKind)} here. Allowed: polar{(Value(_stpo) ? "" : ", ldpc")}."),
         };
+    }
+
+    private int PrintStages(LinkDesign design, MultistageDesign stages)
+    {
+        int[] information = [.. ((MultistagePolarCode)stages.Build(Host.Stop)).InformationPositions.Order()];
+        int[] counts = [.. Enumerable.Range(0, stages.CodeBits / stages.Length).Select(stage => information.Count(position => position / stages.Length == stage))];
+        JsonObject json = JsonOutput.NewResult();
+        (json["kind"], json["n"], json["k"]) = ("polar", stages.Length, stages.MessageBits);
+        (json["bitsByStage"], json["informationSet"]) = (JsonOutput.Array(counts, count => count), JsonOutput.Array(information, position => position));
+        Print(() => json, output =>
+        {
+            Text.Row(output, "Code", design.Description);
+            Text.Row(output, "Bits by stage", string.Join(", ", counts));
+        });
+        return ExitStatus.Done;
     }
 
     private int PrintMatrix(LdpcDesign ldpc)

@@ -19,7 +19,7 @@ internal sealed class ReplayCommand : FsoCommand
     {
         _file = new CaptureFlags(this);
         _profile = Flag("--profile", "PROFILE", "Decode by this profile, not by the recording's.");
-        _channel = Flag("--channel", "C", "Which of the file's channels to decode, from 0.");
+        _channel = Flag("--channel", "C", "Which of the file's channels to decode, from 0. Further apertures are the channels after it.");
         _settings = new ProfileFlags(this);
         _receive = new ReceiveFlags(this);
     }

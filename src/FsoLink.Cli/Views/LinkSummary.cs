@@ -16,7 +16,8 @@ internal static class LinkSummary
     public static string DescribeLink(LinkDesign design) => $"{design.Profile.Name}: {design.Description}{DescribeInterleaver(design)}, {Text.SampleRate(design.SampleRate)}";
 
     public static string DescribeInterleaver(LinkDesign design) =>
-        design.InterleaverDepthFrames > 1 ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}" : "";
+        (design.InterleaverDepthFrames > 1 ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}" : "")
+        + (design.BlockDelayFrames > 0 ? $", blocks {Text.Seconds(design.BlockDelayFrames * design.FrameSeconds)} apart" : "");
 
     public static string DescribeFrontEnd(LinkDesign design)
     {
@@ -52,12 +53,18 @@ internal static class LinkSummary
         string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
         Text.Row(output, "Frames", $"{sent}{report.FramesReceived:n0} received, {report.FrameErrors:n0} failed the CRC, {report.FramesLost:n0} lost");
         Text.Row(output, "Error rates", $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and {Text.Rate(report.PreFecBer)} before");
-        Text.Row(output, "Payload", $"{report.PayloadBits:n0} bits at {Text.BitRate(report.GoodputBitsPerSecond ?? 0)}");
+        Text.Row(output, "Payload", $"{report.PayloadBits:n0} bits at {Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{(design.SpanFrames > 1 ? $", with a latency of {Text.Seconds(design.SpanFrames * design.FrameSeconds)}" : "")}");
         Text.Row(output, "Signal", DescribeSignal(report));
         if (report.Subcarriers?.SnrDb() is { } snrDb)
         {
             string drive = report.Drive is { } sending ? $"; PAPR {Text.Decibels(sending.PaprDb)}, {sending.ClippedFraction * 100:0.###}% of the drive clipped" : "";
             Text.Row(output, "Subcarriers", $"SNR {snrDb.Min():0.0} to {Text.Decibels(snrDb.Max())}, EVM {report.Subcarriers.Evm * 100:0.0}%{drive}");
+        }
+
+        if (report.PathGains is { } gains)
+        {
+            string bounded = report.SearchesBounded > 0 ? $". {report.SearchesBounded:n0} searches reached {Keys.SearchLimit.Key}" : "";
+            Text.Row(output, "Path gains", string.Join("; ", gains.Select(aperture => string.Join(' ', aperture.Select(gain => $"{gain:0.00}")))) + bounded);
         }
 
         Text.Row(output, "Host", DescribeHost(report));

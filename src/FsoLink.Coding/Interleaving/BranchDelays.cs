@@ -9,13 +9,14 @@ internal sealed class BranchDelays<T>
 
     /// <param name="plan">The branches.</param>
     /// <param name="inverse">Delay each branch by what it lacks of the longest delay, as a receiver does.</param>
-    public BranchDelays(InterleaverPlan plan, bool inverse)
+    /// <param name="perCell">Items in each of the plan's cells.</param>
+    public BranchDelays(InterleaverPlan plan, bool inverse, int perCell)
     {
         _lines = new Line[plan.Branches];
         int stored = 0;
         for (int branch = 0; branch < _lines.Length; branch++)
         {
-            int start = plan.BranchStart(branch), length = plan.BranchStart(branch + 1) - start;
+            int start = plan.BranchStart(branch) * perCell, length = plan.BranchStart(branch + 1) * perCell - start;
             int delay = inverse ? plan.DepthFrames - 1 - plan.BranchDelayFrames(branch) : plan.BranchDelayFrames(branch);
             _lines[branch] = new Line { Start = start, Length = length, StoreStart = stored, StoreLength = delay * length };
             stored += delay * length;

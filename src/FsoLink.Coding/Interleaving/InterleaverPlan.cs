@@ -14,30 +14,25 @@ internal sealed class InterleaverPlan
 
     private readonly int[] _order;
 
-    public InterleaverPlan(int frameBits, int depthFrames)
+    /// <summary>The bits of a cell stay together, and take the place of one bit in all that is said here.</summary>
+    public InterleaverPlan(int frameBits, int depthFrames, Cell? cell = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(depthFrames, 2);
-        DepthFrames = depthFrames;
-        Branches = Math.Clamp(frameBits / MinBranchBits, 2, depthFrames);
-        _order = [.. Enumerable.Range(0, frameBits)];
-        var random = new SplitMix64((ulong)frameBits);
-        for (int i = frameBits - 1; i > 0; i--)
-        {
-            int other = (int)(random.Next() % (ulong)(i + 1));
-            (_order[i], _order[other]) = (_order[other], _order[i]);
-        }
+        (Cell, DepthFrames) = (cell ?? Cell.Bit, depthFrames);
+        _order = Permutation.Shuffle(frameBits / Cell.Bits, (ulong)(frameBits / Cell.Bits));
+        Branches = Math.Clamp(_order.Length / MinBranchBits, 2, depthFrames);
     }
 
-    public int FrameBits => _order.Length;
+    public Cell Cell { get; }
 
     public int DepthFrames { get; }
 
     public int Branches { get; }
 
-    /// <summary>For each position on the air, the position in its own frame of the bit sent there.</summary>
-    public ReadOnlySpan<int> Order => _order;
+    /// <summary>For each position on the air, the position in its own frame of the bit or value sent there.</summary>
+    public int[] Order(int perCell) => [.. _order.SelectMany(cell => Enumerable.Range(cell * perCell, perCell))];
 
-    public int BranchStart(int branch) => (int)((long)branch * FrameBits / Branches);
+    public int BranchStart(int branch) => (int)((long)branch * _order.Length / Branches);
 
     public int BranchDelayFrames(int branch) => (int)((long)branch * (DepthFrames - 1) / (Branches - 1));
 }

@@ -3,14 +3,15 @@ namespace FsoLink.Coding.Interleaving;
 /// <summary>The receiving half of an <see cref="InterleaverPlan"/>. What it has not been given comes out as erasures.</summary>
 internal sealed class LongDeinterleaver(InterleaverPlan plan)
 {
-    private readonly BranchDelays<float> _delays = new(plan, inverse: true);
-    private readonly float[] _delayed = new float[plan.FrameBits];
+    private readonly BranchDelays<float> _delays = new(plan, inverse: true, plan.Cell.Values);
+    private readonly int[] _order = plan.Order(plan.Cell.Values);
+    private readonly float[] _delayed = new float[plan.BranchStart(plan.Branches) * plan.Cell.Values];
 
     /// <summary>Replaces an air frame's LLRs with those of the frame that began depth - 1 frames before it.</summary>
     public void Push(Span<float> llrs)
     {
         _delays.Push(llrs, _delayed);
-        ReadOnlySpan<int> order = plan.Order;
+        ReadOnlySpan<int> order = _order;
         ReadOnlySpan<float> delayed = _delayed;
         for (int i = 0; i < order.Length; i++)
         {

@@ -1,16 +1,22 @@
 namespace FsoLink.Coding.Interleaving;
 
 /// <summary>The sending half of an <see cref="InterleaverPlan"/>.</summary>
-internal sealed class LongInterleaver(InterleaverPlan plan)
+internal sealed class LongInterleaver
 {
-    private readonly BranchDelays<byte> _delays = new(plan, inverse: false);
-    private readonly byte[] _shuffled = new byte[plan.FrameBits];
-    private readonly byte[] _delayed = new byte[PackedBits.Words(plan.FrameBits) * 64];
+    private readonly BranchDelays<byte> _delays;
+    private readonly int[] _order;
+    private readonly byte[] _shuffled, _delayed;
+
+    public LongInterleaver(InterleaverPlan plan)
+    {
+        (_delays, _order) = (new(plan, inverse: false, plan.Cell.Bits), plan.Order(plan.Cell.Bits));
+        (_shuffled, _delayed) = (new byte[_order.Length], new byte[PackedBits.Words(_order.Length) * 64]);
+    }
 
     /// <summary>Replaces a frame's bits with those that go on the air in its place.</summary>
     public void Push(Span<ulong> bits)
     {
-        ReadOnlySpan<int> order = plan.Order;
+        ReadOnlySpan<int> order = _order;
         Span<byte> shuffled = _shuffled;
         for (int i = 0; i < order.Length; i++)
         {

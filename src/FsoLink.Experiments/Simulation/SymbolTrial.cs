@@ -7,7 +7,7 @@ using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Simulation;
 
-/// <summary>Codewords through the paper's equation. A frame is one codeword; a block interleaver sends several at a time.</summary>
+/// <summary>Codewords through the paper's equation. A frame is one codeword; a block interleaver, or a code of a few bits, sends several at a time.</summary>
 internal sealed class SymbolTrial : ITrial
 {
     private const int BitsPerBatch = 1 << 18;
@@ -22,13 +22,13 @@ internal sealed class SymbolTrial : ITrial
 
     public SymbolTrial(LinkDesign design)
     {
-        (_design, _group) = (design, design.InterleaverDegree);
+        (_design, _group) = (design, design.Modulation.LeastUncodedFrameBits > 0 ? design.Codewords : design.InterleaverDegree);
         double fadesPerSecond = design.SampleRate / design.Modulation.Symbols.SamplesPerFade;
         _fading = design.Channel.Fading(fadesPerSecond, stepsPerSymbol: 1);
         bool hasMemory = design.Channel.HasMemory;
         _strideFades = hasMemory ? (int)Math.Round(design.FrameSeconds * fadesPerSecond * _group / design.Codewords) : 0;
-        _interleaver = hasMemory && design.InterleaverDepthFrames > 1 ? new InterleaverPlan(_group * design.CodeBits, design.InterleaverDepthFrames * design.Codewords / _group) : null;
-        FramesPerBatch = _group * Math.Max(BitsPerBatch / Math.Max(_group * design.CodeBits, 64), 4L * (_interleaver?.DepthFrames ?? 1));
+        _interleaver = hasMemory && design.InterleaverDepthFrames > 1 ? new InterleaverPlan(_group * design.CodeBits, design.InterleaverDepthFrames * design.Codewords / _group, design.Cell) : null;
+        FramesPerBatch = _group * Math.Max(BitsPerBatch / Math.Max(_group * design.CodeBits, 64), 4L * ((_interleaver?.DepthFrames ?? 1) + (hasMemory ? design.BlockDelayFrames : 0)));
         BurstFrames = hasMemory ? design.FramesPerFade * design.Codewords : 1;
     }
 
@@ -36,26 +36,30 @@ internal sealed class SymbolTrial : ITrial
 
     public double BurstFrames { get; }
 
-    public BatchRunner CreateRunner() => new Runner(this, _design.Code, _design.Modulation.Symbols.CreateLink(_group * _design.CodeBits)).Run;
+    private ISymbolModel Symbols => _design.Modulation.Symbols;
+
+    public BatchRunner CreateRunner() => new Runner(this, _design.Code, Symbols.CreateLink(_group * _design.CodeBits)).Run;
 
     private sealed class Runner(SymbolTrial trial, IBlockCode code, ISymbolLink link)
     {
         private readonly IBlockDecoder _decoder = code.CreateDecoder();
-        private readonly BlockInterleaver? _block = trial._group > 1 ? new(trial._group, code.CodeBits) : null;
+        private readonly BlockInterleaver? _block = trial._design.InterleaverDegree > 1 ? new(trial._group, code.CodeBits) : null;
         private readonly ulong[] _message = new ulong[PackedBits.Words(code.MessageBits)], _decoded = new ulong[PackedBits.Words(code.MessageBits)];
         private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)], _bits = new ulong[PackedBits.Words(trial._group * code.CodeBits)];
-        private readonly float[] _fades = new float[Math.Max(link.Fades, trial._strideFades)], _llrs = new float[trial._group * code.CodeBits];
+        private readonly float[] _fades = new float[Math.Max(link.Fades, trial._strideFades) * trial.Symbols.Paths * trial.Symbols.Blocks];
+        private readonly float[] _llrs = new float[code.Cell.ValuesFor(trial._group * code.CodeBits)];
 
         public ErrorCounts Run(long frames, ulong seed, CancellationToken cancellation)
         {
-            IFading fading = trial._fading.Create(VectorRandom.DeriveSeed(seed, 0));
+            ChannelDesign channel = trial._design.Channel;
+            IFading fading = channel.Fades(trial._fading, trial.Symbols, channel.HasMemory ? (long)trial._design.BlockDelayFrames * trial._strideFades : null, VectorRandom.DeriveSeed(seed, 0));
             var noise = new VectorRandom(VectorRandom.DeriveSeed(seed, 1));
             InterleaverPlan? plan = trial._interleaver;
             (LongInterleaver? interleaver, LongDeinterleaver? deinterleaver) = plan is null ? (null, null) : (new LongInterleaver(plan), new LongDeinterleaver(plan));
 
             // The second generator repeats the messages, as late as the interleaver delivers them.
             SplitMix64 sent = new(seed), expected = sent;
-            double snr = trial._design.Channel.Snr;
+            (double snr, int values) = (channel.Snr, code.Cell.ValuesFor(code.CodeBits));
             long frameErrors = 0, bitErrors = 0;
             for (long first = (1 - (plan?.DepthFrames ?? 1)) * trial._group; first < frames; first += trial._group)
             {
@@ -68,7 +72,7 @@ internal sealed class SymbolTrial : ITrial
                 _block?.Deinterleave(_llrs);
                 for (int index = 0; first >= 0 && index < Math.Min(trial._group, frames - first); index++)
                 {
-                    _decoder.Decode(_llrs.AsSpan(index * code.CodeBits, code.CodeBits), _decoded);
+                    _decoder.Decode(_llrs.AsSpan(index * values, values), _decoded);
                     expected.Fill(_message);
                     int errors = PackedBits.CountDifferences(_message, _decoded, code.MessageBits);
                     (frameErrors, bitErrors) = (frameErrors + (errors > 0 ? 1 : 0), bitErrors + errors);
@@ -83,8 +87,8 @@ internal sealed class SymbolTrial : ITrial
             for (int index = 0; index < trial._group; index++)
             {
                 messages.Fill(_message);
-                code.Encode(_message, _block is null ? _bits : _codeword);
-                PackedBits.Copy(_codeword, 0, _block is null ? 0 : code.CodeBits, _bits, index * code.CodeBits);
+                code.Encode(_message, trial._group == 1 ? _bits : _codeword);
+                PackedBits.Copy(_codeword, 0, trial._group == 1 ? 0 : code.CodeBits, _bits, index * code.CodeBits);
             }
 
             _block?.Interleave(_bits);

@@ -11,7 +11,7 @@ internal sealed class WaveformTrial(LinkDesign design) : ITrial
 
     private readonly BenchModel _model = design.BenchModel;
 
-    public long FramesPerBatch => Math.Max(Math.Max(32, BitsPerBatch / design.Format.BodyBits), 4L * design.InterleaverDepthFrames);
+    public long FramesPerBatch => Math.Max(Math.Max(32, BitsPerBatch / design.Format.BodyValues), 4L * design.SpanFrames);
 
     public double BurstFrames => design.Channel.HasMemory ? design.FramesPerFade : 1;
 

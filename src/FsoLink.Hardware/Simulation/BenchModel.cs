@@ -18,6 +18,16 @@ internal sealed record BenchModel
     /// <summary>Zero for no rounding.</summary>
     public required int DacBits { get; init; }
 
+    public required int Lasers { get; init; }
+
+    /// <summary>The mean gain for each aperture x lasers + laser.</summary>
+    public required double[] PathGains { get; init; }
+
+    /// <summary>How much later each laser is than the one before.</summary>
+    public required double LaserSkewSamples { get; init; }
+
+    public required double ApertureSkewSamples { get; init; }
+
     public required LaserModel Laser { get; init; }
 
     /// <summary>If there is one, it takes the drive, and the laser shines steadily.</summary>
@@ -55,9 +65,14 @@ internal sealed record BenchModel
     /// <summary>Zero for no rounding.</summary>
     public required int AdcBits { get; init; }
 
-    public SampleLayout ReceiveLayout => new(1, IsComplex: Subcarrier is not null);
+    public int Apertures => PathGains.Length / Lasers;
+
+    /// <summary>What the lasers' skew does to the subcarrier.</summary>
+    public double LaserPhaseRadians => -2 * Math.PI * LaserSkewSamples * (Lasers - 1) * Subcarrier?.Frequency ?? 0;
+
+    public SampleLayout ReceiveLayout => new(Apertures, IsComplex: Subcarrier is not null);
 
     public double EffectiveReceiveGain =>
         ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset))
-            / ((Modulator is null ? PeakIntensity : 6) * (1 + 8 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10))) + (Subcarrier?.DcSpike ?? 0) + 5 * Math.Sqrt(NoiseVariance));
+            / ((Modulator is null ? PeakIntensity : 6) * Math.Max(1, PathGains.Chunk(Lasers).Max(gains => gains.Sum())) * (1 + 8 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10))) + (Subcarrier?.DcSpike ?? 0) + 5 * Math.Sqrt(NoiseVariance));
 }

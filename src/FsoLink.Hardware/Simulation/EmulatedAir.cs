@@ -38,7 +38,7 @@ internal sealed class EmulatedAir(IFrontEnd inner, FadingModel fading, float hea
         SampleBlock? block = _drive?.Next();
         if (block is not null && _paths.Length == 0)
         {
-            (_paths, _gains) = ([.. Enumerable.Range(0, block.Layout.Channels).Select(laser => fading.Create(VectorRandom.DeriveSeed(seed, (ulong)laser)))], new float[block.Capacity]);
+            (_paths, _gains) = ([.. Enumerable.Range(0, block.Layout.Channels).Select(laser => fading.Create(VectorRandom.DeriveSeed(seed, 0), laser))], new float[block.Capacity]);
         }
 
         for (int laser = 0; block is not null && laser < _paths.Length; laser++)

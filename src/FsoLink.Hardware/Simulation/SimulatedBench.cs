@@ -4,25 +4,28 @@ using FsoLink.Optics.Fading;
 
 namespace FsoLink.Hardware.Simulation;
 
-/// <summary>DAC, laser, air, photodiode and ADC. A seed gives the same samples however the drive is cut into blocks.</summary>
+/// <summary>DACs, lasers, air, photodiodes and ADCs. A seed gives the same samples however the drive is cut into blocks.</summary>
 internal sealed class SimulatedBench
 {
     private readonly BenchModel _model;
-    private readonly SimulatedTransmitter _transmitter;
-    private readonly IFading _fading;
-    private readonly ClockResampler _resampler;
-    private readonly SimulatedReceiver _receiver;
-    private readonly float[] _light, _fades;
+    private readonly (SimulatedTransmitter Transmitter, DelayLine? Skew, float[] Light)[] _lasers;
+    private readonly IFading[] _paths;
+    private readonly SimulatedReceiver[] _receivers;
+
+    // For each aperture, the light's real part, and then its imaginary part if the lasers' subcarriers differ in phase.
+    private readonly (ClockResampler Resampler, DelayLine? Skew, float[] Light)[][] _arrivals;
+    private readonly float[] _fades;
     private long _driveSamples, _receivedSamples;
 
     public SimulatedBench(BenchModel model, int maxDriveSamples, ulong seed)
     {
         _model = model;
-        _transmitter = new SimulatedTransmitter(model, maxDriveSamples);
-        _fading = model.Fading.Create(VectorRandom.DeriveSeed(seed, 0));
-        _resampler = new ClockResampler(model.Interpolator, model.ClockOffsetPpm, model.DelaySamples, maxDriveSamples);
-        _receiver = new SimulatedReceiver(model, VectorRandom.DeriveSeed(seed, 1));
-        _light = new float[Lanes.Pad(maxDriveSamples)];
+        DelayLine? Skew(double samples, int index) => samples == 0 ? null : new DelayLine(samples * index, maxDriveSamples);
+        _lasers = [.. Enumerable.Range(0, model.Lasers).Select(laser => (new SimulatedTransmitter(model, maxDriveSamples), Skew(model.LaserSkewSamples, laser), new float[Lanes.Pad(maxDriveSamples)]))];
+        _paths = [.. Enumerable.Range(0, model.PathGains.Length).Select(path => model.Fading.Create(VectorRandom.DeriveSeed(seed, 0), path))];
+        _receivers = [.. Enumerable.Range(0, model.Apertures).Select(aperture => new SimulatedReceiver(model, VectorRandom.DeriveSeed(seed, 1 + (ulong)aperture)))];
+        _arrivals = [.. Enumerable.Range(0, model.Apertures).Select(aperture => Enumerable.Range(0, model.LaserPhaseRadians == 0 ? 1 : 2).Select(_ => (
+            new ClockResampler(model.Interpolator, model.ClockOffsetPpm, model.DelaySamples, maxDriveSamples), Skew(model.ApertureSkewSamples, aperture), new float[maxDriveSamples])).ToArray())];
         _fades = new float[maxDriveSamples];
         ReceiveCapacity = Lanes.Pad(ClockResampler.MaxOutputLength(maxDriveSamples));
     }
@@ -38,28 +41,73 @@ internal sealed class SimulatedBench
     /// <summary>The drive is in DAC full scales.</summary>
     public void Process(SampleBlock drive, SampleBlock received)
     {
-        Span<float> light = _light.AsSpan(0, drive.Length);
-        _transmitter.Emit(drive, 0, BiasAmps?.Invoke() ?? _model.Laser.BiasAmps, _light);
-        if (!_model.Fading.IsSteady)
+        for (int laser = 0; laser < _lasers.Length; laser++)
         {
-            _fading.Fill(_fades.AsSpan(0, light.Length));
-            TensorPrimitives.Multiply(light, _fades.AsSpan(0, light.Length), light);
+            _lasers[laser].Transmitter.Emit(drive, laser, BiasAmps?.Invoke() ?? _model.Laser.BiasAmps, _lasers[laser].Light);
+            _lasers[laser].Skew?.Process(_lasers[laser].Light.AsSpan(0, drive.Length));
+            BlockBeam(_lasers[laser].Light.AsSpan(0, drive.Length));
         }
 
-        BlockBeam(light);
-        received.Length = _resampler.Process(light, received.Plane(0));
-        _receiver.Convert(received, 0, _receivedSamples);
-        _driveSamples += light.Length;
+        for (int aperture = 0; aperture < _receivers.Length; aperture++)
+        {
+            Gather(aperture, drive.Length);
+            for (int part = 0; part < _arrivals[aperture].Length; part++)
+            {
+                (ClockResampler resampler, DelayLine? skew, float[] light) = _arrivals[aperture][part];
+                skew?.Process(light.AsSpan(0, drive.Length));
+                received.Length = resampler.Process(light.AsSpan(0, drive.Length), received.Plane(aperture * received.Layout.PlanesPerChannel + part));
+            }
+
+            _receivers[aperture].Convert(received, aperture, _receivedSamples);
+        }
+
+        _driveSamples += drive.Length;
         _receivedSamples += received.Length;
     }
 
     /// <summary>Lets a drive block go by unseen, and returns how many samples it would have given.</summary>
     public int Skip(SampleBlock drive)
     {
-        int skipped = _resampler.Skip(_light.AsSpan(0, drive.Length));
+        int skipped = 0;
+        foreach (var parts in _arrivals)
+        {
+            foreach ((ClockResampler resampler, _, float[] light) in parts)
+            {
+                skipped = resampler.Skip(light.AsSpan(0, drive.Length));
+            }
+        }
+
         _driveSamples += drive.Length;
         _receivedSamples += skipped;
         return skipped;
+    }
+
+    private void Gather(int aperture, int count)
+    {
+        for (int laser = 0; laser < _lasers.Length; laser++)
+        {
+            (int path, double radians) = (aperture * _lasers.Length + laser, laser * _model.LaserPhaseRadians);
+            Span<float> light = _lasers[laser].Light.AsSpan(0, count), faded = _model.Fading.IsSteady ? light : _fades.AsSpan(0, count);
+            if (!_model.Fading.IsSteady)
+            {
+                _paths[path].Fill(faded);
+                TensorPrimitives.Multiply(light, faded, faded);
+            }
+
+            for (int part = 0; part < _arrivals[aperture].Length; part++)
+            {
+                Span<float> sum = _arrivals[aperture][part].Light.AsSpan(0, count);
+                float gain = (float)(_model.PathGains[path] * (part == 0 ? Math.Cos(radians) : Math.Sin(radians)));
+                if (laser == 0)
+                {
+                    TensorPrimitives.Multiply(faded, gain, sum);
+                }
+                else
+                {
+                    TensorPrimitives.MultiplyAdd(faded, gain, sum, sum);
+                }
+            }
+        }
     }
 
     private void BlockBeam(Span<float> light)

@@ -22,20 +22,20 @@ internal sealed class SimulatedReceiver
         _noise = [.. Enumerable.Range(0, planes).Select(plane =>
             new Photodiode(model.NoiseVariance, planes == 1 ? model.ShotNoiseFraction : 0, VectorRandom.DeriveSeed(seed, (ulong)plane)))];
         _coupling = [.. _noise.Select(_ => model.CouplingCorner > 0 ? new OnePoleFilter(model.CouplingCorner) : null)];
-        _coupling[0]?.Settle(planes == 1 ? 1 : 0);
+        _coupling[0]?.Settle(planes == 1 ? model.Lasers : 0);
         _mixer.Tune(2 * Math.PI * (model.Subcarrier?.Offset ?? 0));
         _startTurns = VectorRandom.DeriveSeed(seed, 2) / (double)ulong.MaxValue;
         _gain = (float)model.EffectiveReceiveGain;
     }
 
-    /// <summary>Replaces the light in a channel's real plane with what the ADC gives.</summary>
+    /// <summary>Replaces the light in a channel with what the ADC gives.</summary>
     public void Convert(SampleBlock block, int channel, long firstSample)
     {
         int firstPlane = channel * _noise.Length;
         if (_model.Subcarrier is { } subcarrier)
         {
             Span<float> real = block.Plane(firstPlane), imaginary = block.Plane(firstPlane + 1);
-            imaginary.Clear();
+            imaginary[(_model.LaserPhaseRadians == 0 ? 0 : block.Length)..].Clear();
             for (int start = 0; start < block.Length; start += ClockResampler.RunLength)
             {
                 _mixer.Turn(real[start..], imaginary[start..], 2 * Math.PI * ((_startTurns + (firstSample + start) * subcarrier.Offset) % 1));

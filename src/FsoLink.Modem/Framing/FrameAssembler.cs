@@ -19,14 +19,14 @@ internal interface ICodedFrameSink
 }
 
 /// <summary>Numbers the frames found on the air, undoes whitening and interleaving, and accounts for those that were missed.</summary>
-internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) : IAirFrameSink
+internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, IFrameDetector? detector = null) : IAirFrameSink
 {
     private readonly LongDeinterleaver? _deinterleaver = format.Interleaver is { } plan ? new(plan) : null;
     private readonly BlockInterleaver? _block = format.CreateBlockInterleaver();
-    private readonly float[] _erasures = new float[format.Interleaver is null ? 0 : format.BodyBits];
+    private readonly float[] _erasures = new float[format.Interleaver is null ? 0 : format.BodyValues];
 
     // Which of the air frames that the interleaver now spans were found.
-    private readonly bool[] _found = new bool[format.DelayFrames + 1];
+    private readonly bool[] _found = new bool[format.InterleaverFrames];
     private int _foundCursor, _foundCount;
 
     private bool _joined, _isTest, _hostLossIsOpenEnded;
@@ -57,8 +57,7 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
         }
 
         Miss(number - _nextAirNumber);
-        format.Whitening.Remove(bodyLlrs);
-        Advance(bodyLlrs, found: true);
+        Advance(bodyLlrs);
     }
 
     /// <summary>The next so many frames that prove to be missing fell in samples that the host dropped.</summary>
@@ -110,10 +109,9 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
         }
 
         // Once the deinterleaver holds only erasures, the rest need not pass through it one by one.
-        for (int flushed = 0; frames > 0 && _deinterleaver is not null && flushed <= format.DelayFrames; flushed++, frames--)
+        for (int flushed = 0; frames > 0 && format.DelayFrames > 0 && flushed <= format.DelayFrames; flushed++, frames--)
         {
-            Array.Clear(_erasures);
-            Advance(_erasures, found: false);
+            Advance([]);
         }
 
         long first = Math.Max(0, _nextAirNumber - format.DelayFrames);
@@ -125,8 +123,20 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
         }
     }
 
-    private void Advance(Span<float> llrs, bool found)
+    // Empty for a frame that was missed.
+    private void Advance(Span<float> observed)
     {
+        Span<float> llrs = detector is null ? observed : detector.Push(observed);
+        bool found = !llrs.IsEmpty;
+        if (found)
+        {
+            format.Whitening.Remove(llrs);
+        }
+        else
+        {
+            (llrs = _erasures).Clear();
+        }
+
         _deinterleaver?.Push(llrs);
         _foundCount += (found ? 1 : 0) - (_found[_foundCursor] ? 1 : 0);
         _found[_foundCursor] = found;
@@ -142,7 +152,7 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink) :
         if ((long)_foundCount * format.BodyBits >= (long)_found.Length * format.MessageBits)
         {
             _block?.Deinterleave(llrs);
-            sink.OnFrame(Slot(number), llrs[..format.BodyBits]);
+            sink.OnFrame(Slot(number), llrs[..format.BodyValues]);
         }
         else if (number >= _joinNumber)
         {

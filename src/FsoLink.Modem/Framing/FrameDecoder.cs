@@ -19,10 +19,12 @@ internal sealed class FrameDecoder(FrameFormat format)
     private readonly FrameMessage _message = new(format);
     private readonly ulong[] _sent = new ulong[PackedBits.Words(format.BodyBits)];
     private readonly ulong[] _received = new ulong[PackedBits.Words(format.BodyBits)];
+    private readonly float[] _channelLlrs = new float[format.Code.Cell == Cell.Bit ? 0 : format.BodyBits];
 
     public FrameVerdict Decode(FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload)
     {
-        _message.Decode(_decoder, llrs);
+        _message.Decode(_decoder, llrs, _channelLlrs);
+        llrs = _channelLlrs.Length > 0 ? _channelLlrs : llrs;
         _message.Payload.CopyTo(payload);
         PayloadKind? kind = _message.Verify(slot.Number);
         int bitErrors = 0;

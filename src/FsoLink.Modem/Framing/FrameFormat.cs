@@ -31,8 +31,8 @@ internal sealed class FrameFormat
         IsBlockInterleaved = isBlockInterleaved;
         Code = code;
         Codewords = codewords;
-        Interleaver = interleaverDepthFrames > 1 ? new InterleaverPlan(BodyBits, interleaverDepthFrames) : null;
-        Whitening = new Whitener(WhiteningSeed, BodyBits);
+        Interleaver = interleaverDepthFrames > 1 ? new InterleaverPlan(BodyBits, interleaverDepthFrames, code.Cell) : null;
+        Whitening = new Whitener(WhiteningSeed, code.Cell == Cell.Bit ? BodyBits : 0);
     }
 
     public IBlockCode Code { get; }
@@ -44,16 +44,25 @@ internal sealed class FrameFormat
 
     public InterleaverPlan? Interleaver { get; }
 
+    /// <summary>It covers no bits if they are received in cells. Those schemes have pilots, and a steady mean.</summary>
     public Whitener Whitening { get; }
 
     public int BodyBits => Codewords * Code.CodeBits;
+
+    /// <summary>The LLRs, or other soft values, that a body is received as.</summary>
+    public int BodyValues => Code.Cell.ValuesFor(BodyBits);
 
     public int MessageBits => Codewords * Code.MessageBits;
 
     public int PayloadBytes => MessageBits / 8 - CrcBytes;
 
     /// <summary>How many frames after its own a frame's last bits are sent.</summary>
-    public int DelayFrames => (Interleaver?.DepthFrames ?? 1) - 1;
+    public int DelayFrames => InterleaverFrames - 1 + SchemeDelayFrames;
+
+    /// <summary>The scheme's own part of that.</summary>
+    public int SchemeDelayFrames { get; init; }
+
+    public int InterleaverFrames => Interleaver?.DepthFrames ?? 1;
 
     public BlockInterleaver? CreateBlockInterleaver() => IsBlockInterleaved ? new(Codewords, Code.CodeBits) : null;
 

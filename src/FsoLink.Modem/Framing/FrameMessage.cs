@@ -49,12 +49,14 @@ internal sealed class FrameMessage(FrameFormat format)
         }
     }
 
-    public void Decode(IBlockDecoder decoder, ReadOnlySpan<float> llrs)
+    /// <summary>Also gathers the LLRs of a decoder that detects by itself.</summary>
+    public void Decode(IBlockDecoder decoder, ReadOnlySpan<float> llrs, Span<float> channelLlrs)
     {
-        IBlockCode code = format.Code;
+        (IBlockCode code, int values) = (format.Code, format.BodyValues / format.Codewords);
         for (int i = 0; i < format.Codewords; i++)
         {
-            decoder.Decode(llrs.Slice(i * code.CodeBits, code.CodeBits), _codewordMessage);
+            decoder.Decode(llrs.Slice(i * values, values), _codewordMessage);
+            decoder.ChannelLlrs.CopyTo(channelLlrs[(i * decoder.ChannelLlrs.Length)..]);
             PackedBits.Copy(_codewordMessage, 0, code.MessageBits, Bits, i * code.MessageBits);
         }
     }

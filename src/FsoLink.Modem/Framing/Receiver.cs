@@ -7,6 +7,7 @@ namespace FsoLink.Modem.Framing;
 internal sealed class Receiver
 {
     private readonly int _frameSamples;
+    private readonly IFrameDetector? _detector;
     private readonly FrameAssembler _assembler;
     private readonly IDemodulator _demodulator;
     private readonly SampleScreen _screen;
@@ -15,7 +16,8 @@ internal sealed class Receiver
     public Receiver(FrameFormat format, IScheme scheme, SampleLayout layout, ICodedFrameSink sink)
     {
         _frameSamples = scheme.FrameSamples;
-        _assembler = new FrameAssembler(format, sink);
+        _detector = scheme.CreateDetector();
+        _assembler = new FrameAssembler(format, sink, _detector);
         _demodulator = scheme.CreateDemodulator(layout, _assembler);
         _screen = new SampleScreen(Status, layout.Planes);
     }
@@ -40,11 +42,13 @@ internal sealed class Receiver
 
         _screen.Mend(block);
         _demodulator.Push(block);
+        Status.SearchesBounded = _detector?.SearchesBounded ?? 0;
     }
 
     public void Finish()
     {
         _demodulator.Interrupt();
         _assembler.Finish((Status.Samples - Status.LastFrameEndSample + _frameSamples / 16) / _frameSamples);
+        Status.SearchesBounded = _detector?.SearchesBounded ?? 0;
     }
 }

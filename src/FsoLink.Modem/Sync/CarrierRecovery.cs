@@ -10,19 +10,15 @@ namespace FsoLink.Modem.Sync;
 /// </summary>
 internal sealed class CarrierRecovery
 {
-    public const int WindowSamples = 8192;
+    public const int WindowSamples = SquaredSpectrum.WindowSamples;
 
     private const int RunSamples = 128;
 
-    // A line this many times the mean of the spectrum comes from noise once in a million windows.
-    private const float LineThreshold = 23;
-
-    private readonly Fft _fft = new(WindowSamples);
+    private readonly SquaredSpectrum _spectrum = new();
     private readonly Mixer _mixer = new(RunSamples);
     private readonly float[] _real = new float[WindowSamples], _imaginary = new float[WindowSamples];
     private Loop _loop;
-    private float _spikeReal, _spikeImaginary;
-    private int _windows;
+    private SpikeRemover _realSpike, _imaginarySpike;
 
     public double OffsetCyclesPerSample => _loop.Rate / (2 * Math.PI);
 
@@ -32,11 +28,8 @@ internal sealed class CarrierRecovery
     /// <summary>Takes up to a window of samples from buffers a window long, and leaves the waveform in <paramref name="real"/>.</summary>
     public void Recover(Span<float> real, Span<float> imaginary, int count)
     {
-        // The DC spike is the mean over the last few windows.
-        float share = (float)count / WindowSamples / Math.Min(++_windows, 4);
-        RemoveSpike(real, count, ref _spikeReal, _windows == 1 ? 1 : share);
-        RemoveSpike(imaginary, count, ref _spikeImaginary, _windows == 1 ? 1 : share);
-
+        _realSpike.Apply(real, count);
+        _imaginarySpike.Apply(imaginary, count);
         Loop before = _loop;
         if (!before.IsRunning || !Track(real, imaginary))
         {
@@ -48,36 +41,15 @@ internal sealed class CarrierRecovery
         _real.CopyTo(real);
     }
 
-    private static void RemoveSpike(Span<float> values, int count, ref float spike, float share)
-    {
-        spike += share * (TensorPrimitives.Sum(values[..count]) / count - spike);
-        TensorPrimitives.Subtract(values[..count], spike, values);
-        values[count..].Clear();
-    }
-
     // Leaves the loop as it is if there is no line, since that may be a fade.
     private void Acquire(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
     {
-        float scale = WindowSamples / (TensorPrimitives.SumOfSquares(real) + TensorPrimitives.SumOfSquares(imaginary));
-        for (int i = 0; i < WindowSamples; i++)
+        _spectrum.Add(real, imaginary);
+        if (_spectrum.TakeOffset() is { } rate)
         {
-            (_real[i], _imaginary[i]) = ((real[i] * real[i] - imaginary[i] * imaginary[i]) * scale, 2 * real[i] * imaginary[i] * scale);
+            _loop = new Loop { IsRunning = true, Phase = _loop.Phase, Rate = rate, Filter = new DriftFilter(phaseWander: 2e-7, rateWander: 1e-15) };
+            _loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
         }
-
-        _fft.Forward(_real, _imaginary);
-        TensorPrimitives.Multiply(_real, _real, _real);
-        TensorPrimitives.MultiplyAdd(_imaginary, _imaginary, _real, _real);
-        int peak = TensorPrimitives.IndexOfMax(_real);
-        if (!(_real[peak] > LineThreshold * TensorPrimitives.Sum(_real) / WindowSamples))
-        {
-            return;
-        }
-
-        // Between two bins, a line's amplitudes are in inverse proportion to its distances from them.
-        double below = Math.Sqrt(_real[(peak - 1) & (WindowSamples - 1)]), above = Math.Sqrt(_real[(peak + 1) & (WindowSamples - 1)]), height = Math.Sqrt(_real[peak]);
-        double bin = (peak < WindowSamples / 2 ? peak : peak - WindowSamples) + (above > below ? above / (above + height) : -below / (below + height));
-        _loop = new Loop { IsRunning = true, Phase = _loop.Phase, Rate = Math.PI * bin / WindowSamples, Filter = new DriftFilter(phaseWander: 2e-7, rateWander: 1e-15) };
-        _loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
     }
 
     // Writes the waveform to _real, and says whether the power lay clearly along the axis that was followed.

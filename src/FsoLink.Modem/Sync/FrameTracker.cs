@@ -18,6 +18,7 @@ internal sealed class FrameTracker : IDemodulator
     private readonly IBodyReader _body;
     private readonly SampleHistory[] _streams;
     private readonly HeadFinder[] _finders;
+    private readonly double[] _skewSamples;
     private readonly SymbolClock _clock;
     private readonly int _frameSymbols;
     private readonly double _dimensionsPerHeadSymbol;
@@ -40,6 +41,7 @@ internal sealed class FrameTracker : IDemodulator
         _clock = new SymbolClock(head.SamplesPerSymbol);
         int capacity = Samples(3 * (_frameSymbols + head.Symbols + 4 * _slackSymbols + PreambleSearch.WindowSymbols)) + 8 * ChunkSamples;
         _streams = [.. Enumerable.Range(0, streams).Select(_ => new SampleHistory(capacity))];
+        _skewSamples = new double[streams];
         _finders = Array.ConvertAll(_streams, stream => new HeadFinder(head, _frameSymbols, stream, _clock, Status));
     }
 
@@ -150,9 +152,15 @@ internal sealed class FrameTracker : IDemodulator
         HeadReader head = _finders[stream].Reader;
         (_searchFrom, _leadStream) = (_clock.Position.Whole + Samples(_head.PreambleSymbols), stream);
         fit = head.Learn(fit);
-        Status.AddFrame(Math.Abs(fit.Slope), head.Noise.LatestVariance * _dimensionsPerHeadSymbol);
+        for (int other = 0; other < _finders.Length; other++)
+        {
+            _skewSamples[other] = other == stream ? _finders[other].SkewSamples : _finders[other].FollowSkew(header);
+        }
+
         _clock.Advance(_head.Symbols);
-        Span<float> llrs = _body.Read(new FoundFrame(header, _streams, head, fit, _clock));
+        Span<float> llrs = _body.Read(new FoundFrame(header, _streams, head, fit, _clock, _skewSamples));
+        (double amplitude, double noiseVariance) = _body.Measured ?? (Math.Abs(fit.Slope), head.Noise.LatestVariance * _dimensionsPerHeadSymbol);
+        Status.AddFrame(amplitude, noiseVariance);
         (_expected, _missedFrames, Status.Locked) = (header.Next(), 0, true);
         (Status.LastFrameEndSample, Status.ClockOffsetPpm) = (_clock.Position.Whole, _clock.Rate * 1e6);
         _sink.OnFrame(header, llrs);

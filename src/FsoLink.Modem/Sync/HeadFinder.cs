@@ -15,7 +15,14 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
     // Noise gives a preamble this good once in some hundreds of thousand-symbol frames.
     private const double LikelySigmas = 5.5;
 
+    private const int MaxSkewSymbols = 8;
+    private const double SkewWanderPerFrame = 1e-7;
+
     private readonly PreambleSearch _search = new(stream, format.SamplesPerSymbol, format.Preamble);
+    private double _skewVariance = 1;
+
+    /// <summary>How much later than the clock, which all streams share, this one is.</summary>
+    public double SkewSamples { get; private set; }
 
     public HeadReader Reader { get; } = new(format, stream);
 
@@ -99,6 +106,28 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
         return Reload(header);
     }
 
+    /// <summary>Measures the skew on a head that another stream has found, and returns it.</summary>
+    public double FollowSkew(FrameHeader header)
+    {
+        double late = 0;
+        if (!Stands(Reload(header), CertainSigmas, format.Symbols))
+        {
+            (late, Moments best) = Reader.BestShift(MaxSkewSymbols);
+            if (!Stands(best, CertainSigmas, format.Symbols) || Math.Abs(SkewSamples / format.SamplesPerSymbol + late) > MaxSkewSymbols)
+            {
+                return SkewSamples;
+            }
+
+            Reader.Load(HeadStart() + late * format.SamplesPerSymbol);
+        }
+
+        (double rest, double error) = Reader.MeasureTiming(Reader.Known);
+        _skewVariance += Math.Abs(late + rest) > 0.3 + 4 * error ? 1 : SkewWanderPerFrame;
+        double share = _skewVariance / (_skewVariance + error * error), most = MaxSkewSymbols * format.SamplesPerSymbol;
+        _skewVariance *= 1 - share;
+        return SkewSamples = Math.Clamp(SkewSamples + share * (late + rest) * format.SamplesPerSymbol, -most, most);
+    }
+
     private static bool Stands(Moments fit, double sigmas, int symbols) => Math.Abs(fit.Correlation) > Moments.CorrelationThreshold(sigmas, symbols);
 
     private bool IsAccountable(double lateSymbols, double errorSymbols) => Math.Abs(lateSymbols) < 0.15 + 4 * Math.Sqrt(errorSymbols * errorSymbols + clock.PhaseVariance);
@@ -113,12 +142,12 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
         }
         else
         {
-            clock.Restart(start, errorSymbols);
+            clock.Restart(start + -SkewSamples, errorSymbols);
         }
     }
 
     // The head is read at one instant, which is right for its middle.
-    private SamplePosition HeadStart() => clock.Ahead(format.Symbols / 2.0) + -format.Samples / 2.0;
+    private SamplePosition HeadStart() => clock.Ahead(format.Symbols / 2.0) + (SkewSamples - format.Samples / 2.0);
 
     private Moments Reload(FrameHeader header)
     {

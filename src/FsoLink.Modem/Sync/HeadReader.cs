@@ -80,6 +80,19 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
         return peak > 0 ? (Math.Atan2(sine, cosine) / Math.PI, Math.Min(error, 1)) : (0, 1);
     }
 
+    /// <summary>The shift, in half symbols up to this many whole ones either way, at which the known head fits best.</summary>
+    public (double LateSymbols, Moments Fit) BestShift(int reachSymbols)
+    {
+        (double Late, Moments Fit) best = default;
+        for (int halves = -2 * reachSymbols; halves <= 2 * reachSymbols; halves++)
+        {
+            Moments fit = Moments.Of(_known, (halves % 2 == 0 ? Raw : Between)[(Margin + ((halves + 1) >> 1))..]);
+            best = Math.Abs(fit.Correlation) > Math.Abs(best.Fit.Correlation) ? (halves / 2.0, fit) : best;
+        }
+
+        return best;
+    }
+
     /// <summary>Trains on a head that has been accepted and measures its noise. Returns the fit as it then is.</summary>
     public Moments Learn(Moments fit)
     {

@@ -2,24 +2,26 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>Lets a demodulator of real samples take complex ones, by recovering the carrier of the first channel.</summary>
-internal sealed class SubcarrierDemodulator(IDemodulator inner) : IDemodulator
+/// <summary>Lets a demodulator of real samples take complex ones, by undoing the subcarrier one window at a time.</summary>
+internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator inner) : IDemodulator
 {
-    private readonly CarrierRecovery _carrier = new();
-    private readonly SampleBlock _window = new(SampleLayout.SingleReal, CarrierRecovery.WindowSamples);
-    private readonly float[] _imaginary = new float[CarrierRecovery.WindowSamples];
+    private readonly SampleBlock _window = new(used, SquaredSpectrum.WindowSamples);
 
     public SignalStatus Status => inner.Status;
 
-    public static IDemodulator WrapIfComplex(SampleLayout received, IDemodulator real) => received.IsComplex ? new SubcarrierDemodulator(real) : real;
+    /// <summary>Recovers the carrier of the first channel, and hands on its waveform alone.</summary>
+    public static IDemodulator WrapIfComplex(SampleLayout received, IDemodulator real) => received.IsComplex ? new Coherent(real) : real;
 
     public void Push(SampleBlock block)
     {
         for (int done = 0; done < block.Length;)
         {
             int count = Math.Min(block.Length - done, _window.Capacity - _window.Length);
-            block.Plane(0).Slice(done, count).CopyTo(_window.Plane(0)[_window.Length..]);
-            block.Plane(1).Slice(done, count).CopyTo(_imaginary.AsSpan(_window.Length));
+            for (int plane = 0; plane < used.Planes; plane++)
+            {
+                block.Plane(plane).Slice(done, count).CopyTo(_window.Plane(plane)[_window.Length..]);
+            }
+
             done += count;
             if ((_window.Length += count) == _window.Capacity)
             {
@@ -35,16 +37,36 @@ internal sealed class SubcarrierDemodulator(IDemodulator inner) : IDemodulator
             PassWindow();
         }
 
-        _carrier.Restart();
+        Restart();
         inner.Interrupt();
+    }
+
+    /// <summary>Works in place, and returns the frequency offset in cycles per sample.</summary>
+    protected abstract double Recover(SampleBlock window);
+
+    /// <summary>The next window does not follow on from the last.</summary>
+    protected virtual void Restart()
+    {
     }
 
     private void PassWindow()
     {
-        _carrier.Recover(_window.Plane(0), _imaginary, _window.Length);
-        long found = Status.FramesFound;
+        (double offset, long found) = (Recover(_window), Status.FramesFound);
         inner.Push(_window);
-        Status.CarrierOffsetCyclesPerSample = Status.FramesFound > found ? _carrier.OffsetCyclesPerSample : Status.CarrierOffsetCyclesPerSample;
+        Status.CarrierOffsetCyclesPerSample = Status.FramesFound > found ? offset : Status.CarrierOffsetCyclesPerSample;
         _window.Length = 0;
+    }
+
+    private sealed class Coherent(IDemodulator inner) : SubcarrierDemodulator(new SampleLayout(1, IsComplex: true), inner)
+    {
+        private readonly CarrierRecovery _carrier = new();
+
+        protected override double Recover(SampleBlock window)
+        {
+            _carrier.Recover(window.Plane(0), window.Plane(1), window.Length);
+            return _carrier.OffsetCyclesPerSample;
+        }
+
+        protected override void Restart() => _carrier.Restart();
     }
 }

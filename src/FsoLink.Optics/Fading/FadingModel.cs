@@ -3,7 +3,7 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Optics.Fading;
 
-/// <summary>Turbulence and pointing error on one path. Immutable; each seed gives an independent realisation.</summary>
+/// <summary>Turbulence and pointing error. Immutable; each seed gives an independent realisation.</summary>
 /// <param name="turbulence">Null for still air.</param>
 /// <param name="pointing">Null for a steady beam.</param>
 /// <param name="coherence">Null for a fresh fade every <paramref name="stepsPerIndependentFade"/> steps.</param>
@@ -14,19 +14,24 @@ internal sealed class FadingModel(IntensityLaw? turbulence, PointingGeometry? po
 
     public double ScintillationIndex => (1 + (turbulence?.ScintillationIndex ?? 0)) * (1 + (pointing?.ScintillationIndex ?? 0)) - 1;
 
-    public IFading Create(ulong seed) => IsSteady ? new Steady() : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, seed);
+    /// <summary>Between the Gaussian processes behind any two paths of one seed.</summary>
+    public double PathCorrelation { get; init; }
+
+    public IFading Create(ulong seed, int path = 0) => IsSteady ? new Steady() : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process =>
+        new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(8 * path + process)))
+        {
+            Shared = PathCorrelation > 0 ? (new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(4 + process))), (float)PathCorrelation) : null,
+        });
 
     private sealed class Steady : IFading
     {
         public void Fill(Span<float> gains) => gains.Fill(1);
     }
 
-    private sealed class Realisation(IntensityLaw? turbulence, PointingGeometry? pointing, CoherenceFilter? coherence, int heldSteps, ulong seed)
+    private sealed class Realisation(IntensityLaw? turbulence, PointingGeometry? pointing, CoherenceFilter? coherence, int heldSteps, Func<int, GaussianProcess> create)
         : GridFading(coherence?.StepsPerGridPoint ?? heldSteps, interpolate: coherence is not null)
     {
-        private readonly GaussianProcess _air = new(coherence, VectorRandom.DeriveSeed(seed, 0));
-        private readonly GaussianProcess _horizontal = new(coherence, VectorRandom.DeriveSeed(seed, 1));
-        private readonly GaussianProcess _vertical = new(coherence, VectorRandom.DeriveSeed(seed, 2));
+        private readonly GaussianProcess _air = create(0), _horizontal = create(1), _vertical = create(2);
         private readonly float _decay = (float)(pointing?.DecayPerSquareMetre ?? 0);
         private readonly float _logMean = (float)(pointing?.LogMoment(1) ?? 0);
 

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using FsoLink.Dsp;
 
 namespace FsoLink.Optics.Fading;
@@ -20,8 +21,23 @@ internal sealed class GaussianProcess
         }
     }
 
+    /// <summary>A process that others have a copy of, and its share of the variance.</summary>
+    public (GaussianProcess Process, float Share)? Shared { get; init; }
+
     /// <summary>Draws the next <see cref="GridFading.PointsPerDraw"/> values.</summary>
     public void Draw(Span<float> values)
+    {
+        DrawOwn(values);
+        if (Shared is var (process, share))
+        {
+            Span<float> common = stackalloc float[GridFading.PointsPerDraw];
+            process.Draw(common);
+            TensorPrimitives.Multiply(values, MathF.Sqrt(1 - share), values);
+            TensorPrimitives.MultiplyAdd(common, MathF.Sqrt(share), values, values);
+        }
+    }
+
+    private void DrawOwn(Span<float> values)
     {
         if (_taps is null)
         {

@@ -26,6 +26,9 @@ internal sealed class IntensityLaw
 
     public static IntensityLaw Exponential() => new(z => -Math.Log(SpecialFunctions.Erfc(z / Math.Sqrt(2)) / 2), 1);
 
+    /// <summary>Not an intensity: the real or the imaginary part of a radio path's gain, whose mean square is one.</summary>
+    public static IntensityLaw RayleighPart() => new(z => z / Math.Sqrt(2), 1);
+
     /// <summary>The product of two unit-mean Gamma variables. Its logarithm's density is the convolution of theirs.</summary>
     public static IntensityLaw GammaGamma(double alpha, double beta)
     {
@@ -48,6 +51,14 @@ internal sealed class IntensityLaw
         }
 
         return new IntensityLaw(z => Math.Exp(LogIntensity(z)), Turbulence.ScintillationIndex(alpha, beta));
+    }
+
+    /// <summary>The distribution function. Tails under 1e-12 are taken as nothing.</summary>
+    public double ShareBelow(double intensity)
+    {
+        int found = Array.BinarySearch(_quantiles, (float)intensity), above = found < 0 ? ~found : found;
+        return above == 0 ? 0 : above == _quantiles.Length ? 1
+            : SpecialFunctions.Erfc((Reach - (above - (_quantiles[above] - intensity) / (_quantiles[above] - _quantiles[above - 1])) / StepsPerSigma) / Math.Sqrt(2)) / 2;
     }
 
     /// <summary>Replaces standard normal values with intensities.</summary>

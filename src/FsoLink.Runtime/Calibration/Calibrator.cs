@@ -46,7 +46,7 @@ internal sealed class Calibrator
     public static CalibrationResult? Run(LinkProfile profile, bool armed, ulong seed, Action<string> progress, CancellationToken cancellation)
     {
         // Calibration is of the bench, with a steady beam.
-        var design = new LinkDesign(profile.With("channel.fading=none", "channel.pointing.jitter=0", "interleaver.span=0"), cancellation: cancellation);
+        var design = new LinkDesign(ChannelDesign.WithSteadyBeams(profile).With("interleaver.span=0", "spaceTime.blockDelay=0"), cancellation: cancellation);
         return Bench.Use(
             design,
             new RunOptions { Arm = armed, Unpaced = design.Hardware.IsSimulated },
@@ -198,7 +198,7 @@ internal sealed class Calibrator
         transmitter.Level = level;
         var burst = new SampleBlock(_design.Scheme.DriveLayout, (SnrFrames + FrameFormat.LeadInFrames) * _design.Scheme.FrameSamples);
         transmitter.Read(burst, burst.Capacity);
-        SampleBlock echo = _prober.Exchange(burst, ListenSamples).Samples;
+        SampleBlock echo = _prober.Exchange(burst, ListenSamples, _design.Scheme.Apertures).Samples;
         var tally = new FrameTally(() => SnrFrames);
         var receiver = new Receiver(_design.Format, _design.Scheme, echo.Layout, new InlineDecoder(_design.Format, tally));
         receiver.Push(echo);

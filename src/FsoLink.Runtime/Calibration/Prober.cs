@@ -4,7 +4,7 @@ using FsoLink.Hardware;
 namespace FsoLink.Runtime.Calibration;
 
 /// <summary>What came back around a burst.</summary>
-/// <param name="Samples">The first channel.</param>
+/// <param name="Samples">The first channels.</param>
 /// <param name="BurstStart">Where in them the burst would start if it were not delayed.</param>
 internal sealed record Echo(SampleBlock Samples, long BurstStart);
 
@@ -48,11 +48,11 @@ internal sealed class Prober : IDrive, IDisposable
     }
 
     /// <summary>Sends a burst, and listens from its start until <paramref name="listenSamples"/> after its end.</summary>
-    public Echo Exchange(SampleBlock burst, int listenSamples)
+    public Echo Exchange(SampleBlock burst, int listenSamples, int channels = 1)
     {
         // The two counts can be apart by a start-up offset of either sign, so listening begins a little early.
         int early = listenSamples / 4;
-        var echo = new SampleBlock(_frontEnd.Layout with { Channels = 1 }, early + burst.Length + listenSamples);
+        var echo = new SampleBlock(_frontEnd.Layout with { Channels = channels }, early + burst.Length + listenSamples);
         lock (_lock)
         {
             (_burst, _burstSent, _echo, _echoFirstSample) = (burst, 0, echo, Math.Max(_samplesSent - early, _samplesRead));

@@ -1,6 +1,7 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware.Simulation;
 using FsoLink.Modem;
+using FsoLink.Modem.Mimo;
 using FsoLink.Optics;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Settings;
@@ -11,8 +12,9 @@ namespace FsoLink.Runtime.Design;
 internal sealed class ChannelDesign
 {
     public const double SimulatedModulationAmps = 0.025;
+    public const string Rayleigh = "rayleigh";
 
-    private const double MaxDelaySamples = 1 << 22;
+    private const double MaxDelaySamples = 1 << 22, MaxSkewSamples = 1024;
 
     private readonly LinkProfile _profile;
     private readonly Lazy<IntensityLaw?> _turbulence;
@@ -33,6 +35,11 @@ internal sealed class ChannelDesign
 
     public double RytovVariance { get; }
 
+    /// <summary>Null in still air.</summary>
+    public IntensityLaw? OpticalTurbulence => IsRayleigh
+        ? throw new SettingsException($"{Keys.Fading.Key} {Rayleigh} is a radio channel, so it works only in 'fsolink sweep' at symbol fidelity. Light fades by gamma-gamma.")
+        : _turbulence.Value;
+
     public double Snr => Math.Pow(10, _profile.Get(Keys.Snr) / 10);
 
     /// <summary>Whether there are fades that last.</summary>
@@ -43,14 +50,73 @@ internal sealed class ChannelDesign
         LawDescription + (HasMemory ? $", correlated over {_profile.Format(Keys.CoherenceTime)}" : IndependentFading().IsSteady ? "" : ", independent from symbol to symbol");
 
     public string LawDescription => (_turbulence.Value is null ? "no fading"
-        : _profile.Get(Keys.Fading) == "exponential" ? "exponential fading"
+        : _profile.Get(Keys.Fading) is "exponential" or Rayleigh ? $"{_profile.Get(Keys.Fading)} fading"
         : $"{_profile.Get(Keys.Fading)} fading, Rytov variance {Unit.None.Format(RytovVariance)}") + (_pointing is null ? "" : ", pointing error");
 
+    private bool IsRayleigh => _profile.Get(Keys.Fading) == Rayleigh;
+
+    public static PointingGeometry Pointing(LinkProfile profile) =>
+        new(profile.Get(Keys.PointingBeamRadius), profile.Get(Keys.PointingApertureRadius), profile.Get(Keys.PointingJitter), profile.Get(Keys.PointingBoresight));
+
+    public static LaserModel Laser(LinkProfile profile)
+    {
+        double OrInfinite(Setting<double> setting) => profile.Get(setting) is > 0 and var value ? value : double.PositiveInfinity;
+        return new LaserModel(
+            profile.Get(Keys.LaserBias),
+            profile.Find(Keys.ModulationCurrent) ?? SimulatedModulationAmps,
+            profile.Get(Keys.LaserThreshold),
+            OrInfinite(Keys.LaserSaturation),
+            Math.Pow(10, OrInfinite(Keys.ExtinctionRatio) / 10),
+            OrInfinite(Keys.LaserBandwidth) / profile.Get(Keys.SampleRate));
+    }
+
+    /// <summary>The same bench with no turbulence. Equal gains would not tell two lasers apart, so unless stated, each aperture then sees one.</summary>
+    public static LinkProfile WithSteadyBeams(LinkProfile profile)
+    {
+        IScheme scheme = new LinkDesign(profile).Scheme;
+        LinkProfile steady = profile.With("channel.fading=none", "channel.pointing.jitter=0");
+        return scheme.DriveLayout.Channels == 1 || scheme.Apertures == 1 || profile.Get(Keys.PathGains).Length > 0 || profile.Get(Keys.FrontEndKind) != "simulated"
+            ? steady
+            : steady.WithList(Keys.PathGains, [.. Enumerable.Range(0, 2 * scheme.Apertures).Select(path => path / 2 % 2 == path % 2 ? 2.0 : 0)]);
+    }
+
+    /// <summary>Refuses settings that do not fit the scheme's paths.</summary>
+    public void Check(ISymbolModel symbols)
+    {
+        bool isComplex = symbols is SlotSymbolModel { IsComplex: true };
+        _profile.Require(Keys.Fading, isComplex == IsRayleigh, $"an optical law, unless {Keys.ModulationKind.Key} is qam and {Keys.SpaceTimeKind.Key} is stecc or multiplexing");
+        _profile.Require(Keys.Fading, !IsRayleigh || (_pointing is null && _profile.Get(Keys.PathCorrelation) == 0), $"an optical law, if there is pointing error or {Keys.PathCorrelation.Key}");
+        PathGains(symbols.Paths / (isComplex ? 2 : 1));
+    }
+
     /// <summary>A fresh fade at every step, whatever the profile's memory: what a code sees behind a long interleaver.</summary>
-    public FadingModel IndependentFading() => new(_turbulence.Value, _pointing, null, 1);
+    public FadingModel IndependentFading() => new(_turbulence.Value, _pointing, null, 1) { PathCorrelation = _profile.Get(Keys.PathCorrelation) };
 
     public FadingModel Fading(double stepsPerSecond, int stepsPerSymbol) =>
-        new(_turbulence.Value, _pointing, HasMemory ? new CoherenceFilter(_profile.Get(Keys.CoherenceTime) * stepsPerSecond) : null, stepsPerSymbol);
+        new(_turbulence.Value, _pointing, HasMemory ? new CoherenceFilter(_profile.Get(Keys.CoherenceTime) * stepsPerSecond) : null, stepsPerSymbol)
+        {
+            PathCorrelation = _profile.Get(Keys.PathCorrelation),
+        };
+
+    public IFading IndependentFades(ISymbolModel symbols, ulong seed) => Fades(IndependentFading(), symbols, blockDelaySteps: null, seed);
+
+    /// <summary>The rows that a symbol link takes. A second block meets the same air so many steps later, or if that is null, other air.</summary>
+    public IFading Fades(FadingModel model, ISymbolModel symbols, long? blockDelaySteps, ulong seed)
+    {
+        double[] gains = PathGains(symbols.Paths / (IsRayleigh ? 2 : 1));
+        return new PathFades([.. Enumerable.Range(0, symbols.Blocks * symbols.Paths).Select(row =>
+        {
+            (bool isLate, int path) = (row >= symbols.Paths, row % symbols.Paths);
+            IFading fading = model.Create(isLate && blockDelaySteps is null ? ~seed : seed, path);
+            var skipped = new float[isLate ? 4096 : 0];
+            for (long left = isLate ? blockDelaySteps ?? 0 : 0; left > 0; left -= skipped.Length)
+            {
+                fading.Fill(skipped.AsSpan(0, (int)Math.Min(left, skipped.Length)));
+            }
+
+            return (fading, (float)gains[path * gains.Length / symbols.Paths]);
+        })]);
+    }
 
     public BenchModel Bench(IScheme scheme, int samplesPerFade)
     {
@@ -60,18 +126,22 @@ internal sealed class ChannelDesign
             throw new SettingsException($"{Keys.Delay.Key} cannot be {_profile.Format(Keys.Delay)}. Allowed at this sample rate: up to {Unit.Seconds.Format(MaxDelaySamples / rate)}.");
         }
 
-        double OrInfinite(Setting<double> setting) => _profile.Get(setting) is > 0 and var value ? value : double.PositiveInfinity;
+        double Skew(Setting<double> setting)
+        {
+            _profile.Require(setting, _profile.Get(setting) * rate <= MaxSkewSamples, $"up to {Unit.Seconds.Format(MaxSkewSamples / rate)} at this sample rate");
+            return _profile.Get(setting) * rate;
+        }
+
+        _ = OpticalTurbulence;
         return new BenchModel
         {
             Subcarrier = Subcarrier(rate),
             DacBits = _profile.Get(Keys.DacBits),
-            Laser = new LaserModel(
-                _profile.Get(Keys.LaserBias),
-                _profile.Find(Keys.ModulationCurrent) ?? SimulatedModulationAmps,
-                _profile.Get(Keys.LaserThreshold),
-                OrInfinite(Keys.LaserSaturation),
-                Math.Pow(10, OrInfinite(Keys.ExtinctionRatio) / 10),
-                OrInfinite(Keys.LaserBandwidth) / rate),
+            Lasers = scheme.DriveLayout.Channels,
+            PathGains = PathGains(scheme.DriveLayout.Channels * scheme.Apertures),
+            LaserSkewSamples = Skew(Keys.LaserSkew),
+            ApertureSkewSamples = Skew(Keys.ApertureSkew),
+            Laser = Laser(_profile),
             Fading = Fading(rate, samplesPerFade),
             Modulator = scheme.Field is { } field ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, _profile.Get(Keys.ModulatorDepth)) : null,
             PeakIntensity = scheme.PeakIntensity,
@@ -87,6 +157,13 @@ internal sealed class ChannelDesign
             DcOffset = _profile.Get(Keys.DcOffset),
             AdcBits = _profile.Get(Keys.AdcBits),
         };
+    }
+
+    private double[] PathGains(int paths)
+    {
+        double[] gains = _profile.FindList(Keys.PathGains) ?? [.. Enumerable.Repeat(1.0, paths)];
+        _profile.Require(Keys.PathGains, gains.Length == paths && gains.All(gain => gain is >= 0 and <= 100), $"{paths} gains from 0 to 100: each laser's at the first aperture, then at the next");
+        return gains;
     }
 
     private SubcarrierModel? Subcarrier(double rate)
@@ -113,6 +190,7 @@ internal sealed class ChannelDesign
     private IntensityLaw? ResolveTurbulence() => _profile.Get(Keys.Fading) switch
     {
         "exponential" => IntensityLaw.Exponential(),
+        Rayleigh => IntensityLaw.RayleighPart(),
         _ when RytovVariance < 1e-6 => null,
         "gamma-gamma" => IntensityLaw.GammaGamma(Turbulence.Alpha(RytovVariance), Turbulence.Beta(RytovVariance)),
         "lognormal" => IntensityLaw.LogNormal(RytovVariance),
@@ -127,8 +205,7 @@ internal sealed class ChannelDesign
             return null;
         }
 
-        var pointing = new PointingGeometry(
-            _profile.Get(Keys.PointingBeamRadius), _profile.Get(Keys.PointingApertureRadius), _profile.Get(Keys.PointingJitter), _profile.Get(Keys.PointingBoresight));
+        PointingGeometry pointing = Pointing(_profile);
         return pointing.LogMoment(1) > -14 ? pointing : throw new SettingsException(
             $"With this {Keys.PointingJitter.Key} and {Keys.PointingBoresight.Key} the beam all but misses the aperture. Allowed: a mean pointing loss of up to 60 dB.");
     }

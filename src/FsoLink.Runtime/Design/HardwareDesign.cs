@@ -13,16 +13,17 @@ internal sealed class HardwareDesign(LinkProfile profile)
 
     public bool HasLaserDriver => profile.Get(Keys.LaserDriver) != NoDriver;
 
-    public SoapyPlan Soapy(LinkRole role, int lasers)
+    public SoapyPlan Soapy(LinkRole role, int lasers, int apertures = 1)
     {
         if (role != LinkRole.Receive && profile.Get(Keys.TxChannels) is { Length: > 0 } channels && Indices(Keys.TxChannels, lasers).Length % lasers != 0)
         {
             throw new SettingsException($"{Keys.TxChannels.Key} cannot be {channels}. Allowed: one channel for each of the scheme's {lasers} lasers.");
         }
 
+        profile.Require(Keys.RxChannels, role == LinkRole.Transmit || Indices(Keys.RxChannels, apertures).Length >= apertures, $"a channel for each of the {apertures} apertures");
         return new SoapyPlan(
             role == LinkRole.Receive ? null : Port(Direction.Transmit, Keys.TxArgs, Indices(Keys.TxChannels, lasers), Keys.TxGain, Keys.TxAntenna, Keys.TxMapping),
-            role == LinkRole.Transmit ? null : Port(Direction.Receive, Keys.RxArgs, Indices(Keys.RxChannels, 1), Keys.RxGain, Keys.RxAntenna, Keys.RxMapping),
+            role == LinkRole.Transmit ? null : Port(Direction.Receive, Keys.RxArgs, Indices(Keys.RxChannels, apertures), Keys.RxGain, Keys.RxAntenna, Keys.RxMapping),
             profile.Get(Keys.SampleRate),
             profile.Get(Keys.Frequency),
             profile.Find(Keys.Bandwidth))

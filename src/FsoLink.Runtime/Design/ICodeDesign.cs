@@ -1,5 +1,7 @@
 using FsoLink.Coding;
 using FsoLink.Modem;
+using FsoLink.Modem.Mimo;
+using FsoLink.Modem.Ppm;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
@@ -7,10 +9,21 @@ namespace FsoLink.Runtime.Design;
 /// <summary>What a code may be designed for.</summary>
 /// <param name="Profile">The settings.</param>
 /// <param name="Channel">The air.</param>
-/// <param name="Symbols">The modulation.</param>
+/// <param name="Modulation">What carries it.</param>
 /// <param name="Stored">What a recording holds of the code, which replaces its construction and its file.</param>
-internal sealed record CodeContext(LinkProfile Profile, ChannelDesign Channel, ISymbolModel Symbols, string? Stored)
+internal sealed record CodeContext(LinkProfile Profile, ChannelDesign Channel, Modulation Modulation, string? Stored)
 {
+    public ISymbolModel Symbols => Modulation.Symbols;
+
+    /// <summary>Refuses the settings that a code with one decoder, no CRC and no file would ignore.</summary>
+    public void RequirePlain()
+    {
+        string when = $"when {Keys.CodeKind.Key} is {Profile.Get(Keys.CodeKind)}";
+        Profile.Require(Keys.CodeDecoder, Profile.FindText(Keys.CodeDecoder) is null, $"auto {when}");
+        Profile.Require(Keys.CodeCrc, Profile.Get(Keys.CodeCrc) == "none", $"none {when}");
+        Profile.Require(Keys.CodeFile, Profile.Get(Keys.CodeFile).Length == 0, $"empty {when}");
+    }
+
     /// <summary>The decoder that was asked for, which must be one of this kind's; the first is its default.</summary>
     public string Decoder(params string[] allowed) => Profile.FindText(Keys.CodeDecoder) is not { } chosen ? allowed[0]
         : allowed.Contains(chosen) ? chosen
@@ -53,9 +66,11 @@ internal static class Codes
 {
     private static readonly Dictionary<string, Func<CodeContext, ICodeDesign>> ByKind = new()
     {
-        ["none"] = context => new NoCode(context.Profile.Find(Keys.CodeK) ?? context.Profile.Find(Keys.CodeN) ?? 1024),
-        ["polar"] = context => new PolarDesign(context),
+        ["none"] = context => new NoCode(context.Profile.Find(Keys.CodeK) ?? context.Profile.Find(Keys.CodeN) ?? context.Modulation.UncodedBits),
+        ["polar"] = context => context.Symbols is SlotSymbolModel { Code: PpmCode { IsMultistage: true } words } ? new MultistageDesign(context, words) : new PolarDesign(context),
         ["ldpc"] = context => new LdpcDesign(context),
+        ["turbo"] = context => new TurboDesign(context),
+        ["convolutional"] = context => new ConvolutionalDesign(context),
     };
 
     public static string[] Kinds => [.. ByKind.Keys];

@@ -5,6 +5,7 @@ using FsoLink.Dsp;
 using FsoLink.Hardware.Simulation;
 using FsoLink.Modem;
 using FsoLink.Modem.Framing;
+using FsoLink.Modem.Mimo;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
@@ -21,17 +22,18 @@ internal sealed class LinkDesign
     /// <param name="cancellation">Stops a long construction.</param>
     public LinkDesign(LinkProfile profile, string? storedCode = null, CancellationToken cancellation = default)
     {
-        Profile = profile;
+        Profile = profile = BudgetDesign.Settle(profile);
         Channel = new ChannelDesign(profile);
         Hardware = new HardwareDesign(profile);
         Modulation = Modulations.Of(profile);
-        CodeDesign = Codes.Of(new CodeContext(profile, Channel, Modulation.Symbols, storedCode));
+        Channel.Check(Modulation.Symbols);
+        CodeDesign = Codes.Of(new CodeContext(profile, Channel, Modulation, storedCode));
         _code = new(() => CodeDesign.Build(cancellation));
 
         Codewords = ResolveCodewords();
         _scheme = Modulation.Waveform?.Invoke(Codewords * CodeBits, (double)MessageBits / CodeBits);
         InterleaverDepthFrames = ResolveInterleaverDepth();
-        _format = new(() => new FrameFormat(Code, Codewords, InterleaverDepthFrames, InterleaverDegree > 1 || (Modulation.MixesCodewords && Codewords > 1)));
+        _format = new(CreateFormat);
     }
 
     public LinkProfile Profile { get; }
@@ -56,6 +58,15 @@ internal sealed class LinkDesign
     /// <summary>1 when there is no interleaver.</summary>
     public int InterleaverDepthFrames { get; }
 
+    /// <summary>How many frames after a word's first block its second is sent.</summary>
+    public int BlockDelayFrames => _scheme?.DelayFrames ?? 0;
+
+    /// <summary>How many frames on the air one frame's bits are spread over.</summary>
+    public int SpanFrames => InterleaverDepthFrames + BlockDelayFrames;
+
+    /// <summary>The unit in which coded bits are received.</summary>
+    public Cell Cell => Modulation.Symbols is SlotSymbolModel { Code: { RawValues: { } values } code } ? new Cell(code.Bits, values) : Cell.Bit;
+
     public IBlockCode Code => _code.Value;
 
     public FrameFormat Format => _format.Value;
@@ -79,7 +90,7 @@ internal sealed class LinkDesign
     public double FrameSeconds => (_scheme?.FrameSamples ?? (double)Codewords * CodeBits * Modulation.Symbols.SamplesPerFade) / SampleRate;
 
     /// <summary>How many neighbouring frames one fade can reach: its own length, both sides of its deepest point, and the interleaver's.</summary>
-    public double FramesPerFade => 2 * Profile.Get(Keys.CoherenceTime) / FrameSeconds + InterleaverDepthFrames;
+    public double FramesPerFade => 2 * Profile.Get(Keys.CoherenceTime) / FrameSeconds + SpanFrames;
 
     public double PayloadBitsPerSecond => Format.PayloadBytes * 8 / FrameSeconds;
 
@@ -105,10 +116,19 @@ internal sealed class LinkDesign
         return new LinkMetadata(Modulation.Pin(CodeDesign.Pin(pinned)).ToJsonElement(), CodeDesign.Store(Code), framesSent);
     }
 
+    // Uncoded blocks that follow each other are one long block, which is quicker.
+    private FrameFormat CreateFormat()
+    {
+        bool isMixed = InterleaverDegree > 1 || (Modulation.MixesCodewords && Codewords > 1), isOneBlock = Code is Uncoded && !isMixed;
+        return new FrameFormat(isOneBlock ? new Uncoded(Codewords * CodeBits) : Code, isOneBlock ? 1 : Codewords, InterleaverDepthFrames, isMixed) { SchemeDelayFrames = BlockDelayFrames };
+    }
+
     private int ResolveCodewords()
     {
-        int fewest = FrameFormat.FewestCodewords(MessageBits), most = FrameFormat.MaxBodyBits / CodeBits;
-        int degree = Profile.Get(Keys.InterleaverDegree), codewords = Profile.Find(Keys.FrameCodewords) ?? Math.Max(fewest, degree);
+        int fewest = FrameFormat.FewestCodewords(MessageBits), most = FrameFormat.MaxBodyBits / Cell.ValuesFor(CodeBits);
+        int usual = Math.Max(fewest, Profile.Get(Keys.CodeKind) == "none" ? Modulation.LeastUncodedFrameBits / CodeBits : 0);
+        int degree = Profile.Get(Keys.InterleaverDegree), codewords = Profile.Find(Keys.FrameCodewords) ?? (degree > 1 ? Math.Max(fewest, degree) : usual);
+        Profile.Require(Keys.InterleaverDegree, degree == 1 || Cell == Cell.Bit, $"1 when the decoder also detects. Use {Keys.InterleaverSpan.Key}");
         Profile.Require(Keys.InterleaverDegree, degree <= most && (degree == 1 || codewords == Math.Max(fewest, degree)), $"up to {most}, and the same as {Keys.FrameCodewords.Key} if that is set");
         return codewords >= fewest && codewords <= most
             ? codewords
@@ -118,8 +138,8 @@ internal sealed class LinkDesign
     private int ResolveInterleaverDepth()
     {
         double span = Profile.Get(Keys.InterleaverSpan), depth = span == 0 ? 1 : Math.Max(2, Math.Round(span / FrameSeconds, MidpointRounding.AwayFromZero));
-        long most = InterleaverPlan.MaxSpanBits / (Codewords * CodeBits);
+        long most = InterleaverPlan.MaxSpanBits / Cell.ValuesFor(Codewords * CodeBits);
         return depth <= most ? (int)depth : throw new SettingsException(
-            $"{Keys.InterleaverSpan.Key} cannot be {Profile.Format(Keys.InterleaverSpan)}. Allowed at this rate: up to {Unit.Seconds.Format(most * FrameSeconds)}, which is 2^25 coded bits.");
+            $"{Keys.InterleaverSpan.Key} cannot be {Profile.Format(Keys.InterleaverSpan)}. Allowed at this rate: up to {Unit.Seconds.Format(most * FrameSeconds)}, which is 2^25 soft values.");
     }
 }

@@ -15,6 +15,12 @@ internal sealed record Modulation(ISymbolModel Symbols, SchemeFactory? Waveform)
     /// <summary>Null where the profile's name says it all.</summary>
     public string? Description { get; init; }
 
+    /// <summary>With no code, a frame at symbol fidelity.</summary>
+    public int UncodedBits { get; init; } = 1024;
+
+    /// <summary>With no code, a frame on the air has at least this many bits.</summary>
+    public int LeastUncodedFrameBits { get; init; }
+
     /// <summary>Whether some places in a frame are always worse than others, so that its codewords must share them.</summary>
     public bool MixesCodewords { get; init; }
 
@@ -29,7 +35,9 @@ internal static class Modulations
     {
         ["ook"] = profile => Binary(profile, (bodyBits, codeRate) => new OokScheme(bodyBits, codeRate, profile.Get(Keys.SamplesPerSymbol))),
         ["ofdm"] = OfdmDesign.Create,
-        ["qam"] = profile => Binary(profile, null),
+        ["pam"] = SpaceTimeDesign.Pam,
+        ["ppm"] = SpaceTimeDesign.Ppm,
+        ["qam"] = profile => profile.Get(Keys.SpaceTimeKind) == "none" ? Binary(profile, null) : SteccDesign.Create(profile),
     };
 
     public static string[] Kinds => [.. ByKind.Keys];
@@ -38,6 +46,7 @@ internal static class Modulations
 
     private static Modulation Binary(LinkProfile profile, SchemeFactory? waveform)
     {
+        SpaceTimeDesign.RequireSinglePath(profile);
         profile.Require(Keys.ModulationOrder, profile.Find(Keys.ModulationOrder) is null or 2, $"2 when {Keys.ModulationKind.Key} is {profile.Get(Keys.ModulationKind)}");
         return new Modulation(new BinarySymbolModel(profile.Get(Keys.SamplesPerSymbol)), waveform);
     }

@@ -19,6 +19,7 @@ internal static class OfdmDesign
 
     public static Modulation Create(LinkProfile profile)
     {
+        SpaceTimeDesign.RequireSinglePath(profile);
         OfdmSettings settings = Resolve(profile);
         return new Modulation(new OfdmSymbolModel(settings), (bodyBits, codeRate) => new OfdmScheme(settings, bodyBits, codeRate, profile.Get(Keys.Frequency) > 0))
         {

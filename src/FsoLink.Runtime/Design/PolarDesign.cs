@@ -21,13 +21,13 @@ internal sealed class PolarDesign : ICodeDesign
 
     private readonly CodeContext _context;
     private readonly LinkProfile _profile;
-    private readonly PolarDecoding _decoding;
 
-    public PolarDesign(CodeContext context)
+    /// <summary>With several stages, each has a code of this length, and the message is shared among them.</summary>
+    public PolarDesign(CodeContext context, int stages = 1)
     {
         LinkProfile profile = _profile = context.Profile;
         _context = context;
-        _decoding = context.Decoder("sc", "scl") == "scl" ? new(profile.Get(Keys.CodeList), profile.Get(Keys.CodeAdaptive)) : PolarDecoding.SuccessiveCancellation;
+        Decoding = context.Decoder("sc", "scl") == "scl" ? new(profile.Get(Keys.CodeList), profile.Get(Keys.CodeAdaptive)) : PolarDecoding.SuccessiveCancellation;
         Length = profile.Find(Keys.CodeN) ?? DefaultLength;
         if (!BitOperations.IsPow2(Length) || Length is < PolarCode.MinLength or > PolarCode.MaxLength)
         {
@@ -35,16 +35,18 @@ internal sealed class PolarDesign : ICodeDesign
         }
 
         Crc = Enum.Parse<CrcKind>(profile.Get(Keys.CodeCrc), ignoreCase: true);
-        MessageBits = profile.Find(Keys.CodeK) ?? Length / 2;
+        CodeBits = Length * stages;
+        profile.Require(Keys.CodeN, CodeBits <= 65536, $"up to 65536 / {stages} with this many stages");
+        MessageBits = profile.Find(Keys.CodeK) ?? CodeBits / 2;
         if (Length <= (int)Crc)
         {
             throw new SettingsException($"{Keys.CodeCrc.Key} cannot be {profile.Get(Keys.CodeCrc)} when {Keys.CodeN.Key} is {Length}. Allowed: a CRC shorter than the codeword.");
         }
 
-        if (MessageBits + (int)Crc > Length)
+        if (MessageBits + (int)Crc > CodeBits)
         {
             string less = Crc == CrcKind.None ? "" : $", less {(int)Crc} for {Keys.CodeCrc.Key}";
-            throw new SettingsException($"{Keys.CodeK.Key} cannot be {MessageBits}. Allowed: 1 to {Length - (int)Crc} ({Keys.CodeN.Key} is {Length}{less}).");
+            throw new SettingsException($"{Keys.CodeK.Key} cannot be {MessageBits}. Allowed: 1 to {CodeBits - (int)Crc} ({Keys.CodeN.Key} is {Length}{less}).");
         }
     }
 
@@ -52,10 +54,12 @@ internal sealed class PolarDesign : ICodeDesign
 
     public int MessageBits { get; }
 
-    public int CodeBits => Length;
+    public int CodeBits { get; }
+
+    public PolarDecoding Decoding { get; }
 
     public string Description =>
-        $"polar ({CodeBits},{MessageBits}) {Construction}{(Crc == CrcKind.None ? "" : " with " + _profile.Get(Keys.CodeCrc))}, {(_decoding.ListSize > 1 ? $"list {_decoding.ListSize}" : "SC")}";
+        $"polar ({CodeBits},{MessageBits}) {Construction}{(Crc == CrcKind.None ? "" : " with " + _profile.Get(Keys.CodeCrc))}, {(Decoding.ListSize > 1 ? $"list {Decoding.ListSize}" : "SC")}";
 
     public CrcKind Crc { get; }
 
@@ -74,7 +78,16 @@ internal sealed class PolarDesign : ICodeDesign
     private double DesignSnr => Math.Pow(10, DesignSnrDb / 10);
 
     /// <summary>The information positions, as a hexadecimal mask.</summary>
-    public string Store(IBlockCode code) => Convert.ToHexStringLower(MemoryMarshal.AsBytes(((PolarCode)code).InformationMask)[..(code.CodeBits / 8)]);
+    public string Store(IBlockCode code) => ToHex(((PolarCode)code).InformationMask);
+
+    public string ToHexMask(int[] positions)
+    {
+        var mask = new ulong[PackedBits.Words(CodeBits)];
+        Array.ForEach(positions, position => PackedBits.Set(mask, position));
+        return ToHex(mask);
+    }
+
+    public int[]? StoredPositions() => _context.Stored is { } mask ? FromHexMask(mask) : null;
 
     public LinkProfile Pin(LinkProfile profile) => profile.With(Keys.CodeDesignSnr, DesignSnrDb);
 
@@ -91,7 +104,7 @@ internal sealed class PolarDesign : ICodeDesign
     };
 
     public IBlockCode Build(CancellationToken cancellation) => new PolarCode(
-        Length, _context.Stored is { } mask ? FromHexMask(mask) : Order(cancellation)[^(MessageBits + (int)Crc)..], Crc, _profile.Get(Keys.CodeSystematic), _decoding);
+        Length, StoredPositions() ?? Order(cancellation)[^(MessageBits + (int)Crc)..], Crc, _profile.Get(Keys.CodeSystematic), Decoding);
 
     /// <summary>Simulates the bit channels at the design SNR, with independent fades.</summary>
     public BitChannelSurvey Survey(ulong seed, CancellationToken cancellation) => new(Length, _profile.Get(Keys.CodeTrials), ZeroWords(seed), cancellation);
@@ -100,10 +113,10 @@ internal sealed class PolarDesign : ICodeDesign
     private ZeroWordLlrSource ZeroWords(ulong seed)
     {
         ISymbolLink link = _context.Symbols.CreateLink(Length);
-        IFading fading = _context.Channel.IndependentFading().Create(seed);
+        IFading fading = _context.Channel.IndependentFades(_context.Symbols, seed);
         var noise = new VectorRandom(VectorRandom.DeriveSeed(seed, ulong.MaxValue));
         var random = new SplitMix64(seed);
-        (ulong[] bits, float[] signs, float[] fades, double snr) = (new ulong[PackedBits.Words(Length)], new float[Length], new float[link.Fades], DesignSnr);
+        (ulong[] bits, float[] signs, float[] fades, double snr) = (new ulong[PackedBits.Words(Length)], new float[Length], new float[link.Fades * _context.Symbols.Paths * _context.Symbols.Blocks], DesignSnr);
         return llrs =>
         {
             for (; !llrs.IsEmpty; llrs = llrs[Length..])
@@ -135,9 +148,11 @@ internal sealed class PolarDesign : ICodeDesign
     private int[] ReadSequence() => _context.ReadFile(path =>
         path.Length > 0 ? SequenceFile.Read(path, Length) : throw new SettingsException($"{Keys.CodeConstruction.Key} is file, so {Keys.CodeFile.Key} must name a sequence file."));
 
+    private string ToHex(ReadOnlySpan<ulong> mask) => Convert.ToHexStringLower(MemoryMarshal.AsBytes(mask)[..(CodeBits / 8)]);
+
     private int[] FromHexMask(string hexMask)
     {
-        byte[] mask = hexMask.Length == Length / 4 && hexMask.All(char.IsAsciiHexDigit) ? Convert.FromHexString(hexMask) : [];
+        byte[] mask = hexMask.Length == CodeBits / 4 && hexMask.All(char.IsAsciiHexDigit) ? Convert.FromHexString(hexMask) : [];
         int[] positions = [.. Enumerable.Range(0, mask.Length * 8).Where(position => (mask[position / 8] >> (position % 8) & 1) != 0)];
         return positions.Length == MessageBits + (int)Crc
             ? positions

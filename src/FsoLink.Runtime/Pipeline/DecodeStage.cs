@@ -17,7 +17,7 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
 
     public DecodeStage(StageGroup stages, FrameFormat format, FrameTally tally, int threads)
     {
-        int batches = Math.Min(BatchesPerThread * threads, MaxQueuedLlrs / Math.Max(format.BodyBits, FrameBatch.TargetLlrs));
+        int batches = Math.Min(BatchesPerThread * threads, MaxQueuedLlrs / Math.Max(format.BodyValues, FrameBatch.TargetLlrs));
         _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format)));
         _undecoded = [.. Enumerable.Range(0, Math.Min(threads, batches)).Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
         _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];

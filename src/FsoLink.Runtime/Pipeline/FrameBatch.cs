@@ -16,8 +16,8 @@ internal sealed class FrameBatch
     public FrameBatch(FrameFormat format)
     {
         _format = format;
-        _entries = new Entry[Math.Max(1, TargetLlrs / format.BodyBits)];
-        _llrs = new float[_entries.Length * format.BodyBits];
+        _entries = new Entry[Math.Max(1, TargetLlrs / format.BodyValues)];
+        _llrs = new float[_entries.Length * format.BodyValues];
         _payloads = new byte[_entries.Length * format.PayloadBytes];
     }
 
@@ -62,7 +62,7 @@ internal sealed class FrameBatch
         Count = 0;
     }
 
-    private Span<float> Llrs(int index) => _llrs.AsSpan(index * _format.BodyBits, _format.BodyBits);
+    private Span<float> Llrs(int index) => _llrs.AsSpan(index * _format.BodyValues, _format.BodyValues);
 
     private Span<byte> Payload(int index) => _payloads.AsSpan(index * _format.PayloadBytes, _format.PayloadBytes);
 

@@ -33,7 +33,7 @@ internal static class InlineLink
     {
         if (design.Scheme.FrameSamples <= 16 * BlockSamples)
         {
-            LinkProfile quick = design.Profile.With("interleaver.span=0", "frontEnd.delay=0", "frontEnd.carrierOffsetPpm=0");
+            LinkProfile quick = design.Profile.With("interleaver.span=0", "spaceTime.blockDelay=0", "frontEnd.delay=0", "frontEnd.carrierOffsetPpm=0");
             var rehearsal = new LinkDesign(quick, design.ToMetadata(null).Code);
             Run(rehearsal, rehearsal.BenchModel, frames: 2, seed: 0, CancellationToken.None);
         }

@@ -77,6 +77,8 @@ internal sealed class ReceivePipeline
         NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
         CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * _design.SampleRate,
         Subcarriers = Signal.Subcarriers is { IsMeasured: true } quality ? quality : null,
+        PathGains = Signal is { FramesFound: > 0, PathGainSums: { } sums } ? [.. sums.Select(sum => sum / sums.Average()).Chunk(_design.Scheme.DriveLayout.Channels)] : null,
+        SearchesBounded = Signal.SearchesBounded,
         Lasers = Bench?.Lasers?.States ?? [],
         Underflows = Capture.Underflows,
         Samples = Capture.Samples,

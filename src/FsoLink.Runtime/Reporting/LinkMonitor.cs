@@ -38,7 +38,7 @@ internal sealed class LinkMonitor(LinkDesign design)
             (_before, _amplitudeSum, _noiseSum) = (now, amplitudeSum, noiseSum);
         }
 
-        long framesBeforeFirst = FrameFormat.LeadInFrames + design.InterleaverDepthFrames + 2 * FramesPerVerdict;
+        long framesBeforeFirst = FrameFormat.LeadInFrames + design.SpanFrames + 2 * FramesPerVerdict;
         bool isStarting = pipeline.FramesSending is null && _before.Received == 0 && _before.Samples < framesBeforeFirst * design.Scheme.FrameSamples;
         return new LinkSnapshot(pipeline.Report(framesSent: null), _problem, isStarting, _snrDb, pipeline.Capture.QueueFill);
     }

@@ -28,7 +28,7 @@ internal sealed class Bench : IFrontEnd, IClosable
                 : $"--role needs an SDR, since the simulated bench holds both ends. Set {Keys.Preset.Key} or {Keys.Args.Key}, or use generate and replay.");
         }
 
-        SoapyPlan? soapy = hardware.IsSimulated ? null : hardware.Soapy(options.Role, lasers);
+        SoapyPlan? soapy = hardware.IsSimulated ? null : hardware.Soapy(options.Role, lasers, design.Scheme.Apertures);
         Lasers = hardware.HasLaserDriver && options.Role != LinkRole.Receive
             ? new LaserSupervisor(hardware.Arm(options.Arm, soapy?.Transmit!.Channels.Length ?? lasers, design.DrivePeak))
             : null;

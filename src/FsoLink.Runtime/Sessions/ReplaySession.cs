@@ -36,8 +36,15 @@ internal static class ReplaySession
             throw new SettingsException($"--channel cannot be {channel}. Allowed for this file: 0 to {capture.Channels - 1}.");
         }
 
+        // A drive has only a channel for each laser, so that many will do.
+        int channels = Math.Min(design.Scheme.Apertures, capture.Channels - channel), least = Math.Min(design.Scheme.Apertures, design.Scheme.DriveLayout.Channels);
+        if (channels < least)
+        {
+            throw new SettingsException($"{Keys.Apertures.Key} is {design.Scheme.Apertures}, but the file has only {channels} channel from --channel {channel} on.");
+        }
+
         var stages = new StageGroup();
-        using var frontEnd = new FileFrontEnd(capture, channel);
+        using var frontEnd = new FileFrontEnd(capture, channel, channels);
         var delivery = new Delivery(options.Receive, stages);
         long? sent = capture.Link?.FramesSent;
         var pipeline = new ReceivePipeline(stages, design, frontEnd, new FrameTally(() => sent ?? PayloadPlan.Endless, delivery.Sink), recorder: null, options.DecoderThreads);

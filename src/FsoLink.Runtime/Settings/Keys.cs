@@ -10,7 +10,7 @@ namespace FsoLink.Runtime.Settings;
 internal static class Keys
 {
     public static readonly Setting<string> CodeKind = Choice("code.kind", "polar", Codes.Kinds, "The error-correcting code.");
-    public static readonly Setting<int> CodeN = Whole("code.n", Auto, 1, 65536, "Codeword length. Polar: a power of two from 16 to 32768; auto is 1024.");
+    public static readonly Setting<int> CodeN = Whole("code.n", Auto, 1, 65536, "Codeword length. Auto is 1024. Polar: a power of two from 16 to 32768, for each stage.");
     public static readonly Setting<int> CodeK = Whole("code.k", Auto, 1, 65536, "Message bits per codeword; auto is half of n. With no code, the block length.");
     public static readonly Setting<string> CodeConstruction = Choice(
         "code.construction", "stpo", ["stpo", "pw", "ga", "bhattacharyya", "monte-carlo", "file"], "How a polar code's information positions are chosen.");
@@ -26,18 +26,18 @@ internal static class Keys
     public static readonly Setting<int> CodeList = Whole("code.list", "8", 1, PolarDecoding.MaxListSize, "List size. Setting it selects decoder scl.");
     public static readonly Setting<bool> CodeAdaptive = Flag("code.adaptive", "true", "Grow the list only while code.crc fails.");
     public static readonly Setting<string> CodeSchedule = Choice("code.schedule", Auto, ["flooding", "layered"], "LDPC. Auto is layered for min-sum, which is the fast one, and flooding for sum-product.");
-    public static readonly Setting<int> CodeIterations = Whole("code.iterations", Auto, 1, 10_000, "The most that a decoder runs. Auto is 25 for min-sum and 50 for sum-product.");
-    public static readonly Setting<bool> CodeEarlyStop = Flag("code.earlyStop", "true", "Stop iterating once every check holds.");
-    public static readonly Setting<double> CodeScale = Number("code.scale", "0.75", Unit.None, 0.1, 1, "Min-sum's normalisation.");
+    public static readonly Setting<int> CodeIterations = Whole("code.iterations", Auto, 1, 10_000, "The most that a decoder runs. Auto is 25 for min-sum, 50 for sum-product and 8 for turbo.");
+    public static readonly Setting<bool> CodeEarlyStop = Flag("code.earlyStop", "true", "Stop iterating once every check holds, or a turbo code's two decoders agree.");
+    public static readonly Setting<double> CodeScale = Number("code.scale", "0.75", Unit.None, 0.1, 1, "On min-sum's messages, and a turbo decoder's.");
     public static readonly Setting<int> CodePrime = Whole("code.prime", "19", 3, 127, "Of the block-circulant LDPC code, whose circulants have p^2 - 1 rows.");
     public static readonly Setting<int> CodeBlockRows = Whole("code.blockRows", "3", 1, 32, "Its rows of circulants.");
     public static readonly Setting<int> CodeBlockColumns = Whole("code.blockColumns", Auto, 2, 127, "Its columns of circulants, up to the prime. Auto is 12 where that fits.");
     public static readonly Setting<string> CodeExponents = Text("code.exponents", "a list", "Its shifts, one for each column. Empty takes them from the paper's set.");
 
-    public static readonly Setting<string> ModulationKind = Choice("modulation.kind", "ook", Modulations.Kinds, "The format. qam is BPSK, at symbol fidelity only.");
-    public static readonly Setting<int> ModulationOrder = Whole("modulation.order", Auto, 2, 256, "Points in the constellation. Auto is 4 for OFDM, and otherwise 2.");
-    public static readonly Setting<int> SamplesPerSymbol = Whole("modulation.samplesPerSymbol", "2", 2, 32, "The sample rate over the symbol rate. OFDM does not use it.");
-    public static readonly Setting<string> ModulationLlr = Choice("modulation.llr", "exact", ["exact", "max-log"], "Max-star over all points, or only the nearest.");
+    public static readonly Setting<string> ModulationKind = Choice("modulation.kind", "ook", Modulations.Kinds, "The format. qam with no space-time code is BPSK, at symbol fidelity only.");
+    public static readonly Setting<int> ModulationOrder = Whole("modulation.order", Auto, 2, 256, "Points in the constellation. Auto is 4 for OFDM, PPM and STECC, and otherwise 2.");
+    public static readonly Setting<int> SamplesPerSymbol = Whole("modulation.samplesPerSymbol", "2", 2, 32, "The sample rate over the rate of symbols or slots. OFDM does not use it.");
+    public static readonly Setting<string> ModulationLlr = Choice("modulation.llr", "exact", ["exact", "max-log"], "Max-star over all points, or only the nearest. PAM always takes the nearest.");
     public static readonly Setting<string> OfdmScheme = Choice("modulation.scheme", "clipped", ["biased", "clipped", "unclipped", "aco"], "How OFDM becomes light.");
     public static readonly Setting<string> OfdmSideband = Choice("modulation.sideband", "single", ["single", "double"], "Of the optical field. Only the unclipped scheme's samples depend on it.");
     public static readonly Setting<double> OfdmBias = Number("modulation.bias", Auto, Unit.None, 0, 20, "In standard deviations of the signal. Auto is 4 for biased, 0 for aco, and otherwise 1.");
@@ -56,24 +56,50 @@ internal static class Keys
     public static readonly Setting<string> OfdmSubcarrierSnr = Text("modulation.subcarrierSnrDb", "a list", "The same, given in place.");
     public static readonly Setting<double> OfdmGap = Number("modulation.gapDb", "0.5", Unit.Decibels, -10, 40, "Loading's margin from capacity. 0.5 suits the default LDPC code, and 10 no code.");
 
-    public static readonly Setting<int> FrameCodewords = Whole("frame.codewords", Auto, 1, 4096, "Codewords per frame. Auto is the fewest that hold 96 bits.");
+    public static readonly Setting<string> SpaceTimeKind = Choice("spaceTime.kind", "none", SpaceTimeDesign.Kinds, "How symbols are spread over lasers and time.");
+    public static readonly Setting<int> Apertures = Whole("spaceTime.apertures", Auto, 1, 8, "Photodiodes. Auto is one for each laser.");
+    public static readonly Setting<int> Lasers = Whole("spaceTime.lasers", Auto, 1, 2, "Auto is 2 with any space-time code. Only polar also takes 1.");
+    public static readonly Setting<double> BlockDelay = Number(
+        "spaceTime.blockDelay", Auto, Unit.Seconds, 0, 1000, "Between a word's two blocks, rounded up to whole frames. Auto is twice channel.coherenceTime.");
+    public static readonly Setting<string> Combining = Choice("spaceTime.combining", "ml", ["ml", "equal-gain", "best-block"], "Of the two copies of repetition and alamouti.");
+    public static readonly Setting<int> SearchLimit = Whole(
+        "spaceTime.searchLimit", "200", 16, 1_000_000_000, "The sphere decoder's nodes per word, on average. 0, as in simulated sweeps, is no limit.", orZero: true);
+    public static readonly Setting<string> InnerCode = Text("spaceTime.innerCode", "hamming, golay, or a generator matrix as a file or as rows like 1001;0111", "The half-rate code within a STECC.", "hamming");
+    public static readonly Setting<string> SteccReceiver = Choice(
+        "spaceTime.receiver", Auto, ["ml", "map", "mmse"], "A STECC's. Auto is mmse under the convolutional code, ml for words of up to 8 bits, and otherwise map.");
+    public static readonly Setting<int> SteccIterations = Whole("spaceTime.iterations", "4", 1, 100, "Of a STECC's iterative receivers.");
+
+    public static readonly Setting<int> FrameCodewords = Whole("frame.codewords", Auto, 1, 4096, "Codewords per frame. Auto is the fewest that hold 96 bits, or for uncoded PAM, PPM and STECC, 1024 slots.");
     public static readonly Setting<double> InterleaverSpan = Number("interleaver.span", "0", Unit.Seconds, 0, 1000, "The time that each frame is spread over, and so the added latency. 0 is off.");
     public static readonly Setting<int> InterleaverDegree = Whole("interleaver.degree", "1", 1, 4096, "The block interleaver: a frame has this many codewords, sent bit by bit in turn.");
 
     public static readonly Setting<double> Snr = Number("channel.snrDb", "22", Unit.Decibels, -50, 300, "Squared mean signal over the noise variance per symbol.");
-    public static readonly Setting<string> Fading = Choice("channel.fading", "gamma-gamma", ["none", "gamma-gamma", "lognormal", "exponential"], "The law of the intensity, whose mean is one.");
+    public static readonly Setting<bool> SnrFromBudget = Flag("channel.snrFromBudget", "false", "Take the SNR from the link budget.");
+    public static readonly Setting<string> Fading = Choice(
+        "channel.fading", "gamma-gamma", ["none", "gamma-gamma", "lognormal", "exponential", ChannelDesign.Rayleigh], "The law of the intensity, whose mean is one. rayleigh is the STECC paper's radio channel.");
     public static readonly Setting<double> RytovVariance = Number("channel.rytovVariance", "0.2", Unit.None, 1e-6, 1000, "Strength of the turbulence. For lognormal, the variance of ln I.", orZero: true);
     public static readonly Setting<double> Cn2 = Number("channel.cn2", Auto, Unit.None, 1e-20, 1e-10, "Structure constant in m^(-2/3). With a distance, it replaces the Rytov variance.");
     public static readonly Setting<double> Distance = Number("channel.distance", Auto, Unit.Metres, 0.01, 1e6, "Path length, for channel.cn2.");
     public static readonly Setting<double> Wavelength = Number("channel.wavelength", "1550nm", Unit.Metres, 1e-7, 1e-4, "Wavelength, for channel.cn2.");
     public static readonly Setting<string> Memory = Choice("channel.memory", "correlated", ["independent", "correlated"], "A fresh fade for each symbol, as in the papers, or real air.");
     public static readonly Setting<double> CoherenceTime = Number("channel.coherenceTime", "1ms", Unit.Seconds, 1e-9, 100, "Tau in the correlation exp(-(t/tau)^(5/3)).");
+    public static readonly Setting<int> BlockLength = Whole("channel.blockLength", Auto, 1, 1 << 20, "The time slots for which a STECC's independent fades hold. Auto is one word.");
+    public static readonly Setting<string> PathGains = Text("channel.pathGains", "a list", "Each laser's mean gain at the first aperture, then at the next. Empty is 1 for all.");
+    public static readonly Setting<double> PathCorrelation = Number("channel.pathCorrelation", "0", Unit.None, 0, 1, "Between the Gaussian processes behind any two paths' fades.");
     public static readonly Setting<double> PointingJitter = Number("channel.pointing.jitter", "0", Unit.Metres, 0, 100, "Standard deviation of the beam's centre on each axis. 0 is no pointing error.");
     public static readonly Setting<double> PointingBoresight = Number("channel.pointing.boresight", "0", Unit.Metres, 0, 100, "Fixed offset of the beam's centre.");
     public static readonly Setting<double> PointingBeamRadius = Number("channel.pointing.beamRadius", "2.5m", Unit.Metres, 1e-4, 1000, "Beam radius at the receiver.");
     public static readonly Setting<double> PointingApertureRadius = Number("channel.pointing.apertureRadius", "10cm", Unit.Metres, 1e-5, 10, "Radius of the receiving aperture.");
     public static readonly Setting<double> BlockagePeriod = Number("channel.blockage.period", "0", Unit.Seconds, 0, 1e6, "The beam is blocked at the end of each such period. 0 is never.");
     public static readonly Setting<double> BlockageDuration = Number("channel.blockage.duration", "0", Unit.Seconds, 0, 1e6, "How long each blockage lasts.");
+
+    public static readonly Setting<double> Power = Number("budget.power", "10mW", Unit.Watts, 1e-9, 1e4, "One laser's mean optical power.");
+    public static readonly Setting<double> Visibility = Number("budget.visibility", "23km", Unit.Metres, 1, 1e6, "Gives the attenuation, by Kim's model.");
+    public static readonly Setting<double> Attenuation = Number("budget.attenuationDbPerKm", Auto, Unit.None, 0, 1000, "Replaces the visibility.");
+    public static readonly Setting<double> OpticsLoss = Number("budget.opticsLossDb", "3", Unit.Decibels, 0, 200, "In the lenses and filters of both ends.");
+    public static readonly Setting<double> Responsivity = Number("budget.responsivity", "0.9", Unit.None, 1e-3, 1e3, "The photodiode's, in A/W.");
+    public static readonly Setting<double> NoiseDensity = Number("budget.noiseDensity", "5e-12", Unit.None, 1e-18, 1e-3, "The receiver's input noise current, in A/sqrt(Hz).");
+    public static readonly Setting<double> RequiredSnr = Number("budget.requiredSnrDb", "10", Unit.Decibels, -50, 300, "Below this the link is in outage.");
 
     public static readonly Setting<string> FrontEndKind = Choice("frontEnd.kind", "simulated", ["simulated", "soapy"], "What lies between transmitter and receiver. Naming a device selects soapy.");
     public static readonly Setting<string> Preset = Text("frontEnd.preset", "a name or a path", "Settings for one kind of SDR. They replace the defaults, and not what you set.");
@@ -105,6 +131,8 @@ internal static class Keys
     public static readonly Setting<double> ModulatorDepth = Number("frontEnd.modulatorDepth", "0.5", Unit.None, 0, 1.57, "The simulated Mach-Zehnder modulator's phase at full scale, in radians.");
     public static readonly Setting<double> ExtinctionRatio = Number("frontEnd.extinctionRatioDb", "0", Unit.Decibels, 0.01, 100, "The power of a one over that of a zero. 0 is full extinction.", orZero: true);
     public static readonly Setting<double> Delay = Number("frontEnd.delay", "3.3us", Unit.Seconds, 0, 10, "Simulated delay from DAC to ADC.");
+    public static readonly Setting<double> LaserSkew = Number("frontEnd.laserSkew", "0", Unit.Seconds, 0, 1, "How much later the second simulated laser is than the first.");
+    public static readonly Setting<double> ApertureSkew = Number("frontEnd.apertureSkew", "0", Unit.Seconds, 0, 1, "How much later each simulated aperture is than the one before.");
     public static readonly Setting<double> ClockOffset = Number("frontEnd.clockOffsetPpm", "20", Unit.Ppm, -1000, 1000, "How much faster the simulated ADC runs than the DAC.");
     public static readonly Setting<double> CarrierOffset = Number("frontEnd.carrierOffsetPpm", "40", Unit.Ppm, -1e5, 1e5, "The simulated oscillators' disagreement on the subcarrier.");
     public static readonly Setting<double> DcSpike = Number("frontEnd.dcSpike", "0.5", Unit.None, 0, 100, "The simulated down-converter's leakage, over the signal's mean peak.");

@@ -45,7 +45,7 @@ internal abstract class Setting(string key, string defaultText, string allowed, 
         text => choices.FirstOrDefault(choice => choice.Equals(text.Trim(), StringComparison.OrdinalIgnoreCase)),
         value => value);
 
-    public static Setting<string> Text(string key, string allowed, string description) => new(key, "", allowed, description, text => text, value => value);
+    public static Setting<string> Text(string key, string allowed, string description, string defaultText = "") => new(key, defaultText, allowed, description, text => text, value => value);
 
     /// <summary>Null is <see cref="Auto"/>, which only a setting whose default it is may take.</summary>
     public object? Parse(string? text, string source)

@@ -35,6 +35,8 @@ internal sealed class SettingsLayer
         Imply(_values.GetValueOrDefault(Keys.CodeFile) is string { Length: > 0 }, Keys.CodeConstruction, "file");
         Imply(_values.ContainsKey(Keys.CodeList), Keys.CodeDecoder, "scl");
         Imply(DeviceKeys.Any(key => _values.GetValueOrDefault(key) is string { Length: > 0 }), Keys.FrontEndKind, "soapy");
+        Imply(_values.ContainsKey(Keys.Snr), Keys.SnrFromBudget, false);
+        Imply(_values.ContainsKey(Keys.Visibility), Keys.Attenuation, null);
         bool rytovAlone = _values.ContainsKey(Keys.RytovVariance) && !_values.ContainsKey(Keys.Cn2);
         Imply(rytovAlone, Keys.Cn2, null);
         Imply(rytovAlone, Keys.Distance, null);
@@ -145,7 +147,7 @@ internal sealed class SettingsLayer
 
     private void PreferFileBeside(string settingsPath)
     {
-        foreach (Setting<string> key in new[] { Keys.CodeFile, Keys.OfdmLoading })
+        foreach (Setting<string> key in new[] { Keys.CodeFile, Keys.OfdmLoading, Keys.InnerCode })
         {
             if (_values.GetValueOrDefault(key) is string name && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside && File.Exists(beside))
             {

@@ -37,6 +37,8 @@ internal sealed partial class Unit
 
     public static Unit Hertz { get; } = new(true, "Hz", "");
 
+    public static Unit Watts { get; } = new(true, "W", "");
+
     public static Unit Metres { get; } = new Unit(true, "m").With("", 1);
 
     public static Unit Seconds { get; } = new Unit(true, "s").With("", 1).With("min", 60).With("h", 3600);

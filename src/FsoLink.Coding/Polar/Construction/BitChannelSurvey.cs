@@ -9,35 +9,46 @@ internal delegate void ZeroWordLlrSource(Span<float> llrs);
 /// <summary>Each position's error probability under successive cancellation with all earlier bits right, by Monte Carlo.</summary>
 internal sealed class BitChannelSurvey
 {
-    // Trials run side by side. The number is fixed so that a seed gives one result at every vector width.
-    private const int TrialsAbreast = 16;
+    /// <summary>Trials run side by side. The number is fixed so that a seed gives one result at every vector width.</summary>
+    public const int TrialsAbreast = 16;
 
     private readonly long[] _errors;
     private readonly double[] _llrSums;
 
+    public BitChannelSurvey(int length) => (_errors, _llrSums) = (new long[length], new double[length]);
+
     public BitChannelSurvey(int length, int trials, ZeroWordLlrSource channel, CancellationToken cancellation)
+        : this(length)
     {
-        _errors = new long[length];
-        _llrSums = new double[length];
         var llrs = new float[length * TrialsAbreast];
-        for (; Trials < trials; Trials += TrialsAbreast)
+        while (Trials < trials)
         {
             cancellation.ThrowIfCancellationRequested();
             channel(llrs);
-            Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(llrs.AsSpan());
-            Polarize(vectors, vectors.Length / length);
-            Tally(vectors, vectors.Length / length);
+            Add(llrs);
         }
     }
 
     public int Length => _errors.Length;
 
-    public long Trials { get; }
+    public long Trials { get; private set; }
 
     public long Errors(int position) => _errors[position];
 
-    /// <summary>Least reliable first. Positions with equal counts, as the many with none, are ranked by their mean LLR.</summary>
-    public int[] Order() => ReliabilityOrder.Rising(Length, position => (-_errors[position], _llrSums[position]));
+    /// <summary>Takes, and uses up, the LLRs of <see cref="TrialsAbreast"/> codewords of zeros.</summary>
+    public void Add(Span<float> llrs)
+    {
+        Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(llrs);
+        Polarize(vectors, vectors.Length / Length);
+        Tally(vectors, vectors.Length / Length);
+        Trials += TrialsAbreast;
+    }
+
+    /// <summary>Positions with equal counts, as the many with none, are ranked by their mean LLR.</summary>
+    public (long, double) Reliability(int position) => (-_errors[position], _llrSums[position]);
+
+    /// <summary>Least reliable first.</summary>
+    public int[] Order() => ReliabilityOrder.Rising(Length, Reliability);
 
     // With every earlier bit known to be 0, the decoder is a butterfly of min-sum and plain sums.
     private static void Polarize(Span<Vector<float>> llrs, int vectorsPerPosition)

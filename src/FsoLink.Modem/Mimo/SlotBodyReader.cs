@@ -1,0 +1,166 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using FsoLink.Dsp;
+using FsoLink.Modem.Sync;
+
+namespace FsoLink.Modem.Mimo;
+
+/// <summary>Equalises each stream of a frame, follows its paths between the pilots, and sums all into one <see cref="Observation"/>.</summary>
+internal sealed class SlotBodyReader : IBodyReader
+{
+    // One instant serves a segment. At 100 ppm its ends are off by 0.006 slots.
+    private const int SegmentSlots = 128;
+    private const int RealRows = Observation.G12 + 1;
+
+    private readonly SlotScheme _scheme;
+    private readonly SlotFrame _frame;
+    private readonly SampleLayout _layout;
+    private readonly SymbolSampler _sampler;
+    private readonly SlotEqualizer[] _equalizers;
+    private readonly PathTracker[] _paths;
+    private readonly Tiles _observation;
+    private readonly int[] _indices;
+    private readonly float[][] _slots;
+    private readonly float[] _raw, _sums, _addedSlots, _addedSeries;
+    private readonly double[] _gainSums;
+
+    public SlotBodyReader(SlotScheme scheme, SampleLayout layout, SignalStatus status)
+    {
+        (_scheme, _frame, _layout, _sampler) = (scheme, scheme.Frame, layout, new SymbolSampler(scheme.Head.SamplesPerSymbol));
+        int rowLength = _frame.BodySlots + 2 * SlotEqualizer.Reach;
+        _equalizers = [.. Enumerable.Range(0, layout.Planes).Select(_ => new SlotEqualizer(rowLength))];
+        _paths = Array.ConvertAll(_equalizers, _ => new PathTracker(_frame, scheme.Code.Lasers));
+        _slots = Array.ConvertAll(_equalizers, _ => new float[_frame.BodySlots + Lanes.Widest]);
+        (_raw, _sums, _addedSlots, _addedSeries) = (new float[2 * rowLength], new float[RealRows * _frame.RunSlots], new float[_slots[0].Length], new float[_paths[0].Series.Length]);
+        _observation = Observation.For(scheme.Code, scheme.Words);
+        _indices = scheme.IndicesIn(_observation);
+        status.PathGainSums = _gainSums = new double[layout.Channels * scheme.Code.Lasers];
+    }
+
+    public (double Amplitude, double NoiseVariance)? Measured { get; private set; }
+
+    public Span<float> Read(in FoundFrame frame)
+    {
+        for (int stream = 0; stream < _slots.Length; stream++)
+        {
+            Sample(frame.Streams[stream], frame.Clock, frame.SkewSamples[stream]);
+            _equalizers[stream].Train(_raw);
+            _equalizers[stream].Apply(_raw, _slots[stream].AsSpan(0, _frame.BodySlots));
+            _paths[stream].Estimate(_slots[stream]);
+        }
+
+        frame.Clock.Advance(_frame.BodySlots);
+        Measure();
+        if (_scheme.Reception.EqualGain)
+        {
+            AddApertures();
+        }
+
+        for (int run = 0; run < _frame.Runs; run++)
+        {
+            Array.Clear(_sums);
+            for (int stream = 0; stream < (_scheme.Reception.EqualGain ? 1 : _slots.Length); stream++)
+            {
+                if (_scheme.Reception.EqualGain)
+                {
+                    Accumulate(run, _addedSlots, _addedSeries, 1);
+                }
+                else if (_paths[stream].NoiseVariance > 0)
+                {
+                    Accumulate(run, _slots[stream], _paths[stream].Series, 1 / MathF.Sqrt(_paths[stream].NoiseVariance));
+                }
+            }
+
+            Store(run);
+        }
+
+        return _observation.Values;
+    }
+
+    private void Sample(SampleHistory stream, SymbolClock clock, double skewSamples)
+    {
+        (int rowLength, int samplesPerSlot, float origin) = (_raw.Length / 2, _scheme.Head.SamplesPerSymbol, stream[clock.Position.Whole]);
+        for (int start = 0; start < rowLength; start += SegmentSlots)
+        {
+            int count = Math.Min(SegmentSlots, rowLength - start);
+            SamplePosition first = clock.Ahead(start - SlotEqualizer.Reach + count / 2.0) + (skewSamples - count / 2.0 * samplesPerSlot);
+            _sampler.Read(stream, first, origin, _raw.AsSpan(start, count));
+            _sampler.Read(stream, first + -0.5 * samplesPerSlot, origin, _raw.AsSpan(rowLength + start, count));
+        }
+    }
+
+    private Span<PathTracker> PathsOf(int aperture) => _paths.AsSpan(aperture * _layout.PlanesPerChannel, _layout.PlanesPerChannel);
+
+    private void Measure()
+    {
+        (int lasers, double amplitude, double noise) = (_scheme.Code.Lasers, 0, 0);
+        for (int path = 0; path < _gainSums.Length; path++)
+        {
+            double power = 0;
+            foreach (PathTracker part in PathsOf(path / lasers))
+            {
+                (power, noise) = (power + Math.Pow(part.MeanGain(path % lasers), 2), noise + part.NoiseVariance);
+            }
+
+            double gain = double.IsFinite(power) ? Math.Sqrt(power) * 2 / _scheme.PeakIntensity : 0;
+            (_gainSums[path], amplitude) = (_gainSums[path] + gain, amplitude + gain);
+        }
+
+        Measured = (amplitude / _gainSums.Length, noise / (_paths.Length * lasers * _scheme.Code.SlotsPerDimension));
+    }
+
+    // Each aperture is turned to a positive gain and scaled to the same noise. The sum has a noise of one.
+    private void AddApertures()
+    {
+        Array.Clear(_addedSlots);
+        Array.Clear(_addedSeries);
+        for (int stream = 0; stream < _paths.Length; stream++)
+        {
+            float power = 0;
+            foreach (PathTracker part in PathsOf(stream / _layout.PlanesPerChannel))
+            {
+                power += MathF.Pow(part.MeanGain(0) + part.MeanGain(1), 2) * part.NoiseVariance;
+            }
+
+            if ((_paths[stream].MeanGain(0) + _paths[stream].MeanGain(1)) / MathF.Sqrt(power * _layout.Channels) is var weight && float.IsFinite(weight))
+            {
+                TensorPrimitives.MultiplyAdd(_slots[stream], weight, _addedSlots, _addedSlots);
+                TensorPrimitives.MultiplyAdd(_paths[stream].Series, weight, _addedSeries, _addedSeries);
+            }
+        }
+    }
+
+    private void Accumulate(int run, ReadOnlySpan<float> slots, ReadOnlySpan<float> series, float scale)
+    {
+        (int groups, int rowVectors, int start) = (_frame.Runs + 1, _frame.RunSlots / Vector<float>.Count, _frame.RunStart(run));
+        float perSlot = 1f / (_frame.PilotStart(run + 1) - _frame.PilotStart(run));
+        Vector<float> share = (Vector<float>.Indices + new Vector<float>(start - _frame.PilotStart(run) - (SlotFrame.PilotSlots - 1) / 2f)) * perSlot;
+        Vector<float> level = new(series[run]), gain1 = new(series[groups + run] * scale), gain2 = new(series[2 * groups + run] * scale);
+        Vector<float> levelRise = new Vector<float>(series[run + 1]) - level;
+        Vector<float> rise1 = new Vector<float>(series[groups + run + 1] * scale) - gain1, rise2 = new Vector<float>(series[2 * groups + run + 1] * scale) - gain2;
+        ReadOnlySpan<Vector<float>> received = Lanes.Reading(slots.Slice(start, Lanes.Pad(_frame.RunLength(run))));
+        Span<Vector<float>> sums = Lanes.Of(_sums);
+        for (int i = 0; i < received.Length; i++, share += new Vector<float>(Vector<float>.Count * perSlot))
+        {
+            Vector<float> value = (received[i] - level - levelRise * share) * scale, first = gain1 + rise1 * share, second = gain2 + rise2 * share;
+            sums[Observation.Z1 * rowVectors + i] += first * value;
+            sums[Observation.Z2 * rowVectors + i] += second * value;
+            sums[Observation.G11 * rowVectors + i] += first * first;
+            sums[Observation.G22 * rowVectors + i] += second * second;
+            sums[Observation.G12 * rowVectors + i] += first * second;
+        }
+    }
+
+    private void Store(int run)
+    {
+        ReadOnlySpan<int> indices = _indices.AsSpan(run * _frame.RunSlots, _frame.RunLength(run));
+        for (int row = 0; row < RealRows; row++)
+        {
+            Span<float> values = _observation.Values[(row * Vector<float>.Count)..], sums = _sums.AsSpan(row * _frame.RunSlots, indices.Length);
+            for (int i = 0; i < indices.Length; i++)
+            {
+                values[indices[i]] = sums[i];
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using FsoLink.Coding;
+using static FsoLink.Modem.Pam.PamDetector;
+
+namespace FsoLink.Modem.Pam;
+
+/// <summary>
+/// Tries all 256 words of eight binary symbols, as a table of 16 low halves by 16 high halves. The best of each row and
+/// column give every bit's LLR. It has no branches, so a singular channel costs no more than any other.
+/// </summary>
+internal static unsafe class BinarySearch
+{
+    public const int Symbols = 8;
+
+    [SkipLocalsInit]
+    public static void Detect(ReadOnlySpan<Vector<float>> matched, ReadOnlySpan<Vector<float>> gram, Span<Vector<float>> llrs)
+    {
+        Vector<float>* low = stackalloc Vector<float>[5 * 16];
+        Vector<float>* high = low + 16, columns = low + 32, by45 = low + 48, by67 = low + 64;
+        Half(matched, gram, 0, low);
+        Half(matched, gram, 4, high);
+        for (int symbol = 0; symbol < 4; symbol++)
+        {
+            Pair(default, -gram[Entry(4, symbol)], -gram[Entry(5, symbol)], default, by45 + 4 * symbol);
+            Pair(default, -gram[Entry(6, symbol)], -gram[Entry(7, symbol)], default, by67 + 4 * symbol);
+        }
+
+        new Span<Vector<float>>(columns, 16).Fill(new Vector<float>(float.MinValue));
+        for (int row = 0; row < 16; row++)
+        {
+            // What the high half adds for each low symbol that is +1.
+            Vector<float>* a = by45 + (row & 3), b = by67 + (row >> 2);
+            Vector<float> c0 = a[0] + b[0], c1 = a[4] + b[4], c2 = a[8] + b[8], c3 = a[12] + b[12];
+            Vector<float> sum = c0 + c1, difference = c1 - c0, upperSum = c2 + c3, upperDifference = c3 - c2, own = high[row];
+            high[row] = Vector.MaxNative(
+                Vector.MaxNative(Four(own + upperSum, sum, difference, low, columns), Four(own + upperDifference, sum, difference, low + 4, columns + 4)),
+                Vector.MaxNative(Four(own - upperDifference, sum, difference, low + 8, columns + 8), Four(own - upperSum, sum, difference, low + 12, columns + 12)));
+        }
+
+        SoftMath.BitLlrs(new Span<Vector<float>>(columns, 16), exact: false, llrs);
+        SoftMath.BitLlrs(new Span<Vector<float>>(high, 16), exact: false, llrs[4..]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Four(Vector<float> rest, Vector<float> sum, Vector<float> difference, Vector<float>* low, Vector<float>* columns)
+    {
+        Vector<float> t0 = rest + sum + low[0], t1 = rest + difference + low[1], t2 = rest - difference + low[2], t3 = rest - sum + low[3];
+        columns[0] = Vector.MaxNative(t0, columns[0]);
+        columns[1] = Vector.MaxNative(t1, columns[1]);
+        columns[2] = Vector.MaxNative(t2, columns[2]);
+        columns[3] = Vector.MaxNative(t3, columns[3]);
+        return Vector.MaxNative(Vector.MaxNative(t0, t1), Vector.MaxNative(t2, t3));
+    }
+
+    // rest + first s0 + second s1 + both s0 s1. A set bit of the index is a symbol of -1.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Pair(Vector<float> rest, Vector<float> first, Vector<float> second, Vector<float> both, Vector<float>* table) =>
+        (table[0], table[1], table[2], table[3]) = (rest + both + (first + second), rest - both + (second - first), rest - both - (second - first), rest + both - (first + second));
+
+    // The terms within four symbols. A's diagonal adds the same to every word.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Half(ReadOnlySpan<Vector<float>> matched, ReadOnlySpan<Vector<float>> gram, int first, Vector<float>* table)
+    {
+        Pair(default, matched[first + 2], matched[first + 3], -gram[Entry(first + 3, first + 2)], table);
+        Pair(matched[first], -gram[Entry(first + 2, first)], -gram[Entry(first + 3, first)], default, table + 4);
+        Pair(matched[first + 1], -gram[Entry(first + 2, first + 1)], -gram[Entry(first + 3, first + 1)], default, table + 8);
+        (Vector<float> rest0, Vector<float> rest1, Vector<float> rest2, Vector<float> rest3) = (table[0], table[1], table[2], table[3]);
+        (Vector<float> a0, Vector<float> a1, Vector<float> a2, Vector<float> a3) = (table[4], table[5], table[6], table[7]);
+        (Vector<float> b0, Vector<float> b1, Vector<float> b2, Vector<float> b3) = (table[8], table[9], table[10], table[11]);
+        Vector<float> both = -gram[Entry(first + 1, first)];
+        Pair(rest0, a0, b0, both, table);
+        Pair(rest1, a1, b1, both, table + 4);
+        Pair(rest2, a2, b2, both, table + 8);
+        Pair(rest3, a3, b3, both, table + 12);
+    }
+}

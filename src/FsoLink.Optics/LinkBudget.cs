@@ -1,0 +1,77 @@
+using FsoLink.Optics.Fading;
+using MathNet.Numerics;
+
+namespace FsoLink.Optics;
+
+/// <summary>From one laser's mean power to one aperture's SNR. Losses are positive, in optical decibels.</summary>
+internal sealed record LinkBudget(double DistanceMetres, double WavelengthMetres, double Cn2, PointingGeometry Pointing)
+{
+    private const double ElectronCoulombs = 1.602176634e-19;
+
+    public required double AttenuationDbPerKm { get; init; }
+
+    public required double OpticsLossDb { get; init; }
+
+    public required double PowerWatts { get; init; }
+
+    public required double ResponsivityAmpsPerWatt { get; init; }
+
+    public required double NoiseAmpsPerRootHertz { get; init; }
+
+    /// <summary>Half the rate of signal dimensions.</summary>
+    public required double NoiseBandwidthHertz { get; init; }
+
+    public double RytovVariance => Turbulence.RytovVariance(Cn2, DistanceMetres, WavelengthMetres);
+
+    /// <summary>Rho0 as Mroueh defines it.</summary>
+    public double CoherenceRadiusMetres => Math.Pow(0.55 * Cn2 * Math.Pow(2 * Math.PI / WavelengthMetres, 2) * DistanceMetres, -0.6);
+
+    /// <summary>The spacing at which paths fade apart: the Fresnel zone in weak turbulence, and the scattering disc in strong.</summary>
+    public double CoherenceLengthMetres => Math.Max(Math.Sqrt(WavelengthMetres * DistanceMetres), WavelengthMetres * DistanceMetres / CoherenceRadiusMetres);
+
+    public double AtmosphericLossDb => AttenuationDbPerKm * DistanceMetres / 1000;
+
+    public double GeometricLossDb => -10 * Math.Log10(Pointing.CentredFraction);
+
+    public double PointingLossDb => -10 * Pointing.LogMoment(1) / Math.Log(10) + 0;
+
+    public double TotalLossDb => AtmosphericLossDb + GeometricLossDb + PointingLossDb + OpticsLossDb;
+
+    public double ReceivedDbm => 10 * Math.Log10(PowerWatts * 1000) - TotalLossDb;
+
+    /// <summary>With the receiver's own noise, and the shot noise of the mean light.</summary>
+    public double SnrDb
+    {
+        get
+        {
+            double logAmps = (ReceivedDbm - 30) / 10 + Math.Log10(ResponsivityAmpsPerWatt);
+            return 20 * logAmps - 10 * Math.Log10((NoiseAmpsPerRootHertz * NoiseAmpsPerRootHertz + 2 * ElectronCoulombs * Math.Pow(10, logAmps)) * NoiseBandwidthHertz);
+        }
+    }
+
+    /// <summary>Kim, McArthur and Korevaar, "Comparison of laser beam propagation at 785 nm and 1550 nm in fog and haze".</summary>
+    public static double AttenuationDbPerKmAt(double visibilityMetres, double wavelengthMetres)
+    {
+        double km = visibilityMetres / 1000, exponent = km switch { > 50 => 1.6, > 6 => 1.3, > 1 => 0.16 * km + 0.34, > 0.5 => km - 0.5, _ => 0 };
+        return 10 / Math.Log(10) * 3.91 / km * Math.Pow(wavelengthMetres / 550e-9, -exponent);
+    }
+
+    /// <summary>The share of the time that turbulence and jitter hold the SNR below this. The law is null in still air.</summary>
+    public double Outage(IntensityLaw? turbulence, double requiredSnrDb)
+    {
+        const int Steps = 20_000;
+        const double ReachSigmas = 9;
+        double least = Math.Pow(10, (requiredSnrDb - SnrDb) / 20), jitter = Pointing.JitterMetres;
+        double Below(double gain) => turbulence?.ShareBelow(gain) ?? (gain > 1 ? 1 : 0);
+        if (jitter == 0)
+        {
+            return Below(least);
+        }
+
+        // Over the Rician offset, in units of the jitter.
+        double centre = Pointing.BoresightMetres / jitter, first = Math.Max(0, centre - ReachSigmas), step = (centre + ReachSigmas - first) / Steps;
+        return Math.Min(1, Enumerable.Range(0, Steps).Select(index => first + (index + 0.5) * step).Sum(offset =>
+            step * offset * Math.Exp(-Math.Pow(offset - centre, 2) / 2) * SpecialFunctions.BesselIScaled(0, offset * centre)
+            * Below(least * Math.Exp(Pointing.DecayPerSquareMetre * Math.Pow(offset * jitter, 2) + Pointing.LogMoment(1)))));
+    }
+}
