@@ -4,7 +4,7 @@ using FsoLink.Benchmarks;
 
 // Each section is timed beside its peer in this process. Name sections as arguments to run only those.
 (string Name, Action Run)[] sections =
-    [("memory", MemoryBenchmark.Run), ("ook", OokBenchmark.Run), ("ofdm", OfdmBenchmark.Run), ("fft", FftBenchmark.Run), ("codes", DecoderBenchmark.Run)];
+    [("memory", MemoryBenchmark.Run), ("ook", OokBenchmark.Run), ("ofdm", OfdmBenchmark.Run), ("fft", FftBenchmark.Run), ("codes", DecoderBenchmark.Run), ("mimo", MimoBenchmark.Run)];
 if (args.Except(sections.Select(section => section.Name)).FirstOrDefault() is { } unknown)
 {
     Console.Error.WriteLine($"There is no section '{unknown}'. Sections: {string.Join(", ", sections.Select(section => section.Name))}.");

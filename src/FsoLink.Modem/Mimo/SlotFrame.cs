@@ -12,13 +12,12 @@ internal sealed class SlotFrame
 {
     public const int TrainingSlots = 64, PilotSlots = 8;
 
-    private const int RunSlotsPerPeak = 32;
     private const ulong TrainingSeed = 6;
 
-    public SlotFrame(ISlotCode code, int words, HeadFormat head)
+    public SlotFrame(ISlotCode code, int words, HeadFormat head, int pilotSpacing)
     {
         int stretch = (int)code.PeakIntensity / 2;
-        (DataSlots, RunSlots, GroupSlots) = (words * code.Slots, RunSlotsPerPeak * 2 * stretch, PilotSlots * stretch);
+        (DataSlots, RunSlots, GroupSlots) = (words * code.Slots, pilotSpacing * stretch, PilotSlots * stretch);
         FirstPilot = (head.Symbols + TrainingSlots) * stretch - head.Symbols;
         Runs = (DataSlots + RunSlots - 1) / RunSlots;
     }

@@ -12,11 +12,11 @@ internal sealed record Reception(int Apertures, bool EqualGain = false);
 /// <summary>Any slot code in rectangular pulses, from one laser or two to any number of apertures.</summary>
 internal sealed class SlotScheme : IScheme
 {
-    public SlotScheme(SlotSymbolModel model, int bodyBits, double codeRate, double blockDelaySamples)
+    public SlotScheme(SlotSymbolModel model, int bodyBits, double codeRate, double blockDelaySamples, int pilotSpacing)
     {
         (Code, Reception, BodyBits, Words) = (model.Code, model.Reception, bodyBits, WordMapper.WordsFor(model.Code, bodyBits));
         Head = new HeadFormat(codeRate, model.SamplesPerSlot);
-        Frame = new SlotFrame(Code, Words, Head);
+        Frame = new SlotFrame(Code, Words, Head, pilotSpacing);
         DelayFrames = Code.Blocks == 1 ? 0 : (int)Math.Min(int.MaxValue / 2, Math.Ceiling(blockDelaySamples / FrameSamples - 1e-9));
     }
 

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using FsoLink.Coding;
 using static FsoLink.Modem.Pam.PamDetector;
 
 namespace FsoLink.Modem.Pam;
@@ -16,7 +15,8 @@ internal static unsafe class BinarySearch
     [SkipLocalsInit]
     public static void Detect(ReadOnlySpan<Vector<float>> matched, ReadOnlySpan<Vector<float>> gram, Span<Vector<float>> llrs)
     {
-        Vector<float>* low = stackalloc Vector<float>[5 * 16];
+        Vector<float>* unaligned = stackalloc Vector<float>[5 * 16 + 1];
+        var low = (Vector<float>*)((nint)(unaligned + 1) & -sizeof(Vector<float>));
         Vector<float>* high = low + 16, columns = low + 32, by45 = low + 48, by67 = low + 64;
         Half(matched, gram, 0, low);
         Half(matched, gram, 4, high);
@@ -26,26 +26,48 @@ internal static unsafe class BinarySearch
             Pair(default, -gram[Entry(6, symbol)], -gram[Entry(7, symbol)], default, by67 + 4 * symbol);
         }
 
-        new Span<Vector<float>>(columns, 16).Fill(new Vector<float>(float.MinValue));
+        for (int column = 0; column < 16; column++)
+        {
+            (columns[column], low[column]) = (new Vector<float>(float.MinValue), low[column] * 2);
+        }
+
         for (int row = 0; row < 16; row++)
         {
             // What the high half adds for each low symbol that is +1.
             Vector<float>* a = by45 + (row & 3), b = by67 + (row >> 2);
             Vector<float> c0 = a[0] + b[0], c1 = a[4] + b[4], c2 = a[8] + b[8], c3 = a[12] + b[12];
-            Vector<float> sum = c0 + c1, difference = c1 - c0, upperSum = c2 + c3, upperDifference = c3 - c2, own = high[row];
+            Vector<float> sum = (c0 + c1) * 2, difference = (c1 - c0) * 2, upperSum = c2 + c3, upperDifference = c3 - c2, own = high[row];
             high[row] = Vector.MaxNative(
                 Vector.MaxNative(Four(own + upperSum, sum, difference, low, columns), Four(own + upperDifference, sum, difference, low + 4, columns + 4)),
                 Vector.MaxNative(Four(own - upperDifference, sum, difference, low + 8, columns + 8), Four(own - upperSum, sum, difference, low + 12, columns + 12)));
         }
 
-        SoftMath.BitLlrs(new Span<Vector<float>>(columns, 16), exact: false, llrs);
-        SoftMath.BitLlrs(new Span<Vector<float>>(high, 16), exact: false, llrs[4..]);
+        FourLlrs(columns, llrs);
+        FourLlrs(high, llrs[4..]);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void FourLlrs(Vector<float>* table, Span<Vector<float>> llrs)
+    {
+        for (int pair = 0; pair < 2; pair++)
+        {
+            // The best for each value of one pair of bits, over the other pair.
+            (int next, int other) = pair == 0 ? (1, 4) : (4, 1);
+            Vector<float> t0 = Best(table, other), t1 = Best(table + next, other), t2 = Best(table + 2 * next, other), t3 = Best(table + 3 * next, other);
+            (llrs[2 * pair], llrs[2 * pair + 1]) = (Vector.MaxNative(t0, t2) - Vector.MaxNative(t1, t3), Vector.MaxNative(t0, t1) - Vector.MaxNative(t2, t3));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Best(Vector<float>* table, int step) => Vector.MaxNative(Vector.MaxNative(table[0], table[step]), Vector.MaxNative(table[2 * step], table[3 * step]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Four(Vector<float> rest, Vector<float> sum, Vector<float> difference, Vector<float>* low, Vector<float>* columns)
     {
-        Vector<float> t0 = rest + sum + low[0], t1 = rest + difference + low[1], t2 = rest - difference + low[2], t3 = rest - sum + low[3];
+        // The terms come doubled and are halved here, so that these sums use the multipliers, which would otherwise idle.
+        Vector<float> half = new(0.5f), minusHalf = new(-0.5f);
+        Vector<float> t0 = Vector.MultiplyAddEstimate(low[0], half, Vector.MultiplyAddEstimate(sum, half, rest)), t1 = Vector.MultiplyAddEstimate(low[1], half, Vector.MultiplyAddEstimate(difference, half, rest));
+        Vector<float> t2 = Vector.MultiplyAddEstimate(low[2], half, Vector.MultiplyAddEstimate(difference, minusHalf, rest)), t3 = Vector.MultiplyAddEstimate(low[3], half, Vector.MultiplyAddEstimate(sum, minusHalf, rest));
         columns[0] = Vector.MaxNative(t0, columns[0]);
         columns[1] = Vector.MaxNative(t1, columns[1]);
         columns[2] = Vector.MaxNative(t2, columns[2]);

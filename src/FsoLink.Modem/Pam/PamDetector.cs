@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using FsoLink.Dsp;
 using FsoLink.Modem.Mimo;
 
 namespace FsoLink.Modem.Pam;
@@ -14,10 +16,10 @@ internal sealed class PamDetector : ISlotDetector
     private readonly bool _isOrthogonal;
     private readonly SphereDecoder? _sphere;
 
-    // Each value of b, then of A's lower triangle by rows, is a short sum of the observation's rows.
-    private readonly (int Row, float Weight)[] _terms;
-    private readonly int[] _termEnds;
-    private readonly Vector<float>[] _values;
+    // Each value of b, then of A's lower triangle by rows, is a short sum of the observation's rows. It is taken four terms at a time.
+    private readonly Terms[] _terms;
+    private readonly (int Row, float Weight)[] _strength;
+    private readonly AlignedFloats _values;
 
     public PamDetector(PamCode code)
     {
@@ -30,17 +32,18 @@ internal sealed class PamDetector : ISlotDetector
             (Observation.G22, code.Weight(slot, 1, i) * code.Weight(slot, 1, j)),
             (Observation.G12, code.Weight(slot, 0, i) * code.Weight(slot, 1, j) + code.Weight(slot, 1, i) * code.Weight(slot, 0, j)),
         ]);
+        bool isBinary = _symbols == BinarySearch.Symbols && code.BitsPerSymbol == 1;
         (int, float)[][] sums =
         [
             .. Enumerable.Range(0, _symbols).Select(i => Sum(slot => [(Observation.Z1, code.Weight(slot, 0, i)), (Observation.Z2, code.Weight(slot, 1, i))])),
-            .. Enumerable.Range(0, _symbols).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => Gram(i, j))),
+            .. Enumerable.Range(0, _symbols).SelectMany(i => Enumerable.Range(0, i + 1).Select(j => isBinary && i == j ? [] : Gram(i, j))),
         ];
-        (_terms, _values) = ([.. sums.SelectMany(sum => sum)], new Vector<float>[sums.Length]);
-        _termEnds = [.. Enumerable.Range(1, sums.Length).Select(count => sums.Take(count).Sum(sum => sum.Length))];
+        _terms = [.. sums.SelectMany((sum, value) => sum.Chunk(4).Select((four, index) => new Terms(value, index > 0, [.. four, .. new (int, float)[4 - four.Length]])))];
+        (_strength, _values) = (Gram(0, 0), new AlignedFloats(sums.Length * Vector<float>.Count));
 
         // Symbols that never interfere while the channel holds are decided one by one.
         _isOrthogonal = _symbols == 1 || (_symbols == 2 && Gram(1, 0).GroupBy(term => term.Row % Observation.RowsPerSlot).All(terms => terms.Sum(term => term.Weight) == 0));
-        _sphere = _isOrthogonal || (_symbols == BinarySearch.Symbols && code.BitsPerSymbol == 1) ? null : new SphereDecoder(_symbols, code.BitsPerSymbol, code.IsSoft, code.SearchLimit);
+        _sphere = _isOrthogonal || isBinary ? null : new SphereDecoder(_symbols, code.BitsPerSymbol, code.IsSoft, code.SearchLimit);
     }
 
     public long SearchesBounded => _sphere?.SearchesBounded ?? 0;
@@ -55,17 +58,11 @@ internal sealed class PamDetector : ISlotDetector
             Combine(observation[..(observation.Length / 2)], observation[(observation.Length / 2)..]);
         }
 
-        ReadOnlySpan<(int Row, float Weight)> terms = _terms;
-        Span<Vector<float>> values = _values;
-        for (int i = 0, term = 0; i < values.Length; i++)
+        Span<Vector<float>> values = Lanes.Of(_values.Span);
+        ref Vector<float> rows = ref observation[..(_code.Slots * Observation.RowsPerSlot)][0];
+        foreach (ref readonly Terms terms in _terms.AsSpan())
         {
-            Vector<float> sum = default;
-            for (int end = _termEnds[i]; term < end; term++)
-            {
-                sum = Vector.MultiplyAddEstimate(observation[terms[term].Row], new Vector<float>(terms[term].Weight), sum);
-            }
-
-            values[i] = sum;
+            values[terms.Value] = terms.Continues ? values[terms.Value] + terms.Sum(ref rows) : terms.Sum(ref rows);
         }
 
         Span<Vector<float>> matched = values[.._symbols], gram = values[_symbols..];
@@ -96,7 +93,7 @@ internal sealed class PamDetector : ISlotDetector
     private void Combine(Span<Vector<float>> early, Span<Vector<float>> late)
     {
         Vector<float> lead = default;
-        foreach ((int row, float weight) in _terms.AsSpan(_termEnds[_symbols - 1].._termEnds[_symbols]))
+        foreach ((int row, float weight) in _strength)
         {
             lead += row < early.Length ? early[row] * weight : -late[row - early.Length] * weight;
         }
@@ -116,5 +113,20 @@ internal sealed class PamDetector : ISlotDetector
         }
 
         late.Clear();
+    }
+
+    private readonly struct Terms(int value, bool continues, (int Row, float Weight)[] four)
+    {
+        private readonly nint _offset0 = four[0].Row * Vector<byte>.Count, _offset1 = four[1].Row * Vector<byte>.Count, _offset2 = four[2].Row * Vector<byte>.Count, _offset3 = four[3].Row * Vector<byte>.Count;
+        private readonly float _weight0 = four[0].Weight, _weight1 = four[1].Weight, _weight2 = four[2].Weight, _weight3 = four[3].Weight;
+
+        public int Value => value;
+
+        public bool Continues => continues;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Vector<float> Sum(ref Vector<float> rows) =>
+            Vector.MultiplyAddEstimate(Unsafe.AddByteOffset(ref rows, _offset0), new Vector<float>(_weight0), Unsafe.AddByteOffset(ref rows, _offset1) * _weight1)
+            + Vector.MultiplyAddEstimate(Unsafe.AddByteOffset(ref rows, _offset2), new Vector<float>(_weight2), Unsafe.AddByteOffset(ref rows, _offset3) * _weight3);
     }
 }

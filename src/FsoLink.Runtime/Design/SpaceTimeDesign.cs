@@ -87,7 +87,7 @@ internal static class SpaceTimeDesign
         {
             long slots = (long)WordMapper.WordsFor(code, bodyBits) * code.Slots;
             profile.Require(Keys.ModulationOrder, slots <= MostSlots, $"one at which a frame has up to 2^21 slots, not {slots}. Or shorten the code or the frame");
-            var scheme = new SlotScheme(model, bodyBits, codeRate, delaySeconds * profile.Get(Keys.SampleRate));
+            var scheme = new SlotScheme(model, bodyBits, codeRate, delaySeconds * profile.Get(Keys.SampleRate), profile.PowerOfTwo(Keys.PilotSpacing, 0));
             profile.Require(Keys.BlockDelay, scheme.DelayFrames * slots <= MostDelayedSlots, $"up to {Unit.Seconds.Format((double)(MostDelayedSlots / slots) * scheme.FrameSamples / profile.Get(Keys.SampleRate))} at this rate");
             return scheme;
         }

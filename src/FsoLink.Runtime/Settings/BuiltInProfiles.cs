@@ -17,7 +17,7 @@ internal static class BuiltInProfiles
         new(
             "eglc",
             "The Extended Golden Light Code from two lasers to two apertures, uncoded, through its paper's 5 km of air.",
-            "modulation.kind=pam", "spaceTime.kind=eglc", "code.kind=none", "frontEnd.sampleRate=20MS/s", "channel.snrDb=35",
+            "modulation.kind=pam", "spaceTime.kind=eglc", "code.kind=none", "frontEnd.sampleRate=20MS/s", "frame.pilotSpacing=32", "channel.snrDb=35",
             "channel.cn2=5e-15", "channel.distance=5km", "channel.coherenceTime=100us", "channel.pointing.jitter=30cm"),
         new(
             "ppm-polar-mimo",
@@ -37,7 +37,8 @@ internal static class BuiltInProfiles
         $"'{Setting.Shorten(name)}' is neither a built-in profile nor a file. Built in: {string.Join(", ", All.Select(profile => profile.Name))}.");
 
     private static BuiltInProfile Stecc(string inner, string description) => new(
-        $"stecc-{inner}", $"A 2x2 space-time code from {description}.", "modulation.kind=qam", "spaceTime.kind=stecc", $"spaceTime.innerCode={inner}", "modulation.llr=max-log", "code.kind=none", "channel.snrDb=20");
+        $"stecc-{inner}", $"A 2x2 space-time code from {description}.", "modulation.kind=qam", "spaceTime.kind=stecc", $"spaceTime.innerCode={inner}", "modulation.llr=max-log", "code.kind=none",
+        "channel.snrDb=20", "frontEnd.sampleRate=2.5MS/s");
 
     private static BuiltInProfile Ofdm(string scheme, string description, int snrDb) => new(
         $"ofdm-{scheme}", $"{description}: QPSK, (4320,3242) LDPC code.", "modulation.kind=ofdm", $"modulation.scheme={scheme}", "code.kind=ldpc", "frontEnd.sampleRate=10MS/s", $"channel.snrDb={snrDb}");

@@ -70,6 +70,7 @@ internal static class Keys
     public static readonly Setting<int> SteccIterations = Whole("spaceTime.iterations", "4", 1, 100, "Of a STECC's iterative receivers.");
 
     public static readonly Setting<int> FrameCodewords = Whole("frame.codewords", Auto, 1, 4096, "Codewords per frame. Auto is the fewest that hold 96 bits, or for uncoded PAM, PPM and STECC, 1024 slots.");
+    public static readonly Setting<int> PilotSpacing = Whole("frame.pilotSpacing", "64", 16, 1024, "PAM, PPM and STECC: data slots for each 8 of pilots, a power of two. Fast air needs fewer.");
     public static readonly Setting<double> InterleaverSpan = Number("interleaver.span", "0", Unit.Seconds, 0, 1000, "The time that each frame is spread over, and so the added latency. 0 is off.");
     public static readonly Setting<int> InterleaverDegree = Whole("interleaver.degree", "1", 1, 4096, "The block interleaver: a frame has this many codewords, sent bit by bit in turn.");
 

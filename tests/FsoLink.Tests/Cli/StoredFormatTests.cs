@@ -9,6 +9,9 @@ public sealed class StoredFormatTests
     [Theory]
     [InlineData("test-payload")]
     [InlineData("ofdm-ldpc")]
+    [InlineData("eglc-turbo")]
+    [InlineData("ppm-polar")]
+    [InlineData("stecc-convolutional")]
     public void AVersion1RecordingOfTheTestPayloadReplays(string name)
     {
         Outcome replay = Tool.Run("replay --json", Repository.Sample($"v1/{name}.sigmf-meta")).Expect(0);

@@ -64,6 +64,33 @@ public sealed class ReferenceCurveTests
         Plain.Near(ber, (double)point["ber"]!, 0.05);
     }
 
+    [Theory]
+    [InlineData(2, 10, 0.22381)]
+    [InlineData(2, 15, 0.047455)]
+    [InlineData(2, 20, 0.0052069)]
+    [InlineData(2, 25, 0.00029548)]
+    [InlineData(4, 5, 0.19433)]
+    [InlineData(4, 10, 0.025419)]
+    [InlineData(4, 15, 0.0011805)]
+    public void TheExtendedGoldenLightCode(int apertures, double snrDb, double fer) => Agrees($"eglc --snr {snrDb}{Tool.Set($"spaceTime.apertures={apertures} channel.memory=independent")}", fer, 2000);
+
+    [Theory]
+    [InlineData("stecc", 2, 0.088909)]
+    [InlineData("stecc", 6, 0.012232)]
+    [InlineData("stecc", 10, 0.0010204)]
+    [InlineData("multiplexing", 2, 0.1093)]
+    [InlineData("multiplexing", 6, 0.021402)]
+    [InlineData("multiplexing", 10, 0.0032696)]
+    public void TheHammingStecc(string kind, double ebN0Db, double fer) =>
+        Agrees($"stecc-hamming --ebn0 {ebN0Db}{Tool.Set($"spaceTime.kind={kind} channel.fading=rayleigh channel.memory=independent")}", fer, 2000);
+
+    [Theory]
+    [InlineData(0.5, 0.221, 555)]
+    [InlineData(0.6, 0.0384, 507)]
+    [InlineData(0.7, 0.00389, 500)]
+    public void TheLteTurboCode(double ebN0Db, double fer, int errors) =>
+        Agrees($"bpsk-awgn --ebn0 {ebN0Db} --max-frames 3000{Tool.Set("code.kind=turbo code.k=6144 code.n=18444 code.iterations=6")}", fer, errors);
+
     /// <summary>Runs a one-point sweep.</summary>
     internal static JsonNode Point(string words, params string[] more) => Tool.Run("sweep --json " + words, more).Expect(0).Json["points"]![0]!;
 

@@ -19,7 +19,7 @@ public sealed class EverySchemeTests : IDisposable
         Outcome live = Tool.Run($"run {profile} --unpaced --seed 1 --frames 100 --json --require fer<=0.02 --force --set frontEnd.frequency={frequency} --record", _scratch["r"]).Expect(0);
         Outcome replay = Tool.Run("replay --json", _scratch["r"]).Expect(0);
         Assert.Equal((live["framesReceived"], live["preFecBer"]), (replay["framesReceived"], replay["preFecBer"]));
-        Assert.Equal(LinkProfile.Load(profile).Get(Keys.Snr), live["snrDb"], 3.0);
+        Assert.Equal(Math.Min(32, LinkProfile.Load(profile).Get(Keys.Snr)), live["snrDb"], 3.0);
     });
 
     [Theory]
@@ -45,7 +45,7 @@ public sealed class EverySchemeTests : IDisposable
     [MemberData(nameof(Profiles))]
     public void ItJoinsMidStreamAndSurvivesNaNsLostSamplesAndABlockedBeam(string profile)
     {
-        var link = new Air(LinkProfile.Load(profile).With("frontEnd.clockOffsetPpm=-100", "channel.fading=none", "channel.pointing.jitter=0"));
+        var link = new Air(ChannelDesign.WithSteadyBeams(LinkProfile.Load(profile)).With("frontEnd.clockOffsetPpm=-100", "spaceTime.blockDelay=0"));
         float[][] planes = link.ThroughTheBench(40);
         int frame = link.FrameSamples;
         for (int plane = 0; plane < planes.Length; plane++)
@@ -73,6 +73,10 @@ public sealed class EverySchemeTests : IDisposable
     [InlineData("ofdm-aco", "channel.fading=none", 2.5, 1, 3000)]
     [InlineData("ofdm-biased", "channel.fading=none modulation.order=256 modulation.llr=max-log", 32.9, 1, 2000)]
     [InlineData("ofdm-unclipped", "channel.rytovVariance=0.2", 15.5, 1, 5000)]
+    [InlineData("eglc", "code.k=2048", 28, 1.5, 20_000)]
+    [InlineData("ppm-polar-mimo", "code.n=256", 0, 1.5, 3000)]
+    [InlineData("stecc-hamming", "code.k=512", 13.5, 1.5, 3000)]
+    [InlineData("stecc-golay", "code.k=384 spaceTime.iterations=2", 13.5, 1.5, 1500)]
     public void WaveformFidelityIsCloseToSymbolFidelity(string profile, string settings, double snrDb, double allowanceDb, int frames)
     {
         double Fer(string fidelity, double db) =>
@@ -84,9 +88,13 @@ public sealed class EverySchemeTests : IDisposable
 
     [Theory]
     [InlineData("ofdm-clipped", 100_000, "modulation.carrier=0.6 modulation.oversampling=2 code.prime=7")]
+    [InlineData("eglc", 10_000, "")]
+    [InlineData("ppm-polar-mimo", 10_000, "")]
+    [InlineData("stecc-hamming", 10_000, "")]
+    [InlineData("stecc-golay", 10_000, "frame.codewords=4")]
     public void NoFrameIsLostOnACleanChannel(string profile, int frames, string settings)
     {
-        var design = new LinkDesign(LinkProfile.Load(profile).With([.. settings.Split(' ', StringSplitOptions.RemoveEmptyEntries), "channel.fading=none", "channel.pointing.jitter=0"]));
+        var design = new LinkDesign(ChannelDesign.WithSteadyBeams(LinkProfile.Load(profile).With(settings.Split(' ', StringSplitOptions.RemoveEmptyEntries))));
         Assert.Equal(frames, Link.Run(design.Profile, new RunOptions { Frames = frames, Unpaced = true, Seed = 1 }).FramesReceived);
     }
 
