@@ -12,6 +12,9 @@ internal sealed record SubcarrierModel(double Frequency, double Offset, double D
 /// <summary>Everything between the drive samples and the received ones. Times are in samples, frequencies in cycles per sample.</summary>
 internal sealed record BenchModel
 {
+    // A band-limited pulse rings past its own level.
+    private const double Overshoot = 1.3;
+
     /// <summary>Null at baseband.</summary>
     public required SubcarrierModel? Subcarrier { get; init; }
 
@@ -74,5 +77,5 @@ internal sealed record BenchModel
 
     public double EffectiveReceiveGain =>
         ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset))
-            / ((Modulator is null ? PeakIntensity : 6) * Math.Max(1, PathGains.Chunk(Lasers).Max(gains => gains.Sum())) * (1 + 8 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10))) + (Subcarrier?.DcSpike ?? 0) + 5 * Math.Sqrt(NoiseVariance));
+            / ((Modulator is null ? PeakIntensity : 6) * Math.Max(1, PathGains.Chunk(Lasers).Max(gains => gains.Sum())) * Math.Max(Overshoot, 1 + 8 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10))) + (Subcarrier?.DcSpike ?? 0) + 5 * Math.Sqrt(NoiseVariance));
 }

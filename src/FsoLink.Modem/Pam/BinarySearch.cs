@@ -6,14 +6,14 @@ namespace FsoLink.Modem.Pam;
 
 /// <summary>
 /// Tries all 256 words of eight binary symbols, as a table of 16 low halves by 16 high halves. The best of each row and
-/// column give every bit's LLR. It has no branches, so a singular channel costs no more than any other.
+/// column give every bit's LLR; with no code to use those, only the best word is kept. It has no branches, so a singular channel costs no more than any other.
 /// </summary>
 internal static unsafe class BinarySearch
 {
     public const int Symbols = 8;
 
     [SkipLocalsInit]
-    public static void Detect(ReadOnlySpan<Vector<float>> matched, ReadOnlySpan<Vector<float>> gram, Span<Vector<float>> llrs)
+    public static void Detect(ReadOnlySpan<Vector<float>> matched, ReadOnlySpan<Vector<float>> gram, bool isSoft, Span<Vector<float>> llrs)
     {
         Vector<float>* unaligned = stackalloc Vector<float>[5 * 16 + 1];
         var low = (Vector<float>*)((nint)(unaligned + 1) & -sizeof(Vector<float>));
@@ -26,25 +26,82 @@ internal static unsafe class BinarySearch
             Pair(default, -gram[Entry(6, symbol)], -gram[Entry(7, symbol)], default, by67 + 4 * symbol);
         }
 
-        for (int column = 0; column < 16; column++)
+        if (isSoft)
         {
-            (columns[column], low[column]) = (new Vector<float>(float.MinValue), low[column] * 2);
+            TryAll(low, high, by45, by67, columns);
+            FourLlrs(columns, llrs);
+            FourLlrs(high, llrs[4..]);
+            return;
         }
 
+        // With the best high half known, one row is left to try.
+        Vector<int> best = BestHigh(low, high, by45, by67, columns);
+        for (int symbol = 0; symbol < 4; symbol++)
+        {
+            llrs[4 + symbol] = Vector<float>.One | Vector.AsVectorSingle(best >> symbol << 31);
+        }
+
+        for (int symbol = 0; symbol < 4; symbol++)
+        {
+            high[symbol] = matched[symbol] - gram[Entry(4, symbol)] * llrs[4] - gram[Entry(5, symbol)] * llrs[5] - gram[Entry(6, symbol)] * llrs[6] - gram[Entry(7, symbol)] * llrs[7];
+        }
+
+        Half(new ReadOnlySpan<Vector<float>>(high, 4), gram, 0, low);
+        (Vector<float> top, best) = (low[0], default);
+        for (int column = 1; column < 16; column++)
+        {
+            (best, top) = (Vector.ConditionalSelect(Vector.GreaterThan(low[column], top), new Vector<int>(column), best), Vector.MaxNative(low[column], top));
+        }
+
+        for (int symbol = 0; symbol < 4; symbol++)
+        {
+            llrs[symbol] = Vector<float>.One | Vector.AsVectorSingle(best >> symbol << 31);
+        }
+    }
+
+    // Leaves each row's best in the high table.
+    private static void TryAll(Vector<float>* low, Vector<float>* high, Vector<float>* by45, Vector<float>* by67, Vector<float>* columns)
+    {
+        new Span<Vector<float>>(columns, 16).Fill(new Vector<float>(float.MinValue));
         for (int row = 0; row < 16; row++)
         {
             // What the high half adds for each low symbol that is +1.
             Vector<float>* a = by45 + (row & 3), b = by67 + (row >> 2);
             Vector<float> c0 = a[0] + b[0], c1 = a[4] + b[4], c2 = a[8] + b[8], c3 = a[12] + b[12];
-            Vector<float> sum = (c0 + c1) * 2, difference = (c1 - c0) * 2, upperSum = c2 + c3, upperDifference = c3 - c2, own = high[row];
+            Vector<float> sum = c0 + c1, difference = c1 - c0, upperSum = c2 + c3, upperDifference = c3 - c2, own = high[row];
             high[row] = Vector.MaxNative(
                 Vector.MaxNative(Four(own + upperSum, sum, difference, low, columns), Four(own + upperDifference, sum, difference, low + 4, columns + 4)),
                 Vector.MaxNative(Four(own - upperDifference, sum, difference, low + 8, columns + 8), Four(own - upperSum, sum, difference, low + 12, columns + 12)));
         }
-
-        FourLlrs(columns, llrs);
-        FourLlrs(high, llrs[4..]);
     }
+
+    // Of two words that differ in the sign of the first two symbols, the better is their mean plus half their distance.
+    private static Vector<int> BestHigh(Vector<float>* low, Vector<float>* high, Vector<float>* by45, Vector<float>* by67, Vector<float>* folded)
+    {
+        for (int start = 0; start < 16; start += 4)
+        {
+            (Vector<float> t0, Vector<float> t1, Vector<float> t2, Vector<float> t3) = (low[start] * 0.5f, low[start + 1] * 0.5f, low[start + 2] * 0.5f, low[start + 3] * 0.5f);
+            (folded[start], folded[start + 1], folded[start + 2], folded[start + 3]) = (t0 - t3, t0 + t3, t1 - t2, t1 + t2);
+        }
+
+        (Vector<float> top, Vector<int> best) = (new Vector<float>(float.MinValue), default);
+        for (int row = 0; row < 16; row++)
+        {
+            Vector<float>* a = by45 + (row & 3), b = by67 + (row >> 2);
+            Vector<float> c0 = a[0] + b[0], c1 = a[4] + b[4], c2 = a[8] + b[8], c3 = a[12] + b[12];
+            Vector<float> sum = c0 + c1, difference = c1 - c0, upperSum = c2 + c3, upperDifference = c3 - c2;
+            Vector<float> value = high[row] + Vector.MaxNative(
+                Vector.MaxNative(BestOfFour(sum, difference, folded) + upperSum, BestOfFour(sum, difference, folded + 4) + upperDifference),
+                Vector.MaxNative(BestOfFour(sum, difference, folded + 8) - upperDifference, BestOfFour(sum, difference, folded + 12) - upperSum));
+            (best, top) = (Vector.ConditionalSelect(Vector.GreaterThan(value, top), new Vector<int>(row), best), Vector.MaxNative(value, top));
+        }
+
+        return best;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> BestOfFour(Vector<float> sum, Vector<float> difference, Vector<float>* folded) =>
+        Vector.MaxNative(Vector.Abs(sum + folded[0]) + folded[1], Vector.Abs(difference + folded[2]) + folded[3]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void FourLlrs(Vector<float>* table, Span<Vector<float>> llrs)
@@ -64,10 +121,7 @@ internal static unsafe class BinarySearch
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Four(Vector<float> rest, Vector<float> sum, Vector<float> difference, Vector<float>* low, Vector<float>* columns)
     {
-        // The terms come doubled and are halved here, so that these sums use the multipliers, which would otherwise idle.
-        Vector<float> half = new(0.5f), minusHalf = new(-0.5f);
-        Vector<float> t0 = Vector.MultiplyAddEstimate(low[0], half, Vector.MultiplyAddEstimate(sum, half, rest)), t1 = Vector.MultiplyAddEstimate(low[1], half, Vector.MultiplyAddEstimate(difference, half, rest));
-        Vector<float> t2 = Vector.MultiplyAddEstimate(low[2], half, Vector.MultiplyAddEstimate(difference, minusHalf, rest)), t3 = Vector.MultiplyAddEstimate(low[3], half, Vector.MultiplyAddEstimate(sum, minusHalf, rest));
+        Vector<float> t0 = rest + sum + low[0], t1 = rest + difference + low[1], t2 = rest - difference + low[2], t3 = rest - sum + low[3];
         columns[0] = Vector.MaxNative(t0, columns[0]);
         columns[1] = Vector.MaxNative(t1, columns[1]);
         columns[2] = Vector.MaxNative(t2, columns[2]);

@@ -72,7 +72,7 @@ internal sealed class PamDetector : ISlotDetector
         }
         else if (!_isOrthogonal)
         {
-            BinarySearch.Detect(matched, gram, soft);
+            BinarySearch.Detect(matched, gram, _code.IsSoft, soft);
         }
 
         for (int symbol = 0; _isOrthogonal && symbol < _symbols; symbol++)

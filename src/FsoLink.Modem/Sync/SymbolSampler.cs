@@ -14,7 +14,7 @@ internal sealed class SymbolSampler
     public const int Reach = InterpolatorTaps / 2;
 
     private const int InterpolatorTaps = 8;
-    private const int Phases = 32;
+    private const int Phases = 512;
     private const int StretchSymbols = 512;
     private const int PlaneLength = StretchSymbols + 2 * Lanes.Widest;
 

@@ -17,7 +17,7 @@ internal static class BuiltInProfiles
         new(
             "eglc",
             "The Extended Golden Light Code from two lasers to two apertures, uncoded, through its paper's 5 km of air.",
-            "modulation.kind=pam", "spaceTime.kind=eglc", "code.kind=none", "frontEnd.sampleRate=20MS/s", "frame.pilotSpacing=32", "channel.snrDb=35",
+            "modulation.kind=pam", "spaceTime.kind=eglc", "code.kind=none", "frontEnd.sampleRate=20MS/s", "frame.pilotSpacing=16", "channel.snrDb=35",
             "channel.cn2=5e-15", "channel.distance=5km", "channel.coherenceTime=100us", "channel.pointing.jitter=30cm"),
         new(
             "ppm-polar-mimo",

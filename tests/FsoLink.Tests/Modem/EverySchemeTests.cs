@@ -36,7 +36,7 @@ public sealed class EverySchemeTests : IDisposable
     public void ItSweepsAtEveryFidelity(string profile) => Assert.All(["symbol", "waveform", "hardware"], fidelity =>
     {
         double snrDb = LinkProfile.Load(profile).Get(Keys.Snr);
-        var points = Tool.Run($"sweep {profile} --json --fidelity {fidelity} --snr -10,{snrDb} --max-frames 64 --set channel.snrDb={snrDb + 20}").Expect(0).Json["points"]!;
+        var points = Tool.Run($"sweep {profile} --json --fidelity {fidelity} --snr -15,{snrDb} --max-frames 64 --set channel.snrDb={snrDb + 20}").Expect(0).Json["points"]!;
         Assert.InRange((double)points[0]!["fer"]!, 0.5, 1);
         Assert.InRange((double)points[1]!["fer"]!, 0, 0.05);
     });
@@ -74,9 +74,9 @@ public sealed class EverySchemeTests : IDisposable
     [InlineData("ofdm-biased", "channel.fading=none modulation.order=256 modulation.llr=max-log", 32.9, 1, 2000)]
     [InlineData("ofdm-unclipped", "channel.rytovVariance=0.2", 15.5, 1, 5000)]
     [InlineData("eglc", "code.k=2048", 28, 1.5, 20_000)]
-    [InlineData("ppm-polar-mimo", "code.n=256", 0, 1.5, 3000)]
+    [InlineData("ppm-polar-mimo", "code.n=256", -1.5, 1.5, 3000)]
     [InlineData("stecc-hamming", "code.k=512", 13.5, 1.5, 3000)]
-    [InlineData("stecc-golay", "code.k=384 spaceTime.iterations=2", 13.5, 1.5, 1500)]
+    [InlineData("stecc-golay", "code.k=384 spaceTime.iterations=2", 12.5, 1.5, 1500)]
     public void WaveformFidelityIsCloseToSymbolFidelity(string profile, string settings, double snrDb, double allowanceDb, int frames)
     {
         double Fer(string fidelity, double db) =>

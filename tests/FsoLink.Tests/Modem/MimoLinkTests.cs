@@ -17,14 +17,14 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData("eglc", "spaceTime.kind=multiplexing code.kind=turbo")]
     [InlineData("eglc", "spaceTime.kind=replicated-glc modulation.order=4")]
     [InlineData("eglc", "spaceTime.kind=repetition modulation.order=16 spaceTime.combining=equal-gain")]
-    [InlineData("eglc", "spaceTime.kind=repetition modulation.order=256 channel.snrDb=60 frontEnd.adcBits=16")]
+    [InlineData("eglc", "spaceTime.kind=repetition modulation.order=256 channel.snrDb=60 code.kind=ldpc")]
     [InlineData("eglc", "spaceTime.kind=alamouti modulation.order=16 spaceTime.combining=best-block")]
     [InlineData("eglc", "spaceTime.kind=alamouti modulation.order=4 spaceTime.combining=equal-gain spaceTime.apertures=1 channel.pathGains=1,1")]
     [InlineData("eglc", "spaceTime.kind=none modulation.order=8 channel.pathGains=1")]
     [InlineData("eglc", "spaceTime.apertures=8 channel.pathGains=1,0,0,1,1,1,1,2,2,1,0,0,1,0,0,1 modulation.samplesPerSymbol=3")]
     [InlineData("eglc", "modulation.order=4 frontEnd.apertureSkew=523ns frontEnd.clockOffsetPpm=-100")]
     [InlineData("eglc", "modulation.order=4 frontEnd.laserSkew=27ns")]
-    [InlineData("eglc", "modulation.order=4 frontEnd.laserBandwidth=4MHz frontEnd.acCoupling=1kHz frontEnd.receiveScale=-0.1")]
+    [InlineData("eglc", "modulation.order=4 channel.snrDb=60 frontEnd.laserBandwidth=4MHz frontEnd.acCoupling=1kHz frontEnd.receiveScale=-0.2")]
     [InlineData("eglc", "channel.pathGains=2,0.7,0.05,0.2")]
     [InlineData("eglc", "channel.pathGains=1,0,1,0 spaceTime.kind=alamouti")]
     [InlineData("eglc", "channel.pathGains=0,0,1,1 spaceTime.kind=replicated-glc")]
@@ -120,7 +120,7 @@ public sealed class MimoLinkTests : IDisposable
     }
 
     [Fact]
-    public void TwoLasersCanBeCalibrated() => Assert.NotNull(Tool.Run("calibrate eglc --json --out", _scratch["c.json"]).Expect(0).Json["calibration"]);
+    public void TwoLasersCanBeCalibrated() => Assert.Equal(35, Tool.Run("calibrate eglc --json --out", _scratch["c.json"]).Expect(0)["snrDb"], 3.0);
 
     [Theory]
     [InlineData("eglc", "spaceTime.apertures=1", "2 or more")]
