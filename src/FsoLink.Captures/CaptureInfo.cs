@@ -1,4 +1,5 @@
 using System.Text.Json;
+using FsoLink.Captures.Binary;
 
 namespace FsoLink.Captures;
 
@@ -35,7 +36,18 @@ internal sealed record CaptureInfo(string Format, string DataPath, SampleType Ty
     /// <summary>The file ends inside a sample, or its recorder never closed it, or it is shorter than its recorder left it.</summary>
     public bool IsCutShort { get; init; }
 
+    /// <summary>What was assumed or found odd in reading it, for the user.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Reads all the data. Null if the file has no checksum.</summary>
+    public Func<bool>? VerifyChecksum { get; init; }
+
+    /// <summary>Null for interleaved binary samples that lie as the segments say.</summary>
+    public Func<ISampleSource>? Source { get; init; }
+
     public int ValuesPerSample => Channels * (Type.IsComplex ? 2 : 1);
 
     public int BytesPerSample => ValuesPerSample * Type.BytesPerValue;
+
+    public ISampleSource Open() => Source?.Invoke() ?? new SegmentReader(this);
 }

@@ -3,16 +3,17 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Hardware;
 
-/// <summary>Plays a sample file, gaps included, as fast as it is taken.</summary>
-/// <param name="capture">The file.</param>
-/// <param name="firstChannel">The first to play.</param>
-/// <param name="channels">How many.</param>
-internal sealed class FileFrontEnd(CaptureInfo capture, int firstChannel, int channels) : IFrontEnd
+/// <summary>Which part of a capture to play.</summary>
+internal sealed record Selection(int FirstChannel = 0, long FirstSample = 0, long EndSample = long.MaxValue);
+
+/// <summary>Plays so many channels of a sample file, gaps included, as fast as they are taken.</summary>
+internal sealed class FileFrontEnd(CaptureInfo capture, Selection selection, int channels) : IFrontEnd
 {
     private const int Capacity = 32768;
 
-    private readonly CaptureReader _reader = new(capture);
+    private readonly ISampleSource _reader = capture.Open();
     private readonly float[] _interleaved = new float[Capacity * capture.ValuesPerSample];
+    private long _position;
 
     public SampleLayout Layout { get; } = new(channels, capture.Type.IsComplex);
 
@@ -22,12 +23,17 @@ internal sealed class FileFrontEnd(CaptureInfo capture, int firstChannel, int ch
 
     public bool Read(SampleBlock block)
     {
-        bool isOnePlane = capture.ValuesPerSample == 1;
-        block.Length = _reader.Read(isOnePlane ? block.Plane(0) : _interleaved, out long dropped);
-        block.DroppedBefore = dropped;
-        if (!isOnePlane)
+        int width = capture.ValuesPerSample;
+        while (_position < selection.FirstSample && _reader.Fill(_interleaved.AsSpan(0, (int)Math.Min(Capacity, selection.FirstSample - _position) * width), width) is > 0 and var skipped)
         {
-            block.CopyFromInterleaved(_interleaved, capture.ValuesPerSample, firstChannel * Layout.PlanesPerChannel);
+            _position += skipped;
+        }
+
+        block.Length = _reader.Read((width == 1 ? block.Plane(0) : _interleaved)[..((int)Math.Clamp(selection.EndSample - _position, 0, Capacity) * width)], out long dropped);
+        (block.DroppedBefore, _position) = (dropped, _position + block.Length);
+        if (width > 1)
+        {
+            block.CopyFromInterleaved(_interleaved, width, selection.FirstChannel * Layout.PlanesPerChannel);
         }
 
         return block.Length > 0 || dropped > 0;

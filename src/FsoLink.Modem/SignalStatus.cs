@@ -47,6 +47,9 @@ internal sealed class SignalStatus
     /// <summary>Words whose search for the likeliest was cut short.</summary>
     public long SearchesBounded { get; set; }
 
+    /// <summary>Null unless someone is looking.</summary>
+    public SignalScope? Scope { get; set; }
+
     /// <summary>Null at baseband.</summary>
     public double? CarrierOffsetCyclesPerSample { get; set; }
 

@@ -1,4 +1,5 @@
 using FsoLink.Captures;
+using FsoLink.Hardware;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Sessions;
 
@@ -26,6 +27,6 @@ public static class Link
     {
         CaptureInfo capture = CaptureFormats.Describe(path);
         profile ??= ReplaySession.RecordedProfile(capture) ?? LinkProfile.Load();
-        return ReplaySession.Run(capture, ReplaySession.Design(capture, profile, cancellation), channel: 0, new RunOptions(), cancellation);
+        return ReplaySession.Run(capture, ReplaySession.Design(capture, profile, cancellation), new Selection(), new RunOptions(), cancellation);
     }
 }

@@ -9,9 +9,10 @@ internal static class JsonFile
 
     public static readonly JsonDocumentOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MaxDepth };
 
-    public static JsonElement ReadObject(string path, int maxBytes)
+    public static JsonElement ReadObject(string path, int maxBytes) => ParseObject(TextFile.Read(path, maxBytes), path);
+
+    public static JsonElement ParseObject(string text, string path)
     {
-        string text = TextFile.Read(path, maxBytes);
         try
         {
             using var document = JsonDocument.Parse(text, Lenient);

@@ -68,6 +68,12 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
+    public void AppendTo(OutputFile other)
+    {
+        using FileStream written = InputFile.Open(_temporaryPath);
+        written.CopyTo(other.Stream);
+    }
+
     public void Commit()
     {
         Stream.Flush(flushToDisk: true);

@@ -21,19 +21,23 @@ internal static class TextFile
             }
         }
 
-        Encoding unmarked = EncodingWithoutMark(content.GetBuffer().AsSpan(0, (int)content.Length));
-        content.Position = 0;
-        using var reader = new StreamReader(content, unmarked, detectEncodingFromByteOrderMarks: true);
+        return Decode(content.ToArray());
+    }
+
+    public static string Decode(byte[] bytes)
+    {
+        using var reader = new StreamReader(new MemoryStream(bytes), EncodingWithoutMark(bytes, isWhole: true), detectEncodingFromByteOrderMarks: true);
 
         // Old DOS tools end a file with Ctrl-Z.
         return reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A', '\0').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
     }
 
-    private static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes) => bytes switch
+    /// <summary>Unless the bytes are the whole file, they may end within a character.</summary>
+    public static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes, bool isWhole) => bytes switch
     {
         [not 0, 0, 0, 0, ..] => Encoding.UTF32,
         [not 0, 0, ..] => Encoding.Unicode,
         [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
+        _ => Utf8.IsValid(isWhole ? bytes : bytes[..(bytes.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)]) ? Encoding.UTF8 : Encoding.Latin1,
     };
 }

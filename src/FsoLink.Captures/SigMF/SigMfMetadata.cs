@@ -20,7 +20,8 @@ internal static class SigMfMetadata
     /// <param name="info">The recording so far.</param>
     /// <param name="started">When its first sample was taken, if it was taken from a clock.</param>
     /// <param name="closed">Whether the sample count is final.</param>
-    public static string ToJson(CaptureInfo info, DateTime? started, bool closed)
+    /// <param name="sha512">Of the data, if it is known.</param>
+    public static string ToJson(CaptureInfo info, DateTime? started, bool closed, string? sha512 = null)
     {
         var global = new JsonObject
         {
@@ -28,6 +29,7 @@ internal static class SigMfMetadata
             ["core:version"] = "1.2.0",
             ["core:sample_rate"] = info.SampleRate,
             ["core:num_channels"] = info.Channels,
+            ["core:sha512"] = sha512,
             ["core:recorder"] = $"FsoLink {typeof(SigMfMetadata).Assembly.GetName().Version!.ToString(3)}",
             ["core:extensions"] = new JsonArray(new JsonObject { ["name"] = "fsolink", ["version"] = $"{RecordingVersion}.0.0", ["optional"] = true }),
             [VersionKey] = RecordingVersion,

@@ -16,13 +16,17 @@ internal sealed class SigMfReader
 
     private SigMfReader(string path) => _path = path;
 
-    public static CaptureInfo Describe(SigMfPaths paths) => new SigMfReader(paths.Meta).Describe(JsonFile.ReadObject(paths.Meta, MaxMetadataBytes), paths.Data);
+    public static CaptureInfo Describe(SigMfPaths paths, ReadHints hints) => Describe(JsonFile.ReadObject(paths.Meta, MaxMetadataBytes), paths.Meta, hints, dataset =>
+        Dataset.WholeFile(dataset is null ? paths.Data : Path.Combine(Path.GetDirectoryName(paths.Meta) ?? "", dataset)));
 
-    private CaptureInfo Describe(JsonElement root, string dataPath)
+    /// <summary>The data is located by its name in core:dataset, or null for the usual one.</summary>
+    public static CaptureInfo Describe(JsonElement root, string path, ReadHints hints, Func<string?, Dataset> locate) => new SigMfReader(path).Describe(root, hints, locate);
+
+    private CaptureInfo Describe(JsonElement root, ReadHints hints, Func<string?, Dataset> locate)
     {
         JsonElement global = Field(root, "global", JsonValueKind.Object) ?? throw Invalid("it has no \"global\" object, so it is not SigMF");
-        string typeName = Field(global, "core:datatype", JsonValueKind.String)?.GetString() ?? throw Invalid("core:datatype is missing");
-        SampleType type = SampleType.Parse(typeName) ?? throw Invalid($"core:datatype is '{typeName}'. Allowed: {SampleType.Allowed}");
+        string typeName = hints.Type?.ToString() ?? Field(global, "core:datatype", JsonValueKind.String)?.GetString() ?? throw Invalid("core:datatype is missing");
+        SampleType type = SampleType.Parse(typeName) ?? throw Invalid($"core:datatype is '{typeName}'. Allowed: {SampleType.Allowed}. --type overrules it");
         long channels = Count(global, "core:num_channels") ?? 1;
         if (channels is < 1 or > CaptureInfo.MaxChannels)
         {
@@ -40,10 +44,11 @@ internal sealed class SigMfReader
             throw Invalid($"it is a version {version} recording, and this release reads up to {SigMfMetadata.RecordingVersion}. Update FsoLink");
         }
 
-        var info = new CaptureInfo(Format, DatasetPath(global) ?? dataPath, type, (int)channels, rate);
-        using FileStream data = InputFile.Open(info.DataPath);
-        long bytes = CaptureFormats.LengthOf(data, info.DataPath) - (Count(global, "core:trailing_bytes") ?? 0);
-        info = WithSegments(info, root, Count(global, "core:offset") ?? 0, Math.Max(0, bytes));
+        Dataset data = locate(DatasetName(global));
+        string? sha512 = Field(global, "core:sha512", JsonValueKind.String)?.GetString();
+        var info = new CaptureInfo(Format, data.Path, type, (int)channels, rate) { VerifyChecksum = string.IsNullOrEmpty(sha512) ? null : () => data.HasSha512(sha512) };
+        info = WithSegments(info, root, Count(global, "core:offset") ?? 0, Math.Max(0, data.Bytes - (Count(global, "core:trailing_bytes") ?? 0)));
+        info = data.Offset == 0 ? info : info with { Segments = [new(0, 0, data.Offset), .. info.Segments] };
         if (Field(global, SigMfMetadata.ProfileKey, JsonValueKind.Object) is not { } profile)
         {
             return info;
@@ -58,12 +63,10 @@ internal sealed class SigMfReader
         };
     }
 
-    private string? DatasetPath(JsonElement global)
+    private string? DatasetName(JsonElement global)
     {
         string? name = Field(global, "core:dataset", JsonValueKind.String)?.GetString();
-        return name is null ? null
-            : name.AsSpan().ContainsAny("/\\:\0") ? throw Invalid($"core:dataset is '{name}'; it must be the name of a file in the same folder")
-            : Path.Combine(Path.GetDirectoryName(_path) ?? "", name);
+        return name.AsSpan().ContainsAny("/\\:\0") ? throw Invalid($"core:dataset is '{name}'; it must be the name of a file in the same folder") : name;
     }
 
     private CaptureInfo WithSegments(CaptureInfo info, JsonElement root, long offset, long bytes)

@@ -53,6 +53,15 @@ internal abstract class FsoCommand : Command
         return argument;
     }
 
+    public Argument<string[]> Positionals(string name, string description)
+    {
+        var argument = new Argument<string[]>(name) { Description = description, Arity = ArgumentArity.OneOrMore };
+        Arguments.Add(argument);
+        return argument;
+    }
+
+    public string[] Values(Argument<string[]> argument) => _parsed!.GetValue(argument)!;
+
     public T? Value<T>(Option<T> option) => _parsed!.GetValue(option);
 
     public string? Value(Argument<string?> argument) => _parsed!.GetValue(argument);

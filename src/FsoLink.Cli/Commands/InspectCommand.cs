@@ -38,7 +38,8 @@ internal sealed class InspectCommand : FsoCommand
         CaptureInfo capture = _file.Describe();
         float[][][] head = ReadHead(capture, (int)Math.Min(capture.Samples, Count(_head, 0, MaxHead) ?? DefaultHead));
         CaptureSegment[] gaps = [.. capture.Segments.Where(segment => segment.DroppedBefore > 0)];
-        Print(() => ToJson(capture, gaps, head), output => Write(output, capture, gaps, head));
+        bool? checksum = capture.VerifyChecksum?.Invoke();
+        Print(() => ToJson(capture, gaps, head, checksum), output => Write(output, capture, gaps, head, checksum));
         return ExitStatus.Done;
     }
 
@@ -46,22 +47,20 @@ internal sealed class InspectCommand : FsoCommand
     private static float[][][] ReadHead(CaptureInfo capture, int samples)
     {
         var values = new float[samples * capture.ValuesPerSample];
-        using var reader = new CaptureReader(capture);
-        for (int read = 0; read < samples;)
-        {
-            read += reader.Read(values.AsSpan(read * capture.ValuesPerSample), out _);
-        }
-
+        using ISampleSource source = capture.Open();
+        source.Fill(values, capture.ValuesPerSample);
         float[][] parts = [.. values.Chunk(capture.Type.IsComplex ? 2 : 1)];
         return [.. Enumerable.Range(0, capture.Channels).Select(channel => parts.Where((_, index) => index % capture.Channels == channel).ToArray())];
     }
 
-    private static JsonObject ToJson(CaptureInfo capture, CaptureSegment[] gaps, float[][][] head)
+    private static JsonObject ToJson(CaptureInfo capture, CaptureSegment[] gaps, float[][][] head, bool? checksum)
     {
         JsonObject json = Describe(capture);
         json["sampleGaps"] = gaps.Length;
         json["gaps"] = JsonOutput.Array(gaps, gap => new JsonObject { ["sample"] = gap.FirstSample, ["dropped"] = gap.DroppedBefore });
         json["cutShort"] = capture.IsCutShort;
+        json["checksumMatches"] = checksum;
+        json["notes"] = JsonOutput.Array(capture.Notes, note => note);
         json["framesSent"] = capture.Link?.FramesSent;
         json["head"] = JsonOutput.Array(head, channel => JsonOutput.Array(channel, sample =>
             sample.Length == 1 ? JsonOutput.Number(sample[0]) : JsonOutput.Array(sample, part => JsonOutput.Number(part))));
@@ -69,10 +68,10 @@ internal sealed class InspectCommand : FsoCommand
         return json;
     }
 
-    private static void Write(TextWriter output, CaptureInfo capture, CaptureSegment[] gaps, float[][][] head)
+    private static void Write(TextWriter output, CaptureInfo capture, CaptureSegment[] gaps, float[][][] head, bool? checksum)
     {
         string duration = capture.SampleRate is { } known ? $", {Text.Seconds(capture.Samples / known)}" : "";
-        Text.Row(output, "Format", $"{capture.Format}, {capture.Type}{(capture.IsCutShort ? ", cut short" : "")}");
+        Text.Row(output, "Format", $"{capture.Format}, {capture.Type}{(capture.IsCutShort ? ", cut short" : "")}{checksum switch { true => ", checksum matches", false => ", checksum DOES NOT MATCH", _ => "" }}");
         Text.Row(output, "Sample rate", capture.SampleRate is { } rate ? Text.SampleRate(rate) : "not in the file; give it with --rate");
         Text.Row(output, "Channels", $"{capture.Channels} {(capture.Type.IsComplex ? "complex" : "real")}");
         Text.Row(output, "Samples", $"{capture.Samples:n0} per channel{duration}");
@@ -81,6 +80,11 @@ internal sealed class InspectCommand : FsoCommand
         {
             string name = link.Profile.TryGetProperty("profile", out var stored) ? stored.ToString() : "unnamed";
             Text.Row(output, "Profile", $"{name}{(link.FramesSent is { } sent ? $", {sent:n0} frames sent" : "")} (--json shows its settings)");
+        }
+
+        foreach (string note in capture.Notes)
+        {
+            Text.Row(output, "Note", note);
         }
 
         for (int channel = 0; channel < head.Length && head[channel].Length > 0; channel++)

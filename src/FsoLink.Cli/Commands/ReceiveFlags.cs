@@ -24,13 +24,20 @@ internal sealed class ReceiveFlags(FsoCommand command)
 
     public bool ReceivesFile => command.Value(_receive) is not null;
 
+    private Requirement[] Requirements => [.. (command.Value(_require) ?? []).SelectMany(Requirement.ParseAll)];
+
+    /// <summary>Refuses the flags that speak of a single link.</summary>
+    public Requirement[] RequirementsOnly(string what) => new[] { _receive, _log, _junit }.FirstOrDefault(option => command.Value(option) is not null) is { } single
+        ? throw new SettingsException($"{single.Name} takes one capture, not {what}.")
+        : Requirements;
+
     /// <param name="design">The link.</param>
     /// <param name="totalSeconds">The length of the signal, if it is known.</param>
     /// <param name="session">Runs the link with this file to receive into, and this watcher.</param>
     public int Run(LinkDesign design, double? totalSeconds, Func<ReceivedFile?, Action<ReceivePipeline>, LinkReport> session)
     {
         Host host = command.Host;
-        Requirement[] requirements = [.. (command.Value(_require) ?? []).SelectMany(Requirement.ParseAll)];
+        Requirement[] requirements = Requirements;
         bool toStandardOutput = command.Value(_receive) == "-";
         if (toStandardOutput && command.Json)
         {

@@ -1,7 +1,12 @@
 using System.CommandLine;
+using System.Text.Json.Nodes;
 using FsoLink.Captures;
+using FsoLink.Cli.Views;
+using FsoLink.Experiments.Plots;
+using FsoLink.Hardware;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Sessions;
 using FsoLink.Runtime.Settings;
 
@@ -10,35 +15,95 @@ namespace FsoLink.Cli.Commands;
 internal sealed class ReplayCommand : FsoCommand
 {
     private readonly CaptureFlags _file;
+    private readonly SelectionFlags _selection;
     private readonly ProfileFlags _settings;
     private readonly ReceiveFlags _receive;
-    private readonly Option<string?> _profile, _channel;
+    private readonly Option<string?> _profile, _report;
 
     public ReplayCommand(Host host)
-        : base("replay", "Decode a sample file. A recording carries its profile, and needs no options.", host)
+        : base("replay", "Decode a sample file, or each one in a folder. A recording carries its profile, and needs no options.", host)
     {
         _file = new CaptureFlags(this);
         _profile = Flag("--profile", "PROFILE", "Decode by this profile, not by the recording's.");
-        _channel = Flag("--channel", "C", "Which of the file's channels to decode, from 0. Further apertures are the channels after it.");
+        _selection = new SelectionFlags(this);
+        _report = Flag("--report", "DIR", "Draw the spectrum, the eye or constellation, and SNR and errors against time.");
         _settings = new ProfileFlags(this);
         _receive = new ReceiveFlags(this);
     }
 
     protected override int Execute()
     {
-        CaptureInfo capture = _file.Describe();
-        LinkProfile? recorded = Value(_profile) is null ? ReplaySession.RecordedProfile(capture) : null;
-        LinkProfile profile = recorded ?? _settings.LoadBase(Value(_profile));
-
-        // Unless the settings say otherwise, the link ran at the file's rate.
-        if (recorded is null && capture.SampleRate is { } rate && profile.Agrees(LinkProfile.Load(profile.Name), Keys.SampleRate))
+        if (_file.Paths is [var path] && Directory.Exists(path))
         {
-            profile = profile.With(Keys.SampleRate, rate);
+            return ReplayFolder(path);
         }
 
-        LinkDesign design = ReplaySession.Design(capture, _settings.Override(profile), Host.Stop);
-        int channel = (int)(Count(_channel, 0, capture.Channels - 1) ?? 0);
-        return _receive.Run(design, capture.Samples / design.SampleRate, (file, watch) =>
-            ReplaySession.Run(capture, design, channel, new RunOptions { Receive = file, Watch = watch }, Host.Stop));
+        ReportFolder? plots = Value(_report) is { } folder ? new ReportFolder(folder, _receive.Force, LinkPlots.Names) : null;
+        Job job = Prepare(_file.Paths);
+        return _receive.Run(job.Design, job.Seconds(job.Selection.EndSample - job.Selection.FirstSample), (file, watch) => Replay(job, new RunOptions { Receive = file, Watch = watch }, plots));
+    }
+
+    private Job Prepare(string[] paths)
+    {
+        CaptureInfo capture = _file.Warn(_file.Describe(paths));
+        LinkProfile? recorded = Value(_profile) is null ? ReplaySession.RecordedProfile(capture) : null;
+        LinkDesign design = ReplaySession.Design(capture, _settings.Override(recorded ?? _settings.LoadBase(Value(_profile))), Host.Stop);
+        if (capture.SampleRate is null)
+        {
+            Host.Error.WriteLine(Text.Printable($"note: {capture.DataPath}: It has no sample rate, so the link's {Text.SampleRate(design.SampleRate)} is assumed. If that is wrong, give --rate."));
+        }
+
+        Selection selection = _selection.Of(capture, capture.SampleRate ?? design.SampleRate);
+        bool isUnstated = recorded is null && design.Profile.Agrees(LinkProfile.Load(design.Profile.Name), Keys.SampleRate);
+        return new Job(capture, isUnstated ? ReplaySession.GuessRate(capture, design, selection, Host.Stop) : design, selection);
+    }
+
+    private LinkReport Replay(Job job, RunOptions options, ReportFolder? plots)
+    {
+        LinkTrace? trace = plots is null ? null : new LinkTrace(job.Design);
+        LinkReport report = ReplaySession.Run(job.Capture, job.Design, job.Selection, options, Host.Stop, trace);
+        if (plots is not null)
+        {
+            LinkPlots.Write(plots, trace!, job.Design.SampleRate, job.Seconds(job.Selection.FirstSample));
+        }
+
+        return report;
+    }
+
+    // A file that cannot be read gets a row that says why, and the rest go on.
+    private int ReplayFolder(string folder)
+    {
+        Requirement[] requirements = _receive.RequirementsOnly("a folder");
+        string[] names = [.. Directory.GetFiles(folder).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)
+            .Where(name => !name.StartsWith('.') && !(name.EndsWith(".sigmf-data", StringComparison.Ordinal) && File.Exists(Path.Combine(folder, Path.ChangeExtension(name, ".sigmf-meta")))))];
+        var rows = new List<(string Name, LinkReport? Report, string? Problem)>();
+        ProgressBar.Show(Host, show =>
+        {
+            foreach (string name in names.TakeWhile(_ => !Host.Stop.IsCancellationRequested))
+            {
+                try
+                {
+                    show((double)rows.Count / names.Length, name);
+                    ReportFolder? plots = Value(_report) is { } parent ? new ReportFolder(Path.Combine(parent, name), _receive.Force, LinkPlots.Names) : null;
+                    LinkReport report = Replay(Prepare([Path.Combine(folder, name)]), new RunOptions(), plots);
+                    string? unmet = requirements.Where(requirement => !requirement.IsMetBy(report)).Select(requirement => $"not met: {requirement.Text}").FirstOrDefault();
+                    rows.Add((name, report, report.Fault?.Message ?? (report.FailingStage is { } stage ? $"nothing decoded ({stage})" : unmet)));
+                }
+                catch (Exception error) when (error is InvalidDataException or IOException or SettingsException or UnauthorizedAccessException)
+                {
+                    rows.Add((name, null, error.Message));
+                }
+            }
+        });
+
+        JsonObject json = names.Length > 0 ? JsonOutput.NewResult() : throw new IOException($"There is no file in {folder}.");
+        json["captures"] = JsonOutput.Array(rows, row => new JsonObject { ["name"] = row.Name, ["problem"] = row.Problem, ["result"] = row.Report?.ToJsonObject() });
+        Print(() => json, output => LinkSummary.WriteTable(output, rows));
+        return rows.Count == names.Length && rows.All(row => row.Problem is null) ? ExitStatus.Done : ExitStatus.Unmet;
+    }
+
+    private sealed record Job(CaptureInfo Capture, LinkDesign Design, Selection Selection)
+    {
+        public double Seconds(long samples) => samples / (Capture.SampleRate ?? Design.SampleRate);
     }
 }

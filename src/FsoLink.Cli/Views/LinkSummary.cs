@@ -80,6 +80,16 @@ internal static class LinkSummary
         }
     }
 
+    public static void WriteTable(TextWriter output, IEnumerable<(string Name, LinkReport? Report, string? Problem)> rows) => Text.Table(
+        output,
+        rows.Select(row => (string[])[
+            Text.Printable(row.Name),
+            .. row.Report is { } report
+                ? [$"{report.FramesReceived:n0}", $"{report.FrameErrors:n0}", $"{report.FramesLost:n0}", Text.Rate(report.Fer), Text.Rate(report.Ber), Text.Rate(report.PreFecBer), Text.Decibels(report.SnrDb)]
+                : Enumerable.Repeat("-", 7),
+            Text.Printable(row.Problem ?? "")]).Prepend(["capture", "received", "failed", "lost", "FER", "BER", "before FEC", "SNR", ""]),
+        alignRight: false);
+
     public static string DescribeIncomplete(TransferResult transfer)
     {
         List<string> ranges = [.. transfer.Missing.Take(RangesShown).Select(range => $"{range.Start}-{range.End - 1}")];

@@ -1,31 +1,14 @@
 using FsoLink.Experiments;
-using Spectre.Console;
 
 namespace FsoLink.Cli.Views;
 
 /// <summary>A sweep's progress bar and its table.</summary>
 internal static class SweepView
 {
-    /// <summary>Runs the sweep, which is given the action that moves the bar, or null if nobody is watching.</summary>
-    public static void WithProgress(Host host, SweepOptions options, Action<Action<int, double, ErrorCounts>?> sweep)
-    {
-        if (!host.IsTerminal)
-        {
-            sweep(null);
-            return;
-        }
-
-        Progress bar = LiveView.Terminal(host).Progress().AutoClear(true).Columns(new ProgressBarColumn(), new PercentageColumn(), new ElapsedTimeColumn(), new TaskDescriptionColumn());
-        bar.Start(context =>
-        {
-            ProgressTask task = context.AddTask("starting", maxValue: options.Points.Count);
-            sweep((point, share, counts) =>
-            {
-                task.Value = point + Math.Min(share, 0.999);
-                task.Description = $"{options.Points[point]:0.##}{(options.Axis == SweepAxis.DriveLevel ? "" : " dB")}: {counts.FrameErrors:n0} errors in {counts.Frames:n0} frames";
-            });
-        });
-    }
+    /// <summary>Runs the sweep, which is given the action that moves the bar.</summary>
+    public static void WithProgress(Host host, SweepOptions options, Action<Action<int, double, ErrorCounts>?> sweep) => ProgressBar.Show(host, show => sweep((point, share, counts) => show(
+        (point + Math.Min(share, 1)) / options.Points.Count,
+        $"{options.Points[point]:0.##}{(options.Axis == SweepAxis.DriveLevel ? "" : " dB")}: {counts.FrameErrors:n0} errors in {counts.Frames:n0} frames")));
 
     public static void Write(TextWriter output, SweepResult result)
     {

@@ -7,7 +7,8 @@ namespace FsoLink.Modem.Framing;
 /// <param name="IsTest">It should hold the test payload.</param>
 /// <param name="HitByHost">The host dropped samples that carried some of it.</param>
 /// <param name="BeforeJoin">Some of it went by before the receiver joined, so a failure says nothing about the channel.</param>
-internal readonly record struct FrameSlot(long Number, bool IsTest, bool HitByHost, bool BeforeJoin);
+/// <param name="EndSample">About where in the received samples its last bits end.</param>
+internal readonly record struct FrameSlot(long Number, bool IsTest, bool HitByHost, bool BeforeJoin, long EndSample = 0);
 
 internal interface ICodedFrameSink
 {
@@ -30,10 +31,13 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
     private int _foundCursor, _foundCount;
 
     private bool _joined, _isTest, _hostLossIsOpenEnded;
-    private long _joinNumber, _nextAirNumber, _firstTailNumber, _lastHostLossNumber, _pendingHostFrames;
+    private long _joinNumber, _nextAirNumber, _lastFoundNumber, _firstTailNumber, _lastHostLossNumber, _pendingHostFrames;
 
     /// <summary>Whether a frame has been found that comes after the payload's last bit.</summary>
     public bool SawEnd => _joined && _firstTailNumber != long.MaxValue && _nextAirNumber > _firstTailNumber + format.DelayFrames;
+
+    /// <summary>The sample at which the air frame so many after the one last found ends.</summary>
+    public Func<long, long>? EndSampleOf { get; init; }
 
     public void OnFrame(FrameHeader header, Span<float> bodyLlrs)
     {
@@ -56,6 +60,7 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
             _firstTailNumber = Math.Min(_firstTailNumber, number);
         }
 
+        _lastFoundNumber = number;
         Miss(number - _nextAirNumber);
         Advance(bodyLlrs);
     }
@@ -160,5 +165,5 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
         }
     }
 
-    private FrameSlot Slot(long number) => new(number, _isTest, _lastHostLossNumber >= number, number < _joinNumber);
+    private FrameSlot Slot(long number) => new(number, _isTest, _lastHostLossNumber >= number, number < _joinNumber, EndSampleOf?.Invoke(number + format.DelayFrames - _lastFoundNumber) ?? 0);
 }

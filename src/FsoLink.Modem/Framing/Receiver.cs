@@ -17,7 +17,7 @@ internal sealed class Receiver
     {
         _frameSamples = scheme.FrameSamples;
         _detector = scheme.CreateDetector();
-        _assembler = new FrameAssembler(format, sink, _detector);
+        _assembler = new FrameAssembler(format, sink, _detector) { EndSampleOf = frames => Status.LastFrameEndSample + frames * _frameSamples };
         _demodulator = scheme.CreateDemodulator(layout, _assembler);
         _screen = new SampleScreen(Status, layout.Planes);
     }

@@ -14,6 +14,7 @@ internal sealed class OfdmBodyReader : IBodyReader
     private const double InterferenceMarginDb = 25;
 
     private readonly OfdmScheme _scheme;
+    private readonly SignalStatus _status;
     private readonly OfdmGrid _grid;
     private readonly OfdmTransform _transform;
     private readonly ChannelResponse _response;
@@ -31,7 +32,7 @@ internal sealed class OfdmBodyReader : IBodyReader
 
     public OfdmBodyReader(OfdmScheme scheme, SignalStatus status)
     {
-        (_scheme, _grid) = (scheme, scheme.Grid);
+        (_scheme, _status, _grid) = (scheme, status, scheme.Grid);
         int count = _grid.Subcarriers.Length;
         (_transform, _response, _timing, _fades, _cells) = (new(_grid), new(_grid), new(_grid), new(_grid), _grid.NewCells());
         status.Subcarriers = _quality = new SubcarrierQuality(count);
@@ -74,6 +75,7 @@ internal sealed class OfdmBodyReader : IBodyReader
 
         _fades.Estimate(_cells, _response.Values, (float)(_noise * scale * scale), distortion);
         _grid.Demap(_cells, _fades.Gains, _noiseBySubcarrier, _ones, distortion, IBodyReader.MaxLlr, _llrs);
+        Show(_status.Scope);
 
         // A response learnt before the clock was known holds that error, and would spoil the frames that follow.
         if (isFirst && (isIllRead || driftError > 0.3))
@@ -85,6 +87,20 @@ internal sealed class OfdmBodyReader : IBodyReader
     }
 
     private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+
+    private void Show(SignalScope? scope)
+    {
+        const int MostCells = 512;
+        scope?.IsConstellation = true;
+        for (int cell = 0; scope is not null && cell < Math.Min(MostCells, _grid.DataSymbols * _grid.Subcarriers.Length); cell++)
+        {
+            (int symbol, int index) = Math.DivRem(cell, _grid.Subcarriers.Length);
+            if (_grid.Subcarriers[index].Bits > 0)
+            {
+                scope.Add(_cells.Real(index)[symbol] / _fades.Gains[symbol], _cells.Imaginary(index)[symbol] / _fades.Gains[symbol]);
+            }
+        }
+    }
 
     private void ReadTraining(double scale)
     {

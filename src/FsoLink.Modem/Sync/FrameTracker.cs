@@ -161,6 +161,12 @@ internal sealed class FrameTracker : IDemodulator
         Span<float> llrs = _body.Read(new FoundFrame(header, _streams, head, fit, _clock, _skewSamples));
         (double amplitude, double noiseVariance) = _body.Measured ?? (Math.Abs(fit.Slope), head.Noise.LatestVariance * _dimensionsPerHeadSymbol);
         Status.AddFrame(amplitude, noiseVariance);
+        Status.Scope?.OnFrame?.Invoke(_clock.Position.Whole, amplitude, noiseVariance);
+        if (Status.Scope is { IsConstellation: false } scope)
+        {
+            scope.AddEye(head, fit, _clock.Ahead(-Math.Max(SignalScope.EyeSymbols, (_frameSymbols - _head.Symbols) / 2)) + _skewSamples[stream], _head.SamplesPerSymbol);
+        }
+
         (_expected, _missedFrames, Status.Locked) = (header.Next(), 0, true);
         (Status.LastFrameEndSample, Status.ClockOffsetPpm) = (_clock.Position.Whole, _clock.Rate * 1e6);
         _sink.OnFrame(header, llrs);

@@ -14,10 +14,13 @@ internal sealed class FadingModel(IntensityLaw? turbulence, PointingGeometry? po
 
     public double ScintillationIndex => (1 + (turbulence?.ScintillationIndex ?? 0)) * (1 + (pointing?.ScintillationIndex ?? 0)) - 1;
 
+    /// <summary>If there is one, it is played in place of all that would be drawn.</summary>
+    public FadeTrace? Trace { get; init; }
+
     /// <summary>Between the Gaussian processes behind any two paths of one seed.</summary>
     public double PathCorrelation { get; init; }
 
-    public IFading Create(ulong seed, int path = 0) => IsSteady ? new Steady() : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process =>
+    public IFading Create(ulong seed, int path = 0) => Trace is { } trace ? trace.Play(seed, path) : IsSteady ? new Steady() : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process =>
         new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(8 * path + process)))
         {
             Shared = PathCorrelation > 0 ? (new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(4 + process))), (float)PathCorrelation) : null,

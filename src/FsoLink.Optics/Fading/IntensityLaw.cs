@@ -26,6 +26,14 @@ internal sealed class IntensityLaw
 
     public static IntensityLaw Exponential() => new(z => -Math.Log(SpecialFunctions.Erfc(z / Math.Sqrt(2)) / 2), 1);
 
+    /// <summary>The law of measured gains whose mean is one.</summary>
+    public static IntensityLaw Empirical(float[] gains)
+    {
+        float[] sorted = [.. gains];
+        Array.Sort(sorted);
+        return new(z => sorted[(int)Math.Min(sorted.Length - 1, sorted.Length * SpecialFunctions.Erfc(-z / Math.Sqrt(2)) / 2)], gains.Average(gain => (gain - 1.0) * (gain - 1.0)));
+    }
+
     /// <summary>Not an intensity: the real or the imaginary part of a radio path's gain, whose mean square is one.</summary>
     public static IntensityLaw RayleighPart() => new(z => z / Math.Sqrt(2), 1);
 

@@ -18,13 +18,15 @@ internal sealed class ChannelDesign
 
     private readonly LinkProfile _profile;
     private readonly Lazy<IntensityLaw?> _turbulence;
+    private readonly Lazy<TraceFile> _trace;
     private readonly PointingGeometry? _pointing;
 
     public ChannelDesign(LinkProfile profile)
     {
         _profile = profile;
         RytovVariance = ResolveRytovVariance();
-        _pointing = ResolvePointing();
+        _trace = new(() => TraceFile.Read(profile.Get(Keys.Trace)));
+        _pointing = IsTrace ? null : ResolvePointing();
         _turbulence = new(ResolveTurbulence);
         if (profile.Get(Keys.BlockageDuration) > profile.Get(Keys.BlockagePeriod))
         {
@@ -47,11 +49,15 @@ internal sealed class ChannelDesign
 
     /// <summary>The fading in a few words, for the head of a result.</summary>
     public string Description =>
-        LawDescription + (HasMemory ? $", correlated over {_profile.Format(Keys.CoherenceTime)}" : IndependentFading().IsSteady ? "" : ", independent from symbol to symbol");
+        LawDescription + (HasMemory && IsTrace ? "" : HasMemory ? $", correlated over {_profile.Format(Keys.CoherenceTime)}" : IndependentFading().IsSteady ? "" : ", independent from symbol to symbol");
 
     public string LawDescription => (_turbulence.Value is null ? "no fading"
+        : IsTrace ? $"fading as in {_profile.Get(Keys.Trace)}"
         : _profile.Get(Keys.Fading) is "exponential" or Rayleigh ? $"{_profile.Get(Keys.Fading)} fading"
         : $"{_profile.Get(Keys.Fading)} fading, Rytov variance {Unit.None.Format(RytovVariance)}") + (_pointing is null ? "" : ", pointing error");
+
+    // Measured air already holds its own pointing error.
+    private bool IsTrace => _profile.Get(Keys.Fading) == "trace";
 
     private bool IsRayleigh => _profile.Get(Keys.Fading) == Rayleigh;
 
@@ -96,6 +102,7 @@ internal sealed class ChannelDesign
         new(_turbulence.Value, _pointing, HasMemory ? new CoherenceFilter(_profile.Get(Keys.CoherenceTime) * stepsPerSecond) : null, stepsPerSymbol)
         {
             PathCorrelation = _profile.Get(Keys.PathCorrelation),
+            Trace = IsTrace && HasMemory ? new FadeTrace(_trace.Value.Gains, stepsPerSecond / _trace.Value.SampleRate) : null,
         };
 
     public IFading IndependentFades(ISymbolModel symbols, ulong seed) => Fades(IndependentFading(), symbols, blockDelaySteps: null, seed);
@@ -190,6 +197,7 @@ internal sealed class ChannelDesign
     private IntensityLaw? ResolveTurbulence() => _profile.Get(Keys.Fading) switch
     {
         "exponential" => IntensityLaw.Exponential(),
+        "trace" => IntensityLaw.Empirical(_trace.Value.Gains),
         Rayleigh => IntensityLaw.RayleighPart(),
         _ when RytovVariance < 1e-6 => null,
         "gamma-gamma" => IntensityLaw.GammaGamma(Turbulence.Alpha(RytovVariance), Turbulence.Beta(RytovVariance)),

@@ -1,4 +1,5 @@
 using FsoLink.Modem.Framing;
+using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -17,6 +18,9 @@ internal interface IPayloadSink
 internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads = null)
 {
     public IPayloadSink? Payloads => payloads;
+
+    /// <summary>Null unless plots are wanted.</summary>
+    public LinkTrace? Trace { get; init; }
 
     public long Received { get; private set; }
 
@@ -60,6 +64,7 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         }
 
         NumberReached = Math.Max(NumberReached, slot.Number + 1);
+        Trace?.AddFrames(slot.EndSample, 1, verdict.Kind is not null, verdict.ChannelBits > 0 ? (double)verdict.ChannelBitErrors / verdict.ChannelBits : 0.5);
         TestBits += slot.IsTest ? payload.Length * 8 : 0;
         TestBitErrors += verdict.BitErrors;
         ChannelBits += verdict.ChannelBits;
@@ -71,6 +76,7 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         count = Math.Min(count, frameLimit() - first.Number);
         if (count > 0)
         {
+            Trace?.AddFrames(first.EndSample, count, received: false, preFecBer: 0.5);
             Lost += count;
             LostToHost += first.HitByHost ? count : 0;
             NumberReached = Math.Max(NumberReached, first.Number + count);

@@ -33,6 +33,7 @@ internal sealed class ReceivePipeline
 
         var decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
         _receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, decoders);
+        Signal.Scope = tally.Trace?.Scope;
         stages.Add("demodulate", () => Demodulate(samples, decoders, frontEnd.IsRealTime), decoders);
     }
 
@@ -130,6 +131,7 @@ internal sealed class ReceivePipeline
     {
         while (input.Take() is { } block)
         {
+            Tally.Trace?.AddBlock(block);
             _receiver.Push(block);
             Capture.Return(block);
             if (latencyMatters && input.Count == 0)

@@ -1,57 +1,100 @@
 using FsoLink.Captures;
+using FsoLink.Dsp;
 using FsoLink.Hardware;
+using FsoLink.Modem.Framing;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Settings;
 using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime.Sessions;
 
-/// <summary>Runs a sample file through the live receiver.</summary>
+/// <summary>Runs a sample file, at any rate, through the live receiver.</summary>
 internal static class ReplaySession
 {
-    // What the receiver's clock tracking can pull in.
-    private const double RateTolerance = 500e-6;
+    // What the receiver's clock tracking takes in its stride.
+    private const double RateTolerance = 100e-6;
+    private const double MostOversampling = 2000;
+    private const int ProbedFrames = 200;
 
     public static LinkProfile? RecordedProfile(CaptureInfo capture) =>
         capture.Link is { } link ? LinkProfile.FromLayer(SettingsLayer.FromJson(link.Profile, "the recording's profile")) : null;
 
     public static LinkDesign Design(CaptureInfo capture, LinkProfile profile, CancellationToken cancellation)
     {
-        if (capture.SampleRate is { } rate && Math.Abs(rate / profile.Get(Keys.SampleRate) - 1) > RateTolerance)
-        {
-            throw new SettingsException(
-                $"The file runs at {Unit.SamplesPerSecond.Format(rate)}, but the profile's {Keys.SampleRate.Key} is {profile.Format(Keys.SampleRate)}. "
-                + $"Set {Keys.SampleRate.Key} to the file's rate, and {Keys.SamplesPerSymbol.Key} to match.");
-        }
-
         bool sameCode = RecordedProfile(capture) is { } recorded && Codes.AreSame(recorded, profile);
         return new LinkDesign(profile, sameCode ? capture.Link!.Code : null, cancellation);
     }
 
-    public static LinkReport Run(CaptureInfo capture, LinkDesign design, int channel, RunOptions options, CancellationToken cancellation)
+    /// <summary>For a profile whose rate nobody stated: an SDR records at the link's rate, and a scope at its own. The frames tell which this is.</summary>
+    public static LinkDesign GuessRate(CaptureInfo capture, LinkDesign design, Selection selection, CancellationToken cancellation)
     {
-        if (channel < 0 || channel >= capture.Channels)
+        if (capture.SampleRate is not (>= 1e3 and <= 1e11 and var rate) || Math.Abs(rate / design.SampleRate - 1) < RateTolerance || HasFrames(capture, design, selection, cancellation))
         {
-            throw new SettingsException($"--channel cannot be {channel}. Allowed for this file: 0 to {capture.Channels - 1}.");
+            return design;
         }
 
-        // A drive has only a channel for each laser, so that many will do.
-        int channels = Math.Min(design.Scheme.Apertures, capture.Channels - channel), least = Math.Min(design.Scheme.Apertures, design.Scheme.DriveLayout.Channels);
-        if (channels < least)
-        {
-            throw new SettingsException($"{Keys.Apertures.Key} is {design.Scheme.Apertures}, but the file has only {channels} channel from --channel {channel} on.");
-        }
+        var atFileRate = new LinkDesign(design.Profile.With(Keys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"), design.CodeDesign.Store(design.Code), cancellation);
+        return HasFrames(capture, atFileRate, selection, cancellation) ? Design(capture, design.Profile.With(Keys.SampleRate, rate), cancellation) : design;
+    }
 
+    public static LinkReport Run(CaptureInfo capture, LinkDesign design, Selection selection, RunOptions options, CancellationToken cancellation, LinkTrace? trace = null)
+    {
         var stages = new StageGroup();
-        using var frontEnd = new FileFrontEnd(capture, channel, channels);
+        using IFrontEnd frontEnd = Open(capture, design, selection);
         var delivery = new Delivery(options.Receive, stages);
         long? sent = capture.Link?.FramesSent;
-        var pipeline = new ReceivePipeline(stages, design, frontEnd, new FrameTally(() => sent ?? PayloadPlan.Endless, delivery.Sink), recorder: null, options.DecoderThreads);
+        var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, delivery.Sink) { Trace = trace };
+        var pipeline = new ReceivePipeline(stages, design, frontEnd, tally, recorder: null, options.DecoderThreads);
         pipeline.Run(options.Watch, cancellation);
 
         TransferResult? transfer = delivery.Finish(expected: false);
-        bool whole = pipeline.Capture.ReachedEnd;
-        return pipeline.Report(whole ? sent : null) with { Transfer = transfer, Interrupted = !whole, RecordingCutShort = capture.IsCutShort };
+        bool ended = pipeline.Capture.ReachedEnd, whole = ended && selection.FirstSample == 0 && selection.EndSample >= capture.Samples;
+        return pipeline.Report(whole ? sent : null) with { Transfer = transfer, Interrupted = !ended, RecordingCutShort = capture.IsCutShort };
+    }
+
+    private static bool Fits(CaptureInfo capture, LinkDesign design) => !(capture.SampleRate / design.SampleRate is { } step && (step < 2 * design.Scheme.HighestCyclesPerSample || step > MostOversampling));
+
+    private static IFrontEnd Open(CaptureInfo capture, LinkDesign design, Selection selection)
+    {
+        // A drive has only a channel for each laser, so that many will do.
+        int channels = Math.Min(design.Scheme.Apertures, capture.Channels - selection.FirstChannel);
+        if (channels < Math.Min(design.Scheme.Apertures, design.Scheme.DriveLayout.Channels))
+        {
+            throw new SettingsException($"{Keys.Apertures.Key} is {design.Scheme.Apertures}, but there is only {channels} channel from --channel {selection.FirstChannel} on. Name a file for each.");
+        }
+
+        (double rate, double frequency) = (capture.SampleRate ?? design.SampleRate, design.Profile.Get(Keys.Frequency));
+        if (!Fits(capture, design))
+        {
+            throw new SettingsException($"The file runs at {Unit.SamplesPerSecond.Format(rate)}. Allowed when {Keys.SampleRate.Key} is {design.Profile.Format(Keys.SampleRate)}: "
+                + $"{Unit.SamplesPerSecond.Format(2 * design.Scheme.HighestCyclesPerSample * design.SampleRate)} to {Unit.SamplesPerSecond.Format(MostOversampling * design.SampleRate)}. "
+                + $"Correct it with --rate, or set {Keys.SampleRate.Key} to the transmitter's rate.");
+        }
+
+        var file = new FileFrontEnd(capture, selection, channels);
+        bool holdsSubcarrier = frequency > 0 && !capture.Type.IsComplex && rate > 2 * frequency + design.SampleRate;
+        return Math.Abs(rate / design.SampleRate - 1) < RateTolerance ? file : new ResampledFrontEnd(file, rate / design.SampleRate, holdsSubcarrier ? frequency / rate : 0);
+    }
+
+    private static bool HasFrames(CaptureInfo capture, LinkDesign design, Selection selection, CancellationToken cancellation)
+    {
+        if (!Fits(capture, design))
+        {
+            return false;
+        }
+
+        using IFrontEnd frontEnd = Open(capture, design, selection);
+        var receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, new InlineDecoder(design.Format, new FrameTally(() => 0)));
+        var block = new SampleBlock(frontEnd.Layout, frontEnd.BlockCapacity);
+        while (receiver.Status is { FramesFound: 0 } status && status.Samples < (long)ProbedFrames * design.Scheme.FrameSamples && frontEnd.Read(block))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            receiver.Push(block);
+        }
+
+        receiver.Finish();
+        return receiver.Status.FramesFound > 0;
     }
 }

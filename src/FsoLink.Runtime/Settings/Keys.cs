@@ -77,7 +77,8 @@ internal static class Keys
     public static readonly Setting<double> Snr = Number("channel.snrDb", "22", Unit.Decibels, -50, 300, "Squared mean signal over the noise variance per symbol.");
     public static readonly Setting<bool> SnrFromBudget = Flag("channel.snrFromBudget", "false", "Take the SNR from the link budget.");
     public static readonly Setting<string> Fading = Choice(
-        "channel.fading", "gamma-gamma", ["none", "gamma-gamma", "lognormal", "exponential", ChannelDesign.Rayleigh], "The law of the intensity, whose mean is one. rayleigh is the STECC paper's radio channel.");
+        "channel.fading", "gamma-gamma", ["none", "gamma-gamma", "lognormal", "exponential", ChannelDesign.Rayleigh, "trace"], "The law of the intensity, whose mean is one. rayleigh is the STECC paper's radio channel.");
+    public static readonly Setting<string> Trace = Text("channel.trace", "a path", "Measured intensity against time, as analyze saves it. It selects fading trace.");
     public static readonly Setting<double> RytovVariance = Number("channel.rytovVariance", "0.2", Unit.None, 1e-6, 1000, "Strength of the turbulence. For lognormal, the variance of ln I.", orZero: true);
     public static readonly Setting<double> Cn2 = Number("channel.cn2", Auto, Unit.None, 1e-20, 1e-10, "Structure constant in m^(-2/3). With a distance, it replaces the Rytov variance.");
     public static readonly Setting<double> Distance = Number("channel.distance", Auto, Unit.Metres, 0.01, 1e6, "Path length, for channel.cn2.");

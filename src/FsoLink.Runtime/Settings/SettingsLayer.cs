@@ -37,6 +37,7 @@ internal sealed class SettingsLayer
         Imply(DeviceKeys.Any(key => _values.GetValueOrDefault(key) is string { Length: > 0 }), Keys.FrontEndKind, "soapy");
         Imply(_values.ContainsKey(Keys.Snr), Keys.SnrFromBudget, false);
         Imply(_values.ContainsKey(Keys.Visibility), Keys.Attenuation, null);
+        Imply(_values.GetValueOrDefault(Keys.Trace) is string { Length: > 0 }, Keys.Fading, "trace");
         bool rytovAlone = _values.ContainsKey(Keys.RytovVariance) && !_values.ContainsKey(Keys.Cn2);
         Imply(rytovAlone, Keys.Cn2, null);
         Imply(rytovAlone, Keys.Distance, null);
@@ -147,7 +148,7 @@ internal sealed class SettingsLayer
 
     private void PreferFileBeside(string settingsPath)
     {
-        foreach (Setting<string> key in new[] { Keys.CodeFile, Keys.OfdmLoading, Keys.InnerCode })
+        foreach (Setting<string> key in new[] { Keys.CodeFile, Keys.OfdmLoading, Keys.InnerCode, Keys.Trace })
         {
             if (_values.GetValueOrDefault(key) is string name && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside && File.Exists(beside))
             {

@@ -37,6 +37,8 @@ internal sealed partial class Unit
 
     public static Unit Hertz { get; } = new(true, "Hz", "");
 
+    public static Unit Volts { get; } = new(true, "V", "");
+
     public static Unit Watts { get; } = new(true, "W", "");
 
     public static Unit Metres { get; } = new Unit(true, "m").With("", 1);

@@ -1,23 +1,19 @@
 using System.Runtime.InteropServices;
 using FsoLink.Captures.Files;
 
-namespace FsoLink.Captures;
+namespace FsoLink.Captures.Binary;
 
-/// <summary>Streams a file's samples as interleaved floats, in constant memory.</summary>
-internal sealed class CaptureReader(CaptureInfo info) : IDisposable
+/// <summary>Reads interleaved binary samples, stepping over each segment's header.</summary>
+internal sealed class SegmentReader(CaptureInfo info) : ISampleSource
 {
     private const int BufferBytes = 1 << 18;
 
     private readonly FileStream _file = InputFile.Open(info.DataPath);
     private readonly byte[] _bytes = new byte[BufferBytes];
-    private readonly bool _isNativeFloat = info.Type == SampleType.Float32(info.Type.IsComplex);
+    private readonly bool _isNativeFloat = info.Type is { Number: "f32", IsBigEndian: false };
     private int _nextSegment;
     private long _position;
 
-    /// <summary>
-    /// Reads some samples, never across a gap, and returns how many per channel. The end is zero samples with nothing
-    /// dropped before them.
-    /// </summary>
     public int Read(Span<float> values, out long droppedBefore)
     {
         droppedBefore = 0;

@@ -1,0 +1,73 @@
+using FsoLink.Captures.Files;
+
+namespace FsoLink.Captures.Text;
+
+/// <summary>Streams the lines of a text file of any size, encoding and line ending.</summary>
+internal sealed class LineReader : IDisposable
+{
+    private const int MaxLineChars = 1 << 16;
+
+    private readonly string _path;
+    private readonly StreamReader _reader;
+    private readonly char[] _buffer = new char[2 * MaxLineChars];
+    private int _start, _end;
+    private bool _afterReturn;
+
+    public LineReader(string path)
+    {
+        FileStream file = InputFile.Open(path);
+        var start = new byte[MaxLineChars];
+        int count = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        file.Position = 0;
+        (_path, _reader) = (path, new StreamReader(file, TextFile.EncodingWithoutMark(start.AsSpan(0, count), isWhole: count < start.Length), detectEncodingFromByteOrderMarks: true, MaxLineChars));
+    }
+
+    /// <summary>Of the line last read, from 1.</summary>
+    public long Number { get; private set; }
+
+    /// <summary>Whether that line had no line ending.</summary>
+    public bool IsUnfinished { get; private set; }
+
+    /// <summary>A file's first bytes as text, or null if they are not.</summary>
+    public static string? Preview(byte[] start) => TextFile.Decode(start) is var text && text.Length > 0 && !text.Any(letter => letter is < ' ' and not ('\t' or '\n' or '\f')) ? text : null;
+
+    /// <summary>The line is valid until the next call.</summary>
+    public bool TryRead(out ReadOnlySpan<char> line)
+    {
+        int length;
+        while (true)
+        {
+            if (_afterReturn && _start < _end)
+            {
+                (_start, _afterReturn) = (_start + (_buffer[_start] == '\n' ? 1 : 0), false);
+            }
+
+            if ((length = _buffer.AsSpan(_start.._end).IndexOfAny('\r', '\n')) >= 0 || !Refill())
+            {
+                break;
+            }
+        }
+
+        IsUnfinished = length < 0;
+        line = _buffer.AsSpan(_start, IsUnfinished ? _end - _start : length).Trim("\uFEFF\u001A\0");
+        (_afterReturn, _start) = IsUnfinished ? (false, _end) : (_buffer[_start + length] == '\r', _start + length + 1);
+        Number++;
+        return !IsUnfinished || !line.IsEmpty;
+    }
+
+    public void Dispose() => _reader.Dispose();
+
+    private bool Refill()
+    {
+        if (_end - _start > MaxLineChars)
+        {
+            throw new InvalidDataException($"{_path}, line {Number + 1}: it is longer than {MaxLineChars} characters. Samples go one to a line.");
+        }
+
+        _buffer.AsSpan(_start.._end).CopyTo(_buffer);
+        (_start, _end) = (0, _end - _start);
+        int read = _reader.Read(_buffer.AsSpan(_end));
+        _end += read;
+        return read > 0;
+    }
+}

@@ -1,0 +1,89 @@
+using System.CommandLine;
+using FsoLink.Captures;
+using FsoLink.Captures.Writing;
+using FsoLink.Cli.Views;
+using FsoLink.Experiments.Analysis;
+using FsoLink.Experiments.Plots;
+using FsoLink.Hardware;
+using FsoLink.Optics;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Cli.Commands;
+
+internal sealed class AnalyzeCommand : FsoCommand
+{
+    private readonly CaptureFlags _file;
+    private readonly SelectionFlags _selection;
+    private readonly Option<string?> _dark, _distance, _wavelength, _trace, _report;
+    private readonly Option<bool> _force;
+
+    public AnalyzeCommand(Host host)
+        : base("analyze", "Measure the turbulence in a capture of a steady or a modulated beam.", host)
+    {
+        (_file, _selection) = (new CaptureFlags(this), new SelectionFlags(this));
+        _dark = Flag("--dark", "LEVEL|FILE", "What the photodiode gives with the beam blocked: a number, or a capture.");
+        _distance = Flag("--distance", "L", "The path's length, as in 500m, for Cn2.");
+        _wavelength = Flag("--wavelength", "L", "Also for Cn2. Default: 1550nm.");
+        _trace = Flag("--trace", "FILE", $"Save the fade, for {Keys.Trace.Key}.");
+        _report = Flag("--report", "DIR", "Draw the intensity, its distribution and its correlation.");
+        _force = Switch("--force", "Replace files that exist.");
+    }
+
+    protected override int Execute()
+    {
+        (double? distance, double wavelength) = (Quantity(_distance, Unit.Metres, 0.01, 1e6), Quantity(_wavelength, Unit.Metres, 1e-7, 1e-4) ?? 1550e-9);
+        ReportFolder? plots = Value(_report) is { } folder ? new ReportFolder(folder, Value(_force), AirPlots.Names) : null;
+        CaptureInfo capture = _file.Warn(_file.Describe());
+        double rate = capture.SampleRate ?? throw new SettingsException($"{capture.DataPath} has no sample rate. Give it with --rate.");
+        Selection selection = _selection.Of(capture, rate);
+        Darkness? dark = Dark(selection.FirstChannel);
+        BinnedSignal signal = Read(capture, selection);
+        var air = new AirAnalysis(Envelope.Of(signal, rate, dark));
+        if (Value(_trace) is { } path)
+        {
+            new TraceFile(air.Envelope.Gains, air.Envelope.SampleRate).Write(new WaveformTarget(path, Value(_force)));
+        }
+
+        if (plots is not null)
+        {
+            AirPlots.Write(plots, air);
+        }
+
+        var view = new AirView(air, air.RytovVariance / Turbulence.RytovVariance(1, distance ?? double.NaN, wavelength), isDarkKnown: dark is not null, signal.InvalidSamples);
+        Print(view.ToJson, view.Write);
+        return ExitStatus.Done;
+    }
+
+    private Darkness? Dark(int channel)
+    {
+        if (Value(_dark) is not { } text)
+        {
+            return null;
+        }
+
+        if (Unit.Volts.Parse(text) is { } level)
+        {
+            return new Darkness(level, null);
+        }
+
+        CaptureInfo capture = _file.Describe([text]);
+        BinnedSignal dark = Read(capture, new Selection(Math.Min(channel, capture.Channels - 1)));
+        while (dark.Count >= 32)
+        {
+            dark = dark.Wider();
+        }
+
+        return dark.Width > 1 ? new Darkness(dark.Means.Average(), dark.Variances.Average()) : throw new InvalidDataException($"{text} is too short for --dark. It takes 32 samples.");
+    }
+
+    private BinnedSignal Read(CaptureInfo capture, Selection selection)
+    {
+        using var source = new FileFrontEnd(capture, selection, channels: 1);
+        BinnedSignal? signal = null;
+        double samples = Math.Min(selection.EndSample, capture.Samples) - selection.FirstSample;
+        ProgressBar.Show(Host, show => signal = BinnedSignal.Read(source, done => show(done / Math.Max(1, samples), "reading"), Host.Stop));
+        return signal!;
+    }
+}

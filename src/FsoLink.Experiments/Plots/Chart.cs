@@ -1,0 +1,62 @@
+using System.Globalization;
+using OxyPlot;
+using OxyPlot.Axes;
+using OxyPlot.Legends;
+using OxyPlot.Series;
+
+namespace FsoLink.Experiments.Plots;
+
+/// <summary>One plot as SVG, in the style that all share. Points that cannot be drawn are left out.</summary>
+internal sealed class Chart
+{
+    // Okabe and Ito's colours, which colour-blind readers can tell apart.
+    private static readonly OxyColor[] Colours = Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"], OxyColor.Parse);
+
+    private readonly PlotModel _model;
+    private readonly bool _isLog;
+    private int _curves;
+
+    public Chart(string title, string across, string up, bool isLog = false)
+    {
+        _isLog = isLog;
+        _model = new PlotModel { Title = Plain(title), TitleFontSize = 14, DefaultFont = "sans-serif", Background = OxyColors.White, Culture = CultureInfo.InvariantCulture, Padding = new OxyThickness(12, 8, 24, 16) };
+        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 36 });
+        Across = new LinearAxis { Position = AxisPosition.Bottom, Title = Plain(across) };
+        Up = isLog ? new LogarithmicAxis { StringFormat = "0e0" } : new LinearAxis();
+        (Up.Title, Up.AxisTitleDistance, Up.MinimumPadding, Up.MaximumPadding) = (Plain(up), 16, 0.03, 0.03);
+        foreach (Axis axis in new[] { Across, Up })
+        {
+            (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColor.Parse("#E4E4E4"));
+            _model.Axes.Add(axis);
+        }
+    }
+
+    public Axis Across { get; }
+
+    public Axis Up { get; }
+
+    public Chart Line(string? name, IEnumerable<(double X, double Y)> points)
+    {
+        var line = new LineSeries { Title = Plain(name), Color = NextColour(), StrokeThickness = 1.5 };
+        line.Points.AddRange(Drawable(points).Select(point => new DataPoint(point.X, point.Y)));
+        _model.Series.Add(line);
+        return this;
+    }
+
+    public Chart Dots(string? name, IEnumerable<(double X, double Y)> points, double size = 1)
+    {
+        var dots = new ScatterSeries { Title = Plain(name), MarkerType = MarkerType.Circle, MarkerSize = size, MarkerFill = OxyColor.FromAColor(150, NextColour()) };
+        dots.Points.AddRange(Drawable(points).Select(point => new ScatterPoint(point.X, point.Y)));
+        _model.Series.Add(dots);
+        return this;
+    }
+
+    public string ToSvg(double width = 720, double height = 460) => SvgExporter.ExportToString(_model, width, height, isDocument: true);
+
+    // XML cannot hold control characters, and OxyPlot takes a brace after ^ or _ as markup.
+    private static string? Plain(string? text) => text is null ? null : string.Concat(text.Select(letter => char.IsControl(letter) || letter >= '\uFFFE' ? '?' : letter switch { '{' => '(', '}' => ')', _ => letter }));
+
+    private OxyColor NextColour() => Colours[_curves++ % Colours.Length];
+
+    private IEnumerable<(double X, double Y)> Drawable(IEnumerable<(double X, double Y)> points) => points.Where(point => double.IsFinite(point.X + point.Y) && (!_isLog || point.Y > 0));
+}

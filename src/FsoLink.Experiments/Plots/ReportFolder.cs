@@ -1,0 +1,30 @@
+using FsoLink.Captures.Files;
+
+namespace FsoLink.Experiments.Plots;
+
+/// <summary>A folder of results. It refuses before the work starts if any of them exists.</summary>
+internal sealed class ReportFolder
+{
+    private readonly string _path;
+    private readonly bool _overwrite;
+
+    public ReportFolder(string path, bool overwrite, IEnumerable<string> names)
+    {
+        (_path, _overwrite) = (path, overwrite);
+        if (string.IsNullOrWhiteSpace(path) || File.Exists(path))
+        {
+            throw new IOException($"Cannot write into '{path}': a folder is needed.");
+        }
+
+        foreach (string name in Directory.Exists(path) ? names : [])
+        {
+            OutputFile.Check(Path.Combine(path, name), overwrite);
+        }
+    }
+
+    public void Write(string name, string text)
+    {
+        Directory.CreateDirectory(_path);
+        OutputFile.WriteText(Path.Combine(_path, name), text, _overwrite);
+    }
+}

@@ -1,0 +1,45 @@
+using FsoLink.Dsp;
+using FsoLink.Modem;
+using FsoLink.Runtime.Design;
+
+namespace FsoLink.Runtime.Reporting;
+
+/// <summary>What a report draws of a link, against seconds from its start. It is read once the link has ended.</summary>
+internal sealed class LinkTrace
+{
+    private const int SpectraPerBlock = 16;
+
+    private readonly LinkDesign _design;
+    private readonly Timeline _signal, _errors;
+
+    public LinkTrace(LinkDesign design)
+    {
+        (_design, _signal, _errors) = (design, new Timeline(design.Scheme.FrameSamples), new Timeline(design.Scheme.FrameSamples));
+        Scope = new SignalScope { OnFrame = _signal.Add };
+    }
+
+    public SignalScope Scope { get; }
+
+    public Spectrum Spectrum { get; } = new();
+
+    public IEnumerable<(double Seconds, double Db)> Snr => _signal.Means.Select(bin => (bin.Position / _design.SampleRate, 10 * Math.Log10(bin.First * bin.First / bin.Second)));
+
+    public IEnumerable<(double Seconds, double Fer, double PreFecBer)> Errors => _errors.Means.Select(bin => (bin.Position / _design.SampleRate, bin.First, bin.Second));
+
+    public void AddBlock(SampleBlock block)
+    {
+        for (int first = 0; first < Math.Min(block.Length, SpectraPerBlock * Spectrum.Length); first += Spectrum.Length)
+        {
+            Spectrum.Add(block, first);
+        }
+    }
+
+    /// <summary>Adds a run of frames, from the one that ends at this sample.</summary>
+    public void AddFrames(long endSample, long count, bool received, double preFecBer)
+    {
+        for (long frame = 0; frame < count; frame += 1 + count / 1024)
+        {
+            _errors.Add(Math.Max(0, endSample + frame * _design.Scheme.FrameSamples), received ? 0 : 1, preFecBer);
+        }
+    }
+}
