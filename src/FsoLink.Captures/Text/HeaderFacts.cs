@@ -28,8 +28,8 @@ internal static partial class HeaderFacts
 
         // Rigol names the increment in one line, and gives it below.
         IEnumerable<double> below = lines.Zip(lines.Skip(1)).Select(pair =>
-            Array.FindIndex(layout.Dialect.Cells(pair.First), cell => cell.Equals("Increment", StringComparison.OrdinalIgnoreCase)) is > 0 and var column
-                ? 1 / Number(layout.Dialect.Cells(pair.Second).ElementAtOrDefault(column) ?? "")
+            Array.FindIndex(layout.HeaderCells(pair.First), cell => cell.Equals("Increment", StringComparison.OrdinalIgnoreCase)) is > 0 and var column
+                ? 1 / Number(layout.HeaderCells(pair.Second).ElementAtOrDefault(column) ?? "")
                 : 0);
         return [.. keyed.Concat(below).Where(rate => rate is > 0 and < 1e15).Select(rate => Ramp.Tidy(rate, 1e-12)).Distinct()];
     }

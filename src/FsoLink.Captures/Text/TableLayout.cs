@@ -44,7 +44,12 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
 
     /// <summary>The cells above a column that may name it or its unit, nearest first.</summary>
     public string[] Titles(int column) => [.. Preview[..HeaderLines].Reverse().Where(line => line.Trim().Length > 0).Take(2)
-        .Select(line => Dialect.Cells(line.TrimStart('#', '%', ' '))).Where(cells => cells.Length > Columns[^1]).Select(cells => cells[Columns[column]])];
+        .Select(line => HeaderCells(line.TrimStart('#', '%', ' '))).Where(cells => cells.Length > Columns[^1]).Select(cells => cells[Columns[column]])];
+
+    /// <summary>Rows of one column, or with blanks between them, do not tell how the header is cut. A unit in brackets stays with its name.</summary>
+    public string[] HeaderCells(string line) => Dialect.Separator != ' ' ? Dialect.Cells(line)
+        : line.IndexOfAny(['\t', ';']) is var place && (place >= 0 || line.Contains(',', StringComparison.Ordinal) || Columns.Length == 1) ? new Dialect(place >= 0 ? line[place] : ',').Cells(line)
+        : Dialect.Cells(line.Replace(" (", "(", StringComparison.Ordinal).Replace(" [", "[", StringComparison.Ordinal));
 
     // The cells that are numbers, if there is nothing else. Otherwise, those that follow the last cell that is not.
     private static (int[] Columns, bool IsPure) Shape(string[] cells)

@@ -74,11 +74,15 @@ internal sealed record Envelope(float[] Gains, double SampleRate, string Beam, d
         return parabola[2] / (spread * spread) > LeastDepthSquared && Math.Abs(vertex) > 0.4 && Correlation.Pearson(variances, scaled.Select(value => Polynomial.Evaluate(value, parabola))) > 0.5 ? centre + spread * vertex : null;
     }
 
-    // Roughness is a straight line in the variance, and the two are equal where there is only white noise. The next bin stands in as an instrument.
+    // Roughness is a straight line in the variance, and the two are equal where there is only white noise. The line is drawn through
+    // weak bins and strong ones, which are told apart by their neighbours so that their own errors have no say.
     private static double WhiteNoise(BinnedSignal bins)
     {
         (double[] variances, double[] roughness) = (bins.Variances, bins.Roughness);
-        double slope = roughness[..^1].Covariance(variances[1..]) / variances[..^1].Covariance(variances[1..]), noise = (roughness.Average() - slope * variances.Average()) / (1 - slope);
+        int[] order = [.. Enumerable.Range(1, bins.Count - 2).OrderBy(bin => variances[bin - 1] + variances[bin + 1])];
+        (double Variance, double Roughness) Mean(int[] group) => (group.Average(bin => variances[bin]), group.Average(bin => roughness[bin]));
+        var (weak, strong) = (Mean(order[..(order.Length / 6)]), Mean(order[(order.Length / 2)..]));
+        double slope = (strong.Roughness - weak.Roughness) / (strong.Variance - weak.Variance), noise = (weak.Roughness - slope * weak.Variance) / (1 - slope);
         return Math.Abs(1 - slope) > 0.15 ? Math.Clamp(noise, 0, variances.Percentile(5)) : 0;
     }
 }

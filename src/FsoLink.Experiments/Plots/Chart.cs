@@ -19,8 +19,8 @@ internal sealed class Chart
     public Chart(string title, string across, string up, bool isLog = false)
     {
         _isLog = isLog;
-        _model = new PlotModel { Title = Plain(title), TitleFontSize = 14, DefaultFont = "sans-serif", Background = OxyColors.White, Culture = CultureInfo.InvariantCulture, Padding = new OxyThickness(12, 8, 24, 16) };
-        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 36 });
+        _model = new PlotModel { Title = Plain(title), TitleFontSize = 14, DefaultFont = "Helvetica, Arial, sans-serif", Background = OxyColors.White, Culture = CultureInfo.InvariantCulture, Padding = new OxyThickness(12, 8, 24, 16) };
+        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 12 });
         Across = new LinearAxis { Position = AxisPosition.Bottom, Title = Plain(across) };
         Up = isLog ? new LogarithmicAxis { StringFormat = "0e0" } : new LinearAxis();
         (Up.Title, Up.AxisTitleDistance, Up.MinimumPadding, Up.MaximumPadding) = (Plain(up), 16, 0.03, 0.03);
@@ -37,7 +37,7 @@ internal sealed class Chart
 
     public Chart Line(string? name, IEnumerable<(double X, double Y)> points)
     {
-        var line = new LineSeries { Title = Plain(name), Color = NextColour(), StrokeThickness = 1.5 };
+        var line = new LineSeries { Title = LegendText(name), Color = NextColour(), StrokeThickness = 1.5 };
         line.Points.AddRange(Drawable(points).Select(point => new DataPoint(point.X, point.Y)));
         _model.Series.Add(line);
         return this;
@@ -45,16 +45,19 @@ internal sealed class Chart
 
     public Chart Dots(string? name, IEnumerable<(double X, double Y)> points, double size = 1)
     {
-        var dots = new ScatterSeries { Title = Plain(name), MarkerType = MarkerType.Circle, MarkerSize = size, MarkerFill = OxyColor.FromAColor(150, NextColour()) };
+        var dots = new ScatterSeries { Title = LegendText(name), MarkerType = MarkerType.Circle, MarkerSize = size, MarkerFill = OxyColor.FromAColor(150, NextColour()) };
         dots.Points.AddRange(Drawable(points).Select(point => new ScatterPoint(point.X, point.Y)));
         _model.Series.Add(dots);
         return this;
     }
 
-    public string ToSvg(double width = 720, double height = 460) => SvgExporter.ExportToString(_model, width, height, isDocument: true);
+    public string ToSvg(double width = 720, double height = 460) => SvgExporter.ExportToString(_model, width, height, isDocument: true, useVerticalTextAlignmentWorkaround: true);
 
     // XML cannot hold control characters, and OxyPlot takes a brace after ^ or _ as markup.
     private static string? Plain(string? text) => text is null ? null : string.Concat(text.Select(letter => char.IsControl(letter) || letter >= '\uFFFE' ? '?' : letter switch { '{' => '(', '}' => ')', _ => letter }));
+
+    // The legend is clipped to its text as Helvetica sets it, and a viewer's font may be wider.
+    private static string? LegendText(string? name) => Plain(name)?.PadRight(name!.Length * 7 / 5 + 1);
 
     private OxyColor NextColour() => Colours[_curves++ % Colours.Length];
 

@@ -34,7 +34,7 @@ internal sealed class ReceivedFile : IDisposable
 
         OutputFile.Check(path, overwrite);
         OutputFile.Check(path + PartialSuffix, overwrite);
-        return new ReceivedFile(new FileStream(path + PartialSuffix, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0), path, path, overwrite);
+        return new ReceivedFile(new FileStream(path + PartialSuffix, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0), path, path, overwrite);
     }
 
     public TransferResult Finish(TransferResult result)

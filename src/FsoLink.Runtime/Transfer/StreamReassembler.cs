@@ -23,7 +23,7 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
     private int _buffered;
     private ulong _trailerBytesSeen;
     private long _position, _missingBytes;
-    private bool _failed;
+    private bool _failed, _isMended;
 
     public bool SawStream { get; private set; }
 
@@ -41,13 +41,16 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
         else if (kind != PayloadKind.Test)
         {
             ReadOnlySpan<byte> data = payload[StreamFraming.OffsetBytes..];
+            data = kind == PayloadKind.Data ? data : data[..Math.Max(0, data.LastIndexOf(StreamFraming.EndMark))];
             int ahead = (int)(BinaryPrimitives.ReadUInt32LittleEndian(payload) - (uint)_position);
-
-            // Bytes from further back are a waveform that is being played again.
             if (ahead >= 0)
             {
                 Skip(ahead);
-                Append(kind == PayloadKind.Data ? data : data[..Math.Max(0, data.LastIndexOf(StreamFraming.EndMark))]);
+                Append(data);
+            }
+            else
+            {
+                Mend(new ByteRange(_position + ahead, _position + ahead + data.Length), data);
             }
         }
     }
@@ -56,20 +59,10 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
     {
         Span<byte> bytes = _buffer.AsSpan(0, _buffered);
         _buffered = 0;
-        if (_failed || bytes.IsEmpty)
-        {
-            return;
-        }
-
-        try
+        if (!_failed && !bytes.IsEmpty)
         {
             _hash.AppendData(bytes);
-            OutputFile.Write(output, bytes, name);
-        }
-        catch (IOException error)
-        {
-            _failed = true;
-            onFault(error);
+            Write(bytes);
         }
     }
 
@@ -77,7 +70,7 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
     {
         long? length = _trailerBytesSeen == WholeTrailer ? BinaryPrimitives.ReadInt64LittleEndian(_trailer) : null;
         Flush();
-        bool verified = !_failed && length == _position && _missingBytes == 0 && _hash.GetCurrentHash().AsSpan().SequenceEqual(_trailer.AsSpan(sizeof(long)));
+        bool verified = !_failed && length == _position && _missingBytes == 0 && Hash().AsSpan().SequenceEqual(_trailer.AsSpan(sizeof(long)));
         long received = _position - _missingBytes, reached = _position;
         if (length > _position)
         {
@@ -85,6 +78,47 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
         }
 
         return new TransferResult(verified, length, received, reached, _missingBytes, _missing);
+    }
+
+    private byte[] Hash()
+    {
+        if (_isMended)
+        {
+            output.Position = 0;
+        }
+
+        return _isMended ? SHA256.HashData(output) : _hash.GetCurrentHash();
+    }
+
+    // Bytes from further back are a waveform that is being played again. They can fill a hole in a file, though not in a pipe.
+    private void Mend(ByteRange arrived, ReadOnlySpan<byte> data)
+    {
+        int index = _missing.FindIndex(hole => hole.Start <= arrived.Start && arrived.End <= hole.End);
+        Flush();
+        if (index < 0 || data.IsEmpty || _failed || output is not { CanSeek: true, CanRead: true })
+        {
+            return;
+        }
+
+        ByteRange[] rest = [_missing[index] with { End = arrived.Start }, _missing[index] with { Start = arrived.End }];
+        _missing.RemoveAt(index);
+        _missing.InsertRange(index, rest.Where(hole => hole.End > hole.Start));
+        (_missingBytes, _isMended, output.Position) = (_missingBytes - data.Length, true, arrived.Start);
+        Write(data);
+        output.Position = _position;
+    }
+
+    private void Write(ReadOnlySpan<byte> bytes)
+    {
+        try
+        {
+            OutputFile.Write(output, bytes, name);
+        }
+        catch (IOException error)
+        {
+            _failed = true;
+            onFault(error);
+        }
     }
 
     private void NoteMissing(long count)

@@ -18,7 +18,7 @@ public sealed class ScopeReplayTests : IDisposable
     }
 
     [SkippableTheory]
-    [InlineData("ofdm-clipped", 0.5, 0)]
+    [InlineData("ofdm-clipped", 0.95, 0)]
     [InlineData("ook-polar", 0.8, 0)]
     [InlineData("ook-polar", 100, 0)]
     [InlineData("eglc", 12.5, 3)]

@@ -27,6 +27,8 @@ public sealed class TextCaptureTests : IDisposable
     [InlineData("#Wavegen Frequency: 5 kHz\n#Sample rate: 1e+06Hz\n#Filter: 20 MHz\n\nChannel 1 (V)\n0.5\n-0.25\n0.125\n1\n", 1, 1e6)]
     [InlineData("Sample Rate;1,25 MSa/s\nCH1\n0,5\n-0,25\n0,125\n1\n", 1, 1.25e6, "--decimal comma")]
     [InlineData("Sample Rate,1000000\nTime,CH1\n0.000,0.5\n0.001,-0.25\n0.002,0.125\n0.003,1\n", 1, 1e6)]
+    [InlineData("Channel 1 (mV)\n500\n-250\n125\n1000\n", 1, 0)]
+    [InlineData("Time (us) A [mV]\n0 500\n1 -250\n2 125\n3 1000\n", 1, 1e6)]
     [InlineData("Volt,Volt\n" + Rows, 1, 1e6)]
     [InlineData("nr time ch1\n0  0     0.5\n1  1e-6  -0.25\n2  2e-6  0.125\n3  3e-6  1\n", 1, 1e6)]
     [InlineData("Time (s),CH1\n0,0.5\n1e-6,-\u221E\n2e-6,0.125\n3e-6,1\n4e-6,-0.25\n5e-6,9.9E+37\n", 1, 1e6)]
