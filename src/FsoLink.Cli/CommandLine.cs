@@ -12,7 +12,7 @@ internal static class CommandLine
         var root = new RootCommand("Coded free-space optical links: run, record, replay and sweep them. Start with 'fsolink run'.")
         {
             new RunCommand(host), new GenerateCommand(host), new ReplayCommand(host), new InspectCommand(host), new AnalyzeCommand(host),
-            new SweepCommand(host), new CodeCommand(host), new BudgetCommand(host), new ProfilesCommand(host),
+            new SweepCommand(host), new ReproduceCommand(host), new CodeCommand(host), new BudgetCommand(host), new ProfilesCommand(host),
             new DevicesCommand(host), new LaserCommand(host), new CalibrateCommand(host),
         };
         try

@@ -1,8 +1,8 @@
 namespace FsoLink.Experiments;
 
-/// <summary>What a batch counted. <paramref name="FramesLost"/> is the part of the frame errors that was never found.</summary>
-internal readonly record struct ErrorCounts(long Frames, long FrameErrors, long Bits, long BitErrors, long FramesLost = 0)
+/// <summary>What a batch counted. <paramref name="FramesLost"/> is the part of the frame errors that was never found, and <paramref name="BitErrorSquares"/> sums the square of each frame's bit errors.</summary>
+internal readonly record struct ErrorCounts(long Frames, long FrameErrors, long Bits, long BitErrors, long FramesLost = 0, double BitErrorSquares = 0)
 {
     public static ErrorCounts operator +(ErrorCounts a, ErrorCounts b) =>
-        new(a.Frames + b.Frames, a.FrameErrors + b.FrameErrors, a.Bits + b.Bits, a.BitErrors + b.BitErrors, a.FramesLost + b.FramesLost);
+        new(a.Frames + b.Frames, a.FrameErrors + b.FrameErrors, a.Bits + b.Bits, a.BitErrors + b.BitErrors, a.FramesLost + b.FramesLost, a.BitErrorSquares + b.BitErrorSquares);
 }

@@ -57,7 +57,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     {
         long lost = report.FramesLost - report.FramesLostToHost, frames = report.FramesReceived + report.FrameErrors + lost, frameBits = design.Format.PayloadBytes * 8;
         var estimate = new PointEstimate(burstFrames);
-        estimate.Add(new ErrorCounts(frames, report.FrameErrors + lost, frames * frameBits, report.BitErrors + lost * frameBits / 2, lost));
+        estimate.Add(new ErrorCounts(frames, report.FrameErrors + lost, frames * frameBits, report.BitErrors + lost * frameBits / 2, lost, report.BitErrorSquares + lost * Math.Pow(frameBits / 2, 2)));
         return estimate.ToPoint() is { } point ? point with { MeasuredSnrDb = report.SnrDb } : null;
     }
 

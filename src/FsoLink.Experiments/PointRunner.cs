@@ -16,35 +16,40 @@ internal sealed class PointRunner(ITrial trial, SweepOptions options, ulong poin
     private readonly Dictionary<long, ErrorCounts> _finishedEarly = [];
     private readonly PointEstimate _estimate = new(trial.BurstFrames);
     private long _batchesStarted, _batchesCounted;
-    private bool _done;
     private ExceptionDispatchInfo? _fault;
 
-    /// <summary>Reports the share that is done on the calling thread. Cancelling gives the batches counted so far.</summary>
-    public PointEstimate Run(Action<double, ErrorCounts>? progress, CancellationToken cancellation)
+    private bool IsDone => _estimate.Total.FrameErrors >= options.FrameErrors && _estimate.HasEnoughBursts;
+
+    /// <summary>Goes on after the batches that are already summed. Reports the share that is done on the calling thread. Cancelling gives the batches counted so far.</summary>
+    public PointEstimate Run(PointSums counted, Action<double, PointSums>? progress, CancellationToken cancellation)
     {
+        (_estimate.Sums, _batchesStarted, _batchesCounted) = (counted, counted.Batches, counted.Batches);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         long batches = (options.MaxFrames - 1) / trial.FramesPerBatch + 1;
-        Thread[] threads = [.. Enumerable.Range(0, (int)Math.Min(options.Threads, batches)).Select(_ => new Thread(() => Work(batches, stop)) { IsBackground = true })];
+        Thread[] threads = [.. Enumerable.Range(0, IsDone || cancellation.IsCancellationRequested ? 0 : (int)Math.Clamp(batches - counted.Batches, 0, options.Threads)).Select(_ => new Thread(() => Work(batches, stop)) { IsBackground = true })];
         Array.ForEach(threads, thread => thread.Start());
         foreach (Thread thread in threads)
         {
             while (!thread.Join(ProgressInterval))
             {
-                ErrorCounts total = Total();
-                progress?.Invoke(Math.Min(1, Math.Max((double)total.FrameErrors / options.FrameErrors, (double)total.Frames / options.MaxFrames)), total);
+                Report(progress);
             }
         }
 
         _fault?.Throw();
+        Report(progress);
         return _estimate;
     }
 
-    private ErrorCounts Total()
+    private void Report(Action<double, PointSums>? progress)
     {
+        PointSums sums;
         lock (_lock)
         {
-            return _estimate.Total;
+            sums = _estimate.Sums;
         }
+
+        progress?.Invoke(Math.Min(1, Math.Max((double)sums.Total.FrameErrors / options.FrameErrors, (double)sums.Total.Frames / options.MaxFrames)), sums);
     }
 
     private void Work(long batches, CancellationTokenSource stop)
@@ -77,14 +82,13 @@ internal sealed class PointRunner(ITrial trial, SweepOptions options, ulong poin
         lock (_lock)
         {
             _finishedEarly[batch] = counts;
-            while (!_done && _finishedEarly.Remove(_batchesCounted, out ErrorCounts next))
+            while (!IsDone && _finishedEarly.Remove(_batchesCounted, out ErrorCounts next))
             {
                 _batchesCounted++;
                 _estimate.Add(next);
-                _done = _estimate.Total.FrameErrors >= options.FrameErrors && _estimate.HasEnoughBursts;
             }
 
-            return _done;
+            return IsDone;
         }
     }
 }

@@ -26,8 +26,7 @@ public static class Sweep
     /// <summary>Adds each point as it is done, so that a fault loses none. Progress is the point's index, its share done, and its counts.</summary>
     internal static void Run(LinkProfile profile, SweepOptions options, List<SweepPoint> points, Action<int, double, ErrorCounts>? progress, CancellationToken cancellation)
     {
-        profile = options.Fidelity == Fidelity.Hardware ? profile : profile.With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0);
-        double snrOverEbN0Db = new LinkDesign(profile, cancellation: cancellation).SnrOverEbN0Db, offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
+        double snrOverEbN0Db = new LinkDesign(profile.With(Keys.SnrFromBudget, false), cancellation: cancellation).SnrOverEbN0Db, offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
         Check(options, offsetDb);
         var hardware = new HardwareSweep(profile, options, cancellation);
         if (options.Axis == SweepAxis.DriveLevel && new LinkDesign(profile.With(Keys.DriveLevel, options.Points.Max())) is { Hardware.HasLaserDriver: true } strongest)
@@ -41,7 +40,7 @@ public static class Sweep
             void Report(double share, ErrorCounts counts) => progress?.Invoke(points.Count, share, counts);
             SweepPoint? point = options.Fidelity == Fidelity.Hardware
                 ? hardware.Run(value, snrOverEbN0Db, Report)
-                : Simulate(new LinkDesign(profile.With(Keys.Snr, value + offsetDb), cancellation: cancellation), options, value, Report, cancellation);
+                : Simulate(profile, value + offsetDb, options, value, counted: default, (share, sums) => Report(share, sums.Total), cancellation);
             if (point is not null)
             {
                 points.Add(options.Axis == SweepAxis.EbN0 ? point with { EbN0Db = value } : point);
@@ -49,14 +48,15 @@ public static class Sweep
         }
     }
 
-    private static SweepPoint? Simulate(LinkDesign design, SweepOptions options, double value, Action<double, ErrorCounts> progress, CancellationToken cancellation)
+    /// <summary>Runs one point at symbol or waveform fidelity, with exact detection, after the batches that are already counted.</summary>
+    internal static SweepPoint? Simulate(LinkProfile profile, double snrDb, SweepOptions options, double value, PointSums counted, Action<double, PointSums> progress, CancellationToken cancellation)
     {
+        var design = new LinkDesign(profile.With(Keys.Snr, snrDb).With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0), cancellation: cancellation);
         ITrial trial = options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design);
 
         // Seeded by its value, a point gives the same counts whatever other points are asked for.
         var runner = new PointRunner(trial, options, VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6)));
-        double snrDb = design.Profile.Get(Keys.Snr);
-        return runner.Run(progress, cancellation).ToPoint() is { } point ? point with { SnrDb = snrDb, EbN0Db = snrDb - design.SnrOverEbN0Db } : null;
+        return runner.Run(counted, progress, cancellation).ToPoint() is { } point ? point with { SnrDb = snrDb, EbN0Db = snrDb - design.SnrOverEbN0Db } : null;
     }
 
     private static void Check(SweepOptions options, double offsetDb)

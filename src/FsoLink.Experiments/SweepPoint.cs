@@ -43,5 +43,13 @@ public sealed record SweepPoint
     /// <summary>The upper end of that interval.</summary>
     public double FerHigh { get; internal init; }
 
-    internal ErrorCounts Counts { get; init; }
+    /// <summary>The lower end of the 95% confidence interval of <see cref="Ber"/>. It is worked out by frame, since bit errors come in bursts.</summary>
+    public double BerLow { get; internal init; }
+
+    /// <summary>The upper end of that interval.</summary>
+    public double BerHigh { get; internal init; }
+
+    internal PointSums Sums { get; init; }
+
+    internal ErrorCounts Counts => Sums.Total;
 }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using System.Text.Json.Nodes;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
@@ -25,9 +24,17 @@ internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IRea
         ("ferHigh", point => point.FerHigh),
         ("measuredSnrDb", point => point.MeasuredSnrDb),
         ("driveLevel", point => point.DriveLevel),
+        ("berLow", point => point.BerLow),
+        ("berHigh", point => point.BerHigh),
     ];
 
+    public static string CsvHeading => string.Join(',', Columns.Select(column => column.Name));
+
     public string FidelityName => Options.Fidelity.ToString().ToLowerInvariant();
+
+    public static IEnumerable<KeyValuePair<string, JsonNode?>> Fields(SweepPoint point) => Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))));
+
+    public static string CsvRow(SweepPoint point) => string.Join(',', Columns.Select(column => column.Read(point) is { } value && double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : ""));
 
     public JsonObject ToJson()
     {
@@ -39,19 +46,10 @@ internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IRea
         json["errors"] = Options.FrameErrors;
         json["maxFrames"] = Options.MaxFrames;
         json["interrupted"] = Interrupted;
-        json["points"] = JsonOutput.Array(Points, point => new JsonObject(Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))))));
+        json["points"] = JsonOutput.Array(Points, point => new JsonObject(Fields(point)));
         json["profile"] = Design.Profile.ToJsonObject();
         return json;
     }
 
-    public string ToCsv()
-    {
-        StringBuilder text = new StringBuilder().AppendJoin(',', Columns.Select(column => column.Name)).Append('\n');
-        foreach (SweepPoint point in Points)
-        {
-            text.AppendJoin(',', Columns.Select(column => column.Read(point) is { } value && double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : "")).Append('\n');
-        }
-
-        return text.ToString();
-    }
+    public string ToCsv() => string.Concat(Points.Select(CsvRow).Prepend(CsvHeading).Select(row => row + "\n"));
 }

@@ -100,6 +100,8 @@ public sealed record LinkReport
 
     internal long BitErrors { get; init; }
 
+    internal double BitErrorSquares { get; init; }
+
     internal double? ClockOffsetPpm { get; init; }
 
     internal double? CarrierOffsetHertz { get; init; }

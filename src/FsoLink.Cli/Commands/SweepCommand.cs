@@ -2,6 +2,7 @@ using System.CommandLine;
 using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Experiments;
+using FsoLink.Experiments.Studies;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
@@ -20,7 +21,7 @@ internal sealed class SweepCommand : FsoCommand
     public SweepCommand(Host host)
         : base("sweep", "Measure error rates against SNR, on all cores.", host)
     {
-        _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
+        _profile = Positional("PROFILE", "An experiment file, or a profile. " + ProfileFlags.ProfileHelp, required: false);
         _snr = Flag("--snr", "POINTS", "SNRs in dB: a list such as 6,7.5, or first:step:last.");
         _ebn0 = Flag("--ebn0", "POINTS", "The same, as Eb/N0.");
         _drive = Flag("--drive", "POINTS", "At hardware fidelity: drive levels to step through, with no fading or noise added.");
@@ -30,13 +31,18 @@ internal sealed class SweepCommand : FsoCommand
         _maxFrames = Flag("--max-frames", "N", $"End a point at this many frames. Default: {Defaults.MaxFrames}.");
         _threads = Flag("--threads", "N", "Default: one for each core. The counts do not depend on it.");
         _seed = Flag("--seed", "N", $"Default: {Defaults.Seed}.");
-        _out = Flag("--out", "DIR", "Also write results.json and results.csv into this folder.");
+        _out = Flag("--out", "DIR", "Also write results.json and results.csv into this folder; for an experiment, a plot and a report too, and what lets it resume.");
         _force = Switch("--force", "Replace files that exist.");
         _settings = new ProfileFlags(this);
     }
 
     protected override int Execute()
     {
+        if (ExperimentFile.TryRead(Value(_profile)) is { } root)
+        {
+            return Run(new ExperimentFile(Value(_profile)!, _settings.LoadBase, _settings.Override).Parse(root));
+        }
+
         var design = new LinkDesign(_settings.Load(Value(_profile)));
         SweepOptions options = ReadOptions();
         string[] files = Value(_out) is { } folder ? [Path.Combine(folder, "results.json"), Path.Combine(folder, "results.csv")] : [];
@@ -68,6 +74,27 @@ internal sealed class SweepCommand : FsoCommand
         return fault is not null ? ExitStatus.Report(fault, Host) : result.Interrupted ? ExitStatus.Unmet : ExitStatus.Done;
     }
 
+    private int Run(Experiment experiment)
+    {
+        if (new[] { _snr, _ebn0, _drive, _fidelity }.FirstOrDefault(flag => Value(flag) is not null) is { } given)
+        {
+            throw new SettingsException($"{given.Name} does not go with an experiment file, which has its own points and fidelities.");
+        }
+
+        ExperimentResult result = ExperimentView.Run(Host, experiment with { Rule = WithFlags(experiment.Rule) }, Value(_out), Value(_force));
+        Print(result.ToJson, output => ExperimentView.Write(output, result));
+        return result.Interrupted ? ExitStatus.Unmet : ExitStatus.Done;
+    }
+
+    private SweepOptions WithFlags(SweepOptions rule) => rule with
+    {
+        Arm = Value(_arm),
+        FrameErrors = Count(_errors, least: 1) ?? rule.FrameErrors,
+        MaxFrames = Count(_maxFrames, least: 1) ?? rule.MaxFrames,
+        Threads = (int)(Count(_threads, 1, Sweep.MaxThreads) ?? rule.Threads),
+        Seed = Seed(_seed) ?? rule.Seed,
+    };
+
     private SweepOptions ReadOptions()
     {
         (Option<string?> Flag, SweepAxis Axis)[] axes = [(_snr, SweepAxis.Snr), (_ebn0, SweepAxis.EbN0), (_drive, SweepAxis.DriveLevel)];
@@ -78,17 +105,7 @@ internal sealed class SweepCommand : FsoCommand
 
         string[] fidelities = [.. Enum.GetNames<Fidelity>().Select(name => name.ToLowerInvariant())];
         int fidelity = Array.IndexOf(fidelities, Value(_fidelity)?.ToLowerInvariant() ?? fidelities[0]);
-        return new SweepOptions
-        {
-            Points = ReadPoints(given.Flag),
-            Axis = given.Axis,
-            Arm = Value(_arm),
-            Fidelity = fidelity >= 0 ? (Fidelity)fidelity : throw NotAllowed(_fidelity, string.Join(", ", fidelities)),
-            FrameErrors = Count(_errors, least: 1) ?? Defaults.FrameErrors,
-            MaxFrames = Count(_maxFrames, least: 1) ?? Defaults.MaxFrames,
-            Threads = (int)(Count(_threads, 1, Sweep.MaxThreads) ?? Defaults.Threads),
-            Seed = Seed(_seed) ?? Defaults.Seed,
-        };
+        return WithFlags(Defaults) with { Points = ReadPoints(given.Flag), Axis = given.Axis, Fidelity = fidelity >= 0 ? (Fidelity)fidelity : throw NotAllowed(_fidelity, string.Join(", ", fidelities)) };
     }
 
     private double[] ReadPoints(Option<string?> option) =>

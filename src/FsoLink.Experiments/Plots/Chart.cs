@@ -51,7 +51,35 @@ internal sealed class Chart
         return this;
     }
 
-    public string ToSvg(double width = 720, double height = 460) => SvgExporter.ExportToString(_model, width, height, isDocument: true, useVerticalTextAlignmentWorkaround: true);
+    /// <summary>A line with a bar at each point. A rate of zero is drawn as an open marker at its upper bound.</summary>
+    public void Estimates(string name, (double X, (double Rate, double Low, double High) Y)[] points)
+    {
+        MarkerType marker = new[] { MarkerType.Circle, MarkerType.Square, MarkerType.Diamond }[_curves % 3];
+        OxyColor colour = NextColour();
+        LineSeries line = new() { Title = LegendText(name), Color = colour, StrokeThickness = 1.5, MarkerType = marker, MarkerFill = colour }, bars = new() { Color = colour, StrokeThickness = 1 };
+        var bounds = new ScatterSeries { MarkerType = marker, MarkerSize = 4, MarkerFill = OxyColors.White, MarkerStroke = colour };
+        foreach ((double x, (double rate, double low, double high)) in points)
+        {
+            line.Points.AddRange(rate > 0 ? [new DataPoint(x, rate)] : []);
+            bars.Points.AddRange(rate > 0 ? [new DataPoint(x, Math.Max(low, rate / 100)), new DataPoint(x, high), DataPoint.Undefined] : []);
+            bounds.Points.AddRange(rate > 0 ? [] : [new ScatterPoint(x, high)]);
+        }
+
+        (Across.MinimumPadding, Across.MaximumPadding) = (0.03, 0.03);
+        Array.ForEach<Series>([bars, bounds, line], _model.Series.Add);
+    }
+
+    /// <summary>In the colour of the curve before.</summary>
+    public void Dashed(string name, IEnumerable<(double X, double Y)> points)
+    {
+        _curves--;
+        ((LineSeries)Line(name, points)._model.Series[^1]).LineStyle = LineStyle.Dash;
+    }
+
+    /// <summary>Puts names at the whole numbers across.</summary>
+    public void Name(Func<double, string> name) => (Across.MajorStep, Across.MinorStep, Across.LabelFormatter) = (1, 1, position => Plain(name(position)));
+
+    public string ToSvg(double width = 720, double height = 460, bool isDocument = true) => SvgExporter.ExportToString(_model, width, height, isDocument, useVerticalTextAlignmentWorkaround: true);
 
     // XML cannot hold control characters, and OxyPlot takes a brace after ^ or _ as markup.
     private static string? Plain(string? text) => text is null ? null : string.Concat(text.Select(letter => char.IsControl(letter) || letter >= '\uFFFE' ? '?' : letter switch { '{' => '(', '}' => ')', _ => letter }));

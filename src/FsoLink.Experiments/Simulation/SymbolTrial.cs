@@ -2,6 +2,7 @@ using FsoLink.Coding;
 using FsoLink.Coding.Interleaving;
 using FsoLink.Dsp;
 using FsoLink.Modem;
+using FsoLink.Modem.Mimo;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Design;
 
@@ -29,7 +30,9 @@ internal sealed class SymbolTrial : ITrial
         _strideFades = hasMemory ? (int)Math.Round(design.FrameSeconds * fadesPerSecond * _group / design.Codewords) : 0;
         _interleaver = hasMemory && design.InterleaverDepthFrames > 1 ? new InterleaverPlan(_group * design.CodeBits, design.InterleaverDepthFrames * design.Codewords / _group, design.Cell) : null;
         FramesPerBatch = _group * Math.Max(BitsPerBatch / Math.Max(_group * design.CodeBits, 64), 4L * ((_interleaver?.DepthFrames ?? 1) + (hasMemory ? design.BlockDelayFrames : 0)));
-        BurstFrames = hasMemory ? design.FramesPerFade * design.Codewords : 1;
+        BurstFrames = hasMemory ? design.FramesPerFade * design.Codewords
+            : Symbols is SlotSymbolModel slots ? Math.Max(1, (double)slots.SlotsPerFade / slots.Code.Slots * slots.Code.Bits / design.CodeBits)
+            : 1;
     }
 
     public long FramesPerBatch { get; }
@@ -60,7 +63,7 @@ internal sealed class SymbolTrial : ITrial
             // The second generator repeats the messages, as late as the interleaver delivers them.
             SplitMix64 sent = new(seed), expected = sent;
             (double snr, int values) = (channel.Snr, code.Cell.ValuesFor(code.CodeBits));
-            long frameErrors = 0, bitErrors = 0;
+            long frameErrors = 0, bitErrors = 0, squares = 0;
             for (long first = (1 - (plan?.DepthFrames ?? 1)) * trial._group; first < frames; first += trial._group)
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -75,11 +78,11 @@ internal sealed class SymbolTrial : ITrial
                     _decoder.Decode(_llrs.AsSpan(index * values, values), _decoded);
                     expected.Fill(_message);
                     int errors = PackedBits.CountDifferences(_message, _decoded, code.MessageBits);
-                    (frameErrors, bitErrors) = (frameErrors + (errors > 0 ? 1 : 0), bitErrors + errors);
+                    (frameErrors, bitErrors, squares) = (frameErrors + (errors > 0 ? 1 : 0), bitErrors + errors, squares + (long)errors * errors);
                 }
             }
 
-            return new ErrorCounts(frames, frameErrors, frames * code.MessageBits, bitErrors);
+            return new ErrorCounts(frames, frameErrors, frames * code.MessageBits, bitErrors, BitErrorSquares: squares);
         }
 
         private void Encode(ref SplitMix64 messages)

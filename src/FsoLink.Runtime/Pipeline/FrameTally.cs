@@ -38,6 +38,8 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
 
     public long TestBitErrors { get; private set; }
 
+    public double TestBitErrorSquares { get; private set; }
+
     public long ChannelBits { get; private set; }
 
     public long ChannelBitErrors { get; private set; }
@@ -67,6 +69,7 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         Trace?.AddFrames(slot.EndSample, 1, verdict.Kind is not null, verdict.ChannelBits > 0 ? (double)verdict.ChannelBitErrors / verdict.ChannelBits : 0.5);
         TestBits += slot.IsTest ? payload.Length * 8 : 0;
         TestBitErrors += verdict.BitErrors;
+        TestBitErrorSquares += (double)verdict.BitErrors * verdict.BitErrors;
         ChannelBits += verdict.ChannelBits;
         ChannelBitErrors += verdict.ChannelBitErrors;
     }

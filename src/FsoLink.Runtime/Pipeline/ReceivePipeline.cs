@@ -72,6 +72,7 @@ internal sealed class ReceivePipeline
         PayloadBits = Tally.Received * _design.Format.PayloadBytes * 8,
         Bits = Tally.TestBits,
         BitErrors = Tally.TestBitErrors,
+        BitErrorSquares = Tally.TestBitErrorSquares,
         PreFecBer = Tally.ChannelBits == 0 ? null : (double)Tally.ChannelBitErrors / Tally.ChannelBits,
         SnrDb = Signal.SnrDb,
         ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,

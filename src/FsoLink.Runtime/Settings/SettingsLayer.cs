@@ -45,6 +45,8 @@ internal sealed class SettingsLayer
 
     public static Setting<string>[] DeviceKeys => [Keys.Args, Keys.TxArgs, Keys.RxArgs];
 
+    public static Setting<string>[] FileKeys => [Keys.CodeFile, Keys.OfdmLoading, Keys.InnerCode, Keys.Trace];
+
     public IReadOnlyDictionary<Setting, object?> Values => _values;
 
     /// <summary>The built-in profile that a file says it starts from.</summary>
@@ -65,9 +67,7 @@ internal sealed class SettingsLayer
     {
         try
         {
-            SettingsLayer layer = FromJson(JsonFile.ReadObject(path, MaxFileBytes), path);
-            layer.PreferFileBeside(path);
-            return layer;
+            return FromJson(JsonFile.ReadObject(path, MaxFileBytes), path).Beside(path);
         }
         catch (Exception error) when (error is InvalidDataException or FileNotFoundException)
         {
@@ -146,14 +146,17 @@ internal sealed class SettingsLayer
         }
     }
 
-    private void PreferFileBeside(string settingsPath)
+    /// <summary>Prefers the files beside the one that names them.</summary>
+    public SettingsLayer Beside(string settingsPath)
     {
-        foreach (Setting<string> key in new[] { Keys.CodeFile, Keys.OfdmLoading, Keys.InnerCode, Keys.Trace })
+        foreach (Setting<string> key in FileKeys)
         {
             if (_values.GetValueOrDefault(key) is string name && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside && File.Exists(beside))
             {
                 _values[key] = beside;
             }
         }
+
+        return this;
     }
 }

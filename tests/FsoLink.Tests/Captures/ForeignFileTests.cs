@@ -6,6 +6,7 @@ using FsoLink.Captures;
 namespace FsoLink.Tests.Captures;
 
 /// <summary>Files that other programs wrote or must read.</summary>
+[Collection(nameof(Heavy))]
 public sealed class ForeignFileTests : IDisposable
 {
     private readonly Scratch _scratch = new();

@@ -4,6 +4,7 @@ using FsoLink.Tests.Modem;
 namespace FsoLink.Tests.Captures;
 
 /// <summary>Traces that SciPy makes from the drive, as a generator and an oscilloscope would.</summary>
+[Collection(nameof(Heavy))]
 public sealed class ScopeReplayTests : IDisposable
 {
     private readonly Scratch _scratch = new();

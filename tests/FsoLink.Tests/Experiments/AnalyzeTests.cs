@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 
 namespace FsoLink.Tests.Experiments;
 
+[Collection(nameof(Heavy))]
 public sealed class AnalyzeTests : IDisposable
 {
     private readonly Scratch _scratch = new();

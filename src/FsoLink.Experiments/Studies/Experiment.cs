@@ -1,0 +1,42 @@
+using FsoLink.Runtime;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Experiments.Studies;
+
+/// <summary>One line on a plot.</summary>
+/// <param name="Name">The user's own text.</param>
+/// <param name="Profile">With all its settings applied.</param>
+/// <param name="Points">Values of the axis, as they were written.</param>
+/// <param name="Fidelity">What lies between the two ends.</param>
+/// <param name="Target">The error rate at which its SNR is read off.</param>
+internal sealed record Curve(string Name, LinkProfile Profile, string[] Points, Fidelity Fidelity, double? Target);
+
+/// <summary>How much less SNR one curve needs than another, and perhaps what a paper says of that.</summary>
+internal sealed record Gap(int Of, int Over, double? ClaimedDb);
+
+/// <summary>Several curves on one axis, with one stopping rule.</summary>
+/// <param name="Title">The user's own text.</param>
+/// <param name="Axis">snr, ebn0, or a setting's key.</param>
+/// <param name="CountsBits">Whether plot and targets are of the bit error rate, not the frame error rate.</param>
+/// <param name="Rule">Errors, frames and seed. Its points are not used.</param>
+/// <param name="Curves">At least one.</param>
+/// <param name="Gaps">By index into the curves.</param>
+internal sealed record Experiment(string Title, string Axis, bool CountsBits, SweepOptions Rule, Curve[] Curves, Gap[] Gaps)
+{
+    public const string SnrAxis = "snr", EbN0Axis = "ebn0";
+
+    /// <summary>Null if the axis is in decibels.</summary>
+    public Setting? Swept => Axis is SnrAxis or EbN0Axis ? null : Keys.Find(Axis, "axis");
+
+    public string AxisTitle => Axis switch { SnrAxis => "SNR (dB)", EbN0Axis => "Eb/N0 (dB)", _ => Axis };
+
+    /// <summary>The same curves to a rate 30 times higher, with fewer errors. Claims are about other rates, so they are dropped.</summary>
+    public Experiment Quick => this with
+    {
+        Rule = Rule with { FrameErrors = Math.Min(Rule.FrameErrors, 30) },
+        Curves = Array.ConvertAll(Curves, curve => curve with { Target = curve.Target is { } target ? Math.Max(target, Math.Min(30 * target, 0.01)) : null }),
+        Gaps = Array.ConvertAll(Gaps, gap => gap with { ClaimedDb = null }),
+    };
+
+    public (double Rate, double Low, double High) Rate(SweepPoint point) => CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);
+}

@@ -1,0 +1,110 @@
+using System.Globalization;
+using System.Text.Json;
+using FsoLink.Captures.Files;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Experiments.Studies;
+
+/// <summary>Reads an experiment. Every curve is checked before any is run.</summary>
+internal sealed class ExperimentFile(string path, Func<string?, LinkProfile> loadProfile, Func<LinkProfile, LinkProfile> applyFlags)
+{
+    public const int Version = 1;
+
+    private const int MaxCurves = 64;
+    private const string Prefix = "experiments/";
+
+    private static readonly string[] Shared = ["profile", "set", "points", "fidelity", "target"];
+
+    public static string[] BuiltInNames => [.. typeof(ExperimentFile).Assembly.GetManifestResourceNames().Select(name => name[Prefix.Length..]).Order(StringComparer.Ordinal)];
+
+    /// <summary>Null if this is not a file with curves in it, and so may be a profile.</summary>
+    public static JsonElement? TryRead(string? path) =>
+        path is not null && BuiltInProfiles.Find(path) is null && File.Exists(path) && JsonFile.ReadObject(path, SettingsLayer.MaxFileBytes) is var root && root.TryGetProperty("curves", out _) ? root : null;
+
+    public static Experiment BuiltIn(string name)
+    {
+        using var reader = new StreamReader(typeof(ExperimentFile).Assembly.GetManifestResourceStream(Prefix + name)!);
+        return new ExperimentFile(name, profile => LinkProfile.Load(profile ?? BuiltInProfiles.DefaultName), profile => profile).Parse(JsonFile.ParseObject(reader.ReadToEnd(), name));
+    }
+
+    public Experiment Parse(JsonElement root)
+    {
+        CheckKeys(root, ["formatVersion", "title", "axis", "metric", "errors", "maxFrames", "seed", "curves", "gaps", .. Shared]);
+        Number(root, "formatVersion", 1, Version, $"up to {Version}. Update FsoLink");
+        var rule = new SweepOptions { Points = [] };
+        rule = rule with { FrameErrors = Whole(root, "errors", 1) ?? rule.FrameErrors, MaxFrames = Whole(root, "maxFrames", 1) ?? rule.MaxFrames, Seed = (ulong)(Whole(root, "seed", 0) ?? 1) };
+        string axis = Text(root, "axis") ?? Experiment.SnrAxis;
+        axis = axis is Experiment.SnrAxis or Experiment.EbN0Axis ? axis : Keys.Find(axis, $"the axis of {path}").Key;
+        Curve[] curves = [.. Items(root, "curves").Select((curve, index) => ParseCurve(root, curve, index, axis))];
+        if (curves.Length == 0 || curves.DistinctBy(curve => curve.Name).Count() < curves.Length)
+        {
+            throw Invalid("it needs at least one curve, each with a name of its own");
+        }
+
+        int Named(JsonElement gap, string key) => Array.FindIndex(curves, curve => curve.Name == Text(gap, key)) is >= 0 and var index && curves[index].Target is not null
+            ? index
+            : throw Invalid($"a gap's \"{key}\" must name a curve that has a target");
+        Gap[] gaps = root.TryGetProperty("gaps", out _)
+            ? [.. Items(root, "gaps").Select(gap => new Gap(Named(CheckKeys(gap, ["of", "over", "claimedDb"]), "of"), Named(gap, "over"), Number(gap, "claimedDb", -300, 300, "decibels")))]
+            : [.. Enumerable.Range(1, curves.Length - 1).Where(index => curves[0].Target is not null && curves[index].Target == curves[0].Target).Select(index => new Gap(0, index, null))];
+        bool countsBits = Text(root, "metric") switch { null or "fer" => false, "ber" => true, _ => throw Invalid("metric must be fer or ber") };
+        return new Experiment(Text(root, "title") ?? Path.GetFileNameWithoutExtension(path), axis, countsBits, rule, curves, gaps);
+    }
+
+    private static string Scalar(JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString()! : value.GetRawText();
+
+    private Curve ParseCurve(JsonElement root, JsonElement curve, int index, string axis)
+    {
+        CheckKeys(curve, ["name", .. Shared]);
+        JsonElement Owner(string key) => curve.TryGetProperty(key, out _) ? curve : root;
+        string? profileName = Text(Owner("profile"), "profile"), beside = Path.Combine(Path.GetDirectoryName(path) ?? "", profileName ?? "");
+        LinkProfile profile = loadProfile(profileName is not null && BuiltInProfiles.Find(profileName) is null && File.Exists(beside) ? beside : profileName);
+        foreach (JsonElement owner in new[] { root, curve }.Where(owner => owner.TryGetProperty("set", out _)))
+        {
+            profile = profile.With(SettingsLayer.FromJson(owner.GetProperty("set") is { ValueKind: JsonValueKind.Object } set ? set : throw Invalid("set must be an object of settings"), path).Beside(path));
+        }
+
+        profile = applyFlags(profile);
+        string name = Text(curve, "name") ?? $"{profile.Name} {index + 1}", fidelityName = Text(Owner("fidelity"), "fidelity") ?? "symbol";
+        bool isDecibels = axis is Experiment.SnrAxis or Experiment.EbN0Axis;
+        string[] points = !Owner("points").TryGetProperty("points", out JsonElement given) ? []
+            : given.ValueKind == JsonValueKind.Array && !isDecibels ? [.. given.EnumerateArray().Select(Scalar)]
+            : Array.ConvertAll(PointList.Parse(given.ValueKind == JsonValueKind.Array ? string.Join(',', given.EnumerateArray().Select(Scalar)) : Scalar(given)) ?? [], value => value.ToString(CultureInfo.InvariantCulture));
+        if (points.Length is 0 or > Sweep.MaxPoints)
+        {
+            throw Invalid($"curve '{name}' needs 1 to {Sweep.MaxPoints} points, as a list or as \"first:step:last\"");
+        }
+
+        Fidelity fidelity = Enum.GetValues<Fidelity>().Cast<Fidelity?>().FirstOrDefault(known => fidelityName.Equals(known.ToString(), StringComparison.OrdinalIgnoreCase))
+            ?? throw Invalid("fidelity must be symbol, waveform or hardware");
+        foreach (LinkProfile each in isDecibels ? [profile] : points.Select(point => profile.With($"{axis}={point}")))
+        {
+            var design = new LinkDesign(each);
+            _ = fidelity == Fidelity.Symbol ? null : design.Scheme;
+        }
+
+        double? target = Number(Owner("target"), "target", 1e-15, 0.5, "an error rate from 1e-15 to 0.5");
+        return target is null || isDecibels ? new Curve(name, profile, [.. points.Distinct()], fidelity, target) : throw Invalid("a target needs the axis snr or ebn0");
+    }
+
+    private JsonElement CheckKeys(JsonElement owner, string[] known) => owner.ValueKind != JsonValueKind.Object ? throw Invalid("each curve and gap must be an object")
+        : owner.EnumerateObject().Select(field => field.Name).FirstOrDefault(name => !known.Contains(name) && name != "$schema") is { } unknown
+        ? throw Invalid($"there is no field '{Setting.Shorten(unknown)}'. Did you mean {Spelling.Nearest(unknown, known)}")
+        : owner;
+
+    private JsonElement.ArrayEnumerator Items(JsonElement owner, string key) =>
+        owner.GetProperty(key) is { ValueKind: JsonValueKind.Array } list && list.GetArrayLength() <= MaxCurves ? list.EnumerateArray() : throw Invalid($"{key} must be a list of up to {MaxCurves}");
+
+    private string? Text(JsonElement owner, string key) => !owner.TryGetProperty(key, out JsonElement value) ? null
+        : value.ValueKind is JsonValueKind.String or JsonValueKind.Number && Scalar(value) is { Length: <= 1000 } text ? text : throw Invalid($"{key} must be text, of up to 1000 characters");
+
+    private double? Number(JsonElement owner, string key, double least, double most, string allowed) => !owner.TryGetProperty(key, out JsonElement value) ? null
+        : Unit.None.Parse(Scalar(value)) is { } number && number >= least && number <= most ? number : throw Invalid($"{key} cannot be {Setting.Shorten(Scalar(value))}. Allowed: {allowed}");
+
+    private long? Whole(JsonElement owner, string key, long least) => Number(owner, key, least, 1L << 53, $"a whole number from {least} to 2^53") is not { } number ? null
+        : double.IsInteger(number) ? (long)number : throw Invalid($"{key} must be a whole number");
+
+    private SettingsException Invalid(string reason) => new($"{path}: {reason}.");
+}

@@ -1,0 +1,117 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Xml.Linq;
+using FsoLink.Experiments;
+using FsoLink.Experiments.Studies;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using MathNet.Numerics.Distributions;
+
+namespace FsoLink.Tests.Experiments;
+
+[Collection(nameof(Heavy))]
+public sealed class ExperimentTests : IDisposable
+{
+    private const string Uncoded = """
+        { "metric": "ber", "target": 1e-3, "errors": 2000, "points": "0:2:30", "set": { "code.kind": "none", "code.k": 128, "channel.fading": "none" },
+          "curves": [{ "name": "=full <b>" }, { "name": "half", "set": { "channel.pathGains": "0.5" } }, { "name": "real", "fidelity": "waveform" }] }
+        """;
+
+    private readonly Scratch _scratch = new();
+
+    [Fact]
+    public void TheSnrNeededAndTheGapsAreTheClosedFormsAndNamesStayText()
+    {
+        JsonNode result = Tool.Run("sweep --json", _scratch.Write("e.json", Uncoded), "--out", _scratch["out"]).Expect(0).Json;
+        Assert.Equal(20 * Math.Log10(-Normal.InvCDF(0, 1, 1e-3)), (double)result["curves"]![0]!["neededDb"]!, 0.12);
+        Assert.Equal(6.02, (double)result["gaps"]![0]!["gainDb"]!, 0.12);
+        Assert.InRange((double)result["gaps"]![0]!["marginDb"]!, 0.005, 0.1);
+        Assert.InRange((double)result["gaps"]![1]!["gainDb"]!, 0, 1);
+
+        Assert.Contains("=full <b>, closed form", XDocument.Load(_scratch["out/plot.svg"]).Root!.Value, StringComparison.Ordinal);
+        Assert.DoesNotContain("<b>", File.ReadAllText(_scratch["out/report.html"]), StringComparison.Ordinal);
+        Assert.StartsWith("\"'=full <b>\",ook-polar,symbol,1,", File.ReadAllLines(_scratch["out/results.csv"])[1], StringComparison.Ordinal);
+        Assert.Contains("--force", Tool.Run("sweep --seed 2", _scratch["e.json"], "--out", _scratch["out"]).Expect(2).Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void AnExperimentThatIsStoppedAgainAndAgainEndsWithTheSameCounts()
+    {
+        Experiment experiment = new ExperimentFile("e", name => LinkProfile.Load(), profile => profile).Parse(JsonElement.Parse("""
+            { "errors": 1e9, "maxFrames": 40000, "points": [8, 9], "curves": [{ "set": { "channel.rytovVariance": 1 } }] }
+            """));
+        string whole = ExperimentReport.Run(experiment, null, overwrite: false, (_, _) => { }, CancellationToken.None).ToCsv();
+        for (int calls = 1; ; calls++)
+        {
+            using var stop = new CancellationTokenSource();
+            int left = calls;
+            ExperimentResult result = ExperimentReport.Run(experiment, _scratch["out"], overwrite: false, (_, _) => (--left == 0 ? stop : null)?.Cancel(), stop.Token);
+            if (!result.Interrupted)
+            {
+                Assert.Equal(whole, result.ToCsv());
+                Assert.True(calls > 1);
+                return;
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData("interleaver.span", """["0", "50ms"]""")]
+    [InlineData("channel.fading", """["exponential", "none"]""")]
+    [InlineData("channel.rytovVariance", "\"2:-1.9:0.1\"")]
+    public void AnySettingCanBeTheAxis(string key, string points)
+    {
+        string file = _scratch.Write("e.json", $$"""{ "axis": "{{key}}", "points": {{points}}, "maxFrames": 2000, "curves": [{ "set": { "channel": { "snrDb": 14, "rytovVariance": 1 } } }] }""");
+        double[] rates = [.. Tool.Run("sweep --json", file, "--out", _scratch["out"]).Expect(0).Json["curves"]![0]!["points"]!.AsArray().Select(point => (double)point!["fer"]!).Order()];
+        Assert.InRange(rates[1], Math.Max(0.03, 10 * rates[0]), 0.5);
+    }
+
+    [Theory]
+    [InlineData("""{ "curves": [] }""", "at least one curve")]
+    [InlineData("""{ "curves": [{}] }""", "needs 1 to")]
+    [InlineData("""{ "pionts": [1], "curves": [{}] }""", "Did you mean points")]
+    [InlineData("""{ "points": [1], "curves": [{}, { "set": { "code.n": 1000 } }] }""", "code.n cannot be 1000")]
+    [InlineData("""{ "points": [1], "curves": [{}], "gaps": [{ "of": "a", "over": "b" }] }""", "must name a curve")]
+    [InlineData("""{ "formatVersion": 2, "curves": [{}] }""", "Update FsoLink")]
+    public void ABadExperimentIsRefusedBeforeAnythingRuns(string text, string reason)
+    {
+        Assert.Contains(reason, Tool.Run("sweep", _scratch.Write("e.json", text), "--out", _scratch["out"]).Expect(2).Error, StringComparison.Ordinal);
+        Assert.Equal(["e.json"], _scratch.Names);
+    }
+
+    [Theory]
+    [InlineData("channel.fading=none", 10, 300)]
+    [InlineData("channel.rytovVariance=0.36", 14, 6000)]
+    public void TheIntervalsCoverTheClosedFormAboutNineteenTimesInTwenty(string channel, double snrDb, int frames)
+    {
+        const int Runs = 150;
+        LinkProfile profile = LinkProfile.Load().With("code.kind=none", channel);
+        double ber = ClosedForm.Ber(new LinkDesign(profile))!(snrDb);
+        SweepPoint[] points = [.. Enumerable.Range(0, Runs).Select(seed => Sweep.Run(profile, new SweepOptions { Points = [snrDb], FrameErrors = long.MaxValue, MaxFrames = frames, Seed = (ulong)seed })[0])];
+        Assert.InRange(points.Count(point => point.BerLow <= ber && ber <= point.BerHigh), 0.9 * Runs, 0.995 * Runs);
+        if (frames == 300)
+        {
+            double fer = 1 - Math.Pow(1 - Plain.Q(Math.Sqrt(10)), 1024);
+            Assert.InRange(points.Count(point => point.FerLow <= fer && fer <= point.FerHigh), 0.9 * Runs, 0.995 * Runs);
+        }
+    }
+
+    [Fact]
+    public void EveryFigureLoadsAndOneIsReproduced()
+    {
+        Assert.All(ExperimentFile.BuiltInNames, name => Assert.NotEmpty(ExperimentFile.BuiltIn(name).Gaps));
+        JsonNode gaps = Tool.Run("reproduce eglc-1a --quick --json").Expect(0).Json["figures"]!["eglc-1a"]!["gaps"]!;
+        Assert.All(gaps.AsArray(), gap => Assert.InRange((double)gap!["gainDb"]!, 0.5, 10));
+    }
+
+    [Fact]
+    public void AVersion1ExperimentStillRunsAndGivesEveryField()
+    {
+        JsonNode stored = JsonNode.Parse(File.ReadAllText(Repository.Sample("v1/experiment-results.json")))!, now = Tool.Run("sweep --json", Repository.Sample("v1/experiment.json")).Expect(0).Json;
+        static IEnumerable<string> Fields(JsonNode? node) => node!.AsObject().Select(field => field.Key);
+        Assert.All(new Func<JsonNode, JsonNode?>[] { root => root, root => root["gaps"]![0], root => root["curves"]![0], root => root["curves"]![0]!["points"]![0] }, part =>
+            Assert.Empty(Fields(part(stored)).Except(Fields(part(now)))));
+    }
+
+    public void Dispose() => _scratch.Dispose();
+}
