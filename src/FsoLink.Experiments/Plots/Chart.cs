@@ -20,8 +20,8 @@ internal sealed class Chart
     {
         _isLog = isLog;
         _model = new PlotModel { Title = Plain(title), TitleFontSize = 14, DefaultFont = "Helvetica, Arial, sans-serif", Background = OxyColors.White, Culture = CultureInfo.InvariantCulture, Padding = new OxyThickness(12, 8, 24, 16) };
-        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 12 });
-        Across = new LinearAxis { Position = AxisPosition.Bottom, Title = Plain(across) };
+        _model.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal, LegendItemSpacing = 16, LegendLineSpacing = 6 });
+        Across = new LinearAxis { Position = AxisPosition.Bottom, Title = Plain(across), AxisTitleDistance = 10 };
         Up = isLog ? new LogarithmicAxis { StringFormat = "0e0" } : new LinearAxis();
         (Up.Title, Up.AxisTitleDistance, Up.MinimumPadding, Up.MaximumPadding) = (Plain(up), 16, 0.03, 0.03);
         foreach (Axis axis in new[] { Across, Up })
@@ -37,7 +37,7 @@ internal sealed class Chart
 
     public Chart Line(string? name, IEnumerable<(double X, double Y)> points)
     {
-        var line = new LineSeries { Title = LegendText(name), Color = NextColour(), StrokeThickness = 1.5 };
+        var line = new LineSeries { Title = Plain(name), Color = NextColour(), StrokeThickness = 1.5 };
         line.Points.AddRange(Drawable(points).Select(point => new DataPoint(point.X, point.Y)));
         _model.Series.Add(line);
         return this;
@@ -45,7 +45,7 @@ internal sealed class Chart
 
     public Chart Dots(string? name, IEnumerable<(double X, double Y)> points, double size = 1)
     {
-        var dots = new ScatterSeries { Title = LegendText(name), MarkerType = MarkerType.Circle, MarkerSize = size, MarkerFill = OxyColor.FromAColor(150, NextColour()) };
+        var dots = new ScatterSeries { Title = Plain(name), MarkerType = MarkerType.Circle, MarkerSize = size, MarkerFill = OxyColor.FromAColor(150, NextColour()) };
         dots.Points.AddRange(Drawable(points).Select(point => new ScatterPoint(point.X, point.Y)));
         _model.Series.Add(dots);
         return this;
@@ -56,7 +56,7 @@ internal sealed class Chart
     {
         MarkerType marker = new[] { MarkerType.Circle, MarkerType.Square, MarkerType.Diamond }[_curves % 3];
         OxyColor colour = NextColour();
-        LineSeries line = new() { Title = LegendText(name), Color = colour, StrokeThickness = 1.5, MarkerType = marker, MarkerFill = colour }, bars = new() { Color = colour, StrokeThickness = 1 };
+        LineSeries line = new() { Title = Plain(name), Color = colour, StrokeThickness = 1.5, MarkerType = marker, MarkerFill = colour }, bars = new() { Color = colour, StrokeThickness = 1 };
         var bounds = new ScatterSeries { MarkerType = marker, MarkerSize = 4, MarkerFill = OxyColors.White, MarkerStroke = colour };
         foreach ((double x, (double rate, double low, double high)) in points)
         {
@@ -79,15 +79,32 @@ internal sealed class Chart
     /// <summary>Puts names at the whole numbers across.</summary>
     public void Name(Func<double, string> name) => (Across.MajorStep, Across.MinorStep, Across.LabelFormatter) = (1, 1, position => Plain(name(position)));
 
-    public string ToSvg(double width = 720, double height = 460, bool isDocument = true) => SvgExporter.ExportToString(_model, width, height, isDocument, useVerticalTextAlignmentWorkaround: true);
+    public string ToSvg(double width = 720, double height = 460, bool isDocument = true) =>
+        SvgExporter.ExportToString(_model, width, height, isDocument, new GenerousMeasurer(), useVerticalTextAlignmentWorkaround: true);
 
     // XML cannot hold control characters, and OxyPlot takes a brace after ^ or _ as markup.
     private static string? Plain(string? text) => text is null ? null : string.Concat(text.Select(letter => char.IsControl(letter) || letter >= '\uFFFE' ? '?' : letter switch { '{' => '(', '}' => ')', _ => letter }));
 
-    // The legend is clipped to its text as Helvetica sets it, and a viewer's font may be wider.
-    private static string? LegendText(string? name) => Plain(name)?.PadRight(name!.Length * 7 / 5 + 1);
-
     private OxyColor NextColour() => Colours[_curves++ % Colours.Length];
 
     private IEnumerable<(double X, double Y)> Drawable(IEnumerable<(double X, double Y)> points) => points.Where(point => double.IsFinite(point.X + point.Y) && (!_isLog || point.Y > 0));
+
+    // The viewer picks the font, so leave room for a wide one. The exporter only measures with this, and never draws.
+    private sealed class GenerousMeasurer : ClippingRenderContext
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) => new(0.6 * fontSize * (text?.Length ?? 0), 1.1 * fontSize);
+
+        public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) => throw new NotSupportedException();
+
+        public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
+            throw new NotSupportedException();
+
+        public override void DrawText(
+            ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize, double fontWeight, double rotate, HorizontalAlignment halign, VerticalAlignment valign, OxySize? maxSize) =>
+            throw new NotSupportedException();
+
+        protected override void SetClip(OxyRect clippingRectangle) => throw new NotSupportedException();
+
+        protected override void ResetClip() => throw new NotSupportedException();
+    }
 }
