@@ -1,4 +1,3 @@
-using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Hardware.Simulation;
 using FsoLink.Optics.Fading;
@@ -48,16 +47,15 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         // The bench's own noise counts towards the total. A point above the bench's SNR gets none added.
         double targetDb = value + (options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0);
         double added = _reference.NoiseVariance * Math.Max(0, Math.Pow(10, (_reference.SnrDb!.Value - targetDb) / 10) - 1) * air.Scheme.SamplesPerDimension;
-        ulong seed = VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
+        ulong seed = Sweep.PointSeed(options, value);
         LinkReport report = Live(bench, options.MaxFrames, inner => new EmulatedAir(inner, fading, headroom, added, seed), progress);
         return Count(bench, report, air.Channel.HasMemory ? air.FramesPerFade : 1) is { } point ? point with { SnrDb = targetDb, EbN0Db = targetDb - snrOverEbN0Db } : null;
     }
 
     private static SweepPoint? Count(LinkDesign design, LinkReport report, double burstFrames)
     {
-        long lost = report.FramesLost - report.FramesLostToHost, frames = report.FramesReceived + report.FrameErrors + lost, frameBits = design.Format.PayloadBytes * 8;
         var estimate = new PointEstimate(burstFrames);
-        estimate.Add(new ErrorCounts(frames, report.FrameErrors + lost, frames * frameBits, report.BitErrors + lost * frameBits / 2, lost, report.BitErrorSquares + lost * Math.Pow(frameBits / 2, 2)));
+        estimate.Add(ErrorCounts.WithLost(report.FramesReceived, report.FrameErrors, report.FramesLost - report.FramesLostToHost, design.Format.PayloadBytes * 8, report.BitErrors, report.BitErrorSquares));
         return estimate.ToPoint() is { } point ? point with { MeasuredSnrDb = report.SnrDb } : null;
     }
 

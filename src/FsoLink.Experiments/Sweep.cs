@@ -53,11 +53,12 @@ public static class Sweep
     {
         var design = new LinkDesign(profile.With(Keys.Snr, snrDb).With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0), cancellation: cancellation);
         ITrial trial = options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design);
-
-        // Seeded by its value, a point gives the same counts whatever other points are asked for.
-        var runner = new PointRunner(trial, options, VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6)));
+        var runner = new PointRunner(trial, options, PointSeed(options, value));
         return runner.Run(counted, progress, cancellation).ToPoint() is { } point ? point with { SnrDb = snrDb, EbN0Db = snrDb - design.SnrOverEbN0Db } : null;
     }
+
+    /// <summary>Seeded by its value, a point gives the same counts whatever other points are asked for.</summary>
+    internal static ulong PointSeed(SweepOptions options, double value) => VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
 
     private static void Check(SweepOptions options, double offsetDb)
     {

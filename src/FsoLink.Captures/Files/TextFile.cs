@@ -32,6 +32,10 @@ internal static class TextFile
         return reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A', '\0').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
     }
 
+    /// <summary>The words of a text with # or % comments, each with its line from 1.</summary>
+    public static IEnumerable<(string Text, int Line)> Tokens(string text, char[] separators) =>
+        text.Split('\n').SelectMany((line, index) => line.Split('#', '%')[0].Split(separators, StringSplitOptions.RemoveEmptyEntries).Select(token => (token, index + 1)));
+
     /// <summary>Unless the bytes are the whole file, they may end within a character.</summary>
     public static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes, bool isWhole) => bytes switch
     {

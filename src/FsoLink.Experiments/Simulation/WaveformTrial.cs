@@ -18,7 +18,6 @@ internal sealed class WaveformTrial(LinkDesign design) : ITrial
     public BatchRunner CreateRunner() => (frames, seed, cancellation) =>
     {
         FrameTally tally = InlineLink.Run(design, _model, frames, seed, cancellation);
-        long lost = frames - tally.Received - tally.Failed, frameBits = design.Format.PayloadBytes * 8;
-        return new ErrorCounts(frames, frames - tally.Received, frames * frameBits, tally.TestBitErrors + lost * frameBits / 2, lost, tally.TestBitErrorSquares + lost * Math.Pow(frameBits / 2, 2));
+        return ErrorCounts.WithLost(tally.Received, tally.Failed, frames - tally.Received - tally.Failed, design.Format.PayloadBytes * 8, tally.TestBitErrors, tally.TestBitErrorSquares);
     };
 }

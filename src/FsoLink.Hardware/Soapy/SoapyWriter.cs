@@ -27,8 +27,6 @@ internal sealed class SoapyWriter(SoapyStream stream, SoapyChannel channel, doub
 
     public long Underflows => Volatile.Read(ref _underflows);
 
-    public long SamplesWritten => Volatile.Read(ref _samplesWritten);
-
     /// <summary>The drive's length, once it has all been written.</summary>
     public long? DriveSamples => Volatile.Read(ref _driveSamples) is >= 0 and var samples ? samples : null;
 
@@ -126,7 +124,7 @@ internal sealed class SoapyWriter(SoapyStream stream, SoapyChannel channel, doub
         CheckAlive();
         stream.ExpectProgress(false);
         Volatile.Write(ref _underflows, _underflows + (DriveSamples is null ? underflows : 0));
-        Volatile.Write(ref _samplesWritten, _samplesWritten + ChunkSamples);
+        _samplesWritten += ChunkSamples;
         _buffered = 0;
     }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using FsoLink.Captures.Files;
 using FsoLink.Coding.Ldpc;
 using FsoLink.Runtime.Settings;
 
@@ -19,14 +20,11 @@ internal sealed class MatrixFile
     private MatrixFile(string text, string name)
     {
         _name = name;
-        foreach ((int index, string line) in text.Split('\n').Index())
+        foreach ((string token, int line) in TextFile.Tokens(text, Separators))
         {
-            foreach (string token in line.Split('#', '%')[0].Split(Separators, StringSplitOptions.RemoveEmptyEntries))
-            {
-                _numbers.Add(double.TryParse(token.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsInteger(value) && Math.Abs(value) < int.MaxValue
-                    ? ((int)value, index + 1)
-                    : throw Invalid(index + 1, $"'{Setting.Shorten(token)}' is not a whole number"));
-            }
+            _numbers.Add(double.TryParse(token.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsInteger(value) && Math.Abs(value) < int.MaxValue
+                ? ((int)value, line)
+                : throw Invalid(line, $"'{Setting.Shorten(token)}' is not a whole number"));
         }
     }
 

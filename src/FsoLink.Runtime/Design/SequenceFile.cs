@@ -15,8 +15,7 @@ internal static class SequenceFile
     /// <summary>Returns the positions below <paramref name="length"/>, least reliable first. A longer, nested sequence serves any shorter code.</summary>
     public static int[] Read(string path, int length)
     {
-        List<(string Text, int Line)> tokens = [.. TextFile.Read(path, MaxBytes).Split('\n').SelectMany((line, index) =>
-            line.Split('#', '%')[0].Split(Separators, StringSplitOptions.RemoveEmptyEntries).Select(token => (token, index + 1)))];
+        List<(string Text, int Line)> tokens = [.. TextFile.Tokens(TextFile.Read(path, MaxBytes), Separators)];
         int? declared = null;
         if (tokens.Count > 3 && Position(tokens[1].Text) is null && Position(tokens[0].Text) is { } count)
         {

@@ -13,7 +13,7 @@ internal static class SteccDesign
 {
     private const int MaxFileBytes = 1 << 20;
 
-    private static readonly char[] Separators = [' ', '\t', ',', '[', ']', '"', '\u00A0'];
+    private static readonly char[] Separators = [' ', '\t', ',', ';', '[', ']', '"', '\u00A0'];
 
     public static Modulation Create(LinkProfile profile)
     {
@@ -71,8 +71,7 @@ internal static class SteccDesign
 
     private static uint[] Parse(string text)
     {
-        (int Line, int[] Bits)[] rows = [.. text.Split('\n').Select((line, index) => (Line: index + 1, Bits: line.Split('#', '%')[0]
-            .Split([.. Separators, ';'], StringSplitOptions.RemoveEmptyEntries).SelectMany(token => Bits(token, index + 1)).ToArray())).Where(row => row.Bits.Length > 0)];
+        (int Line, int[] Bits)[] rows = [.. TextFile.Tokens(text, Separators).GroupBy(token => token.Line, (line, tokens) => (line, tokens.SelectMany(token => Bits(token.Text, line)).ToArray()))];
         if (rows.Length is < 2 or > HalfRateCode.MaxDimension)
         {
             throw new InvalidDataException($"it has {rows.Length} rows, not 2 to {HalfRateCode.MaxDimension}");
