@@ -13,7 +13,7 @@ internal static class CommandLine
         {
             new RunCommand(host), new GenerateCommand(host), new ReplayCommand(host), new InspectCommand(host), new AnalyzeCommand(host),
             new SweepCommand(host), new ReproduceCommand(host), new CodeCommand(host), new BudgetCommand(host), new ProfilesCommand(host),
-            new DevicesCommand(host), new LaserCommand(host), new CalibrateCommand(host),
+            new DevicesCommand(host), new LaserCommand(host), new CalibrateCommand(host), new ShardCommand(host),
         };
         try
         {
@@ -38,7 +38,7 @@ internal static class CommandLine
         if (command is RootCommand)
         {
             string typed = parsed.UnmatchedTokens.Count > 0 ? $"There is no command '{parsed.UnmatchedTokens[0]}'. " : "";
-            return $"{typed}Commands: {string.Join(", ", command.Subcommands.Select(known => known.Name))}.";
+            return $"{typed}Commands: {string.Join(", ", command.Subcommands.Where(known => !known.Hidden).Select(known => known.Name))}.";
         }
 
         return FsoCommand.UnknownOption(parsed) ?? $"{parsed.Errors[0].Message} See 'fsolink {command.Name} --help'.";

@@ -18,12 +18,16 @@ internal sealed record Host(TextWriter Output, TextWriter Error, CancellationTok
     /// <summary>Whether a person is watching standard error, so that it may be redrawn.</summary>
     public bool IsTerminal { get; init; }
 
+    /// <summary>The words that start this program on another machine with the same files.</summary>
+    public string[] Tool { get; init; } = ["fsolink"];
+
     public static Host OfProcess(CancellationToken stop) => new(Console.Out, Console.Error, stop)
     {
         OpenInput = () => Console.IsInputRedirected && !OperatingSystem.IsWindows() ? Descriptor(0, FileAccess.Read) : Console.OpenStandardInput(),
         OpenOutput = OpenStandardOutput,
         Variables = Environment.GetEnvironmentVariables(),
         SettingsFolder = "",
+        Tool = Environment.ProcessPath is not { } path ? ["fsolink"] : Path.GetFileNameWithoutExtension(path) == "dotnet" ? [path, typeof(Host).Assembly.Location] : [path],
         IsTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
     };
 

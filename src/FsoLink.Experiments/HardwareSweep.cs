@@ -56,7 +56,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     {
         var estimate = new PointEstimate(burstFrames);
         estimate.Add(ErrorCounts.WithLost(report.FramesReceived, report.FrameErrors, report.FramesLost - report.FramesLostToHost, design.Format.PayloadBytes * 8, report.BitErrors, report.BitErrorSquares));
-        return estimate.ToPoint() is { } point ? point with { MeasuredSnrDb = report.SnrDb } : null;
+        return estimate.ToPoint() is { } point ? point with { Sums = point.Sums with { MeasuredSnrDb = report.SnrDb is { } snrDb && double.IsFinite(snrDb) ? snrDb : null } } : null;
     }
 
     private LinkReport Live(LinkDesign design, long frames, Func<IFrontEnd, IFrontEnd>? decorate, Action<double, ErrorCounts>? progress)

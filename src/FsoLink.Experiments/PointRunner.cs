@@ -1,47 +1,35 @@
-using System.Runtime.ExceptionServices;
-using FsoLink.Dsp;
 using FsoLink.Experiments.Simulation;
 
 namespace FsoLink.Experiments;
 
 /// <summary>
-/// Runs one point on many threads. Batches are numbered and seeded by number, and are counted strictly in that order;
-/// any that finish past the stopping point are thrown away. So the counts do not depend on the threads.
+/// Runs one point on this machine's threads. Batches are counted strictly in order, and any that finish past the stopping
+/// point are thrown away. So the counts do not depend on the threads.
 /// </summary>
-internal sealed class PointRunner(ITrial trial, SweepOptions options, ulong pointSeed)
+internal sealed class PointRunner
 {
     private static readonly TimeSpan ProgressInterval = TimeSpan.FromMilliseconds(100);
 
     private readonly Lock _lock = new();
     private readonly Dictionary<long, ErrorCounts> _finishedEarly = [];
-    private readonly PointEstimate _estimate = new(trial.BurstFrames);
-    private long _batchesStarted, _batchesCounted;
-    private ExceptionDispatchInfo? _fault;
+    private readonly PointJob _job;
+    private readonly PointEstimate _estimate;
+    private long _batchesStarted;
 
-    private bool IsDone => _estimate.Total.FrameErrors >= options.FrameErrors && _estimate.HasEnoughBursts;
+    private PointRunner(PointJob job, PointSums counted) => (_job, _estimate, _batchesStarted) = (job, new PointEstimate(job.Trial.BurstFrames) { Sums = counted }, counted.Batches);
 
-    /// <summary>Goes on after the batches that are already summed. Reports the share that is done on the calling thread. Cancelling gives the batches counted so far.</summary>
-    public PointEstimate Run(PointSums counted, Action<double, PointSums>? progress, CancellationToken cancellation)
+    /// <summary>A <see cref="PointCounter"/>.</summary>
+    public static PointEstimate Count(PointJob job, PointSums counted, Action<PointSums> progress, CancellationToken cancellation)
     {
-        (_estimate.Sums, _batchesStarted, _batchesCounted) = (counted, counted.Batches, counted.Batches);
+        var runner = new PointRunner(job, counted);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        long batches = (options.MaxFrames - 1) / trial.FramesPerBatch + 1;
-        Thread[] threads = [.. Enumerable.Range(0, IsDone || cancellation.IsCancellationRequested ? 0 : (int)Math.Clamp(batches - counted.Batches, 0, options.Threads)).Select(_ => new Thread(() => Work(batches, stop)) { IsBackground = true })];
-        Array.ForEach(threads, thread => thread.Start());
-        foreach (Thread thread in threads)
-        {
-            while (!thread.Join(ProgressInterval))
-            {
-                Report(progress);
-            }
-        }
-
-        _fault?.Throw();
-        Report(progress);
-        return _estimate;
+        int threads = job.IsDone(runner._estimate) || cancellation.IsCancellationRequested ? 0 : (int)Math.Min(job.Batches - counted.Batches, job.Options.Threads);
+        WorkerThreads.Run(threads, token => runner.Work(stop, token), ProgressInterval, () => runner.Report(progress), stop.Token);
+        runner.Report(progress);
+        return runner._estimate;
     }
 
-    private void Report(Action<double, PointSums>? progress)
+    private bool Report(Action<PointSums> progress)
     {
         PointSums sums;
         lock (_lock)
@@ -49,46 +37,33 @@ internal sealed class PointRunner(ITrial trial, SweepOptions options, ulong poin
             sums = _estimate.Sums;
         }
 
-        progress?.Invoke(Math.Min(1, Math.Max((double)sums.Total.FrameErrors / options.FrameErrors, (double)sums.Total.Frames / options.MaxFrames)), sums);
+        progress(sums);
+        return true;
     }
 
-    private void Work(long batches, CancellationTokenSource stop)
+    private void Work(CancellationTokenSource done, CancellationToken cancellation)
     {
-        try
+        BatchRunner runner = _job.Trial.CreateRunner();
+        for (long batch; (batch = Interlocked.Increment(ref _batchesStarted) - 1) < _job.Batches;)
         {
-            BatchRunner run = trial.CreateRunner();
-            for (long batch; (batch = Interlocked.Increment(ref _batchesStarted) - 1) < batches;)
+            if (Add(batch, _job.Run(runner, batch, cancellation)))
             {
-                long frames = Math.Min(trial.FramesPerBatch, options.MaxFrames - batch * trial.FramesPerBatch);
-                if (Count(batch, run(frames, VectorRandom.DeriveSeed(pointSeed, (ulong)batch), stop.Token)))
-                {
-                    stop.Cancel();
-                }
+                done.Cancel();
             }
         }
-        catch (OperationCanceledException)
-        {
-            // The point is done, or the sweep is being stopped.
-        }
-        catch (Exception error)
-        {
-            _fault = ExceptionDispatchInfo.Capture(error);
-            stop.Cancel();
-        }
     }
 
-    private bool Count(long batch, ErrorCounts counts)
+    private bool Add(long batch, ErrorCounts counts)
     {
         lock (_lock)
         {
             _finishedEarly[batch] = counts;
-            while (!IsDone && _finishedEarly.Remove(_batchesCounted, out ErrorCounts next))
+            while (!_job.IsDone(_estimate) && _finishedEarly.Remove(_estimate.Sums.Batches, out ErrorCounts next))
             {
-                _batchesCounted++;
                 _estimate.Add(next);
             }
 
-            return IsDone;
+            return _job.IsDone(_estimate);
         }
     }
 }

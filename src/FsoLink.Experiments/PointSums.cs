@@ -10,4 +10,8 @@ internal readonly record struct Scatter(double Squares, double TimesFrames)
 }
 
 /// <summary>All that is kept of a point's batches. The frames of one fade are <paramref name="BurstFrames"/>.</summary>
-internal readonly record struct PointSums(ErrorCounts Total, long Batches, long BatchesInError, Scatter FrameErrors, Scatter BitErrors, double FramesSquared, double BurstFrames);
+internal readonly record struct PointSums(ErrorCounts Total, long Batches, long BatchesInError, Scatter FrameErrors, Scatter BitErrors, double FramesSquared, double BurstFrames)
+{
+    /// <summary>What a live receiver estimated.</summary>
+    public double? MeasuredSnrDb { get; init; }
+}

@@ -27,7 +27,7 @@ public static class Sweep
     internal static void Run(LinkProfile profile, SweepOptions options, List<SweepPoint> points, Action<int, double, ErrorCounts>? progress, CancellationToken cancellation)
     {
         double snrOverEbN0Db = new LinkDesign(profile.With(Keys.SnrFromBudget, false), cancellation: cancellation).SnrOverEbN0Db, offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
-        Check(options, offsetDb);
+        Check(options, snrOverEbN0Db);
         var hardware = new HardwareSweep(profile, options, cancellation);
         if (options.Axis == SweepAxis.DriveLevel && new LinkDesign(profile.With(Keys.DriveLevel, options.Points.Max())) is { Hardware.HasLaserDriver: true } strongest)
         {
@@ -40,28 +40,33 @@ public static class Sweep
             void Report(double share, ErrorCounts counts) => progress?.Invoke(points.Count, share, counts);
             SweepPoint? point = options.Fidelity == Fidelity.Hardware
                 ? hardware.Run(value, snrOverEbN0Db, Report)
-                : Simulate(profile, value + offsetDb, options, value, counted: default, (share, sums) => Report(share, sums.Total), cancellation);
+                : Simulate(value, Report);
             if (point is not null)
             {
                 points.Add(options.Axis == SweepAxis.EbN0 ? point with { EbN0Db = value } : point);
             }
         }
+
+        SweepPoint? Simulate(double value, Action<double, ErrorCounts> report)
+        {
+            PointEstimate estimate = PointRunner.Count(Job("", profile, value + offsetDb, options, value, cancellation), default, sums => report(options.ShareDone(sums.Total), sums.Total), cancellation);
+            return estimate.ToPoint() is { } point ? point with { SnrDb = value + offsetDb, EbN0Db = value + offsetDb - snrOverEbN0Db } : null;
+        }
     }
 
-    /// <summary>Runs one point at symbol or waveform fidelity, with exact detection, after the batches that are already counted.</summary>
-    internal static SweepPoint? Simulate(LinkProfile profile, double snrDb, SweepOptions options, double value, PointSums counted, Action<double, PointSums> progress, CancellationToken cancellation)
+    /// <summary>One point at symbol or waveform fidelity, with exact detection.</summary>
+    internal static PointJob Job(string key, LinkProfile profile, double snrDb, SweepOptions options, double value, CancellationToken cancellation)
     {
         var design = new LinkDesign(profile.With(Keys.Snr, snrDb).With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0), cancellation: cancellation);
-        ITrial trial = options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design);
-        var runner = new PointRunner(trial, options, PointSeed(options, value));
-        return runner.Run(counted, progress, cancellation).ToPoint() is { } point ? point with { SnrDb = snrDb, EbN0Db = snrDb - design.SnrOverEbN0Db } : null;
+        return new PointJob(key, options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design), options, PointSeed(options, value));
     }
 
     /// <summary>Seeded by its value, a point gives the same counts whatever other points are asked for.</summary>
     internal static ulong PointSeed(SweepOptions options, double value) => VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
 
-    private static void Check(SweepOptions options, double offsetDb)
+    internal static void Check(SweepOptions options, double snrOverEbN0Db)
     {
+        double offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
         string axis = options.Axis switch { SweepAxis.Snr => "--snr", SweepAxis.EbN0 => "--ebn0", _ => "--drive" };
         string? problem = options switch
         {

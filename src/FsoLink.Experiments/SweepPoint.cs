@@ -14,7 +14,7 @@ public sealed record SweepPoint
     public double EbN0Db { get; internal init; }
 
     /// <summary>At hardware fidelity, what the receiver estimated.</summary>
-    public double? MeasuredSnrDb { get; internal init; }
+    public double? MeasuredSnrDb => Sums.MeasuredSnrDb;
 
     /// <summary>The point, where the drive level is what is swept. <see cref="SnrDb"/> is then the measured one, or NaN.</summary>
     public double? DriveLevel { get; internal init; }

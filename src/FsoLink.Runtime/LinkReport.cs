@@ -84,7 +84,7 @@ public sealed record LinkReport
         ("paprDb", report => report.Drive?.PaprDb),
         ("driveClippedFraction", report => report.Drive?.ClippedFraction),
         ("searchesBounded", report => report.SearchesBounded),
-        ("latencySeconds", report => report.Design.SpanFrames * report.Design.FrameSeconds),
+        ("latencySeconds", report => report.Design.LatencySeconds),
         ("goodputBitsPerSecond", report => report.GoodputBitsPerSecond),
         ("samples", report => report.Samples),
         ("sampleGaps", report => report.SampleGaps),

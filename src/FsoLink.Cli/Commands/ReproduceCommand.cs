@@ -10,18 +10,17 @@ namespace FsoLink.Cli.Commands;
 internal sealed class ReproduceCommand : FsoCommand
 {
     private readonly Argument<string?> _name;
-    private readonly Option<string?> _out, _seed, _threads;
-    private readonly Option<bool> _quick, _force;
+    private readonly Option<string?> _seed;
+    private readonly Option<bool> _quick;
+    private readonly PlaceFlags _place;
 
     public ReproduceCommand(Host host)
-        : base("reproduce", "Run the papers' error-rate figures, and check the gains that they claim.", host)
+        : base("reproduce", "Run the papers' figures, and check the gains that they claim.", host)
     {
         _name = Positional("NAME", $"A figure, or the start of several names. Default: all of {string.Join(", ", ExperimentFile.BuiltInNames)}.", required: false);
         _quick = Switch("--quick", "Stop at error rates 30 times higher, where the claims cannot be judged.");
-        _out = Flag("--out", "DIR", "Write each figure's results, plot and report into a folder here. A stopped run goes on from there.");
         _seed = Flag("--seed", "N", "Default: 1.");
-        _threads = Flag("--threads", "N", "Default: one for each core.");
-        _force = Switch("--force", "Start afresh, and replace files that exist.");
+        _place = new PlaceFlags(this, "Write each figure's results, plot and report into a folder here.");
     }
 
     protected override int Execute()
@@ -32,19 +31,19 @@ internal sealed class ReproduceCommand : FsoCommand
             throw new SettingsException($"No figure is named '{Value(_name)}'. There are: {string.Join(", ", ExperimentFile.BuiltInNames)}.");
         }
 
-        var figures = new JsonObject();
+        (var figures, RunPlace place, bool isInterrupted) = (new JsonObject(), _place.Read(), false);
         foreach (string name in names.TakeWhile(_ => !Host.Stop.IsCancellationRequested))
         {
             Experiment experiment = Value(_quick) ? ExperimentFile.BuiltIn(name).Quick : ExperimentFile.BuiltIn(name);
-            SweepOptions rule = experiment.Rule with { Seed = Seed(_seed) ?? experiment.Rule.Seed, Threads = (int)(Count(_threads, 1, Sweep.MaxThreads) ?? experiment.Rule.Threads) };
-            ExperimentResult result = ExperimentView.Run(Host, experiment with { Rule = rule }, Value(_out) is { } folder ? Path.Combine(folder, name) : null, Value(_force));
-            figures[name] = result.ToJson();
+            SweepOptions rule = experiment.Rule with { Seed = Seed(_seed) ?? experiment.Rule.Seed, Threads = _place.Threads ?? experiment.Rule.Threads };
+            IStudyResult result = ExperimentView.Run(Host, experiment with { Rule = rule }, place with { Path = place.Path is { } folder ? Path.Combine(folder, name) : null });
+            (figures[name], isInterrupted) = (result.ToJson(), isInterrupted || result.Interrupted);
             ExperimentView.Write(Json ? TextWriter.Null : Host.Output, result);
         }
 
         JsonObject json = JsonOutput.NewResult();
         json["figures"] = figures;
         Print(() => json, _ => { });
-        return Host.Stop.IsCancellationRequested ? ExitStatus.Unmet : ExitStatus.Done;
+        return _place.Status(isInterrupted || Host.Stop.IsCancellationRequested);
     }
 }

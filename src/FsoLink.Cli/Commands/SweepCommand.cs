@@ -1,5 +1,4 @@
 using System.CommandLine;
-using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Experiments;
 using FsoLink.Experiments.Studies;
@@ -15,11 +14,12 @@ internal sealed class SweepCommand : FsoCommand
 
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
-    private readonly Option<string?> _snr, _ebn0, _drive, _fidelity, _errors, _maxFrames, _threads, _seed, _out;
-    private readonly Option<bool> _arm, _force;
+    private readonly Option<string?> _snr, _ebn0, _drive, _fidelity, _errors, _maxFrames, _seed;
+    private readonly Option<bool> _arm;
+    private readonly PlaceFlags _place;
 
     public SweepCommand(Host host)
-        : base("sweep", "Measure error rates against SNR, on all cores.", host)
+        : base("sweep", "Measure error rates against SNR, on all cores or on a Slurm cluster.", host)
     {
         _profile = Positional("PROFILE", "An experiment file, or a profile. " + ProfileFlags.ProfileHelp, required: false);
         _snr = Flag("--snr", "POINTS", "SNRs in dB: a list such as 6,7.5, or first:step:last.");
@@ -29,10 +29,8 @@ internal sealed class SweepCommand : FsoCommand
         _arm = Switch("--arm", LaserCommand.ArmHelp);
         _errors = Flag("--errors", "N", $"End a point at this many frame errors. Default: {Defaults.FrameErrors}.");
         _maxFrames = Flag("--max-frames", "N", $"End a point at this many frames. Default: {Defaults.MaxFrames}.");
-        _threads = Flag("--threads", "N", "Default: one for each core. The counts do not depend on it.");
         _seed = Flag("--seed", "N", $"Default: {Defaults.Seed}.");
-        _out = Flag("--out", "DIR", "Also write results.json and results.csv into this folder; for an experiment, a plot and a report too, and what lets it resume.");
-        _force = Switch("--force", "Replace files that exist.");
+        _place = new PlaceFlags(this, "Also write results.json and results.csv into this folder; for an experiment, a plot and a report too.");
         _settings = new ProfileFlags(this);
     }
 
@@ -45,15 +43,19 @@ internal sealed class SweepCommand : FsoCommand
 
         var design = new LinkDesign(_settings.Load(Value(_profile)));
         SweepOptions options = ReadOptions();
-        string[] files = Value(_out) is { } folder ? [Path.Combine(folder, "results.json"), Path.Combine(folder, "results.csv")] : [];
-        if (files.Length > 0)
-        {
-            Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(files[0]))!);
-            Array.ForEach(files, file => OutputFile.Check(file, Value(_force)));
-        }
-
-        var points = new List<SweepPoint>();
+        RunPlace place = _place.Read();
+        var sweep = new ResumableSweep(design, options, place);
         HardwareException? fault = null;
+        SweepResult result = options.Fidelity == Fidelity.Hardware && place.Slurm is null ? RunLive(design, options, out fault) : ProgressBar.Show(Host, show => sweep.Run(show, Host.Stop));
+        Print(result.ToJson, output => SweepView.Write(output, result));
+        sweep.Save(result);
+        return fault is not null ? ExitStatus.Report(fault, Host) : _place.Status(result.Interrupted);
+    }
+
+    // A fault keeps the points that came before it.
+    private SweepResult RunLive(LinkDesign design, SweepOptions options, out HardwareException? fault)
+    {
+        (var points, fault) = (new List<SweepPoint>(), null);
         try
         {
             SweepView.WithProgress(Host, options, progress => Sweep.Run(design.Profile, options, points, progress, Host.Stop));
@@ -63,15 +65,7 @@ internal sealed class SweepCommand : FsoCommand
             fault = error;
         }
 
-        var result = new SweepResult(design, options, points, Host.Stop.IsCancellationRequested || fault is not null);
-        Print(result.ToJson, output => SweepView.Write(output, result));
-        if (files.Length > 0)
-        {
-            OutputFile.WriteText(files[0], JsonOutput.Format(result.ToJson()) + "\n", Value(_force));
-            OutputFile.WriteText(files[1], result.ToCsv(), Value(_force));
-        }
-
-        return fault is not null ? ExitStatus.Report(fault, Host) : result.Interrupted ? ExitStatus.Unmet : ExitStatus.Done;
+        return new SweepResult(design, options, points, Host.Stop.IsCancellationRequested || fault is not null);
     }
 
     private int Run(Experiment experiment)
@@ -81,9 +75,9 @@ internal sealed class SweepCommand : FsoCommand
             throw new SettingsException($"{given.Name} does not go with an experiment file, which has its own points and fidelities.");
         }
 
-        ExperimentResult result = ExperimentView.Run(Host, experiment with { Rule = WithFlags(experiment.Rule) }, Value(_out), Value(_force));
+        IStudyResult result = ExperimentView.Run(Host, experiment with { Rule = WithFlags(experiment.Rule) }, _place.Read());
         Print(result.ToJson, output => ExperimentView.Write(output, result));
-        return result.Interrupted ? ExitStatus.Unmet : ExitStatus.Done;
+        return _place.Status(result.Interrupted);
     }
 
     private SweepOptions WithFlags(SweepOptions rule) => rule with
@@ -91,7 +85,7 @@ internal sealed class SweepCommand : FsoCommand
         Arm = Value(_arm),
         FrameErrors = Count(_errors, least: 1) ?? rule.FrameErrors,
         MaxFrames = Count(_maxFrames, least: 1) ?? rule.MaxFrames,
-        Threads = (int)(Count(_threads, 1, Sweep.MaxThreads) ?? rule.Threads),
+        Threads = _place.Threads ?? rule.Threads,
         Seed = Seed(_seed) ?? rule.Seed,
     };
 

@@ -53,7 +53,7 @@ internal static class LinkSummary
         string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
         Text.Row(output, "Frames", $"{sent}{report.FramesReceived:n0} received, {report.FrameErrors:n0} failed the CRC, {report.FramesLost:n0} lost");
         Text.Row(output, "Error rates", $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and {Text.Rate(report.PreFecBer)} before");
-        Text.Row(output, "Payload", $"{report.PayloadBits:n0} bits at {Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{(design.SpanFrames > 1 ? $", with a latency of {Text.Seconds(design.SpanFrames * design.FrameSeconds)}" : "")}");
+        Text.Row(output, "Payload", $"{report.PayloadBits:n0} bits at {Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{(design.SpanFrames > 1 ? $", with a latency of {Text.Seconds(design.LatencySeconds)}" : "")}");
         Text.Row(output, "Signal", DescribeSignal(report));
         if (report.Subcarriers?.SnrDb() is { } snrDb)
         {

@@ -4,6 +4,13 @@ namespace FsoLink.Cli.Views;
 
 internal static class ProgressBar
 {
+    public static T Show<T>(Host host, Func<Action<double, string>, T> work)
+    {
+        T result = default!;
+        Show(host, show => { result = work(show); });
+        return result;
+    }
+
     /// <summary>Runs the work, which is given the action that sets the share done and the label. Only a terminal shows them.</summary>
     public static void Show(Host host, Action<Action<double, string>> work)
     {

@@ -25,7 +25,7 @@ internal static class SweepView
         Text.Table(output, result.Points.Select(point => Row(point, isLive)).Prepend(heading), alignRight: true);
         if (result.Interrupted)
         {
-            output.WriteLine("Stopped before the end.");
+            output.WriteLine(isLive ? "Stopped before the end." : "Stopped before the end. With --out, the same command goes on from here.");
         }
     }
 

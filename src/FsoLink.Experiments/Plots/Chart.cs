@@ -79,8 +79,34 @@ internal sealed class Chart
     /// <summary>Puts names at the whole numbers across.</summary>
     public void Name(Func<double, string> name) => (Across.MajorStep, Across.MinorStep, Across.LabelFormatter) = (1, 1, position => Plain(name(position)));
 
-    public string ToSvg(double width = 720, double height = 460, bool isDocument = true) =>
-        SvgExporter.ExportToString(_model, width, height, isDocument, new GenerousMeasurer(), useVerticalTextAlignmentWorkaround: true);
+    /// <summary>Both axes run from minus this to this.</summary>
+    public Chart Within(double reach)
+    {
+        (Across.Minimum, Across.Maximum, Up.Minimum, Up.Maximum) = (-reach, reach, -reach, reach);
+        return this;
+    }
+
+    /// <summary>Several plots in rows, as one picture.</summary>
+    public static string Grid(Chart[] charts, bool isDocument)
+    {
+        const int Width = 400, Height = 360;
+        int columns = charts.Length is 2 or 4 ? 2 : 3, rows = (charts.Length + columns - 1) / columns;
+
+        // Each plot numbers its clip paths from one.
+        IEnumerable<string> cells = charts.Select((chart, index) => $"<g transform=\"translate({index % columns * Width},{index / columns * Height})\">"
+            + chart.ToSvg(Width, Height, isDocument: false).Replace("\"clipPath", $"\"plot{index}-", StringComparison.Ordinal).Replace("url(#clipPath", $"url(#plot{index}-", StringComparison.Ordinal) + "</g>\n");
+        return charts is [var only] ? only.ToSvg(height: 520, isDocument: isDocument)
+            : $"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{columns * Width}\" height=\"{rows * Height}\" viewBox=\"0 0 {columns * Width} {rows * Height}\">"
+                + $"<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{string.Concat(cells)}</svg>\n";
+    }
+
+    public string ToSvg(int width = 720, int height = 460, bool isDocument = true)
+    {
+        // With a view box it scales to a page's width.
+        string svg = SvgExporter.ExportToString(_model, width, height, isDocument, new GenerousMeasurer(), useVerticalTextAlignmentWorkaround: true);
+        svg = isDocument ? svg : svg[svg.IndexOf("<svg ", StringComparison.Ordinal)..];
+        return svg.Insert(svg.IndexOf("<svg ", StringComparison.Ordinal) + "<svg ".Length, $"viewBox=\"0 0 {width} {height}\" ");
+    }
 
     // XML cannot hold control characters, and OxyPlot takes a brace after ^ or _ as markup.
     private static string? Plain(string? text) => text is null ? null : string.Concat(text.Select(letter => char.IsControl(letter) || letter >= '\uFFFE' ? '?' : letter switch { '{' => '(', '}' => ')', _ => letter }));

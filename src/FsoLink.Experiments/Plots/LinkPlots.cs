@@ -15,9 +15,7 @@ internal static class LinkPlots
         IEnumerable<(double, double)> points = trace.Scope.Points.Where(point => Math.Abs(point.X) + Math.Abs(point.Y) < 300).Select(point => ((double)point.X, (double)point.Y));
         if (trace.Scope.IsConstellation)
         {
-            var chart = new Chart("Constellation, last frames", "I", "Q").Dots(null, points);
-            (chart.Across.Minimum, chart.Across.Maximum, chart.Up.Minimum, chart.Up.Maximum) = (-2, 2, -2, 2);
-            folder.Write(Names[2], chart.ToSvg(500, 500));
+            folder.Write(Names[2], new Chart("Constellation, last frames", "I", "Q").Dots(null, points).Within(2).ToSvg(500, 500));
         }
         else
         {

@@ -22,9 +22,16 @@ internal sealed class ReportFolder
         }
     }
 
-    public void Write(string name, string text)
+    /// <summary>Makes it now, so that a place that cannot be written fails before the work.</summary>
+    public ReportFolder Created()
     {
         Directory.CreateDirectory(_path);
+        return this;
+    }
+
+    public void Write(string name, string text)
+    {
+        Created();
         OutputFile.WriteText(Path.Combine(_path, name), text, _overwrite);
     }
 }

@@ -16,10 +16,11 @@ internal sealed class Checkpoint
 {
     public const string FileName = "progress.json";
 
+    public static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
+
     private const int MaxBytes = 64 << 20;
 
     private static readonly TimeSpan SaveInterval = TimeSpan.FromSeconds(2);
-    private static readonly JsonSerializerOptions Options = new(JsonSerializerDefaults.Web) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
 
     private readonly string? _path;
     private readonly Content _content;
@@ -30,17 +31,22 @@ internal sealed class Checkpoint
     /// <param name="startAfresh">Ignore such a file.</param>
     public Checkpoint(string? folder, Experiment experiment, bool startAfresh)
     {
-        (_path, _content) = (folder is null ? null : Path.Combine(folder, FileName), new Content(1, Fingerprint(experiment), []));
+        (_path, _content) = (folder is null ? null : Path.Combine(folder, FileName), new Content(1, FingerprintOf(experiment), []));
         IsResumed = !startAfresh && File.Exists(_path);
         if (IsResumed)
         {
-            Content? saved = Read(_path!);
-            _content = saved?.Experiment == _content.Experiment ? saved
+            Content saved = Read<Content>(_path!, MaxBytes);
+            _content = saved.Experiment == _content.Experiment ? saved
                 : throw new IOException($"{_path} is from another experiment, seed or version of FsoLink. Choose another folder, or pass --force to start afresh.");
         }
     }
 
     public bool IsResumed { get; }
+
+    /// <summary>Shards read it, and only the one who merges writes it.</summary>
+    public bool IsReadOnly { get; init; }
+
+    public string Fingerprint => _content.Experiment;
 
     public PointSums this[string key] => _content.Points.GetValueOrDefault(key);
 
@@ -55,20 +61,28 @@ internal sealed class Checkpoint
 
     public void Save()
     {
-        if (_path is not null)
+        if (_path is not null && !IsReadOnly)
         {
             Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(_path))!);
-            OutputFile.WriteText(_path, JsonSerializer.Serialize(_content, Options), overwrite: true);
+            OutputFile.WriteText(_path, JsonSerializer.Serialize(_content, JsonOptions), overwrite: true);
         }
 
         _lastSave = Stopwatch.GetTimestamp();
     }
 
-    private static Content? Read(string path)
+    public void Delete()
+    {
+        if (File.Exists(_path))
+        {
+            File.Delete(_path);
+        }
+    }
+
+    public static T Read<T>(string path, int maxBytes)
     {
         try
         {
-            return JsonFile.ReadObject(path, MaxBytes).Deserialize<Content>(Options);
+            return JsonFile.ReadObject(path, maxBytes).Deserialize<T>(JsonOptions)!;
         }
         catch (JsonException error)
         {
@@ -77,7 +91,7 @@ internal sealed class Checkpoint
     }
 
     // All that the counts depend on, with the content of the files that the settings name.
-    private static string Fingerprint(Experiment experiment)
+    private static string FingerprintOf(Experiment experiment)
     {
         static string Digest(string path)
         {
@@ -89,6 +103,7 @@ internal sealed class Checkpoint
         [
             JsonOutput.ProductVersion, experiment.Axis, experiment.CountsBits, experiment.Rule.FrameErrors, experiment.Rule.MaxFrames, experiment.Rule.Seed,
             .. experiment.Curves.Select(curve => new { Profile = curve.Profile.ToJson(), curve.Points, curve.Fidelity, curve.Target, Files = SettingsLayer.FileKeys.Select(key => Digest(curve.Profile.Get(key))) }),
+            .. experiment.Curves.Where(curve => curve.Measure is not null).Select(curve => $"{curve.Measure} {string.Concat(curve.Pairs)}"),
         ];
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(JsonSerializer.Serialize(parts))));
     }

@@ -1,4 +1,6 @@
+using System.Globalization;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Studies;
@@ -9,7 +11,14 @@ namespace FsoLink.Experiments.Studies;
 /// <param name="Points">Values of the axis, as they were written.</param>
 /// <param name="Fidelity">What lies between the two ends.</param>
 /// <param name="Target">The error rate at which its SNR is read off.</param>
-internal sealed record Curve(string Name, LinkProfile Profile, string[] Points, Fidelity Fidelity, double? Target);
+internal sealed record Curve(string Name, LinkProfile Profile, string[] Points, Fidelity Fidelity, double? Target)
+{
+    /// <summary>What an illustration shows of it. Null for error rates.</summary>
+    public string? Measure { get; init; }
+
+    /// <summary>Positions of a polar code, for the measure bit-channels.</summary>
+    public (int Low, int High)[] Pairs { get; init; } = [];
+}
 
 /// <summary>How much less SNR one curve needs than another, and perhaps what a paper says of that.</summary>
 internal sealed record Gap(int Of, int Over, double? ClaimedDb);
@@ -28,15 +37,26 @@ internal sealed record Experiment(string Title, string Axis, bool CountsBits, Sw
     /// <summary>Null if the axis is in decibels.</summary>
     public Setting? Swept => Axis is SnrAxis or EbN0Axis ? null : Keys.Find(Axis, "axis");
 
+    public bool CountsErrors => Curves[0].Measure is null;
+
+    public string MetricName => CountsBits ? "BER" : "FER";
+
     public string AxisTitle => Axis switch { SnrAxis => "SNR (dB)", EbN0Axis => "Eb/N0 (dB)", _ => Axis };
 
-    /// <summary>The same curves to a rate 30 times higher, with fewer errors. Claims are about other rates, so they are dropped.</summary>
+    /// <summary>The same curves to a rate 30 times higher, with fewer errors or trials. Claims are about other rates, so they are dropped.</summary>
     public Experiment Quick => this with
     {
         Rule = Rule with { FrameErrors = Math.Min(Rule.FrameErrors, 30) },
-        Curves = Array.ConvertAll(Curves, curve => curve with { Target = curve.Target is { } target ? Math.Max(target, Math.Min(30 * target, 0.01)) : null }),
+        Curves = Array.ConvertAll(Curves, curve => curve with
+        {
+            Target = curve.Target is { } target ? Math.Max(target, Math.Min(30 * target, 0.01)) : null,
+            Profile = curve.Measure is null ? curve.Profile : curve.Profile.With(Keys.CodeTrials, Math.Max(16, curve.Profile.Get(Keys.CodeTrials) / 10)),
+        }),
         Gaps = Array.ConvertAll(Gaps, gap => gap with { ClaimedDb = null }),
     };
+
+    /// <summary>The SNR at a point of an axis in decibels.</summary>
+    public double SnrDb(string point, LinkDesign design) => double.Parse(point, CultureInfo.InvariantCulture) + (Axis == EbN0Axis ? design.SnrOverEbN0Db : 0);
 
     public (double Rate, double Low, double High) Rate(SweepPoint point) => CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);
 }

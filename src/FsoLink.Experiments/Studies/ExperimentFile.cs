@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using FsoLink.Captures.Files;
+using FsoLink.Experiments.Illustrations;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
@@ -15,7 +16,7 @@ internal sealed class ExperimentFile(string path, Func<string?, LinkProfile> loa
     private const int MaxCurves = 64;
     private const string Prefix = "experiments/";
 
-    private static readonly string[] Shared = ["profile", "set", "points", "fidelity", "target"];
+    private static readonly string[] Shared = ["profile", "set", "points", "fidelity", "target", "measure", "pairs"];
 
     public static string[] BuiltInNames => [.. typeof(ExperimentFile).Assembly.GetManifestResourceNames().Select(name => name[Prefix.Length..]).Order(StringComparer.Ordinal)];
 
@@ -41,6 +42,11 @@ internal sealed class ExperimentFile(string path, Func<string?, LinkProfile> loa
         if (curves.Length == 0 || curves.DistinctBy(curve => curve.Name).Count() < curves.Length)
         {
             throw Invalid("it needs at least one curve, each with a name of its own");
+        }
+
+        if (curves.Any(curve => curve.Measure is null != curves[0].Measure is null))
+        {
+            throw Invalid("either all curves or none can have a measure");
         }
 
         int Named(JsonElement gap, string key) => Array.FindIndex(curves, curve => curve.Name == Text(gap, key)) is >= 0 and var index && curves[index].Target is not null
@@ -72,7 +78,13 @@ internal sealed class ExperimentFile(string path, Func<string?, LinkProfile> loa
         string[] points = !Owner("points").TryGetProperty("points", out JsonElement given) ? []
             : given.ValueKind == JsonValueKind.Array && !isDecibels ? [.. given.EnumerateArray().Select(Scalar)]
             : Array.ConvertAll(PointList.Parse(given.ValueKind == JsonValueKind.Array ? string.Join(',', given.EnumerateArray().Select(Scalar)) : Scalar(given)) ?? [], value => value.ToString(CultureInfo.InvariantCulture));
-        if (points.Length is 0 or > Sweep.MaxPoints)
+        string? measure = Text(Owner("measure"), "measure");
+        if (measure is not null && !(isDecibels && Illustration.MeasureNames.Contains(measure)))
+        {
+            throw Invalid($"measure must be one of {string.Join(", ", Illustration.MeasureNames)}, and the axis snr or ebn0");
+        }
+
+        if (points.Length > Sweep.MaxPoints || (points.Length == 0 && (measure is null || given.ValueKind != JsonValueKind.Undefined)))
         {
             throw Invalid($"curve '{name}' needs 1 to {Sweep.MaxPoints} points, as a list or as \"first:step:last\"");
         }
@@ -83,11 +95,22 @@ internal sealed class ExperimentFile(string path, Func<string?, LinkProfile> loa
         {
             var design = new LinkDesign(each);
             _ = fidelity == Fidelity.Symbol ? null : design.Scheme;
+            if (isDecibels && points.Any(point => double.Parse(point, CultureInfo.InvariantCulture) + (axis == Experiment.EbN0Axis ? design.SnrOverEbN0Db : 0) is not (>= -50 and <= 300)))
+            {
+                throw Invalid($"curve '{name}' has a point out of range. Allowed: an SNR of {Keys.Snr.Allowed}");
+            }
         }
 
         double? target = Number(Owner("target"), "target", 1e-15, 0.5, "an error rate from 1e-15 to 0.5");
-        return target is null || isDecibels ? new Curve(name, profile, [.. points.Distinct()], fidelity, target) : throw Invalid("a target needs the axis snr or ebn0");
+        return target is null || isDecibels
+            ? new Curve(name, profile, [.. points.Distinct()], fidelity, target) { Measure = measure, Pairs = Owner("pairs").TryGetProperty("pairs", out _) ? [.. Items(Owner("pairs"), "pairs").Select(Pair)] : [] }
+            : throw Invalid("a target needs the axis snr or ebn0");
     }
+
+    private (int Low, int High) Pair(JsonElement pair) =>
+        pair.ValueKind == JsonValueKind.Array && pair.EnumerateArray().Select(item => int.TryParse(Scalar(item), CultureInfo.InvariantCulture, out int position) ? position : -1).Order().ToArray() is [>= 0 and var low, var high] && low < high
+            ? (low, high)
+            : throw Invalid("each of the pairs must be two positions, as in [3, 4]");
 
     private JsonElement CheckKeys(JsonElement owner, string[] known) => owner.ValueKind != JsonValueKind.Object ? throw Invalid("each curve and gap must be an object")
         : owner.EnumerateObject().Select(field => field.Name).FirstOrDefault(name => !known.Contains(name) && name != "$schema") is { } unknown

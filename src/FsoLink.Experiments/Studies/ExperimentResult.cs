@@ -1,7 +1,9 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json.Nodes;
+using FsoLink.Experiments.Plots;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Studies;
 
@@ -12,7 +14,7 @@ internal readonly record struct Decibels(double Value, double Margin)
 }
 
 /// <summary>An experiment's points by curve, and what is read off them.</summary>
-internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Curves, bool Interrupted)
+internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Curves, bool Interrupted) : IStudyResult
 {
     /// <summary>Where a curve crosses its target, on a straight line in the log of the rate. Null unless errors were seen on both sides.</summary>
     public Decibels? Needed(int curve)
@@ -37,19 +39,41 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     /// <summary>Whether a claim lies within the interval.</summary>
     public bool? Holds(Gap gap) => (Gain(gap), gap.ClaimedDb) is ({ } gain, { } claimed) ? Math.Abs(gain.Value - claimed) <= gain.Margin : null;
 
-    /// <summary>What is read off the curves, as tables of text with a heading each.</summary>
     public IEnumerable<string[][]> Tables()
     {
-        string[][] needs = [.. Experiment.Curves.Index().Where(curve => curve.Item.Target is not null).Select(curve =>
-            new[] { curve.Item.Name, curve.Item.Target!.Value.ToString("0.#e0", CultureInfo.InvariantCulture), Needed(curve.Index)?.ToString() ?? "not bracketed" })];
+        // Rate and latency mean something only in air that has a time scale.
+        LinkDesign?[] live = Array.ConvertAll(Experiment.Curves, LiveDesign);
+        bool isLive = live.All(design => design is { Channel.HasMemory: true });
+        string[] Costs(int curve) => isLive && live[curve] is { } design
+            ? [(design.PayloadBitsPerSecond / 1e6).ToString("0.00", CultureInfo.InvariantCulture), (design.LatencySeconds * 1e3).ToString("0.0##", CultureInfo.InvariantCulture)]
+            : [];
+        string[][] needs = [.. Experiment.Curves.Index().Where(curve => curve.Item.Target is not null).Select(curve => (string[])
+            [curve.Item.Name, curve.Item.Target!.Value.ToString("0.#e0", CultureInfo.InvariantCulture), Needed(curve.Index)?.ToString() ?? "not bracketed", .. Costs(curve.Index)])];
         string[][] gains = Array.ConvertAll(Experiment.Gaps, gap => new[]
         {
             Experiment.Curves[gap.Of].Name, Experiment.Curves[gap.Over].Name, Gain(gap)?.ToString() ?? "-", gap.ClaimedDb?.ToString(CultureInfo.InvariantCulture) ?? "", Holds(gap) switch { true => "yes", false => "no", _ => "" },
         });
         int columns = Experiment.Gaps.Any(gap => gap.ClaimedDb is not null) ? 5 : 3;
-        string[][][] tables = [[["Curve", Experiment.CountsBits ? "BER" : "FER", Experiment.AxisTitle], .. needs], [.. gains.Prepend(["Gain of", "over", "dB", "claimed", "holds"]).Select(row => row[..columns])]];
+        string[][][] tables =
+        [
+            [["Curve", Experiment.MetricName, Experiment.AxisTitle, .. isLive ? ["Mb/s", "latency (ms)"] : (string[])[]], .. needs],
+            [.. gains.Prepend(["Gain of", "over", "dB", "claimed", "holds"]).Select(row => row[..columns])],
+        ];
         return tables.Where(table => table.Length > 1);
     }
+
+    public string[][] PointTable(int curve)
+    {
+        static string Rate(double rate) => rate == 0 ? "0" : rate.ToString("0.00e0", CultureInfo.InvariantCulture);
+        static string Count(long count) => count.ToString("n0", CultureInfo.InvariantCulture);
+        IEnumerable<string[]> rows =
+            from point in Curves[curve]
+            let estimate = Experiment.Rate(point.Point)
+            select new[] { point.Label, Count(point.Point.Frames), Count(point.Point.FrameErrors), Rate(estimate.Rate), $"{Rate(estimate.Low)} to {Rate(estimate.High)}" };
+        return [[Experiment.AxisTitle, "frames", "errors", Experiment.MetricName, "95% interval"], .. rows];
+    }
+
+    public string ToSvg(bool isDocument) => ErrorRatePlot.Of(this).ToSvg(height: 520, isDocument: isDocument);
 
     public JsonObject ToJson()
     {
@@ -63,6 +87,8 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
             ["target"] = curve.Item.Target,
             ["neededDb"] = JsonOutput.Number(Needed(curve.Index)?.Value),
             ["neededMarginDb"] = JsonOutput.Number(Needed(curve.Index)?.Margin),
+            ["payloadBitsPerSecond"] = LiveDesign(curve.Item)?.PayloadBitsPerSecond,
+            ["latencySeconds"] = LiveDesign(curve.Item)?.LatencySeconds,
             ["points"] = JsonOutput.Array(Curves[curve.Index], point => new JsonObject([new("value", point.Label), .. SweepResult.Fields(point.Point)])),
             ["profile"] = curve.Item.Profile.ToJsonObject(),
         });
@@ -80,15 +106,14 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
 
     public string ToCsv()
     {
-        // A spreadsheet would run a cell that starts like a formula.
-        static string Cell(string text) =>
-            double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _) ? text.Trim() : $"\"{(text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? "'" : "")}{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
         var text = new StringBuilder($"curve,profile,fidelity,seed,fsolinkVersion,value,{SweepResult.CsvHeading}\n");
         foreach ((Curve curve, CurvePoint point) in Experiment.Curves.Zip(Curves).SelectMany(curve => curve.Second.Select(point => (curve.First, point))))
         {
-            text.AppendJoin(',', Cell(curve.Name), curve.Profile.Name, curve.Fidelity.ToString().ToLowerInvariant(), Experiment.Rule.Seed, JsonOutput.ProductVersion, Cell(point.Label), SweepResult.CsvRow(point.Point)).Append('\n');
+            text.AppendJoin(',', Csv.Cell(curve.Name), curve.Profile.Name, curve.Fidelity.ToString().ToLowerInvariant(), Experiment.Rule.Seed, JsonOutput.ProductVersion, Csv.Cell(point.Label), SweepResult.CsvRow(point.Point)).Append('\n');
         }
 
         return text.ToString();
     }
+
+    private LinkDesign? LiveDesign(Curve curve) => Experiment.Swept is null && new LinkDesign(curve.Profile) is { Modulation.Waveform: not null } design ? design : null;
 }

@@ -9,7 +9,7 @@ namespace FsoLink.Experiments.Studies;
 internal sealed record CurvePoint(string Label, double Position, SweepPoint Point);
 
 /// <summary>Runs an experiment's curves in turn. Which points are run depends only on the counts, so a resumed run makes the same choices.</summary>
-internal sealed class ExperimentRunner(Experiment experiment, Checkpoint checkpoint, Action<double, string> progress, CancellationToken cancellation)
+internal sealed class ExperimentRunner(Experiment experiment, Checkpoint checkpoint, PointCounter counter, Action<double, string> progress, CancellationToken cancellation)
 {
     private const int Refinements = 3;
 
@@ -62,13 +62,15 @@ internal sealed class ExperimentRunner(Experiment experiment, Checkpoint checkpo
     {
         (Curve curve, Setting? swept, string key) = (experiment.Curves[index], experiment.Swept, $"{index}/{label}");
         LinkProfile profile = swept is null ? curve.Profile : curve.Profile.With($"{swept.Key}={label}");
-        var design = new LinkDesign(profile, cancellation: cancellation);
-        double value = swept is null ? Number(label) : design.Profile.Get(Keys.Snr), snrDb = value + (experiment.Axis == Experiment.EbN0Axis ? design.SnrOverEbN0Db : 0);
+        var design = new LinkDesign(profile);
+        double value = swept is null ? Number(label) : design.Profile.Get(Keys.Snr), snrDb = swept is null ? experiment.SnrDb(label, design) : value;
 
         // Twice the frames that the target would need are enough to show that a point is below it.
         double enough = above is null ? double.MaxValue : 2 * experiment.Rule.FrameErrors * experiment.Rate(above).Rate / above.Fer / curve.Target!.Value;
         SweepOptions options = experiment.Rule with { Fidelity = curve.Fidelity, MaxFrames = (long)Math.Min(experiment.Rule.MaxFrames, Math.Ceiling(enough)) };
-        void Show(ErrorCounts counts) => progress((index + 0.5) / experiment.Curves.Length, $"{curve.Name} at {label}: {counts.FrameErrors:n0} errors in {counts.Frames:n0} frames");
+        void Show(ErrorCounts counts) => progress(
+            (index + (curve.Target is null ? (Array.IndexOf(curve.Points, label) + options.ShareDone(counts)) / curve.Points.Length : 0.5)) / experiment.Curves.Length,
+            $"{curve.Name} at {label}: {counts.FrameErrors:n0} errors in {counts.Frames:n0} frames");
         SweepPoint? point;
         if (curve.Fidelity == Fidelity.Hardware)
         {
@@ -80,14 +82,16 @@ internal sealed class ExperimentRunner(Experiment experiment, Checkpoint checkpo
         }
         else
         {
-            point = Sweep.Simulate(profile, snrDb, options, value, checkpoint[key], (_, sums) =>
+            void Report(PointSums sums)
             {
                 checkpoint.Update(key, sums);
                 Show(sums.Total);
-            }, cancellation);
+            }
+
+            point = counter(Sweep.Job(key, profile, snrDb, options, value, cancellation), checkpoint[key], Report, cancellation).ToPoint();
         }
 
         double position = swept is null ? value : swept.Parse(label, "axis") switch { double number => number, int whole => whole, _ => Array.IndexOf(curve.Points, label) };
-        return point is null ? null : new CurvePoint(label, position, point with { SnrDb = snrDb, EbN0Db = snrDb - design.SnrOverEbN0Db });
+        return point is null ? null : new CurvePoint(label, position, point with { SnrDb = snrDb, EbN0Db = experiment.Axis == Experiment.EbN0Axis ? value : snrDb - design.SnrOverEbN0Db });
     }
 }

@@ -54,7 +54,7 @@ internal sealed class FrameFormat
 
     public int MessageBits => Codewords * Code.MessageBits;
 
-    public int PayloadBytes => MessageBits / 8 - CrcBytes;
+    public int PayloadBytes => PayloadBytesIn(MessageBits);
 
     /// <summary>How many frames after its own a frame's last bits are sent.</summary>
     public int DelayFrames => InterleaverFrames - 1 + SchemeDelayFrames;
@@ -65,6 +65,8 @@ internal sealed class FrameFormat
     public int InterleaverFrames => Interleaver?.DepthFrames ?? 1;
 
     public BlockInterleaver? CreateBlockInterleaver() => IsBlockInterleaved ? new(Codewords, Code.CodeBits) : null;
+
+    public static int PayloadBytesIn(int messageBits) => messageBits / 8 - CrcBytes;
 
     /// <summary>The fewest codewords that hold a CRC and eight bytes of payload.</summary>
     public static int FewestCodewords(int messageBitsPerCodeword) => (96 + messageBitsPerCodeword - 1) / messageBitsPerCodeword;

@@ -92,7 +92,10 @@ internal sealed class LinkDesign
     /// <summary>How many neighbouring frames one fade can reach: its own length, both sides of its deepest point, and the interleaver's.</summary>
     public double FramesPerFade => 2 * Profile.Get(Keys.CoherenceTime) / FrameSeconds + SpanFrames;
 
-    public double PayloadBitsPerSecond => Format.PayloadBytes * 8 / FrameSeconds;
+    public double PayloadBitsPerSecond => FrameFormat.PayloadBytesIn(Codewords * MessageBits) * 8 / FrameSeconds;
+
+    /// <summary>From a frame's first bit going out to its last coming in.</summary>
+    public double LatencySeconds => SpanFrames * FrameSeconds;
 
     /// <summary>The SNR less Eb/N0. Eb is per bit of code.k, at every fidelity.</summary>
     public double SnrOverEbN0Db => 10 * Math.Log10(Modulation.Symbols.SnrAtUnitCodedBitEnergy * MessageBits / CodeBits);

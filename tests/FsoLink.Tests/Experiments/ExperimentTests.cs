@@ -40,12 +40,12 @@ public sealed class ExperimentTests : IDisposable
         Experiment experiment = new ExperimentFile("e", name => LinkProfile.Load(), profile => profile).Parse(JsonElement.Parse("""
             { "errors": 1e9, "maxFrames": 40000, "points": [8, 9], "curves": [{ "set": { "channel.rytovVariance": 1 } }] }
             """));
-        string whole = ExperimentReport.Run(experiment, null, overwrite: false, (_, _) => { }, CancellationToken.None).ToCsv();
+        string whole = ExperimentReport.Run(experiment, new RunPlace(null, Overwrite: false), (_, _) => { }, CancellationToken.None).ToCsv();
         for (int calls = 1; ; calls++)
         {
             using var stop = new CancellationTokenSource();
             int left = calls;
-            ExperimentResult result = ExperimentReport.Run(experiment, _scratch["out"], overwrite: false, (_, _) => (--left == 0 ? stop : null)?.Cancel(), stop.Token);
+            IStudyResult result = ExperimentReport.Run(experiment, new RunPlace(_scratch["out"], Overwrite: false), (_, _) => (--left == 0 ? stop : null)?.Cancel(), stop.Token);
             if (!result.Interrupted)
             {
                 Assert.Equal(whole, result.ToCsv());
@@ -53,6 +53,17 @@ public sealed class ExperimentTests : IDisposable
                 return;
             }
         }
+    }
+
+    [Fact]
+    public void APlainSweepResumesToo()
+    {
+        string sweep = $"sweep bpsk-awgn --ebn0 3,2,3 --errors 1e9 --max-frames 1e5 --json --out {_scratch["out"]}";
+        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(0.2));
+        Assert.True((bool)Tool.Run(host => host with { Stop = stop.Token }, sweep).Expect(1).Json["interrupted"]!);
+        SweepPoint[] whole = [.. Sweep.Run(LinkProfile.Load("bpsk-awgn"), new SweepOptions { Points = [3, 2, 3], Axis = SweepAxis.EbN0, FrameErrors = 1_000_000_000, MaxFrames = 100_000 })];
+        Assert.Equal(whole.Select(point => point.BitErrors), Tool.Run(sweep).Expect(0).Json["points"]!.AsArray().Select(point => (long)point!["bitErrors"]!));
+        Assert.Contains("--force", Tool.Run(sweep).Expect(2).Error, StringComparison.Ordinal);
     }
 
     [Theory]
@@ -99,7 +110,7 @@ public sealed class ExperimentTests : IDisposable
     [Fact]
     public void EveryFigureLoadsAndOneIsReproduced()
     {
-        Assert.All(ExperimentFile.BuiltInNames, name => Assert.NotEmpty(ExperimentFile.BuiltIn(name).Gaps));
+        Assert.All(ExperimentFile.BuiltInNames, name => Assert.NotEmpty(ExperimentFile.BuiltIn(name).Curves));
         JsonNode gaps = Tool.Run("reproduce eglc-1a --quick --json").Expect(0).Json["figures"]!["eglc-1a"]!["gaps"]!;
         Assert.All(gaps.AsArray(), gap => Assert.InRange((double)gap!["gainDb"]!, 0.5, 10));
     }

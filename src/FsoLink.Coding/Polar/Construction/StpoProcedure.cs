@@ -90,7 +90,8 @@ internal static class StpoProcedure
         return [.. roots];
     }
 
-    private static int? Decide(BitChannelSurvey survey, int low, int high)
+    /// <summary>The more reliable of the two, or null if their counts are too close to tell.</summary>
+    public static int? Decide(BitChannelSurvey survey, int low, int high)
     {
         double lowErrors = survey.Errors(low), highErrors = survey.Errors(high), total = lowErrors + highErrors;
         double standardError = Math.Sqrt(total * (1 - total / (2 * survey.Trials)));

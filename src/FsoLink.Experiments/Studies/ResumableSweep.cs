@@ -1,0 +1,46 @@
+using System.Globalization;
+using FsoLink.Experiments.Plots;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+
+namespace FsoLink.Experiments.Studies;
+
+/// <summary>A sweep of one profile into a folder. Simulated, it runs as an experiment of one curve, so it can resume or go to a cluster.</summary>
+internal sealed class ResumableSweep
+{
+    private static readonly string[] Names = ["results.json", "results.csv"];
+
+    private readonly LinkDesign _design;
+    private readonly SweepOptions _options;
+    private readonly RunPlace _place;
+    private readonly Experiment _experiment;
+    private readonly Checkpoint _checkpoint;
+    private readonly ReportFolder? _folder;
+
+    public ResumableSweep(LinkDesign design, SweepOptions options, RunPlace place)
+    {
+        (_design, _options, _place) = (design, options, place);
+        Sweep.Check(options, design.SnrOverEbN0Db);
+        var curve = new Curve(design.Profile.Name, design.Profile, [.. options.Points.Distinct().Select(value => value.ToString(CultureInfo.InvariantCulture))], options.Fidelity, Target: null);
+        _experiment = new Experiment("", options.Axis == SweepAxis.EbN0 ? Experiment.EbN0Axis : Experiment.SnrAxis, CountsBits: false, options, [curve], []);
+        _checkpoint = new Checkpoint(place.Path, _experiment, place.Overwrite);
+        _folder = place.Path is null ? null : new ReportFolder(place.Path, place.Overwrite || _checkpoint.IsResumed, Names).Created();
+    }
+
+    public SweepResult Run(Action<double, string> progress, CancellationToken cancellation)
+    {
+        ExperimentResult result = _place.Run(_experiment, _checkpoint, progress, cancellation);
+        SweepPoint[] points = [.. _options.Points.SelectMany(value => result.Curves[0].Where(point => point.Position == value).Select(point => point.Point))];
+        return new SweepResult(_design, _options, points, result.Interrupted);
+    }
+
+    public void Save(SweepResult result)
+    {
+        _folder?.Write(Names[0], JsonOutput.Format(result.ToJson()) + "\n");
+        _folder?.Write(Names[1], result.ToCsv());
+        if (!result.Interrupted)
+        {
+            _checkpoint.Delete();
+        }
+    }
+}
