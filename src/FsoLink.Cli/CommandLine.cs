@@ -18,7 +18,7 @@ internal static class CommandLine
         try
         {
             // Without a token replacer, an argument that starts with @ is a file name like any other.
-            ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+            ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : DashboardFlags.WithPortStated(arguments), new ParserConfiguration { ResponseFileTokenReplacer = null });
             if (parsed.Errors.Count > 0)
             {
                 throw new SettingsException(Explain(parsed));

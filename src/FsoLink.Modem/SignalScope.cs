@@ -1,7 +1,15 @@
-using FsoLink.Dsp;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem;
+
+internal enum ScopeKind
+{
+    Eye,
+    Constellation,
+
+    /// <summary>One laser's drive against the other's.</summary>
+    Lasers,
+}
 
 /// <summary>A picture of the signal, for people: the latest points of an eye or a constellation, and each frame's SNR. The demodulator's thread writes it.</summary>
 internal sealed class SignalScope
@@ -11,31 +19,58 @@ internal sealed class SignalScope
     private const int Capacity = 6144, PointsPerSymbol = 16;
 
     private readonly (float X, float Y)[] _points = new (float, float)[Capacity];
-    private long _count;
+    private readonly float[] _eye = new float[PointsPerSymbol * EyeSymbols];
+    private long _count, _taken;
 
     /// <summary>Given the sample at which each frame ends, its amplitude and its noise variance.</summary>
     public Action<long, double, double>? OnFrame { get; init; }
 
+    /// <summary>Given the amplitude of each frame's head, which is short beside a fade.</summary>
+    public Action<double>? OnHead { get; init; }
+
+    /// <summary>Once it has this many points that nobody has taken, no more are worked out.</summary>
+    public long Budget { get; init; } = long.MaxValue;
+
+    /// <summary>Whether to draw two lasers' signals apart, in place of the eye of their sum.</summary>
+    public bool SeparatesLasers { get; init; }
+
     /// <summary>Set by a body reader that adds points of its own.</summary>
-    public bool IsConstellation { get; set; }
+    public ScopeKind Kind { get; set; }
+
+    public bool WantsPoints => _count - Volatile.Read(ref _taken) < Budget;
 
     /// <summary>An eye's are time in symbols, and light over the head's mean.</summary>
     public (float X, float Y)[] Points => _points[..(int)Math.Min(_count, Capacity)];
 
-    public void Add(float x, float y) => _points[_count++ % Capacity] = (x, y);
+    /// <summary>Those since the last call, in order. Another thread may ask.</summary>
+    public (float X, float Y)[] TakePoints()
+    {
+        long count = Volatile.Read(ref _count), first = Math.Max(_taken, count - Capacity);
+        (float, float)[] points = [.. Enumerable.Range(0, (int)(count - first)).Select(index => _points[(first + index) % Capacity])];
+        Volatile.Write(ref _taken, count);
+        return points;
+    }
+
+    public void Add(float x, float y)
+    {
+        _points[_count % Capacity] = (x, y);
+        Volatile.Write(ref _count, _count + 1);
+    }
 
     /// <summary>Reads a stretch of symbols at many instants each, through the matched filter.</summary>
     public void AddEye(HeadReader head, Moments fit, SamplePosition start, int samplesPerSymbol)
     {
-        Span<float> symbols = stackalloc float[Lanes.Pad(EyeSymbols)];
+        float offset = _count / _eye.Length * 0.382f % 1;
         for (int step = 0; step < PointsPerSymbol; step++)
         {
-            float late = (step + _count / (EyeSymbols * PointsPerSymbol) * 0.382f % 1) / PointsPerSymbol;
-            head.Sampler.Read(head.Stream, start + late * samplesPerSymbol, head.Origin, symbols);
-            for (int symbol = 0; symbol < EyeSymbols; symbol++)
-            {
-                Add(late - symbol % 2, 1 + (float)((symbols[symbol] - fit.Level) / fit.Slope));
-            }
+            head.Sampler.Read(head.Stream, start + (step + offset) / PointsPerSymbol * samplesPerSymbol, head.Origin, _eye.AsSpan(step * EyeSymbols, EyeSymbols));
+        }
+
+        // In order of time, so that they can be joined into traces.
+        for (int point = 0; point < _eye.Length; point++)
+        {
+            (int symbol, int step) = Math.DivRem(point, PointsPerSymbol);
+            Add((step + offset) / PointsPerSymbol + symbol % 2 - 1, 1 + (float)((_eye[step * EyeSymbols + symbol] - fit.Level) / fit.Slope));
         }
     }
 }

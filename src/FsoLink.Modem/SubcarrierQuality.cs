@@ -17,5 +17,17 @@ internal sealed class SubcarrierQuality(int subcarriers)
     public double[] SnrDb() => [.. Enumerable.Range(0, subcarriers).Select(index =>
         10 * Math.Log10(_signal[index] / _error[Math.Max(0, index - NeighboursPooled)..Math.Min(subcarriers, index + NeighboursPooled + 1)].Average()))];
 
+    /// <summary>A copy that holds only what came after an earlier copy.</summary>
+    public SubcarrierQuality Since(SubcarrierQuality? earlier)
+    {
+        var since = new SubcarrierQuality(subcarriers);
+        for (int index = 0; index < subcarriers; index++)
+        {
+            since.Add(index, _signal[index] - (earlier?._signal[index] ?? 0), _error[index] - (earlier?._error[index] ?? 0));
+        }
+
+        return since;
+    }
+
     public void Add(int subcarrier, double signalPower, double errorPower) => (_signal[subcarrier], _error[subcarrier]) = (_signal[subcarrier] + signalPower, _error[subcarrier] + errorPower);
 }

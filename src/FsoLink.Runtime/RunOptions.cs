@@ -1,4 +1,5 @@
 using FsoLink.Hardware;
+using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Transfer;
 
@@ -42,8 +43,11 @@ public sealed record RunOptions
 
     internal ReceivedFile? Receive { get; init; }
 
+    /// <summary>Lets the link be watched and adjusted as it runs.</summary>
+    internal ControlDesk? Desk { get; init; }
+
     internal int DecoderThreads { get; init; } = Math.Min(Environment.ProcessorCount, 16);
 
-    /// <summary>Called about ten times a second on the calling thread.</summary>
+    /// <summary>Called about twelve times a second on the calling thread.</summary>
     internal Action<ReceivePipeline>? Watch { get; init; }
 }

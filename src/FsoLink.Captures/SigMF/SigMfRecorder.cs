@@ -18,7 +18,6 @@ internal sealed class SigMfRecorder : IDisposable
     private readonly CaptureInfo _info;
     private readonly List<CaptureSegment> _segments = [new(0, 0)];
     private readonly List<long> _underflows = [];
-    private readonly DateTime _started = DateTime.UtcNow;
     private long _samples, _lastUpdate;
     private bool _hasUnsavedGap, _failed;
 
@@ -27,9 +26,12 @@ internal sealed class SigMfRecorder : IDisposable
         SigMfPaths paths = Check(path, overwrite);
         _metaPath = paths.Meta;
         _info = content with { Format = SigMfReader.Format, DataPath = paths.Data, Segments = _segments, Underflows = _underflows };
-        OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite);
+        OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, Started, closed: false), overwrite);
         _data = new FileStream(paths.Data, overwrite ? FileMode.Create : FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
     }
+
+    /// <summary>When its first sample was taken.</summary>
+    public DateTime Started { get; init; } = DateTime.UtcNow;
 
     public static SigMfPaths Check(string path, bool overwrite)
     {
@@ -44,14 +46,14 @@ internal sealed class SigMfRecorder : IDisposable
         return paths;
     }
 
-    public void MarkUnderflow()
+    public void Write(ReadOnlySpan<float> interleaved, long droppedBefore, bool afterUnderflow = false)
     {
-        _underflows.Add(_samples);
-        _hasUnsavedGap = true;
-    }
+        if (afterUnderflow)
+        {
+            _underflows.Add(_samples);
+            _hasUnsavedGap = true;
+        }
 
-    public void Write(ReadOnlySpan<float> interleaved, long droppedBefore)
-    {
         _failed = true;
         if (droppedBefore > 0 && _samples > 0)
         {
@@ -61,7 +63,7 @@ internal sealed class SigMfRecorder : IDisposable
 
         if (_hasUnsavedGap && Stopwatch.GetElapsedTime(_lastUpdate) > GapUpdateInterval)
         {
-            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite: true);
+            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, Started, closed: false), overwrite: true);
             (_hasUnsavedGap, _lastUpdate) = (false, Stopwatch.GetTimestamp());
         }
 
@@ -76,7 +78,7 @@ internal sealed class SigMfRecorder : IDisposable
         if (!_failed)
         {
             CaptureInfo whole = _info with { Samples = _samples, Link = _info.Link! with { FramesSent = framesSent } };
-            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(whole, _started, closed: true), overwrite: true);
+            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(whole, Started, closed: true), overwrite: true);
         }
     }
 

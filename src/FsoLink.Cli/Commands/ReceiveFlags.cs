@@ -19,6 +19,9 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private readonly Option<string?> _log = command.Flag("--log", "FILE", "Append the link's figures to a file, once a second.");
     private readonly Option<string?> _junit = command.Flag("--junit", "FILE", "Write the verdicts as JUnit XML.");
     private readonly Option<bool> _force = command.Switch("--force", "Replace files that exist.");
+    private readonly DashboardFlags _dashboard = new(command);
+
+    public bool HasDashboard => _dashboard.IsOn;
 
     public bool Force => command.Value(_force);
 
@@ -27,14 +30,16 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private Requirement[] Requirements => [.. (command.Value(_require) ?? []).SelectMany(Requirement.ParseAll)];
 
     /// <summary>Refuses the flags that speak of a single link.</summary>
-    public Requirement[] RequirementsOnly(string what) => new[] { _receive, _log, _junit }.FirstOrDefault(option => command.Value(option) is not null) is { } single
-        ? throw new SettingsException($"{single.Name} takes one capture, not {what}.")
+    public Requirement[] RequirementsOnly(string what) => new[] { _receive, _log, _junit }.FirstOrDefault(option => command.Value(option) is not null) is var single && (single is not null || _dashboard.Read() is not null)
+        ? throw new SettingsException($"{single?.Name ?? "--dashboard"} takes one capture, not {what}.")
         : Requirements;
 
     /// <param name="design">The link.</param>
     /// <param name="totalSeconds">The length of the signal, if it is known.</param>
-    /// <param name="session">Runs the link with this file to receive into, and this watcher.</param>
-    public int Run(LinkDesign design, double? totalSeconds, Func<ReceivedFile?, Action<ReceivePipeline>, LinkReport> session)
+    /// <param name="options">What the command itself has settled.</param>
+    /// <param name="session">Runs the link with those options completed, until it is told to stop.</param>
+    /// <param name="capture">The name of what is replayed. Null for a live link.</param>
+    public int Run(LinkDesign design, double? totalSeconds, RunOptions options, Func<RunOptions, CancellationToken, LinkReport> session, string? capture = null)
     {
         Host host = command.Host;
         Requirement[] requirements = Requirements;
@@ -57,12 +62,18 @@ internal sealed class ReceiveFlags(FsoCommand command)
         LinkReport report;
         try
         {
-            report = LiveView.Show(host, design, totalSeconds, show => session(file, pipeline =>
+            using LivePage? page = _dashboard.Read() is { } where ? new LivePage(host, where, design, _dashboard.Folder, capture) : null;
+            void Watch(ReceivePipeline pipeline, Action<LinkSnapshot> show)
             {
                 LinkSnapshot snapshot = monitor.Look(pipeline);
+                page?.Look(snapshot);
                 show(snapshot);
                 log.Note(snapshot);
-            }));
+            }
+
+            LinkReport Run() => LiveView.Show(host, design, totalSeconds, show =>
+                session(options with { Receive = file, Desk = page?.Desk, Watch = pipeline => Watch(pipeline, show) }, page?.Stop ?? host.Stop));
+            report = page is null ? Run() : page.Serve(Run);
         }
         catch (HardwareException fault)
         {

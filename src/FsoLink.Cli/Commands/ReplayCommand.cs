@@ -14,6 +14,8 @@ namespace FsoLink.Cli.Commands;
 
 internal sealed class ReplayCommand : FsoCommand
 {
+    private const double ShortestShowSeconds = 3;
+
     private readonly CaptureFlags _file;
     private readonly SelectionFlags _selection;
     private readonly ProfileFlags _settings;
@@ -40,7 +42,17 @@ internal sealed class ReplayCommand : FsoCommand
 
         ReportFolder? plots = Value(_report) is { } folder ? new ReportFolder(folder, _receive.Force, LinkPlots.Names) : null;
         Job job = Prepare(_file.Paths);
-        return _receive.Run(job.Design, job.Seconds(job.Selection.EndSample - job.Selection.FirstSample), (file, watch) => Replay(job, new RunOptions { Receive = file, Watch = watch }, plots));
+        double seconds = job.Seconds(job.Selection.EndSample - job.Selection.FirstSample);
+        if (plots is not null && _receive.HasDashboard)
+        {
+            throw new SettingsException("--report and --dashboard both draw the signal. Give one of them.");
+        }
+
+        // A page follows the signal's own time, or slower if that would be over in a blink.
+        double pace = job.Design.SampleRate * Math.Min(1, seconds / ShortestShowSeconds);
+        LinkReport Session(RunOptions options, CancellationToken stop) =>
+            Replay(job, options.Desk is null ? options : options with { Decorate = file => new PacedFrontEnd(file, Math.Max(1, pace), stop) }, plots, stop);
+        return _receive.Run(job.Design, seconds, new RunOptions(), Session, string.Join(", ", _file.Paths.Select(Path.GetFileName)));
     }
 
     private Job Prepare(string[] paths)
@@ -58,10 +70,10 @@ internal sealed class ReplayCommand : FsoCommand
         return new Job(capture, isUnstated ? ReplaySession.GuessRate(capture, design, selection, Host.Stop) : design, selection);
     }
 
-    private LinkReport Replay(Job job, RunOptions options, ReportFolder? plots)
+    private static LinkReport Replay(Job job, RunOptions options, ReportFolder? plots, CancellationToken stop)
     {
         LinkTrace? trace = plots is null ? null : new LinkTrace(job.Design);
-        LinkReport report = ReplaySession.Run(job.Capture, job.Design, job.Selection, options, Host.Stop, trace);
+        LinkReport report = ReplaySession.Run(job.Capture, job.Design, job.Selection, options, stop, trace);
         if (plots is not null)
         {
             LinkPlots.Write(plots, trace!, job.Design.SampleRate, job.Seconds(job.Selection.FirstSample));
@@ -85,7 +97,7 @@ internal sealed class ReplayCommand : FsoCommand
                 {
                     show((double)rows.Count / names.Length, name);
                     ReportFolder? plots = Value(_report) is { } parent ? new ReportFolder(Path.Combine(parent, name), _receive.Force, LinkPlots.Names) : null;
-                    LinkReport report = Replay(Prepare([Path.Combine(folder, name)]), new RunOptions(), plots);
+                    LinkReport report = Replay(Prepare([Path.Combine(folder, name)]), new RunOptions(), plots, Host.Stop);
                     string? unmet = requirements.Where(requirement => !requirement.IsMetBy(report)).Select(requirement => $"not met: {requirement.Text}").FirstOrDefault();
                     rows.Add((name, report, report.Fault?.Message ?? (report.FailingStage is { } stage ? $"nothing decoded ({stage})" : unmet)));
                 }

@@ -47,9 +47,9 @@ internal sealed class RunCommand : FsoCommand
             throw new SettingsException(role == LinkRole.Both ? "--receive needs something to receive. Add --send FILE." : "--send is for the transmitting end, and --receive for the receiving end.");
         }
 
-        // A receiver alone waits for its transmitter, however long that takes.
-        options = _send.IsAnyGiven || role == LinkRole.Receive ? options : options with { Duration = DefaultDuration };
+        // A receiver alone waits for its transmitter, however long that takes, and a page is for as long as someone looks.
+        options = _send.IsAnyGiven || role == LinkRole.Receive ? options : options with { Duration = _receive.HasDashboard ? TimeSpan.MaxValue : DefaultDuration };
         double? seconds = options.Duration == TimeSpan.MaxValue || (role == LinkRole.Receive && options.Duration is null) ? null : PayloadPlan.Frames(design, options) * design.FrameSeconds;
-        return _receive.Run(design, seconds, (file, watch) => LiveSession.Run(design, options with { Receive = file, Watch = watch }, Host.Stop));
+        return _receive.Run(design, seconds, options, (completed, stop) => LiveSession.Run(design, completed, stop));
     }
 }

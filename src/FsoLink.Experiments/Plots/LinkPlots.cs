@@ -1,3 +1,4 @@
+using FsoLink.Modem;
 using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Experiments.Plots;
@@ -13,7 +14,7 @@ internal static class LinkPlots
         double Ms(double seconds) => 1e3 * (startSeconds + seconds);
         folder.Write(Names[0], new Chart("Spectrum", "Frequency (MHz)", "Power per bin (dB)").Line(null, trace.Spectrum.Points.Select(point => (point.Frequency * sampleRate / 1e6, point.Db))).ToSvg());
         IEnumerable<(double, double)> points = trace.Scope.Points.Where(point => Math.Abs(point.X) + Math.Abs(point.Y) < 300).Select(point => ((double)point.X, (double)point.Y));
-        if (trace.Scope.IsConstellation)
+        if (trace.Scope.Kind == ScopeKind.Constellation)
         {
             folder.Write(Names[2], new Chart("Constellation, last frames", "I", "Q").Dots(null, points).Within(2).ToSvg(500, 500));
         }

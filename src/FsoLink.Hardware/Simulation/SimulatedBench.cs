@@ -9,21 +9,20 @@ internal sealed class SimulatedBench
 {
     private readonly BenchModel _model;
     private readonly (SimulatedTransmitter Transmitter, DelayLine? Skew, float[] Light)[] _lasers;
-    private readonly IFading[] _paths;
-    private readonly SimulatedReceiver[] _receivers;
+    private readonly ulong _seed;
 
     // For each aperture, the light's real part, and then its imaginary part if the lasers' subcarriers differ in phase.
     private readonly (ClockResampler Resampler, DelayLine? Skew, float[] Light)[][] _arrivals;
     private readonly float[] _fades;
     private long _driveSamples, _receivedSamples;
+    private volatile Air _air;
 
     public SimulatedBench(BenchModel model, int maxDriveSamples, ulong seed)
     {
-        _model = model;
+        (_model, _seed) = (model, seed);
+        _air = CreateAir(model, paths: null);
         DelayLine? Skew(double samples, int index) => samples == 0 ? null : new DelayLine(samples * index, maxDriveSamples);
         _lasers = [.. Enumerable.Range(0, model.Lasers).Select(laser => (new SimulatedTransmitter(model, maxDriveSamples), Skew(model.LaserSkewSamples, laser), new float[Lanes.Pad(maxDriveSamples)]))];
-        _paths = [.. Enumerable.Range(0, model.PathGains.Length).Select(path => model.Fading.Create(VectorRandom.DeriveSeed(seed, 0), path))];
-        _receivers = [.. Enumerable.Range(0, model.Apertures).Select(aperture => new SimulatedReceiver(model, VectorRandom.DeriveSeed(seed, 1 + (ulong)aperture)))];
         _arrivals = [.. Enumerable.Range(0, model.Apertures).Select(aperture => Enumerable.Range(0, model.LaserPhaseRadians == 0 ? 1 : 2).Select(_ => (
             new ClockResampler(model.Interpolator, model.ClockOffsetPpm, model.DelaySamples, maxDriveSamples), Skew(model.ApertureSkewSamples, aperture), new float[maxDriveSamples])).ToArray())];
         _fades = new float[maxDriveSamples];
@@ -38,9 +37,13 @@ internal sealed class SimulatedBench
     /// <summary>The current that a simulated laser driver supplies, in place of the model's own bias.</summary>
     public Func<double>? BiasAmps { get; init; }
 
+    /// <summary>Takes this model's fading, noise and receive gain from the next block on. Any thread may call it.</summary>
+    public void Change(BenchModel model, bool keepFades) => _air = CreateAir(model, keepFades ? _air.Paths : null);
+
     /// <summary>The drive is in DAC full scales.</summary>
     public void Process(SampleBlock drive, SampleBlock received)
     {
+        Air air = _air;
         for (int laser = 0; laser < _lasers.Length; laser++)
         {
             _lasers[laser].Transmitter.Emit(drive, laser, BiasAmps?.Invoke() ?? _model.Laser.BiasAmps, _lasers[laser].Light);
@@ -48,9 +51,9 @@ internal sealed class SimulatedBench
             BlockBeam(_lasers[laser].Light.AsSpan(0, drive.Length));
         }
 
-        for (int aperture = 0; aperture < _receivers.Length; aperture++)
+        for (int aperture = 0; aperture < air.Receivers.Length; aperture++)
         {
-            Gather(aperture, drive.Length);
+            Gather(air, aperture, drive.Length);
             for (int part = 0; part < _arrivals[aperture].Length; part++)
             {
                 (ClockResampler resampler, DelayLine? skew, float[] light) = _arrivals[aperture][part];
@@ -58,7 +61,7 @@ internal sealed class SimulatedBench
                 received.Length = resampler.Process(light.AsSpan(0, drive.Length), received.Plane(aperture * received.Layout.PlanesPerChannel + part));
             }
 
-            _receivers[aperture].Convert(received, aperture, _receivedSamples);
+            air.Receivers[aperture].Convert(received, aperture, _receivedSamples);
         }
 
         _driveSamples += drive.Length;
@@ -82,15 +85,20 @@ internal sealed class SimulatedBench
         return skipped;
     }
 
-    private void Gather(int aperture, int count)
+    private Air CreateAir(BenchModel model, IFading[]? paths) => new(
+        model.Fading.IsSteady,
+        paths ?? [.. Enumerable.Range(0, model.PathGains.Length).Select(path => model.Fading.Create(VectorRandom.DeriveSeed(_seed, 0), path))],
+        [.. Enumerable.Range(0, model.Apertures).Select(aperture => new SimulatedReceiver(model, VectorRandom.DeriveSeed(_seed, 1 + (ulong)aperture)))]);
+
+    private void Gather(Air air, int aperture, int count)
     {
         for (int laser = 0; laser < _lasers.Length; laser++)
         {
             (int path, double radians) = (aperture * _lasers.Length + laser, laser * _model.LaserPhaseRadians);
-            Span<float> light = _lasers[laser].Light.AsSpan(0, count), faded = _model.Fading.IsSteady ? light : _fades.AsSpan(0, count);
-            if (!_model.Fading.IsSteady)
+            Span<float> light = _lasers[laser].Light.AsSpan(0, count), faded = air.IsSteady ? light : _fades.AsSpan(0, count);
+            if (!air.IsSteady)
             {
-                _paths[path].Fill(faded);
+                air.Paths[path].Fill(faded);
                 TensorPrimitives.Multiply(light, faded, faded);
             }
 
@@ -125,4 +133,6 @@ internal sealed class SimulatedBench
             done += count;
         }
     }
+
+    private sealed record Air(bool IsSteady, IFading[] Paths, SimulatedReceiver[] Receivers);
 }

@@ -32,6 +32,9 @@ internal interface ISlotCode
     void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive);
 
     ISlotDetector CreateDetector();
+
+    /// <summary>For pictures: whether its first four slots are a cycle of a subcarrier, and so a point with I and Q.</summary>
+    bool HasQuadrature => false;
 }
 
 /// <summary>Each thread needs its own.</summary>

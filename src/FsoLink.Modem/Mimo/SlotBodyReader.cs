@@ -23,6 +23,7 @@ internal sealed class SlotBodyReader : IBodyReader
     private readonly float[][] _slots;
     private readonly float[] _raw, _sums, _addedSlots, _addedSeries;
     private readonly double[] _gainSums;
+    private readonly SignalStatus _status;
 
     public SlotBodyReader(SlotScheme scheme, SampleLayout layout, SignalStatus status)
     {
@@ -34,6 +35,7 @@ internal sealed class SlotBodyReader : IBodyReader
         (_raw, _sums, _addedSlots, _addedSeries) = (new float[2 * rowLength], new float[RealRows * _frame.RunSlots], new float[_slots[0].Length], new float[_paths[0].Series.Length]);
         _observation = Observation.For(scheme.Code, scheme.Words);
         _indices = scheme.IndicesIn(_observation);
+        _status = status;
         status.PathGainSums = _gainSums = new double[layout.Channels * scheme.Code.Lasers];
     }
 
@@ -72,6 +74,11 @@ internal sealed class SlotBodyReader : IBodyReader
             }
 
             Store(run);
+        }
+
+        if (_status.Scope is { SeparatesLasers: true } scope && _scheme.Code.Lasers == 2 && _layout.Channels > 1 && !_scheme.Reception.EqualGain)
+        {
+            LaserPicture.Add(scope, _scheme.Code, _observation);
         }
 
         return _observation.Values;

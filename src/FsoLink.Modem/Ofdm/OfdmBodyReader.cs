@@ -91,8 +91,8 @@ internal sealed class OfdmBodyReader : IBodyReader
     private void Show(SignalScope? scope)
     {
         const int MostCells = 512;
-        scope?.IsConstellation = true;
-        for (int cell = 0; scope is not null && cell < Math.Min(MostCells, _grid.DataSymbols * _grid.Subcarriers.Length); cell++)
+        scope?.Kind = ScopeKind.Constellation;
+        for (int cell = 0; scope is { WantsPoints: true } && cell < Math.Min(MostCells, _grid.DataSymbols * _grid.Subcarriers.Length); cell++)
         {
             (int symbol, int index) = Math.DivRem(cell, _grid.Subcarriers.Length);
             if (_grid.Subcarriers[index].Bits > 0)

@@ -60,6 +60,8 @@ internal sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double R
 
     public int SlotsPerDimension => 2;
 
+    public bool HasQuadrature => true;
+
     public double Energy => 2 * Qam.AxisEnergy(BitsPerSymbol / 2) * _factors.Sum(factor => factor.Magnitude * factor.Magnitude);
 
     public int? RawValues => IsConcatenated ? TimeSlots * ValuesPerSymbol : null;

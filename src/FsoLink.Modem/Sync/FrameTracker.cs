@@ -162,9 +162,12 @@ internal sealed class FrameTracker : IDemodulator
         (double amplitude, double noiseVariance) = _body.Measured ?? (Math.Abs(fit.Slope), head.Noise.LatestVariance * _dimensionsPerHeadSymbol);
         Status.AddFrame(amplitude, noiseVariance);
         Status.Scope?.OnFrame?.Invoke(_clock.Position.Whole, amplitude, noiseVariance);
-        if (Status.Scope is { IsConstellation: false } scope)
+        Status.Scope?.OnHead?.Invoke(Math.Abs(fit.Slope));
+        if (Status.Scope is { Kind: ScopeKind.Eye, WantsPoints: true } scope)
         {
-            scope.AddEye(head, fit, _clock.Ahead(-Math.Max(SignalScope.EyeSymbols, (_frameSymbols - _head.Symbols) / 2)) + _skewSamples[stream], _head.SamplesPerSymbol);
+            // Early in the body, where the head's level still holds.
+            int bodySymbols = _frameSymbols - _head.Symbols;
+            scope.AddEye(head, fit, _clock.Ahead(-Math.Max(SignalScope.EyeSymbols, bodySymbols - bodySymbols / 8)) + _skewSamples[stream], _head.SamplesPerSymbol);
         }
 
         (_expected, _missedFrames, Status.Locked) = (header.Next(), 0, true);

@@ -89,6 +89,15 @@ internal sealed class HardwareDesign(LinkProfile profile)
         };
     }
 
+    /// <summary>How high the drive may be turned during a run. Unless its peaks are known to stay within the laser's limit, no higher than it started.</summary>
+    public double MostDriveLevel(double peakPerDriveLevel)
+    {
+        double start = profile.Get(Keys.DriveLevel), room = profile.Find(Keys.LaserMaxCurrent) - (profile.Find(Keys.LaserCurrent) ?? profile.Get(Keys.LaserBias)) ?? 0;
+        double? swing = profile.Find(Keys.ModulationCurrent) ?? (IsSimulated ? ChannelDesign.SimulatedModulationAmps : null);
+        double most = !HasLaserDriver ? (IsSimulated ? 1 : start) : swing * peakPerDriveLevel is > 0 and var peak ? Math.Floor(room / peak * 1000) / 1000 : start;
+        return Math.Max(start, Math.Min(1, most));
+    }
+
     private TimeSpan Time(Setting<double> setting) => TimeSpan.FromSeconds(profile.Get(setting));
 
     private int[] Indices(Setting<string> setting, int countIfUnset)

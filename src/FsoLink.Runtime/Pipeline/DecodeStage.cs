@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using FsoLink.Modem.Framing;
 
 namespace FsoLink.Runtime.Pipeline;
@@ -14,6 +15,7 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
     private readonly Handoff<FrameBatch>[] _undecoded, _decoded;
     private FrameBatch? _filling;
     private int _turn;
+    private long _busyTimestamps;
 
     public DecodeStage(StageGroup stages, FrameFormat format, FrameTally tally, int threads)
     {
@@ -29,6 +31,9 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
 
         stages.Add("deliver", () => Deliver(tally));
     }
+
+    /// <summary>For each thread, on average.</summary>
+    public double BusySeconds => (double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency / _decoded.Length;
 
     public void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs) => BatchWithRoom()?.AddFrame(slot, llrs);
 
@@ -50,11 +55,13 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
         Array.ForEach(_undecoded, handoff => handoff.Close());
     }
 
-    private static void Decode(FrameDecoder decoder, Handoff<FrameBatch> input, Handoff<FrameBatch> output)
+    private void Decode(FrameDecoder decoder, Handoff<FrameBatch> input, Handoff<FrameBatch> output)
     {
         while (input.Take() is { } batch)
         {
+            long start = Stopwatch.GetTimestamp();
             batch.Decode(decoder);
+            Interlocked.Add(ref _busyTimestamps, Stopwatch.GetTimestamp() - start);
             output.Put(batch);
         }
     }

@@ -4,6 +4,7 @@ using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Modem;
 using FsoLink.Modem.Framing;
+using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Sessions;
@@ -16,12 +17,15 @@ internal sealed class ReceivePipeline
     private readonly StageGroup _stages;
     private readonly LinkDesign _design;
     private readonly Receiver _receiver;
+    private readonly DecodeStage _decoders;
+    private readonly ControlDesk? _desk;
     private readonly int _planes;
     private readonly Stopwatch _clock = new();
+    private long _busyTimestamps;
 
-    public ReceivePipeline(StageGroup stages, LinkDesign design, IFrontEnd frontEnd, FrameTally tally, SigMfRecorder? recorder, int decoderThreads)
+    public ReceivePipeline(StageGroup stages, LinkDesign design, IFrontEnd frontEnd, FrameTally tally, SigMfRecorder? recorder, int decoderThreads, ControlDesk? desk = null)
     {
-        (_stages, _design, Tally, _planes) = (stages, design, tally, frontEnd.Layout.Planes);
+        (_stages, _design, _desk, Tally, _planes) = (stages, design, desk, tally, frontEnd.Layout.Planes);
         Capture = new CaptureStage(stages, frontEnd, design.SampleRate);
         Handoff<SampleBlock> samples = Capture.Output;
         if (recorder is not null)
@@ -31,10 +35,11 @@ internal sealed class ReceivePipeline
             stages.Add("record", () => Record(recorder, interleaved, recorded), recorded);
         }
 
-        var decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
-        _receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, decoders);
-        Signal.Scope = tally.Trace?.Scope;
-        stages.Add("demodulate", () => Demodulate(samples, decoders, frontEnd.IsRealTime), decoders);
+        _decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
+        _receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, _decoders);
+        desk?.Pipeline = this;
+        Signal.Scope = tally.Trace?.Scope ?? desk?.Probe!.Scope;
+        stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || desk is not null), _decoders);
     }
 
     public CaptureStage Capture { get; }
@@ -52,6 +57,9 @@ internal sealed class ReceivePipeline
     public Func<long>? FramesSending { get; init; }
 
     public double SignalSeconds => FramesSending is null ? (Capture.Samples + Capture.SamplesDropped) / _design.SampleRate : _clock.Elapsed.TotalSeconds;
+
+    /// <summary>The time that the demodulator has been at work, and each decoder on average.</summary>
+    public (double Demodulator, double Decoders) BusySeconds => ((double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency, _decoders.BusySeconds);
 
     public void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
     {
@@ -108,13 +116,8 @@ internal sealed class ReceivePipeline
             {
                 if (healthy)
                 {
-                    if (block.Underflows > 0)
-                    {
-                        recorder.MarkUnderflow();
-                    }
-
                     block.CopyToInterleaved(interleaved);
-                    recorder.Write(interleaved.AsSpan(0, block.Length * block.Layout.Planes), block.DroppedBefore);
+                    recorder.Write(interleaved.AsSpan(0, block.Length * block.Layout.Planes), block.DroppedBefore, block.Underflows > 0);
                 }
             }
             catch (IOException error)
@@ -128,16 +131,18 @@ internal sealed class ReceivePipeline
         }
     }
 
-    private void Demodulate(Handoff<SampleBlock> input, DecodeStage decoders, bool latencyMatters)
+    private void Demodulate(Handoff<SampleBlock> input, bool latencyMatters)
     {
         while (input.Take() is { } block)
         {
+            long start = Stopwatch.GetTimestamp();
             Tally.Trace?.AddBlock(block);
             _receiver.Push(block);
-            Capture.Return(block);
+            Capture.Return(_desk?.Keep(block) ?? block);
+            Volatile.Write(ref _busyTimestamps, _busyTimestamps + Stopwatch.GetTimestamp() - start);
             if (latencyMatters && input.Count == 0)
             {
-                decoders.Flush();
+                _decoders.Flush();
             }
         }
 

@@ -8,7 +8,7 @@ namespace FsoLink.Runtime.Pipeline;
 /// </summary>
 internal sealed class StageGroup
 {
-    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(80);
     private static readonly TimeSpan SourceLimit = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan DrainLimit = TimeSpan.FromSeconds(4);
 
@@ -74,16 +74,17 @@ internal sealed class StageGroup
         Stop();
     }
 
-    /// <summary>Runs all stages to their end, and calls <paramref name="tick"/> on this thread about ten times a second.</summary>
+    /// <summary>Runs all stages to their end, and calls <paramref name="tick"/> on this thread about twelve times a second.</summary>
     public void Run(Action tick, CancellationToken cancellation)
     {
         using CancellationTokenRegistration registration = cancellation.Register(() => Stop());
         _threads.ForEach(stage => stage.Thread.Start());
-        var sinceStop = new Stopwatch();
+        Stopwatch sinceStop = new(), sinceTick = Stopwatch.StartNew();
         foreach ((Thread thread, IClosable? sourceOutput) in _threads)
         {
-            while (!thread.Join(PollInterval))
+            while (!thread.Join(TimeSpan.FromTicks(Math.Max(PollInterval.Ticks / 4, (PollInterval - sinceTick.Elapsed).Ticks))))
             {
+                sinceTick.Restart();
                 Tick(tick);
                 if (_stopping)
                 {

@@ -42,11 +42,15 @@ internal sealed class Bench : IFrontEnd, IClosable
 
         BenchModel model = design.BenchModel;
         Func<double>? bias = design.Profile.Get(Keys.LaserDriver) == HardwareDesign.SimulatedDriver ? () => Lasers!.BiasAmps : null;
-        _frontEnd = new SimulatedFrontEnd(new SimulatedBench(model, BlockSamples, seed) { BiasAmps = bias }, options.Unpaced ? null : design.SampleRate);
+        Simulation = new SimulatedBench(model, BlockSamples, seed) { BiasAmps = bias };
+        _frontEnd = new SimulatedFrontEnd(Simulation, options.Unpaced ? null : design.SampleRate);
         (MostDelaySamples, TailFrames) = (model.DelaySamples, InlineLink.TailFramesToCover(design, model));
     }
 
     public LaserSupervisor? Lasers { get; }
+
+    /// <summary>Null for an SDR.</summary>
+    public SimulatedBench? Simulation { get; }
 
     /// <summary>The size of block in which to give the drive.</summary>
     public int BlockSamples { get; }

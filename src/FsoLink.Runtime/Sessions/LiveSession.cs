@@ -60,10 +60,12 @@ internal sealed class LiveSession
     {
         IFrontEnd frontEnd = _options.Decorate?.Invoke(_bench) ?? _bench;
         var drive = new TransmitStage(_stages, _transmitter, _design.Scheme.DriveLayout, _bench.BlockSamples);
+        _options.Desk?.Connect(_bench, _transmitter);
+        _options.Desk?.Listen(frontEnd);
         frontEnd.Start(drive, cancellation);
         using SigMfRecorder? recorder = _options.RecordPath is null ? null : new SigMfRecorder(_options.RecordPath, _design.Describe(frontEnd.Layout), _options.Overwrite);
         var delivery = new Delivery(_options.Receive, _stages);
-        var pipeline = new ReceivePipeline(_stages, _design, frontEnd, new FrameTally(FrameLimit, delivery.Sink), recorder, _options.DecoderThreads)
+        var pipeline = new ReceivePipeline(_stages, _design, frontEnd, new FrameTally(FrameLimit, delivery.Sink), recorder, _options.DecoderThreads, _options.Desk)
         {
             Bench = _bench,
             FramesSending = _options.Role == LinkRole.Transmit ? () => _transmitter!.PayloadFrames : null,

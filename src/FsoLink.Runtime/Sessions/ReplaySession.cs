@@ -42,11 +42,13 @@ internal static class ReplaySession
     public static LinkReport Run(CaptureInfo capture, LinkDesign design, Selection selection, RunOptions options, CancellationToken cancellation, LinkTrace? trace = null)
     {
         var stages = new StageGroup();
-        using IFrontEnd frontEnd = Open(capture, design, selection);
+        using IFrontEnd file = Open(capture, design, selection);
+        IFrontEnd frontEnd = options.Decorate?.Invoke(file) ?? file;
+        options.Desk?.Listen(frontEnd);
         var delivery = new Delivery(options.Receive, stages);
         long? sent = capture.Link?.FramesSent;
         var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, delivery.Sink) { Trace = trace };
-        var pipeline = new ReceivePipeline(stages, design, frontEnd, tally, recorder: null, options.DecoderThreads);
+        var pipeline = new ReceivePipeline(stages, design, frontEnd, tally, recorder: null, options.DecoderThreads, options.Desk);
         pipeline.Run(options.Watch, cancellation);
 
         TransferResult? transfer = delivery.Finish(expected: false);

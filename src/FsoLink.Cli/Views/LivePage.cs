@@ -1,0 +1,67 @@
+using FsoLink.Dashboard;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Control;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Reporting;
+
+namespace FsoLink.Cli.Views;
+
+/// <summary>The dashboard of one run or replay.</summary>
+internal sealed class LivePage : IDisposable
+{
+    private readonly Host _host;
+    private readonly CancellationTokenSource _stop;
+    private readonly DashboardServer _server;
+    private readonly bool _isReplay;
+
+    /// <param name="host">Where the address is printed.</param>
+    /// <param name="options">Where to listen.</param>
+    /// <param name="design">The link.</param>
+    /// <param name="folder">For recordings.</param>
+    /// <param name="capture">The name of what is replayed. Null for a live link.</param>
+    public LivePage(Host host, DashboardOptions options, LinkDesign design, string folder, string? capture)
+    {
+        (_host, _isReplay, _stop, Desk) = (host, capture is not null, CancellationTokenSource.CreateLinkedTokenSource(host.Stop), new ControlDesk(design, folder));
+        string source = _isReplay ? "replay" : design.Hardware.IsSimulated ? "simulated" : "hardware";
+        var link = new LinkFacts(capture ?? design.Profile.Name, LinkSummary.DescribeLink(design), source, design.PayloadBitsPerSecond, !_isReplay && design.Hardware.HasLaserDriver);
+        _server = new DashboardServer(options, Desk, link, _stop.Cancel);
+        host.Error.WriteLine($"Dashboard: {_server.Url}{(_isReplay ? " (the replay starts when it is opened)" : "")}");
+    }
+
+    public ControlDesk Desk { get; }
+
+    /// <summary>Ctrl-C, or the page's laser-off.</summary>
+    public CancellationToken Stop => _stop.Token;
+
+    public void Look(LinkSnapshot snapshot) => _server.Look(snapshot);
+
+    public LinkReport Serve(Func<LinkReport> session)
+    {
+        try
+        {
+            if (_isReplay)
+            {
+                _server.FirstVisit.Wait(Stop);
+            }
+
+            LinkReport report = session();
+            _server.End(report, fault: null);
+            return report;
+        }
+        catch (Exception error)
+        {
+            _server.End(report: null, error is OperationCanceledException ? null : error);
+            throw;
+        }
+    }
+
+    public void Dispose()
+    {
+        _server.Dispose();
+        _stop.Dispose();
+        if (Desk.Recorder?.State is { Error: { } error } recording)
+        {
+            _host.Error.WriteLine(Text.Printable($"warning: {recording.Path} is cut short. {error}"));
+        }
+    }
+}

@@ -1,0 +1,41 @@
+// The page's view of BenchStatus.cs, for the JSDoc types in Page/.
+
+declare const uPlot: typeof import("uplot");
+
+type Figure = number | null;
+
+interface Laser {
+  name: string;
+  identity: string | null;
+  output: "on" | "off" | "unknown";
+  current: Figure;
+  temperature: Figure;
+  thermistorOhms: Figure;
+  interlockOpen: boolean | null;
+  fault: string | null;
+}
+
+interface ScopePicture {
+  kind: "eye" | "constellation" | "lasers";
+  x: Figure[];
+  y: Figure[];
+}
+
+interface Status {
+  link: { name: string; description: string; source: "simulated" | "hardware" | "replay"; payloadBitsPerSecond: number; hasLaserDriver: boolean };
+  state: string;
+  advice: string | null;
+  fault: string | null;
+  seconds: number;
+  totals: { seconds: number; framesReceived: number; frameErrors: number; framesLost: number; fer: Figure; ber: Figure; preFecBer: Figure; sampleGaps: number; underflows: number } | null;
+  recent: { snrDb: Figure; fer: Figure; ber: Figure; preFecBer: Figure; goodputBitsPerSecond: Figure; clippedFraction: Figure; queueFill: number; headroom: Figure } | null;
+  apertures: { levelDbfs: Figure; mean: Figure }[];
+  spectrum: { firstHertz: number; stepHertz: number; db: Figure[] } | null;
+  scope: ScopePicture | null;
+  subcarrierSnrDb: Figure[] | null;
+  pathGains: Figure[][] | null;
+  fades: { scintillationIndex: number; firstDb: number; stepDb: number; shares: Figure[] } | null;
+  lasers: Laser[];
+  controls: { driveLevel: Figure; mostDriveLevel: Figure; snrDb: Figure; rytovVariance: Figure } | null;
+  recording: { path: string; isActive: boolean; seconds: number; samplesDropped: number; error: string | null } | null;
+}
