@@ -32,4 +32,18 @@ internal interface IBlockDecoder
 
     /// <summary>Writes the best guess at the message. An LLR is ln P(0)/P(1), finite, and zero for an erasure.</summary>
     void Decode(ReadOnlySpan<float> llrs, Span<ulong> message);
+
+    /// <summary>How many codewords <see cref="DecodeAll"/> does for the price of one.</summary>
+    int Abreast => 1;
+
+    /// <summary>Decodes codewords that lie one after another, into messages that each start a word. None depends on the others, or on their number.</summary>
+    void DecodeAll(ReadOnlySpan<float> llrs, int codewords, Span<ulong> messages) => DecodeEach(this, llrs, codewords, messages);
+
+    static void DecodeEach(IBlockDecoder decoder, ReadOnlySpan<float> llrs, int codewords, Span<ulong> messages)
+    {
+        for (int i = 0; i < codewords; i++)
+        {
+            decoder.Decode(llrs.Slice(i * (llrs.Length / codewords), llrs.Length / codewords), messages.Slice(i * (messages.Length / codewords), messages.Length / codewords));
+        }
+    }
 }

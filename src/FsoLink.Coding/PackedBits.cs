@@ -47,7 +47,9 @@ internal static class PackedBits
 
     public static void Copy(ReadOnlySpan<ulong> source, int sourceOffset, int count, Span<ulong> destination, int destinationOffset)
     {
-        for (int done = 0; done < count; done += 64)
+        int whole = ((sourceOffset | destinationOffset) & 63) == 0 ? count >> 6 : 0;
+        source.Slice(sourceOffset >> 6, whole).CopyTo(destination[(destinationOffset >> 6)..]);
+        for (int done = whole << 6; done < count; done += 64)
         {
             int step = Math.Min(64, count - done);
             Write(destination, destinationOffset + done, step, Read(source, sourceOffset + done, step));
@@ -98,17 +100,26 @@ internal static class PackedBits
         }
     }
 
-    /// <summary>Gathers the bits at the positions that are set in <paramref name="mask"/>.</summary>
+    /// <summary>Gathers the bits at the positions that are set in <paramref name="mask"/>. The rest of the last word is cleared.</summary>
     public static void Extract(ReadOnlySpan<ulong> source, ReadOnlySpan<ulong> mask, Span<ulong> destination)
     {
-        for (int word = 0, offset = 0; word < mask.Length; word++)
+        (ulong pending, int filled, int written) = (0, 0, 0);
+        for (int word = 0; word < mask.Length; word++)
         {
-            int count = BitOperations.PopCount(mask[word]);
-            if (count > 0)
+            (ulong bits, int count) = (ExtractWord(source[word], mask[word]), BitOperations.PopCount(mask[word]));
+            pending |= bits << filled;
+            if (filled + count >= 64)
             {
-                Write(destination, offset, count, ExtractWord(source[word], mask[word]));
-                offset += count;
+                destination[written++] = pending;
+                pending = bits >> 1 >> (63 - filled);
             }
+
+            filled = (filled + count) & 63;
+        }
+
+        if (filled > 0)
+        {
+            destination[written] = pending;
         }
     }
 

@@ -7,9 +7,16 @@ namespace FsoLink.Dsp;
 internal sealed class Mixer(int runLength)
 {
     private readonly float[] _cosines = new float[runLength], _sines = new float[runLength];
+    private double _radiansPerSample = double.NaN;
 
     public void Tune(double radiansPerSample)
     {
+        if (radiansPerSample == _radiansPerSample)
+        {
+            return;
+        }
+
+        _radiansPerSample = radiansPerSample;
         Complex phasor = Complex.One, step = Complex.FromPolarCoordinates(1, radiansPerSample);
         for (int i = 0; i < runLength; i++, phasor *= step)
         {

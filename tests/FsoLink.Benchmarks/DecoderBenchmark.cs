@@ -9,30 +9,28 @@ namespace FsoLink.Benchmarks;
 /// <summary>The decoders alone, on BPSK at an Eb/N0 of 2.5 dB. AFF3CT is not packaged, so its figures are quoted, and scaled by liquid-dsp's in this run.</summary>
 internal static class DecoderBenchmark
 {
-    /// <summary>What liquid-dsp's OFDM receiver gave on the CPU where AFF3CT 3.0.2 was measured.</summary>
-    public const double QuotedLiquidBitsPerSecond = 18e6;
-
     private const int Frames = 256;
 
     public static void Run()
     {
-        (string Name, double? QuotedBitsPerSecond, string[] Settings)[] decoders =
+        (string Name, double? QuotedBitsPerSecond, Func<double> Job)[] decoders =
         [
-            ("polar (1024,512) SC, one frame at a time", 512 / 2.2e-6, []),
-            ("the same, list 8 with CRC-32", 4.8e6, ["code.list=8", "code.crc=crc32", "code.adaptive=false"]),
-            ("the same, list 32 with CRC-32, adaptive", null, ["code.list=32", "code.crc=crc32"]),
-            ("LDPC (4320,3242), 10 iterations with no early stop", 235e6, ["code.kind=ldpc", "code.iterations=10", "code.earlyStop=false"]),
+            ("polar (1024,512) SC, batched in 8 bits, from float LLRs", 1198e6, Job([], isBatched: true)),
+            ("the same, one frame at a time in floats", 512 / 2.2e-6, Job([])),
+            ("the same, list 8 with CRC-32", 4.8e6, Job(["code.list=8", "code.crc=crc32", "code.adaptive=false"])),
+            ("the same, list 32 with CRC-32, adaptive", null, Job(["code.list=32", "code.crc=crc32"])),
+            ("LDPC (4320,3242), 10 iterations with no early stop", 235e6, Job(["code.kind=ldpc", "code.iterations=10", "code.earlyStop=false"])),
         ];
         using Liquid liquid = Liquid.Ofdm();
-        double[] rates = Meter.Rates([.. decoders.Select(decoder => Job(decoder.Settings)), liquid.Receive]);
+        double[] rates = Meter.Rates([.. decoders.Select(decoder => decoder.Job), liquid.Receive]);
         Meter.Print("liquid-dsp's OFDM receiver, which scales the quoted figures", rates[^1]);
         foreach (((string name, double? quoted, _), double rate) in decoders.Zip(rates))
         {
-            Meter.Print(name, rate, quoted * rates[^1] / QuotedLiquidBitsPerSecond);
+            Meter.Print(name, rate, quoted is { } figure ? Meter.Scaled(figure, rates[^1]) : null);
         }
     }
 
-    private static Func<double> Job(string[] settings)
+    public static Func<double> Job(string[] settings, bool isBatched = false)
     {
         var design = new LinkDesign(LinkProfile.Load("bpsk-awgn").With(settings));
         double snr = Math.Pow(10, (2.5 + design.SnrOverEbN0Db) / 10);
@@ -49,11 +47,16 @@ internal static class DecoderBenchmark
             design.Modulation.Symbols.CreateLink(code.CodeBits).Transmit(codeword, fades, snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
         }
 
+        var decoded = new ulong[Frames * message.Length];
         return () =>
         {
-            for (int frame = 0; frame < Frames; frame++)
+            if (isBatched)
             {
-                decoder.Decode(llrs.AsSpan(frame * code.CodeBits, code.CodeBits), message);
+                decoder.DecodeAll(llrs, Frames, decoded);
+            }
+            else
+            {
+                IBlockDecoder.DecodeEach(decoder, llrs, Frames, decoded);
             }
 
             return Frames * code.MessageBits;

@@ -1,29 +1,42 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using FsoLink.Benchmarks;
 
-// Each section is timed beside its peer in this process. Name sections as arguments to run only those.
+if (args is [StartBenchmark.ChildWord, var profile])
+{
+    StartBenchmark.FirstSecond(profile);
+    return 0;
+}
+
+// Each section is timed beside its peer in this run. Name sections as arguments to run only those.
 (string Name, Action Run)[] sections =
-    [("memory", MemoryBenchmark.Run), ("ook", OokBenchmark.Run), ("ofdm", OfdmBenchmark.Run), ("fft", FftBenchmark.Run), ("codes", DecoderBenchmark.Run), ("mimo", MimoBenchmark.Run)];
+[
+    ("memory", MemoryBenchmark.Run), ("ook", OokBenchmark.Run), ("ofdm", OfdmBenchmark.Run), ("fft", FftBenchmark.Run), ("codes", DecoderBenchmark.Run), ("chain", ChainBenchmark.Run),
+    ("gnuradio", GnuRadioBenchmark.Run), ("mimo", MimoBenchmark.Run), ("b210", FullRateBenchmark.Run), ("latency", LatencyBenchmark.Run), ("start", StartBenchmark.Run),
+    ("dashboard", DashboardBenchmark.Run), ("avx2", () => Console.Write(Outside.Run(Environment.ProcessPath!, ["ook", "ofdm", "codes", "chain", "b210"], "DOTNET_EnableAVX512"))),
+];
 if (args.Except(sections.Select(section => section.Name)).FirstOrDefault() is { } unknown)
 {
     Console.Error.WriteLine($"There is no section '{unknown}'. Sections: {string.Join(", ", sections.Select(section => section.Name))}.");
     return 2;
 }
 
-Console.WriteLine($"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.ProcessArchitecture}, {Environment.ProcessorCount} cores, {Vector<byte>.Count * 8}-bit vectors");
-try
+Console.WriteLine(
+    $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.ProcessArchitecture}, {Environment.ProcessorCount} cores, {Vector<byte>.Count * 8}-bit vectors, {(Avx512F.IsSupported ? "with" : "no")} AVX-512");
+int status = 0;
+foreach ((string name, Action run) in sections.Where(section => args.Length == 0 || args.Contains(section.Name)))
 {
-    foreach ((string name, Action run) in sections.Where(section => args.Length == 0 || args.Contains(section.Name)))
+    Console.WriteLine($"\n{name}");
+    try
     {
-        Console.WriteLine($"\n{name}");
         run();
     }
-}
-catch (DllNotFoundException)
-{
-    Console.Error.WriteLine("A peer library is missing. On Debian: apt-get install libliquid-dev libfftw3-single3");
-    return 2;
+    catch (Exception error) when (error is DllNotFoundException or IOException or System.ComponentModel.Win32Exception)
+    {
+        Console.Error.WriteLine($"  Not measured: {error.Message.Split('\n')[0]}\n  On Debian the peers are: apt-get install libliquid-dev libfftw3-single3 gnuradio");
+        status = 2;
+    }
 }
 
-return 0;
+return status;

@@ -1,85 +1,83 @@
 using FsoLink.Dsp;
-using FsoLink.Hardware;
 using FsoLink.Hardware.Simulation;
 using FsoLink.Modem.Framing;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Benchmarks;
 
 /// <summary>What the simulated bench gives for a profile, held in memory so that the receiver can be timed alone.</summary>
 internal sealed class StoredSignal
 {
-    private const int BlockSamples = 32768;
-
-    private readonly LinkDesign _design;
-    private readonly List<SampleBlock> _blocks = [];
-    private readonly int _frames;
+    private readonly int _frames, _blockSamples;
     private readonly FrameTally _tally;
-    private readonly Receiver _receiver;
+    private readonly Lazy<Receiver> _receiver;
 
-    public StoredSignal(LinkProfile profile, int frames)
+    public StoredSignal(LinkProfile profile, int frames, bool isPaced = false)
     {
-        (_design, _frames) = (new LinkDesign(profile), frames);
-        Transmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
-        var bench = new SimulatedBench(_design.BenchModel, BlockSamples, seed: 1);
-        var drive = new SampleBlock(_design.Scheme.DriveLayout, BlockSamples);
-        while (transmitter.Read(drive, BlockSamples))
+        (Design, _frames) = (new LinkDesign(profile), frames);
+        _blockSamples = Bench.BlockSamplesFor(Design, isPaced);
+        Transmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
+        var bench = new SimulatedBench(Design.BenchModel, _blockSamples, seed: 1);
+        var drive = new SampleBlock(Design.Scheme.DriveLayout, _blockSamples);
+        while (transmitter.Read(drive, _blockSamples))
         {
-            _blocks.Add(new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity));
-            bench.Process(drive, _blocks[^1]);
+            Blocks.Add(new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity));
+            bench.Process(drive, Blocks[^1]);
         }
 
         _tally = new FrameTally(() => frames);
-        _receiver = new Receiver(_design.Format, _design.Scheme, bench.ReceiveLayout, new InlineDecoder(_design.Format, _tally));
+        _receiver = new(() => new Receiver(Design.Format, Design.Scheme, bench.ReceiveLayout, new InlineDecoder(Design.Format, _tally)));
     }
+
+    public LinkDesign Design { get; }
+
+    public List<SampleBlock> Blocks { get; } = [];
+
+    public double Samples => Blocks.Sum(block => (double)block.Length);
 
     /// <summary>Receives it once on this thread, and returns the payload bits delivered.</summary>
     public double Receive()
     {
         long before = _tally.Received;
-        _blocks.ForEach(_receiver.Push);
+        Blocks.ForEach(_receiver.Value.Push);
         return Delivered(_tally.Received - before, passes: 1);
     }
 
     /// <summary>Receives it several times over through the threaded pipeline.</summary>
-    public double ReceiveThroughPipeline(int passes)
+    public double ReceiveThroughPipeline(int passes, bool alsoTransmits = false, ControlDesk? desk = null, Action<ReceivePipeline>? watch = null)
     {
-        var tally = new FrameTally(() => _frames);
-        using var frontEnd = new Player(_blocks, passes);
-        new ReceivePipeline(new StageGroup(), _design, frontEnd, tally, recorder: null, Environment.ProcessorCount).Run(watch: null, CancellationToken.None);
-        return Delivered(tally.Received, passes);
+        using var player = new Player(Blocks, passes);
+        return Delivered(Play(player, alsoTransmits, desk, watch).Tally.Received, passes);
+    }
+
+    public ReceivePipeline Play(Player player, bool alsoTransmits, ControlDesk? desk = null, Action<ReceivePipeline>? watch = null, IPayloadSink? sink = null)
+    {
+        var stages = new StageGroup();
+        var pipeline = new ReceivePipeline(stages, Design, player, new FrameTally(() => _frames, sink), recorder: null, new RunOptions().DecoderThreads, desk);
+        if (alsoTransmits)
+        {
+            // Like an SDR's, the drive has no end of its own.
+            player.Start(new TransmitStage(stages, Design.CreateTransmitter(new TestPayloadSource(PayloadPlan.Endless), 0), Design.Scheme.DriveLayout, _blockSamples), CancellationToken.None);
+            stages.Add("end", () =>
+            {
+                while (!pipeline.Capture.ReachedEnd)
+                {
+                    Thread.Sleep(2);
+                }
+
+                stages.Complete();
+            });
+        }
+
+        pipeline.Run(watch, CancellationToken.None);
+        return pipeline;
     }
 
     private double Delivered(long frames, int passes) => frames >= 0.95 * _frames * passes
-        ? 8.0 * frames * _design.Format.PayloadBytes
+        ? 8.0 * frames * Design.Format.PayloadBytes
         : throw new InvalidOperationException($"Only {frames} of {_frames * passes} frames were received.");
-
-    private sealed class Player(List<SampleBlock> blocks, int passes) : IFrontEnd
-    {
-        private int _played;
-
-        public SampleLayout Layout => blocks[0].Layout;
-
-        public int BlockCapacity => blocks[0].Capacity;
-
-        public bool IsRealTime => false;
-
-        public bool Read(SampleBlock block)
-        {
-            SampleBlock stored = blocks[_played % blocks.Count];
-            for (int plane = 0; plane < Layout.Planes; plane++)
-            {
-                stored.Plane(plane).CopyTo(block.Plane(plane));
-            }
-
-            (block.Length, block.DroppedBefore) = (stored.Length, 0);
-            return _played++ < passes * blocks.Count;
-        }
-
-        public void Dispose()
-        {
-        }
-    }
 }

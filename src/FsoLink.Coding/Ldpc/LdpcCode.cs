@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace FsoLink.Coding.Ldpc;
@@ -17,8 +18,8 @@ internal readonly record struct LdpcDecoding(bool SumProduct, bool Layered, int 
 /// </summary>
 internal sealed class LdpcCode : IBlockCode
 {
-    // Words in the widest vector.
-    private const int RowAlignment = 8;
+    // Parity is summed this many vectors at a time, in registers. The paper's code has just under five of 256 bits.
+    private const int VectorsAbreast = 5;
 
     private readonly LdpcDecoding _decoding;
     private readonly ulong[] _messageMask, _parityMask;
@@ -40,7 +41,8 @@ internal sealed class LdpcCode : IBlockCode
             PackedBits.Set(_messageMask, column);
         }
 
-        _parityWords = (PackedBits.Words(pivots.Count) + RowAlignment - 1) / RowAlignment * RowAlignment;
+        int strip = VectorsAbreast * Vector<ulong>.Count;
+        _parityWords = (PackedBits.Words(pivots.Count) + strip - 1) / strip * strip;
         _toggles = new ulong[MessageBits * _parityWords];
         var dependence = new ulong[PackedBits.Words(MessageBits)];
         foreach ((int parity, (_, ulong[] row)) in pivots.Index())
@@ -66,20 +68,20 @@ internal sealed class LdpcCode : IBlockCode
     {
         Span<ulong> parity = stackalloc ulong[_parityWords], spread = stackalloc ulong[_parityMask.Length];
         Span<Vector<ulong>> sums = MemoryMarshal.Cast<ulong, Vector<ulong>>(parity);
-        ReadOnlySpan<Vector<ulong>> toggles = MemoryMarshal.Cast<ulong, Vector<ulong>>(_toggles);
-        for (int start = 0; start < MessageBits; start += 64)
+        for (int first = 0; first < sums.Length; first += VectorsAbreast)
         {
-            ulong word = PackedBits.Read(message, start, Math.Min(64, MessageBits - start));
-            for (int i = 0; i < sums.Length; i++)
+            ref Vector<ulong> toggles = ref MemoryMarshal.Cast<ulong, Vector<ulong>>(_toggles.AsSpan())[first];
+            Vector<ulong> a = default, b = default, c = default, d = default, e = default;
+            for (int start = 0; start < MessageBits; start += 64)
             {
-                Vector<ulong> sum = sums[i];
-                for (ulong bits = word; bits != 0; bits &= bits - 1)
+                for (ulong bits = PackedBits.Read(message, start, Math.Min(64, MessageBits - start)); bits != 0; bits &= bits - 1)
                 {
-                    sum ^= toggles[(start + BitOperations.TrailingZeroCount(bits)) * sums.Length + i];
+                    ref Vector<ulong> row = ref Unsafe.Add(ref toggles, (start + BitOperations.TrailingZeroCount(bits)) * sums.Length);
+                    (a, b, c, d, e) = (a ^ row, b ^ Unsafe.Add(ref row, 1), c ^ Unsafe.Add(ref row, 2), d ^ Unsafe.Add(ref row, 3), e ^ Unsafe.Add(ref row, 4));
                 }
-
-                sums[i] = sum;
             }
+
+            (sums[first], sums[first + 1], sums[first + 2], sums[first + 3], sums[first + 4]) = (a, b, c, d, e);
         }
 
         PackedBits.Deposit(message, _messageMask, codeword);

@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
-using System.Runtime.Intrinsics.X86;
 
 namespace FsoLink.Coding.Ldpc;
 
@@ -26,20 +25,7 @@ internal static unsafe class MinSumKernel
     /// <summary>The scale in 64ths.</summary>
     public static ushort ScaleSteps(float scale) => (ushort)MathF.Round(scale * 64);
 
-    public static void Quantize(ReadOnlySpan<float> llrs, Span<sbyte> beliefs)
-    {
-        ReadOnlySpan<Vector<float>> input = MemoryMarshal.Cast<float, Vector<float>>(llrs);
-        Span<Vector<sbyte>> output = MemoryMarshal.Cast<sbyte, Vector<sbyte>>(beliefs[..llrs.Length]);
-        for (int i = 0; i < output.Length; i++)
-        {
-            output[i] = Vector.Narrow(Vector.Narrow(Round(input[4 * i]), Round(input[4 * i + 1])), Vector.Narrow(Round(input[4 * i + 2]), Round(input[4 * i + 3])));
-        }
-
-        for (int i = output.Length * Vector<sbyte>.Count; i < llrs.Length; i++)
-        {
-            beliefs[i] = (sbyte)MathF.Round(float.ClampNative(llrs[i] * Resolution, -LargestChannel, LargestChannel));
-        }
-    }
+    public static void Quantize(ReadOnlySpan<float> llrs, Span<sbyte> beliefs) => ByteLlrs.Quantize(llrs, Resolution, LargestChannel, beliefs);
 
     /// <summary>The beliefs are padded to whole words.</summary>
     public static void Decide(ReadOnlySpan<sbyte> beliefs, Span<ulong> bits)
@@ -73,19 +59,10 @@ internal static unsafe class MinSumKernel
         {
             Vector<sbyte> extrinsic = messages[edge];
             Vector<sbyte> magnitude = Vector.ConditionalSelect(Vector.Equals(Vector.Abs(extrinsic), Vector.AsVectorSByte(least)), forWeakest, forOthers);
-            Vector<sbyte> message = messages[edge] = WithSign(magnitude, signs ^ extrinsic);
+            Vector<sbyte> message = messages[edge] = ByteLlrs.WithSign(magnitude, signs ^ extrinsic);
             edges.Store(edge, Vector.AddSaturate(extrinsic, message));
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<sbyte> WithSign(Vector<sbyte> magnitudes, Vector<sbyte> signs) => Avx2.IsSupported && Vector<sbyte>.Count == Vector256<sbyte>.Count
-        ? Avx2.Sign(magnitudes.AsVector256(), (signs | Vector<sbyte>.One).AsVector256()).AsVector()
-        : Vector.ConditionalSelect(Vector.LessThan(signs, Vector<sbyte>.Zero), -magnitudes, magnitudes);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<int> Round(Vector<float> llrs) =>
-        Vector.ConvertToInt32Native(Vector.Round(Vector.ClampNative(llrs * Resolution, new Vector<float>(-LargestChannel), new Vector<float>(LargestChannel))));
 
     // There is no byte multiply, so the even and the odd bytes take turns in 16 bits.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -58,14 +58,14 @@ internal sealed class PolarCode : IBlockCode
     public void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword)
     {
         codeword = codeword[.._informationMask.Length];
-        Span<ulong> information = stackalloc ulong[codeword.Length];
-        PackedBits.Copy(message, 0, MessageBits, information, 0);
+        Span<ulong> information = stackalloc ulong[Check != CrcKind.None || _systematic ? codeword.Length : 0];
         if (Check != CrcKind.None)
         {
+            PackedBits.Copy(message, 0, MessageBits, information, 0);
             PackedBits.Write(information, MessageBits, (int)Check, CrcOfMessage(information));
         }
 
-        PackedBits.Deposit(information, _informationMask, codeword);
+        PackedBits.Deposit(Check == CrcKind.None ? message : information, _informationMask, codeword);
         if (_systematic)
         {
             codeword.CopyTo(information);
@@ -87,16 +87,17 @@ internal sealed class PolarCode : IBlockCode
             PolarTransform.Apply(codeword);
         }
 
-        Span<ulong> information = stackalloc ulong[codeword.Length];
-        PackedBits.Extract(codeword, _informationMask, information);
-        bool holds = true;
-        if (Check != CrcKind.None)
+        if (Check == CrcKind.None)
         {
-            ulong received = PackedBits.Read(information, MessageBits, (int)Check);
-            PackedBits.Write(information, MessageBits, (int)Check, 0);
-            holds = received == CrcOfMessage(information);
+            PackedBits.Extract(codeword, _informationMask, message);
+            return true;
         }
 
+        Span<ulong> information = stackalloc ulong[codeword.Length];
+        PackedBits.Extract(codeword, _informationMask, information);
+        ulong received = PackedBits.Read(information, MessageBits, (int)Check);
+        PackedBits.Write(information, MessageBits, (int)Check, 0);
+        bool holds = received == CrcOfMessage(information);
         information[..PackedBits.Words(MessageBits)].CopyTo(message);
         return holds;
     }

@@ -7,8 +7,32 @@ internal sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBl
     private readonly ListDecoder? _list = decoding.ListSize > 1 ? new(code.Tree, code.CodeBits, decoding.ListSize) : null;
     private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)];
     private readonly ulong[] _runnerUp = new ulong[PackedBits.Words(code.MessageBits)];
+    private AbreastScDecoder? _abreast;
+
+    public int Abreast => _list is null && code.CodeBits is >= AbreastScDecoder.MinLength and <= AbreastScDecoder.MaxLength ? AbreastScDecoder.Lanes : 1;
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message) => TryDecode(llrs, message);
+
+    public void DecodeAll(ReadOnlySpan<float> llrs, int codewords, Span<ulong> messages)
+    {
+        if (Abreast == 1)
+        {
+            IBlockDecoder.DecodeEach(this, llrs, codewords, messages);
+            return;
+        }
+
+        _abreast ??= new AbreastScDecoder(code.Tree, code.CodeBits);
+        for (int first = 0; first < codewords; first += Abreast)
+        {
+            int count = Math.Min(Abreast, codewords - first);
+            _abreast.Decode(llrs.Slice(first * code.CodeBits, count * code.CodeBits));
+            for (int lane = 0; lane < count; lane++)
+            {
+                _abreast.Read(lane, _codeword);
+                code.ExtractMessage(_codeword, messages[((first + lane) * _runnerUp.Length)..]);
+            }
+        }
+    }
 
     /// <summary>Writes the best guess at the message, and says whether the code's CRC holds.</summary>
     public bool TryDecode(ReadOnlySpan<float> llrs, Span<ulong> message)

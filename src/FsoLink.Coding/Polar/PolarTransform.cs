@@ -1,3 +1,8 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
 namespace FsoLink.Coding.Polar;
 
 /// <summary>x = u F^(kron n) with no bit reversal, in place on packed bits. It is its own inverse.</summary>
@@ -6,26 +11,38 @@ internal static class PolarTransform
     /// <summary>A length under 64 works too, provided that the rest of the word is zero.</summary>
     public static void Apply(Span<ulong> words)
     {
-        foreach (ref ulong word in words)
+        if (words.Length == 1)
         {
-            ulong bits = word;
-            bits ^= bits >> 1 & 0x5555555555555555;
-            bits ^= bits >> 2 & 0x3333333333333333;
-            bits ^= bits >> 4 & 0x0F0F0F0F0F0F0F0F;
-            bits ^= bits >> 8 & 0x00FF00FF00FF00FF;
-            bits ^= bits >> 16 & 0x0000FFFF0000FFFF;
-            word = bits ^ bits >> 32;
+            words[0] = WithinWords(Vector128.CreateScalar(words[0])).ToScalar();
+            return;
         }
 
-        for (int half = 1; half < words.Length; half *= 2)
+        Span<Vector128<ulong>> pairs = MemoryMarshal.Cast<ulong, Vector128<ulong>>(words);
+        foreach (ref Vector128<ulong> pair in pairs)
         {
-            for (int start = 0; start < words.Length; start += 2 * half)
+            Vector128<ulong> bits = WithinWords(pair);
+            pair = bits ^ Vector128.Shuffle(bits, Vector128.Create(1UL, 2));
+        }
+
+        ref Vector128<ulong> first = ref MemoryMarshal.GetReference(pairs);
+        for (int stage = 0; stage < BitOperations.Log2((uint)pairs.Length); stage++)
+        {
+            // Counts through the indices that have this stage's bit clear.
+            for (nint half = 1 << stage, i = 0; i < pairs.Length; i = (i + half + 1) & ~half)
             {
-                for (int i = start; i < start + half; i++)
-                {
-                    words[i] ^= words[i + half];
-                }
+                Unsafe.Add(ref first, i) ^= Unsafe.Add(ref first, i + half);
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<ulong> WithinWords(Vector128<ulong> bits)
+    {
+        bits ^= bits >> 1 & Vector128.Create(0x5555555555555555UL);
+        bits ^= bits >> 2 & Vector128.Create(0x3333333333333333UL);
+        bits ^= bits >> 4 & Vector128.Create(0x0F0F0F0F0F0F0F0FUL);
+        bits ^= (bits.AsUInt16() >> 8).AsUInt64();
+        bits ^= (bits.AsUInt32() >> 16).AsUInt64();
+        return bits ^ bits >> 32;
     }
 }

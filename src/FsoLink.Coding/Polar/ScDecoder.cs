@@ -13,14 +13,14 @@ internal sealed unsafe class ScDecoder
     public ScDecoder(PolarTree tree, int length)
     {
         _length = length;
-        _llrs = new PinnedBuffer<float>(2 * length);
+        _llrs = new PinnedBuffer<float>(length);
         _bits = new PinnedBuffer<int>(length);
         var steps = new List<Step>();
         Plan(tree, 1, length, 0, steps);
         _steps = [.. steps];
     }
 
-    private enum Operation
+    private enum Operation : byte
     {
         Left,
         Right,
@@ -29,45 +29,52 @@ internal sealed unsafe class ScDecoder
         Free,
         Repetition,
         SingleParity,
+        Eight,
     }
 
     public void Decode(ReadOnlySpan<float> channelLlrs, Span<ulong> codeword)
     {
         float* llrs = _llrs.Start;
         int* allBits = _bits.Start;
-        channelLlrs[.._length].CopyTo(new Span<float>(llrs + _length, _length));
-        foreach (Step step in _steps)
+        fixed (float* channel = channelLlrs[.._length])
         {
-            int size = step.Size;
-            int* bits = allBits + step.Offset;
-            switch (step.Operation)
+            foreach (Step step in _steps)
             {
-                case Operation.Left:
-                    PolarKernels.CheckNode(llrs + 2 * size, size, llrs + size);
-                    break;
-                case Operation.Right:
-                    PolarKernels.BitNode(llrs + 2 * size, bits, size, llrs + size);
-                    break;
-                case Operation.Combine:
-                    PolarKernels.Xor(bits, bits + size, size, bits);
-                    break;
-                case Operation.Frozen:
-                    PolarKernels.Fill(0, size, bits);
-                    break;
-                case Operation.Free:
-                    PolarKernels.Decide(llrs + size, size, bits);
-                    break;
-                case Operation.Repetition:
-                    PolarKernels.Fill(BitConverter.SingleToInt32Bits(PolarKernels.Sum(llrs + size, size, out _)) & PolarKernels.SignBit, size, bits);
-                    break;
-                case Operation.SingleParity:
-                    PolarKernels.Decide(llrs + size, size, bits);
-                    if (PolarKernels.HasOddParity(llrs + size, size))
-                    {
-                        bits[PolarKernels.LeastReliable(llrs + size, size)] ^= PolarKernels.SignBit;
-                    }
+                int size = step.Size;
+                int* bits = allBits + step.Offset;
+                float* source = step.Source == _length ? channel : llrs + step.Source;
+                switch (step.Operation)
+                {
+                    case Operation.Left:
+                        PolarKernels.CheckNode(source, size, llrs + size);
+                        break;
+                    case Operation.Right:
+                        PolarKernels.BitNode(source, bits, size, llrs + size);
+                        break;
+                    case Operation.Combine:
+                        PolarKernels.Xor(bits, bits + size, size, bits);
+                        break;
+                    case Operation.Frozen:
+                        PolarKernels.Fill(0, size, bits);
+                        break;
+                    case Operation.Free:
+                        PolarKernels.Decide(source, size, bits);
+                        break;
+                    case Operation.Repetition:
+                        PolarKernels.Fill(BitConverter.SingleToInt32Bits(PolarKernels.Sum(source, size, out _)) & PolarKernels.SignBit, size, bits);
+                        break;
+                    case Operation.SingleParity:
+                        PolarKernels.Decide(source, size, bits);
+                        if (PolarKernels.HasOddParity(source, size))
+                        {
+                            bits[PolarKernels.LeastReliable(source, size)] ^= PolarKernels.SignBit;
+                        }
 
-                    break;
+                        break;
+                    case Operation.Eight:
+                        EightBitNode.Decode(source, step.Left, step.Right, bits);
+                        break;
+                }
             }
         }
 
@@ -77,6 +84,12 @@ internal sealed unsafe class ScDecoder
 
     private static void Plan(PolarTree tree, int node, int size, int offset, List<Step> steps)
     {
+        if (size == EightBitNode.Size && tree[node] == PolarNode.Split && tree[2 * node] != PolarNode.Split && tree[2 * node + 1] != PolarNode.Split)
+        {
+            steps.Add(new Step(Operation.Eight, size, offset, size, tree[2 * node], tree[2 * node + 1]));
+            return;
+        }
+
         if (tree[node] != PolarNode.Split)
         {
             Operation leaf = tree[node] switch
@@ -86,21 +99,22 @@ internal sealed unsafe class ScDecoder
                 PolarNode.Repetition => Operation.Repetition,
                 _ => Operation.SingleParity,
             };
-            steps.Add(new Step(leaf, size, offset));
+            steps.Add(new Step(leaf, size, offset, size));
             return;
         }
 
         int half = size / 2;
         if (tree[2 * node] != PolarNode.Frozen)
         {
-            steps.Add(new Step(Operation.Left, half, offset));
+            steps.Add(new Step(Operation.Left, half, offset, size));
         }
 
         Plan(tree, 2 * node, half, offset, steps);
-        steps.Add(new Step(Operation.Right, half, offset));
+        steps.Add(new Step(Operation.Right, half, offset, size));
         Plan(tree, 2 * node + 1, half, offset + half, steps);
-        steps.Add(new Step(Operation.Combine, half, offset));
+        steps.Add(new Step(Operation.Combine, half, offset, size));
     }
 
-    private readonly record struct Step(Operation Operation, int Size, int Offset);
+    // The source is where the LLRs that it reads lie.
+    private readonly record struct Step(Operation Operation, int Size, int Offset, int Source, PolarNode Left = default, PolarNode Right = default);
 }

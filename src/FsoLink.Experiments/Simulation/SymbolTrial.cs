@@ -41,16 +41,18 @@ internal sealed class SymbolTrial : ITrial
 
     private ISymbolModel Symbols => _design.Modulation.Symbols;
 
-    public BatchRunner CreateRunner() => new Runner(this, _design.Code, Symbols.CreateLink(_group * _design.CodeBits)).Run;
+    public BatchRunner CreateRunner() => new Runner(this, _design.Code, _design.Code.CreateDecoder(), Symbols.CreateLink(_group * _design.CodeBits)).Run;
 
-    private sealed class Runner(SymbolTrial trial, IBlockCode code, ISymbolLink link)
+    private sealed class Runner(SymbolTrial trial, IBlockCode code, IBlockDecoder decoder, ISymbolLink link)
     {
-        private readonly IBlockDecoder _decoder = code.CreateDecoder();
         private readonly BlockInterleaver? _block = trial._design.InterleaverDegree > 1 ? new(trial._group, code.CodeBits) : null;
-        private readonly ulong[] _message = new ulong[PackedBits.Words(code.MessageBits)], _decoded = new ulong[PackedBits.Words(code.MessageBits)];
+        private readonly ulong[] _message = new ulong[PackedBits.Words(code.MessageBits)];
         private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)], _bits = new ulong[PackedBits.Words(trial._group * code.CodeBits)];
         private readonly float[] _fades = new float[Math.Max(link.Fades, trial._strideFades) * trial.Symbols.Paths * trial.Symbols.Blocks];
-        private readonly float[] _llrs = new float[code.Cell.ValuesFor(trial._group * code.CodeBits)];
+
+        // Groups wait here until there are as many codewords as the decoder takes at once.
+        private readonly float[] _llrs = new float[Math.Max(1, decoder.Abreast / trial._group) * code.Cell.ValuesFor(trial._group * code.CodeBits)];
+        private readonly ulong[] _decoded = new ulong[Math.Max(decoder.Abreast, trial._group) * PackedBits.Words(code.MessageBits)];
 
         public ErrorCounts Run(long frames, ulong seed, CancellationToken cancellation)
         {
@@ -62,27 +64,39 @@ internal sealed class SymbolTrial : ITrial
 
             // The second generator repeats the messages, as late as the interleaver delivers them.
             SplitMix64 sent = new(seed), expected = sent;
-            (double snr, int values) = (channel.Snr, code.Cell.ValuesFor(code.CodeBits));
-            long frameErrors = 0, bitErrors = 0, squares = 0;
+            (double snr, int values, int waiting, ErrorCounts counts) = (channel.Snr, code.Cell.ValuesFor(code.CodeBits), 0, default);
             for (long first = (1 - (plan?.DepthFrames ?? 1)) * trial._group; first < frames; first += trial._group)
             {
                 cancellation.ThrowIfCancellationRequested();
+                Span<float> llrs = _llrs.AsSpan(waiting * values, trial._group * values);
                 Encode(ref sent);
                 interleaver?.Push(_bits);
                 fading.Fill(_fades);
-                link.Transmit(_bits, _fades, snr, noise, _llrs);
-                deinterleaver?.Push(_llrs);
-                _block?.Deinterleave(_llrs);
-                for (int index = 0; first >= 0 && index < Math.Min(trial._group, frames - first); index++)
+                link.Transmit(_bits, _fades, snr, noise, llrs);
+                deinterleaver?.Push(llrs);
+                _block?.Deinterleave(llrs);
+                waiting += first < 0 ? 0 : (int)Math.Min(trial._group, frames - first);
+                if (waiting * values == _llrs.Length || first + trial._group >= frames)
                 {
-                    _decoder.Decode(_llrs.AsSpan(index * values, values), _decoded);
-                    expected.Fill(_message);
-                    int errors = PackedBits.CountDifferences(_message, _decoded, code.MessageBits);
-                    (frameErrors, bitErrors, squares) = (frameErrors + (errors > 0 ? 1 : 0), bitErrors + errors, squares + (long)errors * errors);
+                    (counts, waiting) = (counts + Decode(_llrs.AsSpan(0, waiting * values), waiting, ref expected), 0);
                 }
             }
 
-            return new ErrorCounts(frames, frameErrors, frames * code.MessageBits, bitErrors, BitErrorSquares: squares);
+            return counts;
+        }
+
+        private ErrorCounts Decode(ReadOnlySpan<float> llrs, int codewords, ref SplitMix64 expected)
+        {
+            decoder.DecodeAll(llrs, codewords, _decoded.AsSpan(0, codewords * _message.Length));
+            long frameErrors = 0, bitErrors = 0, squares = 0;
+            for (int index = 0; index < codewords; index++)
+            {
+                expected.Fill(_message);
+                int errors = PackedBits.CountDifferences(_message, _decoded.AsSpan(index * _message.Length), code.MessageBits);
+                (frameErrors, bitErrors, squares) = (frameErrors + (errors > 0 ? 1 : 0), bitErrors + errors, squares + (long)errors * errors);
+            }
+
+            return new ErrorCounts(codewords, frameErrors, (long)codewords * code.MessageBits, bitErrors, BitErrorSquares: squares);
         }
 
         private void Encode(ref SplitMix64 messages)

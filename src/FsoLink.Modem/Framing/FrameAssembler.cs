@@ -17,6 +17,11 @@ internal interface ICodedFrameSink
 
     /// <summary>A run of frames, from this one on, never arrived.</summary>
     void OnLost(FrameSlot first, long count);
+
+    /// <summary>No more frames are coming for now.</summary>
+    void Flush()
+    {
+    }
 }
 
 /// <summary>Numbers the frames found on the air, undoes whitening and interleaving, and accounts for those that were missed.</summary>
@@ -75,6 +80,8 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
         {
             Miss(Math.Max(Math.Min(framesSinceLastFound, format.DelayFrames), _pendingHostFrames));
         }
+
+        sink.Flush();
     }
 
     private void Join(FrameHeader header)

@@ -13,18 +13,40 @@ namespace FsoLink.Modem.Framing;
 internal readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors);
 
 /// <summary>Decodes frames, checks them, and counts their errors before and after the code. Each thread needs one.</summary>
-internal sealed class FrameDecoder(FrameFormat format)
+internal sealed class FrameDecoder(FrameFormat format, int mostFrames)
 {
     private readonly IBlockDecoder _decoder = format.Code.CreateDecoder();
     private readonly FrameMessage _message = new(format);
     private readonly ulong[] _sent = new ulong[PackedBits.Words(format.BodyBits)];
     private readonly ulong[] _received = new ulong[PackedBits.Words(format.BodyBits)];
-    private readonly float[] _channelLlrs = new float[format.Code.Cell == Cell.Bit ? 0 : format.BodyBits];
+    private readonly float[] _channelLlrs = new float[format.Code.Cell == Cell.Bit ? 0 : mostFrames * format.BodyBits];
+    private readonly ulong[] _messages = new ulong[mostFrames * format.Codewords * PackedBits.Words(format.Code.MessageBits)];
 
-    public FrameVerdict Decode(FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload)
+    /// <summary>How many frames it is worth waiting for.</summary>
+    public int FramesAbreast => Math.Clamp(_decoder.Abreast / format.Codewords, 1, mostFrames);
+
+    /// <summary>Decodes frames that lie one after another. <see cref="Judge"/> then gives each.</summary>
+    public void Decode(ReadOnlySpan<float> llrs)
     {
-        _message.Decode(_decoder, llrs, _channelLlrs);
-        llrs = _channelLlrs.Length > 0 ? _channelLlrs : llrs;
+        (int codewords, int words, int values) = (llrs.Length / format.BodyValues * format.Codewords, PackedBits.Words(format.Code.MessageBits), format.BodyValues / format.Codewords);
+        if (_channelLlrs.Length == 0)
+        {
+            _decoder.DecodeAll(llrs, codewords, _messages.AsSpan(0, codewords * words));
+            return;
+        }
+
+        // A decoder that detects by itself also has the LLRs to give.
+        for (int i = 0; i < codewords; i++)
+        {
+            _decoder.Decode(llrs.Slice(i * values, values), _messages.AsSpan(i * words, words));
+            _decoder.ChannelLlrs.CopyTo(_channelLlrs.AsSpan(i * format.Code.CodeBits));
+        }
+    }
+
+    public FrameVerdict Judge(int frame, FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload)
+    {
+        _message.Join(_messages.AsSpan(frame * (_messages.Length / mostFrames)));
+        llrs = _channelLlrs.Length > 0 ? _channelLlrs.AsSpan(frame * format.BodyBits, format.BodyBits) : llrs;
         _message.Payload.CopyTo(payload);
         PayloadKind? kind = _message.Verify(slot.Number);
         int bitErrors = 0;

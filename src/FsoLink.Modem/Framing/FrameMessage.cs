@@ -49,15 +49,12 @@ internal sealed class FrameMessage(FrameFormat format)
         }
     }
 
-    /// <summary>Also gathers the LLRs of a decoder that detects by itself.</summary>
-    public void Decode(IBlockDecoder decoder, ReadOnlySpan<float> llrs, Span<float> channelLlrs)
+    /// <summary>Takes its codewords' messages, each of which starts a word.</summary>
+    public void Join(ReadOnlySpan<ulong> messages)
     {
-        (IBlockCode code, int values) = (format.Code, format.BodyValues / format.Codewords);
         for (int i = 0; i < format.Codewords; i++)
         {
-            decoder.Decode(llrs.Slice(i * values, values), _codewordMessage);
-            decoder.ChannelLlrs.CopyTo(channelLlrs[(i * decoder.ChannelLlrs.Length)..]);
-            PackedBits.Copy(_codewordMessage, 0, code.MessageBits, Bits, i * code.MessageBits);
+            PackedBits.Copy(messages[(i * _codewordMessage.Length)..], 0, format.Code.MessageBits, Bits, i * format.Code.MessageBits);
         }
     }
 

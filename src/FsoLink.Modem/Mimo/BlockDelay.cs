@@ -12,12 +12,12 @@ internal sealed class BlockDelay(Tiles tiles, int frames, int block)
     /// <summary>Exchanges the block in the tiles for the oldest that is held.</summary>
     public void Push()
     {
-        for (int tile = 0; frames > 0 && tile < tiles.Count; tile++)
+        for (int tile = 0, half = tiles.Rows / 2; frames > 0 && tile < tiles.Count; tile++, _cursor += half)
         {
-            foreach (ref Vector<float> row in tiles[tile].Slice(block * tiles.Rows / 2, tiles.Rows / 2))
+            Span<Vector<float>> rows = tiles[tile].Slice(block * half, half), held = _held.AsSpan(_cursor, half);
+            for (int row = 0; row < rows.Length; row++)
             {
-                (row, _held[_cursor]) = (_held[_cursor], row);
-                _cursor++;
+                (rows[row], held[row]) = (held[row], rows[row]);
             }
         }
 

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace FsoLink.Modem.Mimo;
@@ -11,8 +12,6 @@ internal sealed class PathTracker
 {
     private const float RiskMemory = 0.8f;
 
-    private static readonly Vector256<float> Decays = Vector256.Create(0, 0.08f, 0.2f, 0.35f, 0.5f, 0.7f, 0.85f, 0.97f);
-
     private readonly SlotFrame _frame;
     private readonly int _lasers, _groups;
     private readonly float[] _series;
@@ -22,9 +21,9 @@ internal sealed class PathTracker
     public PathTracker(SlotFrame frame, int lasers)
     {
         (_frame, _lasers, _groups) = (frame, lasers, frame.Runs + 1);
-        (_series, _fits, _shares) = (new float[3 * _groups], new Vector256<float>[3 * _groups], new Vector256<float>[_groups]);
-        Sum([.. Enumerable.Repeat(1f, _groups)], _shares);
-        _shares = Array.ConvertAll(_shares, total => Vector256<float>.One / total);
+        (_series, _fits) = (new float[3 * _groups], new Vector256<float>[3 * _groups]);
+        Sum([.. Enumerable.Repeat(1f, 3 * _groups)], _fits);
+        _shares = Array.ConvertAll(_fits[.._groups], total => Vector256<float>.One / total);
     }
 
     /// <summary>Per slot. Zero if the stream is flat.</summary>
@@ -57,33 +56,40 @@ internal sealed class PathTracker
         }
     }
 
-    private static void Sum(ReadOnlySpan<float> values, Span<Vector256<float>> sums)
+    // Each step waits for the one before, so the three rows go side by side.
+    private static void Sum(ReadOnlySpan<float> rows, Span<Vector256<float>> sums)
     {
-        Vector256<float> earlier = default, later = default;
-        for (int i = 0; i < values.Length; i++)
+        Vector256<float> decays = Vector256.Create(0, 0.08f, 0.2f, 0.35f, 0.5f, 0.7f, 0.85f, 0.97f), level = default, first = default, second = default;
+        int groups = rows.Length / 3;
+        for (int i = 0, j = groups, k = 2 * groups; i < groups; i++, j++, k++)
         {
-            sums[i] = earlier = earlier * Decays + Vector256.Create(values[i]);
+            sums[i] = level = Vector256.MultiplyAddEstimate(level, decays, Vector256.Create(rows[i]));
+            sums[j] = first = Vector256.MultiplyAddEstimate(first, decays, Vector256.Create(rows[j]));
+            sums[k] = second = Vector256.MultiplyAddEstimate(second, decays, Vector256.Create(rows[k]));
         }
 
-        for (int i = values.Length - 1; i >= 0; i--)
+        (level, first, second) = (default, default, default);
+        for (int i = groups - 1, j = i + groups, k = j + groups; i >= 0; i--, j--, k--)
         {
-            sums[i] += later;
-            later = (later + Vector256.Create(values[i])) * Decays;
+            (sums[i], level) = (Vector256.MultiplyAddEstimate(level, decays, sums[i]), Vector256.MultiplyAddEstimate(level, decays, Vector256.Create(rows[i])));
+            (sums[j], first) = (Vector256.MultiplyAddEstimate(first, decays, sums[j]), Vector256.MultiplyAddEstimate(first, decays, Vector256.Create(rows[j])));
+            (sums[k], second) = (Vector256.MultiplyAddEstimate(second, decays, sums[k]), Vector256.MultiplyAddEstimate(second, decays, Vector256.Create(rows[k])));
         }
     }
 
     private void Smooth(float variance)
     {
-        Vector256<float> risks = default;
-        for (int start = 0; start <= _lasers * _groups; start += _groups)
+        Span<float> series = _series;
+        Span<Vector256<float>> fits = _fits, shares = _shares;
+        Sum(series, fits);
+        Vector256<float> squares = default, freedom = default;
+        for (int i = 0, j = shares.Length, k = 2 * j; i < shares.Length; i++, j++, k++)
         {
-            Sum(_series.AsSpan(start, _groups), _fits.AsSpan(start));
-            for (int group = 0; group < _groups; group++)
-            {
-                Vector256<float> error = (_fits[start + group] *= _shares[group]) - Vector256.Create(_series[start + group]);
-                risks += error * error * (1 / variance) + _shares[group] * 2;
-            }
+            Vector256<float> share = shares[i], level = fits[i] * share - Vector256.Create(series[i]), first = fits[j] * share - Vector256.Create(series[j]), second = fits[k] * share - Vector256.Create(series[k]);
+            (squares, freedom) = (squares + (level * level + first * first + second * second), freedom + share);
         }
+
+        Vector256<float> risks = squares / variance + freedom * (2 * (1 + _lasers));
 
         // One wild frame may cost a smoother no more than a few ordinary ones would.
         _risks = _risks * RiskMemory + Vector256.MinNumber(risks, Vector256.Create(risks[0] * 4));
@@ -93,9 +99,13 @@ internal sealed class PathTracker
             best = _risks[candidate] < _risks[best] ? candidate : best;
         }
 
-        for (int i = 0; i < (1 + _lasers) * _groups; i++)
+        ReadOnlySpan<float> fitted = MemoryMarshal.Cast<Vector256<float>, float>(fits)[best..], weights = MemoryMarshal.Cast<Vector256<float>, float>(shares)[best..];
+        for (int start = 0; start < series.Length; start += shares.Length)
         {
-            _series[i] = _fits[i][best];
+            for (int group = 0; group < shares.Length; group++)
+            {
+                series[start + group] = fitted[(start + group) * Vector256<float>.Count] * weights[group * Vector256<float>.Count];
+            }
         }
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using FsoLink.Coding;
 using FsoLink.Modem.Sync;
 
@@ -40,6 +41,7 @@ internal sealed class SlotFrame
 
     private int FirstPilot { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int PilotStart(int group) => FirstPilot + group * GroupSlots + Math.Min(group * RunSlots, DataSlots);
 
     public int RunStart(int run) => PilotStart(run) + GroupSlots;

@@ -44,14 +44,22 @@ internal sealed record PamCode(Dispersion Dispersion, int BitsPerSymbol) : ISlot
 
     public void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive)
     {
-        drive.Clear();
-        for (int symbol = 0; symbol < Symbols; symbol++)
+        Span<Vector<float>> levels = stackalloc Vector<float>[Symbols];
+        for (int symbol = 0; symbol < levels.Length; symbol++)
         {
-            Vector<float> level = Qam.Map(MemoryMarshal.Cast<Vector<float>, float>(signs[(symbol * BitsPerSymbol)..]), Vector<float>.Count, BitsPerSymbol);
-            for (int row = 0; row < drive.Length; row++)
+            levels[symbol] = Qam.Map(MemoryMarshal.Cast<Vector<float>, float>(signs[(symbol * BitsPerSymbol)..]), Vector<float>.Count, BitsPerSymbol);
+        }
+
+        for (int row = 0; row < drive.Length; row++)
+        {
+            ReadOnlySpan<float> weights = _weights[row].AsSpan(0, levels.Length);
+            Vector<float> sum = default;
+            for (int symbol = 0; symbol < levels.Length; symbol++)
             {
-                drive[row] += level * _weights[row][symbol];
+                sum += levels[symbol] * weights[symbol];
             }
+
+            drive[row] = sum;
         }
     }
 

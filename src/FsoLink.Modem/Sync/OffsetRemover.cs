@@ -6,7 +6,7 @@ namespace FsoLink.Modem.Sync;
 internal sealed class OffsetRemover(SampleLayout used, IDemodulator inner) : SubcarrierDemodulator(used, inner)
 {
     private const int RunSamples = 512;
-    private const int EagerWindows = 16, WindowsPerLateLook = 4;
+    private const int EagerWindows = 16, WindowsPerLateLook = 16;
     private const double BinRadians = Math.PI / SquaredSpectrum.WindowSamples;
 
     private readonly SquaredSpectrum _spectrum = new();

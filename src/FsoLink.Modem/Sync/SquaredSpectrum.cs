@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
 
@@ -23,9 +24,11 @@ internal sealed class SquaredSpectrum
             return;
         }
 
-        for (int i = 0; i < WindowSamples; i++)
+        ReadOnlySpan<Vector<float>> x = Lanes.Reading(real), y = Lanes.Reading(imaginary);
+        Span<Vector<float>> squareX = Lanes.Of(_real), squareY = Lanes.Of(_imaginary);
+        for (int i = 0; i < squareX.Length; i++)
         {
-            (_real[i], _imaginary[i]) = ((real[i] * real[i] - imaginary[i] * imaginary[i]) * scale, 2 * real[i] * imaginary[i] * scale);
+            (squareX[i], squareY[i]) = ((x[i] * x[i] - y[i] * y[i]) * scale, x[i] * y[i] * (2 * scale));
         }
 
         _fft.Forward(_real, _imaginary);

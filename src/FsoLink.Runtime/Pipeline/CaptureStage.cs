@@ -16,6 +16,7 @@ internal sealed class CaptureStage
     private readonly StageGroup _stages;
     private readonly IFrontEnd _frontEnd;
     private readonly Handoff<SampleBlock> _free;
+    private readonly Stack<SampleBlock> _returned = new(FewestBlocks);
     private long _samples, _samplesDropped, _gaps, _underflows;
 
     public CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate)
@@ -44,9 +45,20 @@ internal sealed class CaptureStage
     /// <summary>Whether the front end came to its end, as opposed to being stopped.</summary>
     public bool ReachedEnd { get; private set; }
 
-    public double QueueFill => 1 - (double)_free.Count / Blocks;
+    public double QueueFill => Math.Max(0, 1 - (double)(_free.Count + _returned.Count) / Blocks);
 
-    public void Return(SampleBlock block) => _free.Put(block);
+    /// <summary>A source that waits for room gets it a few blocks at a time, since waking it costs as much as a block's work.</summary>
+    public void Return(SampleBlock block)
+    {
+        _returned.Push(block);
+        if (_frontEnd.IsRealTime || _returned.Count >= Blocks / 2)
+        {
+            while (_returned.TryPop(out SampleBlock? free))
+            {
+                _free.Put(free);
+            }
+        }
+    }
 
     private SampleBlock NewBlock() => new(_frontEnd.Layout, _frontEnd.BlockCapacity);
 

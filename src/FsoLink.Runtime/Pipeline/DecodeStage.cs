@@ -20,12 +20,12 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
     public DecodeStage(StageGroup stages, FrameFormat format, FrameTally tally, int threads)
     {
         int batches = Math.Min(BatchesPerThread * threads, MaxQueuedLlrs / Math.Max(format.BodyValues, FrameBatch.TargetLlrs));
-        _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format)));
+        _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format, FrameBatch.FramesFor(format))));
         _undecoded = [.. Enumerable.Range(0, Math.Min(threads, batches)).Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
         _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
         foreach ((Handoff<FrameBatch> input, Handoff<FrameBatch> output) in _undecoded.Zip(_decoded))
         {
-            var decoder = new FrameDecoder(format);
+            var decoder = new FrameDecoder(format, FrameBatch.FramesFor(format));
             stages.Add("decode", () => Decode(decoder, input, output), output);
         }
 

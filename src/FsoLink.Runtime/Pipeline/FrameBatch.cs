@@ -12,11 +12,12 @@ internal sealed class FrameBatch
     private readonly Entry[] _entries;
     private readonly float[] _llrs;
     private readonly byte[] _payloads;
+    private int _frames;
 
-    public FrameBatch(FrameFormat format)
+    public FrameBatch(FrameFormat format, int capacity)
     {
         _format = format;
-        _entries = new Entry[Math.Max(1, TargetLlrs / format.BodyValues)];
+        _entries = new Entry[capacity];
         _llrs = new float[_entries.Length * format.BodyValues];
         _payloads = new byte[_entries.Length * format.PayloadBytes];
     }
@@ -25,9 +26,11 @@ internal sealed class FrameBatch
 
     public bool IsFull => Count == _entries.Length;
 
+    public static int FramesFor(FrameFormat format) => Math.Max(1, TargetLlrs / format.BodyValues);
+
     public void AddFrame(FrameSlot slot, ReadOnlySpan<float> llrs)
     {
-        llrs.CopyTo(Llrs(Count));
+        llrs.CopyTo(Llrs(_frames++));
         _entries[Count++] = new Entry { Slot = slot };
     }
 
@@ -35,11 +38,12 @@ internal sealed class FrameBatch
 
     public void Decode(FrameDecoder decoder)
     {
-        for (int i = 0; i < Count; i++)
+        decoder.Decode(_llrs.AsSpan(0, _frames * _format.BodyValues));
+        for (int i = 0, frame = 0; i < Count; i++)
         {
             if (_entries[i].LostFrames == 0)
             {
-                _entries[i].Verdict = decoder.Decode(_entries[i].Slot, Llrs(i), Payload(i));
+                _entries[i].Verdict = decoder.Judge(frame, _entries[i].Slot, Llrs(frame++), Payload(i));
             }
         }
     }
@@ -59,7 +63,7 @@ internal sealed class FrameBatch
             }
         }
 
-        Count = 0;
+        (Count, _frames) = (0, 0);
     }
 
     private Span<float> Llrs(int index) => _llrs.AsSpan(index * _format.BodyValues, _format.BodyValues);

@@ -3,12 +3,41 @@ using FsoLink.Modem.Framing;
 namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>Decodes on the receiver's own thread, for work that is already spread over the cores.</summary>
-internal sealed class InlineDecoder(FrameFormat format, FrameTally tally) : ICodedFrameSink
+internal sealed class InlineDecoder : ICodedFrameSink
 {
-    private readonly FrameDecoder _decoder = new(format);
-    private readonly byte[] _payload = new byte[format.PayloadBytes];
+    private readonly FrameDecoder _decoder;
+    private readonly FrameBatch _batch;
+    private readonly FrameTally _tally;
 
-    public void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs) => tally.AddDecoded(slot, _decoder.Decode(slot, llrs, _payload), _payload);
+    public InlineDecoder(FrameFormat format, FrameTally tally)
+    {
+        (_decoder, _tally) = (new FrameDecoder(format, FrameBatch.FramesFor(format)), tally);
+        _batch = new FrameBatch(format, _decoder.FramesAbreast);
+    }
 
-    public void OnLost(FrameSlot first, long count) => tally.AddLost(first, count);
+    public void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs)
+    {
+        _batch.AddFrame(slot, llrs);
+        FlushIfFull();
+    }
+
+    public void OnLost(FrameSlot first, long count)
+    {
+        _batch.AddLost(first, count);
+        FlushIfFull();
+    }
+
+    public void Flush()
+    {
+        _batch.Decode(_decoder);
+        _batch.Deliver(_tally);
+    }
+
+    private void FlushIfFull()
+    {
+        if (_batch.IsFull)
+        {
+            Flush();
+        }
+    }
 }

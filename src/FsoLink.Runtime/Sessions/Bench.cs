@@ -32,7 +32,7 @@ internal sealed class Bench : IFrontEnd, IClosable
         Lasers = hardware.HasLaserDriver && options.Role != LinkRole.Receive
             ? new LaserSupervisor(hardware.Arm(options.Arm, soapy?.Transmit!.Channels.Length ?? lasers, design.DrivePeak))
             : null;
-        BlockSamples = options.Unpaced ? LargestBlockSamples : (int)Math.Clamp(design.SampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples);
+        BlockSamples = BlockSamplesFor(design, !options.Unpaced);
         if (soapy is not null)
         {
             _frontEnd = new SoapyFrontEnd(soapy, BlockSamples, cancellation);
@@ -65,6 +65,8 @@ internal sealed class Bench : IFrontEnd, IClosable
     public int BlockCapacity => _frontEnd.BlockCapacity;
 
     public bool IsRealTime => _frontEnd.IsRealTime;
+
+    public static int BlockSamplesFor(LinkDesign design, bool isPaced) => isPaced ? (int)Math.Clamp(design.SampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples) : LargestBlockSamples;
 
     /// <summary>Opens a bench for one piece of work. However that ends, the lasers are off afterwards, or the error says that they may not be.</summary>
     public static T Use<T>(LinkDesign design, RunOptions options, ulong seed, Func<Bench, T> work, CancellationToken cancellation)

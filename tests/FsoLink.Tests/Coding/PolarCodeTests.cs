@@ -47,6 +47,31 @@ public sealed class PolarCodeTests
         Assert.Equal(0, disagreements);
     }
 
+    // Below saturation, bytes are exact. Ties are broken otherwise than in the oracle, so frames whose answer rests on one are left out.
+    [Fact]
+    public void CodewordsAbreastDecideAsThePlainDecoderDoesOnTheirBytes()
+    {
+        int compared = 0;
+        Property.Holds(Codes(maxStages: 7).Where(test => test.Length >= AbreastScDecoder.MinLength), 12, test =>
+        {
+            PolarCode code = test.Build(systematic: false, listSize: 1);
+            float[][] frames = [.. Enumerable.Range(0, 70).Select(_ => Noisy(code, Plain.Bits(test.Random, code.MessageBits), test.Random, sigma: 0.4))];
+            int[][] together = DecodeAll(code, frames);
+            Assert.Equal(together[^1], DecodeAll(code, frames[^1..])[0]);
+            foreach ((float[] llrs, int[] message) in frames.Zip(together))
+            {
+                float[] bytes = Array.ConvertAll(llrs, llr => MathF.Round(llr * AbreastScDecoder.StepsPerUnit(llrs)));
+                int[][] plain = [.. Enumerable.Range(0, 8).Select(_ => PlainPolar.Decode([.. bytes.Zip(Plain.Gaussians(test.Random, bytes.Length, 1e-3), (a, b) => a + b)], test.Positions, 1)[0])];
+                if (plain.All(u => u.SequenceEqual(plain[0])))
+                {
+                    compared += test.Positions.Select(position => plain[0][position]).SequenceEqual(message) ? 1 : -20;
+                }
+            }
+        });
+
+        Assert.InRange(compared, 400, 12 * 70);
+    }
+
     [Fact]
     public void AFullListIsMaximumLikelihood() => Property.Holds(Gen.Int, 30, seed =>
     {
@@ -70,6 +95,7 @@ public sealed class PolarCodeTests
         {
             var code = new PolarCode(length, positions, (CrcKind)crcBits, systematic, decoding);
             Assert.Equal(message, Decode(code, [.. Encode(code, message).Select(bit => 1f - 2 * bit)]));
+            Assert.Equal(message, DecodeAll(code, [[.. Encode(code, message).Select(bit => 1e30f * (1 - 2 * bit))]])[0]);
         }
     }
 
@@ -84,7 +110,7 @@ public sealed class PolarCodeTests
             return Enumerable.Range(0, 300).Count(_ =>
             {
                 int[] message = Plain.Bits(random, 128);
-                return !message.SequenceEqual(Decode(code, [.. Encode(code, message).Zip(Plain.Gaussians(random, 256, 0.8), (bit, noise) => 1 - 2 * bit + noise)]));
+                return !message.SequenceEqual(Decode(code, Noisy(code, message, random, sigma: 0.8)));
             });
         }
 
@@ -98,6 +124,17 @@ public sealed class PolarCodeTests
         var codeword = new ulong[PackedBits.Words(code.CodeBits)];
         code.Encode(Plain.Pack(message), codeword);
         return Plain.Unpack(codeword, code.CodeBits);
+    }
+
+    private static float[] Noisy(PolarCode code, int[] message, Random random, double sigma) =>
+        [.. Encode(code, message).Zip(Plain.Gaussians(random, code.CodeBits, sigma), (bit, noise) => 1 - 2 * bit + noise)];
+
+    private static int[][] DecodeAll(PolarCode code, float[][] frames)
+    {
+        int words = PackedBits.Words(code.MessageBits);
+        var messages = new ulong[frames.Length * words];
+        code.CreateDecoder().DecodeAll([.. frames.SelectMany(frame => frame)], frames.Length, messages);
+        return [.. messages.Chunk(words).Select(message => Plain.Unpack(message, code.MessageBits))];
     }
 
     private static int[] Decode(PolarCode code, float[] llrs)

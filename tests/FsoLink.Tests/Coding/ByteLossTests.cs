@@ -1,0 +1,59 @@
+using FsoLink.Coding;
+using FsoLink.Dsp;
+using FsoLink.Modem;
+using FsoLink.Optics.Fading;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+
+namespace FsoLink.Tests.Coding;
+
+public sealed class ByteLossTests
+{
+    // Both see the same messages, fades and noise, so that a few hundred errors tell 0.05 dB.
+    [Theory]
+    [InlineData("channel.fading=none", 2.5)]
+    [InlineData("channel.fading=none code.k=64", -7)]
+    [InlineData("channel.fading=none code.k=64 code.n=4096", -13)]
+    [InlineData("channel.fading=none code.k=960", 8.5)]
+    [InlineData("channel.fading=none code.n=4096", 2.2)]
+    [InlineData("channel.rytovVariance=3.5", 8)]
+    [InlineData("channel.rytovVariance=3.5 code.k=896", 24)]
+    public void PolarDecodingInBytesCostsUnderATenthOfADecibel(string settings, double snrDb)
+    {
+        var design = new LinkDesign(LinkProfile.Load().With([.. settings.Split(' '), "code.construction=pw"]));
+        Assert.InRange(Failures(design, snrDb, inBytes: true), 30, Failures(design, snrDb - 0.1, inBytes: false));
+    }
+
+    private static int Failures(LinkDesign design, double snrDb, bool inBytes)
+    {
+        const int Frames = 32;
+        (IBlockCode code, int words) = (design.Code, PackedBits.Words(design.MessageBits));
+        (IBlockDecoder decoder, ISymbolLink link, IFading fading) = (code.CreateDecoder(), design.Modulation.Symbols.CreateLink(code.CodeBits), design.Channel.IndependentFades(design.Modulation.Symbols, 1));
+        (var random, var noise, int failures) = (new SplitMix64(2), new VectorRandom(3), 0);
+        (ulong[] sent, ulong[] decoded, ulong[] codeword, float[] fades, float[] llrs) =
+            (new ulong[Frames * words], new ulong[Frames * words], new ulong[code.CodeBits / 64], new float[code.CodeBits], new float[Frames * code.CodeBits]);
+        for (int round = 0; round < (1 << 20) / code.CodeBits; round++)
+        {
+            random.Fill(sent);
+            for (int frame = 0; frame < Frames; frame++)
+            {
+                code.Encode(sent.AsSpan(frame * words), codeword);
+                fading.Fill(fades);
+                link.Transmit(codeword, fades, Math.Pow(10, snrDb / 10), noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
+            }
+
+            if (inBytes)
+            {
+                decoder.DecodeAll(llrs, Frames, decoded);
+            }
+            else
+            {
+                IBlockDecoder.DecodeEach(decoder, llrs, Frames, decoded);
+            }
+
+            failures += sent.Chunk(words).Zip(decoded.Chunk(words)).Count(pair => !pair.First.SequenceEqual(pair.Second));
+        }
+
+        return failures;
+    }
+}
