@@ -32,3 +32,6 @@ if (!OperatingSystem.IsWindows())
 int status = CommandLine.Run(args, Host.OfProcess(stop.Token));
 registrations.ForEach(registration => registration.Dispose());
 return status;
+
+// Left to itself, ASP.NET Core would make it public.
+internal sealed partial class Program;

@@ -25,6 +25,14 @@ public sealed class LinkProfile
     /// <exception cref="SettingsException">A key is unknown or a value is not allowed.</exception>
     public LinkProfile With(params string[] assignments) => With(SettingsLayer.FromAssignments(assignments, "in a call to With"));
 
+    /// <summary>Returns a copy that uses your modulation. Each word is mapped once, here, and the table becomes a setting.</summary>
+    /// <exception cref="SettingsException">Its sizes are out of range.</exception>
+    public LinkProfile WithModulation(IModulation modulation)
+    {
+        ArgumentNullException.ThrowIfNull(modulation);
+        return Design.CodebookDesign.Tabulate(this, modulation);
+    }
+
     /// <summary>All settings, as a file that <see cref="Load(string)"/> reads.</summary>
     public string ToJson() => JsonOutput.Format(ToJsonObject());
 

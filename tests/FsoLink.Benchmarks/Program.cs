@@ -9,6 +9,19 @@ if (args is [StartBenchmark.ChildWord, var profile])
     return 0;
 }
 
+if (args is ["soak", ..])
+{
+    double minutes = 20;
+    bool isRead = args.Length <= 3 && (args.Length < 2 || (double.TryParse(args[1], System.Globalization.CultureInfo.InvariantCulture, out minutes) && minutes is >= 2 and <= 1e5));
+    Console.Error.Write(isRead ? "" : "Usage: soak [MINUTES, 2 or more] [PROFILE]\n");
+    return !isRead ? 2 : Soak.Paced(minutes, args.ElementAtOrDefault(2) ?? "ook-polar") ? 0 : 1;
+}
+
+if (args is ["wrap"])
+{
+    return Soak.Wrap() ? 0 : 1;
+}
+
 // Each section is timed beside its peer in this run. Name sections as arguments to run only those.
 (string Name, Action Run)[] sections =
 [

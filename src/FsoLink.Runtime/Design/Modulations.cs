@@ -38,6 +38,7 @@ internal static class Modulations
         ["pam"] = SpaceTimeDesign.Pam,
         ["ppm"] = SpaceTimeDesign.Ppm,
         ["qam"] = profile => profile.Get(Keys.SpaceTimeKind) == "none" ? Binary(profile, null) : SteccDesign.Create(profile),
+        [CodebookDesign.Kind] = CodebookDesign.Create,
     };
 
     public static string[] Kinds => [.. ByKind.Keys];

@@ -23,7 +23,7 @@ internal sealed class ReceivePipeline
     private readonly Stopwatch _clock = new();
     private long _busyTimestamps;
 
-    public ReceivePipeline(StageGroup stages, LinkDesign design, IFrontEnd frontEnd, FrameTally tally, SigMfRecorder? recorder, int decoderThreads, ControlDesk? desk = null)
+    public ReceivePipeline(StageGroup stages, LinkDesign design, IFrontEnd frontEnd, FrameTally tally, ISampleRecorder? recorder, int decoderThreads, ControlDesk? desk = null)
     {
         (_stages, _design, _desk, Tally, _planes) = (stages, design, desk, tally, frontEnd.Layout.Planes);
         Capture = new CaptureStage(stages, frontEnd, design.SampleRate);
@@ -107,7 +107,7 @@ internal sealed class ReceivePipeline
         Signal.Samples, Signal.ClippedValues / _planes, Signal.SearchedWindows,
         Signal.WindowsWithSignal, Signal.HeaderFailures, Signal.ForeignHeaders, Signal.FramesFound, Tally.Failed, Tally.Received);
 
-    private void Record(SigMfRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
+    private void Record(ISampleRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
     {
         bool healthy = true;
         while (Capture.Output.Take() is { } block)

@@ -37,6 +37,7 @@ internal static class Keys
     public static readonly Setting<string> ModulationKind = Choice("modulation.kind", "ook", Modulations.Kinds, "The format. qam with no space-time code is BPSK, at symbol fidelity only.");
     public static readonly Setting<int> ModulationOrder = Whole("modulation.order", Auto, 2, 256, "Points in the constellation. Auto is 4 for OFDM, PPM and STECC, and otherwise 2.");
     public static readonly Setting<int> SamplesPerSymbol = Whole("modulation.samplesPerSymbol", "2", 2, 32, "The sample rate over the rate of symbols or slots. OFDM does not use it.");
+    public static readonly Setting<string> Codebook = Text("modulation.codebook", "a list", "For kind codebook: the light of each word, slot by slot, and in a slot laser by laser.");
     public static readonly Setting<string> ModulationLlr = Choice("modulation.llr", "exact", ["exact", "max-log"], "Max-star over all points, or only the nearest. PAM always takes the nearest.");
     public static readonly Setting<string> OfdmScheme = Choice("modulation.scheme", "clipped", ["biased", "clipped", "unclipped", "aco"], "How OFDM becomes light.");
     public static readonly Setting<string> OfdmSideband = Choice("modulation.sideband", "single", ["single", "double"], "Of the optical field. Only the unclipped scheme's samples depend on it.");
@@ -58,7 +59,7 @@ internal static class Keys
 
     public static readonly Setting<string> SpaceTimeKind = Choice("spaceTime.kind", "none", SpaceTimeDesign.Kinds, "How symbols are spread over lasers and time.");
     public static readonly Setting<int> Apertures = Whole("spaceTime.apertures", Auto, 1, 8, "Photodiodes. Auto is one for each laser.");
-    public static readonly Setting<int> Lasers = Whole("spaceTime.lasers", Auto, 1, 2, "Auto is 2 with any space-time code. Only polar also takes 1.");
+    public static readonly Setting<int> Lasers = Whole("spaceTime.lasers", Auto, 1, 2, "Auto is 2 with any space-time code. Only polar also takes 1, and a codebook either.");
     public static readonly Setting<double> BlockDelay = Number(
         "spaceTime.blockDelay", Auto, Unit.Seconds, 0, 1000, "Between a word's two blocks, rounded up to whole frames. Auto is twice channel.coherenceTime.");
     public static readonly Setting<string> Combining = Choice("spaceTime.combining", "ml", ["ml", "equal-gain", "best-block"], "Of the two copies of repetition and alamouti.");

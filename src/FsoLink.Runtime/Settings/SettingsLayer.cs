@@ -19,7 +19,7 @@ internal sealed class SettingsLayer
 
     private const string VariablePrefix = "FSOLINK_";
 
-    private static readonly string[] ListKeys = [Keys.TxChannels.Key, Keys.RxChannels.Key, Keys.LaserPort.Key, Keys.CodeExponents.Key, Keys.OfdmSubcarrierSnr.Key];
+    private static readonly string[] ListKeys = [Keys.TxChannels.Key, Keys.RxChannels.Key, Keys.LaserPort.Key, Keys.CodeExponents.Key, Keys.OfdmSubcarrierSnr.Key, Keys.Codebook.Key, Keys.PathGains.Key];
 
     private readonly Dictionary<Setting, object?> _values = [];
 
@@ -33,6 +33,7 @@ internal sealed class SettingsLayer
 
         // A setting that would otherwise be ignored brings the choice that it belongs to.
         Imply(_values.GetValueOrDefault(Keys.CodeFile) is string { Length: > 0 }, Keys.CodeConstruction, "file");
+        Imply(_values.GetValueOrDefault(Keys.Codebook) is string { Length: > 0 }, Keys.ModulationKind, "codebook");
         Imply(_values.ContainsKey(Keys.CodeList), Keys.CodeDecoder, "scl");
         Imply(DeviceKeys.Any(key => _values.GetValueOrDefault(key) is string { Length: > 0 }), Keys.FrontEndKind, "soapy");
         Imply(_values.ContainsKey(Keys.Snr), Keys.SnrFromBudget, false);

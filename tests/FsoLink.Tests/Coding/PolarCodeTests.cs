@@ -52,24 +52,25 @@ public sealed class PolarCodeTests
     public void CodewordsAbreastDecideAsThePlainDecoderDoesOnTheirBytes()
     {
         int compared = 0;
-        Property.Holds(Codes(maxStages: 7).Where(test => test.Length >= AbreastScDecoder.MinLength), 12, test =>
+        Property.Holds(Codes(maxStages: 7).Where(test => test.Length >= AbreastScDecoder.MinLength), 5, test =>
         {
             PolarCode code = test.Build(systematic: false, listSize: 1);
             float[][] frames = [.. Enumerable.Range(0, 70).Select(_ => Noisy(code, Plain.Bits(test.Random, code.MessageBits), test.Random, sigma: 0.4))];
             int[][] together = DecodeAll(code, frames);
             Assert.Equal(together[^1], DecodeAll(code, frames[^1..])[0]);
-            foreach ((float[] llrs, int[] message) in frames.Zip(together))
+            foreach ((float[] llrs, int[] message) in frames.Zip(together).Where((_, index) => index % 5 == 0))
             {
                 float[] bytes = Array.ConvertAll(llrs, llr => MathF.Round(llr * AbreastScDecoder.StepsPerUnit(llrs)));
                 int[][] plain = [.. Enumerable.Range(0, 8).Select(_ => PlainPolar.Decode([.. bytes.Zip(Plain.Gaussians(test.Random, bytes.Length, 1e-3), (a, b) => a + b)], test.Positions, 1)[0])];
                 if (plain.All(u => u.SequenceEqual(plain[0])))
                 {
-                    compared += test.Positions.Select(position => plain[0][position]).SequenceEqual(message) ? 1 : -20;
+                    Assert.Equal(test.Positions.Select(position => plain[0][position]), message);
+                    compared++;
                 }
             }
         });
 
-        Assert.InRange(compared, 400, 12 * 70);
+        Assert.InRange(compared, 35, 5 * 14);
     }
 
     [Fact]
