@@ -56,6 +56,21 @@ internal static class PackedBits
         }
     }
 
+    /// <summary>Bit i of the destination becomes bit order[i] of the source. The rest of the last word is cleared.</summary>
+    public static void Gather(ReadOnlySpan<ulong> source, ReadOnlySpan<int> order, Span<ulong> destination)
+    {
+        for (int word = 0; word < Words(order.Length); word++)
+        {
+            (ulong bits, int place) = (0, 0);
+            foreach (int from in order.Slice(word * 64, Math.Min(64, order.Length - word * 64)))
+            {
+                bits |= (source[from >> 6] >> from & 1) << place++;
+            }
+
+            destination[word] = bits;
+        }
+    }
+
     public static int CountDifferences(ReadOnlySpan<ulong> left, ReadOnlySpan<ulong> right, int bits)
     {
         int differences = 0;

@@ -22,7 +22,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     private LinkReport? _reference;
 
     /// <summary>The profile's air is emulated, so a simulated bench that stands in for hardware must not add its own.</summary>
-    private LinkProfile BenchProfile => ChannelDesign.WithSteadyBeams(profile);
+    private LinkProfile BenchProfile => BenchDesign.WithSteadyBeams(profile);
 
     /// <summary>Null if the sweep was stopped before the point had any frames.</summary>
     public SweepPoint? Run(double value, double snrOverEbN0Db, Action<double, ErrorCounts>? progress)

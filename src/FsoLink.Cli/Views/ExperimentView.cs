@@ -19,7 +19,7 @@ internal static class ExperimentView
         foreach (string[][] table in result.Tables().Prepend(points).Where(table => table.Length > 1))
         {
             output.WriteLine();
-            Text.Table(output, table.Select(row => Array.ConvertAll(row, Text.Printable)), alignRight: false);
+            Text.Table(output, table, alignRight: false);
         }
 
         output.WriteLine(result.Interrupted ? "\nStopped before the end. With --out, the same command goes on from here." : "");

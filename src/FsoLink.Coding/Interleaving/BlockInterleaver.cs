@@ -4,19 +4,13 @@ namespace FsoLink.Coding.Interleaving;
 internal sealed class BlockInterleaver(int codewords, int codeBits)
 {
     private readonly ulong[] _rows = new ulong[PackedBits.Words(codewords * codeBits)];
+    private readonly int[] _order = [.. Enumerable.Range(0, codewords * codeBits).Select(place => place % codewords * codeBits + place / codewords)];
     private readonly float[] _columns = new float[codewords * codeBits];
 
     public void Interleave(Span<ulong> bits)
     {
         bits[.._rows.Length].CopyTo(_rows);
-        bits[.._rows.Length].Clear();
-        for (int column = 0, to = 0; column < codeBits; column++)
-        {
-            for (int from = column; from < _columns.Length; from += codeBits, to++)
-            {
-                bits[to >> 6] |= (_rows[from >> 6] >> from & 1) << to;
-            }
-        }
+        PackedBits.Gather(_rows, _order, bits);
     }
 
     public void Deinterleave(Span<float> llrs)

@@ -14,7 +14,7 @@ internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length)
     /// <summary>Shorter codes do not fill a word, and longer ones do not come in great enough numbers at a time.</summary>
     public const int MinLength = 64, MaxLength = 4096;
 
-    private const int Square = sizeof(ulong);
+    private const int Square = ByteSquares.Side;
     private const sbyte Largest = sbyte.MaxValue;
 
     // Min-sum ignores scale, so each codeword has its own: fine enough for the channel's LLRs, and coarse enough for their sums.
@@ -54,7 +54,7 @@ internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length)
             }
         }
 
-        TurnSquares((Vector<ulong>*)_llrs.Start + length, length);
+        ByteSquares.Transpose((Vector<ulong>*)_llrs.Start + length, length);
         Decode(node: 1, length, _llrs.Start, _bits.Start);
 
         // Eight positions make a byte, and a square of those gives each lane a word.
@@ -65,7 +65,7 @@ internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length)
             _llrs.Start[i] = low | high;
         }
 
-        TurnSquares((Vector<ulong>*)_llrs.Start, length / 8);
+        ByteSquares.Transpose((Vector<ulong>*)_llrs.Start, length / 8);
     }
 
     public void Read(int lane, Span<ulong> codeword)
@@ -84,34 +84,6 @@ internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length)
     // A vector's floats from two codewords, if it is wider than a row of a square.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Gather(float* first, float* second) => Vector<float>.Count > Square ? Vector512.Create(Vector256.Load(first), Vector256.Load(second)).AsVector() : Vector.Load(first);
-
-    // Transposes each 8 by 8 square of bytes, whose rows are the same word of eight vectors in turn.
-    private static void TurnSquares(Vector<ulong>* rows, int count)
-    {
-        Vector<ulong> bytes = new(0x00FF00FF00FF00FF), pairs = new(0x0000FFFF0000FFFF), quads = new(0x00000000FFFFFFFF);
-        for (Vector<ulong>* end = rows + count; rows < end; rows += Square)
-        {
-            Vector<ulong> a = rows[0], b = rows[1], c = rows[2], d = rows[3], e = rows[4], f = rows[5], g = rows[6], h = rows[7];
-            Swap(ref a, ref b, 8, bytes);
-            Swap(ref c, ref d, 8, bytes);
-            Swap(ref e, ref f, 8, bytes);
-            Swap(ref g, ref h, 8, bytes);
-            Swap(ref a, ref c, 16, pairs);
-            Swap(ref b, ref d, 16, pairs);
-            Swap(ref e, ref g, 16, pairs);
-            Swap(ref f, ref h, 16, pairs);
-            Swap(ref a, ref e, 32, quads);
-            Swap(ref b, ref f, 32, quads);
-            Swap(ref c, ref g, 32, quads);
-            Swap(ref d, ref h, 32, quads);
-            (rows[0], rows[1], rows[2], rows[3]) = (a, b, c, d);
-            (rows[4], rows[5], rows[6], rows[7]) = (e, f, g, h);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Swap(ref Vector<ulong> upper, ref Vector<ulong> lower, int shift, Vector<ulong> kept) =>
-        (upper, lower) = (Vector.ConditionalSelect(kept, upper, lower << shift), Vector.ConditionalSelect(kept, upper >> shift, lower));
 
     // -128 has no negative, so it is kept out.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -16,6 +16,10 @@ internal readonly record struct Decibels(double Value, double Margin)
 /// <summary>An experiment's points by curve, and what is read off them.</summary>
 internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Curves, bool Interrupted) : IStudyResult
 {
+    // Null for a curve that has no waveform, or no one design.
+    private readonly LinkDesign?[] _live =
+        Array.ConvertAll(Experiment.Curves, curve => Experiment.Swept is null && new LinkDesign(curve.Profile) is { Modulation.Waveform: not null } design ? design : null);
+
     /// <summary>Where a curve crosses its target, on a straight line in the log of the rate. Null unless errors were seen on both sides.</summary>
     public Decibels? Needed(int curve)
     {
@@ -42,9 +46,8 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     public IEnumerable<string[][]> Tables()
     {
         // Rate and latency mean something only in air that has a time scale.
-        LinkDesign?[] live = Array.ConvertAll(Experiment.Curves, LiveDesign);
-        bool isLive = live.All(design => design is { Channel.HasMemory: true });
-        string[] Costs(int curve) => isLive && live[curve] is { } design
+        bool isLive = _live.All(design => design is { Channel.HasMemory: true });
+        string[] Costs(int curve) => isLive && _live[curve] is { } design
             ? [(design.PayloadBitsPerSecond / 1e6).ToString("0.00", CultureInfo.InvariantCulture), (design.LatencySeconds * 1e3).ToString("0.0##", CultureInfo.InvariantCulture)]
             : [];
         string[][] needs = [.. Experiment.Curves.Index().Where(curve => curve.Item.Target is not null).Select(curve => (string[])
@@ -87,8 +90,8 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
             ["target"] = curve.Item.Target,
             ["neededDb"] = JsonOutput.Number(Needed(curve.Index)?.Value),
             ["neededMarginDb"] = JsonOutput.Number(Needed(curve.Index)?.Margin),
-            ["payloadBitsPerSecond"] = LiveDesign(curve.Item)?.PayloadBitsPerSecond,
-            ["latencySeconds"] = LiveDesign(curve.Item)?.LatencySeconds,
+            ["payloadBitsPerSecond"] = _live[curve.Index]?.PayloadBitsPerSecond,
+            ["latencySeconds"] = _live[curve.Index]?.LatencySeconds,
             ["points"] = JsonOutput.Array(Curves[curve.Index], point => new JsonObject([new("value", point.Label), .. SweepResult.Fields(point.Point)])),
             ["profile"] = curve.Item.Profile.ToJsonObject(),
         });
@@ -114,6 +117,4 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
 
         return text.ToString();
     }
-
-    private LinkDesign? LiveDesign(Curve curve) => Experiment.Swept is null && new LinkDesign(curve.Profile) is { Modulation.Waveform: not null } design ? design : null;
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using FsoLink.Coding;
 using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Mimo;
@@ -27,6 +28,9 @@ internal interface ISlotCode
 
     /// <summary>Null if the detector gives LLRs. Otherwise it gives this many values for each word, for a decoder that detects by itself.</summary>
     int? RawValues => null;
+
+    /// <summary>The unit in which its bits reach the decoder.</summary>
+    Cell Cell => RawValues is { } values ? new Cell(Bits, values) : Cell.Bit;
 
     /// <summary>Maps one tile. The bits are signs, +1 for 0, and the drive's row is slot x lasers + laser.</summary>
     void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive);

@@ -24,11 +24,7 @@ internal sealed class ConcatenatedCode(ConvolutionalCode outer, SteccCode inner)
     {
         Span<ulong> coded = stackalloc ulong[PackedBits.Words(CodeBits)];
         outer.Encode(message, coded);
-        codeword[..coded.Length].Clear();
-        for (int i = 0; i < _shuffle.Length; i++)
-        {
-            codeword[i >> 6] |= (coded[_shuffle[i] >> 6] >> _shuffle[i] & 1) << i;
-        }
+        PackedBits.Gather(coded, _shuffle, codeword);
     }
 
     public IBlockDecoder CreateDecoder() => new Decoder(outer, inner, _shuffle, CodeBits / inner.Bits);

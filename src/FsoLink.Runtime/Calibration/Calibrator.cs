@@ -38,7 +38,7 @@ internal sealed class Calibrator
 
     private double? LimitAmps => _bench.Lasers is null ? null : _design.Profile.Find(Keys.LaserMaxCurrent);
 
-    private double? ModulationAmps => _design.Profile.Find(Keys.ModulationCurrent) ?? (_design.Hardware.IsSimulated ? ChannelDesign.SimulatedModulationAmps : null);
+    private double? ModulationAmps => _design.Hardware.ModulationAmps;
 
     private int ListenSamples => (int)Math.Min(Prober.MaxListenSamples, Math.Max(_delaySamples, 0) + DelayMarginSeconds * _design.SampleRate + 8192);
 
@@ -46,7 +46,7 @@ internal sealed class Calibrator
     public static CalibrationResult? Run(LinkProfile profile, bool armed, ulong seed, Action<string> progress, CancellationToken cancellation)
     {
         // Calibration is of the bench, with a steady beam.
-        var design = new LinkDesign(ChannelDesign.WithSteadyBeams(profile).With("interleaver.span=0", "spaceTime.blockDelay=0"), cancellation: cancellation);
+        var design = new LinkDesign(BenchDesign.WithSteadyBeams(profile).With("interleaver.span=0", "spaceTime.blockDelay=0"), cancellation: cancellation);
         return Bench.Use(
             design,
             new RunOptions { Arm = armed, Unpaced = design.Hardware.IsSimulated },
@@ -102,12 +102,9 @@ internal sealed class Calibrator
             };
     }
 
-    // Where the modulation gain is unknown, nothing says that more than the user's own level is safe.
-    private double MostDrive(double? biasAmps) => LimitAmps is { } limit && ModulationAmps is > 0 and var gain && _design.PeakPerDriveLevel > 0
-        ? Math.Floor(1000 * Math.Min(1, Math.Min((limit - biasAmps!.Value) / _design.PeakPerDriveLevel, biasAmps.Value) / gain) + 1e-6) / 1000
-        : _design.Hardware.IsSimulated ? 1 : ProfileDrive;
+    private double MostDrive(double? biasAmps) => _design.Hardware.MostDriveLevel(_design.PeakPerDriveLevel, biasAmps);
 
-    // For the same reason, it then goes no higher than the user's own bias.
+    // Where the modulation gain is unknown, it goes no higher than the user's own bias.
     private double[] Biases()
     {
         double swing = ModulationAmps * SmallDrive * _design.PeakPerDriveLevel ?? 0, top = ModulationAmps is null ? _design.Profile.Find(Keys.LaserCurrent) ?? 0 : LimitAmps - swing ?? 0;

@@ -34,7 +34,7 @@ internal sealed class ControlDesk(LinkDesign design, string recordingFolder) : I
     /// <summary>Null unless this end transmits.</summary>
     public double? DriveLevel => _transmitter?.Level;
 
-    public double MostDriveLevel => design.Hardware.MostDriveLevel(design.PeakPerDriveLevel);
+    public double MostDriveLevel => Math.Max(design.Profile.Get(Keys.DriveLevel), design.Hardware.MostDriveLevel(design.PeakPerDriveLevel));
 
     /// <summary>Null unless the bench is simulated.</summary>
     public (double SnrDb, double RytovVariance)? Air { get; private set; }
@@ -93,7 +93,7 @@ internal sealed class ControlDesk(LinkDesign design, string recordingFolder) : I
         string[] noise = snrDb is { } db ? [FormattableString.Invariant($"{Keys.Snr.Key}={db}")] : [];
         string[] turbulence = rytovVariance is { } variance ? [FormattableString.Invariant($"{Keys.RytovVariance.Key}={variance}"), $"{Keys.Fading.Key}={law}"] : [];
         LinkProfile air = _air.With(SettingsLayer.FromAssignments([.. noise, .. turbulence], "from the dashboard"));
-        _bench!.Simulation!.Change(new ChannelDesign(air).Bench(design.Scheme, design.Modulation.Symbols.SamplesPerFade), keepFades: rytovVariance is null);
+        _bench!.Simulation!.Change(BenchDesign.Model(air, new ChannelDesign(air), design.Scheme, design.Modulation.Symbols.SamplesPerFade), keepFades: rytovVariance is null);
         (_air, Air) = (air, (snrDb ?? now.SnrDb, rytovVariance ?? now.RytovVariance));
     }
 }

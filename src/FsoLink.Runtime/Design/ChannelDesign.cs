@@ -1,5 +1,3 @@
-using FsoLink.Dsp;
-using FsoLink.Hardware.Simulation;
 using FsoLink.Modem;
 using FsoLink.Modem.Mimo;
 using FsoLink.Optics;
@@ -8,13 +6,10 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
 
-/// <summary>The simulated air and bench that a profile describes.</summary>
+/// <summary>The simulated air that a profile describes.</summary>
 internal sealed class ChannelDesign
 {
-    public const double SimulatedModulationAmps = 0.025;
     public const string Rayleigh = "rayleigh";
-
-    private const double MaxDelaySamples = 1 << 22, MaxSkewSamples = 1024;
 
     private readonly LinkProfile _profile;
     private readonly Lazy<IntensityLaw?> _turbulence;
@@ -64,28 +59,6 @@ internal sealed class ChannelDesign
     public static PointingGeometry Pointing(LinkProfile profile) =>
         new(profile.Get(Keys.PointingBeamRadius), profile.Get(Keys.PointingApertureRadius), profile.Get(Keys.PointingJitter), profile.Get(Keys.PointingBoresight));
 
-    public static LaserModel Laser(LinkProfile profile)
-    {
-        double OrInfinite(Setting<double> setting) => profile.Get(setting) is > 0 and var value ? value : double.PositiveInfinity;
-        return new LaserModel(
-            profile.Get(Keys.LaserBias),
-            profile.Find(Keys.ModulationCurrent) ?? SimulatedModulationAmps,
-            profile.Get(Keys.LaserThreshold),
-            OrInfinite(Keys.LaserSaturation),
-            Math.Pow(10, OrInfinite(Keys.ExtinctionRatio) / 10),
-            OrInfinite(Keys.LaserBandwidth) / profile.Get(Keys.SampleRate));
-    }
-
-    /// <summary>The same bench with no turbulence. Equal gains would not tell two lasers apart, so unless stated, each aperture then sees one.</summary>
-    public static LinkProfile WithSteadyBeams(LinkProfile profile)
-    {
-        IScheme scheme = new LinkDesign(profile).Scheme;
-        LinkProfile steady = profile.With("channel.fading=none", "channel.pointing.jitter=0");
-        return scheme.DriveLayout.Channels == 1 || scheme.Apertures == 1 || profile.Get(Keys.PathGains).Length > 0 || profile.Get(Keys.FrontEndKind) != "simulated"
-            ? steady
-            : steady.WithList(Keys.PathGains, [.. Enumerable.Range(0, 2 * scheme.Apertures).Select(path => path / 2 % 2 == path % 2 ? 2.0 : 0)]);
-    }
-
     /// <summary>Refuses settings that do not fit the scheme's paths.</summary>
     public void Check(ISymbolModel symbols)
     {
@@ -125,59 +98,11 @@ internal sealed class ChannelDesign
         })]);
     }
 
-    public BenchModel Bench(IScheme scheme, int samplesPerFade)
-    {
-        double rate = _profile.Get(Keys.SampleRate);
-        if (_profile.Get(Keys.Delay) * rate > MaxDelaySamples)
-        {
-            throw new SettingsException($"{Keys.Delay.Key} cannot be {_profile.Format(Keys.Delay)}. Allowed at this sample rate: up to {Unit.Seconds.Format(MaxDelaySamples / rate)}.");
-        }
-
-        double Skew(Setting<double> setting)
-        {
-            _profile.Require(setting, _profile.Get(setting) * rate <= MaxSkewSamples, $"up to {Unit.Seconds.Format(MaxSkewSamples / rate)} at this sample rate");
-            return _profile.Get(setting) * rate;
-        }
-
-        _ = OpticalTurbulence;
-        return new BenchModel
-        {
-            Subcarrier = Subcarrier(rate),
-            DacBits = _profile.Get(Keys.DacBits),
-            Lasers = scheme.DriveLayout.Channels,
-            PathGains = PathGains(scheme.DriveLayout.Channels * scheme.Apertures),
-            LaserSkewSamples = Skew(Keys.LaserSkew),
-            ApertureSkewSamples = Skew(Keys.ApertureSkew),
-            Laser = Laser(_profile),
-            Fading = Fading(rate, samplesPerFade),
-            Modulator = scheme.Field is { } field ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, _profile.Get(Keys.ModulatorDepth)) : null,
-            PeakIntensity = scheme.PeakIntensity,
-            Interpolator = SincInterpolator.For(scheme.HighestCyclesPerSample),
-            BlockagePeriodSamples = (long)Math.Round(_profile.Get(Keys.BlockagePeriod) * rate),
-            BlockedSamples = (long)Math.Round(_profile.Get(Keys.BlockageDuration) * rate),
-            DelaySamples = _profile.Get(Keys.Delay) * rate,
-            ClockOffsetPpm = _profile.Get(Keys.ClockOffset),
-            NoiseVariance = scheme.SamplesPerDimension / Snr,
-            ShotNoiseFraction = _profile.Get(Keys.ShotNoiseFraction),
-            CouplingCorner = _profile.Get(Keys.AcCoupling) / rate,
-            ReceiveGain = _profile.Find(Keys.ReceiveScale),
-            DcOffset = _profile.Get(Keys.DcOffset),
-            AdcBits = _profile.Get(Keys.AdcBits),
-        };
-    }
-
-    private double[] PathGains(int paths)
+    public double[] PathGains(int paths)
     {
         double[] gains = _profile.FindList(Keys.PathGains) ?? [.. Enumerable.Repeat(1.0, paths)];
         _profile.Require(Keys.PathGains, gains.Length == paths && gains.All(gain => gain is >= 0 and <= 100), $"{paths} gains from 0 to 100: each laser's at the first aperture, then at the next");
         return gains;
-    }
-
-    private SubcarrierModel? Subcarrier(double rate)
-    {
-        double frequency = _profile.Get(Keys.Frequency) / rate, offset = frequency * _profile.Get(Keys.CarrierOffset) * 1e-6;
-        return frequency == 0 ? null : Math.Abs(offset) < 0.5 ? new SubcarrierModel(frequency, offset, _profile.Get(Keys.DcSpike)) : throw new SettingsException(
-            $"{Keys.CarrierOffset.Key} puts the signal outside the receiver's band at this {Keys.Frequency.Key}. Allowed: an offset under half the sample rate.");
     }
 
     private double ResolveRytovVariance()

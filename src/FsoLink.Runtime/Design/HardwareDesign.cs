@@ -13,6 +13,9 @@ internal sealed class HardwareDesign(LinkProfile profile)
 
     public bool HasLaserDriver => profile.Get(Keys.LaserDriver) != NoDriver;
 
+    /// <summary>The current that a full-scale drive adds. Null if nobody knows.</summary>
+    public double? ModulationAmps => profile.Find(Keys.ModulationCurrent) ?? (IsSimulated ? BenchDesign.SimulatedModulationAmps : null);
+
     public SoapyPlan Soapy(LinkRole role, int lasers, int apertures = 1)
     {
         if (role != LinkRole.Receive && profile.Get(Keys.TxChannels) is { Length: > 0 } channels && Indices(Keys.TxChannels, lasers).Length % lasers != 0)
@@ -89,13 +92,16 @@ internal sealed class HardwareDesign(LinkProfile profile)
         };
     }
 
-    /// <summary>How high the drive may be turned during a run. Unless its peaks are known to stay within the laser's limit, no higher than it started.</summary>
-    public double MostDriveLevel(double peakPerDriveLevel)
+    /// <summary>
+    /// The highest drive level at which the current stays between zero and the limit, at this bias or the profile's. Where the modulation
+    /// gain is unknown, nothing says that more than the user's own level is safe.
+    /// </summary>
+    public double MostDriveLevel(double peakPerDriveLevel, double? biasAmps = null)
     {
-        double start = profile.Get(Keys.DriveLevel), room = profile.Find(Keys.LaserMaxCurrent) - (profile.Find(Keys.LaserCurrent) ?? profile.Get(Keys.LaserBias)) ?? 0;
-        double? swing = profile.Find(Keys.ModulationCurrent) ?? (IsSimulated ? ChannelDesign.SimulatedModulationAmps : null);
-        double most = !HasLaserDriver ? (IsSimulated ? 1 : start) : swing * peakPerDriveLevel is > 0 and var peak ? Math.Floor(room / peak * 1000) / 1000 : start;
-        return Math.Max(start, Math.Min(1, most));
+        double bias = biasAmps ?? profile.Find(Keys.LaserCurrent) ?? profile.Get(Keys.LaserBias);
+        return HasLaserDriver && profile.Find(Keys.LaserMaxCurrent) is { } limit && ModulationAmps is > 0 and var gain && peakPerDriveLevel > 0
+            ? Math.Floor(1000 * Math.Min(1, Math.Min((limit - bias) / peakPerDriveLevel, bias) / gain) + 1e-6) / 1000
+            : IsSimulated ? 1 : Math.Min(1, profile.Get(Keys.DriveLevel));
     }
 
     private TimeSpan Time(Setting<double> setting) => TimeSpan.FromSeconds(profile.Get(setting));

@@ -65,7 +65,7 @@ internal sealed class LinkDesign
     public int SpanFrames => InterleaverDepthFrames + BlockDelayFrames;
 
     /// <summary>The unit in which coded bits are received.</summary>
-    public Cell Cell => Modulation.Symbols is SlotSymbolModel { Code: { RawValues: { } values } code } ? new Cell(code.Bits, values) : Cell.Bit;
+    public Cell Cell => (Modulation.Symbols as SlotSymbolModel)?.Code.Cell ?? Cell.Bit;
 
     public IBlockCode Code => _code.Value;
 
@@ -74,7 +74,7 @@ internal sealed class LinkDesign
     public IScheme Scheme => _scheme ?? throw new SettingsException(
         $"{Keys.ModulationKind.Key} {Profile.Get(Keys.ModulationKind)} has no waveform, so profile {Profile.Name} works at symbol fidelity only: use 'fsolink sweep', or ook.");
 
-    public BenchModel BenchModel => Channel.Bench(Scheme, Modulation.Symbols.SamplesPerFade);
+    public BenchModel BenchModel => BenchDesign.Model(Profile, Channel, Scheme, Modulation.Symbols.SamplesPerFade);
 
     public double SampleRate => Profile.Get(Keys.SampleRate);
 

@@ -75,7 +75,7 @@ internal static class SpaceTimeDesign
         profile.Require(Keys.Apertures, apertures >= leastApertures, $"{leastApertures} or more {when}, to tell the lasers apart");
         return new SlotSymbolModel(code, new Reception(apertures, code is PamCode { Combining: Combining.EqualGain }), profile.Get(Keys.SamplesPerSymbol))
         {
-            ExtinctionFloor = ChannelDesign.Laser(profile).ExtinctionFloor(code.PeakIntensity),
+            ExtinctionFloor = BenchDesign.Laser(profile).ExtinctionFloor(code.PeakIntensity),
         };
     }
 

@@ -45,7 +45,7 @@ public sealed class EverySchemeTests : IDisposable
     [MemberData(nameof(Profiles))]
     public void ItJoinsMidStreamAndSurvivesNaNsLostSamplesAndABlockedBeam(string profile)
     {
-        var link = new Air(ChannelDesign.WithSteadyBeams(LinkProfile.Load(profile)).With("frontEnd.clockOffsetPpm=-100", "spaceTime.blockDelay=0"));
+        var link = new Air(BenchDesign.WithSteadyBeams(LinkProfile.Load(profile)).With("frontEnd.clockOffsetPpm=-100", "spaceTime.blockDelay=0"));
         float[][] planes = link.ThroughTheBench(40);
         int frame = link.FrameSamples;
         for (int plane = 0; plane < planes.Length; plane++)
@@ -94,7 +94,7 @@ public sealed class EverySchemeTests : IDisposable
     [InlineData("stecc-golay", 10_000, "frame.codewords=4")]
     public void NoFrameIsLostOnACleanChannel(string profile, int frames, string settings)
     {
-        var design = new LinkDesign(ChannelDesign.WithSteadyBeams(LinkProfile.Load(profile).With(settings.Split(' ', StringSplitOptions.RemoveEmptyEntries))));
+        var design = new LinkDesign(BenchDesign.WithSteadyBeams(LinkProfile.Load(profile).With(settings.Split(' ', StringSplitOptions.RemoveEmptyEntries))));
         Assert.Equal(frames, Link.Run(design.Profile, new RunOptions { Frames = frames, Unpaced = true, Seed = 1 }).FramesReceived);
     }
 

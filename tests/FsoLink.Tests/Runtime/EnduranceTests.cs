@@ -119,7 +119,7 @@ public sealed class EnduranceTests
         public Rig(string name, bool isElaborate, double blockedFrames = 0)
         {
             // At this rate the queue is at its shortest.
-            LinkProfile profile = ChannelDesign.WithSteadyBeams(LinkProfile.Load(name)).With("frontEnd.sampleRate=2kS/s", "spaceTime.blockDelay=0", "spaceTime.iterations=1");
+            LinkProfile profile = BenchDesign.WithSteadyBeams(LinkProfile.Load(name)).With("frontEnd.sampleRate=2kS/s", "spaceTime.blockDelay=0", "spaceTime.iterations=1");
             double frameSeconds = new LinkDesign(profile).FrameSeconds;
             Design = new LinkDesign(isElaborate ? profile.With("frontEnd.frequency=40kHz", FormattableString.Invariant($"interleaver.span={4 * frameSeconds}")) : profile);
             Frames = FaultFrame + (int)(blockedFrames > 0 ? blockedFrames : 20) + FramesAfter;

@@ -1,0 +1,37 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace FsoLink.Coding.Polar;
+
+/// <summary>Squares of 8 by 8 bytes, whose rows are the same 64-bit word of eight vectors in turn.</summary>
+internal static unsafe class ByteSquares
+{
+    public const int Side = sizeof(ulong);
+
+    public static void Transpose(Vector<ulong>* rows, int count)
+    {
+        Vector<ulong> bytes = new(0x00FF00FF00FF00FF), pairs = new(0x0000FFFF0000FFFF), quads = new(0x00000000FFFFFFFF);
+        for (Vector<ulong>* end = rows + count; rows < end; rows += Side)
+        {
+            Vector<ulong> a = rows[0], b = rows[1], c = rows[2], d = rows[3], e = rows[4], f = rows[5], g = rows[6], h = rows[7];
+            Swap(ref a, ref b, 8, bytes);
+            Swap(ref c, ref d, 8, bytes);
+            Swap(ref e, ref f, 8, bytes);
+            Swap(ref g, ref h, 8, bytes);
+            Swap(ref a, ref c, 16, pairs);
+            Swap(ref b, ref d, 16, pairs);
+            Swap(ref e, ref g, 16, pairs);
+            Swap(ref f, ref h, 16, pairs);
+            Swap(ref a, ref e, 32, quads);
+            Swap(ref b, ref f, 32, quads);
+            Swap(ref c, ref g, 32, quads);
+            Swap(ref d, ref h, 32, quads);
+            (rows[0], rows[1], rows[2], rows[3]) = (a, b, c, d);
+            (rows[4], rows[5], rows[6], rows[7]) = (e, f, g, h);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Swap(ref Vector<ulong> upper, ref Vector<ulong> lower, int shift, Vector<ulong> kept) =>
+        (upper, lower) = (Vector.ConditionalSelect(kept, upper, lower << shift), Vector.ConditionalSelect(kept, upper >> shift, lower));
+}
