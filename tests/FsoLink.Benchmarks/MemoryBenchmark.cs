@@ -11,15 +11,19 @@ internal static class MemoryBenchmark
         Measure("paced, 5 s", profile, new RunOptions { Duration = TimeSpan.FromSeconds(5), Seed = 1 });
         Measure("unpaced, 100,000 frames", profile, new RunOptions { Frames = 100_000, Unpaced = true, Seed = 1 });
         Measure("unpaced, 1,000,000 frames", profile, new RunOptions { Frames = 1_000_000, Unpaced = true, Seed = 1 });
+        foreach (string name in Runtime.Settings.BuiltInProfiles.All.Select(known => known.Name).Except(["ook-polar", "bpsk-awgn"]))
+        {
+            Measure($"{name}, paced, 2 s", LinkProfile.Load(name).With("frontEnd.sampleRate=2MS/s", "frontEnd.frequency=100MHz"), new RunOptions { Duration = TimeSpan.FromSeconds(2), Seed = 1 });
+        }
     }
 
     private static void Measure(string name, LinkProfile profile, RunOptions options)
     {
-        // Steady state runs from the third look, when every stage is going, to the last but one, before any ends.
+        // Steady state runs from the eighth look, when every stage is going, to the last but one, before any ends.
         var looks = new List<(long Bytes, long Frames)>(capacity: 100_000);
         GC.Collect();
         LinkReport report = Link.Run(profile, options with { Watch = pipeline => looks.Add((GC.GetTotalAllocatedBytes(precise: true), pipeline.Tally.Received)) });
-        ((long firstBytes, long firstFrames), (long lastBytes, long lastFrames)) = (looks[2], looks[^2]);
+        ((long firstBytes, long firstFrames), (long lastBytes, long lastFrames)) = (looks[7], looks[^2]);
         using var process = System.Diagnostics.Process.GetCurrentProcess();
         Console.WriteLine(
             $"  {name,-28} {lastBytes - firstBytes,8:n0} bytes allocated over {lastFrames - firstFrames,9:n0} frames; "

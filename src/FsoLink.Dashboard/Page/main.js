@@ -33,7 +33,7 @@ function farewell({ link, lasers, fault }) {
   const isUnsure = lasers.some(laser => laser.output !== "off");
   const laser = link.source === "replay" ? "" : isUnsure ? "THE LASER'S STATE IS UNKNOWN. Switch it off by hand."
     : lasers.length > 0 ? "The driver confirms that the laser is off."
-    : link.source === "hardware" ? "FsoLink has no driver here, so THE LASER MAY STILL BE ON. Switch it off by hand." : "";
+    : link.source === "hardware" ? "FsoLink controlled no laser here, so THE LASER MAY STILL BE ON. Switch it off by hand." : "";
   const isGrave = isUnsure || fault != null || (link.source === "hardware" && lasers.length === 0);
   return { state: "Ended", mood: isUnsure || fault ? "bad" : "ended", notice: [`The ${link.source === "replay" ? "replay" : "link"} has ended.`, laser, fault].filter(Boolean).join(" "), isGrave };
 }
@@ -50,6 +50,7 @@ function show(status) {
   setText(byId("name"), link.name);
   setText(byId("description"), `${link.source} · ${link.description.replace(`${link.name}: `, "")}`);
   setText(byId("laser-off"), link.source === "replay" ? "Stop" : "Laser off");
+  byId("laser-off").toggleAttribute("disabled", state === "ended");
   controls.show(status);
   linkView.show(status);
   alignView.show(status);
@@ -66,7 +67,6 @@ function showSilence(refusal) {
 }
 
 byId("laser-off").addEventListener("click", () => {
-  if (latest?.state === "ended") return;
   post("laser-off").then(show, () => latest?.state === "ended" || alert("Laser off did NOT reach fsolink. Switch the laser off by hand."));
 });
 

@@ -20,7 +20,7 @@ internal sealed class FrameTracker : IDemodulator
     private readonly HeadFinder[] _finders;
     private readonly double[] _skewSamples;
     private readonly SymbolClock _clock;
-    private readonly int _frameSymbols;
+    private readonly int _frameSymbols, _eyeSymbolsFromEnd;
     private readonly double _dimensionsPerHeadSymbol;
 
     // Symbols that a frame can be read past its nominal end: margins, and the most that the clock can move within it.
@@ -38,6 +38,9 @@ internal sealed class FrameTracker : IDemodulator
         _frameSymbols = scheme.FrameSamples / head.SamplesPerSymbol;
         _dimensionsPerHeadSymbol = head.SamplesPerSymbol / scheme.SamplesPerDimension;
         _slackSymbols = 3 * HeadReader.Margin + _frameSymbols / 256;
+
+        // An eye is taken early, where the head's level still holds. But a body with brighter peaks than the head starts dark.
+        _eyeSymbolsFromEnd = Math.Max(SignalScope.EyeSymbols, (_frameSymbols - head.Symbols) / 8 * (scheme.PeakIntensity > 2 ? 2 : 7));
         _clock = new SymbolClock(head.SamplesPerSymbol);
         int capacity = Samples(3 * (_frameSymbols + head.Symbols + 4 * _slackSymbols + PreambleSearch.WindowSymbols)) + 8 * ChunkSamples;
         _streams = [.. Enumerable.Range(0, streams).Select(_ => new SampleHistory(capacity))];
@@ -165,9 +168,7 @@ internal sealed class FrameTracker : IDemodulator
         Status.Scope?.OnHead?.Invoke(Math.Abs(fit.Slope));
         if (Status.Scope is { Kind: ScopeKind.Eye, WantsPoints: true } scope)
         {
-            // Early in the body, where the head's level still holds.
-            int bodySymbols = _frameSymbols - _head.Symbols;
-            scope.AddEye(head, fit, _clock.Ahead(-Math.Max(SignalScope.EyeSymbols, bodySymbols - bodySymbols / 8)) + _skewSamples[stream], _head.SamplesPerSymbol);
+            scope.AddEye(head, fit, _clock.Ahead(-_eyeSymbolsFromEnd) + _skewSamples[stream], _head.SamplesPerSymbol);
         }
 
         (_expected, _missedFrames, Status.Locked) = (header.Next(), 0, true);

@@ -26,18 +26,23 @@ public sealed class StoredFormatTests
         Assert.Equal("Light travels faster than sound, which is why this link is optical.\n", File.ReadAllText(scratch["out"]));
     }
 
-    [Fact]
-    public void AVersion1ProfileKeepsEveryValue() => AssertContains(Read("v1/profile.json"), JsonNode.Parse(LinkProfile.Load(Repository.Sample("v1/profile.json")).ToJson()));
+    [Theory]
+    [InlineData("v1/profile.json")]
+    [InlineData("v1/codebook-profile.json")]
+    public void AVersion1ProfileKeepsEveryValue(string name) => AssertContains(Read(name), JsonNode.Parse(LinkProfile.Load(Repository.Sample(name)).ToJson()));
 
     [Fact]
     public void EveryFieldOfAVersion1ResultIsStillWritten()
     {
-        JsonNode run = Tool.Run("run --unpaced --frames 3 --json").Expect(0).Json, sweep = Tool.Run("sweep --snr 3 --max-frames 10 --json").Expect(0).Json;
-        static IEnumerable<string> Fields(JsonNode? node) => node!.AsObject().Select(field => field.Key);
-        Assert.Empty(Fields(Read("v1/run.json")).Except(Fields(run)));
-        Assert.Empty(Fields(Read("v1/sweep.json")).Except(Fields(sweep)));
-        Assert.Empty(Fields(Read("v1/sweep.json")["points"]![0]).Except(Fields(sweep["points"]![0])));
+        Repository.AssertHasFieldsOf("v1/run.json", Tool.Run("run --unpaced --frames 3 --json").Expect(0).Json);
+        Repository.AssertHasFieldsOf("v1/sweep.json", Tool.Run("sweep --snr 3 --max-frames 10 --json").Expect(0).Json);
     }
+
+    [Theory]
+    [InlineData("experiment")]
+    [InlineData("illustration")]
+    public void AVersion1ExperimentStillRunsAndGivesEveryField(string name) =>
+        Repository.AssertHasFieldsOf($"v1/{name}-results.json", Tool.Run("sweep --json", Repository.Sample($"v1/{name}.json")).Expect(0).Json);
 
     private static JsonNode Read(string name) => JsonNode.Parse(File.ReadAllText(Repository.Sample(name)))!;
 

@@ -97,6 +97,14 @@ public sealed class RouteTests : IDisposable
     }
 
     [SkippableFact]
+    public void EveryFieldOfAVersion1StatusIsStillGiven()
+    {
+        using var link = new ServedLink(_scratch, $"{ServedLink.Slow} --arm {Tool.Set("laser.driver=simulated laser.maxCurrent=60mA")}");
+        link.AwaitSeconds(0.5);
+        Repository.AssertHasFieldsOf("v1/status.json", link.Post("recording/start").Json);
+    }
+
+    [SkippableFact]
     public void AReaderThatNeverReadsHoldsNothingUp()
     {
         using var link = new ServedLink(_scratch, ServedLink.Slow + " --duration 3s");

@@ -115,14 +115,5 @@ public sealed class ExperimentTests : IDisposable
         Assert.All(gaps.AsArray(), gap => Assert.InRange((double)gap!["gainDb"]!, 0.5, 10));
     }
 
-    [Fact]
-    public void AVersion1ExperimentStillRunsAndGivesEveryField()
-    {
-        JsonNode stored = JsonNode.Parse(File.ReadAllText(Repository.Sample("v1/experiment-results.json")))!, now = Tool.Run("sweep --json", Repository.Sample("v1/experiment.json")).Expect(0).Json;
-        static IEnumerable<string> Fields(JsonNode? node) => node!.AsObject().Select(field => field.Key);
-        Assert.All(new Func<JsonNode, JsonNode?>[] { root => root, root => root["gaps"]![0], root => root["curves"]![0], root => root["curves"]![0]!["points"]![0] }, part =>
-            Assert.Empty(Fields(part(stored)).Except(Fields(part(now)))));
-    }
-
     public void Dispose() => _scratch.Dispose();
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace FsoLink.Tests.Support;
 
 /// <summary>Files in and beside the checkout.</summary>
@@ -7,6 +9,18 @@ internal static class Repository
 
     /// <summary>A file as a release wrote it. These are never regenerated.</summary>
     public static string Sample(string name) => Path.Combine(Root, "tests", "FsoLink.Tests", "Samples", name);
+
+    /// <summary>Every field of a sample, at any depth, must still be written.</summary>
+    public static void AssertHasFieldsOf(string sample, JsonNode now)
+    {
+        static IEnumerable<string> Paths(JsonNode? node) => node switch
+        {
+            JsonObject fields => fields.SelectMany(field => Paths(field.Value).Select(rest => $"{field.Key}.{rest}").Append(field.Key)),
+            JsonArray items => items.SelectMany(Paths),
+            _ => [],
+        };
+        Assert.Empty(Paths(JsonNode.Parse(File.ReadAllText(Sample(sample)))).Except(Paths(now)));
+    }
 
     /// <summary>Other people's files are kept outside the repository; a test that needs one skips without it.</summary>
     public static string SharedData(string name)
