@@ -9,8 +9,9 @@ namespace FsoLink.Experiments.Plots;
 /// <summary>One plot as SVG, in the style that all share. Points that cannot be drawn are left out.</summary>
 internal sealed class Chart
 {
-    // Okabe and Ito's colours, which colour-blind readers can tell apart.
-    private static readonly OxyColor[] Colours = Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"], OxyColor.Parse);
+    // Okabe and Ito's colours, then two of Tol's, which colour-blind readers can tell apart.
+    private static readonly OxyColor[] Colours =
+        Array.ConvertAll(["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999", "#882255", "#999933"], OxyColor.Parse);
 
     private readonly PlotModel _model;
     private readonly bool _isLog;
