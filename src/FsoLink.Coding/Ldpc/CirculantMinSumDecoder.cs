@@ -137,12 +137,16 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
         return true;
     }
 
-    private readonly struct Edges(sbyte* strips, int* offsets, sbyte* output, nint stripBytes) : IEdges
+    private struct Edges(sbyte* strips, int* offsets, sbyte* output, nint stripBytes) : IEdges
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector<sbyte> Load(nint edge) => Vector.Load(strips + offsets[edge]);
+        public readonly Vector<sbyte> Load(nint edge) => Vector.Load(strips + offsets[edge]);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(nint edge, Vector<sbyte> beliefs) => beliefs.Store(output + edge * stripBytes);
+        public void Store(nint edge, Vector<sbyte> beliefs)
+        {
+            beliefs.Store(output);
+            output += stripBytes;
+        }
     }
 }

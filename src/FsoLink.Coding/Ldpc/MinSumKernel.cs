@@ -10,6 +10,7 @@ internal interface IEdges
 {
     Vector<sbyte> Load(nint edge);
 
+    /// <summary>Called for each edge once, in order.</summary>
     void Store(nint edge, Vector<sbyte> beliefs);
 }
 
@@ -44,24 +45,52 @@ internal static unsafe class MinSumKernel
     {
         Vector<byte> least = new(byte.MaxValue), second = least;
         Vector<sbyte> signs = default;
-        for (nint edge = 0; edge < degree; edge++)
+        nint edge = 0;
+
+        // Two edges a turn, since the loop's own steps would otherwise be a quarter of the work.
+        for (; edge + 1 < degree; edge += 2)
         {
-            // The old message's place holds the extrinsic belief until the new message is known.
-            Vector<sbyte> extrinsic = messages[edge] = Vector.SubtractSaturate(edges.Load(edge), messages[edge]);
-            Vector<byte> magnitude = Vector.AsVectorByte(Vector.Abs(extrinsic));
-            signs ^= extrinsic;
-            second = Vector.Min(second, Vector.Max(least, magnitude));
-            least = Vector.Min(least, magnitude);
+            Vector<sbyte>* pair = messages + edge;
+            Gather(edges.Load(edge), pair, ref signs, ref least, ref second);
+            Gather(edges.Load(edge + 1), pair + 1, ref signs, ref least, ref second);
         }
 
-        Vector<sbyte> forOthers = Normalise(least, scaleSteps), forWeakest = Normalise(second, scaleSteps);
-        for (nint edge = 0; edge < degree; edge++)
+        if (edge < degree)
         {
-            Vector<sbyte> extrinsic = messages[edge];
-            Vector<sbyte> magnitude = Vector.ConditionalSelect(Vector.Equals(Vector.Abs(extrinsic), Vector.AsVectorSByte(least)), forWeakest, forOthers);
-            Vector<sbyte> message = messages[edge] = ByteLlrs.WithSign(magnitude, signs ^ extrinsic);
-            edges.Store(edge, Vector.AddSaturate(extrinsic, message));
+            Gather(edges.Load(edge), messages + edge, ref signs, ref least, ref second);
         }
+
+        Vector<sbyte> forOthers = ByteLlrs.WithSign(Normalise(least, scaleSteps), signs), forWeakest = ByteLlrs.WithSign(Normalise(second, scaleSteps), signs);
+        for (edge = 0; edge + 1 < degree; edge += 2, messages += 2)
+        {
+            edges.Store(edge, Answer(messages, least, forWeakest, forOthers));
+            edges.Store(edge + 1, Answer(messages + 1, least, forWeakest, forOthers));
+        }
+
+        if (edge < degree)
+        {
+            edges.Store(edge, Answer(messages, least, forWeakest, forOthers));
+        }
+    }
+
+    // The old message's place holds the extrinsic belief until the new message is known.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Gather(Vector<sbyte> belief, Vector<sbyte>* message, ref Vector<sbyte> signs, ref Vector<byte> least, ref Vector<byte> second)
+    {
+        Vector<sbyte> extrinsic = *message = Vector.SubtractSaturate(belief, *message);
+        Vector<byte> magnitude = Vector.AsVectorByte(Vector.Abs(extrinsic));
+        signs ^= extrinsic;
+        second = Vector.Min(second, Vector.Max(least, magnitude));
+        least = Vector.Min(least, magnitude);
+    }
+
+    // Leaves the new message, and returns the new belief. The two candidates have the sign of all edges, which this edge's own undoes.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<sbyte> Answer(Vector<sbyte>* message, Vector<byte> least, Vector<sbyte> forWeakest, Vector<sbyte> forOthers)
+    {
+        Vector<sbyte> extrinsic = *message;
+        Vector<sbyte> answer = *message = ByteLlrs.WithSign(Vector.ConditionalSelect(Vector.Equals(Vector.Abs(extrinsic), Vector.AsVectorSByte(least)), forWeakest, forOthers), extrinsic);
+        return Vector.AddSaturate(extrinsic, answer);
     }
 
     // There is no byte multiply, so the even and the odd bytes take turns in 16 bits.
