@@ -1,5 +1,4 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
+using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Ldpc;
 
@@ -8,7 +7,8 @@ namespace FsoLink.Coding.Ldpc;
 /// its column's beliefs, as it sees them, to a strip of its own, and the column's next circulant reads them from there,
 /// rotated. A strip repeats its start after its end, so a rotated vector is one load, from an offset worked out beforehand.
 /// </summary>
-internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
+internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
+    where T : unmanaged, IByteLanes<T>
 {
     private readonly LdpcCode _code;
     private readonly LdpcDecoding _decoding;
@@ -27,8 +27,8 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
     public CirculantMinSumDecoder(LdpcCode code, int size, LdpcDecoding decoding)
     {
         (_code, _size, _decoding) = (code, size, decoding);
-        _chunks = (size + Vector<sbyte>.Count - 1) / Vector<sbyte>.Count;
-        _stripBytes = (_chunks + 1) * Vector<sbyte>.Count;
+        _chunks = (size + sizeof(T) - 1) / sizeof(T);
+        _stripBytes = (_chunks + 1) * sizeof(T);
         int[][] layers = [.. code.Matrix.Rows.Where((_, row) => row % size == 0)];
         _degrees = Array.ConvertAll(layers, layer => layer.Length);
         int edges = _degrees.Sum(), columns = code.CodeBits / size;
@@ -50,13 +50,13 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
         }
 
         (_updateOffsets, _checkOffsets) = ([.. update], [.. check]);
-        (_strips, _messages) = (new((edges + columns) * _stripBytes), new(update.Count * Vector<sbyte>.Count));
+        (_strips, _messages) = (new((edges + columns) * _stripBytes), new(update.Count * sizeof(T)));
         (_flat, _codeword) = (new sbyte[PackedBits.Words(code.CodeBits) * 64], new ulong[PackedBits.Words(code.CodeBits)]);
     }
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
     {
-        MinSumKernel.Quantize(llrs[.._code.CodeBits], _flat);
+        MinSumBytes.Quantize(llrs[.._code.CodeBits], _flat);
         for (int column = 0; column < _homes.Length; column++)
         {
             int shift = _homes[column].Shift;
@@ -68,7 +68,7 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
 
         for (int iteration = 0; iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold()); iteration++)
         {
-            new Span<sbyte>(_messages.Start, iteration == 0 ? _updateOffsets.Length * Vector<sbyte>.Count : 0).Clear();
+            new Span<sbyte>(_messages.Start, iteration == 0 ? _updateOffsets.Length * sizeof(T) : 0).Clear();
             Iterate();
         }
 
@@ -79,32 +79,30 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
             Home(column)[^shift..].CopyTo(_flat.AsSpan(column * _size));
         }
 
-        MinSumKernel.Decide(_flat, _codeword);
+        MinSumBytes.Decide(_flat, _codeword);
         _code.ExtractMessage(_codeword, message);
     }
 
     private IEnumerable<int> Offsets(int[] firstRow, (int Strip, int Shift)[] sources) => Enumerable.Range(0, _chunks).SelectMany(chunk => firstRow.Select(bit =>
-        sources[bit / _size].Strip * _stripBytes + (bit % _size - sources[bit / _size].Shift + _size + chunk * Vector<sbyte>.Count) % _size));
+        sources[bit / _size].Strip * _stripBytes + (bit % _size - sources[bit / _size].Shift + _size + chunk * sizeof(T)) % _size));
 
     private Span<sbyte> Home(int column) => new(_strips.Start + _homes[column].Strip * _stripBytes, _size);
 
-    private void RepeatStart(sbyte* strip) => Vector.Load(strip).Store(strip + _size);
+    private void RepeatStart(sbyte* strip) => *(T*)(strip + _size) = *(T*)strip;
 
     private void Iterate()
     {
-        ushort scaleSteps = MinSumKernel.ScaleSteps(_decoding.Scale);
+        var scale = MinSumScale.Nearest(_decoding.Scale);
         sbyte* strips = _strips.Start, output = strips;
-        var messages = (Vector<sbyte>*)_messages.Start;
+        var messages = (T*)_messages.Start;
         fixed (int* allOffsets = _updateOffsets)
         {
             int* offsets = allOffsets;
             foreach (int degree in _degrees)
             {
-                for (int chunk = 0; chunk < _chunks; chunk++, offsets += degree, messages += degree)
-                {
-                    MinSumKernel.Update(new Edges(strips, offsets, output + chunk * Vector<sbyte>.Count, _stripBytes), degree, messages, scaleSteps);
-                }
-
+                MinSumLayer<T>.Update(strips, offsets, messages, degree, _chunks, output, _stripBytes, scale);
+                offsets += _chunks * degree;
+                messages += _chunks * degree;
                 for (int edge = 0; edge < degree; edge++, output += _stripBytes)
                 {
                     RepeatStart(output);
@@ -119,15 +117,15 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
         sbyte* strips = _strips.Start;
         foreach (int degree in _degrees)
         {
-            for (int first = 0; first < _size; first += Vector<sbyte>.Count, offsets = offsets[degree..])
+            for (int first = 0; first < _size; first += sizeof(T), offsets = offsets[degree..])
             {
-                Vector<sbyte> parity = default;
+                T parity = default;
                 foreach (int offset in offsets[..degree])
                 {
-                    parity ^= Vector.Load(strips + offset);
+                    parity ^= *(T*)(strips + offset);
                 }
 
-                if (Vector.LessThanAny(parity & Vector.LessThan(Vector<sbyte>.Indices, new Vector<sbyte>((sbyte)Math.Min(_size - first, sbyte.MaxValue))), Vector<sbyte>.Zero))
+                if (T.SignBits(parity) << Math.Max(0, 64 - (_size - first)) != 0)
                 {
                     return false;
                 }
@@ -135,18 +133,5 @@ internal sealed unsafe class CirculantMinSumDecoder : IBlockDecoder
         }
 
         return true;
-    }
-
-    private struct Edges(sbyte* strips, int* offsets, sbyte* output, nint stripBytes) : IEdges
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly Vector<sbyte> Load(nint edge) => Vector.Load(strips + offsets[edge]);
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(nint edge, Vector<sbyte> beliefs)
-        {
-            beliefs.Store(output);
-            output += stripBytes;
-        }
     }
 }

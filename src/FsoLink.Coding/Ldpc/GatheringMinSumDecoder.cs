@@ -1,5 +1,4 @@
-using System.Numerics;
-using System.Runtime.CompilerServices;
+using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Ldpc;
 
@@ -15,7 +14,8 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
 
     // For each group, edge and lane: the bit. Unused lanes point at a spare belief past the end.
     private readonly int[][] _groups;
-    private readonly PinnedBuffer<sbyte> _messages, _gathered = new(ParityCheckMatrix.MaxRowWeight * Vector<sbyte>.Count);
+    private readonly PinnedBuffer<sbyte> _messages, _gathered = new(ParityCheckMatrix.MaxRowWeight * sizeof(PortableBytes));
+    private readonly PinnedBuffer<int> _offsets = new(ParityCheckMatrix.MaxRowWeight);
     private readonly int _messageBytes;
     private readonly sbyte[] _beliefs;
     private readonly ulong[] _codeword;
@@ -32,16 +32,21 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
             return round;
         }
 
-        int lanes = Vector<sbyte>.Count, spare = _beliefs.Length - 1;
+        int lanes = sizeof(PortableBytes), spare = _beliefs.Length - 1;
         _groups = [.. code.Matrix.Rows.Where(row => row.Length > 0).GroupBy(row => (Round(row), row.Length)).OrderBy(group => group.Key).SelectMany(group => group.Chunk(lanes))
             .Select(rows => Enumerable.Range(0, rows[0].Length * lanes).Select(i => i % lanes < rows.Length ? rows[i % lanes][i / lanes] : spare).ToArray())];
         _messages = new(_messageBytes = _groups.Sum(group => group.Length));
+        for (int edge = 0; edge < ParityCheckMatrix.MaxRowWeight; edge++)
+        {
+            _offsets.Start[edge] = edge * lanes;
+        }
     }
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
     {
-        MinSumKernel.Quantize(llrs[.._code.CodeBits], _beliefs);
+        MinSumBytes.Quantize(llrs[.._code.CodeBits], _beliefs);
         new Span<sbyte>(_messages.Start, _messageBytes).Clear();
+        var scale = MinSumScale.Nearest(_decoding.Scale);
         for (int iteration = 0; iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold()); iteration++)
         {
             sbyte* messages = _messages.Start, gathered = _gathered.Start;
@@ -53,7 +58,7 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
                     gathered[i] = beliefs[bits[i]];
                 }
 
-                MinSumKernel.Update(new Edges((Vector<sbyte>*)gathered), bits.Length / Vector<sbyte>.Count, (Vector<sbyte>*)messages, MinSumKernel.ScaleSteps(_decoding.Scale));
+                MinSumLayer<PortableBytes>.Update(gathered, _offsets.Start, (PortableBytes*)messages, bits.Length / sizeof(PortableBytes), 1, gathered, sizeof(PortableBytes), scale);
                 for (int i = 0; i < bits.Length; i++)
                 {
                     beliefs[bits[i]] = gathered[i];
@@ -63,7 +68,7 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
             }
         }
 
-        MinSumKernel.Decide(_beliefs, _codeword);
+        MinSumBytes.Decide(_beliefs, _codeword);
         _code.ExtractMessage(_codeword, message);
     }
 
@@ -84,14 +89,5 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
         }
 
         return true;
-    }
-
-    private readonly struct Edges(Vector<sbyte>* vectors) : IEdges
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector<sbyte> Load(nint edge) => vectors[edge];
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Store(nint edge, Vector<sbyte> beliefs) => vectors[edge] = beliefs;
     }
 }

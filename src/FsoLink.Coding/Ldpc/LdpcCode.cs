@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Ldpc;
 
@@ -96,7 +97,7 @@ internal sealed class LdpcCode : IBlockCode
     {
         { SumProduct: true } => new MessagePassingDecoder<SumProductRule>(this, _decoding),
         { Layered: false } => new MessagePassingDecoder<MinSumRule>(this, _decoding),
-        _ when CirculantSize is { } size => new CirculantMinSumDecoder(this, size, _decoding),
+        _ when CirculantSize is { } size => WideBytes.IsSupported ? new CirculantMinSumDecoder<WideBytes>(this, size, _decoding) : new CirculantMinSumDecoder<PortableBytes>(this, size, _decoding),
         _ => new GatheringMinSumDecoder(this, _decoding),
     };
 

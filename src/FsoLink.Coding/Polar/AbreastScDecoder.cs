@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
+using FsoLink.Coding.Bytes;
+using static FsoLink.Coding.Polar.AbreastNodes;
 
 namespace FsoLink.Coding.Polar;
 
@@ -9,158 +9,38 @@ namespace FsoLink.Coding.Polar;
 /// Fast simplified successive cancellation in saturating bytes, with one codeword in each lane (Le Gal, Leroux and Jego,
 /// "Multi-Gb/s Software Decoding of Polar Codes"). What a codeword gives does not depend on its neighbours or on the vector's width.
 /// </summary>
-internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length)
+internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length, bool isSystematic)
 {
     /// <summary>Shorter codes do not fill a word, and longer ones do not come in great enough numbers at a time.</summary>
     public const int MinLength = 64, MaxLength = 4096;
 
-    private const int Square = ByteSquares.Side;
-    private const sbyte Largest = sbyte.MaxValue;
-
-    // Min-sum ignores scale, so each codeword has its own: fine enough for the channel's LLRs, and coarse enough for their sums.
-    // Sums then saturate at an LLR of 16 to 32, unless the channel is so weak that its mean LLR would have too few steps.
-    private const float MeanSteps = 16, FewestMeanSteps = 2.5f, FewestStepsPerUnit = 4, MostStepsPerUnit = 8;
-
-    // The LLRs of the current node of size n lie at offset n. A decided bit is 0 or -1, at its place in the codeword.
-    private readonly PinnedBuffer<Vector<sbyte>> _llrs = new(2 * length), _bits = new(length);
+    // The LLRs of the current node of size n lie at offset n. Decided bits lie eight to a byte, at their places in the codeword.
+    private readonly PinnedBuffer<Vector<sbyte>> _llrs = new(2 * length), _bits = new(length / 8);
 
     public static int Lanes => Vector<sbyte>.Count;
-
-    private static int WordsPerVector => Vector<ulong>.Count;
-
-    /// <summary>The scale is from a sample of the LLRs, summed in the same order on every CPU.</summary>
-    public static float StepsPerUnit(ReadOnlySpan<float> llrs)
-    {
-        const int Places = 8;
-        ReadOnlySpan<Vector128<float>> quads = MemoryMarshal.Cast<float, Vector128<float>>(llrs);
-        Vector128<float> sum = default;
-        for (int i = 0, spacing = quads.Length / Places; i + 1 < quads.Length; i += spacing)
-        {
-            sum += Vector128.Abs(quads[i]) + Vector128.Abs(quads[i + 1]);
-        }
-
-        float mean = MathF.Max(1e-6f, (sum[0] + sum[1] + (sum[2] + sum[3])) / (8 * Places));
-        return MathF.Max(Math.Clamp(MeanSteps / mean, FewestStepsPerUnit, MostStepsPerUnit), FewestMeanSteps / mean);
-    }
 
     /// <summary>Takes 1 to <see cref="Lanes"/> codewords, one after another. <see cref="Read"/> then gives each.</summary>
     public void Decode(ReadOnlySpan<float> llrs)
     {
-        fixed (float* start = llrs)
-        {
-            for (int row = 0; row < Math.Min(Square, llrs.Length / length); row++)
-            {
-                Load(row, start, llrs.Length / length);
-            }
-        }
-
-        ByteSquares.Transpose((Vector<ulong>*)_llrs.Start + length, length);
+        AbreastLlrs.Load(llrs, length, _llrs.Start + length);
         Decode(node: 1, length, _llrs.Start, _bits.Start);
-
-        // Eight positions make a byte, and a square of those gives each lane a word.
-        Vector<sbyte>* bits = _bits.Start;
-        for (nint i = 0; i < length / 8; i++, bits += 8)
+        if (!isSystematic)
         {
-            Vector<sbyte> low = Bit(bits, 0) | Bit(bits, 1) | (Bit(bits, 2) | Bit(bits, 3)), high = Bit(bits, 4) | Bit(bits, 5) | (Bit(bits, 6) | Bit(bits, 7));
-            _llrs.Start[i] = low | high;
+            PolarTransform.ApplyAbreast((Vector<ulong>*)_bits.Start, length / 8);
         }
 
-        ByteSquares.Transpose((Vector<ulong>*)_llrs.Start, length / 8);
+        // A square of bytes gives each lane a word.
+        ByteSquares.Transpose((Vector<ulong>*)_bits.Start, length / 8);
     }
 
-    public void Read(int lane, Span<ulong> codeword)
+    /// <summary>The codeword if the code is systematic, and the transform's input if not. Either way the message is at the information positions.</summary>
+    public void Read(int lane, Span<ulong> words)
     {
-        ulong* word = (ulong*)(_llrs.Start + lane % Square) + lane / Square;
-        foreach (ref ulong bits in codeword[..(length / 64)])
+        ulong* word = (ulong*)(_bits.Start + lane % ByteSquares.Side) + lane / ByteSquares.Side;
+        foreach (ref ulong bits in words[..(length / 64)])
         {
             bits = *word;
-            word += Square * WordsPerVector;
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<sbyte> Bit(Vector<sbyte>* bits, int index) => bits[index] & new Vector<sbyte>((sbyte)(1 << index));
-
-    // A vector's floats from two codewords, if it is wider than a row of a square.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Gather(float* first, float* second) => Vector<float>.Count > Square ? Vector512.Create(Vector256.Load(first), Vector256.Load(second)).AsVector() : Vector.Load(first);
-
-    // -128 has no negative, so it is kept out.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<sbyte> Add(Vector<sbyte> a, Vector<sbyte> b) => Vector.Max(Vector.AddSaturate(a, b), new Vector<sbyte>(-Largest));
-
-    // A child's LLRs lie just before its parent's two halves.
-    private static void CheckNodes(Vector<sbyte>* child, nint half)
-    {
-        for (Vector<sbyte>* end = child + half; child < end; child++)
-        {
-            Vector<sbyte> first = child[half], second = child[2 * half];
-            *child = ByteLlrs.WithSign(Vector.Min(Vector.Abs(first), Vector.Abs(second)), first ^ second);
-        }
-    }
-
-    private static void BitNodes(Vector<sbyte>* child, nint half, Vector<sbyte>* leftBits)
-    {
-        for (Vector<sbyte>* end = child + half; child < end; child++, leftBits++)
-        {
-            Vector<sbyte> bit = *leftBits;
-            *child = Add((child[half] ^ bit) - bit, child[2 * half]);
-        }
-    }
-
-    private static void Repetition(Vector<sbyte>* llrs, nint size, Vector<sbyte>* bits)
-    {
-        for (nint half = size / 2; half > 0; half /= 2)
-        {
-            for (nint i = 0; i < half; i++)
-            {
-                llrs[i] = Add(llrs[i], llrs[half + i]);
-            }
-        }
-
-        Vector<sbyte> bit = Vector.LessThan(llrs[0], default);
-        for (nint i = 0; i < size; i++)
-        {
-            bits[i] = bit;
-        }
-    }
-
-    // Where the parity is odd, the first of the least reliable bits is flipped.
-    private static void SingleParity(Vector<sbyte>* llrs, nint size, Vector<sbyte>* bits)
-    {
-        Vector<sbyte> least = new(Largest), parity = default;
-        for (nint i = 0; i < size; i++)
-        {
-            (least, parity) = (Vector.Min(least, Vector.Abs(llrs[i])), parity ^ llrs[i]);
-        }
-
-        Vector<sbyte> unflipped = Vector.LessThan(parity, default);
-        for (nint i = 0; i < size; i++)
-        {
-            Vector<sbyte> flip = unflipped & Vector.Equals(Vector.Abs(llrs[i]), least);
-            (bits[i], unflipped) = (Vector.LessThan(llrs[i], default) ^ flip, unflipped ^ flip);
-        }
-    }
-
-    // Each word of a vector takes eight positions of one codeword: a row of a square of bytes, which is then turned over.
-    private void Load(int row, float* llrs, int codewords)
-    {
-        float** sources = stackalloc float*[8];
-        float* scales = stackalloc float[WordsPerVector * Square];
-        for (int word = 0; word < WordsPerVector; word++)
-        {
-            sources[word] = llrs + Math.Min(word * Square + row, codewords - 1) * length;
-            new Span<float>(scales + word * Square, Square).Fill(StepsPerUnit(new ReadOnlySpan<float>(sources[word], length)));
-        }
-
-        int width = Vector<float>.Count;
-        float* a = sources[0], b = sources[width / Square] + width % Square, c = sources[2 * width / Square], d = sources[3 * width / Square] + 3 * width % Square;
-        Vector<float> scaleA = Vector.Load(scales), scaleB = Vector.Load(scales + width), scaleC = Vector.Load(scales + 2 * width), scaleD = Vector.Load(scales + 3 * width), top = new(Largest);
-        Vector<sbyte>* rows = _llrs.Start + length + row;
-        for (nint i = 0, end = length; i < end; i += Square)
-        {
-            rows[i] = ByteLlrs.Pack(
-                Gather(a + i, sources[1] + i) * scaleA, Gather(b + i, sources[3] + i) * scaleB, Gather(c + i, sources[5] + i) * scaleC, Gather(d + i, sources[7] + i) * scaleD, top, new Vector<sbyte>(-Largest));
+            word += ByteSquares.Side * Vector<ulong>.Count;
         }
     }
 
@@ -169,6 +49,9 @@ internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length)
         Vector<sbyte>* llrs = allLlrs + size;
         switch (tree[node])
         {
+            case PolarNode.Split when size == 8:
+                *bits = Eight(node, llrs);
+                break;
             case PolarNode.Split:
                 Split(node, size / 2, allLlrs, bits);
                 break;
@@ -178,56 +61,74 @@ internal sealed unsafe class AbreastScDecoder(PolarTree tree, int length)
             case PolarNode.SingleParity:
                 SingleParity(llrs, size, bits);
                 break;
-            case var kind:
-                Vector<sbyte> free = kind == PolarNode.Free ? Vector<sbyte>.AllBitsSet : default;
-                for (nint i = 0; i < size; i++)
-                {
-                    bits[i] = Vector.LessThan(llrs[i], default) & free;
-                }
-
+            case PolarNode.Free:
+                Free(llrs, size, bits);
+                break;
+            default:
+                new Span<Vector<sbyte>>(bits, (int)size / 8).Clear();
                 break;
         }
     }
 
-    // A frozen left half needs no LLRs and no bits, and a free right half is decided as it is summed.
+    // Eight positions or fewer are decided in registers, and give the low bits of a byte.
+    private Vector<sbyte> Eight(int node, Vector<sbyte>* llrs)
+    {
+        Vector<sbyte> left = Four(2 * node, Check(llrs[0], llrs[4]), Check(llrs[1], llrs[5]), Check(llrs[2], llrs[6]), Check(llrs[3], llrs[7]));
+        Vector<sbyte> right = Four(2 * node + 1, Sum(llrs[0], llrs[4], left, 0), Sum(llrs[1], llrs[5], left, 1), Sum(llrs[2], llrs[6], left, 2), Sum(llrs[3], llrs[7], left, 3));
+        return left ^ right | ShiftUp(right, 4);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<sbyte> Four(int node, Vector<sbyte> a, Vector<sbyte> b, Vector<sbyte> c, Vector<sbyte> d)
+    {
+        switch (tree[node])
+        {
+            case PolarNode.Frozen:
+                return default;
+            case PolarNode.Free:
+                return Signs(a, b, c, d);
+            case PolarNode.Repetition:
+                return Vector.LessThan(Add(Add(a, c), Add(b, d)), default) & new Vector<sbyte>(0b1111);
+            case PolarNode.SingleParity:
+                return Signs(a, b, c, d) ^ (Vector.LessThan(a ^ b ^ c ^ d, default) & FirstLeast(Vector.Abs(a), Vector.Abs(b), Vector.Abs(c), Vector.Abs(d)));
+            default:
+                Vector<sbyte> left = Two(2 * node, Check(a, c), Check(b, d)), right = Two(2 * node + 1, Sum(a, c, left, 0), Sum(b, d, left, 1));
+                return left ^ right | ShiftUp(right, 2);
+        }
+    }
+
+    private Vector<sbyte> Two(int node, Vector<sbyte> a, Vector<sbyte> b) => tree[node] switch
+    {
+        PolarNode.Frozen => default,
+        PolarNode.Free => Append(Append(default, b), a),
+        PolarNode.Repetition => Vector.LessThan(Add(a, b), default) & new Vector<sbyte>(0b11),
+        _ => Append(default, Check(a, b)),
+    };
+
+    // A frozen left half needs no LLRs and no bits.
     private void Split(int node, nint half, Vector<sbyte>* allLlrs, Vector<sbyte>* bits)
     {
-        Vector<sbyte>* child = allLlrs + half, end = child + half;
+        Vector<sbyte>* child = allLlrs + half, right = bits + half / 8;
+        Vector<sbyte> kept = default;
         if (tree[2 * node] == PolarNode.Frozen)
         {
-            for (Vector<sbyte>* sum = child; sum < end; sum++)
+            for (Vector<sbyte>* sum = child; sum < child + half; sum++)
             {
                 *sum = Add(sum[half], sum[2 * half]);
             }
-
-            Decode(2 * node + 1, half, allLlrs, bits + half);
-            for (Vector<sbyte>* left = bits; left < bits + half; left++)
-            {
-                *left = left[half];
-            }
-
-            return;
+        }
+        else
+        {
+            CheckNodes(child, half);
+            Decode(2 * node, half, allLlrs, bits);
+            BitNodes(child, half, bits);
+            kept = Vector<sbyte>.AllBitsSet;
         }
 
-        CheckNodes(child, half);
-        Decode(2 * node, half, allLlrs, bits);
-        if (tree[2 * node + 1] == PolarNode.Free)
+        Decode(2 * node + 1, half, allLlrs, right);
+        for (nint i = 0; i < half / 8; i++)
         {
-            for (Vector<sbyte>* first = end, left = bits; first < end + half; first++, left++)
-            {
-                Vector<sbyte> bit = *left, right = Vector.LessThan(Vector.AddSaturate((*first ^ bit) - bit, first[half]), default);
-                left[half] = right;
-                *left = bit ^ right;
-            }
-
-            return;
-        }
-
-        BitNodes(child, half, bits);
-        Decode(2 * node + 1, half, allLlrs, bits + half);
-        for (Vector<sbyte>* left = bits; left < bits + half; left++)
-        {
-            *left ^= left[half];
+            bits[i] = (bits[i] & kept) ^ right[i];
         }
     }
 }

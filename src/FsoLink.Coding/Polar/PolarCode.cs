@@ -20,7 +20,6 @@ internal sealed class PolarCode : IBlockCode
     public const int MaxLength = 32768;
 
     private readonly ulong[] _informationMask;
-    private readonly bool _systematic;
     private readonly PolarDecoding _decoding;
 
     public PolarCode(int length, ReadOnlySpan<int> informationPositions, CrcKind crc, bool systematic, PolarDecoding decoding)
@@ -40,7 +39,7 @@ internal sealed class PolarCode : IBlockCode
         CodeBits = length;
         MessageBits = informationPositions.Length - (int)crc;
         Check = crc;
-        _systematic = systematic;
+        IsSystematic = systematic;
         _decoding = decoding;
         Tree = new PolarTree(_informationMask, length);
     }
@@ -51,6 +50,8 @@ internal sealed class PolarCode : IBlockCode
 
     public CrcKind Check { get; }
 
+    public bool IsSystematic { get; }
+
     public PolarTree Tree { get; }
 
     public ReadOnlySpan<ulong> InformationMask => _informationMask;
@@ -58,7 +59,7 @@ internal sealed class PolarCode : IBlockCode
     public void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword)
     {
         codeword = codeword[.._informationMask.Length];
-        Span<ulong> information = stackalloc ulong[Check != CrcKind.None || _systematic ? codeword.Length : 0];
+        Span<ulong> information = stackalloc ulong[Check != CrcKind.None || IsSystematic ? codeword.Length : 0];
         if (Check != CrcKind.None)
         {
             PackedBits.Copy(message, 0, MessageBits, information, 0);
@@ -66,7 +67,7 @@ internal sealed class PolarCode : IBlockCode
         }
 
         PackedBits.Deposit(Check == CrcKind.None ? message : information, _informationMask, codeword);
-        if (_systematic)
+        if (IsSystematic)
         {
             codeword.CopyTo(information);
             EncodeSystematic(information, codeword);
@@ -82,19 +83,25 @@ internal sealed class PolarCode : IBlockCode
     /// <summary>Reads the message out of a codeword, which it destroys. True if the CRC holds or there is none.</summary>
     public bool ExtractMessage(Span<ulong> codeword, Span<ulong> message)
     {
-        if (!_systematic)
+        if (!IsSystematic)
         {
             PolarTransform.Apply(codeword);
         }
 
+        return SelectMessage(codeword, message);
+    }
+
+    /// <summary>The same, from bits that hold the message at the information positions.</summary>
+    public bool SelectMessage(ReadOnlySpan<ulong> bits, Span<ulong> message)
+    {
         if (Check == CrcKind.None)
         {
-            PackedBits.Extract(codeword, _informationMask, message);
+            PackedBits.Extract(bits, _informationMask, message);
             return true;
         }
 
-        Span<ulong> information = stackalloc ulong[codeword.Length];
-        PackedBits.Extract(codeword, _informationMask, information);
+        Span<ulong> information = stackalloc ulong[bits.Length];
+        PackedBits.Extract(bits, _informationMask, information);
         ulong received = PackedBits.Read(information, MessageBits, (int)Check);
         PackedBits.Write(information, MessageBits, (int)Check, 0);
         bool holds = received == CrcOfMessage(information);

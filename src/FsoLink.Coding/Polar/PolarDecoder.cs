@@ -21,7 +21,7 @@ internal sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBl
             return;
         }
 
-        _abreast ??= new AbreastScDecoder(code.Tree, code.CodeBits);
+        _abreast ??= new AbreastScDecoder(code.Tree, code.CodeBits, code.IsSystematic);
         for (int first = 0; first < codewords; first += Abreast)
         {
             int count = Math.Min(Abreast, codewords - first);
@@ -29,7 +29,7 @@ internal sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBl
             for (int lane = 0; lane < count; lane++)
             {
                 _abreast.Read(lane, _codeword);
-                code.ExtractMessage(_codeword, messages[((first + lane) * _runnerUp.Length)..]);
+                code.SelectMessage(_codeword, messages[((first + lane) * _runnerUp.Length)..]);
             }
         }
     }

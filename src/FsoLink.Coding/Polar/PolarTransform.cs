@@ -6,7 +6,7 @@ using System.Runtime.Intrinsics;
 namespace FsoLink.Coding.Polar;
 
 /// <summary>x = u F^(kron n) with no bit reversal, in place on packed bits. It is its own inverse.</summary>
-internal static class PolarTransform
+internal static unsafe class PolarTransform
 {
     /// <summary>A length under 64 works too, provided that the rest of the word is zero.</summary>
     public static void Apply(Span<ulong> words)
@@ -33,6 +33,32 @@ internal static class PolarTransform
                 Unsafe.Add(ref first, i) ^= Unsafe.Add(ref first, i + half);
             }
         }
+    }
+
+    /// <summary>The same with a string of bits in each lane, which has its bytes in two or more vectors in turn.</summary>
+    public static void ApplyAbreast(Vector<ulong>* bytes, nint count)
+    {
+        for (nint i = 0; i < count; i += 2)
+        {
+            Vector<ulong> right = WithinBytes(bytes[i + 1]);
+            (bytes[i], bytes[i + 1]) = (WithinBytes(bytes[i]) ^ right, right);
+        }
+
+        for (nint half = 2; half < count; half *= 2)
+        {
+            for (nint i = 0; i < count; i = (i + half + 1) & ~half)
+            {
+                bytes[i] ^= bytes[i + half];
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<ulong> WithinBytes(Vector<ulong> bits)
+    {
+        bits ^= bits >> 1 & new Vector<ulong>(0x5555555555555555);
+        bits ^= bits >> 2 & new Vector<ulong>(0x3333333333333333);
+        return bits ^ bits >> 4 & new Vector<ulong>(0x0F0F0F0F0F0F0F0F);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

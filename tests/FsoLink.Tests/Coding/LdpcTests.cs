@@ -46,7 +46,7 @@ public sealed class LdpcTests
     [Trait(Plain.Category, Plain.Kernel)]
     public void TheFastDecodersEqualPlainLayeredMinSumInIntegers() => Property.Holds(Matrices(), 60, test =>
     {
-        LdpcDecoding decoding = Fast with { Scale = test.Random.Next(2) == 0 ? 0.75f : 1, StopEarly = test.Random.Next(2) == 0 };
+        LdpcDecoding decoding = Fast with { Scale = test.Random.GetItems([0.75f, 1, 0.125f, 0.640625f], 1)[0], StopEarly = test.Random.Next(2) == 0 };
         var code = new LdpcCode(test.Matrix, decoding);
         float[] llrs = [.. Plain.Gaussians(test.Random, code.CodeBits, 4).Select(noise => noise + 4)];
         int[] beliefs = [.. llrs.Select(llr => (int)MathF.Round(Math.Clamp(llr * 4, -56, 56)))];
@@ -101,12 +101,12 @@ public sealed class LdpcTests
         return Plain.Unpack(message, code.MessageBits);
     }
 
-    // Quasi-cyclic with some zero blocks, or the same with its columns shuffled, so that no structure is left.
-    private static Gen<(ParityCheckMatrix Matrix, Random Random)> Matrices() => Gen.Select(Gen.Int[4, 80], Gen.Int[2, 4], Gen.Bool, Gen.Int).Select((size, rows, shuffle, seed) =>
+    // Quasi-cyclic with some zero blocks, or the same with its columns shuffled, so that no structure is left. Rows have fewer edges than the registers hold, and more.
+    private static Gen<(ParityCheckMatrix Matrix, Random Random)> Matrices() => Gen.Select(Gen.Int[4, 140], Gen.Int[2, 4], Gen.Int[7, 22], Gen.Bool, Gen.Int).Select((size, rows, columns, shuffle, seed) =>
     {
         var random = new Random(seed);
         ParityCheckMatrix matrix = ParityCheckMatrix.FromCirculants(
-            [.. Enumerable.Range(0, rows).Select(_ => Enumerable.Range(0, 7).Select(column => column > 0 && random.Next(3) == 0 ? -1 : random.Next(size)).ToArray())], size);
+            [.. Enumerable.Range(0, rows).Select(_ => Enumerable.Range(0, columns).Select(column => column > 0 && random.Next(3) == 0 ? -1 : random.Next(size)).ToArray())], size);
         int[] order = [.. Enumerable.Range(0, matrix.Columns).OrderBy(column => shuffle ? random.Next() : column)];
         return (new ParityCheckMatrix(matrix.Columns, [.. matrix.Rows.Select(row => row.Select(bit => order[bit]).Order().ToArray())]), random);
     });

@@ -60,7 +60,7 @@ public sealed class PolarCodeTests
             Assert.Equal(together[^1], DecodeAll(code, frames[^1..])[0]);
             foreach ((float[] llrs, int[] message) in frames.Zip(together).Where((_, index) => index % 5 == 0))
             {
-                float[] bytes = Array.ConvertAll(llrs, llr => MathF.Round(llr * AbreastScDecoder.StepsPerUnit(llrs)));
+                float[] bytes = Array.ConvertAll(llrs, llr => MathF.Round(llr * AbreastLlrs.StepsPerUnit(llrs)));
                 int[][] plain = [.. Enumerable.Range(0, 8).Select(_ => PlainPolar.Decode([.. bytes.Zip(Plain.Gaussians(test.Random, bytes.Length, 1e-3), (a, b) => a + b)], test.Positions, 1)[0])];
                 if (plain.All(u => u.SequenceEqual(plain[0])))
                 {

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
-namespace FsoLink.Coding;
+namespace FsoLink.Coding.Bytes;
 
 /// <summary>LLRs in signed bytes, as the fastest decoders take them.</summary>
 internal static class ByteLlrs

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace FsoLink.Coding.Polar;
+namespace FsoLink.Coding.Bytes;
 
 /// <summary>Squares of 8 by 8 bytes, whose rows are the same 64-bit word of eight vectors in turn.</summary>
 internal static unsafe class ByteSquares
