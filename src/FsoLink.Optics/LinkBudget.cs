@@ -33,6 +33,7 @@ internal sealed record LinkBudget(double DistanceMetres, double WavelengthMetres
 
     public double GeometricLossDb => -10 * Math.Log10(Pointing.CentredFraction);
 
+    // Adding zero keeps a steady beam's loss from printing as -0.
     public double PointingLossDb => -10 * Pointing.LogMoment(1) / Math.Log(10) + 0;
 
     public double TotalLossDb => AtmosphericLossDb + GeometricLossDb + PointingLossDb + OpticsLossDb;

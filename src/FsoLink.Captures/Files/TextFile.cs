@@ -1,12 +1,11 @@
 using System.Text;
-using System.Text.Unicode;
 
 namespace FsoLink.Captures.Files;
 
 /// <summary>The one place where text that people saved is decoded.</summary>
 internal static class TextFile
 {
-    /// <summary>Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Latin-1. Lines then end in LF.</summary>
+    /// <summary>Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Windows-1252. Lines then end in LF.</summary>
     public static string Read(string path, int maxBytes)
     {
         using FileStream file = InputFile.Open(path);
@@ -26,7 +25,7 @@ internal static class TextFile
 
     public static string Decode(byte[] bytes)
     {
-        using var reader = new StreamReader(new MemoryStream(bytes), EncodingWithoutMark(bytes, isWhole: true), detectEncodingFromByteOrderMarks: true);
+        using var reader = new StreamReader(new MemoryStream(bytes), EncodingWithoutMark(bytes), detectEncodingFromByteOrderMarks: true);
 
         // Old DOS tools end a file with Ctrl-Z.
         return reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A', '\0').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
@@ -36,12 +35,11 @@ internal static class TextFile
     public static IEnumerable<(string Text, int Line)> Tokens(string text, char[] separators) =>
         text.Split('\n').SelectMany((line, index) => line.Split('#', '%')[0].Split(separators, StringSplitOptions.RemoveEmptyEntries).Select(token => (token, index + 1)));
 
-    /// <summary>Unless the bytes are the whole file, they may end within a character.</summary>
-    public static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes, bool isWhole) => bytes switch
+    public static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [not 0, 0, 0, 0, ..] => Encoding.UTF32,
         [not 0, 0, ..] => Encoding.Unicode,
         [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => Utf8.IsValid(isWhole ? bytes : bytes[..(bytes.LastIndexOfAnyInRange((byte)0, (byte)0x7F) + 1)]) ? Encoding.UTF8 : Encoding.Latin1,
+        _ => WesternFallback.Utf8,
     };
 }

@@ -20,6 +20,7 @@ internal sealed class SigMfRecorder : ISampleRecorder, IDisposable
     private static readonly TimeSpan GapUpdateInterval = TimeSpan.FromSeconds(0.5);
 
     private readonly string _metaPath;
+    private readonly DateTime _started;
     private readonly FileStream _data;
     private readonly CaptureInfo _info;
     private readonly List<CaptureSegment> _segments = [new(0, 0)];
@@ -27,17 +28,14 @@ internal sealed class SigMfRecorder : ISampleRecorder, IDisposable
     private long _samples, _lastUpdate;
     private bool _hasUnsavedGap, _failed;
 
-    public SigMfRecorder(string path, CaptureInfo content, bool overwrite)
+    public SigMfRecorder(string path, CaptureInfo content, bool overwrite, double secondsSinceFirstSample = 0)
     {
         SigMfPaths paths = Check(path, overwrite);
-        _metaPath = paths.Meta;
+        (_metaPath, _started) = (paths.Meta, DateTime.UtcNow - TimeSpan.FromSeconds(secondsSinceFirstSample));
         _info = content with { Format = SigMfReader.Format, DataPath = paths.Data, Segments = _segments, Underflows = _underflows };
-        OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, Started, closed: false), overwrite);
+        OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite);
         _data = new FileStream(paths.Data, overwrite ? FileMode.Create : FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
     }
-
-    /// <summary>When its first sample was taken.</summary>
-    public DateTime Started { get; init; } = DateTime.UtcNow;
 
     public static SigMfPaths Check(string path, bool overwrite)
     {
@@ -69,7 +67,7 @@ internal sealed class SigMfRecorder : ISampleRecorder, IDisposable
 
         if (_hasUnsavedGap && Stopwatch.GetElapsedTime(_lastUpdate) > GapUpdateInterval)
         {
-            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, Started, closed: false), overwrite: true);
+            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite: true);
             (_hasUnsavedGap, _lastUpdate) = (false, Stopwatch.GetTimestamp());
         }
 
@@ -84,7 +82,7 @@ internal sealed class SigMfRecorder : ISampleRecorder, IDisposable
         if (!_failed)
         {
             CaptureInfo whole = _info with { Samples = _samples, Link = _info.Link! with { FramesSent = framesSent } };
-            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(whole, Started, closed: true), overwrite: true);
+            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(whole, _started, closed: true), overwrite: true);
         }
     }
 

@@ -16,10 +16,10 @@ internal sealed class LineReader : IDisposable
     public LineReader(string path)
     {
         FileStream file = InputFile.Open(path);
-        var start = new byte[MaxLineChars];
+        var start = new byte[4];
         int count = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         file.Position = 0;
-        (_path, _reader) = (path, new StreamReader(file, TextFile.EncodingWithoutMark(start.AsSpan(0, count), isWhole: count < start.Length), detectEncodingFromByteOrderMarks: true, MaxLineChars));
+        (_path, _reader) = (path, new StreamReader(file, TextFile.EncodingWithoutMark(start.AsSpan(0, count)), detectEncodingFromByteOrderMarks: true, MaxLineChars));
     }
 
     /// <summary>Of the line last read, from 1.</summary>

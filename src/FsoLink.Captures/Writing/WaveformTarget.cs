@@ -1,4 +1,5 @@
 using FsoLink.Captures.Binary;
+using FsoLink.Captures.Files;
 using FsoLink.Captures.Matlab;
 using FsoLink.Captures.SigMF;
 using FsoLink.Captures.Text;
@@ -29,6 +30,18 @@ internal sealed record WaveformTarget(string Path, bool Overwrite)
         _ when StatedType is not null => CaptureFormats.Raw,
         var other => throw new InvalidDataException($"Cannot write {other.ToLowerInvariant()} files. Name it .sigmf-meta, .wav, .csv, .npy or .mat; or for raw samples .f32, .cf32, .s16 and the like, or give --type."),
     };
+
+    /// <summary>Throws unless it may be written. Gives the two files of a SigMF recording, or null.</summary>
+    public SigMfPaths? Check()
+    {
+        if (Format == SigMfReader.Format)
+        {
+            return SigMfRecorder.Check(Path, Overwrite);
+        }
+
+        OutputFile.Check(Path, Overwrite);
+        return null;
+    }
 
     /// <summary>The file that this content would make. Throws if the format cannot hold it.</summary>
     public CaptureInfo Describe(CaptureInfo content)

@@ -29,7 +29,7 @@ internal sealed class WaveformWriter : IDisposable
     public WaveformWriter(WaveformTarget target, CaptureInfo content, double peak)
     {
         (_target, _info) = (target, target.Describe(content));
-        SigMfPaths? paths = _info.Format == SigMfReader.Format ? SigMfRecorder.Check(target.Path, target.Overwrite) : null;
+        SigMfPaths? paths = target.Check();
         (_metaPath, _info) = (paths?.Meta, _info with { DataPath = paths?.Data ?? target.Path });
         (double least, double most) = _info.Type.Codes;
         (_gain, _offset) = target.Range is var (low, high) ? ((high - low) / 2 / peak, (low + high) / 2) : _info.Type.IsInteger ? ((most - least + 1) / 2, (least + most + 1) / 2) : (1, 0);

@@ -35,15 +35,17 @@ internal sealed class AnalyzeCommand : FsoCommand
     {
         (double? distance, double wavelength) = (Quantity(_distance, Unit.Metres, 0.01, 1e6), Quantity(_wavelength, Unit.Metres, 1e-7, 1e-4) ?? 1550e-9);
         ReportFolder? plots = Value(_report) is { } folder ? new ReportFolder(folder, Value(_force), AirPlots.Names) : null;
+        WaveformTarget? trace = Value(_trace) is { } path ? new WaveformTarget(path, Value(_force)) : null;
+        trace?.Check();
         CaptureInfo capture = _file.Warn(_file.Describe());
         double rate = capture.SampleRate ?? throw new SettingsException($"{capture.DataPath} has no sample rate. Give it with --rate.");
         Selection selection = _selection.Of(capture, rate);
         Darkness? dark = Dark(selection.FirstChannel);
         BinnedSignal signal = Read(capture, selection);
         var air = new AirAnalysis(Envelope.Of(signal, rate, dark));
-        if (Value(_trace) is { } path)
+        if (trace is not null)
         {
-            new TraceFile(air.Envelope.Gains, air.Envelope.SampleRate).Write(new WaveformTarget(path, Value(_force)));
+            new TraceFile(air.Envelope.Gains, air.Envelope.SampleRate).Write(trace);
         }
 
         if (plots is not null)

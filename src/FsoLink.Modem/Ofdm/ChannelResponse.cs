@@ -49,7 +49,7 @@ internal sealed class ChannelResponse(OfdmGrid grid)
             }
 
             _values[i] = sum * (1.0 / (2 * reach + 1));
-            power += _values[i].Real * _values[i].Real + _values[i].Imaginary * _values[i].Imaginary;
+            power += _values[i].Power();
         }
 
         double scale = Math.Sqrt(_values.Length / power);

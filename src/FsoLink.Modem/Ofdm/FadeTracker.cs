@@ -25,7 +25,7 @@ internal sealed class FadeTracker(OfdmGrid grid)
         float sent = 0;
         for (int index = 0; index < _weights.Length; index++)
         {
-            _weights[index] = (float)(response[index].Real * response[index].Real + response[index].Imaginary * response[index].Imaginary);
+            _weights[index] = (float)response[index].Power();
             sent += _weights[index] * (grid.Subcarriers[index].Power + distortion);
         }
 

@@ -70,7 +70,7 @@ internal sealed class OfdmBodyReader : IBodyReader
         Learn(scale * scale, distortion, isFirst);
         for (int index = 0; index < _noiseBySubcarrier.Length; index++)
         {
-            _noiseBySubcarrier[index] = (float)(_noise * scale * scale / Math.Max(Power(_response.Values[index]), 1e-12));
+            _noiseBySubcarrier[index] = (float)(_noise * scale * scale / Math.Max(_response.Values[index].Power(), 1e-12));
         }
 
         _fades.Estimate(_cells, _response.Values, (float)(_noise * scale * scale), distortion);
@@ -85,8 +85,6 @@ internal sealed class OfdmBodyReader : IBodyReader
 
         return _llrs.AsSpan(0, _grid.BodyBits);
     }
-
-    private static double Power(Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 
     private void Show(SignalScope? scope)
     {
@@ -184,7 +182,7 @@ internal sealed class OfdmBodyReader : IBodyReader
         for (int index = 0; index < response.Length; index++)
         {
             fade += (_trainingGains[index] * Complex.Conjugate(response[index])).Real / response.Length;
-            total += Power(_trainingGains[index]) / response.Length;
+            total += _trainingGains[index].Power() / response.Length;
         }
 
         if (isFirst || !double.IsFinite(total))
@@ -194,7 +192,7 @@ internal sealed class OfdmBodyReader : IBodyReader
 
         for (int index = 0; index < response.Length; index++)
         {
-            error += Power(_trainingGains[index] - response[index] * fade) / response.Length;
+            error += (_trainingGains[index] - response[index] * fade).Power() / response.Length;
         }
 
         // An outlier, or samples lost in the frame, spoil one symbol. Several in a row mean that the bench has changed.
@@ -213,7 +211,7 @@ internal sealed class OfdmBodyReader : IBodyReader
 
         for (int index = 0; index < response.Length; index++)
         {
-            _quality.Add(index, Power(response[index] * fade) / powerScale, Power(_trainingGains[index] - response[index] * fade) / powerScale);
+            _quality.Add(index, (response[index] * fade).Power() / powerScale, (_trainingGains[index] - response[index] * fade).Power() / powerScale);
         }
 
         // A strong symbol's error is mostly distortion, and says little about the noise.

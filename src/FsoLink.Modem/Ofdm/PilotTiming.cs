@@ -39,7 +39,7 @@ internal sealed class PilotTiming(OfdmGrid grid)
         double weight = 0, meanRadians = 0;
         for (int index = 0; index < response.Length; index++)
         {
-            double power = response[index].Real * response[index].Real + response[index].Imaginary * response[index].Imaginary;
+            double power = response[index].Power();
             training += trainingGains[index] * Complex.Conjugate(response[index]);
             (weight, meanRadians) = (weight + power, meanRadians + power * grid.Subcarriers[index].Bin * _radiansPerBin);
         }

@@ -76,7 +76,7 @@ internal sealed partial class RollingRecorder : IDisposable
                 throw new SettingsException($"{paths.Meta} already exists. Choose another name.");
             }
 
-            var file = new SigMfRecorder(path, _info, overwrite: false) { Started = DateTime.UtcNow - TimeSpan.FromSeconds(TrimTo(secondsBefore)) };
+            var file = new SigMfRecorder(path, _info, overwrite: false, secondsSinceFirstSample: TrimTo(secondsBefore));
             _state = new RecordingState(paths.Meta, IsActive: true, 0, 0, null);
             _writer = new Thread(() => Write(file)) { Name = "record on request", IsBackground = true };
             _writer.Start();

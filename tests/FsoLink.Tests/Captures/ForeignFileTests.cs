@@ -2,6 +2,7 @@ using System.Formats.Tar;
 using System.IO.Compression;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
+using FsoLink.Captures.Writing;
 
 namespace FsoLink.Tests.Captures;
 
@@ -48,7 +49,8 @@ public sealed class ForeignFileTests : IDisposable
         Assert.All(names, name =>
         {
             CaptureInfo capture = CaptureFormats.Describe(_scratch[name]);
-            Assert.Equal((2, 150_000, 2e6, true), (capture.Channels, capture.Samples, capture.SampleRate ?? 2e6, capture.VerifyChecksum?.Invoke() ?? true));
+            double? rate = Path.GetExtension(name) is ".mat" or ".wav" && !name.StartsWith("z-columns", StringComparison.Ordinal) ? 2e6 : null;
+            Assert.Equal((2, 150_000, rate, true), (capture.Channels, capture.Samples, capture.SampleRate, capture.VerifyChecksum?.Invoke() ?? true));
             Assert.Equal(Enumerable.Range(0, 300_000).SelectMany(i => Enumerable.Range(i % 101 - 7, name[0] == 'z' ? 2 : 1)).Select(value => (float)value), ReadAll(capture));
         });
     }
@@ -91,6 +93,23 @@ public sealed class ForeignFileTests : IDisposable
         Assert.Equal(expected, ReadAll(CaptureFormats.Describe(_scratch.Write("long", [.. "RF64"u8, .. wav[4..12], .. "ds64"u8, .. wav[16..76], 255, 255, 255, 255, .. wav[80..], .. "LIST\0\0\0\0"u8]))));
         Assert.Equal(expected.Length / 4, Tool.Run("inspect --json --type cu8 --channels 2", _scratch.Write("w.bin", wav.AsSpan(80))).Expect(0)["samples"]);
         Assert.Contains("--type", Tool.Run("inspect", _scratch.Write("x.bin", Plain.Bytes(500))).Expect(2).Error, StringComparison.Ordinal);
+    }
+
+    // The samples are a hole in the file, so they take no room.
+    [SkippableFact]
+    public void AWavOfOverFourGigabytesIsReadBackByLibsndfileAndByUs()
+    {
+        string python = ChildProcess.Python("soundfile");
+        var info = new CaptureInfo("wav", _scratch["long.wav"], SampleType.Float32(isComplex: false), 2, 1e6) { Samples = 600_000_000 };
+        using (FileStream file = File.Create(info.DataPath))
+        {
+            file.Write(Containers.Header(info));
+            file.SetLength(file.Length + info.Samples * info.BytesPerSample);
+        }
+
+        Assert.Equal((info.Samples, false), CaptureFormats.Describe(info.DataPath) is var read ? (read.Samples, read.IsCutShort) : default);
+        _scratch.Write("s.py", "import soundfile\ni = soundfile.info('long.wav')\nassert (i.format, i.frames, i.channels, i.samplerate) == ('RF64', 600000000, 2, 1000000), i");
+        ChildProcess.Run(_scratch.Folder, $"{python} s.py").Expect(0);
     }
 
     [Theory]

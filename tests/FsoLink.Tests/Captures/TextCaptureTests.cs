@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using FsoLink.Captures.Files;
 
 namespace FsoLink.Tests.Captures;
 
@@ -64,6 +65,15 @@ public sealed class TextCaptureTests : IDisposable
     [InlineData("Dear colleague,\nthe data follows tomorrow.\n", "no table")]
     public void ADoubtIsNamedWithWhatSettlesIt(string text, string message) =>
         Assert.Contains(message, Tool.Run("inspect", _scratch.Write("t.csv", text)).Expect(2).Error, StringComparison.Ordinal);
+
+    [Fact]
+    public void WindowsPunctuationIsKeptAndAStrayByteSpoilsNothingElse()
+    {
+        Assert.Equal("\u201Cf\u00FCr\u201D \u2013 5 \u20AC", TextFile.Decode([0x93, 0x66, 0xFC, 0x72, 0x94, 0x20, 0x96, .. " 5 "u8, 0x80]));
+        Assert.Equal("\u03B2 \u00E9\u00B5 \u00E9", TextFile.Decode([0xEF, 0xBB, 0xBF, .. "\u03B2 "u8, 0xE9, 0xB5, 0x20, 0xE9]));
+        byte[] mixed = [.. "# Caf"u8, 0xE9, .. "\nTime (\u00B5s),CH1\n0,0.5\n1,0.2\n2,0.7\n"u8];
+        Assert.Equal(1e6, Tool.Run("inspect --json", _scratch.Write("t.csv", mixed)).Expect(0)["sampleRate"]);
+    }
 
     public void Dispose() => _scratch.Dispose();
 }

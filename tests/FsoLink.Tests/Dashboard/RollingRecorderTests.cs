@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using FsoLink.Captures;
+using FsoLink.Captures.SigMF;
 using FsoLink.Dsp;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Control;
@@ -40,6 +42,14 @@ public sealed class RollingRecorderTests : IDisposable
         Assert.Equal(20_000, expected);
         Assert.Equal((20_000 - 80) * BlockSamples, state.Seconds * 1000 + state.SamplesDropped, 0.5);
         Assert.True(state.SamplesDropped > 0);
+    }
+
+    [Fact]
+    public void ARecordingThatIsNeverClosedStillSaysWhenItsFirstSampleWasTaken()
+    {
+        DateTime before = DateTime.UtcNow.AddMilliseconds(-1);
+        using var file = new SigMfRecorder(_scratch["r"], new LinkDesign(LinkProfile.Load()).Describe(SampleLayout.SingleReal), overwrite: false, secondsSinceFirstSample: 3600);
+        Assert.InRange(((DateTime)JsonNode.Parse(File.ReadAllText(_scratch["r.sigmf-meta"]))!["captures"]![0]!["core:datetime"]!).AddHours(1), before, DateTime.UtcNow);
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -67,5 +67,9 @@ public sealed class AnalyzeTests : IDisposable
         Assert.Contains("--rate", Tool.Run("analyze", file).Expect(2).Error, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void ATraceThatExistsIsRefusedBeforeTheCaptureIsRead() =>
+        Assert.Contains("--force", Tool.Run("analyze", _scratch["absent.f32"], "--trace", _scratch.Write("air.npy", "precious")).Expect(2).Error, StringComparison.Ordinal);
+
     public void Dispose() => _scratch.Dispose();
 }
