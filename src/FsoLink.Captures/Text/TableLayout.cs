@@ -9,6 +9,9 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
 {
     private const int PreviewLines = 6000, PreviewChars = 1 << 22, VotingLines = 40;
 
+    /// <summary>Whether the header's last line starts with a number where rows do, as a damaged first row would.</summary>
+    public bool HeaderEndsLikeARow => HeaderLines > 0 && Dialect.Cells(Preview[HeaderLines - 1]).ElementAtOrDefault(Columns[0]) is { } cell && Dialect.TryParse(cell, out _);
+
     public static TableLayout Of(string path, ReadHints hints)
     {
         var lines = new List<string>();
@@ -20,6 +23,8 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
             }
         }
 
+        string NoTable() => $"{path} is text, but has no table of numbers in its first {lines.Count} lines. Rows may have text to the left of their numbers, but not to the right.";
+
         // The last lines that end in a number vote. The first separator that leaves only numbers wins; a short file may have text beside all its rows.
         string[] voters = [.. lines.Where(line => !Dialect.IsBlankOrComment(line)).TakeLast(VotingLines)];
         var votes = (hints.DecimalComma == true ? "\t; " : "\t;, ").Select(separator => new Dialect(separator))
@@ -29,14 +34,14 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
         if (votes is not [var (chosen, shapes), ..] || shapes!.First().Columns is not { Length: <= CaptureInfo.MaxChannels + 2 } columns)
         {
             throw new InvalidDataException(votes.Length == 0
-                ? $"{path} is text, but has no table of numbers in its first {lines.Count} lines."
+                ? NoTable()
                 : $"{path} has more than {CaptureInfo.MaxChannels} channels. Samples go one to a line.");
         }
 
         var layout = new TableLayout(chosen, columns, 0, [.. lines]);
         layout = layout with { HeaderLines = lines.FindIndex(line => layout.IsRow(chosen.Cells(line)) && !Dialect.IsBlankOrComment(line)) };
         return layout.HeaderLines < 0 || !(shapes!.Any(shape => shape.IsPure) || columns.Length > 1)
-            ? throw new InvalidDataException($"{path} is text, but has no table of numbers in its first {lines.Count} lines.")
+            ? throw new InvalidDataException(NoTable())
             : hints.DecimalComma is null && layout.CouldBeDecimalCommas()
             ? throw new InvalidDataException($"{path} could be one column with decimal commas, or two of whole numbers. Give --decimal comma or --decimal point.")
             : layout;

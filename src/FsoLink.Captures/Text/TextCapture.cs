@@ -42,6 +42,7 @@ internal sealed class TextCapture
 
         double? rate = _hints.SampleRate ?? Rate(time);
         Note(HeaderFacts.RecordLength(_layout) is { } stated && stated != _rows, $"Its header gives another length than the {_rows} rows that it has.");
+        Note(_layout.HeaderEndsLikeARow, $"Line {_layout.HeaderLines} starts as a row does, but is not all numbers, so it is taken as header.");
         Note(_overRange > 0, $"{_overRange} values are marked as over range, and are read as their channel's highest or lowest.");
         Note(_missing > 0, $"{_missing} values are missing.");
         bool isComplex = channels.Length % 2 == 0 && channels.Select((column, place) => _layout.Titles(column) is [[var letter, .. var rest], ..] && letter == "IQ"[place % 2] && rest.All(char.IsAsciiDigit)).All(fits => fits);

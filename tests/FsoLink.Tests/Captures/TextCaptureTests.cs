@@ -41,6 +41,7 @@ public sealed class TextCaptureTests : IDisposable
         foreach ((string ending, Encoding encoding) in new (string, Encoding)[] { ("\n", new UTF8Encoding(false)), ("\r\n", Encoding.UTF8), ("\r", Encoding.Unicode) })
         {
             JsonNode read = Tool.Run($"inspect --json {flags}", _scratch.Write("t.dat", [.. encoding.GetPreamble(), .. encoding.GetBytes(text.Replace("\n", ending, StringComparison.Ordinal))])).Expect(0).Json;
+            Assert.DoesNotContain("taken as header", read["notes"]!.ToJsonString(), StringComparison.Ordinal);
             Assert.Equal((channels, rate), ((int)read["channels"]!, (double?)read["sampleRate"] ?? 0));
             Assert.Equal([0.5, -0.25, 0.125, 1], read["head"]![0]!.AsArray().Take(4).Select(value => (double)value!));
         }
@@ -62,9 +63,14 @@ public sealed class TextCaptureTests : IDisposable
     [InlineData("Time,CH1\n0.0000,1\n0.0010,2\n0.0020,1\n0.0090,2\n0.0100,1\n", "--rate")]
     [InlineData("Time,CH1\n0,0.5\n1,oops\n2,0.5\n3,0.5\n", "line 3")]
     [InlineData("0.5,0.5\n0.1,0.2\n0.3\n0.4,0.1\n", "line 3")]
+    [InlineData("0,0.5,good\n1,0.2,good\n", "to the right")]
     [InlineData("Dear colleague,\nthe data follows tomorrow.\n", "no table")]
     public void ADoubtIsNamedWithWhatSettlesIt(string text, string message) =>
         Assert.Contains(message, Tool.Run("inspect", _scratch.Write("t.csv", text)).Expect(2).Error, StringComparison.Ordinal);
+
+    [Fact]
+    public void ADamagedFirstRowIsNotDroppedInSilence() =>
+        Assert.Contains("Line 2 starts as a row does", Tool.Run("inspect", _scratch.Write("t.csv", "Time (s),CH1\n0,#VALUE!\n1,0.2\n2,0.7\n3,0.1\n")).Expect(0).Output, StringComparison.Ordinal);
 
     [Fact]
     public void WindowsPunctuationIsKeptAndAStrayByteSpoilsNothingElse()
