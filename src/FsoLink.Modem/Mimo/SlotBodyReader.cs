@@ -91,8 +91,7 @@ internal sealed class SlotBodyReader : IBodyReader
         {
             int count = Math.Min(SegmentSlots, rowLength - start);
             SamplePosition first = clock.Ahead(start - SlotEqualizer.Reach + count / 2.0) + (skewSamples - count / 2.0 * samplesPerSlot);
-            _sampler.Read(stream, first, origin, _raw.AsSpan(start, count));
-            _sampler.Read(stream, first + -0.5 * samplesPerSlot, origin, _raw.AsSpan(rowLength + start, count));
+            _sampler.ReadTwice(stream, first, origin, _raw.AsSpan(start, count), _raw.AsSpan(rowLength + start, count));
         }
     }
 
@@ -161,13 +160,16 @@ internal sealed class SlotBodyReader : IBodyReader
     private void Store(int run)
     {
         ReadOnlySpan<int> indices = _indices.AsSpan(run * _frame.RunSlots, _frame.RunLength(run));
-        for (int row = 0; row < RealRows; row++)
+        Span<float> values = _observation.Values;
+        ReadOnlySpan<float> Row(int row) => _sums.AsSpan(row * _frame.RunSlots, _frame.RunSlots);
+        ReadOnlySpan<float> z1 = Row(Observation.Z1)[..indices.Length], z2 = Row(Observation.Z2)[..indices.Length];
+        ReadOnlySpan<float> g11 = Row(Observation.G11)[..indices.Length], g22 = Row(Observation.G22)[..indices.Length], g12 = Row(Observation.G12)[..indices.Length];
+        int lanes = Vector<float>.Count;
+        for (int i = 0; i < indices.Length; i++)
         {
-            Span<float> values = _observation.Values[(row * Vector<float>.Count)..], sums = _sums.AsSpan(row * _frame.RunSlots, indices.Length);
-            for (int i = 0; i < indices.Length; i++)
-            {
-                values[indices[i]] = sums[i];
-            }
+            Span<float> slot = values.Slice(indices[i], (RealRows - 1) * lanes + 1);
+            (slot[Observation.Z1 * lanes], slot[Observation.Z2 * lanes]) = (z1[i], z2[i]);
+            (slot[Observation.G11 * lanes], slot[Observation.G22 * lanes], slot[Observation.G12 * lanes]) = (g11[i], g22[i], g12[i]);
         }
     }
 }

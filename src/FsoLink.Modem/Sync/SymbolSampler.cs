@@ -28,14 +28,14 @@ internal sealed class SymbolSampler
         _samplesPerSymbol = samplesPerSymbol;
         _planes = new float[samplesPerSymbol * PlaneLength];
         _phaseTaps = [.. Enumerable.Range(0, Phases + 1).Select(phase => MatchedTaps((double)phase / Phases))];
-        _tapOffsets = [.. Enumerable.Range(0, _phaseTaps[0].Length).Select(tap => tap % samplesPerSymbol * PlaneLength + tap / samplesPerSymbol)];
+        _tapOffsets = [.. Enumerable.Range(0, _phaseTaps[0].Length + samplesPerSymbol).Select(tap => tap % samplesPerSymbol * PlaneLength + tap / samplesPerSymbol)];
     }
 
     /// <summary>Reads consecutive symbols, the first of which starts at <paramref name="start"/>, less a level.</summary>
     public void Read(SampleHistory history, SamplePosition start, float level, Span<float> symbols)
     {
         ReadOnlySpan<float> samples = history.From(start.Whole - (Reach - 1));
-        float[] taps = _phaseTaps[(int)(start.Fraction * Phases + 0.5)];
+        float[] taps = TapsFor(start);
         for (int done = 0; done < symbols.Length; done += StretchSymbols)
         {
             int count = Math.Min(StretchSymbols, symbols.Length - done);
@@ -43,6 +43,18 @@ internal sealed class SymbolSampler
             Fir.Correlate(_planes, taps, _tapOffsets, -level, symbols.Slice(done, count));
         }
     }
+
+    /// <summary>The same for one stretch, with the instants half a symbol before each too.</summary>
+    public void ReadTwice(SampleHistory history, SamplePosition start, float level, Span<float> symbols, Span<float> between)
+    {
+        SamplePosition early = start + -0.5 * _samplesPerSymbol;
+        int lag = (int)(start.Whole - early.Whole);
+        Deal(history.From(early.Whole - (Reach - 1)), symbols.Length * _samplesPerSymbol + InterpolatorTaps - 1 + lag);
+        Fir.Correlate(_planes, TapsFor(early), _tapOffsets, -level, between);
+        Fir.Correlate(_planes, TapsFor(start), _tapOffsets.AsSpan(lag), -level, symbols);
+    }
+
+    private float[] TapsFor(SamplePosition start) => _phaseTaps[(int)(start.Fraction * Phases + 0.5)];
 
     private void Deal(ReadOnlySpan<float> samples, int count)
     {

@@ -26,6 +26,12 @@ public sealed class SyncKernelTests
         new SymbolSampler(samplesPerSymbol).Read(history, default(SamplePosition) + start, level: 5, symbols);
         Assert.All(symbols.Index(), symbol =>
             Assert.Equal(Enumerable.Range(0, samplesPerSymbol).Average(i => Signal(start + symbol.Index * samplesPerSymbol + i)) - 5, symbol.Item, 0.025));
+
+        float[] between = new float[70], onTime = new float[70], early = new float[70];
+        var sampler = new SymbolSampler(samplesPerSymbol);
+        sampler.ReadTwice(history, default(SamplePosition) + start, level: 5, onTime, early);
+        sampler.Read(history, default(SamplePosition) + start + -0.5 * samplesPerSymbol, level: 5, between);
+        Assert.Equal([.. symbols, .. between], (float[])[.. onTime, .. early]);
     });
 
     [Fact]
