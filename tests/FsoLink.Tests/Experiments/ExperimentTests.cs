@@ -59,9 +59,16 @@ public sealed class ExperimentTests : IDisposable
     public void APlainSweepResumesToo()
     {
         string sweep = $"sweep bpsk-awgn --ebn0 3,2,3 --errors 1e9 --max-frames 1e5 --json --out {_scratch["out"]}";
-        using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(0.2));
-        Assert.True((bool)Tool.Run(host => host with { Stop = stop.Token }, sweep).Expect(1).Json["interrupted"]!);
-        SweepPoint[] whole = [.. Sweep.Run(LinkProfile.Load("bpsk-awgn"), new SweepOptions { Points = [3, 2, 3], Axis = SweepAxis.EbN0, FrameErrors = 1_000_000_000, MaxFrames = 100_000 })];
+        var options = new SweepOptions { Points = [3, 2, 3], Axis = SweepAxis.EbN0, FrameErrors = 1_000_000_000, MaxFrames = 100_000 };
+        Assert.True((bool)Tool.Run(host => host with { Stop = new CancellationToken(canceled: true) }, sweep).Expect(1).Json["interrupted"]!);
+
+        // Stopped by its own progress, since a fast machine would finish before a timer.
+        using var stop = new CancellationTokenSource();
+        var stopped = new ResumableSweep(new LinkDesign(LinkProfile.Load("bpsk-awgn")), options, new RunPlace(_scratch["out"], Overwrite: false));
+        stopped.Save(stopped.Run((share, _) => (share > 0 ? stop : null)?.Cancel(), stop.Token));
+        Assert.InRange(Tool.Run(host => host with { Stop = stop.Token }, sweep).Expect(1).Json["points"]![0]!["frames"]!.GetValue<long>(), 1, options.MaxFrames);
+
+        SweepPoint[] whole = [.. Sweep.Run(LinkProfile.Load("bpsk-awgn"), options)];
         Assert.Equal(whole.Select(point => point.BitErrors), Tool.Run(sweep).Expect(0).Json["points"]!.AsArray().Select(point => (long)point!["bitErrors"]!));
         Assert.Contains("--force", Tool.Run(sweep).Expect(2).Error, StringComparison.Ordinal);
     }

@@ -21,7 +21,8 @@ public sealed class SlurmTests : IDisposable
     [SkippableFact]
     public void ShardsOfWhichOneIsKilledCountWhatOneMachineDoes()
     {
-        const string Sweep = "sweep bpsk-awgn --ebn0 2,2.5 --errors 1e9 --max-frames 4e5 --seed 5 --json";
+        // Seconds of work even on a fast machine, so that the kill finds the shard still running.
+        const string Sweep = "sweep bpsk-awgn --ebn0 2,2.5 --errors 1e9 --max-frames 1.5e6 --seed 5 --json";
         Outcome run = Cluster($"""
             "$FSOLINK" {Sweep} --slurm --shards 2 --partition lab --time 5 --account optics --out "$ODD" > merged.json 2> news.txt & follower=$!
             until ls "$ODD"/slurm/counts-*/*/*.json > /dev/null 2>&1 && test -s "$ODD/slurm/shard-1.log"; do sleep 0.05; done
