@@ -7,12 +7,12 @@ using System.Runtime.InteropServices;
 
 // Speaks the Red Pitaya transceiver's protocol on 127.0.0.1:1001, and sends back what is transmitted with a gain, a
 // phase, a frequency offset, a DC spike and noise. It shares no code with the product. It prints each control word.
-// Arguments: "die SECONDS" or "stall SECONDS", counted from the first samples transmitted.
+// Arguments: "die SECONDS" or "stall SECONDS", counted from the first samples transmitted, or "late SECONDS" to start streaming.
 const int BlockSamples = 2048;
 const double Gain = 0.4, OffsetHertz = 1234.5, NoiseSigma = 0.02;
 const int ReceiveSamplesRole = 1, TransmitSamplesRole = 3;
 double[] rates = [20e3, 50e3, 100e3, 250e3, 500e3, 1250e3];
-double rate = 100e3, faultSeconds = args.Length == 2 ? double.Parse(args[1], CultureInfo.InvariantCulture) : double.PositiveInfinity;
+double rate = 100e3, faultSeconds = args is ["die" or "stall", var after] ? double.Parse(after, CultureInfo.InvariantCulture) : double.PositiveInfinity;
 var streams = new NetworkStream?[4];
 
 using var listener = new TcpListener(IPAddress.Loopback, 1001);
@@ -24,6 +24,11 @@ while (true)
     var stream = new NetworkStream(listener.AcceptSocket(), ownsSocket: true);
     var reader = new BinaryReader(stream);
     uint role = reader.ReadUInt32();
+    if (role == ReceiveSamplesRole && args is ["late", var delay])
+    {
+        Thread.Sleep(TimeSpan.FromSeconds(double.Parse(delay, CultureInfo.InvariantCulture)));
+    }
+
     Volatile.Write(ref streams[role], stream);
     if (role is not (ReceiveSamplesRole or TransmitSamplesRole))
     {

@@ -34,7 +34,8 @@ internal sealed class SoapyArguments
 
         // A NUL would cut the string short on its way to C, after these checks.
         string? problem = text.Any(char.IsControl) ? "has a control character in it" : Problem(values, "");
-        if (problem is null && values["driver"] == "remote")
+        IsRemote = values.GetValueOrDefault("driver") == "remote";
+        if (problem is null && IsRemote)
         {
             // The server opens its own device with the remote: keys, on top of the others.
             Dictionary<string, string> far = values.Where(pair => pair.Key is not ("driver" or "remote" or "type")).ToDictionary();
@@ -57,6 +58,9 @@ internal sealed class SoapyArguments
         [.. new[] { "driver=uhd,type=b200", "driver=lime", "driver=bladerf", "driver=hackrf", "driver=rtlsdr" }.Select(text => new SoapyArguments(text, ""))];
 
     public string Text { get; }
+
+    /// <summary>Whether it goes through SoapyRemote, which reports the far device's driver as its own.</summary>
+    public bool IsRemote { get; }
 
     public override string ToString() => Text;
 

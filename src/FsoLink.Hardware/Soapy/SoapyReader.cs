@@ -9,6 +9,11 @@ internal sealed class SoapyReader(SoapyStream stream, double sampleRate)
     private const int TimeoutMicroseconds = 1000;
     private const int EmptyReadsPerBlock = 20;
 
+    // Until its first packet comes, SoapyRemote sends an acknowledgement at every read. The server leaves them unread, and
+    // about 250 fill its socket. The real ones are then dropped, and the stream can stop for good at the end of one window.
+    private const int FirstRemoteTimeoutMicroseconds = 250_000;
+
+    private bool _awaitsFirstRemotePacket = stream.Device.Arguments.IsRemote;
     private bool _overflowed;
     private long? _originNanoseconds;
     private long _samplesSinceOrigin;
@@ -30,7 +35,7 @@ internal sealed class SoapyReader(SoapyStream stream, double sampleRate)
             }
             else if (count is 0 or SoapyNative.Timeout)
             {
-                emptyReads++;
+                emptyReads = _awaitsFirstRemotePacket ? EmptyReadsPerBlock : emptyReads + 1;
             }
             else
             {
@@ -52,11 +57,13 @@ internal sealed class SoapyReader(SoapyStream stream, double sampleRate)
         }
     }
 
-    // That driver reads all or nothing, and a full socket may never hold the whole request. So ask for less and less.
     private int ReadSome(int offset, int wanted, out long? time)
     {
-        int count = stream.Read(offset, wanted, TimeoutMicroseconds, out time);
-        while (count == SoapyNative.Timeout && (wanted /= 2) > 0)
+        int count = stream.Read(offset, wanted, _awaitsFirstRemotePacket ? FirstRemoteTimeoutMicroseconds : TimeoutMicroseconds, out time);
+        _awaitsFirstRemotePacket &= count == SoapyNative.Timeout;
+
+        // The Red Pitaya's driver reads all or nothing, and a full socket may never hold the whole request. So ask for less and less.
+        while (count == SoapyNative.Timeout && !_awaitsFirstRemotePacket && (wanted /= 2) > 0)
         {
             count = stream.Read(offset, wanted, 0, out time);
         }

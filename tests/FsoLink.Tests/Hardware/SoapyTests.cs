@@ -33,10 +33,17 @@ public sealed class SoapyTests : IDisposable
         """).Expect(0);
 
     [SkippableTheory]
-    [InlineData("")]
-    [InlineData(",remote:prot=tcp")]
-    public void FramesCrossSoapyRemoteWithNoneLost(string protocol) =>
-        Assert.Equal(500, Run(_scratch, $"{StartBoard()} {StartRemoteServer()} \"$FSOLINK\" run {Remote}{protocol} --frames 500 --json").Expect(0)["framesReceived"]);
+    [InlineData("", "")]
+    [InlineData("", "late 0.3")]
+    [InlineData(",remote:prot=tcp", "")]
+    public void FramesCrossSoapyRemoteWithNoneLost(string protocol, string board)
+    {
+        Outcome live = Run(_scratch, $"{StartBoard(board)} {StartRemoteServer()} \"$FSOLINK\" run {Remote}{protocol} --frames 500 --json && nstat -asz UdpRcvbufErrors > drops.txt").Expect(0);
+        Assert.Equal(500, live["framesReceived"]);
+
+        // A dropped acknowledgement stalls the stream only now and then, so the drops themselves are counted.
+        Assert.Matches(@"UdpRcvbufErrors +0 ", File.ReadAllText(_scratch["drops.txt"]));
+    }
 
     [SkippableFact]
     public void TwoProcessesCarryAFileFromOneEndToTheOther()
