@@ -11,7 +11,10 @@ internal readonly record struct CaptureSegment(long FirstSample, long DroppedBef
 
 /// <summary>What a recording by FsoLink says about the link that it holds.</summary>
 /// <param name="Profile">Every setting.</param>
-/// <param name="Code">A polar code's information positions, or a user's parity-check matrix, so that replay needs no construction and no other file.</param>
+/// <param name="Code">
+/// A polar code's information positions, or a user's parity-check matrix, so that replay needs no construction and no
+/// other file.
+/// </param>
 /// <param name="FramesSent">Known only if the recording was closed properly and is still whole.</param>
 internal sealed record LinkMetadata(JsonElement Profile, string? Code, long? FramesSent);
 
@@ -33,7 +36,9 @@ internal sealed record CaptureInfo(string Format, string DataPath, SampleType Ty
 
     public LinkMetadata? Link { get; init; }
 
-    /// <summary>The file ends inside a sample, or its recorder never closed it, or it is shorter than its recorder left it.</summary>
+    /// <summary>
+    /// The file ends inside a sample, or its recorder never closed it, or it is shorter than its recorder left it.
+    /// </summary>
     public bool IsCutShort { get; init; }
 
     /// <summary>What was assumed or found odd in reading it, for the user.</summary>

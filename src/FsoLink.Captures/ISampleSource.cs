@@ -12,11 +12,19 @@ internal interface ISampleSource : IDisposable
 
 internal static class SampleSources
 {
-    /// <summary>Reads across gaps until the span is full or the source ends, and returns the samples per channel.</summary>
+    /// <summary>
+    /// Reads across gaps until the span is full or the source ends, and returns the samples per channel.
+    /// </summary>
     public static int Fill(this ISampleSource source, Span<float> values, int valuesPerSample)
     {
         int done = 0;
-        while ((done + 1) * valuesPerSample <= values.Length && (source.Read(values[(done * valuesPerSample)..], out long dropped), dropped) is not (0, 0) and var (read, _))
+        while (
+            (done + 1) * valuesPerSample <= values.Length
+            && (source.Read(values[(done * valuesPerSample)..], out long dropped), dropped)
+                is not
+                    (0, 0)
+                    and var (read, _)
+        )
         {
             done += read;
         }

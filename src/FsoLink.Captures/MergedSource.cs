@@ -15,18 +15,34 @@ internal sealed class MergedSource((ISampleSource Source, int[] Places)[] parts,
     public static CaptureInfo Join(CaptureInfo[] captures)
     {
         CaptureInfo first = captures[0];
-        string? problem = captures.Any(capture => capture.Type.IsComplex != first.Type.IsComplex) ? "some are real and some complex"
-            : captures.Any(capture => !(capture.SampleRate == first.SampleRate || Math.Abs(capture.SampleRate / first.SampleRate - 1 ?? 1) < 1e-4)) ? "their sample rates differ. If they are in fact the same, give --rate"
-            : captures.Length > 1 && captures.Any(capture => capture.Segments.Any(segment => segment.DroppedBefore > 0)) ? "one has gaps"
-            : captures.Sum(capture => capture.Channels) > CaptureInfo.MaxChannels ? $"they have more than {CaptureInfo.MaxChannels} channels"
+        string? problem =
+            captures.Any(capture => capture.Type.IsComplex != first.Type.IsComplex) ? "some are real and some complex"
+            : captures.Any(capture =>
+                !(
+                    capture.SampleRate == first.SampleRate
+                    || Math.Abs(capture.SampleRate / first.SampleRate - 1 ?? 1) < 1e-4
+                )
+            )
+                ? "their sample rates differ. If they are in fact the same, give --rate"
+            : captures.Length > 1 && captures.Any(capture => capture.Segments.Any(segment => segment.DroppedBefore > 0))
+                ? "one has gaps"
+            : captures.Sum(capture => capture.Channels) > CaptureInfo.MaxChannels
+                ? $"they have more than {CaptureInfo.MaxChannels} channels"
             : null;
         if (problem is not null || captures.Length == 1)
         {
-            return problem is null ? first : throw new InvalidDataException($"{string.Join(" and ", captures.Select(capture => capture.DataPath).Distinct())} cannot be channels of one capture: {problem}.");
+            return problem is null
+                ? first
+                : throw new InvalidDataException(
+                    $"{string.Join(" and ", captures.Select(capture => capture.DataPath).Distinct())} cannot "
+                        + $"be channels of one capture: {problem}."
+                );
         }
 
         long shortest = captures.Min(capture => capture.Samples);
-        string[] uneven = captures.Any(capture => capture.Samples != shortest) ? [$"The channels differ in length, so all are cut to {shortest} samples."] : [];
+        string[] uneven = captures.Any(capture => capture.Samples != shortest)
+            ? [$"The channels differ in length, so all are cut to {shortest} samples."]
+            : [];
         return first with
         {
             Channels = captures.Sum(capture => capture.Channels),
@@ -34,9 +50,27 @@ internal sealed class MergedSource((ISampleSource Source, int[] Places)[] parts,
             Link = first.Link is null ? null : first.Link with { FramesSent = null },
             IsCutShort = captures.Any(capture => capture.IsCutShort),
             Notes = [.. captures.SelectMany(capture => capture.Notes).Distinct(), .. uneven],
-            VerifyChecksum = captures.All(capture => capture.VerifyChecksum is null) ? null : () => captures.All(capture => capture.VerifyChecksum?.Invoke() != false),
-            Source = () => new MergedSource(
-                [.. captures.Select((capture, index) => (capture.Open(), Enumerable.Range(captures[..index].Sum(earlier => earlier.ValuesPerSample), capture.ValuesPerSample).ToArray()))], shortest),
+            VerifyChecksum = captures.All(capture => capture.VerifyChecksum is null)
+                ? null
+                : () => captures.All(capture => capture.VerifyChecksum?.Invoke() != false),
+            Source = () =>
+                new MergedSource(
+                    [
+                        .. captures.Select(
+                            (capture, index) =>
+                                (
+                                    capture.Open(),
+                                    Enumerable
+                                        .Range(
+                                            captures[..index].Sum(earlier => earlier.ValuesPerSample),
+                                            capture.ValuesPerSample
+                                        )
+                                        .ToArray()
+                                )
+                        ),
+                    ],
+                    shortest
+                ),
         };
     }
 
@@ -59,7 +93,8 @@ internal sealed class MergedSource((ISampleSource Source, int[] Places)[] parts,
             }
         }
 
-        (droppedBefore, _left) = (0, _left - count);
+        droppedBefore = 0;
+        _left = _left - count;
         return count;
     }
 

@@ -10,15 +10,30 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
 {
     public const string Allowed = "r or c, then f64, f32, i32, u32, i16 or u16 with _le or _be, or i8 or u8";
 
-    public int BytesPerValue => Number[1..] switch { "8" => 1, "16" => 2, "24" => 3, "32" => 4, _ => 8 };
+    public int BytesPerValue =>
+        Number[1..] switch
+        {
+            "8" => 1,
+            "16" => 2,
+            "24" => 3,
+            "32" => 4,
+            _ => 8,
+        };
 
-    /// <summary>Whether integers are a converter's codes, and so read as -1 to 1. In NumPy and MATLAB they are plain numbers.</summary>
+    /// <summary>
+    /// Whether integers are a converter's codes, and so read as -1 to 1. In NumPy and MATLAB they are plain numbers.
+    /// </summary>
     public bool IsScaled { get; init; } = true;
 
     public bool IsInteger => Number[0] != 'f';
 
     /// <summary>The values that it can store.</summary>
-    public (double Least, double Most) Codes => Math.Pow(2, 8 * BytesPerValue - 1) is var half && IsInteger ? Number[0] == 'u' ? (0, 2 * half - 1) : (-half, half - 1) : (-1e30, 1e30);
+    public (double Least, double Most) Codes =>
+        Math.Pow(2, 8 * BytesPerValue - 1) is var half && IsInteger
+            ? Number[0] == 'u'
+                ? (0, 2 * half - 1)
+                : (-half, half - 1)
+            : (-1e30, 1e30);
 
     public static SampleType Float32(bool isComplex) => new(isComplex, "f32", IsBigEndian: false);
 
@@ -26,10 +41,23 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
     public static SampleType? Parse(string name)
     {
         Match match = Pattern().Match(name);
-        return match.Success ? new SampleType(name[0] == 'c', match.Groups["number"].Value, name.EndsWith("_be", StringComparison.Ordinal)) : null;
+        return match.Success
+            ? new SampleType(
+                name[0] == 'c',
+                match.Groups["number"].Value,
+                name.EndsWith("_be", StringComparison.Ordinal)
+            )
+            : null;
     }
 
-    public override string ToString() => (IsComplex ? "c" : "r") + Number + (BytesPerValue == 1 ? "" : IsBigEndian ? "_be" : "_le");
+    public override string ToString() =>
+        (IsComplex ? "c" : "r")
+        + Number
+        + (
+            BytesPerValue == 1 ? ""
+            : IsBigEndian ? "_be"
+            : "_le"
+        );
 
     /// <summary>Converts, and may reorder <paramref name="bytes"/>.</summary>
     public void Decode(Span<byte> bytes, Span<float> values)
@@ -41,18 +69,42 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
 
         switch (Number)
         {
-            case "f32": MemoryMarshal.Cast<byte, float>(bytes).CopyTo(values); break;
-            case "f16": Scale<Half>(bytes, values); break;
-            case "f64": Scale<double>(bytes, values); break;
-            case "i64": Scale<long>(bytes, values); break;
-            case "u64": Scale<ulong>(bytes, values); break;
-            case "i32": Scale<int>(bytes, values); break;
-            case "u32": Scale<uint>(bytes, values); break;
-            case "i24": ScaleTriples(bytes, values); break;
-            case "i16": Scale<short>(bytes, values); break;
-            case "u16": Scale<ushort>(bytes, values); break;
-            case "i8": Scale<sbyte>(bytes, values); break;
-            default: Scale<byte>(bytes, values); break;
+            case "f32":
+                MemoryMarshal.Cast<byte, float>(bytes).CopyTo(values);
+                break;
+            case "f16":
+                Scale<Half>(bytes, values);
+                break;
+            case "f64":
+                Scale<double>(bytes, values);
+                break;
+            case "i64":
+                Scale<long>(bytes, values);
+                break;
+            case "u64":
+                Scale<ulong>(bytes, values);
+                break;
+            case "i32":
+                Scale<int>(bytes, values);
+                break;
+            case "u32":
+                Scale<uint>(bytes, values);
+                break;
+            case "i24":
+                ScaleTriples(bytes, values);
+                break;
+            case "i16":
+                Scale<short>(bytes, values);
+                break;
+            case "u16":
+                Scale<ushort>(bytes, values);
+                break;
+            case "i8":
+                Scale<sbyte>(bytes, values);
+                break;
+            default:
+                Scale<byte>(bytes, values);
+                break;
         }
     }
 
@@ -97,9 +149,24 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
     {
         switch (BytesPerValue)
         {
-            case 2: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, ushort>(bytes), MemoryMarshal.Cast<byte, ushort>(bytes)); break;
-            case 4: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, uint>(bytes), MemoryMarshal.Cast<byte, uint>(bytes)); break;
-            case 8: BinaryPrimitives.ReverseEndianness(MemoryMarshal.Cast<byte, ulong>(bytes), MemoryMarshal.Cast<byte, ulong>(bytes)); break;
+            case 2:
+                BinaryPrimitives.ReverseEndianness(
+                    MemoryMarshal.Cast<byte, ushort>(bytes),
+                    MemoryMarshal.Cast<byte, ushort>(bytes)
+                );
+                break;
+            case 4:
+                BinaryPrimitives.ReverseEndianness(
+                    MemoryMarshal.Cast<byte, uint>(bytes),
+                    MemoryMarshal.Cast<byte, uint>(bytes)
+                );
+                break;
+            case 8:
+                BinaryPrimitives.ReverseEndianness(
+                    MemoryMarshal.Cast<byte, ulong>(bytes),
+                    MemoryMarshal.Cast<byte, ulong>(bytes)
+                );
+                break;
         }
     }
 

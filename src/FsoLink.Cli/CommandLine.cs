@@ -9,22 +9,46 @@ internal static class CommandLine
 {
     public static int Run(string[] arguments, Host host)
     {
-        var root = new RootCommand("Coded free-space optical links: run, record, replay and sweep them. Start with 'fsolink run'.")
+        var root = new RootCommand(
+            "Coded free-space optical links: run, record, replay and sweep them. Start with 'fsolink run'."
+        )
         {
-            new RunCommand(host), new GenerateCommand(host), new ReplayCommand(host), new InspectCommand(host), new AnalyzeCommand(host),
-            new SweepCommand(host), new ReproduceCommand(host), new CodeCommand(host), new BudgetCommand(host), new ProfilesCommand(host),
-            new DevicesCommand(host), new LaserCommand(host), new CalibrateCommand(host), new ShardCommand(host),
+            new RunCommand(host),
+            new GenerateCommand(host),
+            new ReplayCommand(host),
+            new InspectCommand(host),
+            new AnalyzeCommand(host),
+            new SweepCommand(host),
+            new ReproduceCommand(host),
+            new CodeCommand(host),
+            new BudgetCommand(host),
+            new ProfilesCommand(host),
+            new DevicesCommand(host),
+            new LaserCommand(host),
+            new CalibrateCommand(host),
+            new ShardCommand(host),
         };
         try
         {
             // Without a token replacer, an argument that starts with @ is a file name like any other.
-            ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : DashboardFlags.WithPortStated(arguments), new ParserConfiguration { ResponseFileTokenReplacer = null });
+            ParseResult parsed = root.Parse(
+                arguments.Length == 0 ? ["--help"] : DashboardFlags.WithPortStated(arguments),
+                new ParserConfiguration { ResponseFileTokenReplacer = null }
+            );
             if (parsed.Errors.Count > 0)
             {
                 throw new SettingsException(Explain(parsed));
             }
 
-            return parsed.Invoke(new InvocationConfiguration { Output = host.Output, Error = host.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    Output = host.Output,
+                    Error = host.Error,
+                    EnableDefaultExceptionHandler = false,
+                    ProcessTerminationTimeout = null,
+                }
+            );
         }
         catch (Exception error)
         {
@@ -37,8 +61,10 @@ internal static class CommandLine
         Command command = parsed.CommandResult.Command;
         if (command is RootCommand)
         {
-            string typed = parsed.UnmatchedTokens.Count > 0 ? $"There is no command '{parsed.UnmatchedTokens[0]}'. " : "";
-            return $"{typed}Commands: {string.Join(", ", command.Subcommands.Where(known => !known.Hidden).Select(known => known.Name))}.";
+            string typed =
+                parsed.UnmatchedTokens.Count > 0 ? $"There is no command '{parsed.UnmatchedTokens[0]}'. " : "";
+            return $"{typed}Commands: "
+                + $"{string.Join(", ", command.Subcommands.Where(known => !known.Hidden).Select(known => known.Name))}.";
         }
 
         return FsoCommand.UnknownOption(parsed) ?? $"{parsed.Errors[0].Message} See 'fsolink {command.Name} --help'.";

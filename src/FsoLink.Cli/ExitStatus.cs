@@ -7,7 +7,10 @@ internal static class ExitStatus
 {
     public const int Done = 0;
 
-    /// <summary>A requirement failed, a file arrived incomplete, no frame was received, or the work was stopped before it had a result.</summary>
+    /// <summary>
+    /// A requirement failed, a file arrived incomplete, no frame was received, or the work was stopped before it had a
+    /// result.
+    /// </summary>
     public const int Unmet = 1;
 
     /// <summary>Bad usage, settings or input, or a file that cannot be written.</summary>
@@ -23,8 +26,15 @@ internal static class ExitStatus
         {
             OperationCanceledException => (Unmet, "Stopped before there was a result."),
             HardwareException => (Fault, error.Message),
-            SettingsException or InvalidDataException or IOException or UnauthorizedAccessException => (BadInput, error.Message),
-            _ => (Fault, $"Internal fault, {error.GetType().Name} in {error.TargetSite?.DeclaringType?.Name}.{error.TargetSite?.Name}: {error.Message}"),
+            SettingsException or InvalidDataException or IOException or UnauthorizedAccessException => (
+                BadInput,
+                error.Message
+            ),
+            _ => (
+                Fault,
+                $"Internal fault, {error.GetType().Name} in "
+                    + $"{error.TargetSite?.DeclaringType?.Name}.{error.TargetSite?.Name}: {error.Message}"
+            ),
         };
         host.Error.WriteLine($"error: {Views.Text.Printable(message)}");
         return status;

@@ -21,19 +21,29 @@ internal sealed record Host(TextWriter Output, TextWriter Error, CancellationTok
     /// <summary>The words that start this program on another machine with the same files.</summary>
     public string[] Tool { get; init; } = ["fsolink"];
 
-    public static Host OfProcess(CancellationToken stop) => new(Console.Out, Console.Error, stop)
-    {
-        OpenInput = () => Console.IsInputRedirected && !OperatingSystem.IsWindows() ? Descriptor(0, FileAccess.Read) : Console.OpenStandardInput(),
-        OpenOutput = OpenStandardOutput,
-        Variables = Environment.GetEnvironmentVariables(),
-        SettingsFolder = "",
-        Tool = Environment.ProcessPath is not { } path ? ["fsolink"] : Path.GetFileNameWithoutExtension(path) == "dotnet" ? [path, typeof(Host).Assembly.Location] : [path],
-        IsTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
-    };
+    public static Host OfProcess(CancellationToken stop) =>
+        new(Console.Out, Console.Error, stop)
+        {
+            OpenInput = () =>
+                Console.IsInputRedirected && !OperatingSystem.IsWindows()
+                    ? Descriptor(0, FileAccess.Read)
+                    : Console.OpenStandardInput(),
+            OpenOutput = OpenStandardOutput,
+            Variables = Environment.GetEnvironmentVariables(),
+            SettingsFolder = "",
+            Tool =
+                Environment.ProcessPath is not { } path ? ["fsolink"]
+                : Path.GetFileNameWithoutExtension(path) == "dotnet" ? [path, typeof(Host).Assembly.Location]
+                : [path],
+            IsTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
+        };
 
     // The console's own stream hides a closed pipe. A FileStream reports it, but writes a file at offsets of its own.
     private static Stream OpenStandardOutput() =>
-        !OperatingSystem.IsWindows() && Descriptor(1, FileAccess.Write) is { CanSeek: false } pipe ? pipe : Console.OpenStandardOutput();
+        !OperatingSystem.IsWindows() && Descriptor(1, FileAccess.Write) is { CanSeek: false } pipe
+            ? pipe
+            : Console.OpenStandardOutput();
 
-    private static FileStream Descriptor(int number, FileAccess access) => new(new SafeFileHandle(number, ownsHandle: false), access, bufferSize: 0);
+    private static FileStream Descriptor(int number, FileAccess access) =>
+        new(new SafeFileHandle(number, ownsHandle: false), access, bufferSize: 0);
 }

@@ -10,13 +10,18 @@ using var stop = new CancellationTokenSource();
 long firstSignalMilliseconds = 0;
 void OnSignal(PosixSignalContext signal)
 {
-    long now = Environment.TickCount64, first = Interlocked.CompareExchange(ref firstSignalMilliseconds, now, 0);
+    long now = Environment.TickCount64;
+    long first = Interlocked.CompareExchange(ref firstSignalMilliseconds, now, 0);
     signal.Cancel = first == 0 || now - first < SecondsBeforeSignalKills * 1000;
     stop.Cancel();
 }
 
 List<PosixSignalRegistration> registrations =
-    [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT }.Select(signal => PosixSignalRegistration.Create(signal, OnSignal))];
+[
+    .. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT }.Select(signal =>
+        PosixSignalRegistration.Create(signal, OnSignal)
+    ),
+];
 if (!OperatingSystem.IsWindows())
 {
     // Ctrl-Z would leave a laser on with nobody watching its interlock, so it stops the work as Ctrl-C does.

@@ -10,7 +10,9 @@ internal enum CrcKind
     Crc32 = 32,
 }
 
-/// <summary>CRC-16/IBM-SDLC (X.25) and CRC-32/ISO-HDLC (Ethernet). Both are reflected, like <see cref="PackedBits"/>.</summary>
+/// <summary>
+/// CRC-16/IBM-SDLC (X.25) and CRC-32/ISO-HDLC (Ethernet). Both are reflected, like <see cref="PackedBits"/>.
+/// </summary>
 internal static class Crc
 {
     private static readonly ushort[] Table16 = [.. Enumerable.Range(0, 256).Select(Remainder16)];

@@ -1,6 +1,8 @@
 namespace FsoLink.Coding;
 
-/// <summary>So many coded bits that are received together, as so many soft values. A plain code's is one bit and its LLR.</summary>
+/// <summary>
+/// So many coded bits that are received together, as so many soft values. A plain code's is one bit and its LLR.
+/// </summary>
 internal readonly record struct Cell(int Bits, int Values)
 {
     public static Cell Bit => new(1, 1);
@@ -30,20 +32,29 @@ internal interface IBlockDecoder
     /// <summary>For a decoder that detects by itself, the LLRs that it drew from the last codeword's cells.</summary>
     ReadOnlySpan<float> ChannelLlrs => [];
 
-    /// <summary>Writes the best guess at the message. An LLR is ln P(0)/P(1), finite, and zero for an erasure.</summary>
+    /// <summary>
+    /// Writes the best guess at the message. An LLR is ln P(0)/P(1), finite, and zero for an erasure.
+    /// </summary>
     void Decode(ReadOnlySpan<float> llrs, Span<ulong> message);
 
     /// <summary>How many codewords <see cref="DecodeAll"/> does for the price of one.</summary>
-    int Abreast => 1;
+    int BatchSize => 1;
 
-    /// <summary>Decodes codewords that lie one after another, into messages that each start a word. None depends on the others, or on their number.</summary>
-    void DecodeAll(ReadOnlySpan<float> llrs, int codewords, Span<ulong> messages) => DecodeEach(this, llrs, codewords, messages);
+    /// <summary>
+    /// Decodes codewords that lie one after another, into messages that each start a word. None depends on the others,
+    /// or on their number.
+    /// </summary>
+    void DecodeAll(ReadOnlySpan<float> llrs, int codewords, Span<ulong> messages) =>
+        DecodeEach(this, llrs, codewords, messages);
 
     static void DecodeEach(IBlockDecoder decoder, ReadOnlySpan<float> llrs, int codewords, Span<ulong> messages)
     {
         for (int i = 0; i < codewords; i++)
         {
-            decoder.Decode(llrs.Slice(i * (llrs.Length / codewords), llrs.Length / codewords), messages.Slice(i * (messages.Length / codewords), messages.Length / codewords));
+            decoder.Decode(
+                llrs.Slice(i * (llrs.Length / codewords), llrs.Length / codewords),
+                messages.Slice(i * (messages.Length / codewords), messages.Length / codewords)
+            );
         }
     }
 }

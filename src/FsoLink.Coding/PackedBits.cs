@@ -6,7 +6,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace FsoLink.Coding;
 
-/// <summary>Bit strings in 64-bit words. Bit i is bit i % 64 of word i / 64, so bytes go out least significant bit first.</summary>
+/// <summary>
+/// Bit strings in 64-bit words. Bit i is bit i % 64 of word i / 64, so bytes go out least significant bit first.
+/// </summary>
 internal static class PackedBits
 {
     public static int Words(int bits) => (bits + 63) >> 6;
@@ -45,7 +47,13 @@ internal static class PackedBits
         }
     }
 
-    public static void Copy(ReadOnlySpan<ulong> source, int sourceOffset, int count, Span<ulong> destination, int destinationOffset)
+    public static void Copy(
+        ReadOnlySpan<ulong> source,
+        int sourceOffset,
+        int count,
+        Span<ulong> destination,
+        int destinationOffset
+    )
     {
         int whole = ((sourceOffset | destinationOffset) & 63) == 0 ? count >> 6 : 0;
         source.Slice(sourceOffset >> 6, whole).CopyTo(destination[(destinationOffset >> 6)..]);
@@ -56,12 +64,15 @@ internal static class PackedBits
         }
     }
 
-    /// <summary>Bit i of the destination becomes bit order[i] of the source. The rest of the last word is cleared.</summary>
+    /// <summary>
+    /// Bit i of the destination becomes bit order[i] of the source. The rest of the last word is cleared.
+    /// </summary>
     public static void Gather(ReadOnlySpan<ulong> source, ReadOnlySpan<int> order, Span<ulong> destination)
     {
         for (int word = 0; word < Words(order.Length); word++)
         {
-            (ulong bits, int place) = (0, 0);
+            ulong bits = 0;
+            int place = 0;
             foreach (int from in order.Slice(word * 64, Math.Min(64, order.Length - word * 64)))
             {
                 bits |= (source[from >> 6] >> from & 1) << place++;
@@ -76,7 +87,9 @@ internal static class PackedBits
         int differences = 0;
         for (int done = 0; done < bits; done += 64)
         {
-            differences += BitOperations.PopCount((left[done >> 6] ^ right[done >> 6]) & LowMask(Math.Min(64, bits - done)));
+            differences += BitOperations.PopCount(
+                (left[done >> 6] ^ right[done >> 6]) & LowMask(Math.Min(64, bits - done))
+            );
         }
 
         return differences;
@@ -89,7 +102,11 @@ internal static class PackedBits
         for (; values.Length >= 64; values = values[64..])
         {
             ref float first = ref MemoryMarshal.GetReference(values);
-            destination[word++] = SignsOf16(ref first, 0) | SignsOf16(ref first, 16) << 16 | SignsOf16(ref first, 32) << 32 | SignsOf16(ref first, 48) << 48;
+            destination[word++] =
+                SignsOf16(ref first, 0)
+                | SignsOf16(ref first, 16) << 16
+                | SignsOf16(ref first, 32) << 32
+                | SignsOf16(ref first, 48) << 48;
         }
 
         if (!values.IsEmpty)
@@ -115,13 +132,18 @@ internal static class PackedBits
         }
     }
 
-    /// <summary>Gathers the bits at the positions that are set in <paramref name="mask"/>. The rest of the last word is cleared.</summary>
+    /// <summary>
+    /// Gathers the bits at the positions that are set in <paramref name="mask"/>. The rest of the last word is cleared.
+    /// </summary>
     public static void Extract(ReadOnlySpan<ulong> source, ReadOnlySpan<ulong> mask, Span<ulong> destination)
     {
-        (ulong pending, int filled, int written) = (0, 0, 0);
+        ulong pending = 0;
+        int filled = 0;
+        int written = 0;
         for (int word = 0; word < mask.Length; word++)
         {
-            (ulong bits, int count) = (ExtractWord(source[word], mask[word]), BitOperations.PopCount(mask[word]));
+            ulong bits = ExtractWord(source[word], mask[word]);
+            int count = BitOperations.PopCount(mask[word]);
             pending |= bits << filled;
             if (filled + count >= 64)
             {
@@ -142,7 +164,8 @@ internal static class PackedBits
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong SignsOf16(ref float first, nuint offset) =>
-        Vector256.LoadUnsafe(ref first, offset).ExtractMostSignificantBits() | Vector256.LoadUnsafe(ref first, offset + 8).ExtractMostSignificantBits() << 8;
+        Vector256.LoadUnsafe(ref first, offset).ExtractMostSignificantBits()
+        | Vector256.LoadUnsafe(ref first, offset + 8).ExtractMostSignificantBits() << 8;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong DepositWord(ulong bits, ulong mask)

@@ -2,7 +2,10 @@ using System.Runtime.CompilerServices;
 
 namespace FsoLink.Coding;
 
-/// <summary>Garbage-collected memory at a fixed address, aligned to a cache line. The pointer is valid while this object is reachable.</summary>
+/// <summary>
+/// Garbage-collected memory at a fixed address, aligned to a cache line. The pointer is valid while this object is
+/// reachable.
+/// </summary>
 internal sealed unsafe class PinnedBuffer<T>(int length)
     where T : unmanaged
 {

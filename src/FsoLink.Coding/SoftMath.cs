@@ -6,12 +6,15 @@ namespace FsoLink.Coding;
 /// <summary>Arithmetic on log-likelihoods, one problem in each lane.</summary>
 internal static class SoftMath
 {
-    /// <summary>The log-likelihood of what cannot happen. It is finite, so that sums and differences stay numbers.</summary>
+    /// <summary>
+    /// The log-likelihood of what cannot happen. It is finite, so that sums and differences stay numbers.
+    /// </summary>
     public const float Impossible = -1e30f;
 
     /// <summary>ln(e^a + e^b), or unless <paramref name="exact"/>, the larger of the two.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<float> Combine(Vector<float> a, Vector<float> b, bool exact) => exact ? MaxStar(a, b) : Vector.MaxNative(a, b);
+    public static Vector<float> Combine(Vector<float> a, Vector<float> b, bool exact) =>
+        exact ? MaxStar(a, b) : Vector.MaxNative(a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float Combine(float a, float b, bool exact) =>
@@ -20,18 +23,21 @@ internal static class SoftMath
     /// <summary>NaN, which a wild sample can cause, becomes an erasure.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<float> Limit(Vector<float> llrs, float limit) =>
-        Vector.ClampNative(llrs, new Vector<float>(-limit), new Vector<float>(limit)) & Vector.AsVectorSingle(Vector.Equals(llrs, llrs));
+        Vector.ClampNative(llrs, new Vector<float>(-limit), new Vector<float>(limit))
+        & Vector.AsVectorSingle(Vector.Equals(llrs, llrs));
 
     /// <summary>The LLR of each bit of the index into a table of log-likelihoods, which is used up.</summary>
     public static void BitLlrs(Span<Vector<float>> table, bool exact, Span<Vector<float>> llrs)
     {
         for (int half = table.Length / 2; half > 0; half /= 2)
         {
-            Vector<float> zero = table[0], one = table[half];
+            Vector<float> zero = table[0];
+            Vector<float> one = table[half];
             table[0] = Combine(zero, one, exact);
             for (int i = 1; i < half; i++)
             {
-                (zero, one) = (Combine(zero, table[i], exact), Combine(one, table[half + i], exact));
+                zero = Combine(zero, table[i], exact);
+                one = Combine(one, table[half + i], exact);
                 table[i] = Combine(table[i], table[half + i], exact);
             }
 
@@ -43,12 +49,19 @@ internal static class SoftMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> MaxStar(Vector<float> a, Vector<float> b)
     {
-        Vector<float> one = Vector<float>.One, x = Vector.MinNative(Vector.Abs(a - b), new Vector<float>(20)) * (1f / 16);
+        Vector<float> one = Vector<float>.One;
+        Vector<float> x = Vector.MinNative(Vector.Abs(a - b), new Vector<float>(20)) * (1f / 16);
         Vector<float> growth = one + x * (one + x * 0.5f * (one + x * (1f / 3) * (one + x * 0.25f)));
         growth *= growth;
         growth *= growth;
         growth *= growth;
-        Vector<float> ratio = one / (growth * growth * 2 + one), square = ratio * ratio;
-        return Vector.MaxNative(a, b) + ratio * (new Vector<float>(2) + square * (new Vector<float>(2f / 3) + square * (new Vector<float>(0.4f) + square * 0.31f)));
+        Vector<float> ratio = one / (growth * growth * 2 + one);
+        Vector<float> square = ratio * ratio;
+        return Vector.MaxNative(a, b)
+            + ratio
+                * (
+                    new Vector<float>(2)
+                    + square * (new Vector<float>(2f / 3) + square * (new Vector<float>(0.4f) + square * 0.31f))
+                );
     }
 }

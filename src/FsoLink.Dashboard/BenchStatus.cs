@@ -41,7 +41,8 @@ internal sealed record BenchStatus(LinkFacts Link, string State)
     public RecordingState? Recording { get; init; }
 
     /// <summary>JSON has no NaN or infinity, and the page no use for more digits.</summary>
-    public static float? Rounded(double? value, int decimals) => value is { } known && float.IsFinite((float)known) ? (float)Math.Round(known, decimals) : null;
+    public static float? Rounded(double? value, int decimals) =>
+        value is { } known && float.IsFinite((float)known) ? (float)Math.Round(known, decimals) : null;
 }
 
 /// <param name="Name">The profile's or the capture's, which is a user's text.</param>
@@ -49,11 +50,37 @@ internal sealed record BenchStatus(LinkFacts Link, string State)
 /// <param name="Source">simulated, hardware or replay.</param>
 /// <param name="PayloadBitsPerSecond">With no frame lost.</param>
 /// <param name="HasLaserDriver">Whether laser-off can reach a laser.</param>
-internal sealed record LinkFacts(string Name, string Description, string Source, double PayloadBitsPerSecond, bool HasLaserDriver);
+internal sealed record LinkFacts(
+    string Name,
+    string Description,
+    string Source,
+    double PayloadBitsPerSecond,
+    bool HasLaserDriver
+);
 
-internal sealed record Counters(double Seconds, long FramesReceived, long FrameErrors, long FramesLost, double? Fer, double? Ber, double? PreFecBer, long SampleGaps, long SamplesDropped, long Underflows);
+internal sealed record Counters(
+    double Seconds,
+    long FramesReceived,
+    long FrameErrors,
+    long FramesLost,
+    double? Fer,
+    double? Ber,
+    double? PreFecBer,
+    long SampleGaps,
+    long SamplesDropped,
+    long Underflows
+);
 
-internal sealed record RecentFigures(double? SnrDb, double? Fer, double? Ber, double? PreFecBer, double? GoodputBitsPerSecond, double? ClippedFraction, double QueueFill, double? Headroom);
+internal sealed record RecentFigures(
+    double? SnrDb,
+    double? Fer,
+    double? Ber,
+    double? PreFecBer,
+    double? GoodputBitsPerSecond,
+    double? ClippedFraction,
+    double QueueFill,
+    double? Headroom
+);
 
 internal sealed record ApertureReading(float? LevelDbfs, float? Mean);
 

@@ -23,7 +23,7 @@ internal sealed class DashboardServer : IDisposable
 
     private static readonly TimeSpan FarewellLimit = TimeSpan.FromSeconds(1);
 
-    private readonly ControlDesk _desk;
+    private readonly LinkControls _controls;
     private readonly StatusBuilder _builder;
     private readonly StatusFeed _feed;
     private readonly Routes _routes;
@@ -31,18 +31,26 @@ internal sealed class DashboardServer : IDisposable
     private readonly Meter _meter;
 
     /// <param name="options">Where to listen.</param>
-    /// <param name="desk">The link's controls.</param>
+    /// <param name="controls">The link's controls.</param>
     /// <param name="link">What the page says of it.</param>
     /// <param name="stopLink">Ends the link as Ctrl-C does, which switches the lasers off first.</param>
-    public DashboardServer(DashboardOptions options, ControlDesk desk, LinkFacts link, Action stopLink)
+    public DashboardServer(DashboardOptions options, LinkControls controls, LinkFacts link, Action stopLink)
     {
-        (_desk, _builder, _feed) = (desk, new StatusBuilder(desk, link), new StatusFeed(new BenchStatus(link, "starting")));
-        _routes = new Routes(new Gatekeeper(options.Token), _feed, _builder, desk, stopLink);
-        _web = TryListen(options.Address, options.Port ?? UsualPort, out string? problem) ?? (options.Port is null ? TryListen(options.Address, 0, out problem) : null)
-            ?? throw new SettingsException($"The dashboard cannot listen on {new IPEndPoint(options.Address, options.Port ?? UsualPort)}: {problem}. Choose another port or address.");
+        _controls = controls;
+        _builder = new StatusBuilder(controls, link);
+        _feed = new StatusFeed(new BenchStatus(link, "starting"));
+        _routes = new Routes(new Gatekeeper(options.Token), _feed, _builder, controls, stopLink);
+        _web = TryListen(options.Address, options.Port ?? UsualPort, out string? problem)
+            ?? (options.Port is null ? TryListen(options.Address, 0, out problem) : null)
+            ?? throw new SettingsException(
+                "The dashboard cannot listen on "
+                    + $"{new IPEndPoint(options.Address, options.Port ?? UsualPort)}: {problem}. "
+                    + "Choose another port or address."
+            );
         bool isAny = options.Address.Equals(IPAddress.Any) || options.Address.Equals(IPAddress.IPv6Any);
         int port = new Uri(_web.Urls.Single()).Port;
-        Url = $"http://{(isAny ? $"{Environment.MachineName}:{port}" : new IPEndPoint(options.Address, port))}/{(options.Token is null ? "" : "#token=" + options.Token)}";
+        Url =
+            $"http://{(isAny ? $"{Environment.MachineName}:{port}" : new IPEndPoint(options.Address, port))}/{(options.Token is null ? "" : "#token=" + options.Token)}";
         _meter = BenchMeter.Create(_feed);
     }
 
@@ -56,7 +64,7 @@ internal sealed class DashboardServer : IDisposable
     /// <summary>Closes any recording, and tells the pages.</summary>
     public void End(LinkReport? report, Exception? fault)
     {
-        _desk.Dispose();
+        _controls.Dispose();
         _feed.Publish(_builder.End(_feed.Latest.Status, report, fault));
     }
 
@@ -71,13 +79,18 @@ internal sealed class DashboardServer : IDisposable
     // The empty builder reads no settings file and no variable, so nothing but our flags can move the address.
     private WebApplication? TryListen(IPAddress address, int port, out string? problem)
     {
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.Services.AddSingleton<IHostLifetime, BorrowedLifetime>();
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(address, port);
-            (kestrel.AddServerHeader, kestrel.Limits.MaxRequestBodySize) = (false, Routes.MaxBodyBytes);
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(address, port);
+                kestrel.AddServerHeader = false;
+                kestrel.Limits.MaxRequestBodySize = Routes.MaxBodyBytes;
+            });
         WebApplication web = builder.Build();
         web.Run(_routes.Serve);
         try

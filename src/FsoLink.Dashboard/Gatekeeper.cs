@@ -16,23 +16,41 @@ internal sealed class Gatekeeper(string? token)
         string host = request.Host.Host;
         if (!IsOurName(host))
         {
-            return (StatusCodes.Status403Forbidden, "The dashboard does not answer to that host name. Use its address.");
+            return (
+                StatusCodes.Status403Forbidden,
+                "The dashboard does not answer to that host name. Use its address."
+            );
         }
 
-        bool isApi = request.Path.StartsWithSegments("/api"), isForeign = request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site";
-        if ((request.Headers.Origin.Count > 0 && request.Headers.Origin != $"http://{request.Host.Value}") || (isApi && isForeign))
+        bool isApi = request.Path.StartsWithSegments("/api");
+        bool isForeign = request.Headers["Sec-Fetch-Site"].ToString() is "cross-site" or "same-site";
+        if (
+            (request.Headers.Origin.Count > 0 && request.Headers.Origin != $"http://{request.Host.Value}")
+            || (isApi && isForeign)
+        )
         {
             return (StatusCodes.Status403Forbidden, "Other sites' pages cannot use the dashboard.");
         }
 
         // An event source cannot send a header.
-        string given = request.Headers.Authorization.ToString().Split(' ') is ["Bearer", var bearer] ? bearer : request.Query["token"].ToString();
-        return token is null || !isApi || CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(token))
+        string given = request.Headers.Authorization.ToString().Split(' ') is ["Bearer", var bearer]
+            ? bearer
+            : request.Query["token"].ToString();
+        return
+            token is null
+            || !isApi
+            || CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(given), Encoding.UTF8.GetBytes(token))
             ? null
-            : (StatusCodes.Status401Unauthorized, "The token is missing or wrong. Open the address that fsolink printed.");
+            : (
+                StatusCodes.Status401Unauthorized,
+                "The token is missing or wrong. Open the address that fsolink printed."
+            );
     }
 
-    private bool IsOurName(string host) => IPAddress.TryParse(host, out IPAddress? address)
-        ? token is not null || IPAddress.IsLoopback(address)
-        : new[] { "localhost", Environment.MachineName, Environment.MachineName + ".local" }.Take(token is null ? 1 : 3).Contains(host, StringComparer.OrdinalIgnoreCase);
+    private bool IsOurName(string host) =>
+        IPAddress.TryParse(host, out IPAddress? address)
+            ? token is not null || IPAddress.IsLoopback(address)
+            : new[] { "localhost", Environment.MachineName, Environment.MachineName + ".local" }
+                .Take(token is null ? 1 : 3)
+                .Contains(host, StringComparer.OrdinalIgnoreCase);
 }

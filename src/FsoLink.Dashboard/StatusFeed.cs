@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace FsoLink.Dashboard;
 
-/// <summary>Holds only the latest status. Whoever publishes never waits, and a reader that is slow skips to the newest.</summary>
+/// <summary>
+/// Holds only the latest status. Whoever publishes never waits, and a reader that is slow skips to the newest.
+/// </summary>
 internal sealed class StatusFeed(BenchStatus first)
 {
     private volatile Edition _latest = new(first);

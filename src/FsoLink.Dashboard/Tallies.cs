@@ -6,17 +6,29 @@ namespace FsoLink.Dashboard;
 /// <summary>A pipeline's running totals at one look. Every figure is found from the difference of two.</summary>
 internal sealed record Tallies
 {
-    public Tallies()
-    {
-    }
+    public Tallies() { }
 
     public Tallies(ReceivePipeline pipeline)
     {
-        (FrameTally tally, SignalStatus signal, CaptureStage capture) = (pipeline.Tally, pipeline.Signal, pipeline.Capture);
-        (Seconds, BusySeconds, Received, Failed, Lost) = (pipeline.SignalSeconds, pipeline.BusySeconds, tally.Received, tally.Failed, tally.Lost);
-        (Bits, BitErrors, ChannelBits, ChannelBitErrors) = (tally.TestBits, tally.TestBitErrors, tally.ChannelBits, tally.ChannelBitErrors);
-        (Gaps, Dropped, Underflows, Values, Clipped) = (capture.Gaps, capture.SamplesDropped, capture.Underflows, signal.ScreenedValues, signal.ClippedValues);
-        (PathGainSums, Subcarriers) = (signal.PathGainSums is { } sums ? [.. sums] : null, signal.Subcarriers?.Since(null));
+        FrameTally tally = pipeline.Tally;
+        SignalStatus signal = pipeline.Signal;
+        CaptureStage capture = pipeline.Capture;
+        Seconds = pipeline.SignalSeconds;
+        BusySeconds = pipeline.BusySeconds;
+        Received = tally.Received;
+        Failed = tally.Failed;
+        Lost = tally.Lost;
+        Bits = tally.TestBits;
+        BitErrors = tally.TestBitErrors;
+        ChannelBits = tally.ChannelBits;
+        ChannelBitErrors = tally.ChannelBitErrors;
+        Gaps = capture.Gaps;
+        Dropped = capture.SamplesDropped;
+        Underflows = capture.Underflows;
+        Values = signal.ScreenedValues;
+        Clipped = signal.ClippedValues;
+        PathGainSums = signal.PathGainSums is { } sums ? [.. sums] : null;
+        Subcarriers = signal.Subcarriers?.Since(null);
     }
 
     public double Seconds { get; }
@@ -53,28 +65,52 @@ internal sealed record Tallies
 
     public Counters Since(Tallies then)
     {
-        (long received, long failed, long lost) = (Received - then.Received, Failed - then.Failed, Lost - then.Lost);
+        long received = Received - then.Received;
+        long failed = Failed - then.Failed;
+        long lost = Lost - then.Lost;
         return new Counters(
-            Seconds - then.Seconds, received, failed, lost, Ratio(failed + lost, received + failed + lost), Ratio(BitErrors - then.BitErrors, Bits - then.Bits),
-            Ratio(ChannelBitErrors - then.ChannelBitErrors, ChannelBits - then.ChannelBits), Gaps - then.Gaps, Dropped - then.Dropped, Underflows - then.Underflows);
+            Seconds - then.Seconds,
+            received,
+            failed,
+            lost,
+            Ratio(failed + lost, received + failed + lost),
+            Ratio(BitErrors - then.BitErrors, Bits - then.Bits),
+            Ratio(ChannelBitErrors - then.ChannelBitErrors, ChannelBits - then.ChannelBits),
+            Gaps - then.Gaps,
+            Dropped - then.Dropped,
+            Underflows - then.Underflows
+        );
     }
 
     public RecentFigures RecentSince(Tallies then, int payloadBits, double? snrDb, double queueFill)
     {
         Counters counted = Since(then);
-        double busy = Math.Max(BusySeconds.Demodulator - then.BusySeconds.Demodulator, BusySeconds.Decoders - then.BusySeconds.Decoders);
+        double busy = Math.Max(
+            BusySeconds.Demodulator - then.BusySeconds.Demodulator,
+            BusySeconds.Decoders - then.BusySeconds.Decoders
+        );
         return new RecentFigures(
-            snrDb is { } db && double.IsFinite(db) ? Math.Round(db, 2) : null, counted.Fer, counted.Ber, counted.PreFecBer, Ratio((double)counted.FramesReceived * payloadBits, counted.Seconds),
-            Ratio(Clipped - then.Clipped, Values - then.Values), queueFill, 1 - Ratio(busy, counted.Seconds));
+            snrDb is { } db && double.IsFinite(db) ? Math.Round(db, 2) : null,
+            counted.Fer,
+            counted.Ber,
+            counted.PreFecBer,
+            Ratio((double)counted.FramesReceived * payloadBits, counted.Seconds),
+            Ratio(Clipped - then.Clipped, Values - then.Values),
+            queueFill,
+            1 - Ratio(busy, counted.Seconds)
+        );
     }
 
-    public float?[]? SubcarrierSnrDbSince(Tallies then) => Subcarriers?.Since(then.Subcarriers).SnrDb().Select(db => BenchStatus.Rounded(db, 1)).ToArray();
+    public float?[]? SubcarrierSnrDbSince(Tallies then) =>
+        Subcarriers?.Since(then.Subcarriers).SnrDb().Select(db => BenchStatus.Rounded(db, 1)).ToArray();
 
     /// <summary>For each aperture and laser, over the mean of all.</summary>
     public float?[][]? PathGainsSince(Tallies then, int lasers)
     {
         double[]? sums = PathGainSums?.Select((sum, path) => sum - (then.PathGainSums?[path] ?? 0)).ToArray();
-        return sums is { Length: > 1 } ? [.. sums.Select(sum => BenchStatus.Rounded(sum / sums.Average(), 3)).Chunk(lasers)] : null;
+        return sums is { Length: > 1 }
+            ? [.. sums.Select(sum => BenchStatus.Rounded(sum / sums.Average(), 3)).Chunk(lasers)]
+            : null;
     }
 
     private static double? Ratio(double part, double whole) => whole > 0 ? part / whole : null;

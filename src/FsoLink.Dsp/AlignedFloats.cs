@@ -8,11 +8,13 @@ internal readonly struct AlignedFloats
     private const int LineBytes = 64;
 
     private readonly float[] _array;
-    private readonly int _start, _length;
+    private readonly int _start;
+    private readonly int _length;
 
     public AlignedFloats(int length)
     {
-        (_array, _length) = (GC.AllocateArray<float>(length + LineBytes / sizeof(float), pinned: true), length);
+        _array = GC.AllocateArray<float>(length + LineBytes / sizeof(float), pinned: true);
+        _length = length;
         _start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(_array, 0) & (LineBytes - 1)) / sizeof(float);
     }
 

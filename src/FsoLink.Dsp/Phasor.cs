@@ -11,7 +11,10 @@ internal static class Phasor
     public static (Vector<float> Cosine, Vector<float> Sine) OfSmallAngle(Vector<float> radians)
     {
         Vector<float> square = radians * radians;
-        return (Horner(square, 0.99999995f, -0.49999905f, 0.04166358f, -0.00138537f, 2.3154e-5f), radians * Horner(square, 0.99999998f, -0.16666648f, 0.0083329f, -1.98009e-4f, 2.5905e-6f));
+        return (
+            Horner(square, 0.99999995f, -0.49999905f, 0.04166358f, -0.00138537f, 2.3154e-5f),
+            radians * Horner(square, 0.99999998f, -0.16666648f, 0.0083329f, -1.98009e-4f, 2.5905e-6f)
+        );
     }
 
     /// <summary>For any angle, in turns.</summary>

@@ -1,6 +1,8 @@
 namespace FsoLink.Dsp;
 
-/// <summary>A reusable run of samples. Each channel's real and imaginary parts lie in planes of their own, which suits SIMD.</summary>
+/// <summary>
+/// A reusable run of samples. Each channel's real and imaginary parts lie in planes of their own, which suits SIMD.
+/// </summary>
 internal sealed class SampleBlock(SampleLayout layout, int capacity)
 {
     /// <summary>The <see cref="DroppedBefore"/> of a gap whose length the device does not tell.</summary>
@@ -47,7 +49,9 @@ internal sealed class SampleBlock(SampleLayout layout, int capacity)
         }
     }
 
-    /// <summary>Fills the valid samples from a file's order, in which this block's planes may be some among more.</summary>
+    /// <summary>
+    /// Fills the valid samples from a file's order, in which this block's planes may be some among more.
+    /// </summary>
     public void CopyFromInterleaved(ReadOnlySpan<float> source, int sourcePlanes, int firstPlane)
     {
         for (int plane = 0; plane < layout.Planes; plane++)

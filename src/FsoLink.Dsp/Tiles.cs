@@ -4,7 +4,10 @@ using System.Runtime.InteropServices;
 
 namespace FsoLink.Dsp;
 
-/// <summary>So many values for each of many words, laid out for SIMD across words: a tile has one vector for each value, and one word in each lane.</summary>
+/// <summary>
+/// So many values for each of many words, laid out for SIMD across words: a tile has one vector for each value, and one
+/// word in each lane.
+/// </summary>
 internal sealed class Tiles(int rows, int words)
 {
     private readonly AlignedFloats _values = new(rows * Lanes.Pad(words));
@@ -17,23 +20,31 @@ internal sealed class Tiles(int rows, int words)
 
     public Span<float> Values => _values.Span;
 
-    public Span<Vector<float>> this[int tile] => MemoryMarshal.Cast<float, Vector<float>>(Values.Slice(tile * rows * Vector<float>.Count, rows * Vector<float>.Count));
+    public Span<Vector<float>> this[int tile] =>
+        MemoryMarshal.Cast<float, Vector<float>>(
+            Values.Slice(tile * rows * Vector<float>.Count, rows * Vector<float>.Count)
+        );
 
     /// <summary>Where a word's value lies in <see cref="Values"/>. Its next is one vector further on.</summary>
-    public int IndexOf(int row, int word) => (word / Vector<float>.Count * rows + row) * Vector<float>.Count + word % Vector<float>.Count;
+    public int IndexOf(int row, int word) =>
+        (word / Vector<float>.Count * rows + row) * Vector<float>.Count + word % Vector<float>.Count;
 
     /// <summary>Takes the values of one word after another.</summary>
-    public void CopyFrom(ReadOnlySpan<float> byWord) => Copy(ref MemoryMarshal.GetReference(byWord[..(rows * words)]), inwards: true);
+    public void CopyFrom(ReadOnlySpan<float> byWord) =>
+        Copy(ref MemoryMarshal.GetReference(byWord[..(rows * words)]), inwards: true);
 
-    public void CopyTo(Span<float> byWord) => Copy(ref MemoryMarshal.GetReference(byWord[..(rows * words)]), inwards: false);
+    public void CopyTo(Span<float> byWord) =>
+        Copy(ref MemoryMarshal.GetReference(byWord[..(rows * words)]), inwards: false);
 
     private void Copy(ref float byWord, bool inwards)
     {
         const int Square = Transpose.Tile;
-        Span<int> wordStarts = stackalloc int[Square], rowStarts = stackalloc int[Square];
+        Span<int> wordStarts = stackalloc int[Square];
+        Span<int> rowStarts = stackalloc int[Square];
         for (int i = 0; i < Square; i++)
         {
-            (wordStarts[i], rowStarts[i]) = (i * rows, i * Vector<float>.Count);
+            wordStarts[i] = i * rows;
+            rowStarts[i] = i * Vector<float>.Count;
         }
 
         Span<float> values = Values;
@@ -42,8 +53,14 @@ internal sealed class Tiles(int rows, int words)
         {
             for (int row = 0; row < rows; row += Square)
             {
-                ref float outside = ref Unsafe.Add(ref byWord, word * rows + row), inside = ref values[IndexOf(row, word)];
-                Transpose.Tile8(ref inwards ? ref outside : ref inside, inwards ? wordStarts : rowStarts, ref inwards ? ref inside : ref outside, inwards ? rowStarts : wordStarts);
+                ref float outside = ref Unsafe.Add(ref byWord, word * rows + row);
+                ref float inside = ref values[IndexOf(row, word)];
+                Transpose.Tile8(
+                    ref inwards ? ref outside : ref inside,
+                    inwards ? wordStarts : rowStarts,
+                    ref inwards ? ref inside : ref outside,
+                    inwards ? rowStarts : wordStarts
+                );
             }
         }
 

@@ -10,16 +10,22 @@ internal static class Transpose
 {
     public const int Tile = 8;
 
-    /// <summary>destination[to[j] + i] = source[from[i] + j], for i and j below 8. The caller vouches for the bounds.</summary>
+    /// <summary>
+    /// destination[to[j] + i] = source[from[i] + j], for i and j below 8. The caller vouches for the bounds.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Tile8(ref float source, ReadOnlySpan<int> from, ref float destination, ReadOnlySpan<int> to)
     {
-        ref int rows = ref MemoryMarshal.GetReference(from), columns = ref MemoryMarshal.GetReference(to);
+        ref int rows = ref MemoryMarshal.GetReference(from);
+        ref int columns = ref MemoryMarshal.GetReference(to);
         if (!Avx.IsSupported)
         {
             for (int cell = 0; cell < Tile * Tile; cell++)
             {
-                Unsafe.Add(ref destination, Unsafe.Add(ref columns, cell % Tile) + cell / Tile) = Unsafe.Add(ref source, Unsafe.Add(ref rows, cell / Tile) + cell % Tile);
+                Unsafe.Add(ref destination, Unsafe.Add(ref columns, cell % Tile) + cell / Tile) = Unsafe.Add(
+                    ref source,
+                    Unsafe.Add(ref rows, cell / Tile) + cell % Tile
+                );
             }
 
             return;
@@ -28,8 +34,14 @@ internal static class Transpose
         for (int half = 0; half < Tile; half += 4)
         {
             ref float start = ref Unsafe.Add(ref source, half);
-            Vector256<float> a = Pair(ref start, ref rows, 0), b = Pair(ref start, ref rows, 1), c = Pair(ref start, ref rows, 2), d = Pair(ref start, ref rows, 3);
-            Vector256<float> lowAb = Avx.UnpackLow(a, b), highAb = Avx.UnpackHigh(a, b), lowCd = Avx.UnpackLow(c, d), highCd = Avx.UnpackHigh(c, d);
+            Vector256<float> a = Pair(ref start, ref rows, 0);
+            Vector256<float> b = Pair(ref start, ref rows, 1);
+            Vector256<float> c = Pair(ref start, ref rows, 2);
+            Vector256<float> d = Pair(ref start, ref rows, 3);
+            Vector256<float> lowAb = Avx.UnpackLow(a, b);
+            Vector256<float> highAb = Avx.UnpackHigh(a, b);
+            Vector256<float> lowCd = Avx.UnpackLow(c, d);
+            Vector256<float> highCd = Avx.UnpackHigh(c, d);
             Avx.Shuffle(lowAb, lowCd, 0x44).StoreUnsafe(ref destination, (nuint)Unsafe.Add(ref columns, half));
             Avx.Shuffle(lowAb, lowCd, 0xEE).StoreUnsafe(ref destination, (nuint)Unsafe.Add(ref columns, half + 1));
             Avx.Shuffle(highAb, highCd, 0x44).StoreUnsafe(ref destination, (nuint)Unsafe.Add(ref columns, half + 2));
@@ -40,5 +52,8 @@ internal static class Transpose
     // Four values of a row, and beside them four of the row four further on.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector256<float> Pair(ref float source, ref int rows, int row) =>
-        Vector256.Create(Vector128.LoadUnsafe(ref source, (nuint)Unsafe.Add(ref rows, row)), Vector128.LoadUnsafe(ref source, (nuint)Unsafe.Add(ref rows, row + 4)));
+        Vector256.Create(
+            Vector128.LoadUnsafe(ref source, (nuint)Unsafe.Add(ref rows, row)),
+            Vector128.LoadUnsafe(ref source, (nuint)Unsafe.Add(ref rows, row + 4))
+        );
 }

@@ -61,7 +61,10 @@ internal sealed class VectorRandom
         int groups = LaneCount / Vector<uint>.Count;
         for (int group = 0; group < groups; group++)
         {
-            Vector<uint> s0 = state[group], s1 = state[groups + group], s2 = state[2 * groups + group], s3 = state[3 * groups + group];
+            Vector<uint> s0 = state[group];
+            Vector<uint> s1 = state[groups + group];
+            Vector<uint> s2 = state[2 * groups + group];
+            Vector<uint> s3 = state[3 * groups + group];
             for (int i = group; i < output.Length; i += groups)
             {
                 Vector<uint> sum = s0 + s3;
@@ -75,7 +78,10 @@ internal sealed class VectorRandom
                 s3 = (s3 << 11) | (s3 >>> 21);
             }
 
-            (state[group], state[groups + group], state[2 * groups + group], state[3 * groups + group]) = (s0, s1, s2, s3);
+            state[group] = s0;
+            state[groups + group] = s1;
+            state[2 * groups + group] = s2;
+            state[3 * groups + group] = s3;
         }
     }
 
@@ -88,18 +94,21 @@ internal sealed class VectorRandom
         int half = output.Length / 2;
         for (int i = 0; i < half; i++)
         {
-            Vector<float> uniform = (Vector.ConvertToSingle(bits[i] >>> 1) + new Vector<float>(0.5f)) * (1f / 2147483648f);
+            Vector<float> uniform =
+                (Vector.ConvertToSingle(bits[i] >>> 1) + new Vector<float>(0.5f)) * (1f / 2147483648f);
             Vector<float> radius = Vector.SquareRoot(Vector.Abs(Log(uniform) * 2f));
             radius ^= Vector.AsVectorSingle(bits[i] << 31);
             Vector<float> angle = Vector.ConvertToSingle(bits[half + i]) * (MathF.PI / 4294967296f);
             (Vector<float> cosine, Vector<float> sine) = Phasor.OfSmallAngle(angle);
-            (output[i], output[half + i]) = (radius * cosine, radius * sine);
+            output[i] = radius * cosine;
+            output[half + i] = radius * sine;
         }
 
         _gaussiansUsed = 0;
     }
 
-    // ln x = e ln 2 + 2 atanh((m - 1) / (m + 1)), with the mantissa m within a factor sqrt 2 of 1. For positive normal x only.
+    // ln x = e ln 2 + 2 atanh((m - 1) / (m + 1)), with the mantissa m within a factor sqrt 2 of 1. For positive normal
+    // x only.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<float> Log(Vector<float> x)
     {
@@ -107,6 +116,7 @@ internal sealed class VectorRandom
         Vector<int> exponent = (Vector.AsVectorInt32(x) - new Vector<int>(BitsOfSqrtHalf)) >> 23;
         Vector<float> mantissa = Vector.AsVectorSingle(Vector.AsVectorInt32(x) - (exponent << 23));
         Vector<float> ratio = (mantissa - Vector<float>.One) / (mantissa + Vector<float>.One);
-        return Vector.ConvertToSingle(exponent) * 0.69314718f + ratio * Phasor.Horner(ratio * ratio, 2f, 2f / 3, 2f / 5, 2f / 7, 2f / 9);
+        return Vector.ConvertToSingle(exponent) * 0.69314718f
+            + ratio * Phasor.Horner(ratio * ratio, 2f, 2f / 3, 2f / 5, 2f / 7, 2f / 9);
     }
 }

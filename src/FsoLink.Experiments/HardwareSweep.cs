@@ -1,5 +1,5 @@
 using FsoLink.Hardware;
-using FsoLink.Hardware.Simulation;
+using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
@@ -9,7 +9,9 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments;
 
-/// <summary>A sweep whose every point is a live run through the front end. Frames that the host loses are left out.</summary>
+/// <summary>
+/// A sweep whose every point is a live run through the front end. Frames that the host loses are left out.
+/// </summary>
 internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, CancellationToken cancellation)
 {
     private const int ReferenceFrames = 200;
@@ -21,7 +23,9 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
 
     private LinkReport? _reference;
 
-    /// <summary>The profile's air is emulated, so a simulated bench that stands in for hardware must not add its own.</summary>
+    /// <summary>
+    /// The profile's air is emulated, so a simulated bench that stands in for hardware must not add its own.
+    /// </summary>
     private LinkProfile BenchProfile => BenchDesign.WithSteadyBeams(profile);
 
     /// <summary>Null if the sweep was stopped before the point had any frames.</summary>
@@ -30,52 +34,124 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         if (options.Axis == SweepAxis.DriveLevel)
         {
             var stepped = new LinkDesign(BenchProfile.With(Keys.DriveLevel, value));
-            SweepPoint? measured = Count(stepped, Live(stepped, options.MaxFrames, decorate: null, progress), burstFrames: 1);
+            SweepPoint? measured = Count(
+                stepped,
+                Live(stepped, options.MaxFrames, decorate: null, progress),
+                burstFrames: 1
+            );
             double snrDb = measured?.MeasuredSnrDb ?? double.NaN;
-            return measured is null ? null : measured with { DriveLevel = value, SnrDb = snrDb, EbN0Db = snrDb - snrOverEbN0Db };
+            return measured is null
+                ? null
+                : measured with
+                {
+                    DriveLevel = value,
+                    SnrDb = snrDb,
+                    EbN0Db = snrDb - snrOverEbN0Db,
+                };
         }
 
-        LinkDesign air = new(profile), bench = new(BenchProfile);
+        LinkDesign air = new(profile);
+        LinkDesign bench = new(BenchProfile);
         FadingModel fading = air.BenchModel.Fading;
         float headroom = (float)(1 + HeadroomSigmas * Math.Sqrt(fading.ScintillationIndex));
-        _reference ??= Live(bench, ReferenceFrames, inner => new EmulatedAir(inner, Steady, headroom, 0, options.Seed), progress: null);
+        _reference ??= Live(
+            bench,
+            ReferenceFrames,
+            inner => new EmulatedAir(inner, Steady, headroom, 0, options.Seed),
+            progress: null
+        );
         if (_reference.Diagnosis is { } problem)
         {
-            return cancellation.IsCancellationRequested ? null : throw new HardwareException($"The bench gives no link even with no noise added ({problem.Stage}): {problem.Advice}");
+            return cancellation.IsCancellationRequested
+                ? null
+                : throw new HardwareException(
+                    $"The bench gives no link even with no noise added ({problem.Stage}): {problem.Advice}"
+                );
         }
 
         // The bench's own noise counts towards the total. A point above the bench's SNR gets none added.
         double targetDb = value + (options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0);
-        double added = _reference.NoiseVariance * Math.Max(0, Math.Pow(10, (_reference.SnrDb!.Value - targetDb) / 10) - 1) * air.Scheme.SamplesPerDimension;
+        double added =
+            _reference.NoiseVariance
+            * Math.Max(0, Math.Pow(10, (_reference.SnrDb!.Value - targetDb) / 10) - 1)
+            * air.Scheme.SamplesPerDimension;
         ulong seed = Sweep.PointSeed(options, value);
-        LinkReport report = Live(bench, options.MaxFrames, inner => new EmulatedAir(inner, fading, headroom, added, seed), progress);
-        return Count(bench, report, air.Channel.HasMemory ? air.FramesPerFade : 1) is { } point ? point with { SnrDb = targetDb, EbN0Db = targetDb - snrOverEbN0Db } : null;
+        LinkReport report = Live(
+            bench,
+            options.MaxFrames,
+            inner => new EmulatedAir(inner, fading, headroom, added, seed),
+            progress
+        );
+        return Count(bench, report, air.Channel.HasMemory ? air.FramesPerFade : 1) is { } point
+            ? point with
+            {
+                SnrDb = targetDb,
+                EbN0Db = targetDb - snrOverEbN0Db,
+            }
+            : null;
     }
 
     private static SweepPoint? Count(LinkDesign design, LinkReport report, double burstFrames)
     {
         var estimate = new PointEstimate(burstFrames);
-        estimate.Add(ErrorCounts.WithLost(report.FramesReceived, report.FrameErrors, report.FramesLost - report.FramesLostToHost, design.Format.PayloadBytes * 8, report.BitErrors, report.BitErrorSquares));
-        return estimate.ToPoint() is { } point ? point with { Sums = point.Sums with { MeasuredSnrDb = report.SnrDb is { } snrDb && double.IsFinite(snrDb) ? snrDb : null } } : null;
+        estimate.Add(
+            ErrorCounts.WithLost(
+                report.FramesReceived,
+                report.FrameErrors,
+                report.FramesLost - report.FramesLostToHost,
+                design.Format.PayloadBytes * 8,
+                report.BitErrors,
+                report.BitErrorSquares
+            )
+        );
+        return estimate.ToPoint() is { } point
+            ? point with
+            {
+                Sums = point.Sums with
+                {
+                    MeasuredSnrDb = report.SnrDb is { } snrDb && double.IsFinite(snrDb) ? snrDb : null,
+                },
+            }
+            : null;
     }
 
-    private LinkReport Live(LinkDesign design, long frames, Func<IFrontEnd, IFrontEnd>? decorate, Action<double, ErrorCounts>? progress)
+    private LinkReport Live(
+        LinkDesign design,
+        long frames,
+        Func<IFrontEnd, IFrontEnd>? decorate,
+        Action<double, ErrorCounts>? progress
+    )
     {
         using var enough = new CancellationTokenSource();
         void Watch(ReceivePipeline pipeline)
         {
             // Frames that are overdue count too, or a dark bench would run to the frame limit.
             FrameTally tally = pipeline.Tally;
-            long overdue = (long)((pipeline.SignalSeconds - 2 * profile.Get(Keys.MaxLatency)) / design.FrameSeconds) - design.SpanFrames - tally.NumberReached;
+            long overdue =
+                (long)((pipeline.SignalSeconds - 2 * profile.Get(Keys.MaxLatency)) / design.FrameSeconds)
+                - design.SpanFrames
+                - tally.NumberReached;
             long errors = tally.Failed + tally.Lost - tally.LostToHost + Math.Max(0, overdue);
-            progress?.Invoke(Math.Min(1, Math.Max((double)errors / options.FrameErrors, (double)tally.NumberReached / frames)), new ErrorCounts(tally.NumberReached, errors, 0, 0));
+            progress?.Invoke(
+                Math.Min(1, Math.Max((double)errors / options.FrameErrors, (double)tally.NumberReached / frames)),
+                new ErrorCounts(tally.NumberReached, errors, 0, 0)
+            );
             if (errors >= options.FrameErrors)
             {
                 enough.Cancel();
             }
         }
 
-        var run = new RunOptions { Frames = frames, Arm = options.Arm, Unpaced = design.Hardware.IsSimulated, Seed = options.Seed, Decorate = decorate, Watch = Watch, EndPayload = enough.Token };
+        var run = new RunOptions
+        {
+            Frames = frames,
+            Arm = options.Arm,
+            Unpaced = design.Hardware.IsSimulated,
+            Seed = options.Seed,
+            Decorate = decorate,
+            Watch = Watch,
+            EndPayload = enough.Token,
+        };
         LinkReport report = LiveSession.Run(design, run, cancellation);
         return report.Fault is { } fault ? throw fault : report;
     }

@@ -12,9 +12,15 @@ public static class Sweep
     internal const int MaxPoints = 1000;
     internal const int MaxThreads = 1024;
 
-    /// <summary>Runs each point in turn on all threads. Cancelling gives the points so far, the last of them cut short.</summary>
+    /// <summary>
+    /// Runs each point in turn on all threads. Cancelling gives the points so far, the last of them cut short.
+    /// </summary>
     /// <exception cref="SettingsException">The profile or the options do not make a sweep.</exception>
-    public static IReadOnlyList<SweepPoint> Run(LinkProfile profile, SweepOptions options, CancellationToken cancellation = default)
+    public static IReadOnlyList<SweepPoint> Run(
+        LinkProfile profile,
+        SweepOptions options,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(profile);
         ArgumentNullException.ThrowIfNull(options);
@@ -23,13 +29,30 @@ public static class Sweep
         return points;
     }
 
-    /// <summary>Adds each point as it is done, so that a fault loses none. Progress is the point's index, its share done, and its counts.</summary>
-    internal static void Run(LinkProfile profile, SweepOptions options, List<SweepPoint> points, Action<int, double, ErrorCounts>? progress, CancellationToken cancellation)
+    /// <summary>
+    /// Adds each point as it is done, so that a fault loses none. Progress is the point's index, its share done, and
+    /// its counts.
+    /// </summary>
+    internal static void Run(
+        LinkProfile profile,
+        SweepOptions options,
+        List<SweepPoint> points,
+        Action<int, double, ErrorCounts>? progress,
+        CancellationToken cancellation
+    )
     {
-        double snrOverEbN0Db = new LinkDesign(profile.With(Keys.SnrFromBudget, false), cancellation: cancellation).SnrOverEbN0Db, offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
+        double snrOverEbN0Db = new LinkDesign(
+            profile.With(Keys.SnrFromBudget, false),
+            cancellation: cancellation
+        ).SnrOverEbN0Db;
+        double offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
         Check(options, snrOverEbN0Db);
         var hardware = new HardwareSweep(profile, options, cancellation);
-        if (options.Axis == SweepAxis.DriveLevel && new LinkDesign(profile.With(Keys.DriveLevel, options.Points.Max())) is { Hardware.HasLaserDriver: true } strongest)
+        if (
+            options.Axis == SweepAxis.DriveLevel
+            && new LinkDesign(profile.With(Keys.DriveLevel, options.Points.Max()))
+                is { Hardware.HasLaserDriver: true } strongest
+        )
         {
             // The last step must not be the first to learn that it is over the limit.
             strongest.Hardware.Arm(options.Arm, strongest.Scheme.DriveLayout.Channels, strongest.DrivePeak);
@@ -38,9 +61,10 @@ public static class Sweep
         foreach (double value in options.Points.TakeWhile(_ => !cancellation.IsCancellationRequested))
         {
             void Report(double share, ErrorCounts counts) => progress?.Invoke(points.Count, share, counts);
-            SweepPoint? point = options.Fidelity == Fidelity.Hardware
-                ? hardware.Run(value, snrOverEbN0Db, Report)
-                : Simulate(value, Report);
+            SweepPoint? point =
+                options.Fidelity == Fidelity.Hardware
+                    ? hardware.Run(value, snrOverEbN0Db, Report)
+                    : Simulate(value, Report);
             if (point is not null)
             {
                 points.Add(options.Axis == SweepAxis.EbN0 ? point with { EbN0Db = value } : point);
@@ -49,31 +73,67 @@ public static class Sweep
 
         SweepPoint? Simulate(double value, Action<double, ErrorCounts> report)
         {
-            PointEstimate estimate = PointRunner.Count(Job("", profile, value + offsetDb, options, value, cancellation), default, sums => report(options.ShareDone(sums.Total), sums.Total), cancellation);
-            return estimate.ToPoint() is { } point ? point with { SnrDb = value + offsetDb, EbN0Db = value + offsetDb - snrOverEbN0Db } : null;
+            PointEstimate estimate = PointRunner.Count(
+                Job("", profile, value + offsetDb, options, value, cancellation),
+                default,
+                sums => report(options.ShareDone(sums.Total), sums.Total),
+                cancellation
+            );
+            return estimate.ToPoint() is { } point
+                ? point with
+                {
+                    SnrDb = value + offsetDb,
+                    EbN0Db = value + offsetDb - snrOverEbN0Db,
+                }
+                : null;
         }
     }
 
     /// <summary>One point at symbol or waveform fidelity, with exact detection.</summary>
-    internal static PointJob Job(string key, LinkProfile profile, double snrDb, SweepOptions options, double value, CancellationToken cancellation)
+    internal static PointJob Job(
+        string key,
+        LinkProfile profile,
+        double snrDb,
+        SweepOptions options,
+        double value,
+        CancellationToken cancellation
+    )
     {
-        var design = new LinkDesign(profile.With(Keys.Snr, snrDb).With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0), cancellation: cancellation);
-        return new PointJob(key, options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design), options, PointSeed(options, value));
+        var design = new LinkDesign(
+            profile.With(Keys.Snr, snrDb).With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0),
+            cancellation: cancellation
+        );
+        return new PointJob(
+            key,
+            options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design),
+            options,
+            PointSeed(options, value)
+        );
     }
 
     /// <summary>Seeded by its value, a point gives the same counts whatever other points are asked for.</summary>
-    internal static ulong PointSeed(SweepOptions options, double value) => VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
+    internal static ulong PointSeed(SweepOptions options, double value) =>
+        VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
 
     internal static void Check(SweepOptions options, double snrOverEbN0Db)
     {
         double offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
-        string axis = options.Axis switch { SweepAxis.Snr => "--snr", SweepAxis.EbN0 => "--ebn0", _ => "--drive" };
+        string axis = options.Axis switch
+        {
+            SweepAxis.Snr => "--snr",
+            SweepAxis.EbN0 => "--ebn0",
+            _ => "--drive",
+        };
         string? problem = options switch
         {
-            { Points.Count: < 1 or > MaxPoints } => $"{axis} gives {options.Points.Count} points. Allowed: 1 to {MaxPoints}.",
-            { Axis: SweepAxis.DriveLevel } when options.Fidelity != Fidelity.Hardware || options.Points.Any(level => level is not (> 0 and <= 1)) =>
+            { Points.Count: < 1 or > MaxPoints } =>
+                $"{axis} gives {options.Points.Count} points. Allowed: 1 to {MaxPoints}.",
+            { Axis: SweepAxis.DriveLevel }
+                when options.Fidelity != Fidelity.Hardware
+                    || options.Points.Any(level => level is not (> 0 and <= 1)) =>
                 $"{axis} needs --fidelity hardware, and levels above 0 and up to 1.",
-            _ when options.Points.Any(db => db + offsetDb is not (>= -50 and <= 300)) => $"{axis} is out of range. Allowed: an SNR of {Keys.Snr.Allowed}.",
+            _ when options.Points.Any(db => db + offsetDb is not (>= -50 and <= 300)) =>
+                $"{axis} is out of range. Allowed: an SNR of {Keys.Snr.Allowed}.",
             { FrameErrors: < 1 } => $"--errors cannot be {options.FrameErrors}. Allowed: 1 or more.",
             { MaxFrames: < 1 } => $"--max-frames cannot be {options.MaxFrames}. Allowed: 1 or more.",
             { Threads: < 1 or > MaxThreads } => $"--threads cannot be {options.Threads}. Allowed: 1 to {MaxThreads}.",

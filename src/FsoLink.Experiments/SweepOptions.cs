@@ -53,5 +53,6 @@ public sealed record SweepOptions
     /// <summary>Worker threads.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    internal double ShareDone(ErrorCounts counts) => Math.Min(1, Math.Max((double)counts.FrameErrors / FrameErrors, (double)counts.Frames / MaxFrames));
+    internal double ShareDone(ErrorCounts counts) =>
+        Math.Min(1, Math.Max((double)counts.FrameErrors / FrameErrors, (double)counts.Frames / MaxFrames));
 }

@@ -3,9 +3,7 @@ namespace FsoLink.Experiments;
 /// <summary>The counts at one point of a sweep.</summary>
 public sealed record SweepPoint
 {
-    internal SweepPoint()
-    {
-    }
+    internal SweepPoint() { }
 
     /// <summary>The point on the SNR axis.</summary>
     public double SnrDb { get; internal init; }
@@ -16,7 +14,9 @@ public sealed record SweepPoint
     /// <summary>At hardware fidelity, what the receiver estimated.</summary>
     public double? MeasuredSnrDb => Sums.MeasuredSnrDb;
 
-    /// <summary>The point, where the drive level is what is swept. <see cref="SnrDb"/> is then the measured one, or NaN.</summary>
+    /// <summary>
+    /// The point, where the drive level is what is swept. <see cref="SnrDb"/> is then the measured one, or NaN.
+    /// </summary>
     public double? DriveLevel { get; internal init; }
 
     /// <summary>Frames simulated.</summary>
@@ -43,7 +43,10 @@ public sealed record SweepPoint
     /// <summary>The upper end of that interval.</summary>
     public double FerHigh { get; internal init; }
 
-    /// <summary>The lower end of the 95% confidence interval of <see cref="Ber"/>. It is worked out by frame, since bit errors come in bursts.</summary>
+    /// <summary>
+    /// The lower end of the 95% confidence interval of <see cref="Ber"/>. It is worked out by frame, since bit errors
+    /// come in bursts.
+    /// </summary>
     public double BerLow { get; internal init; }
 
     /// <summary>The upper end of that interval.</summary>

@@ -7,7 +7,12 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Experiments;
 
 /// <summary>A finished sweep with all that is needed to repeat it, as JSON or CSV.</summary>
-internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IReadOnlyList<SweepPoint> Points, bool Interrupted)
+internal sealed record SweepResult(
+    LinkDesign Design,
+    SweepOptions Options,
+    IReadOnlyList<SweepPoint> Points,
+    bool Interrupted
+)
 {
     private static readonly (string Name, Func<SweepPoint, double?> Read)[] Columns =
     [
@@ -32,9 +37,18 @@ internal sealed record SweepResult(LinkDesign Design, SweepOptions Options, IRea
 
     public string FidelityName => Options.Fidelity.ToString().ToLowerInvariant();
 
-    public static IEnumerable<KeyValuePair<string, JsonNode?>> Fields(SweepPoint point) => Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))));
+    public static IEnumerable<KeyValuePair<string, JsonNode?>> Fields(SweepPoint point) =>
+        Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))));
 
-    public static string CsvRow(SweepPoint point) => string.Join(',', Columns.Select(column => column.Read(point) is { } value && double.IsFinite(value) ? value.ToString(CultureInfo.InvariantCulture) : ""));
+    public static string CsvRow(SweepPoint point) =>
+        string.Join(
+            ',',
+            Columns.Select(column =>
+                column.Read(point) is { } value && double.IsFinite(value)
+                    ? value.ToString(CultureInfo.InvariantCulture)
+                    : ""
+            )
+        );
 
     public JsonObject ToJson()
     {

@@ -4,8 +4,17 @@ namespace FsoLink.Experiments;
 
 internal static class WorkerThreads
 {
-    /// <summary>Runs the work on so many threads until all end, one fails, or <paramref name="goesOn"/>, which the calling thread asks at every interval, says no.</summary>
-    public static void Run(int count, Action<CancellationToken> work, TimeSpan interval, Func<bool> goesOn, CancellationToken cancellation)
+    /// <summary>
+    /// Runs the work on so many threads until all end, one fails, or <paramref name="goesOn"/>, which the calling
+    /// thread asks at every interval, says no.
+    /// </summary>
+    public static void Run(
+        int count,
+        Action<CancellationToken> work,
+        TimeSpan interval,
+        Func<bool> goesOn,
+        CancellationToken cancellation
+    )
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         ExceptionDispatchInfo? fault = null;
@@ -30,9 +39,7 @@ internal static class WorkerThreads
         Array.ForEach(threads, thread => thread.Start());
         try
         {
-            while (!threads.All(thread => thread.Join(interval)) && goesOn())
-            {
-            }
+            while (!threads.All(thread => thread.Join(interval)) && goesOn()) { }
         }
         finally
         {

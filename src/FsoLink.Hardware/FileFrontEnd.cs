@@ -24,13 +24,27 @@ internal sealed class FileFrontEnd(CaptureInfo capture, Selection selection, int
     public bool Read(SampleBlock block)
     {
         int width = capture.ValuesPerSample;
-        while (_position < selection.FirstSample && _reader.Fill(_interleaved.AsSpan(0, (int)Math.Min(Capacity, selection.FirstSample - _position) * width), width) is > 0 and var skipped)
+        while (
+            _position < selection.FirstSample
+            && _reader.Fill(
+                _interleaved.AsSpan(0, (int)Math.Min(Capacity, selection.FirstSample - _position) * width),
+                width
+            )
+                is > 0
+                    and var skipped
+        )
         {
             _position += skipped;
         }
 
-        block.Length = _reader.Read((width == 1 ? block.Plane(0) : _interleaved)[..((int)Math.Clamp(selection.EndSample - _position, 0, Capacity) * width)], out long dropped);
-        (block.DroppedBefore, _position) = (dropped, _position + block.Length);
+        block.Length = _reader.Read(
+            (width == 1 ? block.Plane(0) : _interleaved)[
+                ..((int)Math.Clamp(selection.EndSample - _position, 0, Capacity) * width)
+            ],
+            out long dropped
+        );
+        _position = _position + block.Length;
+        block.DroppedBefore = dropped;
         if (width > 1)
         {
             block.CopyFromInterleaved(_interleaved, width, selection.FirstChannel * Layout.PlanesPerChannel);

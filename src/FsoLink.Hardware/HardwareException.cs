@@ -4,7 +4,5 @@ namespace FsoLink.Hardware;
 public sealed class HardwareException : Exception
 {
     internal HardwareException(string message, Exception? cause = null)
-        : base(message, cause)
-    {
-    }
+        : base(message, cause) { }
 }

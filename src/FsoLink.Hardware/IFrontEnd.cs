@@ -14,17 +14,19 @@ internal interface IFrontEnd : IDisposable
     bool IsRealTime { get; }
 
     /// <summary>Starts streaming. A front end that only receives ignores the drive.</summary>
-    void Start(IDrive drive, CancellationToken cancellation)
-    {
-    }
+    void Start(IDrive drive, CancellationToken cancellation) { }
 
-    /// <summary>Waits for the next samples, and sets the block's length and dropped count. The block may be empty. False at the end.</summary>
+    /// <summary>
+    /// Waits for the next samples, and sets the block's length and dropped count. The block may be empty. False at the
+    /// end.
+    /// </summary>
     bool Read(SampleBlock block);
 
-    /// <summary>Throws if the device has failed or gone silent. Called from another thread, since <see cref="Read"/> may be stuck.</summary>
-    void Check()
-    {
-    }
+    /// <summary>
+    /// Throws if the device has failed or gone silent. Called from another thread, since <see cref="Read"/> may be
+    /// stuck.
+    /// </summary>
+    void Check() { }
 }
 
 /// <summary>Where a front end gets the waveform to send, in DAC full scales of -1 to 1.</summary>

@@ -3,11 +3,14 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Hardware;
 
-/// <summary>Plays a file no faster than a person can follow. Nothing is dropped if the receiver is slower still.</summary>
+/// <summary>
+/// Plays a file no faster than a person can follow. Nothing is dropped if the receiver is slower still.
+/// </summary>
 /// <param name="inner">It is not disposed of here.</param>
 /// <param name="samplesPerSecond">The pace.</param>
 /// <param name="cancellation">Ends the waiting.</param>
-internal sealed class PacedFrontEnd(IFrontEnd inner, double samplesPerSecond, CancellationToken cancellation) : IFrontEnd
+internal sealed class PacedFrontEnd(IFrontEnd inner, double samplesPerSecond, CancellationToken cancellation)
+    : IFrontEnd
 {
     private readonly Stopwatch _clock = new();
     private long _samples;
@@ -21,7 +24,9 @@ internal sealed class PacedFrontEnd(IFrontEnd inner, double samplesPerSecond, Ca
     public bool Read(SampleBlock block)
     {
         _clock.Start();
-        cancellation.WaitHandle.WaitOne(TimeSpan.FromSeconds(Math.Max(0, _samples / samplesPerSecond - _clock.Elapsed.TotalSeconds)));
+        cancellation.WaitHandle.WaitOne(
+            TimeSpan.FromSeconds(Math.Max(0, _samples / samplesPerSecond - _clock.Elapsed.TotalSeconds))
+        );
         bool more = inner.Read(block);
         _samples += block.Length;
         return more;

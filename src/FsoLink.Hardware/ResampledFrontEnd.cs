@@ -1,26 +1,35 @@
 using FsoLink.Dsp;
+using FsoLink.Dsp.Filters;
 
 namespace FsoLink.Hardware;
 
-/// <summary>Brings a file to the link's sample rate. A real trace of a subcarrier is first mixed down to I and Q.</summary>
+/// <summary>
+/// Brings a file to the link's sample rate. A real trace of a subcarrier is first mixed down to I and Q.
+/// </summary>
 internal sealed class ResampledFrontEnd : IFrontEnd
 {
     private const int RunSamples = 512;
 
     private readonly IFrontEnd _inner;
-    private readonly double _step, _subcarrier;
-    private readonly SampleBlock _input, _mixed;
+    private readonly double _step;
+    private readonly double _subcarrier;
+    private readonly SampleBlock _input;
+    private readonly SampleBlock _mixed;
     private readonly RateConverter[] _converters;
     private readonly Mixer _mixer = new(RunSamples);
     private double _turns;
-    private bool _holdsInput, _ended;
+    private bool _holdsInput;
+    private bool _ended;
 
     /// <param name="inner">The file. It is disposed of with this.</param>
     /// <param name="step">Its samples for each of the link's.</param>
     /// <param name="subcarrierCyclesPerSample">0 for none.</param>
     public ResampledFrontEnd(IFrontEnd inner, double step, double subcarrierCyclesPerSample)
     {
-        (_inner, _step, _subcarrier, Layout) = (inner, step, subcarrierCyclesPerSample, inner.Layout with { IsComplex = inner.Layout.IsComplex || subcarrierCyclesPerSample > 0 });
+        _inner = inner;
+        _step = step;
+        _subcarrier = subcarrierCyclesPerSample;
+        Layout = inner.Layout with { IsComplex = inner.Layout.IsComplex || subcarrierCyclesPerSample > 0 };
         _input = new SampleBlock(inner.Layout, inner.BlockCapacity);
         _mixed = _subcarrier > 0 ? new SampleBlock(Layout, inner.BlockCapacity + RunSamples) : _input;
         _converters = [.. Enumerable.Range(0, Layout.Planes).Select(_ => new RateConverter(step, inner.BlockCapacity))];
@@ -60,7 +69,8 @@ internal sealed class ResampledFrontEnd : IFrontEnd
     {
         for (int channel = 0; count > 0 && channel < Layout.Channels; channel++)
         {
-            Span<float> real = _mixed.Plane(2 * channel), imaginary = _mixed.Plane(2 * channel + 1);
+            Span<float> real = _mixed.Plane(2 * channel);
+            Span<float> imaginary = _mixed.Plane(2 * channel + 1);
             _input.Plane(channel)[..count].CopyTo(real);
             imaginary.Clear();
             for (int start = 0; start < count; start += RunSamples)

@@ -6,7 +6,9 @@ namespace FsoLink.Modem;
 /// <summary>Turns bits into signs.</summary>
 internal static class Antipodal
 {
-    private static readonly Vector<int> LaneBits = new(Enumerable.Range(0, Vector<int>.Count).Select(lane => 1 << lane).ToArray());
+    private static readonly Vector<int> LaneBits = new(
+        Enumerable.Range(0, Vector<int>.Count).Select(lane => 1 << lane).ToArray()
+    );
 
     /// <summary>Writes <paramref name="zero"/> for each 0 and its negative for each 1.</summary>
     public static void FromBits(ReadOnlySpan<ulong> bits, float zero, Span<float> values)

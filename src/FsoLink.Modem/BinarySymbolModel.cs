@@ -13,18 +13,26 @@ internal sealed record BinarySymbolModel(int SamplesPerFade, int Fades = 0) : IS
 
     public ISymbolLink CreateLink(int bits) => this with { Fades = bits };
 
-    public void Transmit(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise, Span<float> llrs)
+    public void Transmit(
+        ReadOnlySpan<ulong> bits,
+        ReadOnlySpan<float> fades,
+        double snr,
+        VectorRandom noise,
+        Span<float> llrs
+    )
     {
         const int Stretch = 512;
         Span<float> signs = stackalloc float[Stretch];
-        float sigma = (float)Math.Sqrt(1 / snr), scale = (float)(2 * snr);
+        float sigma = (float)Math.Sqrt(1 / snr);
+        float scale = (float)(2 * snr);
         noise.FillGaussian(llrs);
         for (int done = 0; done < llrs.Length; done += Stretch)
         {
             Span<float> values = llrs.Slice(done, Math.Min(Stretch, llrs.Length - done));
             Antipodal.FromBits(bits[(done / 64)..], 1, signs[..values.Length]);
             Span<Vector<float>> vectors = Lanes.Of(values);
-            ReadOnlySpan<Vector<float>> h = Lanes.Reading(fades[done..]), s = Lanes.Reading(signs);
+            ReadOnlySpan<Vector<float>> h = Lanes.Reading(fades[done..]);
+            ReadOnlySpan<Vector<float>> s = Lanes.Reading(signs);
             for (int i = 0; i < vectors.Length; i++)
             {
                 vectors[i] = h[i] * scale * (h[i] * s[i] + vectors[i] * sigma);

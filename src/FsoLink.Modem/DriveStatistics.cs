@@ -4,7 +4,9 @@ namespace FsoLink.Modem;
 internal sealed class DriveStatistics
 {
     private double _peakPowerSum;
-    private long _symbols, _samples, _clipped;
+    private long _symbols;
+    private long _samples;
+    private long _clipped;
 
     /// <summary>Each symbol's peak power before clipping, averaged, over the mean power.</summary>
     public double PaprDb => 10 * Math.Log10(_peakPowerSum / _symbols);
@@ -12,7 +14,15 @@ internal sealed class DriveStatistics
     /// <summary>The share of samples that were clipped at either rail.</summary>
     public double ClippedFraction => (double)_clipped / _samples;
 
-    public void AddSymbol(double peakOverMeanPower) => (_peakPowerSum, _symbols) = (_peakPowerSum + peakOverMeanPower, _symbols + 1);
+    public void AddSymbol(double peakOverMeanPower)
+    {
+        _peakPowerSum = _peakPowerSum + peakOverMeanPower;
+        _symbols = _symbols + 1;
+    }
 
-    public void AddSamples(int samples, int clipped) => (_samples, _clipped) = (_samples + samples, _clipped + clipped);
+    public void AddSamples(int samples, int clipped)
+    {
+        _samples = _samples + samples;
+        _clipped = _clipped + clipped;
+    }
 }

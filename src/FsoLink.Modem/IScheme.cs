@@ -1,9 +1,12 @@
 using FsoLink.Dsp;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem;
 
-/// <summary>A drive that sets the optical field through a modulator: the field is Bias + FieldPerUnitDrive x drive, and its square has a mean of one.</summary>
+/// <summary>
+/// A drive that sets the optical field through a modulator: the field is Bias + FieldPerUnitDrive x drive, and its
+/// square has a mean of one.
+/// </summary>
 internal sealed record FieldDrive(double Bias, double FieldPerUnitDrive);
 
 /// <summary>How coded frames become a waveform and back. Immutable.</summary>
@@ -21,7 +24,9 @@ internal interface IScheme
     /// <summary>Samples per channel in one frame on the air, preamble and header included.</summary>
     int FrameSamples { get; }
 
-    /// <summary>Samples for each real signal dimension. The SNR is defined per dimension, so this scales the noise per sample.</summary>
+    /// <summary>
+    /// Samples for each real signal dimension. The SNR is defined per dimension, so this scales the noise per sample.
+    /// </summary>
     double SamplesPerDimension { get; }
 
     /// <summary>The highest intensity sent, where the mean is one.</summary>
@@ -42,13 +47,17 @@ internal interface IScheme
     IFrameDetector? CreateDetector() => null;
 }
 
-/// <summary>Turns what a demodulator observed into soft values. It is told of every frame, found or not, so it can join several.</summary>
+/// <summary>
+/// Turns what a demodulator observed into soft values. It is told of every frame, found or not, so it can join several.
+/// </summary>
 internal interface IFrameDetector
 {
     /// <summary>Words so far whose search was cut short.</summary>
     long SearchesBounded { get; }
 
-    /// <summary>Gives the body that this frame completes. Empty, going in or out, means that it never arrived.</summary>
+    /// <summary>
+    /// Gives the body that this frame completes. Empty, going in or out, means that it never arrived.
+    /// </summary>
     Span<float> Push(ReadOnlySpan<float> observed);
 }
 
@@ -57,7 +66,9 @@ internal interface IModulator
     /// <summary>Null for a scheme that never clips.</summary>
     DriveStatistics? Statistics => null;
 
-    /// <summary>Fills the block with one frame. A laser's drive has no bias: -1 is no light and +1 is the peak intensity.</summary>
+    /// <summary>
+    /// Fills the block with one frame. A laser's drive has no bias: -1 is no light and +1 is the peak intensity.
+    /// </summary>
     void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame);
 }
 
@@ -74,6 +85,8 @@ internal interface IDemodulator
 
 internal interface IAirFrameSink
 {
-    /// <summary>A frame was found. The sink may overwrite its LLRs, or what the scheme's detector takes in their place.</summary>
+    /// <summary>
+    /// A frame was found. The sink may overwrite its LLRs, or what the scheme's detector takes in their place.
+    /// </summary>
     void OnFrame(FrameHeader header, Span<float> bodyLlrs);
 }

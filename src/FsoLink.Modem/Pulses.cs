@@ -8,7 +8,8 @@ internal static class Pulses
     /// <summary>Holds each symbol for so many samples.</summary>
     public static void Hold(ReadOnlySpan<float> symbols, int samplesPerSymbol, Span<float> samples)
     {
-        ReadOnlySpan<Vector<uint>> input = samplesPerSymbol == 2 ? MemoryMarshal.Cast<float, Vector<uint>>(symbols) : [];
+        ReadOnlySpan<Vector<uint>> input =
+            samplesPerSymbol == 2 ? MemoryMarshal.Cast<float, Vector<uint>>(symbols) : [];
         Span<Vector<ulong>> output = MemoryMarshal.Cast<float, Vector<ulong>>(samples);
         for (int i = 0; i < input.Length; i++)
         {

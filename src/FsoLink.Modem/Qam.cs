@@ -4,7 +4,10 @@ using static FsoLink.Coding.SoftMath;
 
 namespace FsoLink.Modem;
 
-/// <summary>One Gray-coded axis of a constellation, with levels at the odd integers, for many symbols side by side. A first bit of 0 is positive.</summary>
+/// <summary>
+/// One Gray-coded axis of a constellation, with levels at the odd integers, for many symbols side by side. A first bit
+/// of 0 is positive.
+/// </summary>
 internal static class Qam
 {
     public static double AxisEnergy(int bits) => ((1 << (2 * bits)) - 1) / 3.0;
@@ -30,11 +33,21 @@ internal static class Qam
     }
 
     /// <summary>
-    /// Writes each bit's LLR to its row, for received = gain x level + noise, where <paramref name="precision"/> is one over
-    /// twice the noise variance. Exact is eq. 9 of the OFDM paper; otherwise only the nearest level of each kind counts.
+    /// Writes each bit's LLR to its row, for received = gain x level + noise, where <paramref name="precision"/> is one
+    /// over twice the noise variance. Exact is eq. 9 of the OFDM paper; otherwise only the nearest level of each kind
+    /// counts.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Demap(Vector<float> received, Vector<float> gain, Vector<float> precision, int bits, bool exact, float limit, Span<float> llrs, int stride)
+    public static void Demap(
+        Vector<float> received,
+        Vector<float> gain,
+        Vector<float> precision,
+        int bits,
+        bool exact,
+        float limit,
+        Span<float> llrs,
+        int stride
+    )
     {
         if (bits == 1)
         {
@@ -46,10 +59,14 @@ internal static class Qam
         }
     }
 
-    /// <summary>Max-log LLRs for any number of bits, for value = level + noise. Each fold about a boundary brings the next bit's to zero.</summary>
+    /// <summary>
+    /// Max-log LLRs for any number of bits, for value = level + noise. Each fold about a boundary brings the next bit's
+    /// to zero.
+    /// </summary>
     public static void DemapByFolding(Vector<float> value, Vector<float> precision, Span<Vector<float>> llrs)
     {
-        Vector<float> error = value - Nearest(value, llrs.Length), sign = new(-0f);
+        Vector<float> error = value - Nearest(value, llrs.Length);
+        Vector<float> sign = new(-0f);
         for (int bit = 0; bit < llrs.Length; bit++)
         {
             Vector<float> toRival = Vector.Abs(value) + Vector<float>.One;
@@ -59,28 +76,52 @@ internal static class Qam
     }
 
     /// <summary>A level's bits, with the first lowest.</summary>
-    public static int Label(int level, int bits) => bits == 0 ? 0 : (level < 0 ? 1 : 0) | Label((1 << (bits - 1)) - Math.Abs(level), bits - 1) << 1;
+    public static int Label(int level, int bits) =>
+        bits == 0 ? 0 : (level < 0 ? 1 : 0) | Label((1 << (bits - 1)) - Math.Abs(level), bits - 1) << 1;
 
-    private static void DemapLevels(Vector<float> received, Vector<float> gain, Vector<float> precision, int bits, bool exact, float limit, Span<float> llrs, int stride)
+    private static void DemapLevels(
+        Vector<float> received,
+        Vector<float> gain,
+        Vector<float> precision,
+        int bits,
+        bool exact,
+        float limit,
+        Span<float> llrs,
+        int stride
+    )
     {
         int levels = 1 << bits;
-        Metrics metrics = default, ratios = default;
+        Metrics metrics = default;
+        Metrics ratios = default;
         for (int index = 0; index < levels; index++)
         {
             Vector<float> error = received - gain * (levels - 1 - 2 * index);
             metrics[index] = -error * error * precision;
         }
 
-        // Levels that agree in their first bits are neighbours. So once the last bit is done, each pair merges into one.
+        // Levels that agree in their first bits are neighbours. So once the last bit is done, each pair merges into
+        // one.
         for (int bit = bits - 1; bit >= 0; bit--, levels /= 2)
         {
-            Vector<float> zero = default, one = default;
+            Vector<float> zero = default;
+            Vector<float> one = default;
             for (int pair = 0; pair < levels / 2; pair++)
             {
-                (Vector<float> upper, Vector<float> lower) = (metrics[2 * pair], metrics[2 * pair + 1]);
+                Vector<float> upper = metrics[2 * pair];
+                Vector<float> lower = metrics[2 * pair + 1];
                 bool upperIsZero = bit == 0 || pair % 2 == 1;
-                zero = pair == 0 ? upperIsZero ? upper : lower : Combine(zero, upperIsZero ? upper : lower, exact);
-                one = pair == 0 ? upperIsZero ? lower : upper : Combine(one, upperIsZero ? lower : upper, exact);
+                zero =
+                    pair == 0
+                        ? upperIsZero
+                            ? upper
+                            : lower
+                        : Combine(zero, upperIsZero ? upper : lower, exact);
+                one =
+                    pair == 0
+                        ? upperIsZero
+                            ? lower
+                            : upper
+                        : Combine(one, upperIsZero ? lower : upper, exact);
                 metrics[pair] = bit == 0 ? upper : Combine(upper, lower, exact);
             }
 

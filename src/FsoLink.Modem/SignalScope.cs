@@ -11,16 +11,21 @@ internal enum ScopeKind
     Lasers,
 }
 
-/// <summary>A picture of the signal, for people: the latest points of an eye or a constellation, and each frame's SNR. The demodulator's thread writes it.</summary>
+/// <summary>
+/// A picture of the signal, for people: the latest points of an eye or a constellation, and each frame's SNR. The
+/// demodulator's thread writes it.
+/// </summary>
 internal sealed class SignalScope
 {
     public const int EyeSymbols = 48;
 
-    private const int Capacity = 6144, PointsPerSymbol = 16;
+    private const int Capacity = 6144;
+    private const int PointsPerSymbol = 16;
 
     private readonly (float X, float Y)[] _points = new (float, float)[Capacity];
     private readonly float[] _eye = new float[PointsPerSymbol * EyeSymbols];
-    private long _count, _taken;
+    private long _count;
+    private long _taken;
 
     /// <summary>Given the sample at which each frame ends, its amplitude and its noise variance.</summary>
     public Action<long, double, double>? OnFrame { get; init; }
@@ -45,8 +50,12 @@ internal sealed class SignalScope
     /// <summary>Those since the last call, in order. Another thread may ask.</summary>
     public (float X, float Y)[] TakePoints()
     {
-        long count = Volatile.Read(ref _count), first = Math.Max(_taken, count - Capacity);
-        (float, float)[] points = [.. Enumerable.Range(0, (int)(count - first)).Select(index => _points[(first + index) % Capacity])];
+        long count = Volatile.Read(ref _count);
+        long first = Math.Max(_taken, count - Capacity);
+        (float, float)[] points =
+        [
+            .. Enumerable.Range(0, (int)(count - first)).Select(index => _points[(first + index) % Capacity]),
+        ];
         Volatile.Write(ref _taken, count);
         return points;
     }
@@ -63,14 +72,22 @@ internal sealed class SignalScope
         float offset = _count / _eye.Length * 0.382f % 1;
         for (int step = 0; step < PointsPerSymbol; step++)
         {
-            head.Sampler.Read(head.Stream, start + (step + offset) / PointsPerSymbol * samplesPerSymbol, head.Origin, _eye.AsSpan(step * EyeSymbols, EyeSymbols));
+            head.Sampler.Read(
+                head.Stream,
+                start + (step + offset) / PointsPerSymbol * samplesPerSymbol,
+                head.Origin,
+                _eye.AsSpan(step * EyeSymbols, EyeSymbols)
+            );
         }
 
         // In order of time, so that they can be joined into traces.
         for (int point = 0; point < _eye.Length; point++)
         {
             (int symbol, int step) = Math.DivRem(point, PointsPerSymbol);
-            Add((step + offset) / PointsPerSymbol + symbol % 2 - 1, 1 + (float)((_eye[step * EyeSymbols + symbol] - fit.Level) / fit.Slope));
+            Add(
+                (step + offset) / PointsPerSymbol + symbol % 2 - 1,
+                1 + (float)((_eye[step * EyeSymbols + symbol] - fit.Level) / fit.Slope)
+            );
         }
     }
 }

@@ -1,6 +1,8 @@
 namespace FsoLink.Modem;
 
-/// <summary>Running totals of what a demodulator has seen. One thread writes them; others may read them for display.</summary>
+/// <summary>
+/// Running totals of what a demodulator has seen. One thread writes them; others may read them for display.
+/// </summary>
 internal sealed class SignalStatus
 {
     public bool Locked { get; set; }
@@ -41,7 +43,9 @@ internal sealed class SignalStatus
     /// <summary>Null for a single carrier.</summary>
     public SubcarrierQuality? Subcarriers { get; set; }
 
-    /// <summary>For each aperture x lasers + laser, summed over frames. Null for a scheme without pilots for each path.</summary>
+    /// <summary>
+    /// For each aperture x lasers + laser, summed over frames. Null for a scheme without pilots for each path.
+    /// </summary>
     public double[]? PathGainSums { get; set; }
 
     /// <summary>Words whose search for the likeliest was cut short.</summary>

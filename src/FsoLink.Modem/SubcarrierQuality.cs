@@ -1,12 +1,15 @@
 namespace FsoLink.Modem;
 
-/// <summary>Signal and error power on each subcarrier, from known cells. One thread writes it; others may read it for display.</summary>
+/// <summary>
+/// Signal and error power on each subcarrier, from known cells. One thread writes it; others may read it for display.
+/// </summary>
 internal sealed class SubcarrierQuality(int subcarriers)
 {
     // There is one known cell per frame, so neighbours pool theirs.
     private const int NeighboursPooled = 2;
 
-    private readonly double[] _signal = new double[subcarriers], _error = new double[subcarriers];
+    private readonly double[] _signal = new double[subcarriers];
+    private readonly double[] _error = new double[subcarriers];
 
     public bool IsMeasured => _error[0] > 0;
 
@@ -14,8 +17,24 @@ internal sealed class SubcarrierQuality(int subcarriers)
     public double Evm => Math.Sqrt(_error.Sum() / _signal.Sum());
 
     /// <summary>Es over noise and distortion, for cells of unit power.</summary>
-    public double[] SnrDb() => [.. Enumerable.Range(0, subcarriers).Select(index =>
-        10 * Math.Log10(_signal[index] / _error[Math.Max(0, index - NeighboursPooled)..Math.Min(subcarriers, index + NeighboursPooled + 1)].Average()))];
+    public double[] SnrDb() =>
+        [
+            .. Enumerable
+                .Range(0, subcarriers)
+                .Select(index =>
+                    10
+                    * Math.Log10(
+                        _signal[index]
+                            / _error[
+                                Math.Max(0, index - NeighboursPooled)..Math.Min(
+                                    subcarriers,
+                                    index + NeighboursPooled + 1
+                                )
+                            ]
+                                .Average()
+                    )
+                ),
+        ];
 
     /// <summary>A copy that holds only what came after an earlier copy.</summary>
     public SubcarrierQuality Since(SubcarrierQuality? earlier)
@@ -23,11 +42,19 @@ internal sealed class SubcarrierQuality(int subcarriers)
         var since = new SubcarrierQuality(subcarriers);
         for (int index = 0; index < subcarriers; index++)
         {
-            since.Add(index, _signal[index] - (earlier?._signal[index] ?? 0), _error[index] - (earlier?._error[index] ?? 0));
+            since.Add(
+                index,
+                _signal[index] - (earlier?._signal[index] ?? 0),
+                _error[index] - (earlier?._error[index] ?? 0)
+            );
         }
 
         return since;
     }
 
-    public void Add(int subcarrier, double signalPower, double errorPower) => (_signal[subcarrier], _error[subcarrier]) = (_signal[subcarrier] + signalPower, _error[subcarrier] + errorPower);
+    public void Add(int subcarrier, double signalPower, double errorPower)
+    {
+        _signal[subcarrier] = _signal[subcarrier] + signalPower;
+        _error[subcarrier] = _error[subcarrier] + errorPower;
+    }
 }

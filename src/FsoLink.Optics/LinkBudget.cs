@@ -24,10 +24,17 @@ internal sealed record LinkBudget(double DistanceMetres, double WavelengthMetres
     public double RytovVariance => Turbulence.RytovVariance(Cn2, DistanceMetres, WavelengthMetres);
 
     /// <summary>Rho0 as Mroueh defines it.</summary>
-    public double CoherenceRadiusMetres => Math.Pow(0.55 * Cn2 * Math.Pow(2 * Math.PI / WavelengthMetres, 2) * DistanceMetres, -0.6);
+    public double CoherenceRadiusMetres =>
+        Math.Pow(0.55 * Cn2 * Math.Pow(2 * Math.PI / WavelengthMetres, 2) * DistanceMetres, -0.6);
 
-    /// <summary>The spacing at which paths fade apart: the Fresnel zone in weak turbulence, and the scattering disc in strong.</summary>
-    public double CoherenceLengthMetres => Math.Max(Math.Sqrt(WavelengthMetres * DistanceMetres), WavelengthMetres * DistanceMetres / CoherenceRadiusMetres);
+    /// <summary>
+    /// The spacing at which paths fade apart: the Fresnel zone in weak turbulence, and the scattering disc in strong.
+    /// </summary>
+    public double CoherenceLengthMetres =>
+        Math.Max(
+            Math.Sqrt(WavelengthMetres * DistanceMetres),
+            WavelengthMetres * DistanceMetres / CoherenceRadiusMetres
+        );
 
     public double AtmosphericLossDb => AttenuationDbPerKm * DistanceMetres / 1000;
 
@@ -46,23 +53,41 @@ internal sealed record LinkBudget(double DistanceMetres, double WavelengthMetres
         get
         {
             double logAmps = (ReceivedDbm - 30) / 10 + Math.Log10(ResponsivityAmpsPerWatt);
-            return 20 * logAmps - 10 * Math.Log10((NoiseAmpsPerRootHertz * NoiseAmpsPerRootHertz + 2 * ElectronCoulombs * Math.Pow(10, logAmps)) * NoiseBandwidthHertz);
+            return 20 * logAmps
+                - 10
+                    * Math.Log10(
+                        (NoiseAmpsPerRootHertz * NoiseAmpsPerRootHertz + 2 * ElectronCoulombs * Math.Pow(10, logAmps))
+                            * NoiseBandwidthHertz
+                    );
         }
     }
 
-    /// <summary>Kim, McArthur and Korevaar, "Comparison of laser beam propagation at 785 nm and 1550 nm in fog and haze".</summary>
+    /// <summary>
+    /// Kim, McArthur and Korevaar, "Comparison of laser beam propagation at 785 nm and 1550 nm in fog and haze".
+    /// </summary>
     public static double AttenuationDbPerKmAt(double visibilityMetres, double wavelengthMetres)
     {
-        double km = visibilityMetres / 1000, exponent = km switch { > 50 => 1.6, > 6 => 1.3, > 1 => 0.16 * km + 0.34, > 0.5 => km - 0.5, _ => 0 };
+        double km = visibilityMetres / 1000;
+        double exponent = km switch
+        {
+            > 50 => 1.6,
+            > 6 => 1.3,
+            > 1 => 0.16 * km + 0.34,
+            > 0.5 => km - 0.5,
+            _ => 0,
+        };
         return 10 / Math.Log(10) * 3.91 / km * Math.Pow(wavelengthMetres / 550e-9, -exponent);
     }
 
-    /// <summary>The share of the time that turbulence and jitter hold the SNR below this. The law is null in still air.</summary>
+    /// <summary>
+    /// The share of the time that turbulence and jitter hold the SNR below this. The law is null in still air.
+    /// </summary>
     public double Outage(IntensityLaw? turbulence, double requiredSnrDb)
     {
         const int Steps = 20_000;
         const double ReachSigmas = 9;
-        double least = Math.Pow(10, (requiredSnrDb - SnrDb) / 20), jitter = Pointing.JitterMetres;
+        double least = Math.Pow(10, (requiredSnrDb - SnrDb) / 20);
+        double jitter = Pointing.JitterMetres;
         double Below(double gain) => turbulence?.ShareBelow(gain) ?? (gain > 1 ? 1 : 0);
         if (jitter == 0)
         {
@@ -70,9 +95,26 @@ internal sealed record LinkBudget(double DistanceMetres, double WavelengthMetres
         }
 
         // Over the Rician offset, in units of the jitter.
-        double centre = Pointing.BoresightMetres / jitter, first = Math.Max(0, centre - ReachSigmas), step = (centre + ReachSigmas - first) / Steps;
-        return Math.Min(1, Enumerable.Range(0, Steps).Select(index => first + (index + 0.5) * step).Sum(offset =>
-            step * offset * Math.Exp(-Math.Pow(offset - centre, 2) / 2) * SpecialFunctions.BesselIScaled(0, offset * centre)
-            * Below(least * Math.Exp(Pointing.DecayPerSquareMetre * Math.Pow(offset * jitter, 2) + Pointing.LogMoment(1)))));
+        double centre = Pointing.BoresightMetres / jitter;
+        double first = Math.Max(0, centre - ReachSigmas);
+        double step = (centre + ReachSigmas - first) / Steps;
+        return Math.Min(
+            1,
+            Enumerable
+                .Range(0, Steps)
+                .Select(index => first + (index + 0.5) * step)
+                .Sum(offset =>
+                    step
+                    * offset
+                    * Math.Exp(-Math.Pow(offset - centre, 2) / 2)
+                    * SpecialFunctions.BesselIScaled(0, offset * centre)
+                    * Below(
+                        least
+                            * Math.Exp(
+                                Pointing.DecayPerSquareMetre * Math.Pow(offset * jitter, 2) + Pointing.LogMoment(1)
+                            )
+                    )
+                )
+        );
     }
 }

@@ -12,10 +12,13 @@ internal sealed class Photodiode(double noiseVariance, double shotFraction, ulon
     private readonly VectorRandom _random = new(seed);
     private readonly float[] _noise = new float[1024];
 
-    /// <summary>Works in place on the first <paramref name="count"/> samples of a buffer that is padded to whole vectors.</summary>
+    /// <summary>
+    /// Works in place on the first <paramref name="count"/> samples of a buffer that is padded to whole vectors.
+    /// </summary>
     public void Detect(Span<float> buffer, int count)
     {
-        Vector<float> thermal = new((float)(noiseVariance * (1 - shotFraction))), steadySigma = Vector.SquareRoot(thermal);
+        Vector<float> thermal = new((float)(noiseVariance * (1 - shotFraction)));
+        Vector<float> steadySigma = Vector.SquareRoot(thermal);
         float shot = (float)(noiseVariance * shotFraction);
         for (int done = 0; done < count; done += _noise.Length)
         {
@@ -25,7 +28,10 @@ internal sealed class Photodiode(double noiseVariance, double shotFraction, ulon
             Span<Vector<float>> samples = Lanes.Of(buffer.Slice(done, Lanes.Pad(length)));
             for (int i = 0; i < samples.Length; i++)
             {
-                Vector<float> sigma = shot == 0 ? steadySigma : Vector.SquareRoot(thermal + Vector.MaxNative(samples[i], Vector<float>.Zero) * shot);
+                Vector<float> sigma =
+                    shot == 0
+                        ? steadySigma
+                        : Vector.SquareRoot(thermal + Vector.MaxNative(samples[i], Vector<float>.Zero) * shot);
                 samples[i] += sigma * noise[i];
             }
         }

@@ -4,7 +4,8 @@ namespace FsoLink.Optics;
 /// A laser driven by a modulated subcarrier: gives the amplitude of the light at that frequency. The harmonics and the
 /// mean fall outside the receiver's band, and the laser's response is taken as flat across it.
 /// </summary>
-internal sealed class SubcarrierLaser(LaserModel model, double peakIntensity, double subcarrierCyclesPerSample) : IEmitter
+internal sealed class SubcarrierLaser(LaserModel model, double peakIntensity, double subcarrierCyclesPerSample)
+    : IEmitter
 {
     private const int Steps = 256;
     private const int Angles = 128;
@@ -33,7 +34,10 @@ internal sealed class SubcarrierLaser(LaserModel model, double peakIntensity, do
         _tabulatedBiasAmps = biasAmps;
 
         // The drive's peak stands for the peak intensity less the mean.
-        double scale = (1 - model.ExtinctionFloor(peakIntensity)) * (peakIntensity - 1) / model.UnitOutput
+        double scale =
+            (1 - model.ExtinctionFloor(peakIntensity))
+            * (peakIntensity - 1)
+            / model.UnitOutput
             / Math.Sqrt(1 + Math.Pow(subcarrierCyclesPerSample / model.BandwidthCyclesPerSample, 2));
         for (int step = 0; step < _firstHarmonic.Length; step++)
         {

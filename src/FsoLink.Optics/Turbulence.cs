@@ -1,6 +1,8 @@
 namespace FsoLink.Optics;
 
-/// <summary>Plane-wave scintillation at a point receiver, with no inner scale. Equation numbers are those of Cao et al.</summary>
+/// <summary>
+/// Plane-wave scintillation at a point receiver, with no inner scale. Equation numbers are those of Cao et al.
+/// </summary>
 internal static class Turbulence
 {
     /// <summary>Eq. 6.</summary>

@@ -5,13 +5,18 @@ using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Runtime;
 
-/// <summary>Runs and replays links. Each call returns when its link has ended; cancelling stops it in good order and still gives the report.</summary>
+/// <summary>
+/// Runs and replays links. Each call returns when its link has ended; cancelling stops it in good order and still gives
+/// the report.
+/// </summary>
 public static class Link
 {
     /// <summary>Sends the test payload through the profile's front end, and receives it.</summary>
     /// <exception cref="SettingsException">The profile or the options do not make a link.</exception>
     /// <exception cref="IOException">The recording cannot be started.</exception>
-    /// <exception cref="Hardware.HardwareException">The bench cannot be started. A later fault is in the report.</exception>
+    /// <exception cref="Hardware.HardwareException">
+    /// The bench cannot be started. A later fault is in the report.
+    /// </exception>
     public static LinkReport Run(LinkProfile profile, RunOptions options, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(profile);
@@ -27,6 +32,12 @@ public static class Link
     {
         CaptureInfo capture = CaptureFormats.Describe(path);
         profile ??= ReplaySession.RecordedProfile(capture) ?? LinkProfile.Load();
-        return ReplaySession.Run(capture, ReplaySession.Design(capture, profile, cancellation), new Selection(), new RunOptions(), cancellation);
+        return ReplaySession.Run(
+            capture,
+            ReplaySession.Design(capture, profile, cancellation),
+            new Selection(),
+            new RunOptions(),
+            cancellation
+        );
     }
 }

@@ -12,20 +12,30 @@ public sealed class LinkProfile
     // What each setting would be had the user not spoken: the built-in profile's value, or a preset's.
     private readonly Dictionary<Setting, object?> _unspoken;
 
-    private LinkProfile(string name, Dictionary<Setting, object?> values, Dictionary<Setting, object?> unspoken) => (Name, _values, _unspoken) = (name, values, unspoken);
+    private LinkProfile(string name, Dictionary<Setting, object?> values, Dictionary<Setting, object?> unspoken)
+    {
+        Name = name;
+        _values = values;
+        _unspoken = unspoken;
+    }
 
     /// <summary>The built-in profile that this one started from.</summary>
     public string Name { get; }
 
-    /// <summary>Loads a built-in profile, or a JSON file of settings. No other file and no environment variable is read.</summary>
+    /// <summary>
+    /// Loads a built-in profile, or a JSON file of settings. No other file and no environment variable is read.
+    /// </summary>
     /// <exception cref="SettingsException">There is no such profile, or the file is not valid.</exception>
     public static LinkProfile Load(string nameOrPath = BuiltInProfiles.DefaultName) => Load(nameOrPath, ambient: null);
 
     /// <summary>Returns a copy with settings changed, each given as <c>key=value</c>.</summary>
     /// <exception cref="SettingsException">A key is unknown or a value is not allowed.</exception>
-    public LinkProfile With(params string[] assignments) => With(SettingsLayer.FromAssignments(assignments, "in a call to With"));
+    public LinkProfile With(params string[] assignments) =>
+        With(SettingsLayer.FromAssignments(assignments, "in a call to With"));
 
-    /// <summary>Returns a copy that uses your modulation. Each word is mapped once, here, and the table becomes a setting.</summary>
+    /// <summary>
+    /// Returns a copy that uses your modulation. Each word is mapped once, here, and the table becomes a setting.
+    /// </summary>
     /// <exception cref="SettingsException">Its sizes are out of range.</exception>
     public LinkProfile WithModulation(IModulation modulation)
     {
@@ -41,11 +51,18 @@ public sealed class LinkProfile
     {
         if (BuiltInProfiles.Find(nameOrPath) is not { } builtIn)
         {
-            return File.Exists(nameOrPath) ? FromLayer(SettingsLayer.FromFile(nameOrPath), ambient) : throw BuiltInProfiles.Unknown(nameOrPath);
+            return File.Exists(nameOrPath)
+                ? FromLayer(SettingsLayer.FromFile(nameOrPath), ambient)
+                : throw BuiltInProfiles.Unknown(nameOrPath);
         }
 
-        Dictionary<Setting, object?> defaults = Keys.All.ToDictionary(setting => setting, setting => setting.Parse(null, "default"));
-        Dictionary<Setting, object?> values = new LinkProfile(builtIn.Name, defaults, defaults).With(builtIn.Assignments)._values;
+        Dictionary<Setting, object?> defaults = Keys.All.ToDictionary(
+            setting => setting,
+            setting => setting.Parse(null, "default")
+        );
+        Dictionary<Setting, object?> values = new LinkProfile(builtIn.Name, defaults, defaults)
+            .With(builtIn.Assignments)
+            ._values;
         return new LinkProfile(builtIn.Name, values, values).With(ambient);
     }
 
@@ -62,13 +79,17 @@ public sealed class LinkProfile
             return this;
         }
 
-        Dictionary<Setting, object?> values = new(_values), unspoken = new(_unspoken);
+        Dictionary<Setting, object?> values = new(_values);
+        Dictionary<Setting, object?> unspoken = new(_unspoken);
         foreach (Setting<string> selector in new[] { Keys.Preset, Keys.LaserDriver })
         {
-            SettingsLayer? preset = layer.Values.GetValueOrDefault(selector) is string name ? Presets.For(selector, name) : null;
+            SettingsLayer? preset = layer.Values.GetValueOrDefault(selector) is string name
+                ? Presets.For(selector, name)
+                : null;
             foreach ((Setting setting, object? value) in preset?.Values ?? new Dictionary<Setting, object?>())
             {
-                (values[setting], unspoken[setting]) = (Equals(values[setting], unspoken[setting]) ? value : values[setting], value);
+                values[setting] = Equals(values[setting], unspoken[setting]) ? value : values[setting];
+                unspoken[setting] = value;
             }
         }
 
@@ -80,7 +101,11 @@ public sealed class LinkProfile
         // A preset names the driver, and the user adds where the device is.
         foreach (Setting<string> key in SettingsLayer.DeviceKeys)
         {
-            if (values[key] is string { Length: > 0 } own && !own.Contains("driver=", StringComparison.Ordinal) && unspoken[key] is string { Length: > 0 } driver)
+            if (
+                values[key] is string { Length: > 0 } own
+                && !own.Contains("driver=", StringComparison.Ordinal)
+                && unspoken[key] is string { Length: > 0 } driver
+            )
             {
                 values[key] = $"{driver},{own}";
             }
@@ -109,11 +134,16 @@ public sealed class LinkProfile
 
     internal JsonObject ToJsonObject()
     {
-        var root = new JsonObject { [SettingsLayer.VersionKey] = SettingsLayer.FormatVersion, [SettingsLayer.BaseKey] = Name };
+        var root = new JsonObject
+        {
+            [SettingsLayer.VersionKey] = SettingsLayer.FormatVersion,
+            [SettingsLayer.BaseKey] = Name,
+        };
         foreach (Setting setting in Keys.All)
         {
             string[] path = setting.Key.Split('.');
-            JsonNode section = path[..^1].Aggregate<string, JsonNode>(root, (parent, name) => parent[name] ??= new JsonObject());
+            JsonNode section = path[..^1]
+                .Aggregate<string, JsonNode>(root, (parent, name) => parent[name] ??= new JsonObject());
             section[path[^1]] = setting.ToJson(_values[setting]);
         }
 

@@ -10,9 +10,7 @@ namespace FsoLink.Runtime;
 /// <summary>What a run or a replay measured. A figure that could not be measured is null.</summary>
 public sealed record LinkReport
 {
-    internal LinkReport()
-    {
-    }
+    internal LinkReport() { }
 
     /// <summary>Payload frames that were sent and had time to arrive, where that is known.</summary>
     public long? FramesSent { get; internal init; }
@@ -36,9 +34,15 @@ public sealed record LinkReport
     public double? Fer => Ratio(FrameErrors + FramesLost, FramesReceived + FrameErrors + FramesLost);
 
     /// <summary><see cref="Fer"/> without the frames that the host lost.</summary>
-    public double? ChannelFer => Ratio(FrameErrors + FramesLost - FramesLostToHost, FramesReceived + FrameErrors + FramesLost - FramesLostToHost);
+    public double? ChannelFer =>
+        Ratio(
+            FrameErrors + FramesLost - FramesLostToHost,
+            FramesReceived + FrameErrors + FramesLost - FramesLostToHost
+        );
 
-    /// <summary>The bit error rate after decoding, over the frames that were found. It needs the test payload.</summary>
+    /// <summary>
+    /// The bit error rate after decoding, over the frames that were found. It needs the test payload.
+    /// </summary>
     public double? Ber => Ratio(BitErrors, Bits);
 
     /// <summary>The bit error rate before decoding.</summary>
@@ -161,7 +165,11 @@ public sealed record LinkReport
         }
 
         json[OfdmDesign.SnrField] = JsonOutput.Decibels(Subcarriers?.SnrDb());
-        json["pathGains"] = PathGains is null ? null : JsonOutput.Array(PathGains, gains => JsonOutput.Array(gains, gain => JsonOutput.Number(Math.Round(gain, 4))));
+        json["pathGains"] = PathGains is null
+            ? null
+            : JsonOutput.Array(PathGains, gains =>
+                JsonOutput.Array(gains, gain => JsonOutput.Number(Math.Round(gain, 4)))
+            );
         json["failingStage"] = FailingStage;
         json["diagnosis"] = Diagnosis?.Advice;
         json["interrupted"] = Interrupted;

@@ -5,7 +5,9 @@ using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime;
 
-/// <summary>How long and how to run a link. With neither a count nor a duration it runs until it is cancelled.</summary>
+/// <summary>
+/// How long and how to run a link. With neither a count nor a duration it runs until it is cancelled.
+/// </summary>
 public sealed record RunOptions
 {
     /// <summary>Payload frames to send.</summary>
@@ -29,7 +31,10 @@ public sealed record RunOptions
     /// <summary>Consent for the profile's laser driver to emit. It also needs <c>laser.maxCurrent</c>.</summary>
     public bool Arm { get; init; }
 
-    /// <summary>Which ends to run. A receiver alone stops after <see cref="Duration"/> or <see cref="Frames"/>, or when it hears the transmitter end.</summary>
+    /// <summary>
+    /// Which ends to run. A receiver alone stops after <see cref="Duration"/> or <see cref="Frames"/>, or when it hears
+    /// the transmitter end.
+    /// </summary>
     public LinkRole Role { get; init; }
 
     /// <summary>Ends the test payload early, and lets the frames in flight arrive.</summary>
@@ -44,7 +49,7 @@ public sealed record RunOptions
     internal ReceivedFile? Receive { get; init; }
 
     /// <summary>Lets the link be watched and adjusted as it runs.</summary>
-    internal ControlDesk? Desk { get; init; }
+    internal LinkControls? Controls { get; init; }
 
     internal int DecoderThreads { get; init; } = Math.Min(Environment.ProcessorCount, 16);
 

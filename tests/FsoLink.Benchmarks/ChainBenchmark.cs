@@ -12,11 +12,25 @@ internal static class ChainBenchmark
     public static void Run()
     {
         LinkProfile profile = LinkProfile.Load("bpsk-awgn");
-        var options = new SweepOptions { Points = [2.5], Axis = SweepAxis.EbN0, FrameErrors = long.MaxValue, MaxFrames = 1_000_000 };
+        var options = new SweepOptions
+        {
+            Points = [2.5],
+            Axis = SweepAxis.EbN0,
+            FrameErrors = long.MaxValue,
+            MaxFrames = 1_000_000,
+        };
         using Liquid liquid = Liquid.Ofdm();
-        double[] rates = Meter.WallRates(liquid.Receive, () => Sweep.Run(profile, options with { Threads = 1 })[0].Bits, () => Sweep.Run(profile, options with { Threads = 2 })[0].Bits);
+        double[] rates = Meter.WallRates(
+            liquid.Receive,
+            () => Sweep.Run(profile, options with { Threads = 1 })[0].Bits,
+            () => Sweep.Run(profile, options with { Threads = 2 })[0].Bits
+        );
         Meter.Print("liquid-dsp's OFDM receiver, which scales AFF3CT's quoted figure", rates[0]);
-        Meter.Print("Monte Carlo chain, polar (1024,512) SC, one thread", rates[1], Meter.Scaled(QuotedBitsPerSecond, rates[0]));
+        Meter.Print(
+            "Monte Carlo chain, polar (1024,512) SC, one thread",
+            rates[1],
+            Meter.Scaled(QuotedBitsPerSecond, rates[0])
+        );
         Meter.Print("two threads, with one thread as the peer", rates[2], rates[1]);
     }
 }

@@ -7,7 +7,10 @@ using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>The pipeline flat out, by CPU time, with no dashboard, with one that nobody looks at, and with a reader of its events. A browser's own work is not counted.</summary>
+/// <summary>
+/// The pipeline flat out, by CPU time, with no dashboard, with one that nobody looks at, and with a reader of its
+/// events. A browser's own work is not counted.
+/// </summary>
 internal static class DashboardBenchmark
 {
     private const int Rounds = 21;
@@ -17,22 +20,40 @@ internal static class DashboardBenchmark
         foreach (string name in FullRateBenchmark.Profiles)
         {
             LinkProfile profile = LinkProfile.Load(name);
-            var signal = new StoredSignal(profile, (int)(8e6 / new Runtime.Design.LinkDesign(profile).Scheme.FrameSamples));
+            var signal = new StoredSignal(
+                profile,
+                (int)(8e6 / new Runtime.Design.LinkDesign(profile).Scheme.FrameSamples)
+            );
             int passes = name == "eglc" ? 4 : 12;
             using var player = new Player(signal.Blocks, passes: 0);
-            using var desk = new ControlDesk(signal.Design, Path.GetTempPath());
-            desk.Listen(player);
-            using var server = new DashboardServer(new DashboardOptions(IPAddress.Loopback, 0, null), desk, new LinkFacts(name, "", "replay", 0, false), () => { });
+            using var controls = new LinkControls(signal.Design, Path.GetTempPath());
+            controls.Listen(player);
+            using var server = new DashboardServer(
+                new DashboardOptions(IPAddress.Loopback, 0, null),
+                controls,
+                new LinkFacts(name, "", "replay", 0, false),
+                () => { }
+            );
             double Watched(bool hasReader)
             {
                 using Reader? reader = hasReader ? new Reader(new Uri(server.Url).Port) : null;
                 var monitor = new LinkMonitor(signal.Design);
-                return signal.ReceiveThroughPipeline(passes, desk: desk, watch: pipeline => server.Look(monitor.Look(pipeline)));
+                return signal.ReceiveThroughPipeline(passes, controls: controls, watch: pipeline =>
+                    server.Look(monitor.Look(pipeline))
+                );
             }
 
-            double[][] rounds = Meter.Rounds([() => signal.ReceiveThroughPipeline(passes), () => Watched(false), () => Watched(true)], Rounds, () => Environment.CpuUsage.TotalTime);
-            double Cost(int job, int over) => 100 * (1 - Meter.Median(rounds.Select(round => round[job] / round[over])));
-            Console.WriteLine($"  {name,-16} opening a page costs {Cost(2, 1):0.0}%; the dashboard with its page costs {Cost(2, 0):0.0}%");
+            double[][] rounds = Meter.Rounds(
+                [() => signal.ReceiveThroughPipeline(passes), () => Watched(false), () => Watched(true)],
+                Rounds,
+                () => Environment.CpuUsage.TotalTime
+            );
+            double Cost(int job, int over) =>
+                100 * (1 - Meter.Median(rounds.Select(round => round[job] / round[over])));
+            Console.WriteLine(
+                $"  {name, -16} opening a page costs {Cost(2, 1):0.0}%; "
+                    + $"the dashboard with its page costs {Cost(2, 0):0.0}%"
+            );
         }
     }
 
@@ -49,7 +70,7 @@ internal static class DashboardBenchmark
             _thread = new Thread(() =>
             {
                 var buffer = new byte[1 << 16];
-                for (int count; (count = _socket.Receive(buffer, SocketFlags.None, out _)) > 0;)
+                for (int count; (count = _socket.Receive(buffer, SocketFlags.None, out _)) > 0; )
                 {
                     _bytes += count;
                 }

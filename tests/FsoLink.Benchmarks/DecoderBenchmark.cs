@@ -6,7 +6,10 @@ using FsoLink.Runtime.Design;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>The decoders alone, on BPSK at an Eb/N0 of 2.5 dB. AFF3CT is not packaged, so its figures are quoted, and scaled by liquid-dsp's in this run.</summary>
+/// <summary>
+/// The decoders alone, on BPSK at an Eb/N0 of 2.5 dB. AFF3CT is not packaged, so its figures are quoted, and scaled by
+/// liquid-dsp's in this run.
+/// </summary>
 internal static class DecoderBenchmark
 {
     private const int Frames = 256;
@@ -19,7 +22,11 @@ internal static class DecoderBenchmark
             ("the same, one frame at a time in floats", 512 / 2.2e-6, Job([])),
             ("the same, list 8 with CRC-32", 4.8e6, Job(["code.list=8", "code.crc=crc32", "code.adaptive=false"])),
             ("the same, list 32 with CRC-32, adaptive", null, Job(["code.list=32", "code.crc=crc32"])),
-            ("LDPC (4320,3242), 10 iterations with no early stop", 235e6, Job(["code.kind=ldpc", "code.iterations=10", "code.earlyStop=false"])),
+            (
+                "LDPC (4320,3242), 10 iterations with no early stop",
+                235e6,
+                Job(["code.kind=ldpc", "code.iterations=10", "code.earlyStop=false"])
+            ),
         ];
         using Liquid liquid = Liquid.Ofdm();
         double[] rates = Meter.Rates([.. decoders.Select(decoder => decoder.Job), liquid.Receive]);
@@ -36,15 +43,19 @@ internal static class DecoderBenchmark
         double snr = Math.Pow(10, (2.5 + design.SnrOverEbN0Db) / 10);
         IBlockCode code = design.Code;
         IBlockDecoder decoder = code.CreateDecoder();
-        ulong[] message = new ulong[PackedBits.Words(code.MessageBits)], codeword = new ulong[PackedBits.Words(code.CodeBits)];
-        float[] llrs = new float[Frames * code.CodeBits], fades = [.. Enumerable.Repeat(1f, code.CodeBits)];
+        ulong[] message = new ulong[PackedBits.Words(code.MessageBits)];
+        ulong[] codeword = new ulong[PackedBits.Words(code.CodeBits)];
+        float[] llrs = new float[Frames * code.CodeBits];
+        float[] fades = [.. Enumerable.Repeat(1f, code.CodeBits)];
         var messages = new SplitMix64(1);
         var noise = new VectorRandom(1);
         for (int frame = 0; frame < Frames; frame++)
         {
             messages.Fill(message);
             code.Encode(message, codeword);
-            design.Modulation.Symbols.CreateLink(code.CodeBits).Transmit(codeword, fades, snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
+            design
+                .Modulation.Symbols.CreateLink(code.CodeBits)
+                .Transmit(codeword, fades, snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
         }
 
         var decoded = new ulong[Frames * message.Length];

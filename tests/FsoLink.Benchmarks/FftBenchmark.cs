@@ -1,10 +1,13 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Spectra;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>Complex single-precision transforms: ours a vector's width at a time, FFTW's one at a time by its measured plan.</summary>
+/// <summary>
+/// Complex single-precision transforms: ours a vector's width at a time, FFTW's one at a time by its measured plan.
+/// </summary>
 internal static partial class FftBenchmark
 {
     private const string Library = "libfftw3f.so.3";
@@ -17,11 +20,20 @@ internal static partial class FftBenchmark
             // All zeros, which repeated transforms cannot overflow. No instruction here is faster or slower for it.
             var fft = new Fft(length, Vector<float>.Count);
             var work = new AlignedFloats(2 * length * Vector<float>.Count);
-            (nint input, nint output) = (fftwf_malloc(8 * length), fftwf_malloc(8 * length));
+            nint input = fftwf_malloc(8 * length);
+            nint output = fftwf_malloc(8 * length);
             nint plan = fftwf_plan_dft_1d(length, input, output, sign: -1, flags: 0);
             Marshal.Copy(new float[2 * length], 0, input, 2 * length);
-            double[] rates = Meter.Rates(() => Repeat(() => fftwf_execute(plan)), () => Repeat(() => fft.Forward(work.Span, work.Span[(length * Vector<float>.Count)..])) * Vector<float>.Count);
-            Console.WriteLine($"  {length,5} points: FFTW {1e9 / rates[0],6:0} ns, ours {1e9 / rates[1],6:0} ns, {rates[0] / rates[1]:0.00} times FFTW's time");
+            double[] rates = Meter.Rates(
+                () => Repeat(() => fftwf_execute(plan)),
+                () =>
+                    Repeat(() => fft.Forward(work.Span, work.Span[(length * Vector<float>.Count)..]))
+                    * Vector<float>.Count
+            );
+            Console.WriteLine(
+                $"  {length, 5} points: FFTW {1e9 / rates[0], 6:0} ns, ours {1e9 / rates[1], 6:0} ns, "
+                    + $"{rates[0] / rates[1]:0.00} times FFTW's time"
+            );
         }
     }
 

@@ -1,4 +1,4 @@
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
@@ -6,7 +6,10 @@ using MathNet.Numerics.Statistics;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>From the instant that a frame's last sample is due to its payload, in a paced pipeline. The wait for the rest of its block counts.</summary>
+/// <summary>
+/// From the instant that a frame's last sample is due to its payload, in a paced pipeline. The wait for the rest of its
+/// block counts.
+/// </summary>
 internal static class LatencyBenchmark
 {
     public static void Run()
@@ -21,10 +24,27 @@ internal static class LatencyBenchmark
             var arrivals = new Arrivals(player, frames);
             signal.Play(player, alsoTransmits: true, sink: arrivals);
             LinkDesign design = signal.Design;
-            double[] milliseconds = arrivals.Seconds.Count == frames
-                ? [.. arrivals.Seconds.Select((seconds, frame) => 1e3 * (seconds - (FrameFormat.LeadInFrames + frame + design.SpanFrames) * design.FrameSeconds))]
-                : throw new InvalidOperationException($"Only {arrivals.Seconds.Count} of {frames} frames were received.");
-            Console.WriteLine($"  {name,-16} median {milliseconds.Median():0.00} ms, 99.9th percentile {milliseconds.Quantile(0.999):0.00} ms, over {frames:n0} frames in blocks of {signal.Blocks[1].Length / design.SampleRate * 1e3:0.0} ms");
+            double[] milliseconds =
+                arrivals.Seconds.Count == frames
+                    ?
+                    [
+                        .. arrivals.Seconds.Select(
+                            (seconds, frame) =>
+                                1e3
+                                * (
+                                    seconds
+                                    - (FrameFormat.LeadInFrames + frame + design.SpanFrames) * design.FrameSeconds
+                                )
+                        ),
+                    ]
+                    : throw new InvalidOperationException(
+                        $"Only {arrivals.Seconds.Count} of {frames} frames were received."
+                    );
+            Console.WriteLine(
+                $"  {name, -16} median {milliseconds.Median():0.00} ms, 99.9th percentile "
+                    + $"{milliseconds.Quantile(0.999):0.00} ms, over {frames:n0} frames in blocks of "
+                    + $"{signal.Blocks[1].Length / design.SampleRate * 1e3:0.0} ms"
+            );
         }
     }
 
@@ -32,10 +52,9 @@ internal static class LatencyBenchmark
     {
         public List<double> Seconds { get; } = new(frames);
 
-        public void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload) => Seconds.Add(player.Clock.Elapsed.TotalSeconds);
+        public void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload) =>
+            Seconds.Add(player.Clock.Elapsed.TotalSeconds);
 
-        public void Flush()
-        {
-        }
+        public void Flush() { }
     }
 }

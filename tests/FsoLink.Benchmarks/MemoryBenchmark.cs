@@ -9,11 +9,37 @@ internal static class MemoryBenchmark
     {
         LinkProfile profile = LinkProfile.Load().With("interleaver.span=50ms");
         Measure("paced, 5 s", profile, new RunOptions { Duration = TimeSpan.FromSeconds(5), Seed = 1 });
-        Measure("unpaced, 100,000 frames", profile, new RunOptions { Frames = 100_000, Unpaced = true, Seed = 1 });
-        Measure("unpaced, 1,000,000 frames", profile, new RunOptions { Frames = 1_000_000, Unpaced = true, Seed = 1 });
-        foreach (string name in Runtime.Settings.BuiltInProfiles.All.Select(known => known.Name).Except(["ook-polar", "bpsk-awgn"]))
+        Measure(
+            "unpaced, 100,000 frames",
+            profile,
+            new RunOptions
+            {
+                Frames = 100_000,
+                Unpaced = true,
+                Seed = 1,
+            }
+        );
+        Measure(
+            "unpaced, 1,000,000 frames",
+            profile,
+            new RunOptions
+            {
+                Frames = 1_000_000,
+                Unpaced = true,
+                Seed = 1,
+            }
+        );
+        foreach (
+            string name in Runtime
+                .Settings.BuiltInProfiles.All.Select(known => known.Name)
+                .Except(["ook-polar", "bpsk-awgn"])
+        )
         {
-            Measure($"{name}, paced, 2 s", LinkProfile.Load(name).With("frontEnd.sampleRate=2MS/s", "frontEnd.frequency=100MHz"), new RunOptions { Duration = TimeSpan.FromSeconds(2), Seed = 1 });
+            Measure(
+                $"{name}, paced, 2 s",
+                LinkProfile.Load(name).With("frontEnd.sampleRate=2MS/s", "frontEnd.frequency=100MHz"),
+                new RunOptions { Duration = TimeSpan.FromSeconds(2), Seed = 1 }
+            );
         }
     }
 
@@ -22,11 +48,20 @@ internal static class MemoryBenchmark
         // Steady state runs from the eighth look, when every stage is going, to the last but one, before any ends.
         var looks = new List<(long Bytes, long Frames)>(capacity: 100_000);
         GC.Collect();
-        LinkReport report = Link.Run(profile, options with { Watch = pipeline => looks.Add((GC.GetTotalAllocatedBytes(precise: true), pipeline.Tally.Received)) });
-        ((long firstBytes, long firstFrames), (long lastBytes, long lastFrames)) = (looks[7], looks[^2]);
+        LinkReport report = Link.Run(
+            profile,
+            options with
+            {
+                Watch = pipeline => looks.Add((GC.GetTotalAllocatedBytes(precise: true), pipeline.Tally.Received)),
+            }
+        );
+        (long firstBytes, long firstFrames) = looks[7];
+        (long lastBytes, long lastFrames) = looks[^2];
         using var process = System.Diagnostics.Process.GetCurrentProcess();
         Console.WriteLine(
-            $"  {name,-28} {lastBytes - firstBytes,8:n0} bytes allocated over {lastFrames - firstFrames,9:n0} frames; "
-            + $"peak working set {process.PeakWorkingSet64 / 1e6:0} MB; {report.RealTimeFactor:0.0} times real time");
+            $"  {name, -28} {lastBytes - firstBytes, 8:n0} bytes allocated over "
+                + $"{lastFrames - firstFrames, 9:n0} frames; "
+                + $"peak working set {process.PeakWorkingSet64 / 1e6:0} MB; {report.RealTimeFactor:0.0} times real time"
+        );
     }
 }

@@ -1,7 +1,7 @@
 using System.Numerics;
 using FsoLink.Benchmarks.Peers;
 using FsoLink.Dsp;
-using FsoLink.Modem.Mimo;
+using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 
@@ -10,7 +10,8 @@ namespace FsoLink.Benchmarks;
 /// <summary>E-GLC detection alone, then each MIMO profile's whole receiver.</summary>
 internal static class MimoBenchmark
 {
-    private const int Words = 2048, Frames = 32;
+    private const int Words = 2048;
+    private const int Frames = 32;
 
     private static readonly string[] Profiles = ["eglc", "ppm-polar-mimo", "stecc-hamming", "stecc-golay"];
 
@@ -18,24 +19,39 @@ internal static class MimoBenchmark
     {
         using Liquid liquid = Liquid.Ofdm();
         LinkDesign[] designs = Array.ConvertAll(Profiles, name => new LinkDesign(LinkProfile.Load(name)));
-        double[] rates = Meter.Rates([liquid.Receive, Detection(levels: 2, snrDb: 20), Detection(levels: 4, snrDb: 30), .. designs.Select(design => (Func<double>)new StoredSignal(design.Profile, frames: 200).Receive)]);
+        double[] rates = Meter.Rates([
+            liquid.Receive,
+            Detection(levels: 2, snrDb: 20),
+            Detection(levels: 4, snrDb: 30),
+            .. designs.Select(design => (Func<double>)new StoredSignal(design.Profile, frames: 200).Receive),
+        ]);
         Meter.Print("liquid-dsp's OFDM receiver", rates[0]);
         Meter.Print("2x2 E-GLC detection, 2 bits per channel use at 20 dB", rates[1], rates[0]);
         Meter.Print("the same, 4 bits per channel use at 30 dB", rates[2], rates[0]);
         foreach ((LinkDesign design, double rate) in designs.Zip(rates[3..]))
         {
-            Meter.Print($"{design.Profile.Name}, whole receiver on one thread ({rate / design.PayloadBitsPerSecond * design.SampleRate / 1e6:0.0} MS/s)", rate, rates[0]);
+            Meter.Print(
+                $"{design.Profile.Name}, whole receiver on one thread "
+                    + $"({rate / design.PayloadBitsPerSecond * design.SampleRate / 1e6:0.0} MS/s)",
+                rate,
+                rates[0]
+            );
         }
     }
 
     // From the matched-filter outputs to the bits, with no limit on the search and a new channel for every block.
     private static Func<double> Detection(int levels, double snrDb)
     {
-        var design = new LinkDesign(LinkProfile.Load("eglc").With($"modulation.order={levels}", "channel.memory=independent", "spaceTime.searchLimit=0"));
+        var design = new LinkDesign(
+            LinkProfile
+                .Load("eglc")
+                .With($"modulation.order={levels}", "channel.memory=independent", "spaceTime.searchLimit=0")
+        );
         var model = (SlotSymbolModel)design.Modulation.Symbols;
         var recorder = new Recorder(model.Code);
         Modem.ISymbolLink link = (model with { Code = recorder }).CreateLink(Frames * Words * model.Code.Bits);
-        (var bits, var fades) = (new ulong[Frames * Words * model.Code.Bits / 64], new float[link.Fades * model.Paths * model.Blocks]);
+        var bits = new ulong[Frames * Words * model.Code.Bits / 64];
+        var fades = new float[link.Fades * model.Paths * model.Blocks];
         new Coding.SplitMix64(1).Fill(bits);
         design.Channel.IndependentFades(model, seed: 1).Fill(fades);
         link.Transmit(bits, fades, Math.Pow(10, snrDb / 10), new VectorRandom(2), new float[bits.Length * 64]);
@@ -52,7 +68,8 @@ internal static class MimoBenchmark
     {
         private int _tiles;
 
-        public List<Tiles> Observations { get; } = [.. Enumerable.Range(0, Frames).Select(_ => Observation.For(code, Words))];
+        public List<Tiles> Observations { get; } =
+        [.. Enumerable.Range(0, Frames).Select(_ => Observation.For(code, Words))];
 
         public int Lasers => code.Lasers;
 

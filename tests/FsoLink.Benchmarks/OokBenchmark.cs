@@ -10,11 +10,20 @@ internal static class OokBenchmark
 
     public static void Run()
     {
-        using Liquid longFrames = Liquid.Ook(payloadBytes: 1024, frames: 40), shortFrames = Liquid.Ook(payloadBytes: 60, frames: 400);
+        using Liquid longFrames = Liquid.Ook(payloadBytes: 1024, frames: 40);
+        using Liquid shortFrames = Liquid.Ook(payloadBytes: 60, frames: 400);
         LinkProfile profile = LinkProfile.Load();
-        StoredSignal turbulent = new(profile, Frames), weak = new(profile.With("channel.fading=none", "channel.snrDb=3"), Frames);
+        StoredSignal turbulent = new(profile, Frames);
+        StoredSignal weak = new(profile.With("channel.fading=none", "channel.snrDb=3"), Frames);
         StoredSignal interleaved = new(profile.With("interleaver.span=50ms"), Frames);
-        double[] rates = Meter.Rates(longFrames.Receive, shortFrames.Receive, turbulent.Receive, () => turbulent.ReceiveThroughPipeline(passes: 20), weak.Receive, interleaved.Receive);
+        double[] rates = Meter.Rates(
+            longFrames.Receive,
+            shortFrames.Receive,
+            turbulent.Receive,
+            () => turbulent.ReceiveThroughPipeline(passes: 20),
+            weak.Receive,
+            interleaved.Receive
+        );
 
         double peer = Math.Max(rates[0], rates[1]);
         Meter.Print($"liquid-dsp {Liquid.Version} flexframesync, uncoded OOK, 1024-byte frames", rates[0]);

@@ -16,6 +16,8 @@ internal static class Outside
         using Process process = Process.Start(start)!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new IOException($"{Path.GetFileName(program)} ended with status {process.ExitCode}.");
+        return process.ExitCode == 0
+            ? output
+            : throw new IOException($"{Path.GetFileName(program)} ended with status {process.ExitCode}.");
     }
 }

@@ -4,7 +4,9 @@ using FsoLink.Hardware;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>Stands where an SDR would: gives stored blocks so many times over, and takes a block of any drive for each.</summary>
+/// <summary>
+/// Stands where an SDR would: gives stored blocks so many times over, and takes a block of any drive for each.
+/// </summary>
 internal sealed class Player(IReadOnlyList<SampleBlock> blocks, int passes) : IFrontEnd
 {
     private IDrive? _drive;
@@ -40,7 +42,8 @@ internal sealed class Player(IReadOnlyList<SampleBlock> blocks, int passes) : IF
             stored.Plane(plane).CopyTo(block.Plane(plane));
         }
 
-        (block.Length, block.DroppedBefore) = (stored.Length, 0);
+        block.Length = stored.Length;
+        block.DroppedBefore = 0;
         return _played++ < passes * blocks.Count;
     }
 

@@ -12,18 +12,28 @@ internal static class StartBenchmark
     public static void Run()
     {
         string tool = Path.Combine(AppContext.BaseDirectory, "fsolink");
-        foreach (string[] words in FullRateBenchmark.Profiles.Select(name => new[] { "run", name, "--frames", "1", "--seed", "1" }).Prepend(["--version"]))
+        foreach (
+            string[] words in FullRateBenchmark
+                .Profiles.Select(name => new[] { "run", name, "--frames", "1", "--seed", "1" })
+                .Prepend(["--version"])
+        )
         {
-            double seconds = Meter.Median(Enumerable.Range(0, 5).Select(_ =>
-            {
-                long start = Stopwatch.GetTimestamp();
-                Outside.Run(tool, words);
-                return Stopwatch.GetElapsedTime(start).TotalSeconds;
-            }));
-            Console.WriteLine($"  {"fsolink " + string.Join(' ', words),-48} {seconds:0.00} s from start to exit");
+            double seconds = Meter.Median(
+                Enumerable
+                    .Range(0, 5)
+                    .Select(_ =>
+                    {
+                        long start = Stopwatch.GetTimestamp();
+                        Outside.Run(tool, words);
+                        return Stopwatch.GetElapsedTime(start).TotalSeconds;
+                    })
+            );
+            Console.WriteLine($"  {"fsolink " + string.Join(' ', words), -48} {seconds:0.00} s from start to exit");
         }
 
-        Array.ForEach(FullRateBenchmark.Profiles, name => Console.Write(Outside.Run(Environment.ProcessPath!, [ChildWord, name])));
+        Array.ForEach(FullRateBenchmark.Profiles, name =>
+            Console.Write(Outside.Run(Environment.ProcessPath!, [ChildWord, name]))
+        );
     }
 
     /// <summary>Runs in a process that has never received anything, and warms up only as a live run does.</summary>
@@ -34,6 +44,9 @@ internal static class StartBenchmark
         InlineLink.WarmUp(signal.Design);
         using var player = new Player(signal.Blocks, passes: 4) { SampleRate = signal.Design.SampleRate };
         CaptureStage capture = signal.Play(player, alsoTransmits: true).Capture;
-        Console.WriteLine($"  {name,-16} first second at {signal.Design.SampleRate / 1e6} MS/s: {capture.SamplesDropped:n0} samples dropped");
+        Console.WriteLine(
+            $"  {name, -16} first second at {signal.Design.SampleRate / 1e6} MS/s: "
+                + $"{capture.SamplesDropped:n0} samples dropped"
+        );
     }
 }

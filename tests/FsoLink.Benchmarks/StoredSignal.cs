@@ -1,6 +1,6 @@
 using FsoLink.Dsp;
-using FsoLink.Hardware.Simulation;
-using FsoLink.Modem.Framing;
+using FsoLink.Hardware.FrontEnds.Simulated;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Design;
@@ -9,16 +9,20 @@ using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>What the simulated bench gives for a profile, held in memory so that the receiver can be timed alone.</summary>
+/// <summary>
+/// What the simulated bench gives for a profile, held in memory so that the receiver can be timed alone.
+/// </summary>
 internal sealed class StoredSignal
 {
-    private readonly int _frames, _blockSamples;
+    private readonly int _frames;
+    private readonly int _blockSamples;
     private readonly FrameTally _tally;
     private readonly Lazy<Receiver> _receiver;
 
     public StoredSignal(LinkProfile profile, int frames, bool isPaced = false)
     {
-        (Design, _frames) = (new LinkDesign(profile), frames);
+        Design = new LinkDesign(profile);
+        _frames = frames;
         _blockSamples = Bench.BlockSamplesFor(Design, isPaced);
         Transmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
         var bench = new SimulatedBench(Design.BenchModel, _blockSamples, seed: 1);
@@ -30,7 +34,9 @@ internal sealed class StoredSignal
         }
 
         _tally = new FrameTally(() => frames);
-        _receiver = new(() => new Receiver(Design.Format, Design.Scheme, bench.ReceiveLayout, new InlineDecoder(Design.Format, _tally)));
+        _receiver = new(() =>
+            new Receiver(Design.Format, Design.Scheme, bench.ReceiveLayout, new InlineDecoder(Design.Format, _tally))
+        );
     }
 
     public LinkDesign Design { get; }
@@ -48,20 +54,47 @@ internal sealed class StoredSignal
     }
 
     /// <summary>Receives it several times over through the threaded pipeline.</summary>
-    public double ReceiveThroughPipeline(int passes, bool alsoTransmits = false, ControlDesk? desk = null, Action<ReceivePipeline>? watch = null)
+    public double ReceiveThroughPipeline(
+        int passes,
+        bool alsoTransmits = false,
+        LinkControls? controls = null,
+        Action<ReceivePipeline>? watch = null
+    )
     {
         using var player = new Player(Blocks, passes);
-        return Delivered(Play(player, alsoTransmits, desk, watch).Tally.Received, passes);
+        return Delivered(Play(player, alsoTransmits, controls, watch).Tally.Received, passes);
     }
 
-    public ReceivePipeline Play(Player player, bool alsoTransmits, ControlDesk? desk = null, Action<ReceivePipeline>? watch = null, IPayloadSink? sink = null)
+    public ReceivePipeline Play(
+        Player player,
+        bool alsoTransmits,
+        LinkControls? controls = null,
+        Action<ReceivePipeline>? watch = null,
+        IPayloadSink? sink = null
+    )
     {
         var stages = new StageGroup();
-        var pipeline = new ReceivePipeline(stages, Design, player, new FrameTally(() => _frames, sink), recorder: null, new RunOptions().DecoderThreads, desk);
+        var pipeline = new ReceivePipeline(
+            stages,
+            Design,
+            player,
+            new FrameTally(() => _frames, sink),
+            recorder: null,
+            new RunOptions().DecoderThreads,
+            controls
+        );
         if (alsoTransmits)
         {
             // Like an SDR's, the drive has no end of its own.
-            player.Start(new TransmitStage(stages, Design.CreateTransmitter(new TestPayloadSource(PayloadPlan.Endless), 0), Design.Scheme.DriveLayout, _blockSamples), CancellationToken.None);
+            player.Start(
+                new TransmitStage(
+                    stages,
+                    Design.CreateTransmitter(new TestPayloadSource(PayloadPlan.Endless), 0),
+                    Design.Scheme.DriveLayout,
+                    _blockSamples
+                ),
+                CancellationToken.None
+            );
             stages.Add("end", () =>
             {
                 while (!pipeline.Capture.ReachedEnd)
@@ -77,7 +110,8 @@ internal sealed class StoredSignal
         return pipeline;
     }
 
-    private double Delivered(long frames, int passes) => frames >= 0.95 * _frames * passes
-        ? 8.0 * frames * Design.Format.PayloadBytes
-        : throw new InvalidOperationException($"Only {frames} of {_frames * passes} frames were received.");
+    private double Delivered(long frames, int passes) =>
+        frames >= 0.95 * _frames * passes
+            ? 8.0 * frames * Design.Format.PayloadBytes
+            : throw new InvalidOperationException($"Only {frames} of {_frames * passes} frames were received.");
 }

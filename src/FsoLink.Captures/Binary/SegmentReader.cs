@@ -17,14 +17,22 @@ internal sealed class SegmentReader(CaptureInfo info) : ISampleSource
     public int Read(Span<float> values, out long droppedBefore)
     {
         droppedBefore = 0;
-        for (; _nextSegment < info.Segments.Count && info.Segments[_nextSegment].FirstSample <= _position; _nextSegment++)
+        for (
+            ;
+            _nextSegment < info.Segments.Count && info.Segments[_nextSegment].FirstSample <= _position;
+            _nextSegment++
+        )
         {
             droppedBefore += info.Segments[_nextSegment].DroppedBefore;
             _file.Position += info.Segments[_nextSegment].HeaderBytes;
         }
 
         long end = _nextSegment < info.Segments.Count ? info.Segments[_nextSegment].FirstSample : info.Samples;
-        int samples = (int)Math.Min(end - _position, Math.Min(values.Length / info.ValuesPerSample, BufferBytes / info.BytesPerSample));
+        int samples = (int)
+            Math.Min(
+                end - _position,
+                Math.Min(values.Length / info.ValuesPerSample, BufferBytes / info.BytesPerSample)
+            );
         Span<byte> bytes = (_isNativeFloat ? MemoryMarshal.AsBytes(values) : _bytes)[..(samples * info.BytesPerSample)];
         if (_file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false) < bytes.Length)
         {

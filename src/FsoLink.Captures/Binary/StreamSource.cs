@@ -14,7 +14,8 @@ internal sealed class StreamSource(Stream stream, SampleType type, int valuesPer
 
     public int Read(Span<float> values, out long droppedBefore)
     {
-        int sampleBytes = valuesPerSample * type.BytesPerValue, wanted = Math.Min(values.Length / valuesPerSample, _bytes.Length / sampleBytes) * sampleBytes;
+        int sampleBytes = valuesPerSample * type.BytesPerValue;
+        int wanted = Math.Min(values.Length / valuesPerSample, _bytes.Length / sampleBytes) * sampleBytes;
         int samples = stream.ReadAtLeast(_bytes.AsSpan(0, wanted), wanted, throwOnEndOfStream: false) / sampleBytes;
         type.Decode(_bytes.AsSpan(0, samples * sampleBytes), values);
         droppedBefore = 0;

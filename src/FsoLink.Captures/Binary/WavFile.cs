@@ -6,24 +6,29 @@ namespace FsoLink.Captures.Binary;
 internal static class WavFile
 {
     public const string Format = "wav";
-    public const ushort IntegerTag = 1, FloatTag = 3;
+    public const ushort IntegerTag = 1;
+    public const ushort FloatTag = 3;
 
     private const ushort ExtensibleTag = 0xFFFE;
     private const int MaxChunks = 10_000;
 
     public static bool Matches(ReadOnlySpan<byte> start) =>
-        start.Length >= 12 && (start.StartsWith("RIFF"u8) || start.StartsWith("RF64"u8) || start.StartsWith("BW64"u8)) && start[8..].StartsWith("WAVE"u8);
+        start.Length >= 12
+        && (start.StartsWith("RIFF"u8) || start.StartsWith("RF64"u8) || start.StartsWith("BW64"u8))
+        && start[8..].StartsWith("WAVE"u8);
 
     public static CaptureInfo Describe(FileStream file, string path)
     {
         using var reader = new BinaryReader(file, Encoding.Latin1, leaveOpen: true);
-        (CaptureInfo? info, long? longDataBytes) = (null, null);
+        CaptureInfo? info = null;
+        long? longDataBytes = null;
         file.Position = 4;
         long riffEnd = reader.ReadUInt32() + 8L;
         for (long next = 12, chunks = 0; chunks < MaxChunks; chunks++)
         {
             file.Position = next;
-            (string name, long bytes) = (Encoding.Latin1.GetString(reader.ReadBytes(4)), reader.ReadUInt32());
+            string name = Encoding.Latin1.GetString(reader.ReadBytes(4));
+            long bytes = reader.ReadUInt32();
             next = file.Position + bytes + bytes % 2;
             if (name == "ds64")
             {
@@ -36,7 +41,10 @@ internal static class WavFile
             {
                 // A recorder that was never closed leaves the length at zero or at its largest.
                 long held = file.Length - file.Position;
-                long? stated = bytes == uint.MaxValue ? longDataBytes : bytes == 0 && riffEnd != file.Length ? null : bytes;
+                long? stated =
+                    bytes == uint.MaxValue ? longDataBytes
+                    : bytes == 0 && riffEnd != file.Length ? null
+                    : bytes;
                 long usable = Math.Min(stated ?? held, held);
                 return (info ?? throw new InvalidDataException($"{path} has its samples before their format.")) with
                 {
@@ -52,7 +60,12 @@ internal static class WavFile
 
     private static CaptureInfo ReadFormat(BinaryReader reader, long bytes, string path)
     {
-        (int tag, int channels, uint rate, _, int blockBytes, int bits) = (reader.ReadUInt16(), reader.ReadUInt16(), reader.ReadUInt32(), reader.ReadUInt32(), reader.ReadUInt16(), reader.ReadUInt16());
+        int tag = reader.ReadUInt16();
+        int channels = reader.ReadUInt16();
+        uint rate = reader.ReadUInt32();
+        _ = reader.ReadUInt32();
+        int blockBytes = reader.ReadUInt16();
+        int bits = reader.ReadUInt16();
         if (tag == ExtensibleTag && bytes >= 40)
         {
             reader.ReadInt64();
@@ -60,16 +73,27 @@ internal static class WavFile
         }
 
         // Samples of fewer bits lie at the top of their bytes.
-        string? number = bytes < 16 || channels is < 1 or > CaptureInfo.MaxChannels || blockBytes != channels * ((bits + 7) / 8) ? null : (tag, blockBytes / channels) switch
-        {
-            (IntegerTag, 1) => "u8",
-            (IntegerTag, >= 2 and <= 4) => $"i{8 * blockBytes / channels}",
-            (FloatTag, 4 or 8) => $"f{bits}",
-            _ => null,
-        };
+        string? number =
+            bytes < 16 || channels is < 1 or > CaptureInfo.MaxChannels || blockBytes != channels * ((bits + 7) / 8)
+                ? null
+                : (tag, blockBytes / channels) switch
+                {
+                    (IntegerTag, 1) => "u8",
+                    (IntegerTag, >= 2 and <= 4) => $"i{8 * blockBytes / channels}",
+                    (FloatTag, 4 or 8) => $"f{bits}",
+                    _ => null,
+                };
         return number is not null && (tag == IntegerTag || bits is 32 or 64)
-            ? new CaptureInfo(Format, path, new SampleType(IsComplex: false, number, IsBigEndian: false), channels, rate > 0 ? rate : null)
+            ? new CaptureInfo(
+                Format,
+                path,
+                new SampleType(IsComplex: false, number, IsBigEndian: false),
+                channels,
+                rate > 0 ? rate : null
+            )
             : throw new InvalidDataException(
-                $"{path} has WAV format {tag}, with {channels} channels of {bits} bits in {blockBytes} bytes. Allowed: up to {CaptureInfo.MaxChannels} channels of uncompressed integers or floats.");
+                $"{path} has WAV format {tag}, with {channels} channels of {bits} bits in {blockBytes} bytes. "
+                    + $"Allowed: up to {CaptureInfo.MaxChannels} channels of uncompressed integers or floats."
+            );
     }
 }

@@ -2,14 +2,25 @@ namespace FsoLink.Captures.Files;
 
 internal static class InputFile
 {
-    /// <summary>Opens a file that another process may still be writing, with errors that name it as the user did.</summary>
+    /// <summary>
+    /// Opens a file that another process may still be writing, with errors that name it as the user did.
+    /// </summary>
     public static FileStream Open(string path)
     {
         if (!File.Exists(path))
         {
-            throw new FileNotFoundException(Directory.Exists(path) ? $"{path} is a folder; a file is needed." : $"There is no file '{path}'.", path);
+            throw new FileNotFoundException(
+                Directory.Exists(path) ? $"{path} is a folder; a file is needed." : $"There is no file '{path}'.",
+                path
+            );
         }
 
-        return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        return new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.Read,
+            FileShare.ReadWrite | FileShare.Delete,
+            bufferSize: 0
+        );
     }
 }

@@ -7,7 +7,12 @@ internal static class JsonFile
 {
     public const int MaxDepth = 64;
 
-    public static readonly JsonDocumentOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = MaxDepth };
+    public static readonly JsonDocumentOptions Lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = MaxDepth,
+    };
 
     public static JsonElement ReadObject(string path, int maxBytes) => ParseObject(TextFile.Read(path, maxBytes), path);
 
@@ -27,7 +32,11 @@ internal static class JsonFile
         catch (JsonException error)
         {
             string reason = error.Message.Split(" LineNumber:")[0];
-            throw new InvalidDataException($"{path} is not valid JSON at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: {reason}", error);
+            throw new InvalidDataException(
+                $"{path} is not valid JSON at line {error.LineNumber + 1}, column "
+                    + $"{error.BytePositionInLine + 1}: {reason}",
+                error
+            );
         }
         catch (InvalidOperationException error)
         {

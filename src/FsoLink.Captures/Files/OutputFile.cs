@@ -2,17 +2,25 @@ using System.Text;
 
 namespace FsoLink.Captures.Files;
 
-/// <summary>A file that appears whole or not at all: it is written under another name, and moved into place by <see cref="Commit"/>.</summary>
+/// <summary>
+/// A file that appears whole or not at all: it is written under another name, and moved into place by <see
+/// cref="Commit"/>.
+/// </summary>
 internal sealed class OutputFile : IDisposable
 {
-    private readonly string _path, _temporaryPath;
+    private readonly string _path;
+    private readonly string _temporaryPath;
     private readonly bool _overwrite;
 
     public OutputFile(string path, bool overwrite)
     {
         Check(path, overwrite);
-        (_path, _overwrite) = (path, overwrite);
-        _temporaryPath = Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, $".fsolink-{Path.GetRandomFileName()}.partial");
+        _path = path;
+        _overwrite = overwrite;
+        _temporaryPath = Path.Combine(
+            Path.GetDirectoryName(Path.GetFullPath(path))!,
+            $".fsolink-{Path.GetRandomFileName()}.partial"
+        );
         Stream = new FileStream(_temporaryPath, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
     }
 
@@ -45,7 +53,9 @@ internal sealed class OutputFile : IDisposable
 
     /// <summary>Moving a file over a device such as /dev/null would destroy it.</summary>
     public static bool IsDevice(string path) =>
-        Path.GetFullPath(path) is var full && full.StartsWith("/dev/", StringComparison.Ordinal) && !full.StartsWith("/dev/shm/", StringComparison.Ordinal);
+        Path.GetFullPath(path) is var full
+        && full.StartsWith("/dev/", StringComparison.Ordinal)
+        && !full.StartsWith("/dev/shm/", StringComparison.Ordinal);
 
     public static void WriteText(string path, string text, bool overwrite)
     {
@@ -64,7 +74,11 @@ internal sealed class OutputFile : IDisposable
         catch (Exception error) when (error is IOException or ArgumentOutOfRangeException)
         {
             // .NET reports a file-size limit as an argument out of range.
-            throw new IOException($"Cannot write {name}: {(error is IOException ? error.Message.Split(" : '")[0] : "the file is too large")}.", error);
+            throw new IOException(
+                $"Cannot write {name}: "
+                    + $"{(error is IOException ? error.Message.Split(" : '")[0] : "the file is too large")}.",
+                error
+            );
         }
     }
 

@@ -5,18 +5,22 @@ namespace FsoLink.Captures.Files;
 /// <summary>The one place where text that people saved is decoded.</summary>
 internal static class TextFile
 {
-    /// <summary>Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Windows-1252. Lines then end in LF.</summary>
+    /// <summary>
+    /// Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Windows-1252. Lines then end in LF.
+    /// </summary>
     public static string Read(string path, int maxBytes)
     {
         using FileStream file = InputFile.Open(path);
         using var content = new MemoryStream();
         var buffer = new byte[16384];
-        for (int count; (count = file.Read(buffer)) > 0;)
+        for (int count; (count = file.Read(buffer)) > 0; )
         {
             content.Write(buffer, 0, count);
             if (content.Length > maxBytes)
             {
-                throw new InvalidDataException($"{path} is larger than the {maxBytes >> 20} MB that a file of its kind may be.");
+                throw new InvalidDataException(
+                    $"{path} is larger than the {maxBytes >> 20} MB that a file of its kind may be."
+                );
             }
         }
 
@@ -25,21 +29,37 @@ internal static class TextFile
 
     public static string Decode(byte[] bytes)
     {
-        using var reader = new StreamReader(new MemoryStream(bytes), EncodingWithoutMark(bytes), detectEncodingFromByteOrderMarks: true);
+        using var reader = new StreamReader(
+            new MemoryStream(bytes),
+            EncodingWithoutMark(bytes),
+            detectEncodingFromByteOrderMarks: true
+        );
 
         // Old DOS tools end a file with Ctrl-Z.
-        return reader.ReadToEnd().TrimStart('\uFEFF').TrimEnd('\u001A', '\0').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        return reader
+            .ReadToEnd()
+            .TrimStart('\uFEFF')
+            .TrimEnd('\u001A', '\0')
+            .Replace("\r\n", "\n", StringComparison.Ordinal)
+            .Replace('\r', '\n');
     }
 
     /// <summary>The words of a text with # or % comments, each with its line from 1.</summary>
     public static IEnumerable<(string Text, int Line)> Tokens(string text, char[] separators) =>
-        text.Split('\n').SelectMany((line, index) => line.Split('#', '%')[0].Split(separators, StringSplitOptions.RemoveEmptyEntries).Select(token => (token, index + 1)));
+        text.Split('\n')
+            .SelectMany(
+                (line, index) =>
+                    line.Split('#', '%')[0]
+                        .Split(separators, StringSplitOptions.RemoveEmptyEntries)
+                        .Select(token => (token, index + 1))
+            );
 
-    public static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [not 0, 0, 0, 0, ..] => Encoding.UTF32,
-        [not 0, 0, ..] => Encoding.Unicode,
-        [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => WesternFallback.Utf8,
-    };
+    public static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes) =>
+        bytes switch
+        {
+            [not 0, 0, 0, 0, ..] => Encoding.UTF32,
+            [not 0, 0, ..] => Encoding.Unicode,
+            [0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => WesternFallback.Utf8,
+        };
 }

@@ -2,12 +2,16 @@ using System.Text;
 
 namespace FsoLink.Captures.Files;
 
-/// <summary>Reads bytes that are not UTF-8 as Windows-1252, which includes Latin-1's letters. So one stray byte spoils nothing else.</summary>
+/// <summary>
+/// Reads bytes that are not UTF-8 as Windows-1252, which includes Latin-1's letters. So one stray byte spoils nothing
+/// else.
+/// </summary>
 internal sealed class WesternFallback : DecoderFallback
 {
     private static readonly Encoding Western = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
-    public static Encoding Utf8 { get; } = Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new WesternFallback());
+    public static Encoding Utf8 { get; } =
+        Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new WesternFallback());
 
     /// <summary>The longest start of a UTF-8 character that can turn out not to be one.</summary>
     public override int MaxCharCount => 3;
@@ -23,7 +27,8 @@ internal sealed class WesternFallback : DecoderFallback
 
         public override bool Fallback(byte[] bytesUnknown, int index)
         {
-            (_text, _next) = (Western.GetString(bytesUnknown), 0);
+            _text = Western.GetString(bytesUnknown);
+            _next = 0;
             return true;
         }
 

@@ -6,15 +6,39 @@ using FsoLink.Captures.Files;
 
 namespace FsoLink.Captures.Matlab;
 
-/// <summary>The numeric arrays of a MAT file of version 5 to 7. Structs and cells are skipped whole, so nothing nests.</summary>
+/// <summary>
+/// The numeric arrays of a MAT file of version 5 to 7. Structs and cells are skipped whole, so nothing nests.
+/// </summary>
 internal sealed class Level5Variables(string path, bool isBigEndian)
 {
-    public const int Int8 = 1, Int32 = 5, UInt32 = 6, Matrix = 14, ComplexFlag = 0x800;
+    public const int Int8 = 1;
+    public const int Int32 = 5;
+    public const int UInt32 = 6;
+    public const int Matrix = 14;
+    public const int ComplexFlag = 0x800;
 
-    private const int Compressed = 15, LogicalFlag = 0x200, MaxSmallBytes = 256;
+    private const int Compressed = 15;
+    private const int LogicalFlag = 0x200;
+    private const int MaxSmallBytes = 256;
 
     /// <summary>By the number of a data element's type. An array's class for the same is another list.</summary>
-    public static readonly string?[] Numbers = [null, "i8", "u8", "i16", "u16", "i32", "u32", "f32", null, "f64", null, null, "i64", "u64"];
+    public static readonly string?[] Numbers =
+    [
+        null,
+        "i8",
+        "u8",
+        "i16",
+        "u16",
+        "i32",
+        "u32",
+        "f32",
+        null,
+        "f64",
+        null,
+        null,
+        "i64",
+        "u64",
+    ];
 
     public IEnumerable<MatVariable> List(long fileBytes)
     {
@@ -23,7 +47,9 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
             using Stream stream = Open(start, out long bytes, out uint type);
             if (count == MatFile.MaxVariables || start + 8 + bytes > fileBytes)
             {
-                throw count == MatFile.MaxVariables ? new InvalidDataException($"{path} has more than {MatFile.MaxVariables} variables.") : new EndOfStreamException();
+                throw count == MatFile.MaxVariables
+                    ? new InvalidDataException($"{path} has more than {MatFile.MaxVariables} variables.")
+                    : new EndOfStreamException();
             }
 
             if (type == Matrix && bytes > 0 && Header(stream) is var (name, sides, isComplex))
@@ -39,14 +65,47 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
     private CaptureInfo Describe(long start, ArrayShape shape, bool isComplex)
     {
         // Going to the end of the last part shows that all the data is there.
-        int parts = isComplex ? 2 : 1, rows = shape.IsPlanar ? shape.Channels : 1, width = shape.Channels / rows;
+        int parts = isComplex ? 2 : 1;
+        int rows = shape.IsPlanar ? shape.Channels : 1;
+        int width = shape.Channels / rows;
         OpenPart(start, shape, parts - 1, shape.Samples * shape.Channels, out SampleType type).Dispose();
-        return new CaptureInfo(MatFile.Format, path, type with { IsComplex = isComplex }, shape.Channels, SampleRate: null)
+        return new CaptureInfo(
+            MatFile.Format,
+            path,
+            type with
+            {
+                IsComplex = isComplex,
+            },
+            shape.Channels,
+            SampleRate: null
+        )
         {
             Samples = shape.Samples,
-            Source = () => new MergedSource([.. Enumerable.Range(0, rows * parts).Select(index => (
-                (ISampleSource)new StreamSource(OpenPart(start, shape, index % parts, index / parts * shape.Samples, out SampleType own), own, width),
-                Enumerable.Range(0, width).Select(channel => index + channel * parts).ToArray()))], shape.Samples),
+            Source = () =>
+                new MergedSource(
+                    [
+                        .. Enumerable
+                            .Range(0, rows * parts)
+                            .Select(index =>
+                                (
+                                    (ISampleSource)
+                                        new StreamSource(
+                                            OpenPart(
+                                                start,
+                                                shape,
+                                                index % parts,
+                                                index / parts * shape.Samples,
+                                                out SampleType own
+                                            ),
+                                            own,
+                                            width
+                                        ),
+                                    Enumerable.Range(0, width).Select(channel => index + channel * parts).ToArray()
+                                )
+                            ),
+                    ],
+                    shape.Samples
+                ),
         };
     }
 
@@ -63,8 +122,20 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
             }
 
             (uint number, long bytes, _) = Tag(stream);
-            type = new SampleType(IsComplex: false, Numbers.ElementAtOrDefault((int)number) ?? throw Damaged(), isBigEndian) { IsScaled = false };
-            Skip(stream, bytes == shape.Samples * shape.Channels * type.BytesPerValue ? skippedValues * type.BytesPerValue : throw Damaged());
+            type = new SampleType(
+                IsComplex: false,
+                Numbers.ElementAtOrDefault((int)number) ?? throw Damaged(),
+                isBigEndian
+            )
+            {
+                IsScaled = false,
+            };
+            Skip(
+                stream,
+                bytes == shape.Samples * shape.Channels * type.BytesPerValue
+                    ? skippedValues * type.BytesPerValue
+                    : throw Damaged()
+            );
             return stream;
         }
         catch
@@ -80,11 +151,13 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
         try
         {
             stream.Position = start;
-            (type, bytes) = (Word(stream), Word(stream));
+            type = Word(stream);
+            bytes = Word(stream);
             if (type == Compressed)
             {
                 stream = new ZLibStream(stream, CompressionMode.Decompress);
-                (type, _) = (Word(stream), Word(stream));
+                type = Word(stream);
+                _ = Word(stream);
             }
 
             return stream;
@@ -105,8 +178,16 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
             return null;
         }
 
-        long[] sides = [.. Small(stream).Chunk(4).Select(side => side.Length == 4 ? (long)(int)Word(side) : throw Damaged()).Reverse()];
-        return Encoding.Latin1.GetString(Small(stream)) is { Length: > 0 } name ? (name, sides, (flags & ComplexFlag) != 0) : null;
+        long[] sides =
+        [
+            .. Small(stream)
+                .Chunk(4)
+                .Select(side => side.Length == 4 ? (long)(int)Word(side) : throw Damaged())
+                .Reverse(),
+        ];
+        return Encoding.Latin1.GetString(Small(stream)) is { Length: > 0 } name
+            ? (name, sides, (flags & ComplexFlag) != 0)
+            : null;
     }
 
     private byte[] Small(Stream stream)
@@ -121,7 +202,10 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
     private (uint Type, long Bytes, long Padded) Tag(Stream stream)
     {
         uint first = Word(stream);
-        long bytes = first >> 16 == 0 ? Word(stream) : first >> 16 <= 4 ? first >> 16 : throw Damaged();
+        long bytes =
+            first >> 16 == 0 ? Word(stream)
+            : first >> 16 <= 4 ? first >> 16
+            : throw Damaged();
         return (first & 0xFFFF, bytes, first >> 16 == 0 ? (bytes + 7) / 8 * 8 : 4);
     }
 
@@ -129,7 +213,8 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
     {
         if (stream.CanSeek)
         {
-            stream.Position = stream.Position + bytes <= stream.Length ? stream.Position + bytes : throw new EndOfStreamException();
+            stream.Position =
+                stream.Position + bytes <= stream.Length ? stream.Position + bytes : throw new EndOfStreamException();
             return;
         }
 
@@ -147,7 +232,9 @@ internal sealed class Level5Variables(string path, bool isBigEndian)
         return Word(bytes);
     }
 
-    private uint Word(ReadOnlySpan<byte> bytes) => isBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
+    private uint Word(ReadOnlySpan<byte> bytes) =>
+        isBigEndian ? BinaryPrimitives.ReadUInt32BigEndian(bytes) : BinaryPrimitives.ReadUInt32LittleEndian(bytes);
 
-    private InvalidDataException Damaged() => new($"{path} is damaged: a variable's types and lengths do not fit together.");
+    private InvalidDataException Damaged() =>
+        new($"{path} is damaged: a variable's types and lengths do not fit together.");
 }

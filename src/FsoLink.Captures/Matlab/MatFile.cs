@@ -15,30 +15,63 @@ internal sealed record MatVariable(string Name, long[] Sides, Func<ArrayShape, C
 internal static class MatFile
 {
     public const string Format = "mat";
-    public const int HeaderBytes = 128, MaxVariables = 10_000;
+    public const int HeaderBytes = 128;
+    public const int MaxVariables = 10_000;
 
-    private static readonly string[] RateNames = ["fs", "samplerate", "samprate", "samplingrate", "samplingfrequency"], IntervalNames = ["tinterval", "xinc", "dt", "sampleinterval"];
+    private static readonly string[] RateNames = ["fs", "samplerate", "samprate", "samplingrate", "samplingfrequency"];
+    private static readonly string[] IntervalNames = ["tinterval", "xinc", "dt", "sampleinterval"];
 
-    public static bool Matches(ReadOnlySpan<byte> start) => start.Length >= HeaderBytes && start.StartsWith("MATLAB "u8) && start[124..HeaderBytes] is [0, 1 or 2, 0x49, 0x4D] or [1 or 2, 0, 0x4D, 0x49];
+    public static bool Matches(ReadOnlySpan<byte> start) =>
+        start.Length >= HeaderBytes
+        && start.StartsWith("MATLAB "u8)
+        && start[124..HeaderBytes] is [0, 1 or 2, 0x49, 0x4D] or [1 or 2, 0, 0x4D, 0x49];
 
     public static CaptureInfo Describe(FileStream file, string path, ReadHints hints)
     {
         var header = new byte[HeaderBytes];
         file.ReadExactly(header);
-        MatVariable[] variables = header[124] + header[125] == 2 ? Hdf5Variables.List(path) : [.. new Level5Variables(path, isBigEndian: header[126] == 'M').List(file.Length)];
+        MatVariable[] variables =
+            header[124] + header[125] == 2
+                ? Hdf5Variables.List(path)
+                : [.. new Level5Variables(path, isBigEndian: header[126] == 'M').List(file.Length)];
         MatVariable[] arrays = [.. variables.Where(variable => !variable.IsScalar && !variable.Sides.Contains(0))];
-        string known = string.Join(", ", arrays.Take(12).Select(array => $"{array.Name} ({string.Join('x', array.Sides.Reverse().Take(4))})"));
-        MatVariable[] chosen = hints.Names.Length > 0
-            ? Array.ConvertAll(hints.Names, name => variables.FirstOrDefault(variable => variable.Name == name) ?? throw new InvalidDataException($"{path} has no numeric variable '{name}'. It has: {known}."))
+        string known = string.Join(
+            ", ",
+            arrays.Take(12).Select(array => $"{array.Name} ({string.Join('x', array.Sides.Reverse().Take(4))})")
+        );
+        MatVariable[] chosen =
+            hints.Names.Length > 0
+                ? Array.ConvertAll(hints.Names, name =>
+                    variables.FirstOrDefault(variable => variable.Name == name)
+                    ?? throw new InvalidDataException($"{path} has no numeric variable '{name}'. It has: {known}.")
+                )
             : arrays.Length == 1 ? arrays
-            : throw new InvalidDataException(arrays.Length == 0
-                ? $"{path} has no numeric array outside structs and cells. Save the samples as a variable of their own."
-                : $"{path} has several arrays: {known}. Choose with --variable, as in --variable {arrays[0].Name}.");
+            : throw new InvalidDataException(
+                arrays.Length == 0
+                    ? $"{path} has no numeric array outside structs and cells. "
+                        + "Save the samples as a variable of their own."
+                    : $"{path} has several arrays: {known}. Choose with --variable, as in --variable {arrays[0].Name}."
+            );
 
-        double[] rates = [.. variables.Where(variable => variable.IsScalar).Take(64).Select(scalar => RateOf(scalar, path)).Where(rate => rate is > 0 and < 1e15).Distinct()];
+        double[] rates =
+        [
+            .. variables
+                .Where(variable => variable.IsScalar)
+                .Take(64)
+                .Select(scalar => RateOf(scalar, path))
+                .Where(rate => rate is > 0 and < 1e15)
+                .Distinct(),
+        ];
         bool agree = rates.Length > 0 && rates.Max() / rates.Min() < 1.0001;
         CaptureInfo info = MergedSource.Join(Array.ConvertAll(chosen, variable => variable.ToCapture(path)));
-        return info with { SampleRate = agree ? rates[0] : null, Notes = rates.Length > 0 && !agree ? [.. info.Notes, "Its variables give different sample rates. Give --rate."] : info.Notes };
+        return info with
+        {
+            SampleRate = agree ? rates[0] : null,
+            Notes =
+                rates.Length > 0 && !agree
+                    ? [.. info.Notes, "Its variables give different sample rates. Give --rate."]
+                    : info.Notes,
+        };
     }
 
     private static double RateOf(MatVariable scalar, string path)

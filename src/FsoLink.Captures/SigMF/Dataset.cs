@@ -20,7 +20,15 @@ internal sealed record Dataset(string Path, long Offset, long Bytes)
         file.Position = Offset;
         for (long left = Bytes; left > 0; left -= buffer.Length)
         {
-            hash.AppendData(buffer, 0, file.ReadAtLeast(buffer.AsSpan(0, (int)Math.Min(left, buffer.Length)), (int)Math.Min(left, buffer.Length), throwOnEndOfStream: false));
+            hash.AppendData(
+                buffer,
+                0,
+                file.ReadAtLeast(
+                    buffer.AsSpan(0, (int)Math.Min(left, buffer.Length)),
+                    (int)Math.Min(left, buffer.Length),
+                    throwOnEndOfStream: false
+                )
+            );
         }
 
         return Convert.ToHexString(hash.GetHashAndReset()).Equals(hex.Trim(), StringComparison.OrdinalIgnoreCase);

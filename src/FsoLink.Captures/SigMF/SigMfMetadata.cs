@@ -31,7 +31,14 @@ internal static class SigMfMetadata
             ["core:num_channels"] = info.Channels,
             ["core:sha512"] = sha512,
             ["core:recorder"] = $"FsoLink {typeof(SigMfMetadata).Assembly.GetName().Version!.ToString(3)}",
-            ["core:extensions"] = new JsonArray(new JsonObject { ["name"] = "fsolink", ["version"] = $"{RecordingVersion}.0.0", ["optional"] = true }),
+            ["core:extensions"] = new JsonArray(
+                new JsonObject
+                {
+                    ["name"] = "fsolink",
+                    ["version"] = $"{RecordingVersion}.0.0",
+                    ["optional"] = true,
+                }
+            ),
             [VersionKey] = RecordingVersion,
             [SampleCountKey] = closed ? info.Samples : null,
             [FramesSentKey] = info.Link?.FramesSent,
@@ -48,7 +55,13 @@ internal static class SigMfMetadata
         foreach (CaptureSegment segment in info.Segments)
         {
             dropped += segment.DroppedBefore;
-            captures.Add(new JsonObject { ["core:sample_start"] = segment.FirstSample, ["core:global_index"] = segment.FirstSample + dropped });
+            captures.Add(
+                new JsonObject
+                {
+                    ["core:sample_start"] = segment.FirstSample,
+                    ["core:global_index"] = segment.FirstSample + dropped,
+                }
+            );
             if (info.FrequencyHertz is { } frequency)
             {
                 captures[^1]!["core:frequency"] = frequency;
@@ -60,7 +73,20 @@ internal static class SigMfMetadata
             captures[0]!["core:datetime"] = time.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
         }
 
-        JsonArray annotations = [.. info.Underflows.Select(sample => new JsonObject { ["core:sample_start"] = sample, ["core:sample_count"] = 0, ["core:label"] = "underflow" })];
-        return new JsonObject { ["global"] = global, ["captures"] = captures, ["annotations"] = annotations }.ToJsonString(Indented) + "\n";
+        JsonArray annotations =
+        [
+            .. info.Underflows.Select(sample => new JsonObject
+            {
+                ["core:sample_start"] = sample,
+                ["core:sample_count"] = 0,
+                ["core:label"] = "underflow",
+            }),
+        ];
+        return new JsonObject
+            {
+                ["global"] = global,
+                ["captures"] = captures,
+                ["annotations"] = annotations,
+            }.ToJsonString(Indented) + "\n";
     }
 }

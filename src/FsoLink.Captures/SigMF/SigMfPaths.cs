@@ -11,8 +11,12 @@ internal sealed record SigMfPaths(string Meta, string Data)
     public static SigMfPaths Of(string path)
     {
         string stem = HasExtension(path) ? path[..^MetaExtension.Length] : path;
-        return new SigMfPaths(Is(path, MetaExtension) ? path : stem + MetaExtension, Is(path, DataExtension) ? path : stem + DataExtension);
+        return new SigMfPaths(
+            Is(path, MetaExtension) ? path : stem + MetaExtension,
+            Is(path, DataExtension) ? path : stem + DataExtension
+        );
     }
 
-    private static bool Is(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+    private static bool Is(string path, string extension) =>
+        path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 }

@@ -16,17 +16,26 @@ internal sealed class SigMfReader
 
     private SigMfReader(string path) => _path = path;
 
-    public static CaptureInfo Describe(SigMfPaths paths, ReadHints hints) => Describe(JsonFile.ReadObject(paths.Meta, MaxMetadataBytes), paths.Meta, hints, dataset =>
-        Dataset.WholeFile(dataset is null ? paths.Data : Path.Combine(Path.GetDirectoryName(paths.Meta) ?? "", dataset)));
+    public static CaptureInfo Describe(SigMfPaths paths, ReadHints hints) =>
+        Describe(JsonFile.ReadObject(paths.Meta, MaxMetadataBytes), paths.Meta, hints, dataset =>
+            Dataset.WholeFile(
+                dataset is null ? paths.Data : Path.Combine(Path.GetDirectoryName(paths.Meta) ?? "", dataset)
+            )
+        );
 
     /// <summary>The data is located by its name in core:dataset, or null for the usual one.</summary>
-    public static CaptureInfo Describe(JsonElement root, string path, ReadHints hints, Func<string?, Dataset> locate) => new SigMfReader(path).Describe(root, hints, locate);
+    public static CaptureInfo Describe(JsonElement root, string path, ReadHints hints, Func<string?, Dataset> locate) =>
+        new SigMfReader(path).Describe(root, hints, locate);
 
     private CaptureInfo Describe(JsonElement root, ReadHints hints, Func<string?, Dataset> locate)
     {
-        JsonElement global = Field(root, "global", JsonValueKind.Object) ?? throw Invalid("it has no \"global\" object, so it is not SigMF");
-        string typeName = hints.Type?.ToString() ?? Field(global, "core:datatype", JsonValueKind.String)?.GetString() ?? throw Invalid("core:datatype is missing");
-        SampleType type = SampleType.Parse(typeName) ?? throw Invalid($"core:datatype is '{typeName}'. Allowed: {SampleType.Allowed}. --type overrules it");
+        JsonElement global = Field(root, "global", JsonValueKind.Object)
+            ?? throw Invalid("it has no \"global\" object, so it is not SigMF");
+        string typeName = hints.Type?.ToString()
+            ?? Field(global, "core:datatype", JsonValueKind.String)?.GetString()
+            ?? throw Invalid("core:datatype is missing");
+        SampleType type = SampleType.Parse(typeName)
+            ?? throw Invalid($"core:datatype is '{typeName}'. Allowed: {SampleType.Allowed}. --type overrules it");
         long channels = Count(global, "core:num_channels") ?? 1;
         if (channels is < 1 or > CaptureInfo.MaxChannels)
         {
@@ -36,18 +45,31 @@ internal sealed class SigMfReader
         double? rate = Field(global, "core:sample_rate", JsonValueKind.Number)?.GetDouble();
         if (rate is <= 0 or double.PositiveInfinity)
         {
-            throw Invalid($"core:sample_rate is {global.GetProperty("core:sample_rate")}; it must be above zero and finite");
+            throw Invalid(
+                $"core:sample_rate is {global.GetProperty("core:sample_rate")}; it must be above zero and finite"
+            );
         }
 
         if (Count(global, SigMfMetadata.VersionKey) is > SigMfMetadata.RecordingVersion and var version)
         {
-            throw Invalid($"it is a version {version} recording, and this release reads up to {SigMfMetadata.RecordingVersion}. Update FsoLink");
+            throw Invalid(
+                $"it is a version {version} recording, and this release reads up to "
+                    + $"{SigMfMetadata.RecordingVersion}. Update FsoLink"
+            );
         }
 
         Dataset data = locate(DatasetName(global));
         string? sha512 = Field(global, "core:sha512", JsonValueKind.String)?.GetString();
-        var info = new CaptureInfo(Format, data.Path, type, (int)channels, rate) { VerifyChecksum = string.IsNullOrEmpty(sha512) ? null : () => data.HasSha512(sha512) };
-        info = WithSegments(info, root, Count(global, "core:offset") ?? 0, Math.Max(0, data.Bytes - (Count(global, "core:trailing_bytes") ?? 0)));
+        var info = new CaptureInfo(Format, data.Path, type, (int)channels, rate)
+        {
+            VerifyChecksum = string.IsNullOrEmpty(sha512) ? null : () => data.HasSha512(sha512),
+        };
+        info = WithSegments(
+            info,
+            root,
+            Count(global, "core:offset") ?? 0,
+            Math.Max(0, data.Bytes - (Count(global, "core:trailing_bytes") ?? 0))
+        );
         info = data.Offset == 0 ? info : info with { Segments = [new(0, 0, data.Offset), .. info.Segments] };
         if (Field(global, SigMfMetadata.ProfileKey, JsonValueKind.Object) is not { } profile)
         {
@@ -58,7 +80,11 @@ internal sealed class SigMfReader
         string? code = Field(global, SigMfMetadata.CodeKey, JsonValueKind.String)?.GetString();
         return info with
         {
-            Link = new LinkMetadata(profile, code, samplesWhenClosed == info.Samples ? Count(global, SigMfMetadata.FramesSentKey) : null),
+            Link = new LinkMetadata(
+                profile,
+                code,
+                samplesWhenClosed == info.Samples ? Count(global, SigMfMetadata.FramesSentKey) : null
+            ),
             IsCutShort = info.IsCutShort || !(info.Samples >= samplesWhenClosed),
         };
     }
@@ -66,20 +92,26 @@ internal sealed class SigMfReader
     private string? DatasetName(JsonElement global)
     {
         string? name = Field(global, "core:dataset", JsonValueKind.String)?.GetString();
-        return name.AsSpan().ContainsAny("/\\:\0") ? throw Invalid($"core:dataset is '{name}'; it must be the name of a file in the same folder") : name;
+        return name.AsSpan().ContainsAny("/\\:\0")
+            ? throw Invalid($"core:dataset is '{name}'; it must be the name of a file in the same folder")
+            : name;
     }
 
     private CaptureInfo WithSegments(CaptureInfo info, JsonElement root, long offset, long bytes)
     {
         var segments = new List<CaptureSegment>();
         long? lead = null;
-        JsonElement[] captures = [.. Field(root, "captures", JsonValueKind.Array)?.EnumerateArray() ?? Enumerable.Empty<JsonElement>()];
+        JsonElement[] captures =
+        [
+            .. Field(root, "captures", JsonValueKind.Array)?.EnumerateArray() ?? Enumerable.Empty<JsonElement>(),
+        ];
 
         // Writers differ on whether core:sample_start counts from core:offset or from the start of the file.
         offset = captures.Length > 0 && Count(captures[0], "core:sample_start") >= offset ? offset : 0;
         foreach (JsonElement capture in captures)
         {
-            long start = (Count(capture, "core:sample_start") ?? offset) - offset, headerBytes = Count(capture, "core:header_bytes") ?? 0;
+            long start = (Count(capture, "core:sample_start") ?? offset) - offset;
+            long headerBytes = Count(capture, "core:header_bytes") ?? 0;
             if (start < (segments.Count == 0 ? 0 : segments[^1].FirstSample))
             {
                 throw Invalid("its captures are not in order of core:sample_start");
@@ -94,14 +126,21 @@ internal sealed class SigMfReader
 
             long newLead = Count(capture, "core:global_index") - start ?? lead ?? 0;
             segments.Add(new CaptureSegment(start, Math.Max(0, newLead - (lead ?? newLead)), headerBytes));
-            (lead, bytes) = (newLead, bytes - headerBytes);
+            lead = newLead;
+            bytes = bytes - headerBytes;
         }
 
-        return info with { Segments = segments, Samples = bytes / info.BytesPerSample, IsCutShort = bytes % info.BytesPerSample != 0 };
+        return info with
+        {
+            Segments = segments,
+            Samples = bytes / info.BytesPerSample,
+            IsCutShort = bytes % info.BytesPerSample != 0,
+        };
     }
 
     private JsonElement? Field(JsonElement parent, string key, JsonValueKind kind) =>
-        parent.ValueKind != JsonValueKind.Object ? throw Invalid($"{key} belongs in an object, not in a JSON {parent.ValueKind}")
+        parent.ValueKind != JsonValueKind.Object
+            ? throw Invalid($"{key} belongs in an object, not in a JSON {parent.ValueKind}")
         : !parent.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null ? null
         : value.ValueKind == kind ? value
         : throw Invalid($"{key} must be a JSON {kind}, not a {value.ValueKind}");

@@ -25,16 +25,31 @@ internal sealed class SigMfRecorder : ISampleRecorder, IDisposable
     private readonly CaptureInfo _info;
     private readonly List<CaptureSegment> _segments = [new(0, 0)];
     private readonly List<long> _underflows = [];
-    private long _samples, _lastUpdate;
-    private bool _hasUnsavedGap, _failed;
+    private long _samples;
+    private long _lastUpdate;
+    private bool _hasUnsavedGap;
+    private bool _failed;
 
     public SigMfRecorder(string path, CaptureInfo content, bool overwrite, double secondsSinceFirstSample = 0)
     {
         SigMfPaths paths = Check(path, overwrite);
-        (_metaPath, _started) = (paths.Meta, DateTime.UtcNow - TimeSpan.FromSeconds(secondsSinceFirstSample));
-        _info = content with { Format = SigMfReader.Format, DataPath = paths.Data, Segments = _segments, Underflows = _underflows };
+        _metaPath = paths.Meta;
+        _started = DateTime.UtcNow - TimeSpan.FromSeconds(secondsSinceFirstSample);
+        _info = content with
+        {
+            Format = SigMfReader.Format,
+            DataPath = paths.Data,
+            Segments = _segments,
+            Underflows = _underflows,
+        };
         OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite);
-        _data = new FileStream(paths.Data, overwrite ? FileMode.Create : FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
+        _data = new FileStream(
+            paths.Data,
+            overwrite ? FileMode.Create : FileMode.CreateNew,
+            FileAccess.Write,
+            FileShare.Read,
+            bufferSize: 0
+        );
     }
 
     public static SigMfPaths Check(string path, bool overwrite)
@@ -68,7 +83,8 @@ internal sealed class SigMfRecorder : ISampleRecorder, IDisposable
         if (_hasUnsavedGap && Stopwatch.GetElapsedTime(_lastUpdate) > GapUpdateInterval)
         {
             OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(_info, _started, closed: false), overwrite: true);
-            (_hasUnsavedGap, _lastUpdate) = (false, Stopwatch.GetTimestamp());
+            _hasUnsavedGap = false;
+            _lastUpdate = Stopwatch.GetTimestamp();
         }
 
         OutputFile.Write(_data, MemoryMarshal.AsBytes(interleaved), _info.DataPath);

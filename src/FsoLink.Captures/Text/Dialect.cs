@@ -9,20 +9,40 @@ internal sealed record Dialect(char Separator)
 
     private const string Padding = " \t\"'\u00A0";
 
-    private static readonly string[] OverRange = ["inf", "infinity", "\u221E", "over", "overrange", "over-range", "over range", "overflow", "ovld", "ovf", "ol", "1.#INF"];
+    private static readonly string[] OverRange =
+    [
+        "inf",
+        "infinity",
+        "\u221E",
+        "over",
+        "overrange",
+        "over-range",
+        "over range",
+        "overflow",
+        "ovld",
+        "ovf",
+        "ol",
+        "1.#INF",
+    ];
 
-    public static bool IsBlankOrComment(ReadOnlySpan<char> line) => line.TrimStart(" \t\",;\u00A0") is [] or ['#' or '%', ..];
+    public static bool IsBlankOrComment(ReadOnlySpan<char> line) =>
+        line.TrimStart(" \t\",;\u00A0") is [] or ['#' or '%', ..];
 
     public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) => cell.Trim(Padding);
 
-    /// <summary>An over-range mark is infinite, and a mark for no value is NaN. A comma within a cell is a decimal one.</summary>
+    /// <summary>
+    /// An over-range mark is infinite, and a mark for no value is NaN. A comma within a cell is a decimal one.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> cell, out double value)
     {
         cell = Trim(cell);
         if (double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value))
         {
             // SCPI's infinity is 9.9e37, and its NaN 9.91e37.
-            value = Math.Abs(value) < 9e37 ? value : value == 9.91e37 ? double.NaN : value * double.PositiveInfinity;
+            value =
+                Math.Abs(value) < 9e37 ? value
+                : value == 9.91e37 ? double.NaN
+                : value * double.PositiveInfinity;
             return true;
         }
 
@@ -37,7 +57,11 @@ internal sealed record Dialect(char Separator)
         value = double.NaN;
         foreach (string mark in OverRange)
         {
-            value = cell.TrimStart("+-").Equals(mark, StringComparison.OrdinalIgnoreCase) ? cell[0] == '-' ? double.NegativeInfinity : double.PositiveInfinity : value;
+            value = cell.TrimStart("+-").Equals(mark, StringComparison.OrdinalIgnoreCase)
+                ? cell[0] == '-'
+                    ? double.NegativeInfinity
+                    : double.PositiveInfinity
+                : value;
         }
 
         return double.IsInfinity(value) || (cell.Length >= 3 && !cell.ContainsAnyExcept('*', '#'));
@@ -51,13 +75,16 @@ internal sealed record Dialect(char Separator)
             return line.SplitAny(cells, " \t", StringSplitOptions.RemoveEmptyEntries);
         }
 
-        (int count, int start, bool isQuoted) = (0, 0, false);
+        int count = 0;
+        int start = 0;
+        bool isQuoted = false;
         for (int i = 0; i < line.Length && count < cells.Length - 1; i++)
         {
             isQuoted ^= line[i] == '"';
             if (line[i] == Separator && !isQuoted)
             {
-                (cells[count++], start) = (start..i, i + 1);
+                cells[count++] = start..i;
+                start = i + 1;
             }
         }
 

@@ -10,7 +10,8 @@ internal sealed class LineReader : IDisposable
     private readonly string _path;
     private readonly StreamReader _reader;
     private readonly char[] _buffer = new char[2 * MaxLineChars];
-    private int _start, _end;
+    private int _start;
+    private int _end;
     private bool _afterReturn;
 
     public LineReader(string path)
@@ -19,7 +20,13 @@ internal sealed class LineReader : IDisposable
         var start = new byte[4];
         int count = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         file.Position = 0;
-        (_path, _reader) = (path, new StreamReader(file, TextFile.EncodingWithoutMark(start.AsSpan(0, count)), detectEncodingFromByteOrderMarks: true, MaxLineChars));
+        _path = path;
+        _reader = new StreamReader(
+            file,
+            TextFile.EncodingWithoutMark(start.AsSpan(0, count)),
+            detectEncodingFromByteOrderMarks: true,
+            MaxLineChars
+        );
     }
 
     /// <summary>Of the line last read, from 1.</summary>
@@ -29,7 +36,12 @@ internal sealed class LineReader : IDisposable
     public bool IsUnfinished { get; private set; }
 
     /// <summary>A file's first bytes as text, or null if they are not.</summary>
-    public static string? Preview(byte[] start) => TextFile.Decode(start) is var text && text.Length > 0 && !text.Any(letter => letter is < ' ' and not ('\t' or '\n' or '\f')) ? text : null;
+    public static string? Preview(byte[] start) =>
+        TextFile.Decode(start) is var text
+        && text.Length > 0
+        && !text.Any(letter => letter is < ' ' and not ('\t' or '\n' or '\f'))
+            ? text
+            : null;
 
     /// <summary>The line is valid until the next call.</summary>
     public bool TryRead(out ReadOnlySpan<char> line)
@@ -39,7 +51,8 @@ internal sealed class LineReader : IDisposable
         {
             if (_afterReturn && _start < _end)
             {
-                (_start, _afterReturn) = (_start + (_buffer[_start] == '\n' ? 1 : 0), false);
+                _start = _start + (_buffer[_start] == '\n' ? 1 : 0);
+                _afterReturn = false;
             }
 
             if ((length = _buffer.AsSpan(_start.._end).IndexOfAny('\r', '\n')) >= 0 || !Refill())
@@ -61,11 +74,14 @@ internal sealed class LineReader : IDisposable
     {
         if (_end - _start > MaxLineChars)
         {
-            throw new InvalidDataException($"{_path}, line {Number + 1}: it is longer than {MaxLineChars} characters. Samples go one to a line.");
+            throw new InvalidDataException(
+                $"{_path}, line {Number + 1}: it is longer than {MaxLineChars} characters. Samples go one to a line."
+            );
         }
 
         _buffer.AsSpan(_start.._end).CopyTo(_buffer);
-        (_start, _end) = (0, _end - _start);
+        _end = _end - _start;
+        _start = 0;
         int read = _reader.Read(_buffer.AsSpan(_end));
         _end += read;
         return read > 0;

@@ -1,6 +1,9 @@
 namespace FsoLink.Captures.Text;
 
-/// <summary>Streams a table's rows. Anything among them that is not a row is an error, since skipping it would shift all that follows.</summary>
+/// <summary>
+/// Streams a table's rows. Anything among them that is not a row is an error, since skipping it would shift all that
+/// follows.
+/// </summary>
 internal sealed class RowReader(string path, TableLayout layout) : IDisposable
 {
     private readonly LineReader _lines = new(path);
@@ -25,7 +28,10 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
 
             string? problem = Parse(line);
             EndsWithinRow = problem is not null && _lines.IsUnfinished;
-            return problem is null || (EndsWithinRow ? false : throw new InvalidDataException($"{path}, line {_lines.Number}: {problem}."));
+            return problem is null
+                || (
+                    EndsWithinRow ? false : throw new InvalidDataException($"{path}, line {_lines.Number}: {problem}.")
+                );
         }
 
         return false;
@@ -46,7 +52,8 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
 
     private string? Parse(ReadOnlySpan<char> line)
     {
-        int count = layout.Dialect.Split(line, _cells), last = layout.Columns[^1];
+        int count = layout.Dialect.Split(line, _cells);
+        int last = layout.Columns[^1];
         for (int column = 0; column < Values.Length && count > last; column++)
         {
             ReadOnlySpan<char> cell = Dialect.Trim(line[_cells[layout.Columns[column]]]);
@@ -68,6 +75,8 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
             hasMore |= !Dialect.Trim(line[_cells[cell]]).IsEmpty;
         }
 
-        return count > last && !hasMore ? null : $"it has {(hasMore ? "more" : "fewer")} cells than the {last + 1} of the rows around it";
+        return count > last && !hasMore
+            ? null
+            : $"it has {(hasMore ? "more" : "fewer")} cells than the {last + 1} of the rows around it";
     }
 }

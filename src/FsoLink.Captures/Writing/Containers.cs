@@ -5,7 +5,10 @@ using FsoLink.Captures.Matlab;
 
 namespace FsoLink.Captures.Writing;
 
-/// <summary>What comes before the samples in a binary file. Each header has one length, so it can be rewritten once they are counted.</summary>
+/// <summary>
+/// What comes before the samples in a binary file. Each header has one length, so it can be rewritten once they are
+/// counted.
+/// </summary>
 internal static class Containers
 {
     private const int NpyHeaderBytes = 128;
@@ -13,16 +16,18 @@ internal static class Containers
     // MATLAB's class for each type of element in Level5Variables.Numbers.
     private static readonly int[] MatClasses = [0, 8, 9, 10, 11, 12, 13, 7, 0, 6];
 
-    public static byte[] Header(CaptureInfo info) => info.Format switch
-    {
-        WavFile.Format => Bytes(writer => Wav(writer, info)),
-        NpyFile.Format => Npy(info),
-        MatFile.Format => Bytes(writer => Mat(writer, info)),
-        _ => [],
-    };
+    public static byte[] Header(CaptureInfo info) =>
+        info.Format switch
+        {
+            WavFile.Format => Bytes(writer => Wav(writer, info)),
+            NpyFile.Format => Npy(info),
+            MatFile.Format => Bytes(writer => Mat(writer, info)),
+            _ => [],
+        };
 
     /// <summary>What a MAT file has before each part of an array.</summary>
-    public static byte[] MatTag(CaptureInfo info) => Bytes(writer => Words(writer, Array.IndexOf(Level5Variables.Numbers, info.Type.Number), PartBytes(info)));
+    public static byte[] MatTag(CaptureInfo info) =>
+        Bytes(writer => Words(writer, Array.IndexOf(Level5Variables.Numbers, info.Type.Number), PartBytes(info)));
 
     private static long PartBytes(CaptureInfo info) => info.Samples * info.Channels * info.Type.BytesPerValue;
 
@@ -37,12 +42,14 @@ internal static class Containers
         return stream.ToArray();
     }
 
-    private static void Words(BinaryWriter writer, params long[] words) => Array.ForEach(words, word => writer.Write((uint)Math.Min(word, uint.MaxValue)));
+    private static void Words(BinaryWriter writer, params long[] words) =>
+        Array.ForEach(words, word => writer.Write((uint)Math.Min(word, uint.MaxValue)));
 
     // A JUNK chunk keeps room for RF64's lengths.
     private static void Wav(BinaryWriter writer, CaptureInfo info)
     {
-        (long bytes, long rate) = (info.Samples * info.BytesPerSample, (long)Math.Round(info.SampleRate!.Value));
+        long bytes = info.Samples * info.BytesPerSample;
+        long rate = (long)Math.Round(info.SampleRate!.Value);
         bool isLong = bytes + 80 > uint.MaxValue;
         writer.Write(isLong ? "RF64"u8 : "RIFF"u8);
         Words(writer, bytes + bytes % 2 + 72);
@@ -50,16 +57,37 @@ internal static class Containers
         Words(writer, 28);
         Array.ForEach([bytes + bytes % 2 + 72, bytes, info.Samples], writer.Write);
         writer.Write("\0\0\0\0fmt "u8);
-        Words(writer, 16, (info.Type.IsInteger ? WavFile.IntegerTag : WavFile.FloatTag) | info.ValuesPerSample << 16, rate, rate * info.BytesPerSample, info.BytesPerSample | info.Type.BytesPerValue << 19);
+        Words(
+            writer,
+            16,
+            (info.Type.IsInteger ? WavFile.IntegerTag : WavFile.FloatTag) | info.ValuesPerSample << 16,
+            rate,
+            rate * info.BytesPerSample,
+            info.BytesPerSample | info.Type.BytesPerValue << 19
+        );
         writer.Write("data"u8);
         Words(writer, isLong ? uint.MaxValue : bytes);
     }
 
     private static byte[] Npy(CaptureInfo info)
     {
-        string kind = info.Type.IsComplex ? $"c{2 * info.Type.BytesPerValue}" : $"{info.Type.Number[0]}{info.Type.BytesPerValue}";
-        string text = string.Create(CultureInfo.InvariantCulture, $"{{'descr': '<{kind}', 'fortran_order': False, 'shape': ({info.Samples},{(info.Channels > 1 ? $" {info.Channels}" : "")}), }}");
-        return [.. NpyFile.Magic, 1, 0, NpyHeaderBytes - 10, 0, .. Encoding.ASCII.GetBytes(text.PadRight(NpyHeaderBytes - 11) + "\n")];
+        string kind = info.Type.IsComplex
+            ? $"c{2 * info.Type.BytesPerValue}"
+            : $"{info.Type.Number[0]}{info.Type.BytesPerValue}";
+        string text = string.Create(
+            CultureInfo.InvariantCulture,
+            $"{{'descr': '<{kind}', 'fortran_order': False, 'shape': "
+                + $"({info.Samples},{(info.Channels > 1 ? $" {info.Channels}" : "")}), }}"
+        );
+        return
+        [
+            .. NpyFile.Magic,
+            1,
+            0,
+            NpyHeaderBytes - 10,
+            0,
+            .. Encoding.ASCII.GetBytes(text.PadRight(NpyHeaderBytes - 11) + "\n"),
+        ];
     }
 
     // The variables are fs, and samples with a row for each channel.
@@ -68,10 +96,47 @@ internal static class Containers
         long bytes = 48 + (info.Type.IsComplex ? 2 : 1) * (8 + (PartBytes(info) + 7) / 8 * 8);
         writer.Write(Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by FsoLink".PadRight(116)));
         writer.Write("\0\0\0\0\0\0\0\0\0\u0001IM"u8);
-        Words(writer, Level5Variables.Matrix, 56, Level5Variables.UInt32, 8, 6, 0, Level5Variables.Int32, 8, 1, 1, Level5Variables.Int8 | 2 << 16, 'f' | 's' << 8, 9, 8);
+        Words(
+            writer,
+            Level5Variables.Matrix,
+            56,
+            Level5Variables.UInt32,
+            8,
+            6,
+            0,
+            Level5Variables.Int32,
+            8,
+            1,
+            1,
+            Level5Variables.Int8 | 2 << 16,
+            'f' | 's' << 8,
+            9,
+            8
+        );
         writer.Write(info.SampleRate!.Value);
-        Words(writer, Level5Variables.Matrix, bytes <= int.MaxValue ? bytes : throw new IOException($"Cannot write {info.DataPath}: a MAT variable holds up to 2 GB. Use .npy or SigMF."), Level5Variables.UInt32, 8);
-        Words(writer, MatClasses[Array.IndexOf(Level5Variables.Numbers, info.Type.Number)] | (info.Type.IsComplex ? Level5Variables.ComplexFlag : 0), 0, Level5Variables.Int32, 8, info.Channels, info.Samples, Level5Variables.Int8, 7);
+        Words(
+            writer,
+            Level5Variables.Matrix,
+            bytes <= int.MaxValue
+                ? bytes
+                : throw new IOException(
+                    $"Cannot write {info.DataPath}: a MAT variable holds up to 2 GB. Use .npy or SigMF."
+                ),
+            Level5Variables.UInt32,
+            8
+        );
+        Words(
+            writer,
+            MatClasses[Array.IndexOf(Level5Variables.Numbers, info.Type.Number)]
+                | (info.Type.IsComplex ? Level5Variables.ComplexFlag : 0),
+            0,
+            Level5Variables.Int32,
+            8,
+            info.Channels,
+            info.Samples,
+            Level5Variables.Int8,
+            7
+        );
         writer.Write("samples\0"u8);
         writer.Write(MatTag(info));
     }

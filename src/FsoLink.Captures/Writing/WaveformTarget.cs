@@ -20,16 +20,21 @@ internal sealed record WaveformTarget(string Path, bool Overwrite)
 
     public SampleType? StatedType => Type ?? CaptureFormats.RawType(Path);
 
-    public string Format => System.IO.Path.GetExtension(Path).ToUpperInvariant() switch
-    {
-        ".WAV" => WavFile.Format,
-        ".NPY" => NpyFile.Format,
-        ".MAT" => MatFile.Format,
-        ".CSV" or ".TXT" => TextCapture.Format,
-        "" or ".SIGMF-META" or ".SIGMF-DATA" => SigMfReader.Format,
-        _ when StatedType is not null => CaptureFormats.Raw,
-        var other => throw new InvalidDataException($"Cannot write {other.ToLowerInvariant()} files. Name it .sigmf-meta, .wav, .csv, .npy or .mat; or for raw samples .f32, .cf32, .s16 and the like, or give --type."),
-    };
+    public string Format =>
+        System.IO.Path.GetExtension(Path).ToUpperInvariant() switch
+        {
+            ".WAV" => WavFile.Format,
+            ".NPY" => NpyFile.Format,
+            ".MAT" => MatFile.Format,
+            ".CSV" or ".TXT" => TextCapture.Format,
+            "" or ".SIGMF-META" or ".SIGMF-DATA" => SigMfReader.Format,
+            _ when StatedType is not null => CaptureFormats.Raw,
+            var other => throw new InvalidDataException(
+                $"Cannot write {other.ToLowerInvariant()} files. "
+                    + "Name it .sigmf-meta, .wav, .csv, .npy or .mat; "
+                    + "or for raw samples .f32, .cf32, .s16 and the like, or give --type."
+            ),
+        };
 
     /// <summary>Throws unless it may be written. Gives the two files of a SigMF recording, or null.</summary>
     public SigMfPaths? Check()
@@ -46,16 +51,31 @@ internal sealed record WaveformTarget(string Path, bool Overwrite)
     /// <summary>The file that this content would make. Throws if the format cannot hold it.</summary>
     public CaptureInfo Describe(CaptureInfo content)
     {
-        (SampleType type, string format, double rate) = (StatedType ?? content.Type, Format, content.SampleRate!.Value);
-        string? problem = type.IsComplex != content.Type.IsComplex ? $"this waveform is complex, which {type} does not describe"
-            : CaptureFormats.RawType(Path) is { } named && named.ToString() != type.ToString() ? $"its extension means {named}, not {type}"
-            : type.IsBigEndian && format is not (CaptureFormats.Raw or SigMfReader.Format) ? "only raw and SigMF files can be big-endian"
+        SampleType type = StatedType ?? content.Type;
+        string format = Format;
+        double rate = content.SampleRate!.Value;
+        string? problem =
+            type.IsComplex != content.Type.IsComplex ? $"this waveform is complex, which {type} does not describe"
+            : CaptureFormats.RawType(Path) is { } named && named.ToString() != type.ToString()
+                ? $"its extension means {named}, not {type}"
+            : type.IsBigEndian && format is not (CaptureFormats.Raw or SigMfReader.Format)
+                ? "only raw and SigMF files can be big-endian"
             : format == WavFile.Format && type.Number is "i8" or "u16" or "u32" ? "WAV holds u8, i16, i32, f32 or f64"
-            : format == WavFile.Format && (rate > uint.MaxValue || Math.Abs(Math.Round(rate) / rate - 1) > 1e-6) ? "WAV needs a whole sample rate under 4.3 GS/s"
+            : format == WavFile.Format && (rate > uint.MaxValue || Math.Abs(Math.Round(rate) / rate - 1) > 1e-6)
+                ? "WAV needs a whole sample rate under 4.3 GS/s"
             : format == NpyFile.Format && type is { IsComplex: true, IsInteger: true } ? "NumPy has no complex integers"
-            : Range is var (low, high) && !(Math.Min(low, high) >= type.Codes.Least && Math.Max(low, high) <= type.Codes.Most && low != high) ? $"--range must be two different values from {type.Codes.Least} to {type.Codes.Most}"
+            : Range is var (low, high)
+            && !(Math.Min(low, high) >= type.Codes.Least && Math.Max(low, high) <= type.Codes.Most && low != high)
+                ? $"--range must be two different values from {type.Codes.Least} to {type.Codes.Most}"
             : IsBare && format != TextCapture.Format ? "--bare is for .csv"
             : null;
-        return problem is null ? content with { Format = format, Type = type, DataPath = Path } : throw new InvalidDataException($"Cannot write {Path}: {problem}.");
+        return problem is null
+            ? content with
+            {
+                Format = format,
+                Type = type,
+                DataPath = Path,
+            }
+            : throw new InvalidDataException($"Cannot write {Path}: {problem}.");
     }
 }

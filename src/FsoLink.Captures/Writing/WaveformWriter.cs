@@ -17,7 +17,8 @@ internal sealed class WaveformWriter : IDisposable
     private readonly OutputFile _data;
     private readonly string? _metaPath;
     private readonly IncrementalHash _hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
-    private readonly double _gain, _offset;
+    private readonly double _gain;
+    private readonly double _offset;
 
     // A MAT file has all imaginary parts after all real ones, so they wait in a file that is never committed.
     private readonly OutputFile? _imaginary;
@@ -28,19 +29,35 @@ internal sealed class WaveformWriter : IDisposable
     /// <param name="peak">The values to come lie within this of zero.</param>
     public WaveformWriter(WaveformTarget target, CaptureInfo content, double peak)
     {
-        (_target, _info) = (target, target.Describe(content));
+        _target = target;
+        _info = target.Describe(content);
         SigMfPaths? paths = target.Check();
-        (_metaPath, _info) = (paths?.Meta, _info with { DataPath = paths?.Data ?? target.Path });
+        _metaPath = paths?.Meta;
+        _info = _info with { DataPath = paths?.Data ?? target.Path };
         (double least, double most) = _info.Type.Codes;
-        (_gain, _offset) = target.Range is var (low, high) ? ((high - low) / 2 / peak, (low + high) / 2) : _info.Type.IsInteger ? ((most - least + 1) / 2, (least + most + 1) / 2) : (1, 0);
+        (_gain, _offset) =
+            target.Range is var (low, high) ? ((high - low) / 2 / peak, (low + high) / 2)
+            : _info.Type.IsInteger ? ((most - least + 1) / 2, (least + most + 1) / 2)
+            : (1, 0);
         _data = new OutputFile(_info.DataPath, target.Overwrite);
-        _imaginary = _info is { Format: MatFile.Format, Type.IsComplex: true } ? new OutputFile(_info.DataPath, target.Overwrite) : null;
-        Put(_data, _info.Format == TextCapture.Format && !target.IsBare ? Encoding.ASCII.GetBytes(Titles()) : Containers.Header(_info));
+        _imaginary = _info is { Format: MatFile.Format, Type.IsComplex: true }
+            ? new OutputFile(_info.DataPath, target.Overwrite)
+            : null;
+        Put(
+            _data,
+            _info.Format == TextCapture.Format && !target.IsBare
+                ? Encoding.ASCII.GetBytes(Titles())
+                : Containers.Header(_info)
+        );
     }
 
     public void Write(ReadOnlySpan<float> interleaved)
     {
-        double[] values = Array.ConvertAll(interleaved.ToArray(), value => _info.Type.IsInteger ? Math.Clamp(Math.Round(_offset + _gain * value), _info.Type.Codes.Least, _info.Type.Codes.Most) : _offset + _gain * value);
+        double[] values = Array.ConvertAll(interleaved.ToArray(), value =>
+            _info.Type.IsInteger
+                ? Math.Clamp(Math.Round(_offset + _gain * value), _info.Type.Codes.Least, _info.Type.Codes.Most)
+                : _offset + _gain * value
+        );
         if (_imaginary is not null)
         {
             Put(_imaginary, _info.Type.Encode([.. values.Where((_, index) => index % 2 == 1)]));
@@ -68,7 +85,16 @@ internal sealed class WaveformWriter : IDisposable
         Put(_data, Containers.Header(info));
         if (_metaPath is not null)
         {
-            OutputFile.WriteText(_metaPath, SigMfMetadata.ToJson(info, started: null, closed: true, Convert.ToHexStringLower(_hash.GetHashAndReset())), _target.Overwrite);
+            OutputFile.WriteText(
+                _metaPath,
+                SigMfMetadata.ToJson(
+                    info,
+                    started: null,
+                    closed: true,
+                    Convert.ToHexStringLower(_hash.GetHashAndReset())
+                ),
+                _target.Overwrite
+            );
         }
 
         _data.Commit();
@@ -84,9 +110,28 @@ internal sealed class WaveformWriter : IDisposable
 
     private void Put(OutputFile file, ReadOnlySpan<byte> bytes) => OutputFile.Write(file.Stream, bytes, _info.DataPath);
 
-    private void Pad() => Put(_data, new byte[-_data.Stream.Position & _info.Format switch { MatFile.Format => 7, WavFile.Format => 1, _ => 0 }]);
+    private void Pad() =>
+        Put(
+            _data,
+            new byte[
+                -_data.Stream.Position
+                    & _info.Format switch
+                    {
+                        MatFile.Format => 7,
+                        WavFile.Format => 1,
+                        _ => 0,
+                    }
+            ]
+        );
 
-    private string Titles() => "Time (s)" + string.Concat(Enumerable.Range(1, _info.Channels).Select(channel => _info.Type.IsComplex ? $",I{channel},Q{channel}" : $",CH{channel}")) + "\n";
+    private string Titles() =>
+        "Time (s)"
+        + string.Concat(
+            Enumerable
+                .Range(1, _info.Channels)
+                .Select(channel => _info.Type.IsComplex ? $",I{channel},Q{channel}" : $",CH{channel}")
+        )
+        + "\n";
 
     private byte[] Rows(double[] values)
     {
@@ -98,7 +143,12 @@ internal sealed class WaveformWriter : IDisposable
                 text.Append(CultureInfo.InvariantCulture, $"{(_samples + index / width) / _info.SampleRate:g12},");
             }
 
-            text.Append(_info.Type.IsInteger ? values[index].ToString(CultureInfo.InvariantCulture) : ((float)values[index]).ToString(CultureInfo.InvariantCulture)).Append(index % width == width - 1 ? '\n' : ',');
+            text.Append(
+                    _info.Type.IsInteger
+                        ? values[index].ToString(CultureInfo.InvariantCulture)
+                        : ((float)values[index]).ToString(CultureInfo.InvariantCulture)
+                )
+                .Append(index % width == width - 1 ? '\n' : ',');
         }
 
         return Encoding.ASCII.GetBytes(text.ToString());

@@ -16,14 +16,23 @@ internal sealed class AnalyzeCommand : FsoCommand
 {
     private readonly CaptureFlags _file;
     private readonly SelectionFlags _selection;
-    private readonly Option<string?> _dark, _distance, _wavelength, _trace, _report;
+    private readonly Option<string?> _dark;
+    private readonly Option<string?> _distance;
+    private readonly Option<string?> _wavelength;
+    private readonly Option<string?> _trace;
+    private readonly Option<string?> _report;
     private readonly Option<bool> _force;
 
     public AnalyzeCommand(Host host)
         : base("analyze", "Measure the turbulence in a capture of a steady or a modulated beam.", host)
     {
-        (_file, _selection) = (new CaptureFlags(this), new SelectionFlags(this));
-        _dark = Flag("--dark", "LEVEL|FILE", "What the photodiode gives with the beam blocked: a number, or a capture.");
+        _file = new CaptureFlags(this);
+        _selection = new SelectionFlags(this);
+        _dark = Flag(
+            "--dark",
+            "LEVEL|FILE",
+            "What the photodiode gives with the beam blocked: a number, or a capture."
+        );
         _distance = Flag("--distance", "L", "The path's length, as in 500m, for Cn2.");
         _wavelength = Flag("--wavelength", "L", "Also for Cn2. Default: 1550nm.");
         _trace = Flag("--trace", "FILE", $"Save the fade, for {Keys.Trace.Key}.");
@@ -33,12 +42,16 @@ internal sealed class AnalyzeCommand : FsoCommand
 
     protected override int Execute()
     {
-        (double? distance, double wavelength) = (Quantity(_distance, Unit.Metres, 0.01, 1e6), Quantity(_wavelength, Unit.Metres, 1e-7, 1e-4) ?? 1550e-9);
-        ReportFolder? plots = Value(_report) is { } folder ? new ReportFolder(folder, Value(_force), AirPlots.Names) : null;
+        double? distance = Quantity(_distance, Unit.Metres, 0.01, 1e6);
+        double wavelength = Quantity(_wavelength, Unit.Metres, 1e-7, 1e-4) ?? 1550e-9;
+        ReportFolder? plots = Value(_report) is { } folder
+            ? new ReportFolder(folder, Value(_force), AirPlots.Names)
+            : null;
         WaveformTarget? trace = Value(_trace) is { } path ? new WaveformTarget(path, Value(_force)) : null;
         trace?.Check();
         CaptureInfo capture = _file.Warn(_file.Describe());
-        double rate = capture.SampleRate ?? throw new SettingsException($"{capture.DataPath} has no sample rate. Give it with --rate.");
+        double rate = capture.SampleRate
+            ?? throw new SettingsException($"{capture.DataPath} has no sample rate. Give it with --rate.");
         Selection selection = _selection.Of(capture, rate);
         Darkness? dark = Dark(selection.FirstChannel);
         BinnedSignal signal = Read(capture, selection);
@@ -53,7 +66,12 @@ internal sealed class AnalyzeCommand : FsoCommand
             AirPlots.Write(plots, air);
         }
 
-        var view = new AirView(air, air.RytovVariance / Turbulence.RytovVariance(1, distance ?? double.NaN, wavelength), isDarkKnown: dark is not null, signal.InvalidSamples);
+        var view = new AirView(
+            air,
+            air.RytovVariance / Turbulence.RytovVariance(1, distance ?? double.NaN, wavelength),
+            isDarkKnown: dark is not null,
+            signal.InvalidSamples
+        );
         Print(view.ToJson, view.Write);
         return ExitStatus.Done;
     }
@@ -77,7 +95,9 @@ internal sealed class AnalyzeCommand : FsoCommand
             dark = dark.Wider();
         }
 
-        return dark.Width > 1 ? new Darkness(dark.Means.Average(), dark.Variances.Average()) : throw new InvalidDataException($"{text} is too short for --dark. It takes 32 samples.");
+        return dark.Width > 1
+            ? new Darkness(dark.Means.Average(), dark.Variances.Average())
+            : throw new InvalidDataException($"{text} is too short for --dark. It takes 32 samples.");
     }
 
     private BinnedSignal Read(CaptureInfo capture, Selection selection)
@@ -85,7 +105,9 @@ internal sealed class AnalyzeCommand : FsoCommand
         using var source = new FileFrontEnd(capture, selection, channels: 1);
         BinnedSignal? signal = null;
         double samples = Math.Min(selection.EndSample, capture.Samples) - selection.FirstSample;
-        ProgressBar.Show(Host, show => signal = BinnedSignal.Read(source, done => show(done / Math.Max(1, samples), "reading"), Host.Stop));
+        ProgressBar.Show(Host, show =>
+            signal = BinnedSignal.Read(source, done => show(done / Math.Max(1, samples), "reading"), Host.Stop)
+        );
         return signal!;
     }
 }

@@ -14,7 +14,11 @@ internal sealed class BudgetCommand : FsoCommand
     private readonly ProfileFlags _settings;
 
     public BudgetCommand(Host host)
-        : base("budget", "Work out a path's turbulence, losses, SNR and outage from the channel.* and budget.* settings.", host)
+        : base(
+            "budget",
+            "Work out a path's turbulence, losses, SNR and outage from the channel.* and budget.* settings.",
+            host
+        )
     {
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         _settings = new ProfileFlags(this);
@@ -24,33 +28,80 @@ internal sealed class BudgetCommand : FsoCommand
     {
         LinkProfile profile = _settings.Load(Value(_profile));
         LinkBudget budget = BudgetDesign.Of(profile);
-        double requiredDb = profile.Get(Keys.RequiredSnr), outage = budget.Outage(new ChannelDesign(profile).OpticalTurbulence, requiredDb);
+        double requiredDb = profile.Get(Keys.RequiredSnr);
+        double outage = budget.Outage(new ChannelDesign(profile).OpticalTurbulence, requiredDb);
         JsonObject json = JsonOutput.NewResult();
-        foreach ((string name, double value) in new[]
-        {
-            ("rytovVariance", budget.RytovVariance), ("coherenceRadiusMetres", budget.CoherenceRadiusMetres), ("coherenceLengthMetres", budget.CoherenceLengthMetres),
-            ("atmosphericLossDb", budget.AtmosphericLossDb), ("geometricLossDb", budget.GeometricLossDb), ("pointingLossDb", budget.PointingLossDb),
-            ("opticsLossDb", budget.OpticsLossDb), ("totalLossDb", budget.TotalLossDb), ("receivedPowerDbm", budget.ReceivedDbm),
-            ("noiseBandwidthHz", budget.NoiseBandwidthHertz), ("snrDb", budget.SnrDb), ("outageProbability", outage),
-        })
+        foreach (
+            (string name, double value) in new[]
+            {
+                ("rytovVariance", budget.RytovVariance),
+                ("coherenceRadiusMetres", budget.CoherenceRadiusMetres),
+                ("coherenceLengthMetres", budget.CoherenceLengthMetres),
+                ("atmosphericLossDb", budget.AtmosphericLossDb),
+                ("geometricLossDb", budget.GeometricLossDb),
+                ("pointingLossDb", budget.PointingLossDb),
+                ("opticsLossDb", budget.OpticsLossDb),
+                ("totalLossDb", budget.TotalLossDb),
+                ("receivedPowerDbm", budget.ReceivedDbm),
+                ("noiseBandwidthHz", budget.NoiseBandwidthHertz),
+                ("snrDb", budget.SnrDb),
+                ("outageProbability", outage),
+            }
+        )
         {
             json[name] = JsonOutput.Number(value);
         }
 
         json["profile"] = profile.ToJsonObject();
-        Print(() => json, output =>
-        {
-            Text.Row(output, "Path", $"{profile.Format(Keys.Distance)} at {profile.Format(Keys.Wavelength)}, Cn2 {profile.Format(Keys.Cn2)}");
-            Text.Row(output, "Turbulence", $"Rytov variance {budget.RytovVariance:g4}, coherence length {budget.CoherenceLengthMetres * 100:0.0} cm");
-            Text.Row(output, "Sent", $"{profile.Format(Keys.Power)}, or {budget.ReceivedDbm + budget.TotalLossDb:0.0} dBm");
-            Text.Row(output, "  Atmosphere", $"{Text.Decibels(budget.AtmosphericLossDb)} at {budget.AttenuationDbPerKm:g3} dB/km");
-            Text.Row(output, "  Geometry", $"{Text.Decibels(budget.GeometricLossDb)} from a beam of {profile.Format(Keys.PointingBeamRadius)} onto an aperture of {profile.Format(Keys.PointingApertureRadius)} (radii)");
-            Text.Row(output, "  Pointing", Text.Decibels(budget.PointingLossDb));
-            Text.Row(output, "  Optics", Text.Decibels(budget.OpticsLossDb));
-            Text.Row(output, "Received", $"{budget.ReceivedDbm:0.0} dBm");
-            Text.Row(output, "SNR", $"{Text.Decibels(budget.SnrDb)} in {Unit.Hertz.Format(budget.NoiseBandwidthHertz)}");
-            Text.Row(output, "Outage", $"below {Text.Decibels(requiredDb)} for {(outage < 1e-11 ? "under 1e-11" : Text.Rate(outage))} of the time, on one path");
-        });
+        Print(
+            () => json,
+            output =>
+            {
+                Text.Row(
+                    output,
+                    "Path",
+                    $"{profile.Format(Keys.Distance)} at {profile.Format(Keys.Wavelength)}, Cn2 "
+                        + $"{profile.Format(Keys.Cn2)}"
+                );
+                Text.Row(
+                    output,
+                    "Turbulence",
+                    $"Rytov variance {budget.RytovVariance:g4}, coherence length "
+                        + $"{budget.CoherenceLengthMetres * 100:0.0} cm"
+                );
+                Text.Row(
+                    output,
+                    "Sent",
+                    $"{profile.Format(Keys.Power)}, or {budget.ReceivedDbm + budget.TotalLossDb:0.0} dBm"
+                );
+                Text.Row(
+                    output,
+                    "  Atmosphere",
+                    $"{Text.Decibels(budget.AtmosphericLossDb)} at {budget.AttenuationDbPerKm:g3} dB/km"
+                );
+                Text.Row(
+                    output,
+                    "  Geometry",
+                    $"{Text.Decibels(budget.GeometricLossDb)} from a beam of "
+                        + $"{profile.Format(Keys.PointingBeamRadius)} onto an aperture of "
+                        + $"{profile.Format(Keys.PointingApertureRadius)} (radii)"
+                );
+                Text.Row(output, "  Pointing", Text.Decibels(budget.PointingLossDb));
+                Text.Row(output, "  Optics", Text.Decibels(budget.OpticsLossDb));
+                Text.Row(output, "Received", $"{budget.ReceivedDbm:0.0} dBm");
+                Text.Row(
+                    output,
+                    "SNR",
+                    $"{Text.Decibels(budget.SnrDb)} in {Unit.Hertz.Format(budget.NoiseBandwidthHertz)}"
+                );
+                Text.Row(
+                    output,
+                    "Outage",
+                    $"below {Text.Decibels(requiredDb)} for "
+                        + $"{(outage < 1e-11 ? "under 1e-11" : Text.Rate(outage))} of the time, on one path"
+                );
+            }
+        );
         return ExitStatus.Done;
     }
 }

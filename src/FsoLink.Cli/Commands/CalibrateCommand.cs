@@ -13,11 +13,17 @@ internal sealed class CalibrateCommand : FsoCommand
 
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
-    private readonly Option<string?> _out, _seed;
-    private readonly Option<bool> _arm, _force;
+    private readonly Option<string?> _out;
+    private readonly Option<string?> _seed;
+    private readonly Option<bool> _arm;
+    private readonly Option<bool> _force;
 
     public CalibrateCommand(Host host)
-        : base("calibrate", "Measure the bench, and search bias and drive level for the best SNR within the limits.", host)
+        : base(
+            "calibrate",
+            "Measure the bench, and search bias and drive level for the best SNR within the limits.",
+            host
+        )
     {
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         _settings = new ProfileFlags(this);
@@ -32,7 +38,13 @@ internal sealed class CalibrateCommand : FsoCommand
         LinkProfile profile = _settings.Load(Value(_profile));
         string path = Value(_out) ?? DefaultPath;
         OutputFile.Check(path, Value(_force));
-        CalibrationResult? result = Calibrator.Run(profile, Value(_arm), Seed(_seed) ?? 1, step => Host.Error.Write(Host.IsTerminal ? $"Measuring {step}\n" : ""), Host.Stop);
+        CalibrationResult? result = Calibrator.Run(
+            profile,
+            Value(_arm),
+            Seed(_seed) ?? 1,
+            step => Host.Error.Write(Host.IsTerminal ? $"Measuring {step}\n" : ""),
+            Host.Stop
+        );
         if (result?.Best is { } best)
         {
             OutputFile.WriteText(path, JsonOutput.Format(result.ToSettings(best)) + "\n", Value(_force));
@@ -43,25 +55,62 @@ internal sealed class CalibrateCommand : FsoCommand
             Print(result.ToJson, output => Write(output, result, path));
         }
 
-        Host.Error.Write(result is null
-            ? $"The probe did not come back. Check the laser's bias, the alignment and the cables, or raise {Keys.MaxLatency.Key}.\n"
-            : result.Best is null ? "No bias and drive level gave a link that decodes without clipping, so no settings were written.\n" : "");
+        Host.Error.Write(
+            result is null
+                ? "The probe did not come back. Check the laser's bias, the alignment and the cables, or "
+                    + $"raise {Keys.MaxLatency.Key}.\n"
+            : result.Best is null
+                ? "No bias and drive level gave a link that decodes without clipping, so no settings were written.\n"
+            : ""
+        );
         return result?.Best is null ? ExitStatus.Unmet : ExitStatus.Done;
     }
 
     private static void Write(TextWriter output, CalibrationResult result, string path)
     {
-        static string Milliamps(double? amps, string otherwise) => amps is { } known ? $"{known * 1000:0.0} mA" : otherwise;
-        Text.Row(output, "Delay", $"{result.DelaySamples:0.00} samples, {result.DelaySamples / result.SampleRate * 1e6:0.###} us");
-        Text.Row(output, "Bandwidth", result.BandwidthHertz is { } hertz ? $"{hertz / 1e3:0} kHz at -3 dB" : $"above {result.Response[^1].CyclesPerSample * result.SampleRate / 1e3:0} kHz");
-        Text.Row(output, "Noise floor", double.IsFinite(result.NoiseFloorDbfs) ? $"{result.NoiseFloorDbfs:0.0} dBFS" : "below the ADC's resolution");
-        Text.Row(output, "Linearity", $"gain {result.GainByDrive[^1].GainDb:0.0} dB at drive level {result.GainByDrive[^1].Setting:0.###}; tones {Text.Decibels(result.SignalToDistortionDb)} above noise and distortion");
-        Text.Row(output, "Laser", result.GainByBias.Length == 0
-            ? $"bias not searched; that needs a {Keys.LaserDriver.Key}"
-            : $"threshold {Milliamps(result.ThresholdAmps, "not seen")}, laser or receiver compresses by 1 dB at {Milliamps(result.CompressionAmps, "no allowed bias")}");
+        static string Milliamps(double? amps, string otherwise) =>
+            amps is { } known ? $"{known * 1000:0.0} mA" : otherwise;
+        Text.Row(
+            output,
+            "Delay",
+            $"{result.DelaySamples:0.00} samples, {result.DelaySamples / result.SampleRate * 1e6:0.###} us"
+        );
+        Text.Row(
+            output,
+            "Bandwidth",
+            result.BandwidthHertz is { } hertz
+                ? $"{hertz / 1e3:0} kHz at -3 dB"
+                : $"above {result.Response[^1].CyclesPerSample * result.SampleRate / 1e3:0} kHz"
+        );
+        Text.Row(
+            output,
+            "Noise floor",
+            double.IsFinite(result.NoiseFloorDbfs) ? $"{result.NoiseFloorDbfs:0.0} dBFS" : "below the ADC's resolution"
+        );
+        Text.Row(
+            output,
+            "Linearity",
+            $"gain {result.GainByDrive[^1].GainDb:0.0} dB at drive level "
+                + $"{result.GainByDrive[^1].Setting:0.###}; "
+                + $"tones {Text.Decibels(result.SignalToDistortionDb)} above noise and distortion"
+        );
+        Text.Row(
+            output,
+            "Laser",
+            result.GainByBias.Length == 0
+                ? $"bias not searched; that needs a {Keys.LaserDriver.Key}"
+                : $"threshold {Milliamps(result.ThresholdAmps, "not seen")}, laser or receiver compresses by "
+                    + $"1 dB at {Milliamps(result.CompressionAmps, "no allowed bias")}"
+        );
         if (result.Best is { } best)
         {
-            Text.Row(output, "Best", $"SNR {Text.Decibels(best.SnrDb)} at drive level {best.DriveLevel:0.###}{(best.BiasAmps is null ? "" : $" and {Milliamps(best.BiasAmps, "")}")}, of {result.Tried.Length} tried");
+            Text.Row(
+                output,
+                "Best",
+                $"SNR {Text.Decibels(best.SnrDb)} at drive level "
+                    + $"{best.DriveLevel:0.###}{(best.BiasAmps is null ? "" : $" and {Milliamps(best.BiasAmps, "")}")}, "
+                    + $"of {result.Tried.Length} tried"
+            );
             Text.Row(output, "Wrote", $"{path}; use it with --config");
         }
     }

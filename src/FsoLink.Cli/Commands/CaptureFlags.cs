@@ -9,19 +9,51 @@ namespace FsoLink.Cli.Commands;
 /// <summary>The sample files to read, and what the user knows that they do not say.</summary>
 internal sealed class CaptureFlags(FsoCommand command)
 {
-    private readonly Argument<string[]> _paths = command.Positionals("FILE", "SigMF, WAV, NumPy, MATLAB, oscilloscope text or raw samples. Several files are the channels of one capture.");
-    private readonly Option<string?> _rate = command.Flag("--rate", "R", "The file's sample rate, as in 5MS/s, if it has none or a wrong one.");
-    private readonly Option<string?> _type = command.Flag("--type", "TYPE", "Raw samples of this type, as in cf32_le, ri16_le or cu8.");
-    private readonly Option<string?> _channels = command.Flag("--channels", "N", "How many channels raw samples interleave.");
-    private readonly Option<string?> _variable = command.Flag("--variable", "NAMES", "Which arrays of a MAT file, or which recording of an archive.");
-    private readonly Option<string?> _timeColumn = command.Flag("--time-column", "N", "Which column of numbers is time, from 1. 0 is none.");
-    private readonly Option<string?> _decimal = command.Flag("--decimal", "comma|point", "A text file's decimal mark, where that is in doubt.");
+    private readonly Argument<string[]> _paths = command.Positionals(
+        "FILE",
+        "SigMF, WAV, NumPy, MATLAB, oscilloscope text or raw samples. Several files are the channels of one capture."
+    );
+    private readonly Option<string?> _rate = command.Flag(
+        "--rate",
+        "R",
+        "The file's sample rate, as in 5MS/s, if it has none or a wrong one."
+    );
+    private readonly Option<string?> _type = command.Flag(
+        "--type",
+        "TYPE",
+        "Raw samples of this type, as in cf32_le, ri16_le or cu8."
+    );
+    private readonly Option<string?> _channels = command.Flag(
+        "--channels",
+        "N",
+        "How many channels raw samples interleave."
+    );
+    private readonly Option<string?> _variable = command.Flag(
+        "--variable",
+        "NAMES",
+        "Which arrays of a MAT file, or which recording of an archive."
+    );
+    private readonly Option<string?> _timeColumn = command.Flag(
+        "--time-column",
+        "N",
+        "Which column of numbers is time, from 1. 0 is none."
+    );
+    private readonly Option<string?> _decimal = command.Flag(
+        "--decimal",
+        "comma|point",
+        "A text file's decimal mark, where that is in doubt."
+    );
     private readonly Option<bool> _iq = command.Switch("--iq", "Each two channels are I and Q.");
 
     public string[] Paths => command.Values(_paths);
 
-    public static SampleType? Type(FsoCommand command, Option<string?> option) => command.Value(option) is not { } text ? null
-        : SampleType.Parse(text) ?? SampleType.Parse(text + "_le") ?? CaptureFormats.RawType("." + text) ?? throw command.NotAllowed(option, SampleType.Allowed);
+    public static SampleType? Type(FsoCommand command, Option<string?> option) =>
+        command.Value(option) is not { } text
+            ? null
+            : SampleType.Parse(text)
+                ?? SampleType.Parse(text + "_le")
+                ?? CaptureFormats.RawType("." + text)
+                ?? throw command.NotAllowed(option, SampleType.Allowed);
 
     public CaptureInfo Describe() => Describe(Paths);
 
@@ -34,18 +66,33 @@ internal sealed class CaptureFlags(FsoCommand command)
             Channels = (int?)command.Count(_channels, 1, CaptureInfo.MaxChannels),
             Names = command.Value(_variable)?.Split(',', StringSplitOptions.TrimEntries) ?? [],
             TimeColumn = (int?)command.Count(_timeColumn, 0, CaptureInfo.MaxChannels),
-            DecimalComma = command.Value(_decimal) switch { null => null, "comma" => true, "point" => false, _ => throw command.NotAllowed(_decimal, "comma or point") },
+            DecimalComma = command.Value(_decimal) switch
+            {
+                null => null,
+                "comma" => true,
+                "point" => false,
+                _ => throw command.NotAllowed(_decimal, "comma or point"),
+            },
         };
         CaptureInfo capture = MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)));
         return !command.Value(_iq) || capture.Type.IsComplex ? capture
-            : capture.Channels % 2 == 0 ? capture with { Channels = capture.Channels / 2, Type = capture.Type with { IsComplex = true } }
+            : capture.Channels % 2 == 0
+                ? capture with
+                {
+                    Channels = capture.Channels / 2,
+                    Type = capture.Type with { IsComplex = true },
+                }
             : throw new SettingsException($"--iq needs pairs of channels, and there are {capture.Channels}.");
     }
 
     /// <summary>Says what was assumed in reading a capture, and whether its checksum fails.</summary>
     public CaptureInfo Warn(CaptureInfo capture)
     {
-        foreach (string note in capture.Notes.Concat(capture.VerifyChecksum?.Invoke() == false ? ["Its data does not match its checksum."] : []))
+        foreach (
+            string note in capture.Notes.Concat(
+                capture.VerifyChecksum?.Invoke() == false ? ["Its data does not match its checksum."] : []
+            )
+        )
         {
             command.Host.Error.WriteLine(Text.Printable($"note: {capture.DataPath}: {note}"));
         }

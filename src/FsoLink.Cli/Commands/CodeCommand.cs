@@ -4,7 +4,7 @@ using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Coding.Ldpc;
 using FsoLink.Coding.Polar.Construction;
-using FsoLink.Modem.Ppm;
+using FsoLink.Modem.Schemes.Ppm;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
@@ -15,16 +15,26 @@ internal sealed class CodeCommand : FsoCommand
 {
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
-    private readonly Option<string?> _out, _seed;
-    private readonly Option<bool> _stpo, _force;
+    private readonly Option<string?> _out;
+    private readonly Option<string?> _seed;
+    private readonly Option<bool> _stpo;
+    private readonly Option<bool> _force;
 
     public CodeCommand(Host host)
         : base("code", "Print or export a code's construction, or run the STPO procedure for a channel.", host)
     {
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         _settings = new ProfileFlags(this);
-        _out = Flag("--out", "FILE", "Export the polar sequence, or the LDPC matrix as alist, in the form that code.file reads.");
-        _stpo = Switch("--stpo", "Rank the pairs that the partial order leaves open by Monte Carlo at the design SNR, and find the interval of beta.");
+        _out = Flag(
+            "--out",
+            "FILE",
+            "Export the polar sequence, or the LDPC matrix as alist, in the form that code.file reads."
+        );
+        _stpo = Switch(
+            "--stpo",
+            "Rank the pairs that the partial order leaves open by Monte Carlo at the design SNR, and find "
+                + "the interval of beta."
+        );
         _seed = Flag("--seed", "N", "Seed the Monte Carlo of --stpo.");
         _force = Switch("--force", "Replace files that exist.");
     }
@@ -42,24 +52,40 @@ internal sealed class CodeCommand : FsoCommand
             PolarDesign polar => Value(_stpo) ? RunStpo(design, polar) : PrintConstruction(design, polar),
             LdpcDesign ldpc when !Value(_stpo) => PrintMatrix(ldpc),
             MultistageDesign stages => Value(_stpo) || Value(_out) is not null
-                ? throw new SettingsException($"--stpo and --out take a single polar code. Set {Keys.SpaceTimeKind.Key}=multiplexing.")
+                ? throw new SettingsException(
+                    $"--stpo and --out take a single polar code. Set {Keys.SpaceTimeKind.Key}=multiplexing."
+                )
                 : PrintStages(design, stages),
-            _ => throw new SettingsException($"{Keys.CodeKind.Key} cannot be {design.Profile.Get(Keys.CodeKind)} here. Allowed: polar{(Value(_stpo) ? "" : ", ldpc")}."),
+            _ => throw new SettingsException(
+                $"{Keys.CodeKind.Key} cannot be {design.Profile.Get(Keys.CodeKind)} here. Allowed: "
+                    + $"polar{(Value(_stpo) ? "" : ", ldpc")}."
+            ),
         };
     }
 
     private int PrintStages(LinkDesign design, MultistageDesign stages)
     {
         int[] information = [.. ((MultistagePolarCode)stages.Build(Host.Stop)).InformationPositions.Order()];
-        int[] counts = [.. Enumerable.Range(0, stages.CodeBits / stages.Length).Select(stage => information.Count(position => position / stages.Length == stage))];
+        int[] counts =
+        [
+            .. Enumerable
+                .Range(0, stages.CodeBits / stages.Length)
+                .Select(stage => information.Count(position => position / stages.Length == stage)),
+        ];
         JsonObject json = JsonOutput.NewResult();
-        (json["kind"], json["n"], json["k"]) = ("polar", stages.Length, stages.MessageBits);
-        (json["bitsByStage"], json["informationSet"]) = (JsonOutput.Array(counts, count => count), JsonOutput.Array(information, position => position));
-        Print(() => json, output =>
-        {
-            Text.Row(output, "Code", design.Description);
-            Text.Row(output, "Bits by stage", string.Join(", ", counts));
-        });
+        json["kind"] = "polar";
+        json["n"] = stages.Length;
+        json["k"] = stages.MessageBits;
+        json["bitsByStage"] = JsonOutput.Array(counts, count => count);
+        json["informationSet"] = JsonOutput.Array(information, position => position);
+        Print(
+            () => json,
+            output =>
+            {
+                Text.Row(output, "Code", design.Description);
+                Text.Row(output, "Bits by stage", string.Join(", ", counts));
+            }
+        );
         return ExitStatus.Done;
     }
 
@@ -71,15 +97,29 @@ internal sealed class CodeCommand : FsoCommand
             OutputFile.WriteText(path, MatrixFile.ToAlist(matrix), Value(_force));
         }
 
-        int rank = ldpc.CodeBits - ldpc.MessageBits, ones = matrix.Rows.Sum(row => row.Length);
+        int rank = ldpc.CodeBits - ldpc.MessageBits;
+        int ones = matrix.Rows.Sum(row => row.Length);
         JsonObject json = JsonOutput.NewResult();
-        (json["kind"], json["n"], json["k"], json["checks"], json["rank"]) = ("ldpc", ldpc.CodeBits, ldpc.MessageBits, matrix.Rows.Length, rank);
-        (json["ones"], json["circulantSize"]) = (ones, ldpc.Code.CirculantSize);
-        Print(() => json, output =>
-        {
-            Text.Row(output, "Code", ldpc.Description);
-            Text.Row(output, "Matrix", $"{matrix.Rows.Length} checks of rank {rank}, {ones} ones, {(ldpc.Code.CirculantSize is { } size ? $"circulants of size {size}" : "not quasi-cyclic")}");
-        });
+        json["kind"] = "ldpc";
+        json["n"] = ldpc.CodeBits;
+        json["k"] = ldpc.MessageBits;
+        json["checks"] = matrix.Rows.Length;
+        json["rank"] = rank;
+        json["ones"] = ones;
+        json["circulantSize"] = ldpc.Code.CirculantSize;
+        Print(
+            () => json,
+            output =>
+            {
+                Text.Row(output, "Code", ldpc.Description);
+                Text.Row(
+                    output,
+                    "Matrix",
+                    $"{matrix.Rows.Length} checks of rank {rank}, {ones} ones, "
+                        + $"{(ldpc.Code.CirculantSize is { } size ? $"circulants of size {size}" : "not quasi-cyclic")}"
+                );
+            }
+        );
         return ExitStatus.Done;
     }
 
@@ -102,7 +142,10 @@ internal sealed class CodeCommand : FsoCommand
         {
             Text.Row(output, "Code", design.Description + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : ""));
             Text.Row(output, "Designed for", $"SNR {polar.DesignSnrDb:0.##} dB; {design.Channel.LawDescription}");
-            output.WriteLine($"\nPositions, least reliable first:\n{Text.Wrap(order)}\n\nInformation positions:\n{Text.Wrap(information)}");
+            output.WriteLine(
+                $"\nPositions, least reliable first:\n{Text.Wrap(order)}\n\nInformation "
+                    + $"positions:\n{Text.Wrap(information)}"
+            );
         });
         return ExitStatus.Done;
     }
@@ -111,23 +154,36 @@ internal sealed class CodeCommand : FsoCommand
     {
         if (polar.Length > StpoProcedure.MaxLength)
         {
-            throw new SettingsException($"{Keys.CodeN.Key} cannot be {polar.Length} with --stpo. Allowed: up to {StpoProcedure.MaxLength}.");
+            throw new SettingsException(
+                $"{Keys.CodeN.Key} cannot be {polar.Length} with --stpo. Allowed: up to {StpoProcedure.MaxLength}."
+            );
         }
 
         BitChannelSurvey survey = polar.Survey(Seed(_seed) ?? PolarDesign.ConstructionSeed, Host.Stop);
         StpoResult result = StpoProcedure.Run(survey);
         if (result.Pairs.All(pair => pair.MoreReliable is null))
         {
-            Host.Error.WriteLine($"No pair could be ranked at {polar.DesignSnrDb:0.##} dB. Lower {Keys.Snr.Key}, or raise {Keys.CodeTrials.Key}.");
+            Host.Error.WriteLine(
+                $"No pair could be ranked at {polar.DesignSnrDb:0.##} dB. "
+                    + $"Lower {Keys.Snr.Key}, or raise {Keys.CodeTrials.Key}."
+            );
             return ExitStatus.Unmet;
         }
 
         Export(ReliabilityOrder.ByPolarizationWeight(polar.Length, (result.BetaLow + result.BetaHigh) / 2), "stpo");
-        Print(() => StpoView.AddTo(Describe(polar), survey, result), output =>
-        {
-            Text.Row(output, "STPO", $"length {polar.Length}, {survey.Trials:n0} trials at SNR {polar.DesignSnrDb:0.##} dB; {design.Channel.LawDescription}");
-            StpoView.Write(output, survey, result);
-        });
+        Print(
+            () => StpoView.AddTo(Describe(polar), survey, result),
+            output =>
+            {
+                Text.Row(
+                    output,
+                    "STPO",
+                    $"length {polar.Length}, {survey.Trials:n0} trials at SNR {polar.DesignSnrDb:0.##} dB; "
+                        + $"{design.Channel.LawDescription}"
+                );
+                StpoView.Write(output, survey, result);
+            }
+        );
         return ExitStatus.Done;
     }
 

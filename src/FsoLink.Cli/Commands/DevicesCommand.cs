@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Cli.Views;
-using FsoLink.Hardware.Soapy;
+using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Settings;
 
@@ -13,9 +13,18 @@ internal sealed class DevicesCommand : FsoCommand
     private readonly ProfileFlags _settings;
 
     public DevicesCommand(Host host)
-        : base("devices", "Show what an SDR can do. With none named: the installed modules and the radios on USB. It never searches the LAN.", host)
+        : base(
+            "devices",
+            "Show what an SDR can do. With none named: the installed modules and the radios on USB. "
+                + "It never searches the LAN.",
+            host
+        )
     {
-        _args = Positional("ARGS", "A SoapySDR device, as in driver=lime. Default: the one in the settings.", required: false);
+        _args = Positional(
+            "ARGS",
+            "A SoapySDR device, as in driver=lime. Default: the one in the settings.",
+            required: false
+        );
         _settings = new ProfileFlags(this);
     }
 
@@ -24,18 +33,31 @@ internal sealed class DevicesCommand : FsoCommand
         LinkProfile profile = _settings.Load(null);
         SoapyArguments[] named = Value(_args) is { } text
             ? [new SoapyArguments(text, "The device")]
-            : [.. new[] { Keys.Args, Keys.TxArgs, Keys.RxArgs }.Where(key => profile.Get(key).Length > 0).DistinctBy(profile.Get).Select(key => new SoapyArguments(profile.Get(key), key.Key))];
+            :
+            [
+                .. new[] { Keys.Args, Keys.TxArgs, Keys.RxArgs }
+                    .Where(key => profile.Get(key).Length > 0)
+                    .DistinctBy(profile.Get)
+                    .Select(key => new SoapyArguments(profile.Get(key), key.Key)),
+            ];
         TimeSpan limit = TimeSpan.FromSeconds(profile.Get(Keys.OpenTimeout));
         string[] modules = [.. SoapyLibrary.Modules().Select(path => Path.GetFileName(path))];
         DeviceSurvey[] devices = [.. named.Select(arguments => DeviceSurvey.Of(arguments, limit, Host.Stop))];
         string[] found = named.Length > 0 ? [] : DeviceSurvey.FindOnUsb(limit, Host.Stop);
-        Print(() => ToJson(modules, found, devices), output => Write(output, modules, named.Length > 0 ? null : found, devices));
+        Print(
+            () => ToJson(modules, found, devices),
+            output => Write(output, modules, named.Length > 0 ? null : found, devices)
+        );
         return ExitStatus.Done;
     }
 
     private static JsonObject ToJson(string[] modules, string[] found, DeviceSurvey[] devices)
     {
-        static JsonArray Ranges(IEnumerable<SoapyRange> ranges) => JsonOutput.Array(ranges, range => new JsonArray(JsonOutput.Number(range.Least), JsonOutput.Number(range.Most)));
+        static JsonArray Ranges(IEnumerable<SoapyRange> ranges) =>
+            JsonOutput.Array(ranges, range => new JsonArray(
+                JsonOutput.Number(range.Least),
+                JsonOutput.Number(range.Most)
+            ));
         JsonObject json = JsonOutput.NewResult();
         json["soapyVersion"] = SoapyLibrary.Version;
         json["modules"] = JsonOutput.Array(modules, module => module);
@@ -63,20 +85,36 @@ internal sealed class DevicesCommand : FsoCommand
     private static void Write(TextWriter output, string[] modules, string[]? found, DeviceSurvey[] devices)
     {
         static string OrNone(string text) => text.Length == 0 ? "not stated" : text;
-        Text.Row(output, "SoapySDR", $"{SoapyLibrary.Version}; modules: {(modules.Length == 0 ? "none" : string.Join(", ", modules))}");
+        Text.Row(
+            output,
+            "SoapySDR",
+            $"{SoapyLibrary.Version}; modules: {(modules.Length == 0 ? "none" : string.Join(", ", modules))}"
+        );
         if (found is not null)
         {
             Text.Row(output, "Presets", string.Join(", ", Presets.FrontEndNames));
             Array.ForEach(found.Length > 0 ? found : ["none"], arguments => Text.Row(output, "On USB", arguments));
-            output.WriteLine("\nName a device to see what it can do, as in: fsolink devices driver=redpitaya,addr=ADDRESS");
+            output.WriteLine(
+                "\nName a device to see what it can do, as in: fsolink devices driver=redpitaya,addr=ADDRESS"
+            );
         }
 
         foreach (DeviceSurvey device in devices)
         {
-            Text.Row(output, "Device", $"{device.Arguments}: {device.Driver}, {device.Hardware}{(device.Channels.Length == 0 ? "; it has no channels" : "")}");
+            Text.Row(
+                output,
+                "Device",
+                $"{device.Arguments}: {device.Driver}, "
+                    + $"{device.Hardware}{(device.Channels.Length == 0 ? "; it has no channels" : "")}"
+            );
             foreach (ChannelSurvey channel in device.Channels)
             {
-                Text.Row(output, $"{channel.Direction} {channel.Index}", $"{(channel.IsFullDuplex ? "full" : "half")} duplex; antennas: {OrNone(string.Join(", ", channel.Antennas))}");
+                Text.Row(
+                    output,
+                    $"{channel.Direction} {channel.Index}",
+                    $"{(channel.IsFullDuplex ? "full" : "half")} duplex; antennas: "
+                        + $"{OrNone(string.Join(", ", channel.Antennas))}"
+                );
                 Text.Row(output, "  rates", OrNone(SoapySetup.Describe(channel.SampleRates, "S/s")));
                 Text.Row(output, "  frequencies", OrNone(SoapySetup.Describe(channel.Frequencies, "Hz")));
                 Text.Row(output, "  gain", SoapySetup.Describe([channel.Gain], "dB"));

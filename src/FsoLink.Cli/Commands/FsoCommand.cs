@@ -7,7 +7,9 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
 
-/// <summary>What all commands share: --json, and flags that are read as settings are, with units and in any locale.</summary>
+/// <summary>
+/// What all commands share: --json, and flags that are read as settings are, with units and in any locale.
+/// </summary>
 internal abstract class FsoCommand : Command
 {
     private readonly Option<bool> _json;
@@ -32,23 +34,38 @@ internal abstract class FsoCommand : Command
     /// <summary>The parser takes a mistyped flag for a positional argument, so look for one among those too.</summary>
     public static string? UnknownOption(ParseResult parsed)
     {
-        IEnumerable<string> positional = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens).Select(token => token.Value);
+        IEnumerable<string> positional = parsed
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(result => result.Tokens)
+            .Select(token => token.Value);
         Command command = parsed.CommandResult.Command;
-        return positional.Concat(parsed.UnmatchedTokens).FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && !File.Exists(token)) is { } unknown
-            ? $"{command.Name} has no option {unknown}. Did you mean {Spelling.Nearest(unknown, command.Options.Select(option => option.Name))}? See 'fsolink {command.Name} --help'."
+        return
+            positional
+                .Concat(parsed.UnmatchedTokens)
+                .FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && !File.Exists(token))
+                is { } unknown
+            ? $"{command.Name} has no option {unknown}. "
+                + $"Did you mean {Spelling.Nearest(unknown, command.Options.Select(option => option.Name))}? See "
+                + $"'fsolink {command.Name} --help'."
             : null;
     }
 
-    public Option<bool> Switch(string name, string description) => Added(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
+    public Option<bool> Switch(string name, string description) =>
+        Added(new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero });
 
-    public Option<string?> Flag(string name, string valueName, string description) => Added(new Option<string?>(name) { Description = description, HelpName = valueName });
+    public Option<string?> Flag(string name, string valueName, string description) =>
+        Added(new Option<string?>(name) { Description = description, HelpName = valueName });
 
     public Option<string[]> Repeatable(string name, string valueName, string description) =>
         Added(new Option<string[]>(name) { Description = description, HelpName = valueName });
 
     public Argument<string?> Positional(string name, string description, bool required)
     {
-        var argument = new Argument<string?>(name) { Description = description, Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne };
+        var argument = new Argument<string?>(name)
+        {
+            Description = description,
+            Arity = required ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne,
+        };
         Arguments.Add(argument);
         return argument;
     }
@@ -67,19 +84,26 @@ internal abstract class FsoCommand : Command
     public string? Value(Argument<string?> argument) => _parsed!.GetValue(argument);
 
     /// <summary>1e6 is a whole number too.</summary>
-    public long? Count(Option<string?> option, long least, long most = 1L << 53) => Value(option) is not { } text ? null
+    public long? Count(Option<string?> option, long least, long most = 1L << 53) =>
+        Value(option) is not { } text ? null
         : Unit.None.Parse(text) is { } value && double.IsInteger(value) && value >= least && value <= most ? (long)value
-        : throw NotAllowed(option, most == 1L << 53 ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}");
+        : throw NotAllowed(
+            option,
+            most == 1L << 53 ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}"
+        );
 
-    public double? Quantity(Option<string?> option, Unit unit, double least, double most) => Value(option) is not { } text ? null
+    public double? Quantity(Option<string?> option, Unit unit, double least, double most) =>
+        Value(option) is not { } text ? null
         : unit.Parse(text) is { } value && value >= least && value <= most ? value
         : throw NotAllowed(option, $"{unit.Format(least)} to {unit.Format(most)}");
 
-    public ulong? Seed(Option<string?> option) => Value(option) is not { } text ? null
+    public ulong? Seed(Option<string?> option) =>
+        Value(option) is not { } text ? null
         : ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong seed) ? seed
         : throw NotAllowed(option, "a whole number from 0 to 2^64 - 1");
 
-    public SettingsException NotAllowed(Option<string?> option, string allowed) => new($"{option.Name} cannot be '{Setting.Shorten(Value(option) ?? "")}'. Allowed: {allowed}.");
+    public SettingsException NotAllowed(Option<string?> option, string allowed) =>
+        new($"{option.Name} cannot be '{Setting.Shorten(Value(option) ?? "")}'. Allowed: {allowed}.");
 
     /// <summary>Prints the result in the form that was asked for.</summary>
     public void Print(Func<JsonObject> json, Action<TextWriter> plain)

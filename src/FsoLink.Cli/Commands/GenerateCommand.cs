@@ -17,8 +17,12 @@ internal sealed class GenerateCommand : FsoCommand
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
     private readonly SendFlags _send;
-    private readonly Option<string?> _out, _type, _range, _seed;
-    private readonly Option<bool> _bare, _force;
+    private readonly Option<string?> _out;
+    private readonly Option<string?> _type;
+    private readonly Option<string?> _range;
+    private readonly Option<string?> _seed;
+    private readonly Option<bool> _bare;
+    private readonly Option<bool> _force;
 
     public GenerateCommand(Host host)
         : base("generate", $"Write the drive waveform to a file. With no length given: {DefaultFrames} frames.", host)
@@ -26,10 +30,19 @@ internal sealed class GenerateCommand : FsoCommand
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         _settings = new ProfileFlags(this);
         _send = new SendFlags(this);
-        _out = Flag("--out", "FILE", "The file; its extension gives the format: .sigmf-meta, .wav, .csv, .npy, .mat, or raw as .f32, .cf32, .s16 and the like.");
+        _out = Flag(
+            "--out",
+            "FILE",
+            "The file; its extension gives the format: "
+                + ".sigmf-meta, .wav, .csv, .npy, .mat, or raw as .f32, .cf32, .s16 and the like."
+        );
         _out.Required = true;
         _type = Flag("--type", "TYPE", "The samples' type, as in ri16_le. Default: 32-bit floats.");
-        _range = Flag("--range", "LOW:HIGH", "What to write for the lowest and the highest drive: volts, or an integer type's codes.");
+        _range = Flag(
+            "--range",
+            "LOW:HIGH",
+            "What to write for the lowest and the highest drive: volts, or an integer type's codes."
+        );
         _bare = Switch("--bare", "CSV with no header and no time column.");
         _seed = Flag("--seed", "N", "Accepted so that run's flags can be reused. The drive has nothing random in it.");
         _force = Switch("--force", "Replace files that exist.");
@@ -48,10 +61,20 @@ internal sealed class GenerateCommand : FsoCommand
         var target = new WaveformTarget(Value(_out)!, Value(_force))
         {
             Type = CaptureFlags.Type(this, _type),
-            Range = Value(_range)?.Split(':').Select(Unit.Volts.Parse).ToArray() switch { null => null, [{ } low, { } high] => (low, high), _ => throw NotAllowed(_range, "two numbers, as in 0:1 or -500mV:500mV") },
+            Range = Value(_range)?.Split(':').Select(Unit.Volts.Parse).ToArray() switch
+            {
+                null => null,
+                [{ } low, { } high] => (low, high),
+                _ => throw NotAllowed(_range, "two numbers, as in 0:1 or -500mV:500mV"),
+            },
             IsBare = Value(_bare),
         };
-        CaptureInfo file = GenerateSession.Run(design, _send.IsAnyGiven ? options : options with { Frames = DefaultFrames }, target, Host.Stop);
+        CaptureInfo file = GenerateSession.Run(
+            design,
+            _send.IsAnyGiven ? options : options with { Frames = DefaultFrames },
+            target,
+            Host.Stop
+        );
         long? frames = file.Link?.FramesSent;
         JsonObject ToJson()
         {
@@ -61,8 +84,15 @@ internal sealed class GenerateCommand : FsoCommand
             return json;
         }
 
-        Print(ToJson, output => output.WriteLine(Text.Printable(
-            $"Wrote {Value(_out)}: {frames:n0} frames in {file.Samples:n0} samples, {Text.Seconds(file.Samples / design.SampleRate)} at {Text.SampleRate(design.SampleRate)}.")));
+        Print(ToJson, output =>
+            output.WriteLine(
+                Text.Printable(
+                    $"Wrote {Value(_out)}: {frames:n0} frames in {file.Samples:n0} samples, "
+                        + $"{Text.Seconds(file.Samples / design.SampleRate)} at "
+                        + $"{Text.SampleRate(design.SampleRate)}."
+                )
+            )
+        );
         return ExitStatus.Done;
     }
 }

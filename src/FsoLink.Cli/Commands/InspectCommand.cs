@@ -50,36 +50,75 @@ internal sealed class InspectCommand : FsoCommand
         using ISampleSource source = capture.Open();
         source.Fill(values, capture.ValuesPerSample);
         float[][] parts = [.. values.Chunk(capture.Type.IsComplex ? 2 : 1)];
-        return [.. Enumerable.Range(0, capture.Channels).Select(channel => parts.Where((_, index) => index % capture.Channels == channel).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, capture.Channels)
+                .Select(channel => parts.Where((_, index) => index % capture.Channels == channel).ToArray()),
+        ];
     }
 
     private static JsonObject ToJson(CaptureInfo capture, CaptureSegment[] gaps, float[][][] head, bool? checksum)
     {
         JsonObject json = Describe(capture);
         json["sampleGaps"] = gaps.Length;
-        json["gaps"] = JsonOutput.Array(gaps, gap => new JsonObject { ["sample"] = gap.FirstSample, ["dropped"] = gap.DroppedBefore });
+        json["gaps"] = JsonOutput.Array(gaps, gap => new JsonObject
+        {
+            ["sample"] = gap.FirstSample,
+            ["dropped"] = gap.DroppedBefore,
+        });
         json["cutShort"] = capture.IsCutShort;
         json["checksumMatches"] = checksum;
         json["notes"] = JsonOutput.Array(capture.Notes, note => note);
         json["framesSent"] = capture.Link?.FramesSent;
-        json["head"] = JsonOutput.Array(head, channel => JsonOutput.Array(channel, sample =>
-            sample.Length == 1 ? JsonOutput.Number(sample[0]) : JsonOutput.Array(sample, part => JsonOutput.Number(part))));
+        json["head"] = JsonOutput.Array(head, channel =>
+            JsonOutput.Array(channel, sample =>
+                sample.Length == 1
+                    ? JsonOutput.Number(sample[0])
+                    : JsonOutput.Array(sample, part => JsonOutput.Number(part))
+            )
+        );
         json["profile"] = capture.Link is { } link ? JsonObject.Create(link.Profile) : null;
         return json;
     }
 
-    private static void Write(TextWriter output, CaptureInfo capture, CaptureSegment[] gaps, float[][][] head, bool? checksum)
+    private static void Write(
+        TextWriter output,
+        CaptureInfo capture,
+        CaptureSegment[] gaps,
+        float[][][] head,
+        bool? checksum
+    )
     {
         string duration = capture.SampleRate is { } known ? $", {Text.Seconds(capture.Samples / known)}" : "";
-        Text.Row(output, "Format", $"{capture.Format}, {capture.Type}{(capture.IsCutShort ? ", cut short" : "")}{checksum switch { true => ", checksum matches", false => ", checksum DOES NOT MATCH", _ => "" }}");
-        Text.Row(output, "Sample rate", capture.SampleRate is { } rate ? Text.SampleRate(rate) : "not in the file; give it with --rate");
+        Text.Row(
+            output,
+            "Format",
+            $"{capture.Format}, "
+                + $"{capture.Type}{(capture.IsCutShort ? ", cut short" : "")}{checksum switch { true => ", checksum matches", false => ", checksum DOES NOT MATCH", _ => "" }}"
+        );
+        Text.Row(
+            output,
+            "Sample rate",
+            capture.SampleRate is { } rate ? Text.SampleRate(rate) : "not in the file; give it with --rate"
+        );
         Text.Row(output, "Channels", $"{capture.Channels} {(capture.Type.IsComplex ? "complex" : "real")}");
         Text.Row(output, "Samples", $"{capture.Samples:n0} per channel{duration}");
-        Text.Row(output, "Gaps", gaps.Length == 0 ? "none" : $"{gaps.Length:n0}, in which {gaps.Sum(gap => (double)gap.DroppedBefore):n0} samples were dropped");
+        Text.Row(
+            output,
+            "Gaps",
+            gaps.Length == 0
+                ? "none"
+                : $"{gaps.Length:n0}, in which {gaps.Sum(gap => (double)gap.DroppedBefore):n0} samples were dropped"
+        );
         if (capture.Link is { } link)
         {
             string name = link.Profile.TryGetProperty("profile", out var stored) ? stored.ToString() : "unnamed";
-            Text.Row(output, "Profile", $"{name}{(link.FramesSent is { } sent ? $", {sent:n0} frames sent" : "")} (--json shows its settings)");
+            Text.Row(
+                output,
+                "Profile",
+                $"{name}{(link.FramesSent is { } sent ? $", {sent:n0} frames sent" : "")} (--json shows its settings)"
+            );
         }
 
         foreach (string note in capture.Notes)
@@ -89,8 +128,19 @@ internal sealed class InspectCommand : FsoCommand
 
         for (int channel = 0; channel < head.Length && head[channel].Length > 0; channel++)
         {
-            Text.Row(output, $"Channel {channel}", string.Join("  ", head[channel].Select(sample =>
-                sample.Length == 1 ? $"{sample[0]:g5}" : $"{sample[0]:g5}{(sample[1] < 0 ? '-' : '+')}{Math.Abs(sample[1]):g5}j")));
+            Text.Row(
+                output,
+                $"Channel {channel}",
+                string.Join(
+                    "  ",
+                    head[channel]
+                        .Select(sample =>
+                            sample.Length == 1
+                                ? $"{sample[0]:g5}"
+                                : $"{sample[0]:g5}{(sample[1] < 0 ? '-' : '+')}{Math.Abs(sample[1]):g5}j"
+                        )
+                )
+            );
         }
     }
 }

@@ -15,7 +15,8 @@ internal sealed class LaserCommand : FsoCommand
 {
     public const string ArmHelp = "Allow the laser to emit. It also needs laser.maxCurrent.";
 
-    private readonly Argument<string?> _action, _profile;
+    private readonly Argument<string?> _action;
+    private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
     private readonly Option<bool> _arm;
     private readonly Option<string?> _duration;
@@ -37,8 +38,13 @@ internal sealed class LaserCommand : FsoCommand
         {
             "status" => Visit(hardware, switchOff: false),
             "off" => Visit(hardware, switchOff: true),
-            "on" => Hold(hardware.Arm(Value(_arm), lasers: 1, drivePeak: 0), Quantity(_duration, Unit.Seconds, 1e-3, 1e9) ?? double.PositiveInfinity),
-            var other => throw new SettingsException($"The laser cannot '{Setting.Shorten(other)}'. Allowed: status, on, off."),
+            "on" => Hold(
+                hardware.Arm(Value(_arm), lasers: 1, drivePeak: 0),
+                Quantity(_duration, Unit.Seconds, 1e-3, 1e9) ?? double.PositiveInfinity
+            ),
+            var other => throw new SettingsException(
+                $"The laser cannot '{Setting.Shorten(other)}'. Allowed: status, on, off."
+            ),
         };
         JsonObject ToJson()
         {
@@ -47,14 +53,27 @@ internal sealed class LaserCommand : FsoCommand
             return json;
         }
 
-        Print(ToJson, output => Array.ForEach(states, state => Text.Row(output, "Laser", $"{state.Identity ?? state.Name}: {LaserReport.Describe(state)}")));
-        return problems.Length == 0 ? ExitStatus.Done : ExitStatus.Report(new HardwareException(string.Join(' ', problems)), Host);
+        Print(ToJson, output =>
+            Array.ForEach(states, state =>
+                Text.Row(output, "Laser", $"{state.Identity ?? state.Name}: {LaserReport.Describe(state)}")
+            )
+        );
+        return problems.Length == 0
+            ? ExitStatus.Done
+            : ExitStatus.Report(new HardwareException(string.Join(' ', problems)), Host);
     }
 
     // Every laser is visited, whatever became of the others.
     private static (LaserState[] States, string[] Problems) Visit(HardwareDesign hardware, bool switchOff)
     {
-        (LaserState State, string? Problem)[] visits = [.. hardware.LaserConnections(lasers: 1).AsParallel().AsOrdered().Select(connection => Visit(connection, switchOff))];
+        (LaserState State, string? Problem)[] visits =
+        [
+            .. hardware
+                .LaserConnections(lasers: 1)
+                .AsParallel()
+                .AsOrdered()
+                .Select(connection => Visit(connection, switchOff)),
+        ];
         return ([.. visits.Select(visit => visit.State)], [.. visits.Select(visit => visit.Problem).OfType<string>()]);
     }
 
@@ -74,7 +93,10 @@ internal sealed class LaserCommand : FsoCommand
         }
 
         bool unknown = !isOff && (switchOff || problem is not null);
-        return (new LaserState(connection.Name, laser.Identity, laser.Reading, unknown), unknown ? $"{problem} {LaserSupervisor.UnknownStateWarning(connection.Name)}".Trim() : null);
+        return (
+            new LaserState(connection.Name, laser.Identity, laser.Reading, unknown),
+            unknown ? $"{problem} {LaserSupervisor.UnknownStateWarning(connection.Name)}".Trim() : null
+        );
     }
 
     private (LaserState[] States, string[] Problems) Hold(LaserPlan plan, double seconds)
@@ -86,11 +108,20 @@ internal sealed class LaserCommand : FsoCommand
             using CancellationTokenRegistration registration = Host.Stop.Register(lasers.RequestOff);
             lasers.SwitchOn(Host.Stop);
             var clock = Stopwatch.StartNew();
-            for (int shown = 0; clock.Elapsed.TotalSeconds < seconds && lasers.Fault is null && !Host.Stop.IsCancellationRequested; Thread.Sleep(20))
+            for (
+                int shown = 0;
+                clock.Elapsed.TotalSeconds < seconds && lasers.Fault is null && !Host.Stop.IsCancellationRequested;
+                Thread.Sleep(20)
+            )
             {
                 if (clock.Elapsed.TotalSeconds >= shown)
                 {
-                    Host.Error.WriteLine(Text.Printable($"{shown++,4} s  {string.Join("; ", lasers.States.Select(LaserReport.Describe))}  (Ctrl-C switches off)"));
+                    Host.Error.WriteLine(
+                        Text.Printable(
+                            $"{shown++, 4} s  {string.Join("; ", lasers.States.Select(LaserReport.Describe))} "
+                                + " (Ctrl-C switches off)"
+                        )
+                    );
                 }
             }
         }

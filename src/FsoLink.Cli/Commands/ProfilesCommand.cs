@@ -13,7 +13,11 @@ internal sealed class ProfilesCommand : FsoCommand
     private readonly ProfileFlags _settings;
 
     public ProfilesCommand(Host host)
-        : base("profiles", "List the built-in profiles, or show every setting of one. With --json that is a profile file.", host)
+        : base(
+            "profiles",
+            "List the built-in profiles, or show every setting of one. With --json that is a profile file.",
+            host
+        )
     {
         _name = Positional("NAME", "A built-in profile or a JSON file.", required: false);
         _settings = new ProfileFlags(this);
@@ -35,16 +39,30 @@ internal sealed class ProfilesCommand : FsoCommand
     private static JsonObject ListAsJson()
     {
         JsonObject json = JsonOutput.NewResult();
-        json["profiles"] = JsonOutput.Array(BuiltInProfiles.All, profile => new JsonObject { ["name"] = profile.Name, ["description"] = profile.Description });
+        json["profiles"] = JsonOutput.Array(BuiltInProfiles.All, profile => new JsonObject
+        {
+            ["name"] = profile.Name,
+            ["description"] = profile.Description,
+        });
         return json;
     }
 
     private static void WriteList(TextWriter output)
     {
-        Text.Table(output, BuiltInProfiles.All.Select(profile => new[] { profile.Name, profile.Description }), alignRight: false);
+        Text.Table(
+            output,
+            BuiltInProfiles.All.Select(profile => new[] { profile.Name, profile.Description }),
+            alignRight: false
+        );
         output.WriteLine("\n'fsolink profiles NAME' shows a profile's settings.");
     }
 
     private static void WriteSettings(TextWriter output, LinkProfile profile) =>
-        Text.Table(output, Keys.All.Select(setting => new[] { setting.Key, profile.Format(setting), $"{setting.Description} [{setting.Allowed}]" }), alignRight: false);
+        Text.Table(
+            output,
+            Keys.All.Select(setting =>
+                new[] { setting.Key, profile.Format(setting), $"{setting.Description} [{setting.Allowed}]" }
+            ),
+            alignRight: false
+        );
 }

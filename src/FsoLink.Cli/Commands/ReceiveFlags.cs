@@ -11,12 +11,26 @@ using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Cli.Commands;
 
-/// <summary>What run and replay share: where payloads go, the live view and log, the summary, and the verdict.</summary>
+/// <summary>
+/// What run and replay share: where payloads go, the live view and log, the summary, and the verdict.
+/// </summary>
 internal sealed class ReceiveFlags(FsoCommand command)
 {
-    private readonly Option<string?> _receive = command.Flag("--receive", "FILE", "Write what was sent with --send to a file, or - for standard output.");
-    private readonly Option<string[]> _require = command.Repeatable("--require", "CONDITION", "Exit 1 unless a figure meets this, as in \"fer<1e-3\". Repeatable.");
-    private readonly Option<string?> _log = command.Flag("--log", "FILE", "Append the link's figures to a file, once a second.");
+    private readonly Option<string?> _receive = command.Flag(
+        "--receive",
+        "FILE",
+        "Write what was sent with --send to a file, or - for standard output."
+    );
+    private readonly Option<string[]> _require = command.Repeatable(
+        "--require",
+        "CONDITION",
+        "Exit 1 unless a figure meets this, as in \"fer<1e-3\". Repeatable."
+    );
+    private readonly Option<string?> _log = command.Flag(
+        "--log",
+        "FILE",
+        "Append the link's figures to a file, once a second."
+    );
     private readonly Option<string?> _junit = command.Flag("--junit", "FILE", "Write the verdicts as JUnit XML.");
     private readonly Option<bool> _force = command.Switch("--force", "Replace files that exist.");
     private readonly DashboardFlags _dashboard = new(command);
@@ -30,23 +44,33 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private Requirement[] Requirements => [.. (command.Value(_require) ?? []).SelectMany(Requirement.ParseAll)];
 
     /// <summary>Refuses the flags that speak of a single link.</summary>
-    public Requirement[] RequirementsOnly(string what) => new[] { _receive, _log, _junit }.FirstOrDefault(option => command.Value(option) is not null) is var single && (single is not null || _dashboard.Read() is not null)
-        ? throw new SettingsException($"{single?.Name ?? "--dashboard"} takes one capture, not {what}.")
-        : Requirements;
+    public Requirement[] RequirementsOnly(string what) =>
+        new[] { _receive, _log, _junit }.FirstOrDefault(option => command.Value(option) is not null) is var single
+        && (single is not null || _dashboard.Read() is not null)
+            ? throw new SettingsException($"{single?.Name ?? "--dashboard"} takes one capture, not {what}.")
+            : Requirements;
 
     /// <param name="design">The link.</param>
     /// <param name="totalSeconds">The length of the signal, if it is known.</param>
     /// <param name="options">What the command itself has settled.</param>
     /// <param name="session">Runs the link with those options completed, until it is told to stop.</param>
     /// <param name="capture">The name of what is replayed. Null for a live link.</param>
-    public int Run(LinkDesign design, double? totalSeconds, RunOptions options, Func<RunOptions, CancellationToken, LinkReport> session, string? capture = null)
+    public int Run(
+        LinkDesign design,
+        double? totalSeconds,
+        RunOptions options,
+        Func<RunOptions, CancellationToken, LinkReport> session,
+        string? capture = null
+    )
     {
         Host host = command.Host;
         Requirement[] requirements = Requirements;
         bool toStandardOutput = command.Value(_receive) == "-";
         if (toStandardOutput && command.Json)
         {
-            throw new SettingsException("--json and --receive - both need standard output. Receive into a file, or leave out --json.");
+            throw new SettingsException(
+                "--json and --receive - both need standard output. Receive into a file, or leave out --json."
+            );
         }
 
         if (command.Value(_junit) is { } junit)
@@ -54,7 +78,8 @@ internal sealed class ReceiveFlags(FsoCommand command)
             OutputFile.Check(junit, Force);
         }
 
-        using ReceivedFile? file = toStandardOutput ? ReceivedFile.ToStream(host.OpenOutput(), "standard output")
+        using ReceivedFile? file =
+            toStandardOutput ? ReceivedFile.ToStream(host.OpenOutput(), "standard output")
             : command.Value(_receive) is { } path ? ReceivedFile.ToPath(path, Force)
             : null;
         using var log = new LinkLog(command.Value(_log), design);
@@ -62,7 +87,9 @@ internal sealed class ReceiveFlags(FsoCommand command)
         LinkReport report;
         try
         {
-            using LivePage? page = _dashboard.Read() is { } where ? new LivePage(host, where, design, _dashboard.Folder, capture) : null;
+            using LivePage? page = _dashboard.Read() is { } where
+                ? new LivePage(host, where, design, _dashboard.Folder, capture)
+                : null;
             void Watch(ReceivePipeline pipeline, Action<LinkSnapshot> show)
             {
                 LinkSnapshot snapshot = monitor.Look(pipeline);
@@ -71,8 +98,18 @@ internal sealed class ReceiveFlags(FsoCommand command)
                 log.Note(snapshot);
             }
 
-            LinkReport Run() => LiveView.Show(host, design, totalSeconds, show =>
-                session(options with { Receive = file, Desk = page?.Desk, Watch = pipeline => Watch(pipeline, show) }, page?.Stop ?? host.Stop));
+            LinkReport Run() =>
+                LiveView.Show(host, design, totalSeconds, show =>
+                    session(
+                        options with
+                        {
+                            Receive = file,
+                            Controls = page?.Controls,
+                            Watch = pipeline => Watch(pipeline, show),
+                        },
+                        page?.Stop ?? host.Stop
+                    )
+                );
             report = page is null ? Run() : page.Serve(Run);
         }
         catch (HardwareException fault)
@@ -83,11 +120,17 @@ internal sealed class ReceiveFlags(FsoCommand command)
         }
 
         log.End(report);
-        command.Print(() => ToJson(report, requirements), output => LinkSummary.Write(toStandardOutput ? host.Error : output, report));
+        command.Print(
+            () => ToJson(report, requirements),
+            output => LinkSummary.Write(toStandardOutput ? host.Error : output, report)
+        );
         Verdict[] verdicts = [.. Judge(report, requirements, mustVerifyFile: file is not null || report.IsLive)];
         string[] failures = [.. verdicts.Select(verdict => verdict.Failure).OfType<string>()];
         Array.ForEach(failures, failure => host.Error.WriteLine(Text.Printable(failure)));
-        int status = report.Fault is { } error ? ExitStatus.Report(error, host) : failures.Length > 0 ? ExitStatus.Unmet : ExitStatus.Done;
+        int status =
+            report.Fault is { } error ? ExitStatus.Report(error, host)
+            : failures.Length > 0 ? ExitStatus.Unmet
+            : ExitStatus.Done;
         WriteJUnit(design, verdicts, report.Fault, report);
         return status;
     }
@@ -95,8 +138,12 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private static JsonObject ToJson(LinkReport report, Requirement[] requirements)
     {
         JsonObject json = report.ToJsonObject();
-        json["requirements"] = JsonOutput.Array(requirements, requirement =>
-            new JsonObject { ["condition"] = requirement.Text, ["value"] = JsonOutput.Number(requirement.Measure(report)), ["met"] = requirement.IsMetBy(report) });
+        json["requirements"] = JsonOutput.Array(requirements, requirement => new JsonObject
+        {
+            ["condition"] = requirement.Text,
+            ["value"] = JsonOutput.Number(requirement.Measure(report)),
+            ["met"] = requirement.IsMetBy(report),
+        });
         return json;
     }
 
@@ -104,17 +151,26 @@ internal sealed class ReceiveFlags(FsoCommand command)
     {
         foreach (Requirement requirement in requirements)
         {
-            yield return new Verdict(requirement.Text, requirement.IsMetBy(report) ? null : $"Requirement not met: {requirement.Describe(report)}.");
+            yield return new Verdict(
+                requirement.Text,
+                requirement.IsMetBy(report) ? null : $"Requirement not met: {requirement.Describe(report)}."
+            );
         }
 
         if (!report.OnlyTransmits)
         {
-            yield return new Verdict("frames are received", report.Diagnosis is { } diagnosis ? $"Nothing decoded ({diagnosis.Stage}): {diagnosis.Advice}" : null);
+            yield return new Verdict(
+                "frames are received",
+                report.Diagnosis is { } diagnosis ? $"Nothing decoded ({diagnosis.Stage}): {diagnosis.Advice}" : null
+            );
         }
 
         if (mustVerifyFile && report.Transfer is { } transfer)
         {
-            yield return new Verdict("the file arrives whole", transfer.Verified ? null : LinkSummary.DescribeIncomplete(transfer));
+            yield return new Verdict(
+                "the file arrives whole",
+                transfer.Verified ? null : LinkSummary.DescribeIncomplete(transfer)
+            );
         }
     }
 

@@ -20,15 +20,24 @@ internal sealed class ReplayCommand : FsoCommand
     private readonly SelectionFlags _selection;
     private readonly ProfileFlags _settings;
     private readonly ReceiveFlags _receive;
-    private readonly Option<string?> _profile, _report;
+    private readonly Option<string?> _profile;
+    private readonly Option<string?> _report;
 
     public ReplayCommand(Host host)
-        : base("replay", "Decode a sample file, or each one in a folder. A recording carries its profile, and needs no options.", host)
+        : base(
+            "replay",
+            "Decode a sample file, or each one in a folder. A recording carries its profile, and needs no options.",
+            host
+        )
     {
         _file = new CaptureFlags(this);
         _profile = Flag("--profile", "PROFILE", "Decode by this profile, not by the recording's.");
         _selection = new SelectionFlags(this);
-        _report = Flag("--report", "DIR", "Draw the spectrum, the eye or constellation, and SNR and errors against time.");
+        _report = Flag(
+            "--report",
+            "DIR",
+            "Draw the spectrum, the eye or constellation, and SNR and errors against time."
+        );
         _settings = new ProfileFlags(this);
         _receive = new ReceiveFlags(this);
     }
@@ -40,7 +49,9 @@ internal sealed class ReplayCommand : FsoCommand
             return ReplayFolder(path);
         }
 
-        ReportFolder? plots = Value(_report) is { } folder ? new ReportFolder(folder, _receive.Force, LinkPlots.Names) : null;
+        ReportFolder? plots = Value(_report) is { } folder
+            ? new ReportFolder(folder, _receive.Force, LinkPlots.Names)
+            : null;
         Job job = Prepare(_file.Paths);
         double seconds = job.Seconds(job.Selection.EndSample - job.Selection.FirstSample);
         if (plots is not null && _receive.HasDashboard)
@@ -51,23 +62,53 @@ internal sealed class ReplayCommand : FsoCommand
         // A page follows the signal's own time, or slower if that would be over in a blink.
         double pace = job.Design.SampleRate * Math.Min(1, seconds / ShortestShowSeconds);
         LinkReport Session(RunOptions options, CancellationToken stop) =>
-            Replay(job, options.Desk is null ? options : options with { Decorate = file => new PacedFrontEnd(file, Math.Max(1, pace), stop) }, plots, stop);
-        return _receive.Run(job.Design, seconds, new RunOptions(), Session, string.Join(", ", _file.Paths.Select(Path.GetFileName)));
+            Replay(
+                job,
+                options.Controls is null
+                    ? options
+                    : options with
+                    {
+                        Decorate = file => new PacedFrontEnd(file, Math.Max(1, pace), stop),
+                    },
+                plots,
+                stop
+            );
+        return _receive.Run(
+            job.Design,
+            seconds,
+            new RunOptions(),
+            Session,
+            string.Join(", ", _file.Paths.Select(Path.GetFileName))
+        );
     }
 
     private Job Prepare(string[] paths)
     {
         CaptureInfo capture = _file.Warn(_file.Describe(paths));
         LinkProfile? recorded = Value(_profile) is null ? ReplaySession.RecordedProfile(capture) : null;
-        LinkDesign design = ReplaySession.Design(capture, _settings.Override(recorded ?? _settings.LoadBase(Value(_profile))), Host.Stop);
+        LinkDesign design = ReplaySession.Design(
+            capture,
+            _settings.Override(recorded ?? _settings.LoadBase(Value(_profile))),
+            Host.Stop
+        );
         if (capture.SampleRate is null)
         {
-            Host.Error.WriteLine(Text.Printable($"note: {capture.DataPath}: It has no sample rate, so the link's {Text.SampleRate(design.SampleRate)} is assumed. If that is wrong, give --rate."));
+            Host.Error.WriteLine(
+                Text.Printable(
+                    $"note: {capture.DataPath}: It has no sample rate, so the link's "
+                        + $"{Text.SampleRate(design.SampleRate)} is assumed. If that is wrong, give --rate."
+                )
+            );
         }
 
         Selection selection = _selection.Of(capture, capture.SampleRate ?? design.SampleRate);
-        bool isUnstated = recorded is null && design.Profile.Agrees(LinkProfile.Load(design.Profile.Name), Keys.SampleRate);
-        return new Job(capture, isUnstated ? ReplaySession.GuessRate(capture, design, selection, Host.Stop) : design, selection);
+        bool isUnstated =
+            recorded is null && design.Profile.Agrees(LinkProfile.Load(design.Profile.Name), Keys.SampleRate);
+        return new Job(
+            capture,
+            isUnstated ? ReplaySession.GuessRate(capture, design, selection, Host.Stop) : design,
+            selection
+        );
     }
 
     private static LinkReport Replay(Job job, RunOptions options, ReportFolder? plots, CancellationToken stop)
@@ -86,8 +127,20 @@ internal sealed class ReplayCommand : FsoCommand
     private int ReplayFolder(string folder)
     {
         Requirement[] requirements = _receive.RequirementsOnly("a folder");
-        string[] names = [.. Directory.GetFiles(folder).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)
-            .Where(name => !name.StartsWith('.') && !(name.EndsWith(".sigmf-data", StringComparison.Ordinal) && File.Exists(Path.Combine(folder, Path.ChangeExtension(name, ".sigmf-meta")))))];
+        string[] names =
+        [
+            .. Directory
+                .GetFiles(folder)
+                .Select(path => Path.GetFileName(path))
+                .Order(StringComparer.Ordinal)
+                .Where(name =>
+                    !name.StartsWith('.')
+                    && !(
+                        name.EndsWith(".sigmf-data", StringComparison.Ordinal)
+                        && File.Exists(Path.Combine(folder, Path.ChangeExtension(name, ".sigmf-meta")))
+                    )
+                ),
+        ];
         var rows = new List<(string Name, LinkReport? Report, string? Problem)>();
         ProgressBar.Show(Host, show =>
         {
@@ -96,20 +149,49 @@ internal sealed class ReplayCommand : FsoCommand
                 try
                 {
                     show((double)rows.Count / names.Length, name);
-                    ReportFolder? plots = Value(_report) is { } parent ? new ReportFolder(Path.Combine(parent, name), _receive.Force, LinkPlots.Names) : null;
-                    LinkReport report = Replay(Prepare([Path.Combine(folder, name)]), new RunOptions(), plots, Host.Stop);
-                    string? unmet = requirements.Where(requirement => !requirement.IsMetBy(report)).Select(requirement => $"not met: {requirement.Text}").FirstOrDefault();
-                    rows.Add((name, report, report.Fault?.Message ?? (report.FailingStage is { } stage ? $"nothing decoded ({stage})" : unmet)));
+                    ReportFolder? plots = Value(_report) is { } parent
+                        ? new ReportFolder(Path.Combine(parent, name), _receive.Force, LinkPlots.Names)
+                        : null;
+                    LinkReport report = Replay(
+                        Prepare([Path.Combine(folder, name)]),
+                        new RunOptions(),
+                        plots,
+                        Host.Stop
+                    );
+                    string? unmet = requirements
+                        .Where(requirement => !requirement.IsMetBy(report))
+                        .Select(requirement => $"not met: {requirement.Text}")
+                        .FirstOrDefault();
+                    rows.Add(
+                        (
+                            name,
+                            report,
+                            report.Fault?.Message
+                                ?? (report.FailingStage is { } stage ? $"nothing decoded ({stage})" : unmet)
+                        )
+                    );
                 }
-                catch (Exception error) when (error is InvalidDataException or IOException or SettingsException or UnauthorizedAccessException)
+                catch (Exception error)
+                    when (error
+                            is InvalidDataException
+                                or IOException
+                                or SettingsException
+                                or UnauthorizedAccessException
+                    )
                 {
                     rows.Add((name, null, error.Message));
                 }
             }
         });
 
-        JsonObject json = names.Length > 0 ? JsonOutput.NewResult() : throw new IOException($"There is no file in {folder}.");
-        json["captures"] = JsonOutput.Array(rows, row => new JsonObject { ["name"] = row.Name, ["problem"] = row.Problem, ["result"] = row.Report?.ToJsonObject() });
+        JsonObject json =
+            names.Length > 0 ? JsonOutput.NewResult() : throw new IOException($"There is no file in {folder}.");
+        json["captures"] = JsonOutput.Array(rows, row => new JsonObject
+        {
+            ["name"] = row.Name,
+            ["problem"] = row.Problem,
+            ["result"] = row.Report?.ToJsonObject(),
+        });
         Print(() => json, output => LinkSummary.WriteTable(output, rows));
         return rows.Count == names.Length && rows.All(row => row.Problem is null) ? ExitStatus.Done : ExitStatus.Unmet;
     }

@@ -17,7 +17,12 @@ internal sealed class ReproduceCommand : FsoCommand
     public ReproduceCommand(Host host)
         : base("reproduce", "Run the papers' figures, and check the gains that they claim.", host)
     {
-        _name = Positional("NAME", $"A figure, or the start of several names. Default: all of {string.Join(", ", ExperimentFile.BuiltInNames)}.", required: false);
+        _name = Positional(
+            "NAME",
+            "A figure, or the start of several names. Default: "
+                + $"all of {string.Join(", ", ExperimentFile.BuiltInNames)}.",
+            required: false
+        );
         _quick = Switch("--quick", "Stop at error rates 30 times higher, where the claims cannot be judged.");
         _seed = Flag("--seed", "N", "Default: 1.");
         _place = new PlaceFlags(this, "Write each figure's results, plot and report into a folder here.");
@@ -25,19 +30,40 @@ internal sealed class ReproduceCommand : FsoCommand
 
     protected override int Execute()
     {
-        string[] names = Array.FindAll(ExperimentFile.BuiltInNames, name => name.StartsWith(Value(_name) ?? "", StringComparison.OrdinalIgnoreCase));
+        string[] names = Array.FindAll(ExperimentFile.BuiltInNames, name =>
+            name.StartsWith(Value(_name) ?? "", StringComparison.OrdinalIgnoreCase)
+        );
         if (names.Length == 0)
         {
-            throw new SettingsException($"No figure is named '{Value(_name)}'. There are: {string.Join(", ", ExperimentFile.BuiltInNames)}.");
+            throw new SettingsException(
+                $"No figure is named '{Value(_name)}'. There are: {string.Join(", ", ExperimentFile.BuiltInNames)}."
+            );
         }
 
-        (var figures, RunPlace place, bool isInterrupted) = (new JsonObject(), _place.Read(), false);
+        var figures = new JsonObject();
+        RunPlace place = _place.Read();
+        bool isInterrupted = false;
         foreach (string name in names.TakeWhile(_ => !Host.Stop.IsCancellationRequested))
         {
             Experiment experiment = Value(_quick) ? ExperimentFile.BuiltIn(name).Quick : ExperimentFile.BuiltIn(name);
-            SweepOptions rule = experiment.Rule with { Seed = Seed(_seed) ?? experiment.Rule.Seed, Threads = _place.Threads ?? experiment.Rule.Threads };
-            IStudyResult result = ExperimentView.Run(Host, experiment with { Rule = rule }, place with { Path = place.Path is { } folder ? Path.Combine(folder, name) : null });
-            (figures[name], isInterrupted) = (result.ToJson(), isInterrupted || result.Interrupted);
+            SweepOptions rule = experiment.Rule with
+            {
+                Seed = Seed(_seed) ?? experiment.Rule.Seed,
+                Threads = _place.Threads ?? experiment.Rule.Threads,
+            };
+            IStudyResult result = ExperimentView.Run(
+                Host,
+                experiment with
+                {
+                    Rule = rule,
+                },
+                place with
+                {
+                    Path = place.Path is { } folder ? Path.Combine(folder, name) : null,
+                }
+            );
+            figures[name] = result.ToJson();
+            isInterrupted = isInterrupted || result.Interrupted;
             ExperimentView.Write(Json ? TextWriter.Null : Host.Output, result);
         }
 

@@ -13,8 +13,11 @@ internal sealed class RunCommand : FsoCommand
     private readonly ProfileFlags _settings;
     private readonly SendFlags _send;
     private readonly ReceiveFlags _receive;
-    private readonly Option<string?> _record, _seed, _role;
-    private readonly Option<bool> _unpaced, _arm;
+    private readonly Option<string?> _record;
+    private readonly Option<string?> _seed;
+    private readonly Option<string?> _role;
+    private readonly Option<bool> _unpaced;
+    private readonly Option<bool> _arm;
 
     public RunCommand(Host host)
         : base("run", "Run a live link. With no options: three seconds on the simulated bench.", host)
@@ -40,16 +43,42 @@ internal sealed class RunCommand : FsoCommand
             "rx" => LinkRole.Receive,
             _ => throw NotAllowed(_role, "both, tx, rx"),
         };
-        RunOptions options = _send.ToOptions() with { Unpaced = Value(_unpaced), Seed = Seed(_seed), RecordPath = Value(_record), Overwrite = _receive.Force, Arm = Value(_arm), Role = role };
-        using Stream? input = options.Send;
-        if (role == LinkRole.Receive ? input is not null : _receive.ReceivesFile && (input is null || role == LinkRole.Transmit))
+        RunOptions options = _send.ToOptions() with
         {
-            throw new SettingsException(role == LinkRole.Both ? "--receive needs something to receive. Add --send FILE." : "--send is for the transmitting end, and --receive for the receiving end.");
+            Unpaced = Value(_unpaced),
+            Seed = Seed(_seed),
+            RecordPath = Value(_record),
+            Overwrite = _receive.Force,
+            Arm = Value(_arm),
+            Role = role,
+        };
+        using Stream? input = options.Send;
+        if (
+            role == LinkRole.Receive
+                ? input is not null
+                : _receive.ReceivesFile && (input is null || role == LinkRole.Transmit)
+        )
+        {
+            throw new SettingsException(
+                role == LinkRole.Both
+                    ? "--receive needs something to receive. Add --send FILE."
+                    : "--send is for the transmitting end, and --receive for the receiving end."
+            );
         }
 
-        // A receiver alone waits for its transmitter, however long that takes, and a page is for as long as someone looks.
-        options = _send.IsAnyGiven || role == LinkRole.Receive ? options : options with { Duration = _receive.HasDashboard ? TimeSpan.MaxValue : DefaultDuration };
-        double? seconds = options.Duration == TimeSpan.MaxValue || (role == LinkRole.Receive && options.Duration is null) ? null : PayloadPlan.Frames(design, options) * design.FrameSeconds;
+        // A receiver alone waits for its transmitter, however long that takes, and a page is for as long as someone
+        // looks.
+        options =
+            _send.IsAnyGiven || role == LinkRole.Receive
+                ? options
+                : options with
+                {
+                    Duration = _receive.HasDashboard ? TimeSpan.MaxValue : DefaultDuration,
+                };
+        double? seconds =
+            options.Duration == TimeSpan.MaxValue || (role == LinkRole.Receive && options.Duration is null)
+                ? null
+                : PayloadPlan.Frames(design, options) * design.FrameSeconds;
         return _receive.Run(design, seconds, options, (completed, stop) => LiveSession.Run(design, completed, stop));
     }
 }

@@ -10,24 +10,34 @@ internal sealed class SendFlags(FsoCommand command)
 {
     private const string Endless = "inf";
 
-    private readonly Option<string?> _frames = command.Flag("--frames", "N", "Send this many frames of the test payload.");
-    private readonly Option<string?> _duration = command.Flag("--duration", "T", $"Send for this long, as in 10s or 20min; {Endless} is until Ctrl-C.");
+    private readonly Option<string?> _frames = command.Flag(
+        "--frames",
+        "N",
+        "Send this many frames of the test payload."
+    );
+    private readonly Option<string?> _duration = command.Flag(
+        "--duration",
+        "T",
+        $"Send for this long, as in 10s or 20min; {Endless} is until Ctrl-C."
+    );
     private readonly Option<string?> _send = command.Flag("--send", "FILE", "Send a file, or - for standard input.");
 
     public bool IsAnyGiven => (command.Value(_frames) ?? command.Value(_duration) ?? command.Value(_send)) is not null;
 
     /// <summary>The caller disposes of the stream to send.</summary>
-    public RunOptions ToOptions() => new()
-    {
-        Frames = command.Count(_frames, least: 1),
-        Duration = command.Value(_duration) == Endless ? TimeSpan.MaxValue
-            : command.Quantity(_duration, Unit.Seconds, 1e-6, 1e9) is { } seconds ? TimeSpan.FromSeconds(seconds)
-            : null,
-        Send = command.Value(_send) switch
+    public RunOptions ToOptions() =>
+        new()
         {
-            null => null,
-            "-" => command.Host.OpenInput(),
-            var path => InputFile.Open(path),
-        },
-    };
+            Frames = command.Count(_frames, least: 1),
+            Duration =
+                command.Value(_duration) == Endless ? TimeSpan.MaxValue
+                : command.Quantity(_duration, Unit.Seconds, 1e-6, 1e9) is { } seconds ? TimeSpan.FromSeconds(seconds)
+                : null,
+            Send = command.Value(_send) switch
+            {
+                null => null,
+                "-" => command.Host.OpenInput(),
+                var path => InputFile.Open(path),
+            },
+        };
 }

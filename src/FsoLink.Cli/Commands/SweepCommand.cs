@@ -14,23 +14,40 @@ internal sealed class SweepCommand : FsoCommand
 
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
-    private readonly Option<string?> _snr, _ebn0, _drive, _fidelity, _errors, _maxFrames, _seed;
+    private readonly Option<string?> _snr;
+    private readonly Option<string?> _ebn0;
+    private readonly Option<string?> _drive;
+    private readonly Option<string?> _fidelity;
+    private readonly Option<string?> _errors;
+    private readonly Option<string?> _maxFrames;
+    private readonly Option<string?> _seed;
     private readonly Option<bool> _arm;
     private readonly PlaceFlags _place;
 
     public SweepCommand(Host host)
         : base("sweep", "Measure error rates against SNR, on all cores or on a Slurm cluster.", host)
     {
-        _profile = Positional("PROFILE", "An experiment file, or a profile. " + ProfileFlags.ProfileHelp, required: false);
+        _profile = Positional(
+            "PROFILE",
+            "An experiment file, or a profile. " + ProfileFlags.ProfileHelp,
+            required: false
+        );
         _snr = Flag("--snr", "POINTS", "SNRs in dB: a list such as 6,7.5, or first:step:last.");
         _ebn0 = Flag("--ebn0", "POINTS", "The same, as Eb/N0.");
-        _drive = Flag("--drive", "POINTS", "At hardware fidelity: drive levels to step through, with no fading or noise added.");
+        _drive = Flag(
+            "--drive",
+            "POINTS",
+            "At hardware fidelity: drive levels to step through, with no fading or noise added."
+        );
         _fidelity = Flag("--fidelity", "F", "symbol (the default), waveform or hardware.");
         _arm = Switch("--arm", LaserCommand.ArmHelp);
         _errors = Flag("--errors", "N", $"End a point at this many frame errors. Default: {Defaults.FrameErrors}.");
         _maxFrames = Flag("--max-frames", "N", $"End a point at this many frames. Default: {Defaults.MaxFrames}.");
         _seed = Flag("--seed", "N", $"Default: {Defaults.Seed}.");
-        _place = new PlaceFlags(this, "Also write results.json and results.csv into this folder; for an experiment, a plot and a report too.");
+        _place = new PlaceFlags(
+            this,
+            "Also write results.json and results.csv into this folder; for an experiment, a plot and a report too."
+        );
         _settings = new ProfileFlags(this);
     }
 
@@ -46,7 +63,10 @@ internal sealed class SweepCommand : FsoCommand
         RunPlace place = _place.Read();
         var sweep = new ResumableSweep(design, options, place);
         HardwareException? fault = null;
-        SweepResult result = options.Fidelity == Fidelity.Hardware && place.Slurm is null ? RunLive(design, options, out fault) : ProgressBar.Show(Host, show => sweep.Run(show, Host.Stop));
+        SweepResult result =
+            options.Fidelity == Fidelity.Hardware && place.Slurm is null
+                ? RunLive(design, options, out fault)
+                : ProgressBar.Show(Host, show => sweep.Run(show, Host.Stop));
         Print(result.ToJson, output => SweepView.Write(output, result));
         sweep.Save(result);
         return fault is not null ? ExitStatus.Report(fault, Host) : _place.Status(result.Interrupted);
@@ -55,10 +75,13 @@ internal sealed class SweepCommand : FsoCommand
     // A fault keeps the points that came before it.
     private SweepResult RunLive(LinkDesign design, SweepOptions options, out HardwareException? fault)
     {
-        (var points, fault) = (new List<SweepPoint>(), null);
+        var points = new List<SweepPoint>();
+        fault = null;
         try
         {
-            SweepView.WithProgress(Host, options, progress => Sweep.Run(design.Profile, options, points, progress, Host.Stop));
+            SweepView.WithProgress(Host, options, progress =>
+                Sweep.Run(design.Profile, options, points, progress, Host.Stop)
+            );
         }
         catch (HardwareException error) when (points.Count > 0)
         {
@@ -72,26 +95,41 @@ internal sealed class SweepCommand : FsoCommand
     {
         if (new[] { _snr, _ebn0, _drive, _fidelity }.FirstOrDefault(flag => Value(flag) is not null) is { } given)
         {
-            throw new SettingsException($"{given.Name} does not go with an experiment file, which has its own points and fidelities.");
+            throw new SettingsException(
+                $"{given.Name} does not go with an experiment file, which has its own points and fidelities."
+            );
         }
 
-        IStudyResult result = ExperimentView.Run(Host, experiment with { Rule = WithFlags(experiment.Rule) }, _place.Read());
+        IStudyResult result = ExperimentView.Run(
+            Host,
+            experiment with
+            {
+                Rule = WithFlags(experiment.Rule),
+            },
+            _place.Read()
+        );
         Print(result.ToJson, output => ExperimentView.Write(output, result));
         return _place.Status(result.Interrupted);
     }
 
-    private SweepOptions WithFlags(SweepOptions rule) => rule with
-    {
-        Arm = Value(_arm),
-        FrameErrors = Count(_errors, least: 1) ?? rule.FrameErrors,
-        MaxFrames = Count(_maxFrames, least: 1) ?? rule.MaxFrames,
-        Threads = _place.Threads ?? rule.Threads,
-        Seed = Seed(_seed) ?? rule.Seed,
-    };
+    private SweepOptions WithFlags(SweepOptions rule) =>
+        rule with
+        {
+            Arm = Value(_arm),
+            FrameErrors = Count(_errors, least: 1) ?? rule.FrameErrors,
+            MaxFrames = Count(_maxFrames, least: 1) ?? rule.MaxFrames,
+            Threads = _place.Threads ?? rule.Threads,
+            Seed = Seed(_seed) ?? rule.Seed,
+        };
 
     private SweepOptions ReadOptions()
     {
-        (Option<string?> Flag, SweepAxis Axis)[] axes = [(_snr, SweepAxis.Snr), (_ebn0, SweepAxis.EbN0), (_drive, SweepAxis.DriveLevel)];
+        (Option<string?> Flag, SweepAxis Axis)[] axes =
+        [
+            (_snr, SweepAxis.Snr),
+            (_ebn0, SweepAxis.EbN0),
+            (_drive, SweepAxis.DriveLevel),
+        ];
         if (Array.FindAll(axes, axis => Value(axis.Flag) is not null) is not [var given])
         {
             throw new SettingsException("Give the points with one of --snr, --ebn0 and --drive, as in --snr 6:1:9.");
@@ -99,9 +137,18 @@ internal sealed class SweepCommand : FsoCommand
 
         string[] fidelities = [.. Enum.GetNames<Fidelity>().Select(name => name.ToLowerInvariant())];
         int fidelity = Array.IndexOf(fidelities, Value(_fidelity)?.ToLowerInvariant() ?? fidelities[0]);
-        return WithFlags(Defaults) with { Points = ReadPoints(given.Flag), Axis = given.Axis, Fidelity = fidelity >= 0 ? (Fidelity)fidelity : throw NotAllowed(_fidelity, string.Join(", ", fidelities)) };
+        return WithFlags(Defaults) with
+        {
+            Points = ReadPoints(given.Flag),
+            Axis = given.Axis,
+            Fidelity = fidelity >= 0 ? (Fidelity)fidelity : throw NotAllowed(_fidelity, string.Join(", ", fidelities)),
+        };
     }
 
     private double[] ReadPoints(Option<string?> option) =>
-        PointList.Parse(Value(option)!) ?? throw NotAllowed(option, $"a list in dB such as 6,7.5, or first:step:last such as 6:1:9, with up to {Sweep.MaxPoints} points");
+        PointList.Parse(Value(option)!)
+        ?? throw NotAllowed(
+            option,
+            $"a list in dB such as 6,7.5, or first:step:last such as 6:1:9, with up to {Sweep.MaxPoints} points"
+        );
 }

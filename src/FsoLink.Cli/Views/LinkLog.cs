@@ -22,7 +22,9 @@ internal sealed class LinkLog : IDisposable
             // Serilog hides a file that cannot be opened.
             OutputFile.Check(path, overwrite: true);
             File.AppendAllText(path, "");
-            _logger = new LoggerConfiguration().WriteTo.File(path, formatProvider: CultureInfo.InvariantCulture, fileSizeLimitBytes: null).CreateLogger();
+            _logger = new LoggerConfiguration()
+                .WriteTo.File(path, formatProvider: CultureInfo.InvariantCulture, fileSizeLimitBytes: null)
+                .CreateLogger();
             _logger.Information("Start of {Link:l}", LinkSummary.DescribeLink(design));
         }
     }
@@ -31,7 +33,8 @@ internal sealed class LinkLog : IDisposable
     {
         if (snapshot.Totals.SignalSeconds >= _nextSecond || snapshot.State != _state)
         {
-            (_nextSecond, _state) = (Math.Floor(snapshot.Totals.SignalSeconds) + 1, snapshot.State);
+            _nextSecond = Math.Floor(snapshot.Totals.SignalSeconds) + 1;
+            _state = snapshot.State;
             Write(snapshot.State, snapshot.RecentSnrDb, snapshot.Totals);
         }
     }
@@ -49,8 +52,17 @@ internal sealed class LinkLog : IDisposable
 
     public void Dispose() => _logger?.Dispose();
 
-    private void Write(string state, double? snrDb, LinkReport totals) => _logger?.Information(
-        "t={Seconds:0.000} state={State} snrDb={SnrDb:0.0} framesReceived={Received} frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps}{Lasers:l}",
-        totals.SignalSeconds, state, snrDb, totals.FramesReceived, totals.FrameErrors, totals.FramesLost, totals.SampleGaps,
-        Text.Printable(string.Concat(totals.Lasers.Select(laser => $" laser=[{LaserReport.Describe(laser)}]"))));
+    private void Write(string state, double? snrDb, LinkReport totals) =>
+        _logger?.Information(
+            "t={Seconds:0.000} state={State} snrDb={SnrDb:0.0} framesReceived={Received} "
+                + "frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps}{Lasers:l}",
+            totals.SignalSeconds,
+            state,
+            snrDb,
+            totals.FramesReceived,
+            totals.FrameErrors,
+            totals.FramesLost,
+            totals.SampleGaps,
+            Text.Printable(string.Concat(totals.Lasers.Select(laser => $" laser=[{LaserReport.Describe(laser)}]")))
+        );
 }

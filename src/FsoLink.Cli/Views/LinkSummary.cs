@@ -13,16 +13,30 @@ internal static class LinkSummary
     private const int RangesShown = 20;
     private const double NoticeableClipping = 1e-3;
 
-    public static string DescribeLink(LinkDesign design) => $"{design.Profile.Name}: {design.Description}{DescribeInterleaver(design)}, {Text.SampleRate(design.SampleRate)}";
+    public static string DescribeLink(LinkDesign design) =>
+        $"{design.Profile.Name}: {design.Description}{DescribeInterleaver(design)}, "
+        + $"{Text.SampleRate(design.SampleRate)}";
 
     public static string DescribeInterleaver(LinkDesign design) =>
-        (design.InterleaverDepthFrames > 1 ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}" : "")
-        + (design.BlockDelayFrames > 0 ? $", blocks {Text.Seconds(design.BlockDelayFrames * design.FrameSeconds)} apart" : "");
+        (
+            design.InterleaverDepthFrames > 1
+                ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}"
+                : ""
+        )
+        + (
+            design.BlockDelayFrames > 0
+                ? $", blocks {Text.Seconds(design.BlockDelayFrames * design.FrameSeconds)} apart"
+                : ""
+        );
 
     public static string DescribeFrontEnd(LinkDesign design)
     {
-        string[] devices = [.. SettingsLayer.DeviceKeys.Select(design.Profile.Get).Where(arguments => arguments.Length > 0)];
-        return (design.Hardware.IsSimulated ? "simulated" : string.Join(" and ", devices)) + (design.IsOnSubcarrier ? $", on a {design.Profile.Format(Keys.Frequency)} subcarrier" : ", at baseband");
+        string[] devices =
+        [
+            .. SettingsLayer.DeviceKeys.Select(design.Profile.Get).Where(arguments => arguments.Length > 0),
+        ];
+        return (design.Hardware.IsSimulated ? "simulated" : string.Join(" and ", devices))
+            + (design.IsOnSubcarrier ? $", on a {design.Profile.Format(Keys.Frequency)} subcarrier" : ", at baseband");
     }
 
     public static void Write(TextWriter output, LinkReport report)
@@ -31,7 +45,11 @@ internal static class LinkSummary
         Text.Row(output, "Link", DescribeLink(design));
         if (report.Seed is { } seed)
         {
-            Text.Row(output, "Channel", $"simulated, SNR {design.Profile.Get(Keys.Snr):0.##} dB, {design.Channel.Description} (--seed {seed})");
+            Text.Row(
+                output,
+                "Channel",
+                $"simulated, SNR {design.Profile.Get(Keys.Snr):0.##} dB, {design.Channel.Description} (--seed {seed})"
+            );
         }
 
         if (report.IsLive && (!design.Hardware.IsSimulated || design.IsOnSubcarrier))
@@ -51,44 +69,104 @@ internal static class LinkSummary
         }
 
         string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
-        Text.Row(output, "Frames", $"{sent}{report.FramesReceived:n0} received, {report.FrameErrors:n0} failed the CRC, {report.FramesLost:n0} lost");
-        Text.Row(output, "Error rates", $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and {Text.Rate(report.PreFecBer)} before");
-        Text.Row(output, "Payload", $"{report.PayloadBits:n0} bits at {Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{(design.SpanFrames > 1 ? $", with a latency of {Text.Seconds(design.LatencySeconds)}" : "")}");
+        Text.Row(
+            output,
+            "Frames",
+            $"{sent}{report.FramesReceived:n0} received, {report.FrameErrors:n0} failed the CRC, "
+                + $"{report.FramesLost:n0} lost"
+        );
+        Text.Row(
+            output,
+            "Error rates",
+            $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and "
+                + $"{Text.Rate(report.PreFecBer)} before"
+        );
+        Text.Row(
+            output,
+            "Payload",
+            $"{report.PayloadBits:n0} bits at "
+                + $"{Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{(design.SpanFrames > 1 ? $", with a latency of {Text.Seconds(design.LatencySeconds)}" : "")}"
+        );
         Text.Row(output, "Signal", DescribeSignal(report));
         if (report.Subcarriers?.SnrDb() is { } snrDb)
         {
-            string drive = report.Drive is { } sending ? $"; PAPR {Text.Decibels(sending.PaprDb)}, {sending.ClippedFraction * 100:0.###}% of the drive clipped" : "";
-            Text.Row(output, "Subcarriers", $"SNR {snrDb.Min():0.0} to {Text.Decibels(snrDb.Max())}, EVM {report.Subcarriers.Evm * 100:0.0}%{drive}");
+            string drive = report.Drive is { } sending
+                ? $"; PAPR {Text.Decibels(sending.PaprDb)}, {sending.ClippedFraction * 100:0.###}% of the drive clipped"
+                : "";
+            Text.Row(
+                output,
+                "Subcarriers",
+                $"SNR {snrDb.Min():0.0} to {Text.Decibels(snrDb.Max())}, EVM {report.Subcarriers.Evm * 100:0.0}%{drive}"
+            );
         }
 
         if (report.PathGains is { } gains)
         {
-            string bounded = report.SearchesBounded > 0 ? $". {report.SearchesBounded:n0} searches reached {Keys.SearchLimit.Key}" : "";
-            Text.Row(output, "Path gains", string.Join("; ", gains.Select(aperture => string.Join(' ', aperture.Select(gain => $"{gain:0.00}")))) + bounded);
+            string bounded =
+                report.SearchesBounded > 0
+                    ? $". {report.SearchesBounded:n0} searches reached {Keys.SearchLimit.Key}"
+                    : "";
+            Text.Row(
+                output,
+                "Path gains",
+                string.Join("; ", gains.Select(aperture => string.Join(' ', aperture.Select(gain => $"{gain:0.00}"))))
+                    + bounded
+            );
         }
 
         Text.Row(output, "Host", DescribeHost(report));
         if (report.Transfer is { } transfer)
         {
             string place = transfer.Path is null ? "" : $" in {transfer.Path}";
-            Text.Row(output, "File", transfer.Verified ? $"{transfer.Length:n0} bytes{place}, verified by SHA-256" : $"incomplete: {transfer.BytesReceived:n0} bytes{place}");
+            Text.Row(
+                output,
+                "File",
+                transfer.Verified
+                    ? $"{transfer.Length:n0} bytes{place}, verified by SHA-256"
+                    : $"incomplete: {transfer.BytesReceived:n0} bytes{place}"
+            );
         }
 
         if (report.Interrupted || report.RecordingCutShort)
         {
-            Text.Row(output, "Note", report.Interrupted ? "stopped before the end" : "the recording was cut short; it was replayed up to the cut");
+            Text.Row(
+                output,
+                "Note",
+                report.Interrupted
+                    ? "stopped before the end"
+                    : "the recording was cut short; it was replayed up to the cut"
+            );
         }
     }
 
-    public static void WriteTable(TextWriter output, IEnumerable<(string Name, LinkReport? Report, string? Problem)> rows) => Text.Table(
-        output,
-        rows.Select(row => (string[])[
-            Text.Printable(row.Name),
-            .. row.Report is { } report
-                ? [$"{report.FramesReceived:n0}", $"{report.FrameErrors:n0}", $"{report.FramesLost:n0}", Text.Rate(report.Fer), Text.Rate(report.Ber), Text.Rate(report.PreFecBer), Text.Decibels(report.SnrDb)]
-                : Enumerable.Repeat("-", 7),
-            Text.Printable(row.Problem ?? "")]).Prepend(["capture", "received", "failed", "lost", "FER", "BER", "before FEC", "SNR", ""]),
-        alignRight: false);
+    public static void WriteTable(
+        TextWriter output,
+        IEnumerable<(string Name, LinkReport? Report, string? Problem)> rows
+    ) =>
+        Text.Table(
+            output,
+            rows.Select(row =>
+                    (string[])
+                        [
+                            Text.Printable(row.Name),
+                            .. row.Report is { } report
+                                ?
+                                [
+                                    $"{report.FramesReceived:n0}",
+                                    $"{report.FrameErrors:n0}",
+                                    $"{report.FramesLost:n0}",
+                                    Text.Rate(report.Fer),
+                                    Text.Rate(report.Ber),
+                                    Text.Rate(report.PreFecBer),
+                                    Text.Decibels(report.SnrDb),
+                                ]
+                                : Enumerable.Repeat("-", 7),
+                            Text.Printable(row.Problem ?? ""),
+                        ]
+                )
+                .Prepend(["capture", "received", "failed", "lost", "FER", "BER", "before FEC", "SNR", ""]),
+            alignRight: false
+        );
 
     public static string DescribeIncomplete(TransferResult transfer)
     {
@@ -103,21 +181,43 @@ internal static class LinkSummary
             ranges.Add($"{transfer.Reached}-end (its length never arrived)");
         }
 
-        return ranges.Count == 0 ? "The file is incomplete: it could not be written, or its hash is not the sender's." : $"The file is incomplete. Missing bytes: {string.Join(", ", ranges)}.";
+        return ranges.Count == 0
+            ? "The file is incomplete: it could not be written, or its hash is not the sender's."
+            : $"The file is incomplete. Missing bytes: {string.Join(", ", ranges)}.";
     }
 
     // No error in n frames is a bound, not a rate of zero.
-    private static string FrameRate(LinkReport report) => report.Fer == 0 ? $"0 in {report.FramesReceived:n0}" : Text.Rate(report.Fer);
+    private static string FrameRate(LinkReport report) =>
+        report.Fer == 0 ? $"0 in {report.FramesReceived:n0}" : Text.Rate(report.Fer);
 
     private static string DescribeSignal(LinkReport report) =>
-        (report.SnrDb is null ? "no frame found" : $"estimated SNR {Text.Decibels(report.SnrDb)}, clock offset {report.ClockOffsetPpm:+0.0;-0.0;0} ppm")
+        (
+            report.SnrDb is null
+                ? "no frame found"
+                : $"estimated SNR {Text.Decibels(report.SnrDb)}, clock offset {report.ClockOffsetPpm:+0.0;-0.0;0} ppm"
+        )
         + (report.CarrierOffsetHertz is { } offset ? $", carrier offset {offset:+0;-0;0} Hz" : "")
-        + (report.ClippedFraction > NoticeableClipping ? $", {report.ClippedFraction * 100:0.#}% of samples clipped" : "")
+        + (
+            report.ClippedFraction > NoticeableClipping
+                ? $", {report.ClippedFraction * 100:0.#}% of samples clipped"
+                : ""
+        )
         + (report.InvalidSamples > 0 ? $", {report.InvalidSamples:n0} samples not finite" : "");
 
     private static string DescribeHost(LinkReport report) =>
-        $"{report.Samples:n0} samples, {Text.Seconds(report.SignalSeconds)} at {report.RealTimeFactor:0.00} times real time, " + (report.SampleGaps == 0
-            ? "none dropped"
-            : $"{report.SamplesDropped:n0} dropped in {report.SampleGaps:n0} gaps. They account for {report.FramesLostToHost:n0} of the lost frames; the channel's own frame error rate is {Text.Rate(report.ChannelFer)}")
-        + (report.Underflows > 0 ? $". The transmitter ran dry {report.Underflows:n0} times, and the frames that this cut count against the channel" : "");
+        $"{report.Samples:n0} samples, {Text.Seconds(report.SignalSeconds)} at {report.RealTimeFactor:0.00} "
+        + "times real time, "
+        + (
+            report.SampleGaps == 0
+                ? "none dropped"
+                : $"{report.SamplesDropped:n0} dropped in {report.SampleGaps:n0} gaps. "
+                    + $"They account for {report.FramesLostToHost:n0} of the lost frames; "
+                    + $"the channel's own frame error rate is {Text.Rate(report.ChannelFer)}"
+        )
+        + (
+            report.Underflows > 0
+                ? $". The transmitter ran dry {report.Underflows:n0} times, and the frames that this cut "
+                    + "count against the channel"
+                : ""
+        );
 }

@@ -21,14 +21,26 @@ internal sealed class LivePage : IDisposable
     /// <param name="capture">The name of what is replayed. Null for a live link.</param>
     public LivePage(Host host, DashboardOptions options, LinkDesign design, string folder, string? capture)
     {
-        (_host, _isReplay, _stop, Desk) = (host, capture is not null, CancellationTokenSource.CreateLinkedTokenSource(host.Stop), new ControlDesk(design, folder));
-        string source = _isReplay ? "replay" : design.Hardware.IsSimulated ? "simulated" : "hardware";
-        var link = new LinkFacts(capture ?? design.Profile.Name, LinkSummary.DescribeLink(design), source, design.PayloadBitsPerSecond, !_isReplay && design.Hardware.HasLaserDriver);
-        _server = new DashboardServer(options, Desk, link, _stop.Cancel);
+        _host = host;
+        _isReplay = capture is not null;
+        _stop = CancellationTokenSource.CreateLinkedTokenSource(host.Stop);
+        Controls = new LinkControls(design, folder);
+        string source =
+            _isReplay ? "replay"
+            : design.Hardware.IsSimulated ? "simulated"
+            : "hardware";
+        var link = new LinkFacts(
+            capture ?? design.Profile.Name,
+            LinkSummary.DescribeLink(design),
+            source,
+            design.PayloadBitsPerSecond,
+            !_isReplay && design.Hardware.HasLaserDriver
+        );
+        _server = new DashboardServer(options, Controls, link, _stop.Cancel);
         host.Error.WriteLine($"Dashboard: {_server.Url}{(_isReplay ? " (the replay starts when it is opened)" : "")}");
     }
 
-    public ControlDesk Desk { get; }
+    public LinkControls Controls { get; }
 
     /// <summary>Ctrl-C, or the page's laser-off.</summary>
     public CancellationToken Stop => _stop.Token;
@@ -59,7 +71,7 @@ internal sealed class LivePage : IDisposable
     {
         _server.Dispose();
         _stop.Dispose();
-        if (Desk.Recorder?.State is { Error: { } error } recording)
+        if (Controls.Recorder?.State is { Error: { } error } recording)
         {
             _host.Error.WriteLine(Text.Printable($"warning: {recording.Path} is cut short. {error}"));
         }

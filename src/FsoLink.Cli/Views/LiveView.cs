@@ -16,10 +16,22 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
     private readonly Queue<double?> _snrHistory = new();
 
     public static IAnsiConsole Terminal(Host host) =>
-        AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(host.Error), Ansi = AnsiSupport.Yes, Interactive = InteractionSupport.Yes });
+        AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new AnsiConsoleOutput(host.Error),
+                Ansi = AnsiSupport.Yes,
+                Interactive = InteractionSupport.Yes,
+            }
+        );
 
     /// <summary>Runs the session, which is given the action that draws a snapshot.</summary>
-    public static LinkReport Show(Host host, LinkDesign design, double? totalSeconds, Func<Action<LinkSnapshot>, LinkReport> session)
+    public static LinkReport Show(
+        Host host,
+        LinkDesign design,
+        double? totalSeconds,
+        Func<Action<LinkSnapshot>, LinkReport> session
+    )
     {
         if (!host.IsTerminal)
         {
@@ -28,7 +40,10 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
 
         IAnsiConsole terminal = Terminal(host);
         var view = new LiveView(design, totalSeconds, terminal);
-        return terminal.Live(new Markup("")).AutoClear(true).Start(context => session(snapshot => context.UpdateTarget(view.Render(snapshot))));
+        return terminal
+            .Live(new Markup(""))
+            .AutoClear(true)
+            .Start(context => session(snapshot => context.UpdateTarget(view.Render(snapshot))));
     }
 
     private Panel Render(LinkSnapshot snapshot)
@@ -40,15 +55,28 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
             _snrHistory.Dequeue();
         }
 
-        string colour = snapshot.IsStarting ? "yellow" : snapshot.Problem is null ? "green" : "red";
-        string progress = totalSeconds is { } total ? $" of {Text.Seconds(total)}  {Meter(totals.SignalSeconds / total)}" : "  (Ctrl-C stops)";
+        string colour =
+            snapshot.IsStarting ? "yellow"
+            : snapshot.Problem is null ? "green"
+            : "red";
+        string progress = totalSeconds is { } total
+            ? $" of {Text.Seconds(total)}  {Meter(totals.SignalSeconds / total)}"
+            : "  (Ctrl-C stops)";
         Grid grid = new Grid().AddColumn(new GridColumn().NoWrap()).AddColumn();
         void Row(string label, string markup) => grid.AddRow($"[grey]{label}[/]", markup);
-        Row("State", $"[bold {colour}]{snapshot.State.ToUpperInvariant()}[/]  {Markup.Escape(snapshot.IsStarting ? "" : snapshot.Problem?.Advice ?? "")}");
+        Row(
+            "State",
+            $"[bold {colour}]{snapshot.State.ToUpperInvariant()}[/]  "
+                + $"{Markup.Escape(snapshot.IsStarting ? "" : snapshot.Problem?.Advice ?? "")}"
+        );
         Row("Time", $"{totals.SignalSeconds:0.0}s{progress}");
         foreach (LaserState laser in totals.Lasers)
         {
-            Row("Laser", $"[bold {(LaserReport.Output(laser) == "off" ? "grey" : "red")}]{Markup.Escape(Text.Printable(LaserReport.Describe(laser)))}[/]");
+            Row(
+                "Laser",
+                "[bold "
+                    + $"{(LaserReport.Output(laser) == "off" ? "grey" : "red")}]{Markup.Escape(Text.Printable(LaserReport.Describe(laser)))}[/]"
+            );
         }
 
         if (totals.OnlyTransmits)
@@ -57,17 +85,32 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
             return Framed(grid);
         }
 
-        Row("SNR", $"{Text.Decibels(snapshot.RecentSnrDb),-8} [blue]{Sparkline()}[/]");
-        Row("Frames", $"{totals.FramesReceived:n0} received, {totals.FrameErrors:n0} failed, {totals.FramesLost:n0} lost");
-        Row("Errors", $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}");
-        Row("Goodput", $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(design.PayloadBitsPerSecond)}");
-        Row("Host", $"queue {snapshot.QueueFill * 100:0}% full, {totals.SampleGaps:n0} gaps, {totals.RealTimeFactor:0.00} times real time");
+        Row("SNR", $"{Text.Decibels(snapshot.RecentSnrDb), -8} [blue]{Sparkline()}[/]");
+        Row(
+            "Frames",
+            $"{totals.FramesReceived:n0} received, {totals.FrameErrors:n0} failed, {totals.FramesLost:n0} lost"
+        );
+        Row(
+            "Errors",
+            $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}"
+        );
+        Row(
+            "Goodput",
+            $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(design.PayloadBitsPerSecond)}"
+        );
+        Row(
+            "Host",
+            $"queue {snapshot.QueueFill * 100:0}% full, {totals.SampleGaps:n0} gaps, "
+                + $"{totals.RealTimeFactor:0.00} times real time"
+        );
         return Framed(grid);
     }
 
     // The terminal echoes ^C after the last line. If that wrapped, a line of the panel would be left behind.
     private Panel Framed(Grid grid) =>
-        new Panel(grid) { Width = Math.Clamp(terminal.Profile.Width - 4, 20, 100) }.Header(Markup.Escape(LinkSummary.DescribeLink(design))).RoundedBorder();
+        new Panel(grid) { Width = Math.Clamp(terminal.Profile.Width - 4, 20, 100) }
+            .Header(Markup.Escape(LinkSummary.DescribeLink(design)))
+            .RoundedBorder();
 
     private static string Meter(double share)
     {
@@ -79,6 +122,12 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
     private string Sparkline()
     {
         double best = _snrHistory.Max() ?? 0;
-        return string.Concat(_snrHistory.Select(snr => snr is { } db && double.IsFinite(db - best) ? Bars[(int)Math.Clamp(Math.Round(db - best) + Bars.Length - 1, 0, Bars.Length - 1)] : ' '));
+        return string.Concat(
+            _snrHistory.Select(snr =>
+                snr is { } db && double.IsFinite(db - best)
+                    ? Bars[(int)Math.Clamp(Math.Round(db - best) + Bars.Length - 1, 0, Bars.Length - 1)]
+                    : ' '
+            )
+        );
     }
 }

@@ -16,7 +16,9 @@ internal static class StpoView
         json["betaLow"] = result.BetaLow;
         json["betaHigh"] = result.BetaHigh;
         json["contradictedPairs"] = result.Contradicted;
-        json["errorProbabilities"] = JsonOutput.Array(Enumerable.Range(0, survey.Length), position => ErrorProbability(survey, position));
+        json["errorProbabilities"] = JsonOutput.Array(Enumerable.Range(0, survey.Length), position =>
+            ErrorProbability(survey, position)
+        );
         json["openPairs"] = JsonOutput.Array(result.Pairs, pair => new JsonObject
         {
             ["pair"] = new JsonArray(pair.Low, pair.High),
@@ -29,26 +31,44 @@ internal static class StpoView
     public static void Write(TextWriter output, BitChannelSurvey survey, StpoResult result)
     {
         int decided = result.Pairs.Count(pair => pair.MoreReliable is not null);
-        Text.Row(output, "Open pairs", $"{result.Pairs.Count:n0}, of which Monte Carlo ranks {decided:n0} by three standard errors");
-        Text.Row(output, "Beta", $"{result.BetaLow:0.000000} to {result.BetaHigh:0.000000}, which contradicts {result.Contradicted:n0} of those");
+        Text.Row(
+            output,
+            "Open pairs",
+            $"{result.Pairs.Count:n0}, of which Monte Carlo ranks {decided:n0} by three standard errors"
+        );
+        Text.Row(
+            output,
+            "Beta",
+            $"{result.BetaLow:0.000000} to {result.BetaHigh:0.000000}, which contradicts "
+                + $"{result.Contradicted:n0} of those"
+        );
 
         IEnumerable<OpenPair> shown = result.Pairs;
         if (result.Pairs.Count > PairsShown)
         {
             double middle = (result.BetaLow + result.BetaHigh) / 2;
-            shown = shown.Where(pair => pair.MoreReliable is not null && pair.Crossings.Length > 0).OrderBy(pair => pair.Crossings.Min(beta => Math.Abs(beta - middle))).Take(20);
+            shown = shown
+                .Where(pair => pair.MoreReliable is not null && pair.Crossings.Length > 0)
+                .OrderBy(pair => pair.Crossings.Min(beta => Math.Abs(beta - middle)))
+                .Take(20);
             output.WriteLine("\nThe ranked pairs that cross nearest to the interval (--json lists all):");
         }
 
         output.WriteLine();
         string[] heading = ["pair", "error of first", "of second", "more reliable", "weights cross at beta"];
         string[] Row(OpenPair pair) =>
-        [
-            $"({pair.Low},{pair.High})", Text.Rate(ErrorProbability(survey, pair.Low)), Text.Rate(ErrorProbability(survey, pair.High)),
-            pair.MoreReliable is { } better ? $"{better}" : "too close", pair.Crossings.Length == 0 ? "never" : string.Join(", ", pair.Crossings.Select(beta => $"{beta:0.0000}")),
-        ];
+            [
+                $"({pair.Low},{pair.High})",
+                Text.Rate(ErrorProbability(survey, pair.Low)),
+                Text.Rate(ErrorProbability(survey, pair.High)),
+                pair.MoreReliable is { } better ? $"{better}" : "too close",
+                pair.Crossings.Length == 0
+                    ? "never"
+                    : string.Join(", ", pair.Crossings.Select(beta => $"{beta:0.0000}")),
+            ];
         Text.Table(output, shown.Select(Row).Prepend(heading), alignRight: true);
     }
 
-    private static double ErrorProbability(BitChannelSurvey survey, int position) => (double)survey.Errors(position) / survey.Trials;
+    private static double ErrorProbability(BitChannelSurvey survey, int position) =>
+        (double)survey.Errors(position) / survey.Trials;
 }

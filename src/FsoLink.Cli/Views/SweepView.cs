@@ -6,34 +6,73 @@ namespace FsoLink.Cli.Views;
 internal static class SweepView
 {
     /// <summary>Runs the sweep, which is given the action that moves the bar.</summary>
-    public static void WithProgress(Host host, SweepOptions options, Action<Action<int, double, ErrorCounts>?> sweep) => ProgressBar.Show(host, show => sweep((point, share, counts) => show(
-        (point + Math.Min(share, 1)) / options.Points.Count,
-        $"{options.Points[point]:0.##}{(options.Axis == SweepAxis.DriveLevel ? "" : " dB")}: {counts.FrameErrors:n0} errors in {counts.Frames:n0} frames")));
+    public static void WithProgress(Host host, SweepOptions options, Action<Action<int, double, ErrorCounts>?> sweep) =>
+        ProgressBar.Show(host, show =>
+            sweep(
+                (point, share, counts) =>
+                    show(
+                        (point + Math.Min(share, 1)) / options.Points.Count,
+                        $"{options.Points[point]:0.##}{(options.Axis == SweepAxis.DriveLevel ? "" : " dB")}: "
+                            + $"{counts.FrameErrors:n0} errors in {counts.Frames:n0} frames"
+                    )
+            )
+        );
 
     public static void Write(TextWriter output, SweepResult result)
     {
-        Text.Row(output, "Link", $"{result.Design.Profile.Name}: {result.Design.Description}{LinkSummary.DescribeInterleaver(result.Design)}, at {result.FidelityName} fidelity");
-        bool isLive = result.Options.Fidelity == Fidelity.Hardware, stepsDrive = result.Options.Axis == SweepAxis.DriveLevel;
-        Text.Row(output, "Channel", stepsDrive ? "the bench as it is" : $"{(isLive ? "emulated: " : "")}{result.Design.Channel.Description} (--seed {result.Options.Seed})");
+        Text.Row(
+            output,
+            "Link",
+            $"{result.Design.Profile.Name}: "
+                + $"{result.Design.Description}{LinkSummary.DescribeInterleaver(result.Design)}, at "
+                + $"{result.FidelityName} fidelity"
+        );
+        bool isLive = result.Options.Fidelity == Fidelity.Hardware;
+        bool stepsDrive = result.Options.Axis == SweepAxis.DriveLevel;
+        Text.Row(
+            output,
+            "Channel",
+            stepsDrive
+                ? "the bench as it is"
+                : $"{(isLive ? "emulated: " : "")}{result.Design.Channel.Description} (--seed {result.Options.Seed})"
+        );
         if (isLive)
         {
             Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Design));
         }
 
         output.WriteLine();
-        string[] heading = [.. stepsDrive ? ["drive"] : (string[])["SNR dB", "Eb/N0 dB"], .. isLive ? ["measured SNR"] : (string[])[], "frames", "errors", "FER", "95% interval", "BER"];
+        string[] heading =
+        [
+            .. stepsDrive ? ["drive"] : (string[])["SNR dB", "Eb/N0 dB"],
+            .. isLive ? ["measured SNR"] : (string[])[],
+            "frames",
+            "errors",
+            "FER",
+            "95% interval",
+            "BER",
+        ];
         Text.Table(output, result.Points.Select(point => Row(point, isLive)).Prepend(heading), alignRight: true);
         if (result.Interrupted)
         {
-            output.WriteLine(isLive ? "Stopped before the end." : "Stopped before the end. With --out, the same command goes on from here.");
+            output.WriteLine(
+                isLive
+                    ? "Stopped before the end."
+                    : "Stopped before the end. With --out, the same command goes on from here."
+            );
         }
     }
 
     private static string[] Row(SweepPoint point, bool isLive) =>
-    [
-        .. point.DriveLevel is { } level ? [$"{level:0.###}"] : (string[])[$"{point.SnrDb:0.00}", $"{point.EbN0Db:0.00}"],
-        .. isLive ? [Text.Decibels(point.MeasuredSnrDb)] : (string[])[],
-        $"{point.Frames:n0}", $"{point.FrameErrors:n0}",
-        Text.Rate(point.Fer), $"{Text.Rate(point.FerLow)} to {Text.Rate(point.FerHigh)}", Text.Rate(point.Ber),
-    ];
+        [
+            .. point.DriveLevel is { } level
+                ? [$"{level:0.###}"]
+                : (string[])[$"{point.SnrDb:0.00}", $"{point.EbN0Db:0.00}"],
+            .. isLive ? [Text.Decibels(point.MeasuredSnrDb)] : (string[])[],
+            $"{point.Frames:n0}",
+            $"{point.FrameErrors:n0}",
+            Text.Rate(point.Fer),
+            $"{Text.Rate(point.FerLow)} to {Text.Rate(point.FerHigh)}",
+            Text.Rate(point.Ber),
+        ];
 }

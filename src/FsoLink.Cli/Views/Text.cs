@@ -2,16 +2,20 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Views;
 
-/// <summary>Plain-text formatting. The tool runs with the invariant culture, so numbers print the same everywhere.</summary>
+/// <summary>
+/// Plain-text formatting. The tool runs with the invariant culture, so numbers print the same everywhere.
+/// </summary>
 internal static class Text
 {
     private const int LabelWidth = 14;
     private const int LineWidth = 100;
 
     /// <summary>A name from a user's file must not be able to drive the terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(letter => char.IsControl(letter) ? '?' : letter));
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) ? '?' : letter));
 
-    public static void Row(TextWriter output, string label, string value) => output.WriteLine(label.PadRight(LabelWidth) + Printable(value));
+    public static void Row(TextWriter output, string label, string value) =>
+        output.WriteLine(label.PadRight(LabelWidth) + Printable(value));
 
     public static void Table(TextWriter output, IEnumerable<string[]> rows, bool alignRight)
     {
@@ -19,7 +23,18 @@ internal static class Text
         int[] widths = [.. Enumerable.Range(0, cells[0].Length).Select(column => cells.Max(row => row[column].Length))];
         foreach (string[] row in cells)
         {
-            output.WriteLine(Printable(string.Join("  ", row.Select((cell, column) => alignRight ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column]))).TrimEnd()));
+            output.WriteLine(
+                Printable(
+                    string.Join(
+                            "  ",
+                            row.Select(
+                                (cell, column) =>
+                                    alignRight ? cell.PadLeft(widths[column]) : cell.PadRight(widths[column])
+                            )
+                        )
+                        .TrimEnd()
+                )
+            );
         }
     }
 
@@ -29,20 +44,24 @@ internal static class Text
         return string.Join('\n', numbers.Chunk(LineWidth / width).Select(line => string.Join(' ', line)));
     }
 
-    public static string Rate(double? rate) => rate switch
-    {
-        null => "-",
-        0 => "0",
-        _ => $"{rate:0.00e0}",
-    };
+    public static string Rate(double? rate) =>
+        rate switch
+        {
+            null => "-",
+            0 => "0",
+            _ => $"{rate:0.00e0}",
+        };
 
-    public static string Decibels(double? value) => value is { } known && double.IsFinite(known) ? $"{known:0.0} dB" : "-";
+    public static string Decibels(double? value) =>
+        value is { } known && double.IsFinite(known) ? $"{known:0.0} dB" : "-";
 
     public static string Seconds(double seconds) => Unit.Seconds.Format(ThreeDigits(seconds));
 
     public static string SampleRate(double samplesPerSecond) => Unit.SamplesPerSecond.Format(samplesPerSecond);
 
-    public static string BitRate(double bitsPerSecond) => bitsPerSecond >= 1e6 ? $"{ThreeDigits(bitsPerSecond / 1e6)} Mb/s" : $"{ThreeDigits(bitsPerSecond / 1e3)} kb/s";
+    public static string BitRate(double bitsPerSecond) =>
+        bitsPerSecond >= 1e6 ? $"{ThreeDigits(bitsPerSecond / 1e6)} Mb/s" : $"{ThreeDigits(bitsPerSecond / 1e3)} kb/s";
 
-    private static double ThreeDigits(double value) => double.Parse($"{value:g3}", System.Globalization.CultureInfo.InvariantCulture);
+    private static double ThreeDigits(double value) =>
+        double.Parse($"{value:g3}", System.Globalization.CultureInfo.InvariantCulture);
 }

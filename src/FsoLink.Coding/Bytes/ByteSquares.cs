@@ -10,10 +10,19 @@ internal static unsafe class ByteSquares
 
     public static void Transpose(Vector<ulong>* rows, int count)
     {
-        Vector<ulong> bytes = new(0x00FF00FF00FF00FF), pairs = new(0x0000FFFF0000FFFF), quads = new(0x00000000FFFFFFFF);
+        Vector<ulong> bytes = new(0x00FF00FF00FF00FF);
+        Vector<ulong> pairs = new(0x0000FFFF0000FFFF);
+        Vector<ulong> quads = new(0x00000000FFFFFFFF);
         for (Vector<ulong>* end = rows + count; rows < end; rows += Side)
         {
-            Vector<ulong> a = rows[0], b = rows[1], c = rows[2], d = rows[3], e = rows[4], f = rows[5], g = rows[6], h = rows[7];
+            Vector<ulong> a = rows[0];
+            Vector<ulong> b = rows[1];
+            Vector<ulong> c = rows[2];
+            Vector<ulong> d = rows[3];
+            Vector<ulong> e = rows[4];
+            Vector<ulong> f = rows[5];
+            Vector<ulong> g = rows[6];
+            Vector<ulong> h = rows[7];
             Swap(ref a, ref b, 8, bytes);
             Swap(ref c, ref d, 8, bytes);
             Swap(ref e, ref f, 8, bytes);
@@ -26,12 +35,21 @@ internal static unsafe class ByteSquares
             Swap(ref b, ref f, 32, quads);
             Swap(ref c, ref g, 32, quads);
             Swap(ref d, ref h, 32, quads);
-            (rows[0], rows[1], rows[2], rows[3]) = (a, b, c, d);
-            (rows[4], rows[5], rows[6], rows[7]) = (e, f, g, h);
+            rows[0] = a;
+            rows[1] = b;
+            rows[2] = c;
+            rows[3] = d;
+            rows[4] = e;
+            rows[5] = f;
+            rows[6] = g;
+            rows[7] = h;
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Swap(ref Vector<ulong> upper, ref Vector<ulong> lower, int shift, Vector<ulong> kept) =>
-        (upper, lower) = (Vector.ConditionalSelect(kept, upper, lower << shift), Vector.ConditionalSelect(kept, upper >> shift, lower));
+        (upper, lower) = (
+            Vector.ConditionalSelect(kept, upper, lower << shift),
+            Vector.ConditionalSelect(kept, upper >> shift, lower)
+        );
 }

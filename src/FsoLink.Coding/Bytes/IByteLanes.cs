@@ -1,8 +1,9 @@
 namespace FsoLink.Coding.Bytes;
 
 /// <summary>
-/// A vector of LLRs in saturating bytes. .NET keeps its own vector at 256 bits on a CPU that has 512, so the LDPC decoder
-/// is written once against this, and takes <see cref="WideBytes"/> where they can and <see cref="PortableBytes"/> elsewhere.
+/// A vector of LLRs in saturating bytes. .NET keeps its own vector at 256 bits on a CPU that has 512, so the LDPC
+/// decoder is written once against this, and takes <see cref="WideBytes"/> where they can and <see
+/// cref="PortableBytes"/> elsewhere.
 /// </summary>
 internal interface IByteLanes<T>
     where T : unmanaged, IByteLanes<T>
@@ -15,7 +16,9 @@ internal interface IByteLanes<T>
 
     static abstract T Subtract(T left, T right);
 
-    /// <summary>The magnitude of -128 is 128, which <see cref="Least"/> and <see cref="Greatest"/> read as such.</summary>
+    /// <summary>
+    /// The magnitude of -128 is 128, which <see cref="Least"/> and <see cref="Greatest"/> read as such.
+    /// </summary>
     static abstract T Magnitude(T values);
 
     static abstract T Least(T magnitudes, T others);

@@ -4,7 +4,10 @@ namespace FsoLink.Coding.Interleaving;
 internal sealed class BlockInterleaver(int codewords, int codeBits)
 {
     private readonly ulong[] _rows = new ulong[PackedBits.Words(codewords * codeBits)];
-    private readonly int[] _order = [.. Enumerable.Range(0, codewords * codeBits).Select(place => place % codewords * codeBits + place / codewords)];
+    private readonly int[] _order =
+    [
+        .. Enumerable.Range(0, codewords * codeBits).Select(place => place % codewords * codeBits + place / codewords),
+    ];
     private readonly float[] _columns = new float[codewords * codeBits];
 
     public void Interleave(Span<ulong> bits)

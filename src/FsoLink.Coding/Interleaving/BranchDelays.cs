@@ -16,9 +16,18 @@ internal sealed class BranchDelays<T>
         int stored = 0;
         for (int branch = 0; branch < _lines.Length; branch++)
         {
-            int start = plan.BranchStart(branch) * perCell, length = plan.BranchStart(branch + 1) * perCell - start;
-            int delay = inverse ? plan.DepthFrames - 1 - plan.BranchDelayFrames(branch) : plan.BranchDelayFrames(branch);
-            _lines[branch] = new Line { Start = start, Length = length, StoreStart = stored, StoreLength = delay * length };
+            int start = plan.BranchStart(branch) * perCell;
+            int length = plan.BranchStart(branch + 1) * perCell - start;
+            int delay = inverse
+                ? plan.DepthFrames - 1 - plan.BranchDelayFrames(branch)
+                : plan.BranchDelayFrames(branch);
+            _lines[branch] = new Line
+            {
+                Start = start,
+                Length = length,
+                StoreStart = stored,
+                StoreLength = delay * length,
+            };
             stored += delay * length;
         }
 
@@ -45,6 +54,10 @@ internal sealed class BranchDelays<T>
 
     private struct Line
     {
-        public int Start, Length, StoreStart, StoreLength, Cursor;
+        public int Start;
+        public int Length;
+        public int StoreStart;
+        public int StoreLength;
+        public int Cursor;
     }
 }

@@ -18,7 +18,8 @@ internal sealed class InterleaverPlan
     public InterleaverPlan(int frameBits, int depthFrames, Cell? cell = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(depthFrames, 2);
-        (Cell, DepthFrames) = (cell ?? Cell.Bit, depthFrames);
+        Cell = cell ?? Cell.Bit;
+        DepthFrames = depthFrames;
         _order = Permutation.Shuffle(frameBits / Cell.Bits, (ulong)(frameBits / Cell.Bits));
         Branches = Math.Clamp(_order.Length / MinBranchBits, 2, depthFrames);
     }

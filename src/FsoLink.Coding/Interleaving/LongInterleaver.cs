@@ -5,12 +5,15 @@ internal sealed class LongInterleaver
 {
     private readonly BranchDelays<byte> _delays;
     private readonly int[] _order;
-    private readonly byte[] _shuffled, _delayed;
+    private readonly byte[] _shuffled;
+    private readonly byte[] _delayed;
 
     public LongInterleaver(InterleaverPlan plan)
     {
-        (_delays, _order) = (new(plan, inverse: false, plan.Cell.Bits), plan.Order(plan.Cell.Bits));
-        (_shuffled, _delayed) = (new byte[_order.Length], new byte[PackedBits.Words(_order.Length) * 64]);
+        _delays = new(plan, inverse: false, plan.Cell.Bits);
+        _order = plan.Order(plan.Cell.Bits);
+        _shuffled = new byte[_order.Length];
+        _delayed = new byte[PackedBits.Words(_order.Length) * 64];
     }
 
     /// <summary>Replaces a frame's bits with those that go on the air in its place.</summary>
@@ -30,7 +33,8 @@ internal sealed class LongInterleaver
             for (int octet = 0; octet < 8; octet++)
             {
                 // The product gathers the low bit of eight bytes in its top byte.
-                packed |= BitConverter.ToUInt64(_delayed, word * 64 + octet * 8) * 0x0102040810204080 >> 56 << (octet * 8);
+                packed |=
+                    BitConverter.ToUInt64(_delayed, word * 64 + octet * 8) * 0x0102040810204080 >> 56 << (octet * 8);
             }
 
             bits[word] = packed;

@@ -5,33 +5,41 @@ namespace FsoLink.Coding.Ldpc;
 /// <summary>
 /// The fast decoder for quasi-cyclic codes: a block row's checks lie side by side in the lanes. Each circulant writes
 /// its column's beliefs, as it sees them, to a strip of its own, and the column's next circulant reads them from there,
-/// rotated. A strip repeats its start after its end, so a rotated vector is one load, from an offset worked out beforehand.
+/// rotated. A strip repeats its start after its end, so a rotated vector is one load, from an offset worked out
+/// beforehand.
 /// </summary>
 internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
     where T : unmanaged, IByteLanes<T>
 {
     private readonly LdpcCode _code;
     private readonly LdpcDecoding _decoding;
-    private readonly int _size, _chunks, _stripBytes;
+    private readonly int _size;
+    private readonly int _chunks;
+    private readonly int _stripBytes;
     private readonly int[] _degrees;
 
     // For each layer, chunk and edge: where to read while updating, and where when checking between iterations.
-    private readonly int[] _updateOffsets, _checkOffsets;
+    private readonly int[] _updateOffsets;
+    private readonly int[] _checkOffsets;
 
     // For each block column: the strip and shift of its last circulant, which hold its beliefs between iterations.
     private readonly (int Strip, int Shift)[] _homes;
-    private readonly PinnedBuffer<sbyte> _strips, _messages;
+    private readonly PinnedBuffer<sbyte> _strips;
+    private readonly PinnedBuffer<sbyte> _messages;
     private readonly sbyte[] _flat;
     private readonly ulong[] _codeword;
 
     public CirculantMinSumDecoder(LdpcCode code, int size, LdpcDecoding decoding)
     {
-        (_code, _size, _decoding) = (code, size, decoding);
+        _code = code;
+        _size = size;
+        _decoding = decoding;
         _chunks = (size + sizeof(T) - 1) / sizeof(T);
         _stripBytes = (_chunks + 1) * sizeof(T);
         int[][] layers = [.. code.Matrix.Rows.Where((_, row) => row % size == 0)];
         _degrees = Array.ConvertAll(layers, layer => layer.Length);
-        int edges = _degrees.Sum(), columns = code.CodeBits / size;
+        int edges = _degrees.Sum();
+        int columns = code.CodeBits / size;
 
         // Spare strips serve the columns that no check covers. A column with one circulant reads and writes in place.
         _homes = [.. Enumerable.Range(0, columns).Select(column => (edges + column, 0))];
@@ -41,7 +49,8 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
         }
 
         (int Strip, int Shift)[] latest = [.. _homes];
-        List<int> update = [], check = [];
+        List<int> update = [];
+        List<int> check = [];
         for (int layer = 0, strip = 0; layer < layers.Length; layer++)
         {
             update.AddRange(Offsets(layers[layer], latest));
@@ -49,9 +58,12 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
             Array.ForEach(layers[layer], bit => latest[bit / size] = (strip++, bit % size));
         }
 
-        (_updateOffsets, _checkOffsets) = ([.. update], [.. check]);
-        (_strips, _messages) = (new((edges + columns) * _stripBytes), new(update.Count * sizeof(T)));
-        (_flat, _codeword) = (new sbyte[PackedBits.Words(code.CodeBits) * 64], new ulong[PackedBits.Words(code.CodeBits)]);
+        _updateOffsets = [.. update];
+        _checkOffsets = [.. check];
+        _strips = new((edges + columns) * _stripBytes);
+        _messages = new(update.Count * sizeof(T));
+        _flat = new sbyte[PackedBits.Words(code.CodeBits) * 64];
+        _codeword = new ulong[PackedBits.Words(code.CodeBits)];
     }
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
@@ -60,13 +72,18 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
         for (int column = 0; column < _homes.Length; column++)
         {
             int shift = _homes[column].Shift;
-            Span<sbyte> strip = Home(column), flat = _flat.AsSpan(column * _size, _size);
+            Span<sbyte> strip = Home(column);
+            Span<sbyte> flat = _flat.AsSpan(column * _size, _size);
             flat[shift..].CopyTo(strip);
             flat[..shift].CopyTo(strip[^shift..]);
             RepeatStart(_strips.Start + _homes[column].Strip * _stripBytes);
         }
 
-        for (int iteration = 0; iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold()); iteration++)
+        for (
+            int iteration = 0;
+            iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold());
+            iteration++
+        )
         {
             new Span<sbyte>(_messages.Start, iteration == 0 ? _updateOffsets.Length * sizeof(T) : 0).Clear();
             Iterate();
@@ -83,8 +100,15 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
         _code.ExtractMessage(_codeword, message);
     }
 
-    private IEnumerable<int> Offsets(int[] firstRow, (int Strip, int Shift)[] sources) => Enumerable.Range(0, _chunks).SelectMany(chunk => firstRow.Select(bit =>
-        sources[bit / _size].Strip * _stripBytes + (bit % _size - sources[bit / _size].Shift + _size + chunk * sizeof(T)) % _size));
+    private IEnumerable<int> Offsets(int[] firstRow, (int Strip, int Shift)[] sources) =>
+        Enumerable
+            .Range(0, _chunks)
+            .SelectMany(chunk =>
+                firstRow.Select(bit =>
+                    sources[bit / _size].Strip * _stripBytes
+                    + (bit % _size - sources[bit / _size].Shift + _size + chunk * sizeof(T)) % _size
+                )
+            );
 
     private Span<sbyte> Home(int column) => new(_strips.Start + _homes[column].Strip * _stripBytes, _size);
 
@@ -93,7 +117,8 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
     private void Iterate()
     {
         var scale = MinSumScale.Nearest(_decoding.Scale);
-        sbyte* strips = _strips.Start, output = strips;
+        sbyte* strips = _strips.Start;
+        sbyte* output = strips;
         var messages = (T*)_messages.Start;
         fixed (int* allOffsets = _updateOffsets)
         {

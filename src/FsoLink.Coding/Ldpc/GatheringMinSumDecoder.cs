@@ -14,7 +14,8 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
 
     // For each group, edge and lane: the bit. Unused lanes point at a spare belief past the end.
     private readonly int[][] _groups;
-    private readonly PinnedBuffer<sbyte> _messages, _gathered = new(ParityCheckMatrix.MaxRowWeight * sizeof(PortableBytes));
+    private readonly PinnedBuffer<sbyte> _messages;
+    private readonly PinnedBuffer<sbyte> _gathered = new(ParityCheckMatrix.MaxRowWeight * sizeof(PortableBytes));
     private readonly PinnedBuffer<int> _offsets = new(ParityCheckMatrix.MaxRowWeight);
     private readonly int _messageBytes;
     private readonly sbyte[] _beliefs;
@@ -22,8 +23,10 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
 
     public GatheringMinSumDecoder(LdpcCode code, LdpcDecoding decoding)
     {
-        (_code, _decoding) = (code, decoding);
-        (_beliefs, _codeword) = (new sbyte[PackedBits.Words(code.CodeBits) * 64 + 1], new ulong[PackedBits.Words(code.CodeBits)]);
+        _code = code;
+        _decoding = decoding;
+        _beliefs = new sbyte[PackedBits.Words(code.CodeBits) * 64 + 1];
+        _codeword = new ulong[PackedBits.Words(code.CodeBits)];
         var lastRound = new int[code.CodeBits];
         int Round(int[] row)
         {
@@ -32,9 +35,22 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
             return round;
         }
 
-        int lanes = sizeof(PortableBytes), spare = _beliefs.Length - 1;
-        _groups = [.. code.Matrix.Rows.Where(row => row.Length > 0).GroupBy(row => (Round(row), row.Length)).OrderBy(group => group.Key).SelectMany(group => group.Chunk(lanes))
-            .Select(rows => Enumerable.Range(0, rows[0].Length * lanes).Select(i => i % lanes < rows.Length ? rows[i % lanes][i / lanes] : spare).ToArray())];
+        int lanes = sizeof(PortableBytes);
+        int spare = _beliefs.Length - 1;
+        _groups =
+        [
+            .. code
+                .Matrix.Rows.Where(row => row.Length > 0)
+                .GroupBy(row => (Round(row), row.Length))
+                .OrderBy(group => group.Key)
+                .SelectMany(group => group.Chunk(lanes))
+                .Select(rows =>
+                    Enumerable
+                        .Range(0, rows[0].Length * lanes)
+                        .Select(i => i % lanes < rows.Length ? rows[i % lanes][i / lanes] : spare)
+                        .ToArray()
+                ),
+        ];
         _messages = new(_messageBytes = _groups.Sum(group => group.Length));
         for (int edge = 0; edge < ParityCheckMatrix.MaxRowWeight; edge++)
         {
@@ -47,9 +63,14 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
         MinSumBytes.Quantize(llrs[.._code.CodeBits], _beliefs);
         new Span<sbyte>(_messages.Start, _messageBytes).Clear();
         var scale = MinSumScale.Nearest(_decoding.Scale);
-        for (int iteration = 0; iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold()); iteration++)
+        for (
+            int iteration = 0;
+            iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold());
+            iteration++
+        )
         {
-            sbyte* messages = _messages.Start, gathered = _gathered.Start;
+            sbyte* messages = _messages.Start;
+            sbyte* gathered = _gathered.Start;
             Span<sbyte> beliefs = _beliefs;
             foreach (int[] bits in _groups)
             {
@@ -58,7 +79,16 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
                     gathered[i] = beliefs[bits[i]];
                 }
 
-                MinSumLayer<PortableBytes>.Update(gathered, _offsets.Start, (PortableBytes*)messages, bits.Length / sizeof(PortableBytes), 1, gathered, sizeof(PortableBytes), scale);
+                MinSumLayer<PortableBytes>.Update(
+                    gathered,
+                    _offsets.Start,
+                    (PortableBytes*)messages,
+                    bits.Length / sizeof(PortableBytes),
+                    1,
+                    gathered,
+                    sizeof(PortableBytes),
+                    scale
+                );
                 for (int i = 0; i < bits.Length; i++)
                 {
                     beliefs[bits[i]] = gathered[i];

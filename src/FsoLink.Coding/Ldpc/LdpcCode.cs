@@ -11,7 +11,13 @@ namespace FsoLink.Coding.Ldpc;
 /// <param name="Iterations">The most that are run.</param>
 /// <param name="Scale">Min-sum's factor on check messages.</param>
 /// <param name="StopEarly">Stop as soon as every check holds.</param>
-internal readonly record struct LdpcDecoding(bool SumProduct, bool Layered, int Iterations, float Scale, bool StopEarly = true);
+internal readonly record struct LdpcDecoding(
+    bool SumProduct,
+    bool Layered,
+    int Iterations,
+    float Scale,
+    bool StopEarly = true
+);
 
 /// <summary>
 /// The code of any parity-check matrix, with a systematic encoder. Parity takes the rightmost independent columns, and
@@ -20,10 +26,11 @@ internal readonly record struct LdpcDecoding(bool SumProduct, bool Layered, int 
 internal sealed class LdpcCode : IBlockCode
 {
     // Parity is summed this many vectors at a time, in registers. The paper's code has just under five of 256 bits.
-    private const int VectorsAbreast = 5;
+    private const int VectorsPerStep = 5;
 
     private readonly LdpcDecoding _decoding;
-    private readonly ulong[] _messageMask, _parityMask;
+    private readonly ulong[] _messageMask;
+    private readonly ulong[] _parityMask;
 
     // For each message bit, the parity bits that it toggles.
     private readonly ulong[] _toggles;
@@ -32,17 +39,20 @@ internal sealed class LdpcCode : IBlockCode
 
     public LdpcCode(ParityCheckMatrix matrix, LdpcDecoding decoding)
     {
-        (Matrix, _decoding, _circulantSize) = (matrix, decoding, new(matrix.FindCirculantSize));
+        Matrix = matrix;
+        _decoding = decoding;
+        _circulantSize = new(matrix.FindCirculantSize);
         List<(int Column, ulong[] Row)> pivots = Eliminate(matrix);
         MessageBits = CodeBits - pivots.Count;
-        (_parityMask, _messageMask) = (new ulong[PackedBits.Words(CodeBits)], new ulong[PackedBits.Words(CodeBits)]);
+        _parityMask = new ulong[PackedBits.Words(CodeBits)];
+        _messageMask = new ulong[PackedBits.Words(CodeBits)];
         pivots.ForEach(pivot => PackedBits.Set(_parityMask, pivot.Column));
         foreach (int column in Enumerable.Range(0, CodeBits).Where(column => !PackedBits.Get(_parityMask, column)))
         {
             PackedBits.Set(_messageMask, column);
         }
 
-        int strip = VectorsAbreast * Vector<ulong>.Count;
+        int strip = VectorsPerStep * Vector<ulong>.Count;
         _parityWords = (PackedBits.Words(pivots.Count) + strip - 1) / strip * strip;
         _toggles = new ulong[MessageBits * _parityWords];
         var dependence = new ulong[PackedBits.Words(MessageBits)];
@@ -67,22 +77,42 @@ internal sealed class LdpcCode : IBlockCode
 
     public void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword)
     {
-        Span<ulong> parity = stackalloc ulong[_parityWords], spread = stackalloc ulong[_parityMask.Length];
+        Span<ulong> parity = stackalloc ulong[_parityWords];
+        Span<ulong> spread = stackalloc ulong[_parityMask.Length];
         Span<Vector<ulong>> sums = MemoryMarshal.Cast<ulong, Vector<ulong>>(parity);
-        for (int first = 0; first < sums.Length; first += VectorsAbreast)
+        for (int first = 0; first < sums.Length; first += VectorsPerStep)
         {
             ref Vector<ulong> toggles = ref MemoryMarshal.Cast<ulong, Vector<ulong>>(_toggles.AsSpan())[first];
-            Vector<ulong> a = default, b = default, c = default, d = default, e = default;
+            Vector<ulong> a = default;
+            Vector<ulong> b = default;
+            Vector<ulong> c = default;
+            Vector<ulong> d = default;
+            Vector<ulong> e = default;
             for (int start = 0; start < MessageBits; start += 64)
             {
-                for (ulong bits = PackedBits.Read(message, start, Math.Min(64, MessageBits - start)); bits != 0; bits &= bits - 1)
+                for (
+                    ulong bits = PackedBits.Read(message, start, Math.Min(64, MessageBits - start));
+                    bits != 0;
+                    bits &= bits - 1
+                )
                 {
-                    ref Vector<ulong> row = ref Unsafe.Add(ref toggles, (start + BitOperations.TrailingZeroCount(bits)) * sums.Length);
-                    (a, b, c, d, e) = (a ^ row, b ^ Unsafe.Add(ref row, 1), c ^ Unsafe.Add(ref row, 2), d ^ Unsafe.Add(ref row, 3), e ^ Unsafe.Add(ref row, 4));
+                    ref Vector<ulong> row = ref Unsafe.Add(
+                        ref toggles,
+                        (start + BitOperations.TrailingZeroCount(bits)) * sums.Length
+                    );
+                    a = a ^ row;
+                    b = b ^ Unsafe.Add(ref row, 1);
+                    c = c ^ Unsafe.Add(ref row, 2);
+                    d = d ^ Unsafe.Add(ref row, 3);
+                    e = e ^ Unsafe.Add(ref row, 4);
                 }
             }
 
-            (sums[first], sums[first + 1], sums[first + 2], sums[first + 3], sums[first + 4]) = (a, b, c, d, e);
+            sums[first] = a;
+            sums[first + 1] = b;
+            sums[first + 2] = c;
+            sums[first + 3] = d;
+            sums[first + 4] = e;
         }
 
         PackedBits.Deposit(message, _messageMask, codeword);
@@ -93,15 +123,19 @@ internal sealed class LdpcCode : IBlockCode
         }
     }
 
-    public IBlockDecoder CreateDecoder() => _decoding switch
-    {
-        { SumProduct: true } => new MessagePassingDecoder<SumProductRule>(this, _decoding),
-        { Layered: false } => new MessagePassingDecoder<MinSumRule>(this, _decoding),
-        _ when CirculantSize is { } size => WideBytes.IsSupported ? new CirculantMinSumDecoder<WideBytes>(this, size, _decoding) : new CirculantMinSumDecoder<PortableBytes>(this, size, _decoding),
-        _ => new GatheringMinSumDecoder(this, _decoding),
-    };
+    public IBlockDecoder CreateDecoder() =>
+        _decoding switch
+        {
+            { SumProduct: true } => new MessagePassingDecoder<SumProductRule>(this, _decoding),
+            { Layered: false } => new MessagePassingDecoder<MinSumRule>(this, _decoding),
+            _ when CirculantSize is { } size => WideBytes.IsSupported
+                ? new CirculantMinSumDecoder<WideBytes>(this, size, _decoding)
+                : new CirculantMinSumDecoder<PortableBytes>(this, size, _decoding),
+            _ => new GatheringMinSumDecoder(this, _decoding),
+        };
 
-    public void ExtractMessage(ReadOnlySpan<ulong> codeword, Span<ulong> message) => PackedBits.Extract(codeword, _messageMask, message);
+    public void ExtractMessage(ReadOnlySpan<ulong> codeword, Span<ulong> message) =>
+        PackedBits.Extract(codeword, _messageMask, message);
 
     // The reduced row echelon form, with pivots sought from the right. They are returned in rising order of column.
     private static List<(int Column, ulong[] Row)> Eliminate(ParityCheckMatrix matrix)
@@ -119,7 +153,7 @@ internal sealed class LdpcCode : IBlockCode
         {
             var row = new ulong[PackedBits.Words(matrix.Columns)];
             Array.ForEach(bits, bit => PackedBits.Set(row, bit));
-            for (int word; (word = row.AsSpan().LastIndexOfAnyExcept(0UL)) >= 0;)
+            for (int word; (word = row.AsSpan().LastIndexOfAnyExcept(0UL)) >= 0; )
             {
                 int column = word * 64 + BitOperations.Log2(row[word]);
                 if (byPivot[column] is null)

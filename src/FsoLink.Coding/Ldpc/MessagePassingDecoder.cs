@@ -1,6 +1,8 @@
 namespace FsoLink.Coding.Ldpc;
 
-/// <summary>The arithmetic of one kind of message. A belief is what is known of a bit; a vote is its form inside a check.</summary>
+/// <summary>
+/// The arithmetic of one kind of message. A belief is what is known of a bit; a vote is its form inside a check.
+/// </summary>
 internal interface ICheckRule
 {
     /// <summary>The belief that says nothing. One below it means a 1.</summary>
@@ -25,7 +27,8 @@ internal interface ICheckRule
 /// <summary>Exact belief propagation on likelihood ratios, where the tanh rule needs only divisions.</summary>
 internal readonly struct SumProductRule : ICheckRule
 {
-    private const double Largest = 1e200, NearlyCertain = 1 - 1e-12;
+    private const double Largest = 1e200;
+    private const double NearlyCertain = 1 - 1e-12;
 
     public static double Neutral => 1;
 
@@ -33,7 +36,8 @@ internal readonly struct SumProductRule : ICheckRule
 
     public static double FromLlr(float llr) => MathF.Exp(float.ClampNative(llr, -60, 60));
 
-    public static double Include(double belief, double message) => double.ClampNative(belief * message, 1 / Largest, Largest);
+    public static double Include(double belief, double message) =>
+        double.ClampNative(belief * message, 1 / Largest, Largest);
 
     public static double Exclude(double belief, double message) => belief / message;
 
@@ -41,7 +45,8 @@ internal readonly struct SumProductRule : ICheckRule
 
     public static double CombineVotes(double first, double second) => first * second;
 
-    public static double ToMessage(double vote, double scale) => (1 + vote * NearlyCertain) / (1 - vote * NearlyCertain);
+    public static double ToMessage(double vote, double scale) =>
+        (1 + vote * NearlyCertain) / (1 - vote * NearlyCertain);
 }
 
 /// <summary>Normalised min-sum on LLRs.</summary>
@@ -59,7 +64,8 @@ internal readonly struct MinSumRule : ICheckRule
 
     public static double ToVote(double belief) => belief;
 
-    public static double CombineVotes(double first, double second) => Math.CopySign(double.MinNative(Math.Abs(first), Math.Abs(second)), first * second);
+    public static double CombineVotes(double first, double second) =>
+        Math.CopySign(double.MinNative(Math.Abs(first), Math.Abs(second)), first * second);
 
     public static double ToMessage(double vote, double scale) => vote * scale;
 }
@@ -70,8 +76,12 @@ internal sealed class MessagePassingDecoder<TRule>(LdpcCode code, LdpcDecoding d
 {
     private readonly int[][] _rows = code.Matrix.Rows;
     private readonly double[] _messages = new double[code.Matrix.Rows.Sum(row => row.Length)];
-    private readonly double[] _channel = new double[code.CodeBits], _beliefs = new double[code.CodeBits], _next = new double[code.CodeBits];
-    private readonly double[] _extrinsic = new double[ParityCheckMatrix.MaxRowWeight], _votes = new double[ParityCheckMatrix.MaxRowWeight], _before = new double[ParityCheckMatrix.MaxRowWeight];
+    private readonly double[] _channel = new double[code.CodeBits];
+    private readonly double[] _beliefs = new double[code.CodeBits];
+    private readonly double[] _next = new double[code.CodeBits];
+    private readonly double[] _extrinsic = new double[ParityCheckMatrix.MaxRowWeight];
+    private readonly double[] _votes = new double[ParityCheckMatrix.MaxRowWeight];
+    private readonly double[] _before = new double[ParityCheckMatrix.MaxRowWeight];
     private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)];
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
@@ -82,7 +92,11 @@ internal sealed class MessagePassingDecoder<TRule>(LdpcCode code, LdpcDecoding d
         }
 
         Array.Fill(_messages, TRule.Neutral);
-        for (int iteration = 0; iteration < decoding.Iterations && !(decoding.StopEarly && AllChecksHold()); iteration++)
+        for (
+            int iteration = 0;
+            iteration < decoding.Iterations && !(decoding.StopEarly && AllChecksHold());
+            iteration++
+        )
         {
             Iterate();
         }
@@ -98,8 +112,14 @@ internal sealed class MessagePassingDecoder<TRule>(LdpcCode code, LdpcDecoding d
 
     private void Iterate()
     {
-        Span<double> messages = _messages, beliefs = _beliefs, next = _next, extrinsic = _extrinsic, votes = _votes, before = _before;
-        (bool layered, double scale) = (decoding.Layered, decoding.Scale);
+        Span<double> messages = _messages;
+        Span<double> beliefs = _beliefs;
+        Span<double> next = _next;
+        Span<double> extrinsic = _extrinsic;
+        Span<double> votes = _votes;
+        Span<double> before = _before;
+        bool layered = decoding.Layered;
+        double scale = decoding.Scale;
         _channel.CopyTo(next);
         foreach (int[] row in _rows)
         {
@@ -107,7 +127,8 @@ internal sealed class MessagePassingDecoder<TRule>(LdpcCode code, LdpcDecoding d
             for (int i = 0; i < row.Length; i++)
             {
                 votes[i] = TRule.ToVote(extrinsic[i] = TRule.Exclude(beliefs[row[i]], messages[i]));
-                (before[i], combined) = (combined, TRule.CombineVotes(combined, votes[i]));
+                before[i] = combined;
+                combined = TRule.CombineVotes(combined, votes[i]);
             }
 
             combined = TRule.Certain;

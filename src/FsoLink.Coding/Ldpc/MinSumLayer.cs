@@ -4,28 +4,47 @@ using FsoLink.Coding.Bytes;
 namespace FsoLink.Coding.Ldpc;
 
 /// <summary>
-/// Layered normalised min-sum for checks that share no bit, a vector of them at a time. Each vector hears its edges, and then
-/// answers them. Answers are mostly stores, which stall in a burst, so they take turns with the next vector's hearing.
+/// Layered normalised min-sum for checks that share no bit, a vector of them at a time. Each vector hears its edges,
+/// and then answers them. Answers are mostly stores, which stall in a burst, so they take turns with the next vector's
+/// hearing.
 /// </summary>
 internal unsafe struct MinSumLayer<T>
     where T : unmanaged, IByteLanes<T>
 {
-    // With AVX-512's 32 registers, this many extrinsic beliefs wait in them for their answers. The rest wait in their messages' places.
+    // With AVX-512's 32 registers, this many extrinsic beliefs wait in them for their answers. The rest wait in their
+    // messages' places.
     private const int HeldEdges = 12;
 
-    private sbyte* _beliefs, _output;
+    private sbyte* _beliefs;
+    private sbyte* _output;
     private int* _offsets;
-    private T* _heardMessages, _answeredMessages;
+    private T* _heardMessages;
+    private T* _answeredMessages;
     private nint _outputStride;
-    private bool _isHearing, _isAnswering;
-    private T _least, _second, _signs, _weakest, _forWeakest, _forOthers;
+    private bool _isHearing;
+    private bool _isAnswering;
+    private T _least;
+    private T _second;
+    private T _signs;
+    private T _weakest;
+    private T _forWeakest;
+    private T _forOthers;
 
     /// <summary>
     /// For each vector of checks and each of its edges, there is an offset into the beliefs and a vector of messages.
     /// The new beliefs go to a row of the output for each edge.
     /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static void Update(sbyte* beliefs, int* offsets, T* messages, nint degree, int vectors, sbyte* output, nint outputStride, MinSumScale scale)
+    public static void Update(
+        sbyte* beliefs,
+        int* offsets,
+        T* messages,
+        nint degree,
+        int vectors,
+        sbyte* output,
+        nint outputStride,
+        MinSumScale scale
+    )
     {
         MinSumLayer<T> layer = default;
         layer._beliefs = beliefs;
@@ -33,10 +52,22 @@ internal unsafe struct MinSumLayer<T>
         layer._heardMessages = messages;
         layer._outputStride = outputStride;
         nint held = sizeof(T) == 64 && degree >= HeldEdges ? HeldEdges : 0;
-        T a = default, b = default, c = default, d = default, e = default, f = default, g = default, h = default, i = default, j = default, k = default, l = default;
+        T a = default;
+        T b = default;
+        T c = default;
+        T d = default;
+        T e = default;
+        T f = default;
+        T g = default;
+        T h = default;
+        T i = default;
+        T j = default;
+        T k = default;
+        T l = default;
         for (nint vector = 0; vector <= vectors; vector++)
         {
-            (layer._isHearing, layer._isAnswering) = (vector < vectors, vector > 0);
+            layer._isHearing = vector < vectors;
+            layer._isAnswering = vector > 0;
             layer._output = output + (vector - 1) * sizeof(T);
             layer._least = layer._second = T.Create((sbyte)scale.Ceiling);
             layer._signs = default;
@@ -117,7 +148,8 @@ internal unsafe struct MinSumLayer<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T Hear(nint edge, T* message)
     {
-        T extrinsic = T.Subtract(*(T*)(_beliefs + _offsets[edge]), *message), magnitude = T.Magnitude(extrinsic);
+        T extrinsic = T.Subtract(*(T*)(_beliefs + _offsets[edge]), *message);
+        T magnitude = T.Magnitude(extrinsic);
         _signs ^= extrinsic;
         _second = T.Least(_second, T.Greatest(_least, magnitude));
         _least = T.Least(_least, magnitude);

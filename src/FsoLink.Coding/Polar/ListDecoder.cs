@@ -11,7 +11,8 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
 {
     private const int MaxPaths = PolarDecoding.MaxListSize;
 
-    // For nodes of size n, path p's values lie at n * maxListSize + p * n. Left and right children keep their bits apart.
+    // For nodes of size n, path p's values lie at n * maxListSize + p * n. Left and right children keep their bits
+    // apart.
     private readonly PinnedBuffer<float> _llrs = new(2 * length * maxListSize);
     private readonly PinnedBuffer<int> _leftBits = new(2 * length * maxListSize);
     private readonly PinnedBuffer<int> _rightBits = new(length * maxListSize);
@@ -45,7 +46,10 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
         }
 
         _paths[best].Metric = float.PositiveInfinity;
-        PackedBits.FromSigns(new ReadOnlySpan<float>(_leftBits.Start + length * (maxListSize + best), length), codeword);
+        PackedBits.FromSigns(
+            new ReadOnlySpan<float>(_leftBits.Start + length * (maxListSize + best), length),
+            codeword
+        );
         GC.KeepAlive(this);
     }
 
@@ -84,7 +88,8 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
     {
         int half = size / 2;
         float* childLlrs = _llrs.Start + half * maxListSize;
-        int* left = _leftBits.Start + half * maxListSize, right = _rightBits.Start + half * maxListSize;
+        int* left = _leftBits.Start + half * maxListSize;
+        int* right = _rightBits.Start + half * maxListSize;
         byte* leftOrigins = stackalloc byte[MaxPaths];
         for (int path = 0, count = _paths.Count; path < count; path++)
         {
@@ -129,10 +134,12 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
         }
     }
 
-    // Hard decisions, forked at the least reliable ones. Under a parity check the very weakest is kept to restore parity.
+    // Hard decisions, forked at the least reliable ones. Under a parity check the very weakest is kept to restore
+    // parity.
     private void DecodeByFlips(float* llrs, int size, bool hasParity, int* bits)
     {
-        int origins = _paths.Count, rank = 0;
+        int origins = _paths.Count;
+        int rank = 0;
         if (hasParity)
         {
             FindNextWeakest(llrs, size, origins, rank++);
@@ -154,7 +161,10 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
             for (int path = 0; path < _paths.Count; path++)
             {
                 int origin = _paths[path].Origin;
-                float parityCost = !hasParity ? 0 : (_paths[path].Flips & 1) == 0 ? _weakMagnitudes[origin] : -_weakMagnitudes[origin];
+                float parityCost =
+                    !hasParity ? 0
+                    : (_paths[path].Flips & 1) == 0 ? _weakMagnitudes[origin]
+                    : -_weakMagnitudes[origin];
                 _costs[path] = _weakMagnitudes[rank * MaxPaths + origin] + parityCost;
             }
 
@@ -167,7 +177,8 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
             PolarKernels.Decide(llrs + origin * size, size, bits + path * size);
             for (ulong flips = _paths[path].Flips; flips != 0; flips &= flips - 1)
             {
-                bits[path * size + _weakPositions[BitOperations.TrailingZeroCount(flips) * MaxPaths + origin]] ^= PolarKernels.SignBit;
+                bits[path * size + _weakPositions[BitOperations.TrailingZeroCount(flips) * MaxPaths + origin]] ^=
+                    PolarKernels.SignBit;
             }
         }
     }

@@ -19,19 +19,25 @@ internal sealed class PathList
     }
 
     /// <summary>
-    /// Offers each path a twin that has <paramref name="flips"/> toggled and costs <paramref name="costs"/> more, and keeps
-    /// the best of them all. False if no twin survived.
+    /// Offers each path a twin that has <paramref name="flips"/> toggled and costs <paramref name="costs"/> more, and
+    /// keeps the best of them all. False if no twin survived.
     /// </summary>
     public bool Fork(ReadOnlySpan<float> costs, ulong flips)
     {
-        int worst = Worst(), offered = 0;
+        int worst = Worst();
+        int offered = 0;
         float bar = Count == _capacity ? _paths[worst].Metric : float.PositiveInfinity;
         for (int i = 0; i < Count; i++)
         {
             float metric = _paths[i].Metric + costs[i];
             if (metric < bar)
             {
-                _forks[offered++] = new Path { Metric = metric, Origin = _paths[i].Origin, Flips = _paths[i].Flips ^ flips };
+                _forks[offered++] = new Path
+                {
+                    Metric = metric,
+                    Origin = _paths[i].Origin,
+                    Flips = _paths[i].Flips ^ flips,
+                };
             }
         }
 

@@ -13,7 +13,9 @@ internal readonly record struct PolarDecoding(int ListSize, bool Adaptive)
     public static PolarDecoding SuccessiveCancellation => new(1, false);
 }
 
-/// <summary>A polar code. The message, then its CRC, fill the information positions in rising order; frozen bits are zero.</summary>
+/// <summary>
+/// A polar code. The message, then its CRC, fill the information positions in rising order; frozen bits are zero.
+/// </summary>
 internal sealed class PolarCode : IBlockCode
 {
     public const int MinLength = 16;
@@ -22,7 +24,13 @@ internal sealed class PolarCode : IBlockCode
     private readonly ulong[] _informationMask;
     private readonly PolarDecoding _decoding;
 
-    public PolarCode(int length, ReadOnlySpan<int> informationPositions, CrcKind crc, bool systematic, PolarDecoding decoding)
+    public PolarCode(
+        int length,
+        ReadOnlySpan<int> informationPositions,
+        CrcKind crc,
+        bool systematic,
+        PolarDecoding decoding
+    )
     {
         if (!BitOperations.IsPow2(length) || length is < MinLength or > MaxLength)
         {
@@ -80,7 +88,9 @@ internal sealed class PolarCode : IBlockCode
 
     public IBlockDecoder CreateDecoder() => new PolarDecoder(this, _decoding);
 
-    /// <summary>Reads the message out of a codeword, which it destroys. True if the CRC holds or there is none.</summary>
+    /// <summary>
+    /// Reads the message out of a codeword, which it destroys. True if the CRC holds or there is none.
+    /// </summary>
     public bool ExtractMessage(Span<ulong> codeword, Span<ulong> message)
     {
         if (!IsSystematic)
@@ -110,7 +120,8 @@ internal sealed class PolarCode : IBlockCode
     }
 
     // The message is padded with zeros to whole bytes.
-    private uint CrcOfMessage(ReadOnlySpan<ulong> message) => Crc.Compute(Check, MemoryMarshal.AsBytes(message)[..((MessageBits + 7) / 8)]);
+    private uint CrcOfMessage(ReadOnlySpan<ulong> message) =>
+        Crc.Compute(Check, MemoryMarshal.AsBytes(message)[..((MessageBits + 7) / 8)]);
 
     // The generator restricted to the information set is unit triangular, so feeding the error back ends within
     // log2(N) + 1 rounds. Encoding twice, the usual short cut, is wrong for sets that break the partial order.

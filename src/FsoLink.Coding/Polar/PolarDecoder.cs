@@ -4,31 +4,35 @@ namespace FsoLink.Coding.Polar;
 internal sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBlockDecoder
 {
     private readonly ScDecoder _single = new(code.Tree, code.CodeBits);
-    private readonly ListDecoder? _list = decoding.ListSize > 1 ? new(code.Tree, code.CodeBits, decoding.ListSize) : null;
+    private readonly ListDecoder? _list =
+        decoding.ListSize > 1 ? new(code.Tree, code.CodeBits, decoding.ListSize) : null;
     private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)];
     private readonly ulong[] _runnerUp = new ulong[PackedBits.Words(code.MessageBits)];
-    private AbreastScDecoder? _abreast;
+    private BatchedScDecoder? _batched;
 
-    public int Abreast => _list is null && code.CodeBits is >= AbreastScDecoder.MinLength and <= AbreastScDecoder.MaxLength ? AbreastScDecoder.Lanes : 1;
+    public int BatchSize =>
+        _list is null && code.CodeBits is >= BatchedScDecoder.MinLength and <= BatchedScDecoder.MaxLength
+            ? BatchedScDecoder.Lanes
+            : 1;
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message) => TryDecode(llrs, message);
 
     public void DecodeAll(ReadOnlySpan<float> llrs, int codewords, Span<ulong> messages)
     {
-        if (Abreast == 1)
+        if (BatchSize == 1)
         {
             IBlockDecoder.DecodeEach(this, llrs, codewords, messages);
             return;
         }
 
-        _abreast ??= new AbreastScDecoder(code.Tree, code.CodeBits, code.IsSystematic);
-        for (int first = 0; first < codewords; first += Abreast)
+        _batched ??= new BatchedScDecoder(code.Tree, code.CodeBits, code.IsSystematic);
+        for (int first = 0; first < codewords; first += BatchSize)
         {
-            int count = Math.Min(Abreast, codewords - first);
-            _abreast.Decode(llrs.Slice(first * code.CodeBits, count * code.CodeBits));
+            int count = Math.Min(BatchSize, codewords - first);
+            _batched.Decode(llrs.Slice(first * code.CodeBits, count * code.CodeBits));
             for (int lane = 0; lane < count; lane++)
             {
-                _abreast.Read(lane, _codeword);
+                _batched.Read(lane, _codeword);
                 code.SelectMessage(_codeword, messages[((first + lane) * _runnerUp.Length)..]);
             }
         }
@@ -44,7 +48,7 @@ internal sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBl
 
         _single.Decode(llrs, _codeword);
         bool holds = code.ExtractMessage(_codeword, message);
-        for (int size = 1; !holds && _list is not null && size < decoding.ListSize;)
+        for (int size = 1; !holds && _list is not null && size < decoding.ListSize; )
         {
             size = Math.Min(2 * size, decoding.ListSize);
             holds = TryList(_list, llrs, size, message);

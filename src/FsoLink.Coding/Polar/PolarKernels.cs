@@ -36,10 +36,12 @@ internal static unsafe class PolarKernels
     public static void Xor(int* a, int* b, int size, int* destination) => Map<ExclusiveOr>(a, b, a, size, destination);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Copy(int* source, int size, int* destination) => Map<Identity>(source, source, source, size, destination);
+    public static void Copy(int* source, int size, int* destination) =>
+        Map<Identity>(source, source, source, size, destination);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Decide(float* llrs, int size, int* bits) => Map<Sign>((int*)llrs, (int*)llrs, (int*)llrs, size, bits);
+    public static void Decide(float* llrs, int size, int* bits) =>
+        Map<Sign>((int*)llrs, (int*)llrs, (int*)llrs, size, bits);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Fill(int bit, int size, int* bits)
@@ -67,7 +69,8 @@ internal static unsafe class PolarKernels
             return llrs[0] + second;
         }
 
-        Vector128<float> sum = default, magnitudes = default;
+        Vector128<float> sum = default;
+        Vector128<float> magnitudes = default;
         for (int i = 0; i < size; i += Vector128<float>.Count)
         {
             Vector128<float> values = Vector128.Load(llrs + i);
@@ -101,7 +104,8 @@ internal static unsafe class PolarKernels
             return size == 2 && (values[1] & MagnitudeBits) < (values[0] & MagnitudeBits) ? 1 : 0;
         }
 
-        Vector128<int> mask = Vector128.Create(MagnitudeBits), least = mask;
+        Vector128<int> mask = Vector128.Create(MagnitudeBits);
+        Vector128<int> least = mask;
         for (int i = 0; i < size; i += Vector128<int>.Count)
         {
             least = Vector128.Min(least, Vector128.Load(values + i) & mask);
@@ -134,7 +138,9 @@ internal static unsafe class PolarKernels
         {
             for (nint i = 0; i < size; i += Vector128<int>.Count)
             {
-                TOperator.Apply(Vector128.Load(a + i), Vector128.Load(b + i), Vector128.Load(bits + i)).Store(destination + i);
+                TOperator
+                    .Apply(Vector128.Load(a + i), Vector128.Load(b + i), Vector128.Load(bits + i))
+                    .Store(destination + i);
             }
         }
         else
@@ -150,14 +156,17 @@ internal static unsafe class PolarKernels
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits) =>
-            Vector.Min(a & new Vector<int>(MagnitudeBits), b & new Vector<int>(MagnitudeBits)) | (a ^ b) & new Vector<int>(SignBit);
+            Vector.Min(a & new Vector<int>(MagnitudeBits), b & new Vector<int>(MagnitudeBits))
+            | (a ^ b) & new Vector<int>(SignBit);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits) =>
-            Vector128.Min(a & Vector128.Create(MagnitudeBits), b & Vector128.Create(MagnitudeBits)) | (a ^ b) & Vector128.Create(SignBit);
+            Vector128.Min(a & Vector128.Create(MagnitudeBits), b & Vector128.Create(MagnitudeBits))
+            | (a ^ b) & Vector128.Create(SignBit);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static int Apply(int a, int b, int bits) => Apply(Vector128.CreateScalarUnsafe(a), Vector128.CreateScalarUnsafe(b), default).ToScalar();
+        public static int Apply(int a, int b, int bits) =>
+            Apply(Vector128.CreateScalarUnsafe(a), Vector128.CreateScalarUnsafe(b), default).ToScalar();
     }
 
     private readonly struct SignedSum : IOperator
@@ -167,11 +176,14 @@ internal static unsafe class PolarKernels
             Vector.AsVectorInt32(Vector.AsVectorSingle(a ^ bits) + Vector.AsVectorSingle(b));
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits) => ((a ^ bits).AsSingle() + b.AsSingle()).AsInt32();
+        public static Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits) =>
+            ((a ^ bits).AsSingle() + b.AsSingle()).AsInt32();
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static int Apply(int a, int b, int bits) =>
-            BitConverter.SingleToInt32Bits(BitConverter.Int32BitsToSingle(a ^ bits) + BitConverter.Int32BitsToSingle(b));
+            BitConverter.SingleToInt32Bits(
+                BitConverter.Int32BitsToSingle(a ^ bits) + BitConverter.Int32BitsToSingle(b)
+            );
     }
 
     private readonly struct ExclusiveOr : IOperator
@@ -198,7 +210,8 @@ internal static unsafe class PolarKernels
         public static Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits) => a & new Vector<int>(SignBit);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits) => a & Vector128.Create(SignBit);
+        public static Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits) =>
+            a & Vector128.Create(SignBit);
 
         public static int Apply(int a, int b, int bits) => a & SignBit;
     }

@@ -35,13 +35,16 @@ internal static unsafe class PolarTransform
         }
     }
 
-    /// <summary>The same with a string of bits in each lane, which has its bytes in two or more vectors in turn.</summary>
-    public static void ApplyAbreast(Vector<ulong>* bytes, nint count)
+    /// <summary>
+    /// The same with a string of bits in each lane, which has its bytes in two or more vectors in turn.
+    /// </summary>
+    public static void ApplyToBatch(Vector<ulong>* bytes, nint count)
     {
         for (nint i = 0; i < count; i += 2)
         {
             Vector<ulong> right = WithinBytes(bytes[i + 1]);
-            (bytes[i], bytes[i + 1]) = (WithinBytes(bytes[i]) ^ right, right);
+            bytes[i] = WithinBytes(bytes[i]) ^ right;
+            bytes[i + 1] = right;
         }
 
         for (nint half = 2; half < count; half *= 2)

@@ -1,6 +1,8 @@
 namespace FsoLink.Coding.Polar;
 
-/// <summary>Subcodes that are decoded whole (Sarkis et al., "Fast Polar Decoders: Algorithm and Implementation").</summary>
+/// <summary>
+/// Subcodes that are decoded whole (Sarkis et al., "Fast Polar Decoders: Algorithm and Implementation").
+/// </summary>
 internal enum PolarNode : byte
 {
     Frozen,
@@ -10,7 +12,9 @@ internal enum PolarNode : byte
     Split,
 }
 
-/// <summary>The kind of every node of a code's decoding tree. Node 1 is the root, and node i has children 2i and 2i + 1.</summary>
+/// <summary>
+/// The kind of every node of a code's decoding tree. Node 1 is the root, and node i has children 2i and 2i + 1.
+/// </summary>
 internal sealed class PolarTree
 {
     private readonly PolarNode[] _nodes;
@@ -25,7 +29,8 @@ internal sealed class PolarTree
 
         for (int node = length - 1; node >= 1; node--)
         {
-            bool overBits = 2 * node >= length, overPairs = !overBits && 4 * node >= length;
+            bool overBits = 2 * node >= length;
+            bool overPairs = !overBits && 4 * node >= length;
             _nodes[node] = (_nodes[2 * node], _nodes[2 * node + 1]) switch
             {
                 (PolarNode.Frozen, PolarNode.Frozen) => PolarNode.Frozen,

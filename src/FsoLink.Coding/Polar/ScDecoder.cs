@@ -61,7 +61,12 @@ internal sealed unsafe class ScDecoder
                         PolarKernels.Decide(source, size, bits);
                         break;
                     case Operation.Repetition:
-                        PolarKernels.Fill(BitConverter.SingleToInt32Bits(PolarKernels.Sum(source, size, out _)) & PolarKernels.SignBit, size, bits);
+                        PolarKernels.Fill(
+                            BitConverter.SingleToInt32Bits(PolarKernels.Sum(source, size, out _))
+                                & PolarKernels.SignBit,
+                            size,
+                            bits
+                        );
                         break;
                     case Operation.SingleParity:
                         PolarKernels.Decide(source, size, bits);
@@ -84,7 +89,12 @@ internal sealed unsafe class ScDecoder
 
     private static void Plan(PolarTree tree, int node, int size, int offset, List<Step> steps)
     {
-        if (size == EightBitNode.Size && tree[node] == PolarNode.Split && tree[2 * node] != PolarNode.Split && tree[2 * node + 1] != PolarNode.Split)
+        if (
+            size == EightBitNode.Size
+            && tree[node] == PolarNode.Split
+            && tree[2 * node] != PolarNode.Split
+            && tree[2 * node + 1] != PolarNode.Split
+        )
         {
             steps.Add(new Step(Operation.Eight, size, offset, size, tree[2 * node], tree[2 * node + 1]));
             return;
@@ -116,5 +126,12 @@ internal sealed unsafe class ScDecoder
     }
 
     // The source is where the LLRs that it reads lie.
-    private readonly record struct Step(Operation Operation, int Size, int Offset, int Source, PolarNode Left = default, PolarNode Right = default);
+    private readonly record struct Step(
+        Operation Operation,
+        int Size,
+        int Offset,
+        int Source,
+        PolarNode Left = default,
+        PolarNode Right = default
+    );
 }

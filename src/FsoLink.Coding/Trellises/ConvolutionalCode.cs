@@ -28,31 +28,43 @@ internal sealed class ConvolutionalCode(int messageBits, bool exact) : IBlockCod
     public Bcjr CreateBcjr() => new(messageBits, exact);
 
     // The register's lowest bit is the newest. The output's lowest bit is that of generator 7.
-    private static int Output(int register) => ((register ^ register >> 1 ^ register >> 2) & 1) | ((register ^ register >> 2) & 1) << 1;
+    private static int Output(int register) =>
+        ((register ^ register >> 1 ^ register >> 2) & 1) | ((register ^ register >> 2) & 1) << 1;
 
     /// <summary>Bahl, Cocke, Jelinek and Raviv's decoder, in the log domain.</summary>
     internal sealed class Bcjr(int messageBits, bool exact) : IBlockDecoder
     {
-        private readonly float[] _forward = new float[(messageBits + Memory + 1) * States], _messageLlrs = new float[messageBits];
+        private readonly float[] _forward = new float[(messageBits + Memory + 1) * States];
+        private readonly float[] _messageLlrs = new float[messageBits];
 
         public ReadOnlySpan<float> MessageLlrs => _messageLlrs;
 
         public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message) => Decode(llrs, message, []);
 
-        /// <summary>Also gives what the rest of the codeword says of each coded bit, unless <paramref name="extrinsic"/> is empty.</summary>
+        /// <summary>
+        /// Also gives what the rest of the codeword says of each coded bit, unless <paramref name="extrinsic"/> is
+        /// empty.
+        /// </summary>
         public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message, Span<float> extrinsic)
         {
             int steps = messageBits + Memory;
-            Span<float> branches = stackalloc float[2 * States], paths = stackalloc float[2 * States];
+            Span<float> branches = stackalloc float[2 * States];
+            Span<float> paths = stackalloc float[2 * States];
             Span<float> backward = [0, SoftMath.Impossible, SoftMath.Impossible, SoftMath.Impossible];
             backward.CopyTo(_forward);
             for (int step = 0; step < steps; step++)
             {
-                Span<float> now = _forward.AsSpan(step * States, States), next = _forward.AsSpan((step + 1) * States, States);
+                Span<float> now = _forward.AsSpan(step * States, States);
+                Span<float> next = _forward.AsSpan((step + 1) * States, States);
                 Branches(llrs, step, branches);
                 for (int state = 0; state < States; state++)
                 {
-                    next[state] = SoftMath.Combine(now[state >> 1] + branches[state], now[(state + States) >> 1] + branches[state + States], exact) - now[0];
+                    next[state] =
+                        SoftMath.Combine(
+                            now[state >> 1] + branches[state],
+                            now[(state + States) >> 1] + branches[state + States],
+                            exact
+                        ) - now[0];
                 }
             }
 
@@ -77,7 +89,8 @@ internal sealed class ConvolutionalCode(int messageBits, bool exact) : IBlockCod
 
                 if (!extrinsic.IsEmpty)
                 {
-                    (extrinsic[2 * step], extrinsic[2 * step + 1]) = (Llr(paths, taps: 7) - llrs[2 * step], Llr(paths, taps: 5) - llrs[2 * step + 1]);
+                    extrinsic[2 * step] = Llr(paths, taps: 7) - llrs[2 * step];
+                    extrinsic[2 * step + 1] = Llr(paths, taps: 5) - llrs[2 * step + 1];
                 }
             }
 
@@ -88,7 +101,8 @@ internal sealed class ConvolutionalCode(int messageBits, bool exact) : IBlockCod
         {
             for (int register = 0; register < branches.Length; register++)
             {
-                branches[register] = -(Output(register) & 1) * llrs[2 * step] - (Output(register) >> 1) * llrs[2 * step + 1];
+                branches[register] =
+                    -(Output(register) & 1) * llrs[2 * step] - (Output(register) >> 1) * llrs[2 * step + 1];
             }
         }
 

@@ -1,13 +1,18 @@
 namespace FsoLink.Coding.Trellises;
 
-/// <summary>A short linear code [I P] whose P is invertible, so that either half of a codeword fixes the other.</summary>
+/// <summary>
+/// A short linear code [I P] whose P is invertible, so that either half of a codeword fixes the other.
+/// </summary>
 internal sealed class HalfRateCode
 {
     public const int MaxDimension = 16;
 
     private readonly uint[] _rows;
 
-    /// <summary>Takes any generator, with column j in bit j. Throws <see cref="InvalidDataException"/>, saying why, if it is not such a code.</summary>
+    /// <summary>
+    /// Takes any generator, with column j in bit j. Throws <see cref="InvalidDataException"/>, saying why, if it is not
+    /// such a code.
+    /// </summary>
     public HalfRateCode(uint[] generator)
     {
         int size = generator.Length;
@@ -17,9 +22,12 @@ internal sealed class HalfRateCode
             int pivot = Array.FindIndex(_rows, column, row => (row >> column & 1) != 0);
             if (pivot < 0)
             {
-                throw new InvalidDataException(Rank(generator) < size
-                    ? "its rows are not independent"
-                    : $"it is not invertible: two codewords share their first {size} bits, so those cannot be the message");
+                throw new InvalidDataException(
+                    Rank(generator) < size
+                        ? "its rows are not independent"
+                        : $"it is not invertible: two codewords share their first {size} bits, so those "
+                            + "cannot be the message"
+                );
             }
 
             (_rows[column], _rows[pivot]) = (_rows[pivot], _rows[column]);
@@ -31,15 +39,26 @@ internal sealed class HalfRateCode
 
         if (Rank(_rows.Select(row => row >> size)) is var rank && rank < size)
         {
-            throw new InvalidDataException($"it is not invertible: its parity half has rank {rank}, not {size}, so the parity bits do not fix the message");
+            throw new InvalidDataException(
+                $"it is not invertible: its parity half has rank {rank}, not {size}, so the parity bits do "
+                    + "not fix the message"
+            );
         }
     }
 
     /// <summary>The extended (8,4) code: each parity bit is its message bit plus the parity of all four.</summary>
-    public static HalfRateCode Hamming => new([.. Enumerable.Range(0, 4).Select(row => 1u << row | (15u ^ 1u << row) << 4)]);
+    public static HalfRateCode Hamming =>
+        new([.. Enumerable.Range(0, 4).Select(row => 1u << row | (15u ^ 1u << row) << 4)]);
 
     /// <summary>The extended (24,12) code: a bordered circulant of the squares modulo 11.</summary>
-    public static HalfRateCode Golay => new([.. Enumerable.Range(0, 12).Select(row => 1u << row | (row == 11 ? 0x7FF : 0x800 | (0x23Bu << row | 0x23Bu >> (11 - row)) & 0x7FF) << 12)]);
+    public static HalfRateCode Golay =>
+        new([
+            .. Enumerable
+                .Range(0, 12)
+                .Select(row =>
+                    1u << row | (row == 11 ? 0x7FF : 0x800 | (0x23Bu << row | 0x23Bu >> (11 - row)) & 0x7FF) << 12
+                ),
+        ]);
 
     public int Dimension => _rows.Length;
 

@@ -5,7 +5,9 @@ internal static class QuadraticPermutation
 {
     private const int Candidates = 12;
 
-    /// <summary>LTE's coefficients at the usual lengths. At others, those with the widest spread among a few that permute.</summary>
+    /// <summary>
+    /// LTE's coefficients at the usual lengths. At others, those with the widest spread among a few that permute.
+    /// </summary>
     public static int[] Of(int length)
     {
         (int first, int second) = length switch
@@ -18,16 +20,38 @@ internal static class QuadraticPermutation
         return Table(length, first, second);
     }
 
-    private static int[] Table(int length, int first, int second) => [.. Enumerable.Range(0, length).Select(i => (int)((first + (long)second * i) * i % length))];
+    private static int[] Table(int length, int first, int second) =>
+        [.. Enumerable.Range(0, length).Select(i => (int)((first + (long)second * i) * i % length))];
 
     // It permutes if f1 shares no factor with the length, and f2 has all of its prime factors.
     private static (int First, int Second) Search(int length)
     {
-        int[] primes = [.. Enumerable.Range(2, length - 1).Where(factor => length % factor == 0 && Enumerable.Range(2, (int)Math.Sqrt(factor) - 1).All(lower => factor % lower != 0))];
-        int radical = primes.Aggregate(1, (product, prime) => product * prime), root = (int)Math.Sqrt(length);
-        int[] seconds = [.. Enumerable.Range(1, length / radical).Select(multiple => multiple * radical).OrderBy(second => (2 * second % length == 0, Math.Abs(second - 3 * root))).Take(Candidates)];
-        IEnumerable<int> firsts = Enumerable.Range(root, length).Where(first => primes.All(prime => first % prime != 0)).Take(Candidates);
-        return firsts.SelectMany(first => seconds.Select(second => (first, second))).MaxBy(pair => (2 * pair.second % length != 0, Spread(Table(length, pair.first, pair.second))));
+        int[] primes =
+        [
+            .. Enumerable
+                .Range(2, length - 1)
+                .Where(factor =>
+                    length % factor == 0
+                    && Enumerable.Range(2, (int)Math.Sqrt(factor) - 1).All(lower => factor % lower != 0)
+                ),
+        ];
+        int radical = primes.Aggregate(1, (product, prime) => product * prime);
+        int root = (int)Math.Sqrt(length);
+        int[] seconds =
+        [
+            .. Enumerable
+                .Range(1, length / radical)
+                .Select(multiple => multiple * radical)
+                .OrderBy(second => (2 * second % length == 0, Math.Abs(second - 3 * root)))
+                .Take(Candidates),
+        ];
+        IEnumerable<int> firsts = Enumerable
+            .Range(root, length)
+            .Where(first => primes.All(prime => first % prime != 0))
+            .Take(Candidates);
+        return firsts
+            .SelectMany(first => seconds.Select(second => (first, second)))
+            .MaxBy(pair => (2 * pair.second % length != 0, Spread(Table(length, pair.first, pair.second))));
     }
 
     // The least sum of two bits' distances before and after.

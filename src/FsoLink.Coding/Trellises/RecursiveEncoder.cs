@@ -1,6 +1,8 @@
 namespace FsoLink.Coding.Trellises;
 
-/// <summary>A turbo code's constituent: feedback 1 + D^2 + D^3, parity 1 + D + D^3. A state's lowest bit is its newest.</summary>
+/// <summary>
+/// A turbo code's constituent: feedback 1 + D^2 + D^3, parity 1 + D + D^3. A state's lowest bit is its newest.
+/// </summary>
 internal static class RecursiveEncoder
 {
     public const int Memory = 3;

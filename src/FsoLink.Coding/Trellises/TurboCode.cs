@@ -7,24 +7,38 @@ namespace FsoLink.Coding.Trellises;
 /// <param name="StopEarly">Stop once the two decoders agree on every bit.</param>
 internal readonly record struct TurboDecoding(int Iterations, float Scale, bool StopEarly);
 
-/// <summary>Two terminated 13/15 encoders around a QPP interleaver. Parity bits are punctured evenly, and the codeword is shuffled.</summary>
+/// <summary>
+/// Two terminated 13/15 encoders around a QPP interleaver. Parity bits are punctured evenly, and the codeword is
+/// shuffled.
+/// </summary>
 internal sealed class TurboCode : IBlockCode
 {
     public const int TailBits = 4 * RecursiveEncoder.Memory;
 
     private const int MaxStackBytes = 1 << 17;
 
-    private readonly int[] _interleaver, _sent;
+    private readonly int[] _interleaver;
+    private readonly int[] _sent;
     private readonly TurboDecoding _decoding;
 
     public TurboCode(int messageBits, int codeBits, TurboDecoding decoding)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(4 * (messageBits + RecursiveEncoder.Memory), MaxStackBytes);
-        (_interleaver, _decoding) = (QuadraticPermutation.Of(messageBits), decoding);
+        _interleaver = QuadraticPermutation.Of(messageBits);
+        _decoding = decoding;
         int parities = codeBits - messageBits - TailBits;
-        IEnumerable<int> Kept(int row, int count, int phase) => Enumerable.Range(0, count).Select(i => row * Steps + (int)((2L * i + phase) * messageBits / (2L * count)));
-        IEnumerable<int> tails = Enumerable.Range(0, TailBits).Select(i => i / RecursiveEncoder.Memory * Steps + messageBits + i % RecursiveEncoder.Memory);
-        int[] kept = [.. Enumerable.Range(0, messageBits), .. tails, .. Kept(1, (parities + 1) / 2, 0), .. Kept(3, parities / 2, 1)];
+        IEnumerable<int> Kept(int row, int count, int phase) =>
+            Enumerable.Range(0, count).Select(i => row * Steps + (int)((2L * i + phase) * messageBits / (2L * count)));
+        IEnumerable<int> tails = Enumerable
+            .Range(0, TailBits)
+            .Select(i => i / RecursiveEncoder.Memory * Steps + messageBits + i % RecursiveEncoder.Memory);
+        int[] kept =
+        [
+            .. Enumerable.Range(0, messageBits),
+            .. tails,
+            .. Kept(1, (parities + 1) / 2, 0),
+            .. Kept(3, parities / 2, 1),
+        ];
         _sent = Array.ConvertAll(Permutation.Shuffle(codeBits, (ulong)codeBits), place => kept[place]);
     }
 
@@ -40,7 +54,8 @@ internal sealed class TurboCode : IBlockCode
         Span<byte> rows = stackalloc byte[4 * Steps];
         for (int i = 0; i < MessageBits; i++)
         {
-            (rows[i], rows[2 * Steps + i]) = ((byte)(message[i >> 6] >> i & 1), (byte)(message[_interleaver[i] >> 6] >> _interleaver[i] & 1));
+            rows[i] = (byte)(message[i >> 6] >> i & 1);
+            rows[2 * Steps + i] = (byte)(message[_interleaver[i] >> 6] >> _interleaver[i] & 1);
         }
 
         RecursiveEncoder.Encode(rows[..Steps], rows.Slice(Steps, Steps));
@@ -57,12 +72,18 @@ internal sealed class TurboCode : IBlockCode
     private sealed class Decoder(TurboCode code) : IBlockDecoder
     {
         private readonly RecursiveDecoder _constituent = new(code.Steps);
-        private readonly float[] _rows = new float[4 * code.Steps], _inputs = new float[code.Steps], _extrinsic = new float[code.Steps];
-        private readonly float[] _priors = new float[code.MessageBits], _beliefs = new float[code.MessageBits];
+        private readonly float[] _rows = new float[4 * code.Steps];
+        private readonly float[] _inputs = new float[code.Steps];
+        private readonly float[] _extrinsic = new float[code.Steps];
+        private readonly float[] _priors = new float[code.MessageBits];
+        private readonly float[] _beliefs = new float[code.MessageBits];
 
         public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
         {
-            (int bits, int steps, float scale, int[] interleaver) = (code.MessageBits, code.Steps, code._decoding.Scale, code._interleaver);
+            int bits = code.MessageBits;
+            int steps = code.Steps;
+            float scale = code._decoding.Scale;
+            int[] interleaver = code._interleaver;
             for (int i = 0; i < code._sent.Length; i++)
             {
                 _rows[code._sent[i]] = llrs[i];
@@ -70,7 +91,11 @@ internal sealed class TurboCode : IBlockCode
 
             Array.Clear(_priors);
             bool agree = false;
-            for (int iteration = 0; iteration < code._decoding.Iterations && !(agree && code._decoding.StopEarly); iteration++)
+            for (
+                int iteration = 0;
+                iteration < code._decoding.Iterations && !(agree && code._decoding.StopEarly);
+                iteration++
+            )
             {
                 for (int i = 0; i < steps; i++)
                 {
@@ -85,7 +110,8 @@ internal sealed class TurboCode : IBlockCode
 
                 for (int i = 0; i < steps; i++)
                 {
-                    _inputs[i] = i < bits ? _rows[interleaver[i]] + scale * _extrinsic[interleaver[i]] : _rows[2 * steps + i];
+                    _inputs[i] =
+                        i < bits ? _rows[interleaver[i]] + scale * _extrinsic[interleaver[i]] : _rows[2 * steps + i];
                 }
 
                 _constituent.Decode(_inputs, _rows.AsSpan(3 * steps), _extrinsic);
@@ -94,7 +120,8 @@ internal sealed class TurboCode : IBlockCode
                 {
                     float belief = _inputs[i] + _extrinsic[i];
                     agree &= belief * _beliefs[interleaver[i]] > 0;
-                    (_beliefs[interleaver[i]], _priors[interleaver[i]]) = (belief, float.ClampNative(scale * _extrinsic[i], -1e5f, 1e5f));
+                    _beliefs[interleaver[i]] = belief;
+                    _priors[interleaver[i]] = float.ClampNative(scale * _extrinsic[i], -1e5f, 1e5f);
                 }
             }
 

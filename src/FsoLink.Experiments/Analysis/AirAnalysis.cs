@@ -7,27 +7,47 @@ using MathNet.Numerics.Statistics;
 namespace FsoLink.Experiments.Analysis;
 
 /// <summary>A law with the measured scintillation index, and its Kolmogorov distance from what was measured.</summary>
-internal sealed record LawFit(string Name, IntensityLaw Law, double Distance, params (string Name, double Value)[] Parameters);
+internal sealed record LawFit(
+    string Name,
+    IntensityLaw Law,
+    double Distance,
+    params (string Name, double Value)[] Parameters
+);
 
 /// <summary>The fades that go more than so many optical decibels below the mean.</summary>
-internal sealed record FadeStatistics(double DepthDb, double TimeShare, int Count, double? MeanSeconds, double? LongestSeconds);
+internal sealed record FadeStatistics(
+    double DepthDb,
+    double TimeShare,
+    int Count,
+    double? MeanSeconds,
+    double? LongestSeconds
+);
 
 /// <summary>The turbulence in an envelope.</summary>
 internal sealed class AirAnalysis
 {
-    private const double LeastIndex = 1e-4, MostIndex = 6, SpanInCoherenceTimes = 50;
+    private const double LeastIndex = 1e-4;
+    private const double MostIndex = 6;
+    private const double SpanInCoherenceTimes = 50;
 
     private readonly float[] _sorted;
 
     public AirAnalysis(Envelope envelope)
     {
-        (Envelope, _sorted) = (envelope, [.. envelope.Gains.Order()]);
+        Envelope = envelope;
+        _sorted = [.. envelope.Gains.Order()];
         ScintillationIndex = envelope.Statistics.SlowShare > 0 ? envelope.Statistics.SlowVariance : 0;
 
         // Normal scores undo the law, and leave the Gaussian process that channel.coherenceTime describes.
-        var scores = new Correlogram([.. Array.ConvertAll(envelope.Gains, gain => (double)gain).Ranks().Select(rank => Normal.InvCDF(0, 1, (rank - 0.5) / _sorted.Length))]);
+        var scores = new Correlogram([
+            .. Array
+                .ConvertAll(envelope.Gains, gain => (double)gain)
+                .Ranks()
+                .Select(rank => Normal.InvCDF(0, 1, (rank - 0.5) / _sorted.Length)),
+        ]);
         Correlation = ScintillationIndex > 0 ? scores.Correlation : [];
-        CoherenceSeconds = ScintillationIndex > 0 && double.IsFinite(scores.DecayLags) ? scores.DecayLags / envelope.SampleRate : null;
+        CoherenceSeconds =
+            ScintillationIndex > 0 && double.IsFinite(scores.DecayLags) ? scores.DecayLags / envelope.SampleRate : null;
         Fits = ScintillationIndex is >= LeastIndex and <= MostIndex ? [FitGammaGamma(), FitLogNormal()] : [];
         Fades = [FadesBelow(3), FadesBelow(6), FadesBelow(10)];
     }
@@ -47,26 +67,41 @@ internal sealed class AirAnalysis
 
     public double Seconds => _sorted.Length / Envelope.SampleRate;
 
-    /// <summary>A right law stays within this distance about 95% of the time, counting one value per two coherence times.</summary>
-    public double? CriticalDistance => 1.36 / Math.Sqrt(Seconds / (2 * CoherenceSeconds) ?? double.NaN) is var distance && double.IsFinite(distance) ? distance : null;
+    /// <summary>
+    /// A right law stays within this distance about 95% of the time, counting one value per two coherence times.
+    /// </summary>
+    public double? CriticalDistance =>
+        1.36 / Math.Sqrt(Seconds / (2 * CoherenceSeconds) ?? double.NaN) is var distance && double.IsFinite(distance)
+            ? distance
+            : null;
 
     /// <summary>How far below the mean the intensity is for 1% of the time.</summary>
     public double DepthDb => -10 * Math.Log10(_sorted[_sorted.Length / 100]);
 
-    public double? InterleaverSeconds => CoherenceSeconds is { } tau ? Math.Max(SpanInCoherenceTimes * tau, 5 * Fades[1].LongestSeconds ?? 0) : null;
+    public double? InterleaverSeconds =>
+        CoherenceSeconds is { } tau ? Math.Max(SpanInCoherenceTimes * tau, 5 * Fades[1].LongestSeconds ?? 0) : null;
 
-    /// <summary>For a plane wave and a point receiver, on the rising side. Null if the index is more than that can give.</summary>
+    /// <summary>
+    /// For a plane wave and a point receiver, on the rising side. Null if the index is more than that can give.
+    /// </summary>
     public double? RytovVariance
     {
         get
         {
             const double Peak = 8;
-            double Excess(double variance) => Turbulence.ScintillationIndex(Turbulence.Alpha(variance), Turbulence.Beta(variance)) - ScintillationIndex;
-            return ScintillationIndex < 1e-8 ? 0 : Excess(Peak) > 0 ? FindRoots.OfFunction(Excess, 1e-9, Peak, 1e-10) : null;
+            double Excess(double variance) =>
+                Turbulence.ScintillationIndex(Turbulence.Alpha(variance), Turbulence.Beta(variance))
+                - ScintillationIndex;
+            return ScintillationIndex < 1e-8 ? 0
+                : Excess(Peak) > 0 ? FindRoots.OfFunction(Excess, 1e-9, Peak, 1e-10)
+                : null;
         }
     }
 
-    private double Distance(IntensityLaw law) => Enumerable.Range(1, 999).Max(step => Math.Abs(law.ShareBelow(_sorted[(int)((long)step * _sorted.Length / 1000)]) - step / 1000.0));
+    private double Distance(IntensityLaw law) =>
+        Enumerable
+            .Range(1, 999)
+            .Max(step => Math.Abs(law.ShareBelow(_sorted[(int)((long)step * _sorted.Length / 1000)]) - step / 1000.0));
 
     private LawFit FitLogNormal()
     {
@@ -76,17 +111,24 @@ internal sealed class AirAnalysis
     }
 
     // (1 + 1 / alpha) (1 + 1 / beta) = 1 + the index leaves one freedom: how the two share it.
-    private LawFit FitGammaGamma() => Enumerable.Range(2, 9).Select(twentieths =>
-    {
-        (double alpha, double beta) = (1 / (Math.Pow(1 + ScintillationIndex, twentieths / 20.0) - 1), 1 / (Math.Pow(1 + ScintillationIndex, 1 - twentieths / 20.0) - 1));
-        IntensityLaw law = IntensityLaw.GammaGamma(alpha, beta);
-        return new LawFit("gamma-gamma", law, Distance(law), ("alpha", alpha), ("beta", beta));
-    }).MinBy(fit => fit.Distance)!;
+    private LawFit FitGammaGamma() =>
+        Enumerable
+            .Range(2, 9)
+            .Select(twentieths =>
+            {
+                double alpha = 1 / (Math.Pow(1 + ScintillationIndex, twentieths / 20.0) - 1);
+                double beta = 1 / (Math.Pow(1 + ScintillationIndex, 1 - twentieths / 20.0) - 1);
+                IntensityLaw law = IntensityLaw.GammaGamma(alpha, beta);
+                return new LawFit("gamma-gamma", law, Distance(law), ("alpha", alpha), ("beta", beta));
+            })
+            .MinBy(fit => fit.Distance)!;
 
     // A fade ends only a little above where it began, so that noise does not cut it up.
     private FadeStatistics FadesBelow(double depthDb)
     {
-        (double level, var lengths, int length) = (Math.Pow(10, -depthDb / 10), new List<int>(), 0);
+        double level = Math.Pow(10, -depthDb / 10);
+        var lengths = new List<int>();
+        int length = 0;
         foreach (float gain in Envelope.Gains.Append(float.MaxValue))
         {
             bool isFaded = gain < level * (length > 0 ? 1.1 : 1);
@@ -95,6 +137,12 @@ internal sealed class AirAnalysis
         }
 
         double? Seconds(Func<List<int>, double> of) => lengths.Count > 0 ? of(lengths) / Envelope.SampleRate : null;
-        return new FadeStatistics(depthDb, (double)_sorted.Count(gain => gain < level) / _sorted.Length, lengths.Count, Seconds(all => all.Average()), Seconds(all => all.Max()));
+        return new FadeStatistics(
+            depthDb,
+            (double)_sorted.Count(gain => gain < level) / _sorted.Length,
+            lengths.Count,
+            Seconds(all => all.Average()),
+            Seconds(all => all.Max())
+        );
     }
 }

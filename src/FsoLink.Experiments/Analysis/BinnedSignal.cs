@@ -3,7 +3,10 @@ using FsoLink.Hardware;
 
 namespace FsoLink.Experiments.Analysis;
 
-/// <summary>A whole capture's mean, variance and roughness in equal bins. The bins widen as it is read, so its memory is bounded.</summary>
+/// <summary>
+/// A whole capture's mean, variance and roughness in equal bins. The bins widen as it is read, so its memory is
+/// bounded.
+/// </summary>
 internal sealed class BinnedSignal
 {
     private const int MaxBins = 1 << 19;
@@ -23,9 +26,16 @@ internal sealed class BinnedSignal
     public double[] Means => [.. _bins.Select(bin => _origin + bin.Sum / Width)];
 
     /// <summary>About each bin's own mean. For complex samples, the power about zero.</summary>
-    public double[] Variances => [.. _bins.Select(bin => IsComplex ? bin.Squares / Width : (bin.Squares - bin.Sum * bin.Sum / Width) / Math.Max(1, Width - 1))];
+    public double[] Variances =>
+        [
+            .. _bins.Select(bin =>
+                IsComplex ? bin.Squares / Width : (bin.Squares - bin.Sum * bin.Sum / Width) / Math.Max(1, Width - 1)
+            ),
+        ];
 
-    /// <summary>Half the mean squared step between neighbouring samples, which for white noise is its variance.</summary>
+    /// <summary>
+    /// Half the mean squared step between neighbouring samples, which for white noise is its variance.
+    /// </summary>
     public double[] Roughness => [.. _bins.Select(bin => bin.StepSquares / Width / 2)];
 
     /// <summary>Complex samples first lose their mean, which is the DC spike, block by block.</summary>
@@ -33,12 +43,18 @@ internal sealed class BinnedSignal
     {
         var signal = new BinnedSignal { IsComplex = source.Layout.IsComplex };
         var block = new SampleBlock(source.Layout, source.BlockCapacity);
-        (double sum, double squares, double steps, long filled, long samples) = (0, 0, 0, 0, 0);
-        (double x, double y) = (double.NaN, 0);
+        double sum = 0;
+        double squares = 0;
+        double steps = 0;
+        long filled = 0;
+        long samples = 0;
+        double x = double.NaN;
+        double y = 0;
         while (source.Read(block))
         {
             cancellation.ThrowIfCancellationRequested();
-            Span<float> real = block.Plane(0)[..block.Length], imaginary = block.Plane(source.Layout.Planes - 1)[..block.Length];
+            Span<float> real = block.Plane(0)[..block.Length];
+            Span<float> imaginary = block.Plane(source.Layout.Planes - 1)[..block.Length];
             (double spikeX, double spikeY) = signal.IsComplex ? (FiniteMean(real), FiniteMean(imaginary)) : (0, 0);
             for (int i = 0; i < real.Length; i++)
             {
@@ -49,17 +65,26 @@ internal sealed class BinnedSignal
                     (signal._origin, x) = isValid ? (signal.IsComplex ? 0.0 : real[i], 0.0) : (0.0, x);
                 }
 
-                (double nextX, double nextY) = isValid ? (real[i] - signal._origin - spikeX, signal.IsComplex ? imaginary[i] - spikeY : 0) : (x, y);
+                (double nextX, double nextY) = isValid
+                    ? (real[i] - signal._origin - spikeX, signal.IsComplex ? imaginary[i] - spikeY : 0)
+                    : (x, y);
                 if (!double.IsNaN(x))
                 {
-                    (sum, squares, steps, x, y) = (sum + nextX, squares + nextX * nextX + nextY * nextY, steps + (nextX - x) * (nextX - x) + (nextY - y) * (nextY - y), nextX, nextY);
+                    sum = sum + nextX;
+                    squares = squares + nextX * nextX + nextY * nextY;
+                    steps = steps + (nextX - x) * (nextX - x) + (nextY - y) * (nextY - y);
+                    x = nextX;
+                    y = nextY;
                     filled++;
                 }
 
                 if (filled == signal.Width)
                 {
                     signal._bins.Add((sum, squares, steps));
-                    (sum, squares, steps, filled) = (0, 0, 0, 0);
+                    sum = 0;
+                    squares = 0;
+                    steps = 0;
+                    filled = 0;
                     signal.Widen(signal.Count == MaxBins);
                 }
             }
@@ -73,7 +98,12 @@ internal sealed class BinnedSignal
     /// <summary>A copy with bins twice as wide.</summary>
     public BinnedSignal Wider()
     {
-        var wider = new BinnedSignal { IsComplex = IsComplex, Width = Width, _origin = _origin };
+        var wider = new BinnedSignal
+        {
+            IsComplex = IsComplex,
+            Width = Width,
+            _origin = _origin,
+        };
         wider._bins.AddRange(_bins);
         wider.Widen(true);
         wider._bins.TrimExcess();
@@ -95,8 +125,13 @@ internal sealed class BinnedSignal
     {
         for (int bin = 0; now && bin < Count / 2; bin++)
         {
-            var (first, second) = (_bins[2 * bin], _bins[2 * bin + 1]);
-            _bins[bin] = (first.Sum + second.Sum, first.Squares + second.Squares, first.StepSquares + second.StepSquares);
+            var first = _bins[2 * bin];
+            var second = _bins[2 * bin + 1];
+            _bins[bin] = (
+                first.Sum + second.Sum,
+                first.Squares + second.Squares,
+                first.StepSquares + second.StepSquares
+            );
         }
 
         _bins.RemoveRange(now ? Count / 2 : 0, now ? Count - Count / 2 : 0);

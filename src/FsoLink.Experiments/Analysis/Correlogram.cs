@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace FsoLink.Experiments.Analysis;
 
-/// <summary>A series' autocovariance. White noise adds only to lag 0, so the slow part's variance is taken from lags 1 and 2.</summary>
+/// <summary>
+/// A series' autocovariance. White noise adds only to lag 0, so the slow part's variance is taken from lags 1 and 2.
+/// </summary>
 internal sealed class Correlogram
 {
     private const int Lags = 64;
@@ -12,23 +14,40 @@ internal sealed class Correlogram
 
     public Correlogram(double[] series)
     {
-        (Mean, _count) = (series.Average(), series.Length);
+        Mean = series.Average();
+        _count = series.Length;
         double[] centred = Array.ConvertAll(series, value => value - Mean);
-        _covariances = [.. Enumerable.Range(0, Math.Clamp(_count / 4, 3, Lags)).Select(lag => TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(0, _count - lag)) / (_count - lag))];
+        _covariances =
+        [
+            .. Enumerable
+                .Range(0, Math.Clamp(_count / 4, 3, Lags))
+                .Select(lag =>
+                    TensorPrimitives.Dot<double>(centred.AsSpan(lag), centred.AsSpan(0, _count - lag)) / (_count - lag)
+                ),
+        ];
     }
 
     public double Mean { get; }
 
     /// <summary>The covariance falls as the lag to the power 5/3.</summary>
-    public double SlowVariance => Math.Max(0, Math.Min(_covariances[0], _covariances[1] + (_covariances[1] - _covariances[2]) / (Math.Pow(2, 5.0 / 3) - 1)));
+    public double SlowVariance =>
+        Math.Max(
+            0,
+            Math.Min(
+                _covariances[0],
+                _covariances[1] + (_covariances[1] - _covariances[2]) / (Math.Pow(2, 5.0 / 3) - 1)
+            )
+        );
 
     /// <summary>Zero unless it stands clear of what white noise would give.</summary>
-    public double SlowShare => _covariances[1] > 6 * _covariances[0] / Math.Sqrt(_count) ? SlowVariance / _covariances[0] : 0;
+    public double SlowShare =>
+        _covariances[1] > 6 * _covariances[0] / Math.Sqrt(_count) ? SlowVariance / _covariances[0] : 0;
 
     public double[] Correlation => [1, .. _covariances[1..].Select(covariance => covariance / SlowVariance)];
 
     /// <summary>Where the slow part's correlation falls to 1/e. Infinite if that is beyond the lags taken.</summary>
-    public double DecayLags => Correlation is var values && Array.FindIndex(values, value => value < 1 / Math.E) is > 0 and var lag
-        ? lag - (1 / Math.E - values[lag]) / (values[lag - 1] - values[lag])
-        : double.PositiveInfinity;
+    public double DecayLags =>
+        Correlation is var values && Array.FindIndex(values, value => value < 1 / Math.E) is > 0 and var lag
+            ? lag - (1 / Math.E - values[lag]) / (values[lag - 1] - values[lag])
+            : double.PositiveInfinity;
 }

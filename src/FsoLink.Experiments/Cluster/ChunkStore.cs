@@ -8,8 +8,8 @@ using Microsoft.Win32.SafeHandles;
 namespace FsoLink.Experiments.Cluster;
 
 /// <summary>
-/// One point's chunks, as files in a folder that all shards share. A claim only saves work: a chunk counts the same whoever
-/// runs it, and its file appears whole, so two shards may well write it both.
+/// One point's chunks, as files in a folder that all shards share. A claim only saves work: a chunk counts the same
+/// whoever runs it, and its file appears whole, so two shards may well write it both.
 /// </summary>
 internal sealed class ChunkStore(string countsFolder, PointJob job)
 {
@@ -17,15 +17,25 @@ internal sealed class ChunkStore(string countsFolder, PointJob job)
 
     private const int MaxBytes = 16 << 20;
 
-    private readonly string _folder = Path.Combine(countsFolder, Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(job.Key)), 0, 8));
+    private readonly string _folder = Path.Combine(
+        countsFolder,
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(job.Key)), 0, 8)
+    );
 
-    /// <summary>Adds the batches that come next, as far as there are files and the point needs them. Returns the chunk that it waits for.</summary>
+    /// <summary>
+    /// Adds the batches that come next, as far as there are files and the point needs them. Returns the chunk that it
+    /// waits for.
+    /// </summary>
     public Chunk Merge(PointEstimate estimate, Chunk from)
     {
         Chunk chunk = from.Reaching(estimate.Sums.Batches);
         for (; !job.IsDone(estimate) && Read(chunk) is { } batches; chunk = chunk.Next)
         {
-            foreach (ErrorCounts batch in batches.Skip((int)(estimate.Sums.Batches - chunk.First)).TakeWhile(_ => !job.IsDone(estimate)))
+            foreach (
+                ErrorCounts batch in batches
+                    .Skip((int)(estimate.Sums.Batches - chunk.First))
+                    .TakeWhile(_ => !job.IsDone(estimate))
+            )
             {
                 estimate.Add(batch);
             }
@@ -50,14 +60,21 @@ internal sealed class ChunkStore(string countsFolder, PointJob job)
         }
         catch (IOException) when (File.Exists(ClaimPath(chunk)) || File.Exists(CountsPath(chunk)))
         {
-            bool isAbandoned = !File.Exists(CountsPath(chunk)) && DateTime.UtcNow - File.GetLastWriteTimeUtc(ClaimPath(chunk)) > ClaimLifetime;
+            bool isAbandoned =
+                !File.Exists(CountsPath(chunk))
+                && DateTime.UtcNow - File.GetLastWriteTimeUtc(ClaimPath(chunk)) > ClaimLifetime;
             return isAbandoned && Renew(chunk);
         }
     }
 
     public bool Renew(Chunk chunk)
     {
-        using SafeFileHandle claim = File.OpenHandle(ClaimPath(chunk), FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite);
+        using SafeFileHandle claim = File.OpenHandle(
+            ClaimPath(chunk),
+            FileMode.OpenOrCreate,
+            FileAccess.Write,
+            FileShare.ReadWrite
+        );
         File.SetLastWriteTimeUtc(claim, DateTime.UtcNow);
         return true;
     }
@@ -80,7 +97,11 @@ internal sealed class ChunkStore(string countsFolder, PointJob job)
             }
         }
 
-        OutputFile.WriteText(CountsPath(chunk), JsonSerializer.Serialize(runs, Checkpoint.JsonOptions), overwrite: true);
+        OutputFile.WriteText(
+            CountsPath(chunk),
+            JsonSerializer.Serialize(runs, Checkpoint.JsonOptions),
+            overwrite: true
+        );
     }
 
     // A damaged file is deleted, so that a shard counts it again.
@@ -93,8 +114,12 @@ internal sealed class ChunkStore(string countsFolder, PointJob job)
 
         try
         {
-            Repeated[]? runs = JsonSerializer.Deserialize<Repeated[]>(TextFile.Read(CountsPath(chunk), MaxBytes), Checkpoint.JsonOptions);
-            return runs is not null && runs.All(run => run.Times > 0) && runs.Sum(run => (long)run.Times) == chunk.Batches
+            Repeated[]? runs = JsonSerializer.Deserialize<Repeated[]>(
+                TextFile.Read(CountsPath(chunk), MaxBytes),
+                Checkpoint.JsonOptions
+            );
+            return
+                runs is not null && runs.All(run => run.Times > 0) && runs.Sum(run => (long)run.Times) == chunk.Batches
                 ? runs.SelectMany(run => Enumerable.Repeat(run.Counts, run.Times))
                 : throw new InvalidDataException();
         }

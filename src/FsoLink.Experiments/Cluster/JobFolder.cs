@@ -6,7 +6,10 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Cluster;
 
-/// <summary>What the shards share, inside the folder of results: the experiment as it was submitted, their counts and their logs.</summary>
+/// <summary>
+/// What the shards share, inside the folder of results: the experiment as it was submitted, their counts and their
+/// logs.
+/// </summary>
 internal sealed class JobFolder(string results)
 {
     private const int MaxBytes = 64 << 20;
@@ -25,8 +28,20 @@ internal sealed class JobFolder(string results)
     /// <summary>Profiles are written whole, so nothing in a node's environment can change them.</summary>
     public void WriteJob(Experiment experiment)
     {
-        var job = new Job(1, experiment.Axis, experiment.CountsBits, experiment.Rule.FrameErrors, experiment.Rule.MaxFrames, experiment.Rule.Seed, Array.ConvertAll(
-            experiment.Curves, curve => new JobCurve(curve.Profile.ToJsonElement(), curve.Points, curve.Fidelity, curve.Target)));
+        var job = new Job(
+            1,
+            experiment.Axis,
+            experiment.CountsBits,
+            experiment.Rule.FrameErrors,
+            experiment.Rule.MaxFrames,
+            experiment.Rule.Seed,
+            Array.ConvertAll(experiment.Curves, curve => new JobCurve(
+                curve.Profile.ToJsonElement(),
+                curve.Points,
+                curve.Fidelity,
+                curve.Target
+            ))
+        );
         Directory.CreateDirectory(Root);
         OutputFile.WriteText(JobPath, JsonSerializer.Serialize(job, Checkpoint.JsonOptions), overwrite: true);
     }
@@ -34,8 +49,27 @@ internal sealed class JobFolder(string results)
     public Experiment ReadJob()
     {
         Job job = Checkpoint.Read<Job>(JobPath, MaxBytes);
-        Curve[] curves = Array.ConvertAll(job.Curves, curve => new Curve("", LinkProfile.FromLayer(SettingsLayer.FromJson(curve.Profile, JobPath)), curve.Points, curve.Fidelity, curve.Target));
-        return new Experiment("", job.Axis, job.CountsBits, new SweepOptions { Points = [], FrameErrors = job.Errors, MaxFrames = job.MaxFrames, Seed = job.Seed }, curves, []);
+        Curve[] curves = Array.ConvertAll(job.Curves, curve => new Curve(
+            "",
+            LinkProfile.FromLayer(SettingsLayer.FromJson(curve.Profile, JobPath)),
+            curve.Points,
+            curve.Fidelity,
+            curve.Target
+        ));
+        return new Experiment(
+            "",
+            job.Axis,
+            job.CountsBits,
+            new SweepOptions
+            {
+                Points = [],
+                FrameErrors = job.Errors,
+                MaxFrames = job.MaxFrames,
+                Seed = job.Seed,
+            },
+            curves,
+            []
+        );
     }
 
     /// <summary>A shard that is just ending may still hold a file. What it leaves does no harm.</summary>
@@ -43,14 +77,22 @@ internal sealed class JobFolder(string results)
     {
         try
         {
-            Array.ForEach(Directory.Exists(Root) ? Directory.GetDirectories(Root, "counts-*") : [], folder => Directory.Delete(folder, recursive: true));
+            Array.ForEach(Directory.Exists(Root) ? Directory.GetDirectories(Root, "counts-*") : [], folder =>
+                Directory.Delete(folder, recursive: true)
+            );
         }
-        catch (IOException)
-        {
-        }
+        catch (IOException) { }
     }
 
     private sealed record JobCurve(JsonElement Profile, string[] Points, Fidelity Fidelity, double? Target);
 
-    private sealed record Job(int FormatVersion, string Axis, bool CountsBits, long Errors, long MaxFrames, ulong Seed, JobCurve[] Curves);
+    private sealed record Job(
+        int FormatVersion,
+        string Axis,
+        bool CountsBits,
+        long Errors,
+        long MaxFrames,
+        ulong Seed,
+        JobCurve[] Curves
+    );
 }

@@ -6,8 +6,9 @@ using FsoLink.Experiments.Studies;
 namespace FsoLink.Experiments.Cluster;
 
 /// <summary>
-/// One task of a job array. Every shard walks the whole experiment, counts chunks that no other has claimed, and merges all
-/// of them. So each sees for itself where a point ends and which comes next, and any one of them can finish the job alone.
+/// One task of a job array. Every shard walks the whole experiment, counts chunks that no other has claimed, and merges
+/// all of them. So each sees for itself where a point ends and which comes next, and any one of them can finish the job
+/// alone.
 /// </summary>
 internal sealed class Shard
 {
@@ -17,10 +18,18 @@ internal sealed class Shard
     private readonly ChunkStore _store;
     private readonly ConcurrentDictionary<Chunk, bool> _claimed = [];
     private readonly Lock _lock = new();
-    private Chunk _awaited, _cursor;
-    private long _lastRescan = Stopwatch.GetTimestamp(), _lastRenewal;
+    private Chunk _awaited;
+    private Chunk _cursor;
+    private long _lastRescan = Stopwatch.GetTimestamp();
+    private long _lastRenewal;
 
-    private Shard(PointJob job, ChunkStore store) => (_job, _store, _awaited, _cursor) = (job, store, new Chunk(0, job.Batches), new Chunk(0, job.Batches));
+    private Shard(PointJob job, ChunkStore store)
+    {
+        _job = job;
+        _store = store;
+        _awaited = new Chunk(0, job.Batches);
+        _cursor = new Chunk(0, job.Batches);
+    }
 
     /// <summary>Returns whether the experiment is finished.</summary>
     public static bool Run(JobFolder folder, int threads, CancellationToken cancellation)
@@ -29,7 +38,8 @@ internal sealed class Shard
         experiment = experiment with { Rule = experiment.Rule with { Threads = threads } };
         var checkpoint = new Checkpoint(folder.Results, experiment, startAfresh: false) { IsReadOnly = true };
         string counts = folder.Counts(checkpoint.Fingerprint);
-        PointEstimate Count(PointJob job, PointSums counted, Action<PointSums> progress, CancellationToken token) => new Shard(job, new ChunkStore(counts, job)).Count(counted, token);
+        PointEstimate Count(PointJob job, PointSums counted, Action<PointSums> progress, CancellationToken token) =>
+            new Shard(job, new ChunkStore(counts, job)).Count(counted, token);
         return !new ExperimentRunner(experiment, checkpoint, Count, (_, _) => { }, cancellation).Run().Interrupted;
     }
 
@@ -52,7 +62,8 @@ internal sealed class Shard
             // A merge that is held up may be waiting for a dead shard's chunk, so the search goes back to it.
             bool isHeldUp = awaited == _awaited && Stopwatch.GetElapsedTime(_lastRescan) > ChunkStore.ClaimLifetime / 2;
             _lastRescan = isHeldUp || awaited != _awaited ? Stopwatch.GetTimestamp() : _lastRescan;
-            (_awaited, _cursor) = (awaited, isHeldUp || _cursor.First < awaited.First ? awaited : _cursor);
+            _awaited = awaited;
+            _cursor = isHeldUp || _cursor.First < awaited.First ? awaited : _cursor;
         }
 
         if (Stopwatch.GetElapsedTime(_lastRenewal) > ChunkStore.ClaimLifetime / 5)
@@ -77,7 +88,12 @@ internal sealed class Shard
 
             try
             {
-                _store.Write(chunk, Enumerable.Range(0, chunk.Batches).Select(index => _job.Run(runner, chunk.First + index, cancellation)));
+                _store.Write(
+                    chunk,
+                    Enumerable
+                        .Range(0, chunk.Batches)
+                        .Select(index => _job.Run(runner, chunk.First + index, cancellation))
+                );
             }
             finally
             {
@@ -93,7 +109,8 @@ internal sealed class Shard
         {
             while (!_cursor.IsPastTheEnd)
             {
-                (Chunk chunk, _cursor) = (_cursor, _cursor.Next);
+                Chunk chunk = _cursor;
+                _cursor = _cursor.Next;
                 if (_store.TryClaim(chunk) && _claimed.TryAdd(chunk, true))
                 {
                     return chunk;

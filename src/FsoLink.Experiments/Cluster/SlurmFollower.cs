@@ -4,12 +4,16 @@ using FsoLink.Runtime;
 
 namespace FsoLink.Experiments.Cluster;
 
-/// <summary>Runs an experiment by merging what the shards count, and keeps them in the queue for as long as counts are missing.</summary>
+/// <summary>
+/// Runs an experiment by merging what the shards count, and keeps them in the queue for as long as counts are missing.
+/// </summary>
 internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Action<string> tell)
 {
-    private const int FruitlessSubmissions = 3, QueueFailures = 10;
+    private const int FruitlessSubmissions = 3;
+    private const int QueueFailures = 10;
 
-    private static readonly TimeSpan MergeInterval = TimeSpan.FromMilliseconds(250), LongestPoll = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan MergeInterval = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan LongestPoll = TimeSpan.FromSeconds(30);
 
     private readonly SlurmQueue _queue = new(folder, options);
     private readonly Stopwatch _clock = Stopwatch.StartNew();
@@ -18,9 +22,15 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
     private readonly int[] _submissions = new int[options.Shards];
     private TimeSpan _nextPoll;
     private int _queueFailures;
-    private bool _hasPolled, _hasSubmitted;
+    private bool _hasPolled;
+    private bool _hasSubmitted;
 
-    public ExperimentResult Run(Experiment experiment, Checkpoint checkpoint, Action<double, string> progress, CancellationToken cancellation)
+    public ExperimentResult Run(
+        Experiment experiment,
+        Checkpoint checkpoint,
+        Action<double, string> progress,
+        CancellationToken cancellation
+    )
     {
         if (experiment.Curves.Any(curve => curve.Fidelity == Fidelity.Hardware))
         {
@@ -42,7 +52,8 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
         string counts = folder.Counts(checkpoint.Fingerprint);
         PointEstimate Count(PointJob job, PointSums counted, Action<PointSums> report, CancellationToken token)
         {
-            (var store, var estimate) = (new ChunkStore(counts, job), new PointEstimate(job.Trial.BurstFrames) { Sums = counted });
+            var store = new ChunkStore(counts, job);
+            var estimate = new PointEstimate(job.Trial.BurstFrames) { Sums = counted };
             for (var awaited = new Chunk(0, job.Batches); ; token.WaitHandle.WaitOne(MergeInterval))
             {
                 // The queue is asked first. A shard that ended because all was done has then left all its counts.
@@ -68,7 +79,9 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
         ExperimentResult result = new ExperimentRunner(experiment, checkpoint, Count, progress, stop.Token).Run();
         if (result.Interrupted)
         {
-            tell($"The shards go on. The same command collects them, and 'scancel --name={_queue.JobName}' stops them.");
+            tell(
+                $"The shards go on. The same command collects them, and 'scancel --name={_queue.JobName}' stops them."
+            );
         }
         else
         {
@@ -100,11 +113,14 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
             return [];
         }
 
-        _nextPoll = _clock.Elapsed + TimeSpan.FromSeconds(Math.Clamp(_clock.Elapsed.TotalSeconds / 10, 1, LongestPoll.TotalSeconds));
+        _nextPoll =
+            _clock.Elapsed
+            + TimeSpan.FromSeconds(Math.Clamp(_clock.Elapsed.TotalSeconds / 10, 1, LongestPoll.TotalSeconds));
         try
         {
             int[] missing = [.. Enumerable.Range(0, options.Shards).Except(_queue.LiveShards())];
-            (_queueFailures, _hasPolled) = (0, true);
+            _queueFailures = 0;
+            _hasPolled = true;
             return missing;
         }
         catch (IOException) when (_hasPolled && ++_queueFailures < QueueFailures)
@@ -118,7 +134,8 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
         int[] shards = Array.FindAll(missing, shard => _submissions[shard] < FruitlessSubmissions);
         if (shards.Length == 0 && missing.Length == options.Shards)
         {
-            string log = folder.Log(0), reason = File.Exists(log)
+            string log = folder.Log(0);
+            string reason = File.Exists(log)
                 ? $"{log} ends: {File.ReadLines(log).LastOrDefault() ?? "(empty). Is --time long enough?"}"
                 : $"None wrote a log, so the nodes may not see {folder.Results}.";
             throw new IOException($"Every shard ended {FruitlessSubmissions} times with nothing counted. {reason}");
@@ -130,7 +147,10 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
             checkpoint.Save();
             string job = _queue.Submit(shards);
             Array.ForEach(shards, shard => _submissions[shard]++);
-            tell($"{(_hasSubmitted || shards.Length < options.Shards ? "Resubmitted" : "Submitted")} {(shards is [var only] ? $"shard {only}" : $"{shards.Length} shards")} as job {job}.");
+            tell(
+                $"{(_hasSubmitted || shards.Length < options.Shards ? "Resubmitted" : "Submitted")} "
+                    + $"{(shards is [var only] ? $"shard {only}" : $"{shards.Length} shards")} as job {job}."
+            );
             _hasSubmitted = true;
         }
     }

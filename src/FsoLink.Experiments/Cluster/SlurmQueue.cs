@@ -15,32 +15,48 @@ namespace FsoLink.Experiments.Cluster;
 /// <param name="Detach">Return once the shards are in the queue.</param>
 internal sealed record SlurmOptions(string[] Tool, int Shards, int Threads, string[] SbatchOptions, bool Detach);
 
-/// <summary>Slurm's commands, for the jobs of one folder. They are found by name, so nothing need be remembered between runs.</summary>
+/// <summary>
+/// Slurm's commands, for the jobs of one folder. They are found by name, so nothing need be remembered between runs.
+/// </summary>
 internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
-    public string JobName { get; } = "fsolink-" + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder.Results)), 0, 5);
+    public string JobName { get; } =
+        "fsolink-" + Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(folder.Results)), 0, 5);
 
     private string[] Mine => [$"--name={JobName}", $"--user={Environment.UserName}"];
 
     /// <summary>Those that wait or run.</summary>
     public int[] LiveShards() =>
-    [
-        .. from line in Run("squeue", ["--noheader", "--all", "--array", "--format=%K %T", .. Mine]).Split('\n', StringSplitOptions.TrimEntries)
-           let fields = line.Split(' ')
-           where fields is [{ Length: > 0 and < 9 } index, not "COMPLETING"] && index.All(char.IsAsciiDigit)
-           select int.Parse(fields[0], CultureInfo.InvariantCulture),
-    ];
+        [
+            .. from line in Run("squeue", ["--noheader", "--all", "--array", "--format=%K %T", .. Mine])
+                .Split('\n', StringSplitOptions.TrimEntries)
+            let fields = line.Split(' ')
+            where fields is [{ Length: > 0 and < 9 } index, not "COMPLETING"] && index.All(char.IsAsciiDigit)
+            select int.Parse(fields[0], CultureInfo.InvariantCulture),
+        ];
 
     /// <summary>Returns the job's number.</summary>
     public string Submit(int[] shards)
     {
         // The script opens its own log, since sbatch would read a % in the path as a pattern.
-        string script = $"#!/bin/sh\nexec >>{Quote(Path.Combine(folder.Root, "shard-"))}\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n"
-            + $"exec {string.Join(' ', options.Tool.Concat(["shard", folder.Results, "--threads", $"{options.Threads}"]).Select(Quote))}\n";
-        string indices = shards[^1] - shards[0] == shards.Length - 1 ? $"{shards[0]}-{shards[^1]}" : string.Join(',', shards);
-        string[] arguments = ["--parsable", $"--job-name={JobName}", $"--array={indices}", "--ntasks=1", $"--cpus-per-task={options.Threads}", "--output=/dev/null", .. options.SbatchOptions];
+        string script =
+            $"#!/bin/sh\nexec >>{Quote(Path.Combine(folder.Root, "shard-"))}\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n"
+            + "exec "
+            + $"{string.Join(' ', options.Tool.Concat(["shard", folder.Results, "--threads", $"{options.Threads}"]).Select(Quote))}\n";
+        string indices =
+            shards[^1] - shards[0] == shards.Length - 1 ? $"{shards[0]}-{shards[^1]}" : string.Join(',', shards);
+        string[] arguments =
+        [
+            "--parsable",
+            $"--job-name={JobName}",
+            $"--array={indices}",
+            "--ntasks=1",
+            $"--cpus-per-task={options.Threads}",
+            "--output=/dev/null",
+            .. options.SbatchOptions,
+        ];
         return Run("sbatch", arguments, script).Split(';')[0].Trim();
     }
 
@@ -50,16 +66,29 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
 
     private static string Run(string program, string[] arguments, string input = "")
     {
-        var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
 
         // A user's own defaults for these two would hide jobs, or wait for an answer.
-        foreach (string name in start.Environment.Keys.Where(name => name.StartsWith("SQUEUE_", StringComparison.Ordinal) || name.StartsWith("SCANCEL_", StringComparison.Ordinal)).ToArray())
+        foreach (
+            string name in start
+                .Environment.Keys.Where(name =>
+                    name.StartsWith("SQUEUE_", StringComparison.Ordinal)
+                    || name.StartsWith("SCANCEL_", StringComparison.Ordinal)
+                )
+                .ToArray()
+        )
         {
             start.Environment.Remove(name);
         }
 
         using Process process = Start(start);
-        (Task<string> output, Task<string> error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        Task<string> output = process.StandardOutput.ReadToEndAsync();
+        Task<string> error = process.StandardError.ReadToEndAsync();
         try
         {
             using StreamWriter writer = process.StandardInput;
@@ -76,7 +105,9 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
             throw new IOException($"{program} gave no answer in {Patience.TotalMinutes} minutes.");
         }
 
-        return process.ExitCode == 0 ? output.Result : throw new IOException($"{program} failed: {error.Result.Trim().ReplaceLineEndings("; ")}");
+        return process.ExitCode == 0
+            ? output.Result
+            : throw new IOException($"{program} failed: {error.Result.Trim().ReplaceLineEndings("; ")}");
     }
 
     private static Process Start(ProcessStartInfo start)
@@ -87,7 +118,10 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
         }
         catch (Win32Exception error)
         {
-            throw new SettingsException($"--slurm needs {start.FileName}, which is not on the PATH. Run this on the cluster's login node.", error);
+            throw new SettingsException(
+                $"--slurm needs {start.FileName}, which is not on the PATH. Run this on the cluster's login node.",
+                error
+            );
         }
     }
 }

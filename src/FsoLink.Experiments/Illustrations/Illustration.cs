@@ -20,7 +20,9 @@ internal sealed record Series(Panel Panel, string? Name, (double X, double Y)[] 
 /// <summary>What one curve adds to a figure. The rows' first is their heading.</summary>
 internal sealed record Finding(Series[] Series, params string[][] Rows);
 
-/// <summary>A figure that is not of error rates: densities, spectra, constellations, or a polar code's bit channels.</summary>
+/// <summary>
+/// A figure that is not of error rates: densities, spectra, constellations, or a polar code's bit channels.
+/// </summary>
 internal sealed record Illustration(Experiment Experiment, Finding[] Findings) : IStudyResult
 {
     private static readonly Dictionary<string, Func<Experiment, Curve, CancellationToken, Finding>> Measures = new()
@@ -39,23 +41,41 @@ internal sealed record Illustration(Experiment Experiment, Finding[] Findings) :
 
     public bool Interrupted => false;
 
-    private IGrouping<Panel, Series>[] Panels => [.. Findings.SelectMany(finding => finding.Series).GroupBy(series => series.Panel)];
+    private IGrouping<Panel, Series>[] Panels =>
+        [.. Findings.SelectMany(finding => finding.Series).GroupBy(series => series.Panel)];
 
-    public static Illustration Run(Experiment experiment, Action<double, string> progress, CancellationToken cancellation) => new(experiment, [.. experiment.Curves.Select((curve, index) =>
-    {
-        progress((double)index / experiment.Curves.Length, curve.Name);
-        return Measures[curve.Measure!](experiment, curve, cancellation);
-    })]);
+    public static Illustration Run(
+        Experiment experiment,
+        Action<double, string> progress,
+        CancellationToken cancellation
+    ) =>
+        new(
+            experiment,
+            [
+                .. experiment.Curves.Select(
+                    (curve, index) =>
+                    {
+                        progress((double)index / experiment.Curves.Length, curve.Name);
+                        return Measures[curve.Measure!](experiment, curve, cancellation);
+                    }
+                ),
+            ]
+        );
 
     public IEnumerable<string[][]> Tables() =>
-        Findings.Where(finding => finding.Rows.Length > 1).GroupBy(finding => string.Join('\n', finding.Rows[0])).Select(like => (string[][])[like.First().Rows[0], .. like.SelectMany(finding => finding.Rows[1..])]);
+        Findings
+            .Where(finding => finding.Rows.Length > 1)
+            .GroupBy(finding => string.Join('\n', finding.Rows[0]))
+            .Select(like => (string[][])[like.First().Rows[0], .. like.SelectMany(finding => finding.Rows[1..])]);
 
     public string[][] PointTable(int curve) => [];
 
     public JsonObject ToJson()
     {
         JsonObject json = JsonOutput.NewResult();
-        (json["title"], json["seed"], json["interrupted"]) = (Experiment.Title, Experiment.Rule.Seed, false);
+        json["title"] = Experiment.Title;
+        json["seed"] = Experiment.Rule.Seed;
+        json["interrupted"] = false;
         json["curves"] = JsonOutput.Array(Experiment.Curves.Zip(Findings), curve => new JsonObject
         {
             ["name"] = curve.First.Name,
@@ -70,16 +90,23 @@ internal sealed record Illustration(Experiment Experiment, Finding[] Findings) :
             }),
             ["profile"] = curve.First.Profile.ToJsonObject(),
         });
-        json["tables"] = JsonOutput.Array(Tables(), table => JsonOutput.Array(table, row => JsonOutput.Array(row, cell => cell)));
+        json["tables"] = JsonOutput.Array(Tables(), table =>
+            JsonOutput.Array(table, row => JsonOutput.Array(row, cell => cell))
+        );
         return json;
     }
 
-    public string ToCsv() => "curve,profile,seed,fsolinkVersion,series,x,y\n" + string.Concat(
-        from curve in Experiment.Curves.Zip(Findings)
-        from series in curve.Second.Series
-        from point in series.Points
-        select string.Create(
-            CultureInfo.InvariantCulture, $"{Csv.Cell(curve.First.Name)},{curve.First.Profile.Name},{Experiment.Rule.Seed},{JsonOutput.ProductVersion},{Csv.Cell(series.Name ?? "")},{point.X:g7},{point.Y:g7}\n"));
+    public string ToCsv() =>
+        "curve,profile,seed,fsolinkVersion,series,x,y\n"
+        + string.Concat(
+            from curve in Experiment.Curves.Zip(Findings)
+            from series in curve.Second.Series
+            from point in series.Points
+            select string.Create(
+                CultureInfo.InvariantCulture,
+                $"{Csv.Cell(curve.First.Name)},{curve.First.Profile.Name},{Experiment.Rule.Seed},{JsonOutput.ProductVersion},{Csv.Cell(series.Name ?? "")},{point.X:g7},{point.Y:g7}\n"
+            )
+        );
 
     public string ToSvg(bool isDocument) => Chart.Grid(Array.ConvertAll(Panels, Draw), isDocument);
 
@@ -88,7 +115,9 @@ internal sealed record Illustration(Experiment Experiment, Finding[] Findings) :
         var chart = new Chart(panel.Key.Title, panel.Key.Across, panel.Key.Up, panel.Key.IsLog);
         foreach (Series series in panel)
         {
-            _ = series.IsDots ? chart.Dots(series.Name, series.Points, size: 1.5) : chart.Line(series.Name, series.Points);
+            _ = series.IsDots
+                ? chart.Dots(series.Name, series.Points, size: 1.5)
+                : chart.Line(series.Name, series.Points);
         }
 
         return panel.Key.Reach is { } reach ? chart.Within(reach) : chart;

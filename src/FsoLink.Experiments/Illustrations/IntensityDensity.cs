@@ -13,11 +13,30 @@ internal static class IntensityDensity
 
     public static Finding Of(Experiment experiment, Curve curve)
     {
-        IntensityLaw law = new ChannelDesign(curve.Profile).OpticalTurbulence ?? throw new SettingsException($"Curve '{curve.Name}' has no turbulence, and so no density.");
-        (double, double)[] points = [.. Enumerable.Range(0, 150).Select(bin => ((bin + 0.5) * Step, (law.ShareBelow((bin + 1) * Step) - law.ShareBelow(bin * Step)) / Step))];
+        IntensityLaw law = new ChannelDesign(curve.Profile).OpticalTurbulence
+            ?? throw new SettingsException($"Curve '{curve.Name}' has no turbulence, and so no density.");
+        (double, double)[] points =
+        [
+            .. Enumerable
+                .Range(0, 150)
+                .Select(bin =>
+                    ((bin + 0.5) * Step, (law.ShareBelow((bin + 1) * Step) - law.ShareBelow(bin * Step)) / Step)
+                ),
+        ];
         return new Finding(
-            [new Series(new Panel(experiment.Title, "Intensity over its mean", "Probability density"), curve.Name, points)],
+            [
+                new Series(
+                    new Panel(experiment.Title, "Intensity over its mean", "Probability density"),
+                    curve.Name,
+                    points
+                ),
+            ],
             ["Curve", "scintillation index", "share under a tenth"],
-            [curve.Name, law.ScintillationIndex.ToString("0.000", CultureInfo.InvariantCulture), law.ShareBelow(0.1).ToString("0.00e0", CultureInfo.InvariantCulture)]);
+            [
+                curve.Name,
+                law.ScintillationIndex.ToString("0.000", CultureInfo.InvariantCulture),
+                law.ShareBelow(0.1).ToString("0.00e0", CultureInfo.InvariantCulture),
+            ]
+        );
     }
 }

@@ -11,21 +11,65 @@ internal static class AirPlots
 
     public static void Write(ReportFolder folder, AirAnalysis air)
     {
-        (float[] gains, double ms) = (air.Envelope.Gains, 1e3 / air.Envelope.SampleRate);
+        float[] gains = air.Envelope.Gains;
+        double ms = 1e3 / air.Envelope.SampleRate;
         int each = 1 + gains.Length / MostPoints;
-        folder.Write(Names[0], new Chart("Intensity", "Time (ms)", "Over its mean")
-            .Line(null, gains.Chunk(each).SelectMany((run, index) => new[] { (index * each * ms, (double)run.Min()), ((index + 0.5) * each * ms, run.Max()) })).ToSvg());
+        folder.Write(
+            Names[0],
+            new Chart("Intensity", "Time (ms)", "Over its mean")
+                .Line(
+                    null,
+                    gains
+                        .Chunk(each)
+                        .SelectMany(
+                            (run, index) =>
+                                new[] { (index * each * ms, (double)run.Min()), ((index + 0.5) * each * ms, run.Max()) }
+                        )
+                )
+                .ToSvg()
+        );
 
         float[] sorted = [.. gains.Order()];
-        int[] ranks = [.. Enumerable.Range(0, 60).Select(step => (int)Math.Pow(sorted.Length, step / 60.0) - 1).Concat(Enumerable.Range(1, 20).Select(step => (sorted.Length - 1) * step / 20)).Distinct().Order()];
-        Chart distribution = new Chart("Time spent below a level", "Level over the mean (dB)", "Share of the time", isLog: true)
-            .Dots("Measured", ranks.Select(rank => (10 * Math.Log10(sorted[rank]), (rank + 0.5) / sorted.Length)), size: 3);
-        Array.ForEach(air.Fits, fit => distribution.Line(fit.Name, ranks.Select(rank => (10 * Math.Log10(sorted[rank]), fit.Law.ShareBelow(sorted[rank])))));
+        int[] ranks =
+        [
+            .. Enumerable
+                .Range(0, 60)
+                .Select(step => (int)Math.Pow(sorted.Length, step / 60.0) - 1)
+                .Concat(Enumerable.Range(1, 20).Select(step => (sorted.Length - 1) * step / 20))
+                .Distinct()
+                .Order(),
+        ];
+        Chart distribution = new Chart(
+            "Time spent below a level",
+            "Level over the mean (dB)",
+            "Share of the time",
+            isLog: true
+        ).Dots(
+            "Measured",
+            ranks.Select(rank => (10 * Math.Log10(sorted[rank]), (rank + 0.5) / sorted.Length)),
+            size: 3
+        );
+        Array.ForEach(air.Fits, fit =>
+            distribution.Line(
+                fit.Name,
+                ranks.Select(rank => (10 * Math.Log10(sorted[rank]), fit.Law.ShareBelow(sorted[rank])))
+            )
+        );
         distribution.Up.Minimum = 0.1 / sorted.Length;
         folder.Write(Names[1], distribution.ToSvg());
 
         double[] lags = [.. Enumerable.Range(0, air.Correlation.Length).Select(lag => lag * ms)];
-        folder.Write(Names[2], new Chart("Correlation of the normal scores", "Lag (ms)", "Correlation").Dots("Measured", lags.Zip(air.Correlation).Skip(1), size: 3)
-            .Line("exp(-(t/tau)^(5/3))", lags.Select(lag => (lag, Math.Exp(-Math.Pow(lag / 1e3 / air.CoherenceSeconds ?? double.NaN, 5.0 / 3))))).ToSvg());
+        folder.Write(
+            Names[2],
+            new Chart("Correlation of the normal scores", "Lag (ms)", "Correlation")
+                .Dots("Measured", lags.Zip(air.Correlation).Skip(1), size: 3)
+                .Line(
+                    "exp(-(t/tau)^(5/3))",
+                    lags.Select(lag =>
+                        (lag, Math.Exp(-Math.Pow(lag / 1e3 / air.CoherenceSeconds ?? double.NaN, 5.0 / 3)))
+                    )
+                )
+                .ToSvg()
+        );
     }
 }

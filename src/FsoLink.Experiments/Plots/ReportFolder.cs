@@ -10,7 +10,8 @@ internal sealed class ReportFolder
 
     public ReportFolder(string path, bool overwrite, IEnumerable<string> names)
     {
-        (_path, _overwrite) = (path, overwrite);
+        _path = path;
+        _overwrite = overwrite;
         if (string.IsNullOrWhiteSpace(path) || File.Exists(path))
         {
             throw new IOException($"Cannot write into '{path}': a folder is needed.");

@@ -2,13 +2,16 @@ using FsoLink.Coding;
 using FsoLink.Coding.Interleaving;
 using FsoLink.Dsp;
 using FsoLink.Modem;
-using FsoLink.Modem.Mimo;
+using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Simulation;
 
-/// <summary>Codewords through the paper's equation. A frame is one codeword; a block interleaver, or a code of a few bits, sends several at a time.</summary>
+/// <summary>
+/// Codewords through the paper's equation. A frame is one codeword; a block interleaver, or a code of a few bits, sends
+/// several at a time.
+/// </summary>
 internal sealed class SymbolTrial : ITrial
 {
     private const int BitsPerBatch = 1 << 18;
@@ -23,15 +26,32 @@ internal sealed class SymbolTrial : ITrial
 
     public SymbolTrial(LinkDesign design)
     {
-        (_design, _group) = (design, design.Modulation.LeastUncodedFrameBits > 0 ? design.Codewords : design.InterleaverDegree);
+        _design = design;
+        _group = design.Modulation.LeastUncodedFrameBits > 0 ? design.Codewords : design.InterleaverDegree;
         double fadesPerSecond = design.SampleRate / design.Modulation.Symbols.SamplesPerFade;
         _fading = design.Channel.Fading(fadesPerSecond, stepsPerSymbol: 1);
         bool hasMemory = design.Channel.HasMemory;
-        _strideFades = hasMemory ? (int)Math.Round(design.FrameSeconds * fadesPerSecond * _group / design.Codewords) : 0;
-        _interleaver = hasMemory && design.InterleaverDepthFrames > 1 ? new InterleaverPlan(_group * design.CodeBits, design.InterleaverDepthFrames * design.Codewords / _group, design.Cell) : null;
-        FramesPerBatch = _group * Math.Max(BitsPerBatch / Math.Max(_group * design.CodeBits, 64), 4L * ((_interleaver?.DepthFrames ?? 1) + (hasMemory ? design.BlockDelayFrames : 0)));
-        BurstFrames = hasMemory ? design.FramesPerFade * design.Codewords
-            : Symbols is SlotSymbolModel slots ? Math.Max(1, (double)slots.SlotsPerFade / slots.Code.Slots * slots.Code.Bits / design.CodeBits)
+        _strideFades = hasMemory
+            ? (int)Math.Round(design.FrameSeconds * fadesPerSecond * _group / design.Codewords)
+            : 0;
+        _interleaver =
+            hasMemory && design.InterleaverDepthFrames > 1
+                ? new InterleaverPlan(
+                    _group * design.CodeBits,
+                    design.InterleaverDepthFrames * design.Codewords / _group,
+                    design.Cell
+                )
+                : null;
+        FramesPerBatch =
+            _group
+            * Math.Max(
+                BitsPerBatch / Math.Max(_group * design.CodeBits, 64),
+                4L * ((_interleaver?.DepthFrames ?? 1) + (hasMemory ? design.BlockDelayFrames : 0))
+            );
+        BurstFrames =
+            hasMemory ? design.FramesPerFade * design.Codewords
+            : Symbols is SlotSymbolModel slots
+                ? Math.Max(1, (double)slots.SlotsPerFade / slots.Code.Slots * slots.Code.Bits / design.CodeBits)
             : 1;
     }
 
@@ -41,30 +61,50 @@ internal sealed class SymbolTrial : ITrial
 
     private ISymbolModel Symbols => _design.Modulation.Symbols;
 
-    public BatchRunner CreateRunner() => new Runner(this, _design.Code, _design.Code.CreateDecoder(), Symbols.CreateLink(_group * _design.CodeBits)).Run;
+    public BatchRunner CreateRunner() =>
+        new Runner(this, _design.Code, _design.Code.CreateDecoder(), Symbols.CreateLink(_group * _design.CodeBits)).Run;
 
     private sealed class Runner(SymbolTrial trial, IBlockCode code, IBlockDecoder decoder, ISymbolLink link)
     {
-        private readonly BlockInterleaver? _block = trial._design.InterleaverDegree > 1 ? new(trial._group, code.CodeBits) : null;
+        private readonly BlockInterleaver? _block =
+            trial._design.InterleaverDegree > 1 ? new(trial._group, code.CodeBits) : null;
         private readonly ulong[] _message = new ulong[PackedBits.Words(code.MessageBits)];
-        private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)], _bits = new ulong[PackedBits.Words(trial._group * code.CodeBits)];
-        private readonly float[] _fades = new float[Math.Max(link.Fades, trial._strideFades) * trial.Symbols.Paths * trial.Symbols.Blocks];
+        private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)];
+        private readonly ulong[] _bits = new ulong[PackedBits.Words(trial._group * code.CodeBits)];
+        private readonly float[] _fades = new float[
+            Math.Max(link.Fades, trial._strideFades) * trial.Symbols.Paths * trial.Symbols.Blocks
+        ];
 
         // Groups wait here until there are as many codewords as the decoder takes at once.
-        private readonly float[] _llrs = new float[Math.Max(1, decoder.Abreast / trial._group) * code.Cell.ValuesFor(trial._group * code.CodeBits)];
-        private readonly ulong[] _decoded = new ulong[Math.Max(decoder.Abreast, trial._group) * PackedBits.Words(code.MessageBits)];
+        private readonly float[] _llrs = new float[
+            Math.Max(1, decoder.BatchSize / trial._group) * code.Cell.ValuesFor(trial._group * code.CodeBits)
+        ];
+        private readonly ulong[] _decoded = new ulong[
+            Math.Max(decoder.BatchSize, trial._group) * PackedBits.Words(code.MessageBits)
+        ];
 
         public ErrorCounts Run(long frames, ulong seed, CancellationToken cancellation)
         {
             ChannelDesign channel = trial._design.Channel;
-            IFading fading = channel.Fades(trial._fading, trial.Symbols, channel.HasMemory ? (long)trial._design.BlockDelayFrames * trial._strideFades : null, VectorRandom.DeriveSeed(seed, 0));
+            IFading fading = channel.Fades(
+                trial._fading,
+                trial.Symbols,
+                channel.HasMemory ? (long)trial._design.BlockDelayFrames * trial._strideFades : null,
+                VectorRandom.DeriveSeed(seed, 0)
+            );
             var noise = new VectorRandom(VectorRandom.DeriveSeed(seed, 1));
             InterleaverPlan? plan = trial._interleaver;
-            (LongInterleaver? interleaver, LongDeinterleaver? deinterleaver) = plan is null ? (null, null) : (new LongInterleaver(plan), new LongDeinterleaver(plan));
+            (LongInterleaver? interleaver, LongDeinterleaver? deinterleaver) = plan is null
+                ? (null, null)
+                : (new LongInterleaver(plan), new LongDeinterleaver(plan));
 
             // The second generator repeats the messages, as late as the interleaver delivers them.
-            SplitMix64 sent = new(seed), expected = sent;
-            (double snr, int values, int waiting, ErrorCounts counts) = (channel.Snr, code.Cell.ValuesFor(code.CodeBits), 0, default);
+            SplitMix64 sent = new(seed);
+            SplitMix64 expected = sent;
+            double snr = channel.Snr;
+            int values = code.Cell.ValuesFor(code.CodeBits);
+            int waiting = 0;
+            ErrorCounts counts = default;
             for (long first = (1 - (plan?.DepthFrames ?? 1)) * trial._group; first < frames; first += trial._group)
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -78,7 +118,8 @@ internal sealed class SymbolTrial : ITrial
                 waiting += first < 0 ? 0 : (int)Math.Min(trial._group, frames - first);
                 if (waiting * values == _llrs.Length || first + trial._group >= frames)
                 {
-                    (counts, waiting) = (counts + Decode(_llrs.AsSpan(0, waiting * values), waiting, ref expected), 0);
+                    counts = counts + Decode(_llrs.AsSpan(0, waiting * values), waiting, ref expected);
+                    waiting = 0;
                 }
             }
 
@@ -88,15 +129,29 @@ internal sealed class SymbolTrial : ITrial
         private ErrorCounts Decode(ReadOnlySpan<float> llrs, int codewords, ref SplitMix64 expected)
         {
             decoder.DecodeAll(llrs, codewords, _decoded.AsSpan(0, codewords * _message.Length));
-            long frameErrors = 0, bitErrors = 0, squares = 0;
+            long frameErrors = 0;
+            long bitErrors = 0;
+            long squares = 0;
             for (int index = 0; index < codewords; index++)
             {
                 expected.Fill(_message);
-                int errors = PackedBits.CountDifferences(_message, _decoded.AsSpan(index * _message.Length), code.MessageBits);
-                (frameErrors, bitErrors, squares) = (frameErrors + (errors > 0 ? 1 : 0), bitErrors + errors, squares + (long)errors * errors);
+                int errors = PackedBits.CountDifferences(
+                    _message,
+                    _decoded.AsSpan(index * _message.Length),
+                    code.MessageBits
+                );
+                frameErrors = frameErrors + (errors > 0 ? 1 : 0);
+                bitErrors = bitErrors + errors;
+                squares = squares + (long)errors * errors;
             }
 
-            return new ErrorCounts(codewords, frameErrors, (long)codewords * code.MessageBits, bitErrors, BitErrorSquares: squares);
+            return new ErrorCounts(
+                codewords,
+                frameErrors,
+                (long)codewords * code.MessageBits,
+                bitErrors,
+                BitErrorSquares: squares
+            );
         }
 
         private void Encode(ref SplitMix64 messages)

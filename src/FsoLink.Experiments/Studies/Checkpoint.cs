@@ -9,14 +9,18 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Experiments.Studies;
 
 /// <summary>
-/// What has been counted at each point, kept in a file so that a stopped experiment goes on from there. Batches are counted in
-/// order of their number, so their sums and how many there were say it all.
+/// What has been counted at each point, kept in a file so that a stopped experiment goes on from there. Batches are
+/// counted in order of their number, so their sums and how many there were say it all.
 /// </summary>
 internal sealed class Checkpoint
 {
     public const string FileName = "progress.json";
 
-    public static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web) { RespectNullableAnnotations = true, RespectRequiredConstructorParameters = true };
+    public static readonly JsonSerializerOptions JsonOptions = new(JsonSerializerDefaults.Web)
+    {
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+    };
 
     private const int MaxBytes = 64 << 20;
 
@@ -31,13 +35,19 @@ internal sealed class Checkpoint
     /// <param name="startAfresh">Ignore such a file.</param>
     public Checkpoint(string? folder, Experiment experiment, bool startAfresh)
     {
-        (_path, _content) = (folder is null ? null : Path.Combine(folder, FileName), new Content(1, FingerprintOf(experiment), []));
+        _path = folder is null ? null : Path.Combine(folder, FileName);
+        _content = new Content(1, FingerprintOf(experiment), []);
         IsResumed = !startAfresh && File.Exists(_path);
         if (IsResumed)
         {
             Content saved = Read<Content>(_path!, MaxBytes);
-            _content = saved.Experiment == _content.Experiment ? saved
-                : throw new IOException($"{_path} is from another experiment, seed or version of FsoLink. Choose another folder, or pass --force to start afresh.");
+            _content =
+                saved.Experiment == _content.Experiment
+                    ? saved
+                    : throw new IOException(
+                        $"{_path} is from another experiment, seed or version of FsoLink. "
+                            + "Choose another folder, or pass --force to start afresh."
+                    );
         }
     }
 
@@ -101,9 +111,23 @@ internal sealed class Checkpoint
 
         object[] parts =
         [
-            JsonOutput.ProductVersion, experiment.Axis, experiment.CountsBits, experiment.Rule.FrameErrors, experiment.Rule.MaxFrames, experiment.Rule.Seed,
-            .. experiment.Curves.Select(curve => new { Profile = curve.Profile.ToJson(), curve.Points, curve.Fidelity, curve.Target, Files = SettingsLayer.FileKeys.Select(key => Digest(curve.Profile.Get(key))) }),
-            .. experiment.Curves.Where(curve => curve.Measure is not null).Select(curve => $"{curve.Measure} {string.Concat(curve.Pairs)}"),
+            JsonOutput.ProductVersion,
+            experiment.Axis,
+            experiment.CountsBits,
+            experiment.Rule.FrameErrors,
+            experiment.Rule.MaxFrames,
+            experiment.Rule.Seed,
+            .. experiment.Curves.Select(curve => new
+            {
+                Profile = curve.Profile.ToJson(),
+                curve.Points,
+                curve.Fidelity,
+                curve.Target,
+                Files = SettingsLayer.FileKeys.Select(key => Digest(curve.Profile.Get(key))),
+            }),
+            .. experiment
+                .Curves.Where(curve => curve.Measure is not null)
+                .Select(curve => $"{curve.Measure} {string.Concat(curve.Pairs)}"),
         ];
         return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(JsonSerializer.Serialize(parts))));
     }

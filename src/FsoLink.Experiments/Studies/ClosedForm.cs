@@ -7,16 +7,25 @@ namespace FsoLink.Experiments.Studies;
 
 internal static class ClosedForm
 {
-    /// <summary>The bit error rate against the SNR in dB, E[Q(h sqrt(SNR))], for uncoded OOK or BPSK with no pointing error. Otherwise null.</summary>
+    /// <summary>
+    /// The bit error rate against the SNR in dB, E[Q(h sqrt(SNR))], for uncoded OOK or BPSK with no pointing error.
+    /// Otherwise null.
+    /// </summary>
     public static Func<double, double>? Ber(LinkDesign design)
     {
         const double Step = 0.01;
-        if (design.Modulation.Symbols is not BinarySymbolModel || design.Profile.Get(Keys.CodeKind) != "none" || design.Profile.Get(Keys.PointingJitter) > 0 || design.Profile.Get(Keys.PathGains).Length > 0)
+        if (
+            design.Modulation.Symbols is not BinarySymbolModel
+            || design.Profile.Get(Keys.CodeKind) != "none"
+            || design.Profile.Get(Keys.PointingJitter) > 0
+            || design.Profile.Get(Keys.PathGains).Length > 0
+        )
         {
             return null;
         }
 
-        float[] sigmas = [.. Enumerable.Range(-700, 1401).Select(step => (float)(step * Step))], gains = [.. sigmas];
+        float[] sigmas = [.. Enumerable.Range(-700, 1401).Select(step => (float)(step * Step))];
+        float[] gains = [.. sigmas];
         if (design.Channel.OpticalTurbulence is { } law)
         {
             law.Map(gains);
@@ -26,6 +35,11 @@ internal static class ClosedForm
             Array.Fill(gains, 1);
         }
 
-        return snrDb => sigmas.Zip(gains, (sigma, gain) => Step * Normal.PDF(0, 1, sigma) * Normal.CDF(0, 1, -gain * Math.Pow(10, snrDb / 20))).Sum();
+        return snrDb =>
+            sigmas
+                .Zip(gains, (sigma, gain) =>
+                    Step * Normal.PDF(0, 1, sigma) * Normal.CDF(0, 1, -gain * Math.Pow(10, snrDb / 20))
+                )
+                .Sum();
     }
 }

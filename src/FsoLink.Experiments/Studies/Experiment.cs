@@ -30,9 +30,17 @@ internal sealed record Gap(int Of, int Over, double? ClaimedDb);
 /// <param name="Rule">Errors, frames and seed. Its points are not used.</param>
 /// <param name="Curves">At least one.</param>
 /// <param name="Gaps">By index into the curves.</param>
-internal sealed record Experiment(string Title, string Axis, bool CountsBits, SweepOptions Rule, Curve[] Curves, Gap[] Gaps)
+internal sealed record Experiment(
+    string Title,
+    string Axis,
+    bool CountsBits,
+    SweepOptions Rule,
+    Curve[] Curves,
+    Gap[] Gaps
+)
 {
-    public const string SnrAxis = "snr", EbN0Axis = "ebn0";
+    public const string SnrAxis = "snr";
+    public const string EbN0Axis = "ebn0";
 
     /// <summary>Null if the axis is in decibels.</summary>
     public Setting? Swept => Axis is SnrAxis or EbN0Axis ? null : Keys.Find(Axis, "axis");
@@ -41,22 +49,38 @@ internal sealed record Experiment(string Title, string Axis, bool CountsBits, Sw
 
     public string MetricName => CountsBits ? "BER" : "FER";
 
-    public string AxisTitle => Axis switch { SnrAxis => "SNR (dB)", EbN0Axis => "Eb/N0 (dB)", _ => Axis };
-
-    /// <summary>The same curves to a rate 30 times higher, with fewer errors or trials. Claims are about other rates, so they are dropped.</summary>
-    public Experiment Quick => this with
-    {
-        Rule = Rule with { FrameErrors = Math.Min(Rule.FrameErrors, 30) },
-        Curves = Array.ConvertAll(Curves, curve => curve with
+    public string AxisTitle =>
+        Axis switch
         {
-            Target = curve.Target is { } target ? Math.Max(target, Math.Min(30 * target, 0.01)) : null,
-            Profile = curve.Measure is null ? curve.Profile : curve.Profile.With(Keys.CodeTrials, Math.Max(16, curve.Profile.Get(Keys.CodeTrials) / 10)),
-        }),
-        Gaps = Array.ConvertAll(Gaps, gap => gap with { ClaimedDb = null }),
-    };
+            SnrAxis => "SNR (dB)",
+            EbN0Axis => "Eb/N0 (dB)",
+            _ => Axis,
+        };
+
+    /// <summary>
+    /// The same curves to a rate 30 times higher, with fewer errors or trials. Claims are about other rates, so they
+    /// are dropped.
+    /// </summary>
+    public Experiment Quick =>
+        this with
+        {
+            Rule = Rule with { FrameErrors = Math.Min(Rule.FrameErrors, 30) },
+            Curves = Array.ConvertAll(Curves, curve =>
+                curve with
+                {
+                    Target = curve.Target is { } target ? Math.Max(target, Math.Min(30 * target, 0.01)) : null,
+                    Profile = curve.Measure is null
+                        ? curve.Profile
+                        : curve.Profile.With(Keys.CodeTrials, Math.Max(16, curve.Profile.Get(Keys.CodeTrials) / 10)),
+                }
+            ),
+            Gaps = Array.ConvertAll(Gaps, gap => gap with { ClaimedDb = null }),
+        };
 
     /// <summary>The SNR at a point of an axis in decibels.</summary>
-    public double SnrDb(string point, LinkDesign design) => double.Parse(point, CultureInfo.InvariantCulture) + (Axis == EbN0Axis ? design.SnrOverEbN0Db : 0);
+    public double SnrDb(string point, LinkDesign design) =>
+        double.Parse(point, CultureInfo.InvariantCulture) + (Axis == EbN0Axis ? design.SnrOverEbN0Db : 0);
 
-    public (double Rate, double Low, double High) Rate(SweepPoint point) => CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);
+    public (double Rate, double Low, double High) Rate(SweepPoint point) =>
+        CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);
 }

@@ -10,15 +10,30 @@ internal static class ExperimentReport
 {
     private static readonly string[] Names = ["results.json", "results.csv", "plot.svg", "report.html"];
 
-    public static IStudyResult Run(Experiment experiment, RunPlace place, Action<double, string> progress, CancellationToken cancellation)
+    public static IStudyResult Run(
+        Experiment experiment,
+        RunPlace place,
+        Action<double, string> progress,
+        CancellationToken cancellation
+    )
     {
         var checkpoint = new Checkpoint(place.Path, experiment, place.Overwrite);
-        ReportFolder? folder = place.Path is null ? null : new ReportFolder(place.Path, place.Overwrite || checkpoint.IsResumed, Names);
-        IStudyResult result = experiment.CountsErrors ? place.Run(experiment, checkpoint, progress, cancellation) : Illustration.Run(experiment, progress, cancellation);
+        ReportFolder? folder = place.Path is null
+            ? null
+            : new ReportFolder(place.Path, place.Overwrite || checkpoint.IsResumed, Names);
+        IStudyResult result = experiment.CountsErrors
+            ? place.Run(experiment, checkpoint, progress, cancellation)
+            : Illustration.Run(experiment, progress, cancellation);
         if (folder is not null)
         {
             checkpoint.Save();
-            string[] texts = [JsonOutput.Format(result.ToJson()) + "\n", result.ToCsv(), result.ToSvg(isDocument: true), Html(result)];
+            string[] texts =
+            [
+                JsonOutput.Format(result.ToJson()) + "\n",
+                result.ToCsv(),
+                result.ToSvg(isDocument: true),
+                Html(result),
+            ];
             Array.ForEach([.. Names.Zip(texts)], file => folder.Write(file.First, file.Second));
         }
 
@@ -30,10 +45,19 @@ internal static class ExperimentReport
         static string Table(IEnumerable<string[]> rows) =>
             $"<table>{string.Concat(rows.Select((row, index) => $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{WebUtility.HtmlEncode(cell)}</th>" : $"<td>{WebUtility.HtmlEncode(cell)}</td>"))}</tr>\n"))}</table>\n";
         Experiment experiment = result.Experiment;
-        IEnumerable<string> curves = experiment.Curves.Select((curve, index) => $"<h2>{WebUtility.HtmlEncode(curve.Name)}</h2>\n{Table(result.PointTable(index))}"
-            + $"<details><summary>{curve.Measure ?? $"{curve.Fidelity} fidelity"}; all settings</summary><pre>{WebUtility.HtmlEncode(curve.Profile.ToJson())}</pre></details>\n");
+        IEnumerable<string> curves = experiment.Curves.Select(
+            (curve, index) =>
+                $"<h2>{WebUtility.HtmlEncode(curve.Name)}</h2>\n{Table(result.PointTable(index))}"
+                + $"<details><summary>{curve.Measure ?? $"{curve.Fidelity} fidelity"}; "
+                + "all "
+                + $"settings</summary><pre>{WebUtility.HtmlEncode(curve.Profile.ToJson())}</pre></details>\n"
+        );
         (string rule, string caption) = experiment.CountsErrors
-            ? ($", up to {experiment.Rule.FrameErrors} frames in error at each point", "<figcaption>Bars are 95% intervals. An open marker is an upper bound, where no error was seen.</figcaption>")
+            ? (
+                $", up to {experiment.Rule.FrameErrors} frames in error at each point",
+                "<figcaption>Bars are 95% intervals. "
+                    + "An open marker is an upper bound, where no error was seen.</figcaption>"
+            )
             : ("", "");
         return $$"""
             <!doctype html>
@@ -50,7 +74,9 @@ internal static class ExperimentReport
             pre, table { display: block; overflow-x: auto }
             </style>
             <h1>{{WebUtility.HtmlEncode(experiment.Title)}}</h1>
-            <p>FsoLink {{JsonOutput.ProductVersion}}, seed {{experiment.Rule.Seed}}{{rule}}.{{(result.Interrupted ? " <b>Stopped before the end.</b>" : "")}}</p>
+            <p>FsoLink {{JsonOutput.ProductVersion}}, seed {{experiment.Rule.Seed}}{{rule}}.{{(
+                result.Interrupted ? " <b>Stopped before the end.</b>" : ""
+            )}}</p>
             <figure>{{result.ToSvg(isDocument: false)}}{{caption}}</figure>
             {{string.Concat(result.Tables().Select(Table))}}{{string.Concat(curves)}}</html>
 

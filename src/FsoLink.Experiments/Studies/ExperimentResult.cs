@@ -17,49 +17,99 @@ internal readonly record struct Decibels(double Value, double Margin)
 internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Curves, bool Interrupted) : IStudyResult
 {
     // Null for a curve that has no waveform, or no one design.
-    private readonly LinkDesign?[] _live =
-        Array.ConvertAll(Experiment.Curves, curve => Experiment.Swept is null && new LinkDesign(curve.Profile) is { Modulation.Waveform: not null } design ? design : null);
+    private readonly LinkDesign?[] _live = Array.ConvertAll(Experiment.Curves, curve =>
+        Experiment.Swept is null && new LinkDesign(curve.Profile) is { Modulation.Waveform: not null } design
+            ? design
+            : null
+    );
 
-    /// <summary>Where a curve crosses its target, on a straight line in the log of the rate. Null unless errors were seen on both sides.</summary>
+    /// <summary>
+    /// Where a curve crosses its target, on a straight line in the log of the rate. Null unless errors were seen on
+    /// both sides.
+    /// </summary>
     public Decibels? Needed(int curve)
     {
-        (CurvePoint[] points, double? target) = (Curves[curve], Experiment.Curves[curve].Target);
+        CurvePoint[] points = Curves[curve];
+        double? target = Experiment.Curves[curve].Target;
         int index = Array.FindIndex(points, point => Experiment.Rate(point.Point).Rate < target);
         if (index < 1 || points[index].Point.FrameErrors == 0)
         {
             return null;
         }
 
-        var (above, below) = (Experiment.Rate(points[index - 1].Point), Experiment.Rate(points[index].Point));
-        double fall = Math.Log(above.Rate / below.Rate), share = Math.Log(above.Rate / target!.Value) / fall, step = points[index].Position - points[index - 1].Position;
+        var above = Experiment.Rate(points[index - 1].Point);
+        var below = Experiment.Rate(points[index].Point);
+        double fall = Math.Log(above.Rate / below.Rate);
+        double share = Math.Log(above.Rate / target!.Value) / fall;
+        double step = points[index].Position - points[index - 1].Position;
 
         // The two points' errors are independent.
-        double margin = double.Hypot((1 - share) * Math.Log(above.High / above.Low), share * Math.Log(below.High / below.Low)) / 2;
+        double margin =
+            double.Hypot((1 - share) * Math.Log(above.High / above.Low), share * Math.Log(below.High / below.Low)) / 2;
         return new Decibels(points[index - 1].Position + share * step, margin * step / fall);
     }
 
-    public Decibels? Gain(Gap gap) => (Needed(gap.Of), Needed(gap.Over)) is ({ } of, { } over) ? new Decibels(over.Value - of.Value, double.Hypot(of.Margin, over.Margin)) : null;
+    public Decibels? Gain(Gap gap) =>
+        (Needed(gap.Of), Needed(gap.Over)) is ({ } of, { } over)
+            ? new Decibels(over.Value - of.Value, double.Hypot(of.Margin, over.Margin))
+            : null;
 
     /// <summary>Whether a claim lies within the interval.</summary>
-    public bool? Holds(Gap gap) => (Gain(gap), gap.ClaimedDb) is ({ } gain, { } claimed) ? Math.Abs(gain.Value - claimed) <= gain.Margin : null;
+    public bool? Holds(Gap gap) =>
+        (Gain(gap), gap.ClaimedDb) is ({ } gain, { } claimed) ? Math.Abs(gain.Value - claimed) <= gain.Margin : null;
 
     public IEnumerable<string[][]> Tables()
     {
         // Rate and latency mean something only in air that has a time scale.
         bool isLive = _live.All(design => design is { Channel.HasMemory: true });
-        string[] Costs(int curve) => isLive && _live[curve] is { } design
-            ? [(design.PayloadBitsPerSecond / 1e6).ToString("0.00", CultureInfo.InvariantCulture), (design.LatencySeconds * 1e3).ToString("0.0##", CultureInfo.InvariantCulture)]
-            : [];
-        string[][] needs = [.. Experiment.Curves.Index().Where(curve => curve.Item.Target is not null).Select(curve => (string[])
-            [curve.Item.Name, curve.Item.Target!.Value.ToString("0.#e0", CultureInfo.InvariantCulture), Needed(curve.Index)?.ToString() ?? "not bracketed", .. Costs(curve.Index)])];
+        string[] Costs(int curve) =>
+            isLive && _live[curve] is { } design
+                ?
+                [
+                    (design.PayloadBitsPerSecond / 1e6).ToString("0.00", CultureInfo.InvariantCulture),
+                    (design.LatencySeconds * 1e3).ToString("0.0##", CultureInfo.InvariantCulture),
+                ]
+                : [];
+        string[][] needs =
+        [
+            .. Experiment
+                .Curves.Index()
+                .Where(curve => curve.Item.Target is not null)
+                .Select(curve =>
+                    (string[])
+                        [
+                            curve.Item.Name,
+                            curve.Item.Target!.Value.ToString("0.#e0", CultureInfo.InvariantCulture),
+                            Needed(curve.Index)?.ToString() ?? "not bracketed",
+                            .. Costs(curve.Index),
+                        ]
+                ),
+        ];
         string[][] gains = Array.ConvertAll(Experiment.Gaps, gap => new[]
-        {
-            Experiment.Curves[gap.Of].Name, Experiment.Curves[gap.Over].Name, Gain(gap)?.ToString() ?? "-", gap.ClaimedDb?.ToString(CultureInfo.InvariantCulture) ?? "", Holds(gap) switch { true => "yes", false => "no", _ => "" },
-        });
+            {
+                Experiment.Curves[gap.Of].Name,
+                Experiment.Curves[gap.Over].Name,
+                Gain(gap)?.ToString() ?? "-",
+                gap.ClaimedDb?.ToString(CultureInfo.InvariantCulture) ?? "",
+                Holds(gap) switch
+                {
+                    true => "yes",
+                    false => "no",
+                    _ => "",
+                },
+            });
         int columns = Experiment.Gaps.Any(gap => gap.ClaimedDb is not null) ? 5 : 3;
         string[][][] tables =
         [
-            [["Curve", Experiment.MetricName, Experiment.AxisTitle, .. isLive ? ["Mb/s", "latency (ms)"] : (string[])[]], .. needs],
+            [
+                [
+                    "Curve",
+                    Experiment.MetricName,
+                    Experiment.AxisTitle,
+                    .. isLive ? ["Mb/s", "latency (ms)"] : (string[])[],
+                ],
+                .. needs,
+            ],
             [.. gains.Prepend(["Gain of", "over", "dB", "claimed", "holds"]).Select(row => row[..columns])],
         ];
         return tables.Where(table => table.Length > 1);
@@ -72,8 +122,19 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
         IEnumerable<string[]> rows =
             from point in Curves[curve]
             let estimate = Experiment.Rate(point.Point)
-            select new[] { point.Label, Count(point.Point.Frames), Count(point.Point.FrameErrors), Rate(estimate.Rate), $"{Rate(estimate.Low)} to {Rate(estimate.High)}" };
-        return [[Experiment.AxisTitle, "frames", "errors", Experiment.MetricName, "95% interval"], .. rows];
+            select new[]
+            {
+                point.Label,
+                Count(point.Point.Frames),
+                Count(point.Point.FrameErrors),
+                Rate(estimate.Rate),
+                $"{Rate(estimate.Low)} to {Rate(estimate.High)}",
+            };
+        return
+        [
+            [Experiment.AxisTitle, "frames", "errors", Experiment.MetricName, "95% interval"],
+            .. rows,
+        ];
     }
 
     public string ToSvg(bool isDocument) => ErrorRatePlot.Of(this).ToSvg(height: 520, isDocument: isDocument);
@@ -81,8 +142,13 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     public JsonObject ToJson()
     {
         JsonObject json = JsonOutput.NewResult();
-        (json["title"], json["axis"], json["metric"]) = (Experiment.Title, Experiment.Axis, Experiment.CountsBits ? "ber" : "fer");
-        (json["seed"], json["errors"], json["maxFrames"], json["interrupted"]) = (Experiment.Rule.Seed, Experiment.Rule.FrameErrors, Experiment.Rule.MaxFrames, Interrupted);
+        json["title"] = Experiment.Title;
+        json["axis"] = Experiment.Axis;
+        json["metric"] = Experiment.CountsBits ? "ber" : "fer";
+        json["seed"] = Experiment.Rule.Seed;
+        json["errors"] = Experiment.Rule.FrameErrors;
+        json["maxFrames"] = Experiment.Rule.MaxFrames;
+        json["interrupted"] = Interrupted;
         json["curves"] = JsonOutput.Array(Experiment.Curves.Index(), curve => new JsonObject
         {
             ["name"] = curve.Item.Name,
@@ -92,7 +158,10 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
             ["neededMarginDb"] = JsonOutput.Number(Needed(curve.Index)?.Margin),
             ["payloadBitsPerSecond"] = _live[curve.Index]?.PayloadBitsPerSecond,
             ["latencySeconds"] = _live[curve.Index]?.LatencySeconds,
-            ["points"] = JsonOutput.Array(Curves[curve.Index], point => new JsonObject([new("value", point.Label), .. SweepResult.Fields(point.Point)])),
+            ["points"] = JsonOutput.Array(Curves[curve.Index], point => new JsonObject([
+                new("value", point.Label),
+                .. SweepResult.Fields(point.Point),
+            ])),
             ["profile"] = curve.Item.Profile.ToJsonObject(),
         });
         json["gaps"] = JsonOutput.Array(Experiment.Gaps, gap => new JsonObject
@@ -110,9 +179,23 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     public string ToCsv()
     {
         var text = new StringBuilder($"curve,profile,fidelity,seed,fsolinkVersion,value,{SweepResult.CsvHeading}\n");
-        foreach ((Curve curve, CurvePoint point) in Experiment.Curves.Zip(Curves).SelectMany(curve => curve.Second.Select(point => (curve.First, point))))
+        foreach (
+            (Curve curve, CurvePoint point) in Experiment
+                .Curves.Zip(Curves)
+                .SelectMany(curve => curve.Second.Select(point => (curve.First, point)))
+        )
         {
-            text.AppendJoin(',', Csv.Cell(curve.Name), curve.Profile.Name, curve.Fidelity.ToString().ToLowerInvariant(), Experiment.Rule.Seed, JsonOutput.ProductVersion, Csv.Cell(point.Label), SweepResult.CsvRow(point.Point)).Append('\n');
+            text.AppendJoin(
+                    ',',
+                    Csv.Cell(curve.Name),
+                    curve.Profile.Name,
+                    curve.Fidelity.ToString().ToLowerInvariant(),
+                    Experiment.Rule.Seed,
+                    JsonOutput.ProductVersion,
+                    Csv.Cell(point.Label),
+                    SweepResult.CsvRow(point.Point)
+                )
+                .Append('\n');
         }
 
         return text.ToString();

@@ -5,7 +5,10 @@ using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Studies;
 
-/// <summary>A sweep of one profile into a folder. Simulated, it runs as an experiment of one curve, so it can resume or go to a cluster.</summary>
+/// <summary>
+/// A sweep of one profile into a folder. Simulated, it runs as an experiment of one curve, so it can resume or go to a
+/// cluster.
+/// </summary>
 internal sealed class ResumableSweep
 {
     private static readonly string[] Names = ["results.json", "results.csv"];
@@ -19,18 +22,40 @@ internal sealed class ResumableSweep
 
     public ResumableSweep(LinkDesign design, SweepOptions options, RunPlace place)
     {
-        (_design, _options, _place) = (design, options, place);
+        _design = design;
+        _options = options;
+        _place = place;
         Sweep.Check(options, design.SnrOverEbN0Db);
-        var curve = new Curve(design.Profile.Name, design.Profile, [.. options.Points.Distinct().Select(value => value.ToString(CultureInfo.InvariantCulture))], options.Fidelity, Target: null);
-        _experiment = new Experiment("", options.Axis == SweepAxis.EbN0 ? Experiment.EbN0Axis : Experiment.SnrAxis, CountsBits: false, options, [curve], []);
+        var curve = new Curve(
+            design.Profile.Name,
+            design.Profile,
+            [.. options.Points.Distinct().Select(value => value.ToString(CultureInfo.InvariantCulture))],
+            options.Fidelity,
+            Target: null
+        );
+        _experiment = new Experiment(
+            "",
+            options.Axis == SweepAxis.EbN0 ? Experiment.EbN0Axis : Experiment.SnrAxis,
+            CountsBits: false,
+            options,
+            [curve],
+            []
+        );
         _checkpoint = new Checkpoint(place.Path, _experiment, place.Overwrite);
-        _folder = place.Path is null ? null : new ReportFolder(place.Path, place.Overwrite || _checkpoint.IsResumed, Names).Created();
+        _folder = place.Path is null
+            ? null
+            : new ReportFolder(place.Path, place.Overwrite || _checkpoint.IsResumed, Names).Created();
     }
 
     public SweepResult Run(Action<double, string> progress, CancellationToken cancellation)
     {
         ExperimentResult result = _place.Run(_experiment, _checkpoint, progress, cancellation);
-        SweepPoint[] points = [.. _options.Points.SelectMany(value => result.Curves[0].Where(point => point.Position == value).Select(point => point.Point))];
+        SweepPoint[] points =
+        [
+            .. _options.Points.SelectMany(value =>
+                result.Curves[0].Where(point => point.Position == value).Select(point => point.Point)
+            ),
+        ];
         return new SweepResult(_design, _options, points, result.Interrupted);
     }
 

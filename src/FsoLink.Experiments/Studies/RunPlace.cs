@@ -13,7 +13,13 @@ internal sealed record RunPlace(string? Path, bool Overwrite)
     /// <summary>Takes a line of news about the cluster.</summary>
     public Action<string> Tell { get; init; } = _ => { };
 
-    public ExperimentResult Run(Experiment experiment, Checkpoint checkpoint, Action<double, string> progress, CancellationToken cancellation) => Slurm is null
-        ? new ExperimentRunner(experiment, checkpoint, PointRunner.Count, progress, cancellation).Run()
-        : new SlurmFollower(new JobFolder(Path!), Slurm, Tell).Run(experiment, checkpoint, progress, cancellation);
+    public ExperimentResult Run(
+        Experiment experiment,
+        Checkpoint checkpoint,
+        Action<double, string> progress,
+        CancellationToken cancellation
+    ) =>
+        Slurm is null
+            ? new ExperimentRunner(experiment, checkpoint, PointRunner.Count, progress, cancellation).Run()
+            : new SlurmFollower(new JobFolder(Path!), Slurm, Tell).Run(experiment, checkpoint, progress, cancellation);
 }

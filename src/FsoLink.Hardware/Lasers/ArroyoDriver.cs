@@ -1,6 +1,8 @@
 namespace FsoLink.Hardware.Lasers;
 
-/// <summary>Arroyo LaserSource and ComboSource, after the maker's Computer Interfacing Manual. Only queries get a reply.</summary>
+/// <summary>
+/// Arroyo LaserSource and ComboSource, after the maker's Computer Interfacing Manual. Only queries get a reply.
+/// </summary>
 internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
 {
     public const string Off = "LAS:OUT 0";
@@ -8,7 +10,13 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
     private const int InterlockCondition = 16;
 
     // By default, reaching the current limit does not switch the output off, so it is treated as a trip here.
-    private static readonly (int Mask, string Name)[] Conditions = [(1, "current limit"), (2, "voltage limit"), (128, "open circuit"), (256, "short circuit")];
+    private static readonly (int Mask, string Name)[] Conditions =
+    [
+        (1, "current limit"),
+        (2, "voltage limit"),
+        (128, "open circuit"),
+        (256, "short circuit"),
+    ];
 
     private static readonly Dictionary<string, string> Errors = new()
     {
@@ -50,10 +58,14 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
         // An earlier program may have left echo, another line end or hexadecimal numbers on.
         Array.ForEach(["", "TERMINAL 0", "TERM 0", "RADIX DEC", "HEXFLOAT 0"], line.Send);
         string identity = "";
-        line.Ask<bool>("*IDN?", "\n", reply => (identity = reply).StartsWith("Arroyo", StringComparison.OrdinalIgnoreCase) ? true : null);
+        line.Ask<bool>("*IDN?", "\n", reply =>
+            (identity = reply).StartsWith("Arroyo", StringComparison.OrdinalIgnoreCase) ? true : null
+        );
 
         // A model with no TEC stays silent and queues an error.
-        _temperatureQuery = Array.Find(["TEC:T?", "LAS:T?"], query => line.TryAsk(query, "\n", SerialLine.Number, out _) is not null);
+        _temperatureQuery = Array.Find(["TEC:T?", "LAS:T?"], query =>
+            line.TryAsk(query, "\n", SerialLine.Number, out _) is not null
+        );
         TakeErrors();
         return identity;
     }
@@ -67,8 +79,21 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
     public LaserReading Read()
     {
         int condition = (int)Query("LAS:COND?");
-        string faults = string.Join(", ", Conditions.Where(known => (condition & known.Mask) != 0).Select(known => known.Name).Append(TakeErrors()).OfType<string>());
-        return new LaserReading(IsOn, Query("LAS:LDI?") / 1000, _temperatureQuery is null ? null : Query(_temperatureQuery), (condition & InterlockCondition) != 0, faults.Length == 0 ? null : faults);
+        string faults = string.Join(
+            ", ",
+            Conditions
+                .Where(known => (condition & known.Mask) != 0)
+                .Select(known => known.Name)
+                .Append(TakeErrors())
+                .OfType<string>()
+        );
+        return new LaserReading(
+            IsOn,
+            Query("LAS:LDI?") / 1000,
+            _temperatureQuery is null ? null : Query(_temperatureQuery),
+            (condition & InterlockCondition) != 0,
+            faults.Length == 0 ? null : faults
+        );
     }
 
     public void SendOff() => line.Send("\r" + Off);
@@ -89,7 +114,16 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
     private string? TakeErrors()
     {
         string[] codes = [];
-        line.Ask<bool>("ERR?", "\n", reply => (codes = reply.Split(',', StringSplitOptions.TrimEntries)).All(code => SerialLine.Number(code) is not null) ? true : null);
-        return codes is ["0"] ? null : string.Join(", ", codes.Select(code => $"error {code}{(Errors.TryGetValue(code, out string? name) ? $" ({name})" : "")}"));
+        line.Ask<bool>("ERR?", "\n", reply =>
+            (codes = reply.Split(',', StringSplitOptions.TrimEntries)).All(code => SerialLine.Number(code) is not null)
+                ? true
+                : null
+        );
+        return codes is ["0"]
+            ? null
+            : string.Join(
+                ", ",
+                codes.Select(code => $"error {code}{(Errors.TryGetValue(code, out string? name) ? $" ({name})" : "")}")
+            );
     }
 }

@@ -13,7 +13,8 @@ internal sealed record LaserReading(bool IsOn, double Amps, double? Celsius, boo
 }
 
 /// <summary>
-/// A laser driver's protocol and nothing more: <see cref="LaserController"/> decides the order and reads each write back.
+/// A laser driver's protocol and nothing more: <see cref="LaserController"/> decides the order and reads each write
+/// back.
 /// Every failure is a <see cref="HardwareException"/>.
 /// </summary>
 internal interface ILaserDriver : IDisposable

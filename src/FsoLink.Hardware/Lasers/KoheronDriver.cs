@@ -48,15 +48,33 @@ internal sealed class KoheronDriver(SerialLine line) : ILaserDriver
             _ = Flag("lckon") ? true : throw line.Refusal("lckon 1", "the interlock stays disabled");
         }
 
-        return TimeSpan.FromMilliseconds(Math.Clamp(line.TryAsk("ldelay", Prompt, reply => SerialLine.Number(Value("ldelay", reply)), out _) ?? DefaultDelayMilliseconds, 0, 100_000));
+        return TimeSpan.FromMilliseconds(
+            Math.Clamp(
+                line.TryAsk("ldelay", Prompt, reply => SerialLine.Number(Value("ldelay", reply)), out _)
+                    ?? DefaultDelayMilliseconds,
+                0,
+                100_000
+            )
+        );
     }
 
     // It has no query for the interlock or the measured current. A trip shows as an error, or as the output going off.
     public LaserReading Read()
     {
-        int errors = line.Ask("err", Prompt, reply => SerialLine.Hexadecimal(Value("err", reply).Replace("0x", "", StringComparison.OrdinalIgnoreCase)));
+        int errors = line.Ask("err", Prompt, reply =>
+            SerialLine.Hexadecimal(Value("err", reply).Replace("0x", "", StringComparison.OrdinalIgnoreCase))
+        );
         bool isOn = IsOn;
-        return new LaserReading(isOn, isOn ? SetPointAmps : 0, null, null, errors == 0 ? null : $"error code 0x{errors:x}") { ThermistorOhms = Query("rtact") };
+        return new LaserReading(
+            isOn,
+            isOn ? SetPointAmps : 0,
+            null,
+            null,
+            errors == 0 ? null : $"error code 0x{errors:x}"
+        )
+        {
+            ThermistorOhms = Query("rtact"),
+        };
     }
 
     public void SendOff() => line.Send("\r" + Off);
@@ -65,11 +83,20 @@ internal sealed class KoheronDriver(SerialLine line) : ILaserDriver
 
     // The reply without its echo. Another command's reply, left over from before, has more lines than that.
     private static string Value(string command, string reply) =>
-        reply.Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries).Where(text => text != command).ToArray() is [var value] ? value : "";
+        reply
+            .Split('\n', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            .Where(text => text != command)
+            .ToArray()
+            is [var value]
+            ? value
+            : "";
 
     private double Query(string name) => line.Ask(name, Prompt, reply => SerialLine.Number(Value(name, reply)));
 
-    private bool Flag(string name) => line.Ask<bool>(name, Prompt, reply => SerialLine.Number(Value(name, reply)) is 0 or 1 ? SerialLine.Number(Value(name, reply)) == 1 : null);
+    private bool Flag(string name) =>
+        line.Ask<bool>(name, Prompt, reply =>
+            SerialLine.Number(Value(name, reply)) is 0 or 1 ? SerialLine.Number(Value(name, reply)) == 1 : null
+        );
 
     private void Command(string command) => line.Ask<bool>(command, Prompt, _ => true);
 }

@@ -74,9 +74,13 @@ internal sealed class LaserController(LaserConnection connection) : IDisposable
             { InterlockOpen: true } => "its interlock is open",
             { Fault: { } fault } => fault,
             { IsOn: false } when shouldBeOn => "its output went off by itself, as it does when an interlock opens",
-            { Celsius: null } when plan.MaxCelsius is not null => "it reports no temperature to hold against laser.maxTemperature",
-            _ when reading.Celsius > plan.MaxCelsius => FormattableString.Invariant($"it is at {reading.Celsius:0.0} C, above laser.maxTemperature"),
-            _ when reading.Amps > plan.LimitAmps * OverCurrentMargin + Driver.ResolutionAmps => $"it carries {SerialLine.Milliamps(reading.Amps)} mA, above laser.maxCurrent",
+            { Celsius: null } when plan.MaxCelsius is not null =>
+                "it reports no temperature to hold against laser.maxTemperature",
+            _ when reading.Celsius > plan.MaxCelsius => FormattableString.Invariant(
+                $"it is at {reading.Celsius:0.0} C, above laser.maxTemperature"
+            ),
+            _ when reading.Amps > plan.LimitAmps * OverCurrentMargin + Driver.ResolutionAmps =>
+                $"it carries {SerialLine.Milliamps(reading.Amps)} mA, above laser.maxCurrent",
             _ => null,
         };
         if (trip is not null)
@@ -85,7 +89,9 @@ internal sealed class LaserController(LaserConnection connection) : IDisposable
         }
     }
 
-    /// <summary>The command goes out before anything is asked. True only if the driver then says that it is off.</summary>
+    /// <summary>
+    /// The command goes out before anything is asked. True only if the driver then says that it is off.
+    /// </summary>
     public bool TrySwitchOff()
     {
         BiasAmps = 0;
@@ -132,19 +138,32 @@ internal sealed class LaserController(LaserConnection connection) : IDisposable
 
     private void Confirm(string what, double written, double read, double limitAmps)
     {
-        if (Math.Abs(read - written) > Math.Max(1.001e-4, ReadBackTolerance * written) || read > limitAmps + Driver.ResolutionAmps / 2)
+        if (
+            Math.Abs(read - written) > Math.Max(1.001e-4, ReadBackTolerance * written)
+            || read > limitAmps + Driver.ResolutionAmps / 2
+        )
         {
-            throw new HardwareException($"The {what} of {connection.Name} was set to {SerialLine.Milliamps(written)} mA, but reads back {SerialLine.Milliamps(read)} mA.");
+            throw new HardwareException(
+                $"The {what} of {connection.Name} was set to {SerialLine.Milliamps(written)} mA, but reads "
+                    + $"back {SerialLine.Milliamps(read)} mA."
+            );
         }
     }
 
     private void Await(bool isOn, TimeSpan limit, CancellationToken cancellation)
     {
-        for (long end = Environment.TickCount64 + (long)limit.TotalMilliseconds; Driver.IsOn != isOn; Wait(SwitchPollInterval, cancellation))
+        for (
+            long end = Environment.TickCount64 + (long)limit.TotalMilliseconds;
+            Driver.IsOn != isOn;
+            Wait(SwitchPollInterval, cancellation)
+        )
         {
             if (Environment.TickCount64 > end)
             {
-                throw new HardwareException($"The output of {connection.Name} did not go {(isOn ? "on. Check its interlock, key switch and TEC" : "off")}.");
+                throw new HardwareException(
+                    $"The output of {connection.Name} did not go "
+                        + $"{(isOn ? "on. Check its interlock, key switch and TEC" : "off")}."
+                );
             }
         }
     }

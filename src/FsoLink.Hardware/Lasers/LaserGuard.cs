@@ -5,13 +5,14 @@ using System.Globalization;
 namespace FsoLink.Hardware.Lasers;
 
 /// <summary>
-/// A second process that switches a laser off if this one dies without doing so. It waits on a pipe, which the operating
-/// system closes however this process ends. It is a shell script so that it starts at once, needs nothing of ours, and
-/// serves programs that use the library too. The port reaches it as data, never as script.
+/// A second process that switches a laser off if this one dies without doing so. It waits on a pipe, which the
+/// operating system closes however this process ends. It is a shell script so that it starts at once, needs nothing of
+/// ours, and serves programs that use the library too. The port reaches it as data, never as script.
 /// </summary>
 internal sealed class LaserGuard : IDisposable
 {
-    private const string Ready = "ready", Dismissed = "dismissed";
+    private const string Ready = "ready";
+    private const string Dismissed = "dismissed";
 
     // It sends three times, since the dead process may hold the port a moment longer. The subshell keeps the port from
     // becoming its controlling terminal.
@@ -47,10 +48,18 @@ internal sealed class LaserGuard : IDisposable
     public LaserGuard(LaserConnection connection, LaserProtocol protocol)
     {
         // In a session of its own, it outlives a kill of our whole process group.
-        string[] command = OperatingSystem.IsWindows() ? ["powershell.exe", "-NoProfile", "-NonInteractive", "-Command", PowerShellScript]
+        string[] command =
+            OperatingSystem.IsWindows()
+                ? ["powershell.exe", "-NoProfile", "-NonInteractive", "-Command", PowerShellScript]
             : File.Exists("/usr/bin/setsid") ? ["/usr/bin/setsid", "/bin/sh", "-c", ShellScript, "laser-guard"]
             : ["/bin/sh", "-c", ShellScript, "laser-guard"];
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, CreateNoWindow = true };
+        var start = new ProcessStartInfo(command[0], command[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            CreateNoWindow = true,
+        };
         start.Environment["GUARD_PORT"] = connection.Port;
         start.Environment["GUARD_BAUD"] = connection.BaudRate.ToString(CultureInfo.InvariantCulture);
         start.Environment["GUARD_OFF"] = protocol.OffCommand;
@@ -60,11 +69,17 @@ internal sealed class LaserGuard : IDisposable
         }
         catch (Win32Exception error)
         {
-            throw new HardwareException($"The laser's guard process cannot start, so the laser stays off: {error.Message}", error);
+            throw new HardwareException(
+                $"The laser's guard process cannot start, so the laser stays off: {error.Message}",
+                error
+            );
         }
 
         string? greeting = null;
-        if (!Deadline.TryRun(() => greeting = _process.StandardOutput.ReadLine(), TimeSpan.FromSeconds(5)) || greeting != Ready)
+        if (
+            !Deadline.TryRun(() => greeting = _process.StandardOutput.ReadLine(), TimeSpan.FromSeconds(5))
+            || greeting != Ready
+        )
         {
             Dispose();
             throw new HardwareException("The laser's guard process did not answer, so the laser stays off.");
@@ -73,7 +88,9 @@ internal sealed class LaserGuard : IDisposable
 
     public bool IsAlive => !_process.HasExited;
 
-    /// <summary>Tells the guard that the laser is known to be off. Without this, disposing of it sets it to work.</summary>
+    /// <summary>
+    /// Tells the guard that the laser is known to be off. Without this, disposing of it sets it to work.
+    /// </summary>
     public void Dismiss() => Tell(input => input.WriteLine(Dismissed));
 
     public void Dispose()

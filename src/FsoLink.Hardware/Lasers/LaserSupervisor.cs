@@ -9,7 +9,11 @@ internal sealed record LaserState(string Name, string? Identity, LaserReading? R
 /// Keeps armed lasers on for as long as all are sound. Each has a thread that ends by switching it off, and that waits
 /// on nothing but its own serial port: not on the SDR, the pipeline or another laser.
 /// </summary>
-[SuppressMessage("Design", "CA1001", Justification = "The token source must outlive a thread that is stuck on its port.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "The token source must outlive a thread that is stuck on its port."
+)]
 internal sealed class LaserSupervisor
 {
     private static readonly TimeSpan SwitchOffLimit = TimeSpan.FromSeconds(5);
@@ -22,19 +26,22 @@ internal sealed class LaserSupervisor
 
     public LaserSupervisor(LaserPlan plan)
     {
-        (_plan, _wantedAmps) = (plan, plan.BiasAmps);
+        _plan = plan;
+        _wantedAmps = plan.BiasAmps;
         _watches = [.. plan.Connections.Select(connection => new Watch(new LaserController(connection)))];
     }
 
     /// <summary>The first trip or failure. It has already set every laser switching off.</summary>
     public Exception? Fault => Volatile.Read(ref _fault);
 
-    public IReadOnlyList<LaserState> States => [.. _watches.Select(watch => watch.State(_stop.IsCancellationRequested))];
+    public IReadOnlyList<LaserState> States =>
+        [.. _watches.Select(watch => watch.State(_stop.IsCancellationRequested))];
 
     /// <summary>The first laser's current, which is zero unless it is on.</summary>
     public double BiasAmps => _watches[0].Controller.BiasAmps;
 
-    public static string UnknownStateWarning(string name) => $"LASER STATE UNKNOWN: {name} did not confirm that it is off. IT MAY BE EMITTING. Switch it off by hand.";
+    public static string UnknownStateWarning(string name) =>
+        $"LASER STATE UNKNOWN: {name} did not confirm that it is off. IT MAY BE EMITTING. Switch it off by hand.";
 
     /// <summary>Returns once every laser is at its bias.</summary>
     public void SwitchOn(CancellationToken cancellation)
@@ -77,7 +84,10 @@ internal sealed class LaserSupervisor
         RequestOff();
         long end = Environment.TickCount64 + (long)SwitchOffLimit.TotalMilliseconds;
         Array.ForEach(_watches, watch => watch.Thread?.Join((int)Math.Max(0, end - Environment.TickCount64)));
-        string[] warnings = [.. States.Where(state => state.StateUnknown).Select(state => UnknownStateWarning(state.Name))];
+        string[] warnings =
+        [
+            .. States.Where(state => state.StateUnknown).Select(state => UnknownStateWarning(state.Name)),
+        ];
         return warnings.Length == 0 ? null : string.Join(' ', warnings);
     }
 
@@ -121,7 +131,7 @@ internal sealed class LaserSupervisor
     private void Poll(Watch watch, LaserGuard? guard)
     {
         const int WakeMilliseconds = 10;
-        for (long nextPoll = 0; !_stop.Token.WaitHandle.WaitOne(WakeMilliseconds);)
+        for (long nextPoll = 0; !_stop.Token.WaitHandle.WaitOne(WakeMilliseconds); )
         {
             if (Volatile.Read(ref _wantedAmps) is var wanted && wanted != watch.ReachedAmps)
             {
@@ -132,7 +142,12 @@ internal sealed class LaserSupervisor
             {
                 nextPoll = Environment.TickCount64 + (long)_plan.PollInterval.TotalMilliseconds;
                 watch.Controller.Inspect(_plan, shouldBeOn: true);
-                _ = guard?.IsAlive != false ? true : throw new HardwareException("The laser's guard process has gone, so the laser was switched off.");
+                _ =
+                    guard?.IsAlive != false
+                        ? true
+                        : throw new HardwareException(
+                            "The laser's guard process has gone, so the laser was switched off."
+                        );
             }
         }
     }
@@ -146,6 +161,12 @@ internal sealed class LaserSupervisor
 
         public Thread? Thread { get; set; }
 
-        public LaserState State(bool shouldBeOff) => new(controller.Connection.Name, controller.Identity, controller.Reading, shouldBeOff && Thread is not null && !IsConfirmedOff);
+        public LaserState State(bool shouldBeOff) =>
+            new(
+                controller.Connection.Name,
+                controller.Identity,
+                controller.Reading,
+                shouldBeOff && Thread is not null && !IsConfirmedOff
+            );
     }
 }

@@ -1,15 +1,35 @@
 namespace FsoLink.Hardware.Lasers;
 
-/// <summary>Maiman SF8xxx. P sets a parameter and may get no reply; J asks for one and gets K, its number and four hexadecimal digits.</summary>
+/// <summary>
+/// Maiman SF8xxx. P sets a parameter and may get no reply; J asks for one and gets K, its number and four hexadecimal
+/// digits.
+/// </summary>
 internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
 {
     public const string Off = "P0700 0010";
 
-    private const string SetPoint = "0300", Limit = "0302", Measured = "0307", State = "0700", Serial = "0701", Locks = "0800", Temperature = "0A15";
-    private const int Start = 0x0008, InternalCurrent = 0x0020, InternalEnable = 0x0400, AllowInterlock = 0x1000;
-    private const int StartedState = 0x02, InterlockDeniedState = 0x80, InterlockLock = 0x02;
+    private const string SetPoint = "0300";
+    private const string Limit = "0302";
+    private const string Measured = "0307";
+    private const string State = "0700";
+    private const string Serial = "0701";
+    private const string Locks = "0800";
+    private const string Temperature = "0A15";
+    private const int Start = 0x0008;
+    private const int InternalCurrent = 0x0020;
+    private const int InternalEnable = 0x0400;
+    private const int AllowInterlock = 0x1000;
+    private const int StartedState = 0x02;
+    private const int InterlockDeniedState = 0x80;
+    private const int InterlockLock = 0x02;
 
-    private static readonly (int Mask, string Name)[] Faults = [(0x08, "overcurrent"), (0x10, "overheating"), (0x20, "external thermistor"), (0x40, "TEC error")];
+    private static readonly (int Mask, string Name)[] Faults =
+    [
+        (0x08, "overcurrent"),
+        (0x10, "overheating"),
+        (0x20, "external thermistor"),
+        (0x40, "TEC error"),
+    ];
 
     public double ResolutionAmps => 1e-4;
 
@@ -44,14 +64,22 @@ internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
 
         // Asking for something else first lets any replies to those writes go by.
         Get(Serial);
-        return enableInterlock && (Get(State) & InterlockDeniedState) != 0 ? throw line.Refusal($"P{State} {AllowInterlock:X4}", "the interlock stays disabled") : TimeSpan.Zero;
+        return enableInterlock && (Get(State) & InterlockDeniedState) != 0
+            ? throw line.Refusal($"P{State} {AllowInterlock:X4}", "the interlock stays disabled")
+            : TimeSpan.Zero;
     }
 
     public LaserReading Read()
     {
         int locks = Get(Locks);
         string faults = string.Join(", ", Faults.Where(known => (locks & known.Mask) != 0).Select(known => known.Name));
-        return new LaserReading(IsOn, Get(Measured) * ResolutionAmps, (short)Get(Temperature) / 100.0, (locks & InterlockLock) != 0, faults.Length == 0 ? null : faults);
+        return new LaserReading(
+            IsOn,
+            Get(Measured) * ResolutionAmps,
+            (short)Get(Temperature) / 100.0,
+            (locks & InterlockLock) != 0,
+            faults.Length == 0 ? null : faults
+        );
     }
 
     public void SendOff() => line.Send("\r" + Off);
@@ -59,11 +87,19 @@ internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
     public void Dispose() => line.Dispose();
 
     private int Get(string parameter) =>
-        line.Ask("J" + parameter, "\n", reply => reply.Length == 10 && reply.StartsWith($"K{parameter} ", StringComparison.Ordinal) ? SerialLine.Hexadecimal(reply[6..]) : null);
+        line.Ask("J" + parameter, "\n", reply =>
+            reply.Length == 10 && reply.StartsWith($"K{parameter} ", StringComparison.Ordinal)
+                ? SerialLine.Hexadecimal(reply[6..])
+                : null
+        );
 
     private void SetCurrent(string parameter, double amps)
     {
         double steps = Math.Round(amps / ResolutionAmps);
-        line.Send(steps <= ushort.MaxValue ? $"P{parameter} {(int)steps:X4}" : throw line.Refusal($"{SerialLine.Milliamps(amps)} mA", "its protocol ends at 6553.5 mA"));
+        line.Send(
+            steps <= ushort.MaxValue
+                ? $"P{parameter} {(int)steps:X4}"
+                : throw line.Refusal($"{SerialLine.Milliamps(amps)} mA", "its protocol ends at 6553.5 mA")
+        );
     }
 }

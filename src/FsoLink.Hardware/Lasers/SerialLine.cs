@@ -22,7 +22,11 @@ internal sealed class SerialLine : IDisposable
         _connection = connection;
 
         // DTR and RTS are left alone: a pseudo-terminal refuses them, and none of these drivers needs them.
-        _port = new SerialPort(connection.Port, connection.BaudRate) { ReadTimeout = 20, WriteTimeout = (int)connection.ReplyTimeout.TotalMilliseconds };
+        _port = new SerialPort(connection.Port, connection.BaudRate)
+        {
+            ReadTimeout = 20,
+            WriteTimeout = (int)connection.ReplyTimeout.TotalMilliseconds,
+        };
         try
         {
             _port.Open();
@@ -34,39 +38,54 @@ internal sealed class SerialLine : IDisposable
             // A missing port is reported as denied access.
             bool isMissing = !OperatingSystem.IsWindows() && !File.Exists(connection.Port);
             throw new HardwareException(
-                $"Cannot open {connection.Name}: {(isMissing ? "there is no such port. Check the cable and laser.port" : $"{(error.InnerException ?? error).Message.TrimEnd('.')}. It may be in use, or need the dialout group")}.", error);
+                $"Cannot open {connection.Name}: "
+                    + $"{(isMissing ? "there is no such port. Check the cable and laser.port" : $"{(error.InnerException ?? error).Message.TrimEnd('.')}. It may be in use, or need the dialout group")}.",
+                error
+            );
         }
     }
 
     public static string Milliamps(double amps) => (amps * 1000).ToString("0.###", CultureInfo.InvariantCulture);
 
     public static double? Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
+            ? value
+            : null;
 
-    public static int? Hexadecimal(string text) => int.TryParse(text, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out int value) ? value : null;
+    public static int? Hexadecimal(string text) =>
+        int.TryParse(text, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out int value) ? value : null;
 
-    public void Send(string command) => Guarded(() =>
-    {
-        _port.Write(command + "\r");
-        return 0;
-    });
+    public void Send(string command) =>
+        Guarded(() =>
+        {
+            _port.Write(command + "\r");
+            return 0;
+        });
 
     /// <summary>Forgets what has come so far, such as a fragment that a timeout left behind.</summary>
-    public void Discard() => Guarded(() =>
-    {
-        _port.DiscardInBuffer();
-        return _received.Clear();
-    });
+    public void Discard() =>
+        Guarded(() =>
+        {
+            _port.DiscardInBuffer();
+            return _received.Clear();
+        });
 
     /// <summary>
-    /// Sends a command, and gives each piece of the reply that ends in <paramref name="ending"/> to <paramref name="parse"/>
-    /// until it returns a value. After silence or nonsense it asks once more, and then fails.
+    /// Sends a command, and gives each piece of the reply that ends in <paramref name="ending"/> to <paramref
+    /// name="parse"/> until it returns a value. After silence or nonsense it asks once more, and then fails.
     /// </summary>
     public T Ask<T>(string command, string ending, Func<string, T?> parse)
         where T : struct =>
-        TryAsk(command, ending, parse, out _) ?? TryAsk(command, ending, parse, out string heard) ?? throw new HardwareException(heard.Length == 0
-            ? $"No reply to {command} from {_connection.Name}. Check its power, its cable and laser.baudRate."
-            : $"Nonsense from {_connection.Name}: it answered {command} with '{heard[..Math.Min(heard.Length, 40)]}'. Check laser.driver and laser.baudRate.");
+        TryAsk(command, ending, parse, out _)
+        ?? TryAsk(command, ending, parse, out string heard)
+        ?? throw new HardwareException(
+            heard.Length == 0
+                ? $"No reply to {command} from {_connection.Name}. Check its power, its cable and laser.baudRate."
+                : $"Nonsense from {_connection.Name}: "
+                    + $"it answered {command} with '{heard[..Math.Min(heard.Length, 40)]}'. "
+                    + "Check laser.driver and laser.baudRate."
+        );
 
     public T? TryAsk<T>(string command, string ending, Func<string, T?> parse, out string heard)
         where T : struct
@@ -74,10 +93,14 @@ internal sealed class SerialLine : IDisposable
         Discard();
         Send(command);
         heard = "";
-        for (long end = Environment.TickCount64 + (long)_connection.ReplyTimeout.TotalMilliseconds; Environment.TickCount64 < end && _received.Length < LongestReply;)
+        for (
+            long end = Environment.TickCount64 + (long)_connection.ReplyTimeout.TotalMilliseconds;
+            Environment.TickCount64 < end && _received.Length < LongestReply;
+
+        )
         {
             Receive();
-            for (int at; (at = _received.ToString().IndexOf(ending, StringComparison.Ordinal)) >= 0;)
+            for (int at; (at = _received.ToString().IndexOf(ending, StringComparison.Ordinal)) >= 0; )
             {
                 string piece = _received.ToString(0, at).Trim();
                 _received.Remove(0, at + ending.Length);
@@ -94,23 +117,27 @@ internal sealed class SerialLine : IDisposable
         return null;
     }
 
-    public HardwareException Refusal(string command, string reason) => new($"{command} was refused by {_connection.Name}: {reason}.");
+    public HardwareException Refusal(string command, string reason) =>
+        new($"{command} was refused by {_connection.Name}: {reason}.");
 
     // After a write has timed out, Dispose hangs unless the stream is disposed of first.
-    public void Dispose() => Deadline.TryRun(
-        () =>
-        {
-            try
+    public void Dispose() =>
+        Deadline.TryRun(
+            () =>
             {
-                _port.BaseStream.Dispose();
-                _port.Dispose();
-            }
-            catch (Exception error) when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
-            {
-                // The port has vanished, so there is nothing left to close.
-            }
-        },
-        TimeSpan.FromSeconds(0.5));
+                try
+                {
+                    _port.BaseStream.Dispose();
+                    _port.Dispose();
+                }
+                catch (Exception error)
+                    when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
+                {
+                    // The port has vanished, so there is nothing left to close.
+                }
+            },
+            TimeSpan.FromSeconds(0.5)
+        );
 
     // Lines end in LF from here on, whatever the driver sends.
     private void Receive()

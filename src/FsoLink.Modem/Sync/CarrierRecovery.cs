@@ -16,16 +16,20 @@ internal sealed class CarrierRecovery
 
     private readonly SquaredSpectrum _spectrum = new();
     private readonly Mixer _mixer = new(RunSamples);
-    private readonly float[] _real = new float[WindowSamples], _imaginary = new float[WindowSamples];
+    private readonly float[] _real = new float[WindowSamples];
+    private readonly float[] _imaginary = new float[WindowSamples];
     private Loop _loop;
-    private SpikeRemover _realSpike, _imaginarySpike;
+    private SpikeRemover _realSpike;
+    private SpikeRemover _imaginarySpike;
 
     public double OffsetCyclesPerSample => _loop.Rate / (2 * Math.PI);
 
     /// <summary>The next window does not follow on from the last.</summary>
     public void Restart() => _loop.IsRunning = false;
 
-    /// <summary>Takes up to a window of samples from buffers a window long, and leaves the waveform in <paramref name="real"/>.</summary>
+    /// <summary>
+    /// Takes up to a window of samples from buffers a window long, and leaves the waveform in <paramref name="real"/>.
+    /// </summary>
     public void Recover(Span<float> real, Span<float> imaginary, int count)
     {
         _realSpike.Apply(real, count);
@@ -47,7 +51,13 @@ internal sealed class CarrierRecovery
         _spectrum.Add(real, imaginary);
         if (_spectrum.TakeOffset() is { } rate)
         {
-            _loop = new Loop { IsRunning = true, Phase = _loop.Phase, Rate = rate, Filter = new DriftFilter(phaseWander: 2e-7, rateWander: 1e-15) };
+            _loop = new Loop
+            {
+                IsRunning = true,
+                Phase = _loop.Phase,
+                Rate = rate,
+                Filter = new DriftFilter(phaseWander: 2e-7, rateWander: 1e-15),
+            };
             _loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
         }
     }
@@ -62,17 +72,24 @@ internal sealed class CarrierRecovery
             return false;
         }
 
-        double tunedRate = _loop.Rate, along = 0, elongation = 0;
+        double tunedRate = _loop.Rate;
+        double along = 0;
+        double elongation = 0;
         _mixer.Tune(-tunedRate);
         for (int start = 0; start < WindowSamples; start += RunSamples)
         {
-            Span<float> x = _real.AsSpan(start, RunSamples), y = _imaginary.AsSpan(start, RunSamples);
+            Span<float> x = _real.AsSpan(start, RunSamples);
+            Span<float> y = _imaginary.AsSpan(start, RunSamples);
             _mixer.Turn(x, y, -_loop.Phase - (_loop.Rate - tunedRate) * RunSamples / 2);
             Moments axes = Moments.Of(x, y);
-            double xx = axes.VarianceX + axes.MeanX * axes.MeanX, yy = axes.VarianceY + axes.MeanY * axes.MeanY, xy = axes.Covariance + axes.MeanX * axes.MeanY;
-            double spread = Math.Sqrt((xx - yy) * (xx - yy) + 4 * xy * xy), error = Math.Atan2(2 * xy, xx - yy) / 2;
+            double xx = axes.VarianceX + axes.MeanX * axes.MeanX;
+            double yy = axes.VarianceY + axes.MeanY * axes.MeanY;
+            double xy = axes.Covariance + axes.MeanX * axes.MeanY;
+            double spread = Math.Sqrt((xx - yy) * (xx - yy) + 4 * xy * xy);
+            double error = Math.Atan2(2 * xy, xx - yy) / 2;
             double variance = Math.Max(xx * yy - xy * xy, 0) / (RunSamples * spread * spread) + 1e-5;
-            (along, elongation) = (along + xx - yy, elongation + spread);
+            along = along + xx - yy;
+            elongation = elongation + spread;
 
             // Samples lost unannounced make the phase jump.
             if (variance < 0.01 && error * error > 16 * (variance + _loop.Filter.PhaseVariance))
@@ -95,7 +112,8 @@ internal sealed class CarrierRecovery
     private struct Loop
     {
         public bool IsRunning;
-        public double Phase, Rate;
+        public double Phase;
+        public double Rate;
         public DriftFilter Filter;
     }
 }

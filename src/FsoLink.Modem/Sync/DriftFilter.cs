@@ -8,13 +8,19 @@ namespace FsoLink.Modem.Sync;
 /// <param name="rateWander">Variance that the rate gains per step.</param>
 internal struct DriftFilter(double phaseWander, double rateWander)
 {
-    private double _covariance, _rateVariance;
+    private double _covariance;
+    private double _rateVariance;
 
     public double PhaseVariance { get; set; }
 
     public readonly double RateError => Math.Sqrt(Math.Max(0, _rateVariance));
 
-    public void Restart(double phaseError, double rateError) => (PhaseVariance, _covariance, _rateVariance) = (phaseError * phaseError, 0, rateError * rateError);
+    public void Restart(double phaseError, double rateError)
+    {
+        PhaseVariance = phaseError * phaseError;
+        _covariance = 0;
+        _rateVariance = rateError * rateError;
+    }
 
     public void Advance(double steps)
     {
@@ -31,7 +37,8 @@ internal struct DriftFilter(double phaseWander, double rateWander)
             return (0, 0);
         }
 
-        double phaseGain = PhaseVariance / (PhaseVariance + variance), rateGain = _covariance / (PhaseVariance + variance);
+        double phaseGain = PhaseVariance / (PhaseVariance + variance);
+        double rateGain = _covariance / (PhaseVariance + variance);
         _rateVariance -= rateGain * _covariance;
         _covariance *= 1 - phaseGain;
         PhaseVariance *= 1 - phaseGain;

@@ -1,11 +1,12 @@
 using FsoLink.Dsp;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Sync;
 
 /// <summary>
-/// Finds frames by their heads, for any scheme. Once locked it looks only where the next head is due. If that is missing
-/// it searches the samples since the last one, in case some were lost, and otherwise coasts on, in case it is a fade.
+/// Finds frames by their heads, for any scheme. Once locked it looks only where the next head is due. If that is
+/// missing it searches the samples since the last one, in case some were lost, and otherwise coasts on, in case it is a
+/// fade.
 /// With several streams, a head in any one is enough.
 /// </summary>
 internal sealed class FrameTracker : IDemodulator
@@ -20,29 +21,46 @@ internal sealed class FrameTracker : IDemodulator
     private readonly HeadFinder[] _finders;
     private readonly double[] _skewSamples;
     private readonly SymbolClock _clock;
-    private readonly int _frameSymbols, _eyeSymbolsFromEnd;
+    private readonly int _frameSymbols;
+    private readonly int _eyeSymbolsFromEnd;
     private readonly double _dimensionsPerHeadSymbol;
 
     // Symbols that a frame can be read past its nominal end: margins, and the most that the clock can move within it.
     private readonly int _slackSymbols;
 
-    private bool _started, _ending;
+    private bool _started;
+    private bool _ending;
     private long _searchFrom;
     private FrameHeader _expected;
-    private int _missedFrames, _leadStream;
+    private int _missedFrames;
+    private int _leadStream;
 
     /// <summary>The streams are the first planes of the blocks that are pushed.</summary>
-    public FrameTracker(IScheme scheme, HeadFormat head, int streams, Func<SignalStatus, IBodyReader> createBody, IAirFrameSink sink)
+    public FrameTracker(
+        IScheme scheme,
+        HeadFormat head,
+        int streams,
+        Func<SignalStatus, IBodyReader> createBody,
+        IAirFrameSink sink
+    )
     {
-        (_head, _sink, _body) = (head, sink, createBody(Status));
+        _head = head;
+        _sink = sink;
+        _body = createBody(Status);
         _frameSymbols = scheme.FrameSamples / head.SamplesPerSymbol;
         _dimensionsPerHeadSymbol = head.SamplesPerSymbol / scheme.SamplesPerDimension;
         _slackSymbols = 3 * HeadReader.Margin + _frameSymbols / 256;
 
-        // An eye is taken early, where the head's level still holds. But a body with brighter peaks than the head starts dark.
-        _eyeSymbolsFromEnd = Math.Max(SignalScope.EyeSymbols, (_frameSymbols - head.Symbols) / 8 * (scheme.PeakIntensity > 2 ? 2 : 7));
+        // An eye is taken early, where the head's level still holds. But a body with brighter peaks than the head
+        // starts dark.
+        _eyeSymbolsFromEnd = Math.Max(
+            SignalScope.EyeSymbols,
+            (_frameSymbols - head.Symbols) / 8 * (scheme.PeakIntensity > 2 ? 2 : 7)
+        );
         _clock = new SymbolClock(head.SamplesPerSymbol);
-        int capacity = Samples(3 * (_frameSymbols + head.Symbols + 4 * _slackSymbols + PreambleSearch.WindowSymbols)) + 8 * ChunkSamples;
+        int capacity =
+            Samples(3 * (_frameSymbols + head.Symbols + 4 * _slackSymbols + PreambleSearch.WindowSymbols))
+            + 8 * ChunkSamples;
         _streams = [.. Enumerable.Range(0, streams).Select(_ => new SampleHistory(capacity))];
         _skewSamples = new double[streams];
         _finders = Array.ConvertAll(_streams, stream => new HeadFinder(head, _frameSymbols, stream, _clock, Status));
@@ -68,7 +86,8 @@ internal sealed class FrameTracker : IDemodulator
                 WithRoom(_streams[stream], count).Append(block.Plane(stream).Slice(done, count));
             }
 
-            (_started, Status.Samples) = (true, Status.Samples + count);
+            _started = true;
+            Status.Samples = Status.Samples + count;
             Drain();
         }
     }
@@ -87,7 +106,9 @@ internal sealed class FrameTracker : IDemodulator
             Drain();
         }
 
-        (_started, _ending, Status.Locked) = (false, false, false);
+        _started = false;
+        _ending = false;
+        Status.Locked = false;
     }
 
     private int Samples(int symbols) => symbols * _head.SamplesPerSymbol;
@@ -102,16 +123,16 @@ internal sealed class FrameTracker : IDemodulator
         return stream;
     }
 
-    // Whether a frame that starts here is all in the buffer. At the end of the stream, it must lie within the real samples.
-    private bool HoldsFrame(long start, int furtherSymbols = 0) => _ending
-        ? start + Samples(_frameSymbols - 2 - _frameSymbols / 2048) <= Status.Samples
-        : start + Samples(_frameSymbols + 2 * _slackSymbols + furtherSymbols) <= _streams[0].End;
+    // Whether a frame that starts here is all in the buffer. At the end of the stream, it must lie within the real
+    // samples.
+    private bool HoldsFrame(long start, int furtherSymbols = 0) =>
+        _ending
+            ? start + Samples(_frameSymbols - 2 - _frameSymbols / 2048) <= Status.Samples
+            : start + Samples(_frameSymbols + 2 * _slackSymbols + furtherSymbols) <= _streams[0].End;
 
     private void Drain()
     {
-        while (Status.Locked ? Track() : SearchUpTo(_searchFrom + Samples(PreambleSearch.WindowSymbols)))
-        {
-        }
+        while (Status.Locked ? Track() : SearchUpTo(_searchFrom + Samples(PreambleSearch.WindowSymbols))) { }
     }
 
     // Each step waits until all that it could read has arrived, so its outcome cannot depend on the block size.
@@ -153,7 +174,8 @@ internal sealed class FrameTracker : IDemodulator
     private void Deliver(int stream, FrameHeader header, Moments fit)
     {
         HeadReader head = _finders[stream].Reader;
-        (_searchFrom, _leadStream) = (_clock.Position.Whole + Samples(_head.PreambleSymbols), stream);
+        _searchFrom = _clock.Position.Whole + Samples(_head.PreambleSymbols);
+        _leadStream = stream;
         fit = head.Learn(fit);
         for (int other = 0; other < _finders.Length; other++)
         {
@@ -162,7 +184,8 @@ internal sealed class FrameTracker : IDemodulator
 
         _clock.Advance(_head.Symbols);
         Span<float> llrs = _body.Read(new FoundFrame(header, _streams, head, fit, _clock, _skewSamples));
-        (double amplitude, double noiseVariance) = _body.Measured ?? (Math.Abs(fit.Slope), head.Noise.LatestVariance * _dimensionsPerHeadSymbol);
+        (double amplitude, double noiseVariance) = _body.Measured
+            ?? (Math.Abs(fit.Slope), head.Noise.LatestVariance * _dimensionsPerHeadSymbol);
         Status.AddFrame(amplitude, noiseVariance);
         Status.Scope?.OnFrame?.Invoke(_clock.Position.Whole, amplitude, noiseVariance);
         Status.Scope?.OnHead?.Invoke(Math.Abs(fit.Slope));
@@ -171,8 +194,11 @@ internal sealed class FrameTracker : IDemodulator
             scope.AddEye(head, fit, _clock.Ahead(-_eyeSymbolsFromEnd) + _skewSamples[stream], _head.SamplesPerSymbol);
         }
 
-        (_expected, _missedFrames, Status.Locked) = (header.Next(), 0, true);
-        (Status.LastFrameEndSample, Status.ClockOffsetPpm) = (_clock.Position.Whole, _clock.Rate * 1e6);
+        _expected = header.Next();
+        _missedFrames = 0;
+        Status.Locked = true;
+        Status.LastFrameEndSample = _clock.Position.Whole;
+        Status.ClockOffsetPpm = _clock.Rate * 1e6;
         _sink.OnFrame(header, llrs);
     }
 
@@ -188,14 +214,22 @@ internal sealed class FrameTracker : IDemodulator
         while (_searchFrom < Math.Min(endSample, lastReadable))
         {
             long start = _searchFrom;
-            int symbols = (int)Math.Min(PreambleSearch.WindowSymbols, (Math.Min(endSample, lastReadable) - start - 1) / _head.SamplesPerSymbol + 1);
+            int symbols = (int)
+                Math.Min(
+                    PreambleSearch.WindowSymbols,
+                    (Math.Min(endSample, lastReadable) - start - 1) / _head.SamplesPerSymbol + 1
+                );
             _searchFrom += Samples(symbols);
             for (int stream = 0; stream < _finders.Length; stream++)
             {
                 _finders[stream].Scan(start, symbols);
                 while (_finders[stream].TryNextPeak(out SamplePosition peak))
                 {
-                    if (HoldsFrame(peak.Whole) && _finders[stream].Acquire(peak, Status.Locked ? _expected : null, out FrameHeader header) is { } fit)
+                    if (
+                        HoldsFrame(peak.Whole)
+                        && _finders[stream].Acquire(peak, Status.Locked ? _expected : null, out FrameHeader header)
+                            is { } fit
+                    )
                     {
                         Deliver(stream, header, fit);
                         return true;

@@ -1,10 +1,18 @@
 using FsoLink.Dsp;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>Decides whether one stream has a head at some instant, and if so sets the clock by it and leaves it loaded.</summary>
-internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHistory stream, SymbolClock clock, SignalStatus status)
+/// <summary>
+/// Decides whether one stream has a head at some instant, and if so sets the clock by it and leaves it loaded.
+/// </summary>
+internal sealed class HeadFinder(
+    HeadFormat format,
+    int frameSymbols,
+    SampleHistory stream,
+    SymbolClock clock,
+    SignalStatus status
+)
 {
     // How far above noise a correlation must stand: a head where one is due, a preamble that needs no second opinion,
     // and the next frame's head as that second opinion.
@@ -36,7 +44,12 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
         {
             ReadOnlySpan<float> samples = stream.From(startSample);
             status.SearchedWindows++;
-            status.WindowsWithSignal += Math.Abs(Moments.Of(samples[..count], samples[1..], samples[0], samples[0]).Correlation) * Math.Sqrt(count) > 4.5 ? 1 : 0;
+            status.WindowsWithSignal +=
+                Math.Abs(Moments.Of(samples[..count], samples[1..], samples[0], samples[0]).Correlation)
+                    * Math.Sqrt(count)
+                > 4.5
+                    ? 1
+                    : 0;
         }
 
         _search.Scan(startSample, symbols);
@@ -44,7 +57,9 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
 
     public bool TryNextPeak(out SamplePosition position) => _search.TryNextPeak(out position);
 
-    /// <summary>Looks where the clock says. Returns the fit to the head, whose header may prove not to be the one expected.</summary>
+    /// <summary>
+    /// Looks where the clock says. Returns the fit to the head, whose header may prove not to be the one expected.
+    /// </summary>
     public Moments? ReadDue(ref FrameHeader header)
     {
         SamplePosition start = HeadStart();
@@ -71,13 +86,20 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
         return Reload(header);
     }
 
-    /// <summary>Tries a peak of the last scan. <paramref name="due"/> is the header that the clock is waiting for, if it is running.</summary>
+    /// <summary>
+    /// Tries a peak of the last scan. <paramref name="due"/> is the header that the clock is waiting for, if it is
+    /// running.
+    /// </summary>
     public Moments? Acquire(SamplePosition peak, FrameHeader? due, out FrameHeader header)
     {
         Reader.Load(peak);
         SamplePosition start = Refine(peak, format.Preamble, out double errorSymbols);
         HeaderResult result = Reader.Decode(Reader.PreambleFit, out header);
-        bool certain = Stands(Moments.Of(format.Preamble, Reader.Raw[HeadReader.Margin..]), CertainSigmas, format.PreambleSymbols);
+        bool certain = Stands(
+            Moments.Of(format.Preamble, Reader.Raw[HeadReader.Margin..]),
+            CertainSigmas,
+            format.PreambleSymbols
+        );
         if (result == HeaderResult.Unreadable && (certain || status.FramesFound == 0))
         {
             // A slow laser can close the eye, so that the header is legible only once equalised.
@@ -113,7 +135,10 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
         if (!Stands(Reload(header), CertainSigmas, format.Symbols))
         {
             (late, Moments best) = Reader.BestShift(MaxSkewSymbols);
-            if (!Stands(best, CertainSigmas, format.Symbols) || Math.Abs(SkewSamples / format.SamplesPerSymbol + late) > MaxSkewSymbols)
+            if (
+                !Stands(best, CertainSigmas, format.Symbols)
+                || Math.Abs(SkewSamples / format.SamplesPerSymbol + late) > MaxSkewSymbols
+            )
             {
                 return SkewSamples;
             }
@@ -123,16 +148,20 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
 
         (double rest, double error) = Reader.MeasureTiming(Reader.Known);
         _skewVariance += Math.Abs(late + rest) > 0.3 + 4 * error ? 1 : SkewWanderPerFrame;
-        double share = _skewVariance / (_skewVariance + error * error), most = MaxSkewSymbols * format.SamplesPerSymbol;
+        double share = _skewVariance / (_skewVariance + error * error);
+        double most = MaxSkewSymbols * format.SamplesPerSymbol;
         _skewVariance *= 1 - share;
         return SkewSamples = Math.Clamp(SkewSamples + share * (late + rest) * format.SamplesPerSymbol, -most, most);
     }
 
-    private static bool Stands(Moments fit, double sigmas, int symbols) => Math.Abs(fit.Correlation) > Moments.CorrelationThreshold(sigmas, symbols);
+    private static bool Stands(Moments fit, double sigmas, int symbols) =>
+        Math.Abs(fit.Correlation) > Moments.CorrelationThreshold(sigmas, symbols);
 
-    private bool IsAccountable(double lateSymbols, double errorSymbols) => Math.Abs(lateSymbols) < 0.15 + 4 * Math.Sqrt(errorSymbols * errorSymbols + clock.PhaseVariance);
+    private bool IsAccountable(double lateSymbols, double errorSymbols) =>
+        Math.Abs(lateSymbols) < 0.15 + 4 * Math.Sqrt(errorSymbols * errorSymbols + clock.PhaseVariance);
 
-    // After a long frame, a head that is far off may only mean that the rate is not known yet. Otherwise samples were lost or gained.
+    // After a long frame, a head that is far off may only mean that the rate is not known yet. Otherwise samples were
+    // lost or gained.
     private void SetClock(SamplePosition start, double errorSymbols, bool wasDue)
     {
         double late = (start - HeadStart()) / format.SamplesPerSymbol;
@@ -172,7 +201,11 @@ internal sealed class HeadFinder(HeadFormat format, int frameSymbols, SampleHist
     private bool NextHeadFollows(SamplePosition start, FrameHeader next)
     {
         int reach = 1 + frameSymbols / 2500;
-        if (start.Whole + (long)format.SamplesPerSymbol * (frameSymbols + format.Symbols + 2 * HeadReader.Margin + reach) > stream.End)
+        if (
+            start.Whole
+                + (long)format.SamplesPerSymbol * (frameSymbols + format.Symbols + 2 * HeadReader.Margin + reach)
+            > stream.End
+        )
         {
             return false;
         }

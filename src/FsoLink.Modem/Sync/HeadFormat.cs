@@ -1,5 +1,5 @@
 using FsoLink.Coding;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Sync;
 
@@ -19,14 +19,18 @@ internal sealed class HeadFormat
     public HeadFormat(double codeRate, int samplesPerSymbol)
     {
         // A stronger code works at a lower SNR, and the head has to be found there too.
-        (SamplesPerSymbol, Repeats) = (samplesPerSymbol, 1);
+        SamplesPerSymbol = samplesPerSymbol;
+        Repeats = 1;
         while (Repeats < MaxRepeats && codeRate * Repeats < 0.4)
         {
             Repeats *= 2;
         }
 
         var random = new SplitMix64(PreambleSeed);
-        IEnumerable<ulong> balancedWords = Enumerable.Range(0, int.MaxValue).Select(_ => random.Next()).Where(word => ulong.PopCount(word) == 32);
+        IEnumerable<ulong> balancedWords = Enumerable
+            .Range(0, int.MaxValue)
+            .Select(_ => random.Next())
+            .Where(word => ulong.PopCount(word) == 32);
         Preamble = new float[PreambleSymbols];
         Antipodal.FromBits([PreambleBits, .. balancedWords.Take(Repeats - 1)], -1, Preamble);
     }

@@ -1,9 +1,11 @@
 using System.Numerics.Tensors;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>Reads the preamble and header at a given instant: whether they are there, what they say, and how late they are.</summary>
+/// <summary>
+/// Reads the preamble and header at a given instant: whether they are there, what they say, and how late they are.
+/// </summary>
 internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
 {
     /// <summary>Symbols read before and after the head, for the equaliser.</summary>
@@ -66,21 +68,27 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
         return Moments.Of(_known, _equalized);
     }
 
-    /// <summary>How many symbols later than where it was loaded the head lies, and the standard error of that.</summary>
+    /// <summary>
+    /// How many symbols later than where it was loaded the head lies, and the standard error of that.
+    /// </summary>
     public (double LateSymbols, double Error) MeasureTiming(ReadOnlySpan<float> known)
     {
         Moments onTime = Moments.Of(known, Raw[Margin..]);
-        double early = Moments.Of(known, Between[Margin..]).Slope, late = Moments.Of(known, Between[(Margin + 1)..]).Slope;
+        double early = Moments.Of(known, Between[Margin..]).Slope;
+        double late = Moments.Of(known, Between[(Margin + 1)..]).Slope;
 
         // Three points on the correlation peak act as the sine and cosine of pi times the offset.
         double polarity = early + onTime.Slope + late < 0 ? -1 : 1;
-        double sine = polarity * (late - early), cosine = polarity * (2 * onTime.Slope - late - early);
+        double sine = polarity * (late - early);
+        double cosine = polarity * (2 * onTime.Slope - late - early);
         double peak = Math.Sqrt(sine * sine + cosine * cosine);
         double error = Math.Sqrt(2 * onTime.Residual / known.Length) / (Math.PI * peak) + SelfNoiseSymbols;
         return peak > 0 ? (Math.Atan2(sine, cosine) / Math.PI, Math.Min(error, 1)) : (0, 1);
     }
 
-    /// <summary>The shift, in half symbols up to this many whole ones either way, at which the known head fits best.</summary>
+    /// <summary>
+    /// The shift, in half symbols up to this many whole ones either way, at which the known head fits best.
+    /// </summary>
     public (double LateSymbols, Moments Fit) BestShift(int reachSymbols)
     {
         (double Late, Moments Fit) best = default;
@@ -93,7 +101,9 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
         return best;
     }
 
-    /// <summary>Trains on a head that has been accepted and measures its noise. Returns the fit as it then is.</summary>
+    /// <summary>
+    /// Trains on a head that has been accepted and measures its noise. Returns the fit as it then is.
+    /// </summary>
     public Moments Learn(Moments fit)
     {
         if (++_framesLearnt % FramesPerLateTraining == 0 || Equalizer.Trainings < EagerTrainings)
@@ -133,12 +143,14 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
     }
 
     /// <summary>
-    /// Chooses between the header that was expected and what the symbols decode to, and returns the fit to the choice. In
-    /// a fade the expected one wins, so a frame is still used at an SNR far below that at which its header could be read.
+    /// Chooses between the header that was expected and what the symbols decode to, and returns the fit to the choice.
+    /// In a fade the expected one wins, so a frame is still used at an SNR far below that at which its header could be
+    /// read.
     /// </summary>
     public Moments Verify(ref FrameHeader header)
     {
-        Moments expected = Assume(header), preamble = PreambleFit;
+        Moments expected = Assume(header);
+        Moments preamble = PreambleFit;
         Moments levels = Math.Abs(preamble.Correlation) > Math.Abs(expected.Correlation) ? preamble : expected;
         double contradiction = Contradiction(levels);
         if (!(contradiction > OverrulingEvidence) || Decode(levels, out FrameHeader decoded) != HeaderResult.Valid)
@@ -162,8 +174,15 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
     private double Contradiction(Moments levels)
     {
         Span<float> agreement = _scratch.AsSpan(0, format.Symbols - format.PreambleSymbols);
-        TensorPrimitives.AddMultiply(Equalized[format.PreambleSymbols..], (float)-levels.Level, Known[format.PreambleSymbols..], agreement);
-        double against = (TensorPrimitives.SumOfMagnitudes(agreement) - Math.Sign(levels.Slope) * TensorPrimitives.Sum(agreement)) / 2;
+        TensorPrimitives.AddMultiply(
+            Equalized[format.PreambleSymbols..],
+            (float)-levels.Level,
+            Known[format.PreambleSymbols..],
+            agreement
+        );
+        double against =
+            (TensorPrimitives.SumOfMagnitudes(agreement) - Math.Sign(levels.Slope) * TensorPrimitives.Sum(agreement))
+            / 2;
         return against * 2 * Math.Abs(levels.Slope) / levels.Residual;
     }
 }

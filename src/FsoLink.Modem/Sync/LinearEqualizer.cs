@@ -1,9 +1,12 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Filters;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>A symbol-spaced least-squares equaliser with unit gain, trained on the known symbols of many frames.</summary>
+/// <summary>
+/// A symbol-spaced least-squares equaliser with unit gain, trained on the known symbols of many frames.
+/// </summary>
 internal sealed class LinearEqualizer
 {
     /// <summary>Symbols that it reads on each side of the one that it gives.</summary>
@@ -18,7 +21,9 @@ internal sealed class LinearEqualizer
     private readonly float[] _taps = new float[TapCount];
     private readonly double[] _gram = new double[TapCount * TapCount];
     private readonly double[] _cross = new double[TapCount];
-    private double _targetEnergy, _noiseSum, _weight;
+    private double _targetEnergy;
+    private double _noiseSum;
+    private double _weight;
 
     public LinearEqualizer() => Reset();
 
@@ -30,13 +35,20 @@ internal sealed class LinearEqualizer
         Array.Clear(_taps);
         Array.Clear(_gram);
         Array.Clear(_cross);
-        (_taps[Reach], _targetEnergy, _noiseSum, _weight, Trainings) = (1, 0, 0, 0, 0);
+        _taps[Reach] = 1;
+        _targetEnergy = 0;
+        _noiseSum = 0;
+        _weight = 0;
+        Trainings = 0;
     }
 
     /// <summary>The input starts <see cref="Reach"/> symbols before the output.</summary>
     public void Apply(ReadOnlySpan<float> input, Span<float> output) => Fir.Correlate(input, _taps, output);
 
-    /// <summary>Learns from symbols that were sent as <paramref name="known"/> (+-1), which start <see cref="Reach"/> into the input.</summary>
+    /// <summary>
+    /// Learns from symbols that were sent as <paramref name="known"/> (+-1), which start <see cref="Reach"/> into the
+    /// input.
+    /// </summary>
     public void Train(ReadOnlySpan<float> input, ReadOnlySpan<float> known, Span<float> scratch)
     {
         int count = known.Length;
@@ -60,7 +72,10 @@ internal sealed class LinearEqualizer
                 _gram[row * TapCount + column] = Memory * _gram[row * TapCount + column] + product;
 
                 // Down a diagonal the window slides by one symbol.
-                product += row + 1 < TapCount ? centred[row + count] * centred[column + count] - centred[row] * centred[column] : 0;
+                product +=
+                    row + 1 < TapCount
+                        ? centred[row + count] * centred[column + count] - centred[row] * centred[column]
+                        : 0;
             }
         }
 
@@ -73,7 +88,8 @@ internal sealed class LinearEqualizer
 
     private void Solve()
     {
-        Span<double> matrix = stackalloc double[TapCount * TapCount], taps = stackalloc double[TapCount];
+        Span<double> matrix = stackalloc double[TapCount * TapCount];
+        Span<double> taps = stackalloc double[TapCount];
         _gram.CopyTo(matrix);
         _cross.CopyTo(taps);
         for (int tap = 0; tap < TapCount; tap++)

@@ -2,18 +2,24 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>Removes the DC spike and the frequency offset that all channels share. It leaves each path's phase to the pilots.</summary>
+/// <summary>
+/// Removes the DC spike and the frequency offset that all channels share. It leaves each path's phase to the pilots.
+/// </summary>
 internal sealed class OffsetRemover(SampleLayout used, IDemodulator inner) : SubcarrierDemodulator(used, inner)
 {
     private const int RunSamples = 512;
-    private const int EagerWindows = 16, WindowsPerLateLook = 16;
+    private const int EagerWindows = 16;
+    private const int WindowsPerLateLook = 16;
     private const double BinRadians = Math.PI / SquaredSpectrum.WindowSamples;
 
     private readonly SquaredSpectrum _spectrum = new();
     private readonly SpikeRemover[] _spikes = new SpikeRemover[used.Planes];
     private readonly Mixer _mixer = new(RunSamples);
-    private double _rate, _phase, _doubted = double.NaN;
-    private long _windows, _looks;
+    private double _rate;
+    private double _phase;
+    private double _doubted = double.NaN;
+    private long _windows;
+    private long _looks;
 
     protected override double Recover(SampleBlock window)
     {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Filters;
 
 namespace FsoLink.Modem.Sync;
 
@@ -18,20 +19,29 @@ internal sealed class PreambleSearch
     private readonly SampleHistory _stream;
     private readonly SymbolSampler _sampler;
     private readonly int _samplesPerSymbol;
-    private readonly float[] _preamble, _symbols, _sums, _squares;
+    private readonly float[] _preamble;
+    private readonly float[] _symbols;
+    private readonly float[] _sums;
+    private readonly float[] _squares;
     private readonly float[][] _scores;
     private readonly float _threshold;
     private long _start;
-    private int _steps, _nextStep;
+    private int _steps;
+    private int _nextStep;
 
     /// <param name="stream">The stream.</param>
     /// <param name="samplesPerSymbol">Of the stream.</param>
     /// <param name="preamble">As many +1 as -1, and a power of two in all.</param>
     public PreambleSearch(SampleHistory stream, int samplesPerSymbol, float[] preamble)
     {
-        (_stream, _sampler, _samplesPerSymbol, _preamble) = (stream, new SymbolSampler(samplesPerSymbol), samplesPerSymbol, preamble);
+        _stream = stream;
+        _sampler = new SymbolSampler(samplesPerSymbol);
+        _samplesPerSymbol = samplesPerSymbol;
+        _preamble = preamble;
         int padded = WindowSymbols + preamble.Length + 4 * Lanes.Widest;
-        (_symbols, _sums, _squares) = (new float[padded], new float[padded], new float[padded]);
+        _symbols = new float[padded];
+        _sums = new float[padded];
+        _squares = new float[padded];
         _scores = [new float[padded], new float[padded]];
         _threshold = (float)Math.Pow(Moments.CorrelationThreshold(ThresholdSigmas, preamble.Length), 2);
     }
@@ -43,12 +53,19 @@ internal sealed class PreambleSearch
     public void Scan(long startSample, int symbols)
     {
         // One more position on each side, so that a peak at the window's edge can be told from a slope.
-        (_start, _steps, _nextStep) = (startSample - _samplesPerSymbol, 2 * symbols + 2, 2);
+        _start = startSample - _samplesPerSymbol;
+        _steps = 2 * symbols + 2;
+        _nextStep = 2;
         int positions = Lanes.Pad(symbols + 2);
         bool anyHigh = false;
         for (int half = 0; half < 2; half++)
         {
-            _sampler.Read(_stream, PositionOf(half), _stream[startSample], _symbols.AsSpan(0, positions + _preamble.Length));
+            _sampler.Read(
+                _stream,
+                PositionOf(half),
+                _stream[startSample],
+                _symbols.AsSpan(0, positions + _preamble.Length)
+            );
             anyHigh |= Score(_scores[half].AsSpan(0, positions));
         }
 
@@ -92,7 +109,8 @@ internal sealed class PreambleSearch
         }
 
         float share = 1f / _preamble.Length;
-        ReadOnlySpan<Vector<float>> sums = Lanes.Reading(_sums), squares = Lanes.Reading(_squares);
+        ReadOnlySpan<Vector<float>> sums = Lanes.Reading(_sums);
+        ReadOnlySpan<Vector<float>> squares = Lanes.Reading(_squares);
         Span<Vector<float>> results = Lanes.Of(scores);
         Vector<float> highest = default;
         for (int i = 0; i < results.Length; i++)
@@ -108,7 +126,8 @@ internal sealed class PreambleSearch
 
     private static void AddShifted(Span<float> values, int shift, int length)
     {
-        Span<Vector<float>> near = Lanes.Of(values[..Lanes.Pad(length - shift)]), far = Lanes.Of(values[shift..]);
+        Span<Vector<float>> near = Lanes.Of(values[..Lanes.Pad(length - shift)]);
+        Span<Vector<float>> far = Lanes.Of(values[shift..]);
         for (int i = 0; i < near.Length; i++)
         {
             near[i] += far[i];

@@ -18,7 +18,11 @@ internal sealed class SampleHistory(int capacity)
     public ReadOnlySpan<float> From(long sample) => _samples.AsSpan(0, _count)[(int)(sample - _first)..];
 
     /// <summary>Empties it; the next sample will have this index.</summary>
-    public void Reset(long firstSample) => (_first, _count) = (firstSample, 0);
+    public void Reset(long firstSample)
+    {
+        _first = firstSample;
+        _count = 0;
+    }
 
     public void Append(ReadOnlySpan<float> samples)
     {
@@ -37,6 +41,7 @@ internal sealed class SampleHistory(int capacity)
     {
         int spent = (int)Math.Clamp(sample - _first, 0, _count);
         _samples.AsSpan(spent, _count - spent).CopyTo(_samples);
-        (_first, _count) = (_first + spent, _count - spent);
+        _first = _first + spent;
+        _count = _count - spent;
     }
 }

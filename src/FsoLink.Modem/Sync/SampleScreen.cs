@@ -27,12 +27,15 @@ internal sealed class SampleScreen(SignalStatus status, int planes)
     private void Mend(Span<float> samples, ref float lastGood)
     {
         ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(samples);
-        Vector<int> clipped = default, valid = Vector<int>.AllBitsSet;
+        Vector<int> clipped = default;
+        Vector<int> valid = Vector<int>.AllBitsSet;
         foreach (Vector<float> vector in vectors)
         {
             Vector<float> magnitude = Vector.Abs(vector);
             valid &= Vector.LessThan(magnitude, new Vector<float>(LargestValid));
-            clipped -= Vector.GreaterThanOrEqual(magnitude, new Vector<float>(Rail)) & Vector.LessThanOrEqual(magnitude, Vector<float>.One);
+            clipped -=
+                Vector.GreaterThanOrEqual(magnitude, new Vector<float>(Rail))
+                & Vector.LessThanOrEqual(magnitude, Vector<float>.One);
         }
 
         int screened = 0;

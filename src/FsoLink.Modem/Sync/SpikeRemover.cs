@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>Takes a down-converter's DC spike from one plane. The spike is the mean over the last few windows.</summary>
+/// <summary>
+/// Takes a down-converter's DC spike from one plane. The spike is the mean over the last few windows.
+/// </summary>
 internal struct SpikeRemover
 {
     private float _spike;
@@ -12,7 +14,9 @@ internal struct SpikeRemover
     public void Apply(Span<float> window, int count)
     {
         _windows = Math.Min(_windows + 1, 4);
-        _spike += (_windows == 1 ? 1 : (float)count / window.Length / _windows) * (TensorPrimitives.Sum(window[..count]) / count - _spike);
+        _spike +=
+            (_windows == 1 ? 1 : (float)count / window.Length / _windows)
+            * (TensorPrimitives.Sum(window[..count]) / count - _spike);
         TensorPrimitives.Subtract(window[..count], _spike, window);
         window[count..].Clear();
     }

@@ -1,10 +1,13 @@
 using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Spectra;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>Finds a subcarrier's frequency offset with no pilot: the square of a real waveform on it has a line at twice that.</summary>
+/// <summary>
+/// Finds a subcarrier's frequency offset with no pilot: the square of a real waveform on it has a line at twice that.
+/// </summary>
 internal sealed class SquaredSpectrum
 {
     public const int WindowSamples = 8192;
@@ -13,7 +16,9 @@ internal sealed class SquaredSpectrum
     private const float LineThreshold = 23;
 
     private readonly Fft _fft = new(WindowSamples);
-    private readonly float[] _real = new float[WindowSamples], _imaginary = new float[WindowSamples], _power = new float[WindowSamples];
+    private readonly float[] _real = new float[WindowSamples];
+    private readonly float[] _imaginary = new float[WindowSamples];
+    private readonly float[] _power = new float[WindowSamples];
 
     /// <summary>Adds one channel's window. Each counts alike, whatever its level.</summary>
     public void Add(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
@@ -24,11 +29,14 @@ internal sealed class SquaredSpectrum
             return;
         }
 
-        ReadOnlySpan<Vector<float>> x = Lanes.Reading(real), y = Lanes.Reading(imaginary);
-        Span<Vector<float>> squareX = Lanes.Of(_real), squareY = Lanes.Of(_imaginary);
+        ReadOnlySpan<Vector<float>> x = Lanes.Reading(real);
+        ReadOnlySpan<Vector<float>> y = Lanes.Reading(imaginary);
+        Span<Vector<float>> squareX = Lanes.Of(_real);
+        Span<Vector<float>> squareY = Lanes.Of(_imaginary);
         for (int i = 0; i < squareX.Length; i++)
         {
-            (squareX[i], squareY[i]) = ((x[i] * x[i] - y[i] * y[i]) * scale, x[i] * y[i] * (2 * scale));
+            squareX[i] = (x[i] * x[i] - y[i] * y[i]) * scale;
+            squareY[i] = x[i] * y[i] * (2 * scale);
         }
 
         _fft.Forward(_real, _imaginary);
@@ -36,13 +44,19 @@ internal sealed class SquaredSpectrum
         TensorPrimitives.MultiplyAdd(_imaginary, _imaginary, _power, _power);
     }
 
-    /// <summary>The offset in radians per sample, or null if what was added has no line. It then starts afresh.</summary>
+    /// <summary>
+    /// The offset in radians per sample, or null if what was added has no line. It then starts afresh.
+    /// </summary>
     public double? TakeOffset()
     {
         // Between two bins, a line's amplitudes are in inverse proportion to its distances from them.
         int peak = TensorPrimitives.IndexOfMax(_power);
-        double below = Math.Sqrt(_power[(peak - 1) & (WindowSamples - 1)]), above = Math.Sqrt(_power[(peak + 1) & (WindowSamples - 1)]), height = Math.Sqrt(_power[peak]);
-        double bin = (peak < WindowSamples / 2 ? peak : peak - WindowSamples) + (above > below ? above / (above + height) : -below / (below + height));
+        double below = Math.Sqrt(_power[(peak - 1) & (WindowSamples - 1)]);
+        double above = Math.Sqrt(_power[(peak + 1) & (WindowSamples - 1)]);
+        double height = Math.Sqrt(_power[peak]);
+        double bin =
+            (peak < WindowSamples / 2 ? peak : peak - WindowSamples)
+            + (above > below ? above / (above + height) : -below / (below + height));
         bool isLine = _power[peak] > LineThreshold * TensorPrimitives.Sum(_power) / WindowSamples;
         Array.Clear(_power);
         return isLine ? Math.PI * bin / WindowSamples : null;

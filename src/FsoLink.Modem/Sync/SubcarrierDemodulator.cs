@@ -2,7 +2,9 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Sync;
 
-/// <summary>Lets a demodulator of real samples take complex ones, by undoing the subcarrier one window at a time.</summary>
+/// <summary>
+/// Lets a demodulator of real samples take complex ones, by undoing the subcarrier one window at a time.
+/// </summary>
 internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator inner) : IDemodulator
 {
     private readonly SampleBlock _window = new(used, SquaredSpectrum.WindowSamples);
@@ -10,11 +12,12 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
     public SignalStatus Status => inner.Status;
 
     /// <summary>Recovers the carrier of the first channel, and hands on its waveform alone.</summary>
-    public static IDemodulator WrapIfComplex(SampleLayout received, IDemodulator real) => received.IsComplex ? new Coherent(real) : real;
+    public static IDemodulator WrapIfComplex(SampleLayout received, IDemodulator real) =>
+        received.IsComplex ? new Coherent(real) : real;
 
     public void Push(SampleBlock block)
     {
-        for (int done = 0; done < block.Length;)
+        for (int done = 0; done < block.Length; )
         {
             int count = Math.Min(block.Length - done, _window.Capacity - _window.Length);
             for (int plane = 0; plane < used.Planes; plane++)
@@ -45,19 +48,19 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
     protected abstract double Recover(SampleBlock window);
 
     /// <summary>The next window does not follow on from the last.</summary>
-    protected virtual void Restart()
-    {
-    }
+    protected virtual void Restart() { }
 
     private void PassWindow()
     {
-        (double offset, long found) = (Recover(_window), Status.FramesFound);
+        double offset = Recover(_window);
+        long found = Status.FramesFound;
         inner.Push(_window);
         Status.CarrierOffsetCyclesPerSample = Status.FramesFound > found ? offset : Status.CarrierOffsetCyclesPerSample;
         _window.Length = 0;
     }
 
-    private sealed class Coherent(IDemodulator inner) : SubcarrierDemodulator(new SampleLayout(1, IsComplex: true), inner)
+    private sealed class Coherent(IDemodulator inner)
+        : SubcarrierDemodulator(new SampleLayout(1, IsComplex: true), inner)
     {
         private readonly CarrierRecovery _carrier = new();
 

@@ -35,7 +35,9 @@ internal sealed class SymbolClock(int samplesPerSymbol)
         _filter.Advance(symbols);
     }
 
-    /// <summary>Takes in a measurement that the symbols come this much later than expected, and returns how far the clock moved.</summary>
+    /// <summary>
+    /// Takes in a measurement that the symbols come this much later than expected, and returns how far the clock moved.
+    /// </summary>
     public double Correct(double lateSymbols, double variance)
     {
         (double phase, double rate) = _filter.Correct(lateSymbols, variance);

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Filters;
 
 namespace FsoLink.Modem.Sync;
 
@@ -28,10 +29,17 @@ internal sealed class SymbolSampler
         _samplesPerSymbol = samplesPerSymbol;
         _planes = new float[samplesPerSymbol * PlaneLength];
         _phaseTaps = [.. Enumerable.Range(0, Phases + 1).Select(phase => MatchedTaps((double)phase / Phases))];
-        _tapOffsets = [.. Enumerable.Range(0, _phaseTaps[0].Length + samplesPerSymbol).Select(tap => tap % samplesPerSymbol * PlaneLength + tap / samplesPerSymbol)];
+        _tapOffsets =
+        [
+            .. Enumerable
+                .Range(0, _phaseTaps[0].Length + samplesPerSymbol)
+                .Select(tap => tap % samplesPerSymbol * PlaneLength + tap / samplesPerSymbol),
+        ];
     }
 
-    /// <summary>Reads consecutive symbols, the first of which starts at <paramref name="start"/>, less a level.</summary>
+    /// <summary>
+    /// Reads consecutive symbols, the first of which starts at <paramref name="start"/>, less a level.
+    /// </summary>
     public void Read(SampleHistory history, SamplePosition start, float level, Span<float> symbols)
     {
         ReadOnlySpan<float> samples = history.From(start.Whole - (Reach - 1));
@@ -45,7 +53,13 @@ internal sealed class SymbolSampler
     }
 
     /// <summary>The same for one stretch, with the instants half a symbol before each too.</summary>
-    public void ReadTwice(SampleHistory history, SamplePosition start, float level, Span<float> symbols, Span<float> between)
+    public void ReadTwice(
+        SampleHistory history,
+        SamplePosition start,
+        float level,
+        Span<float> symbols,
+        Span<float> between
+    )
     {
         SamplePosition early = start + -0.5 * _samplesPerSymbol;
         int lag = (int)(start.Whole - early.Whole);
@@ -63,11 +77,14 @@ internal sealed class SymbolSampler
         if (_samplesPerSymbol == 2 && vectors * 2 * Vector<float>.Count <= samples.Length)
         {
             ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<float, Vector<ulong>>(samples);
-            Span<Vector<uint>> even = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan()), odd = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan(PlaneLength));
+            Span<Vector<uint>> even = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan());
+            Span<Vector<uint>> odd = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan(PlaneLength));
             for (int i = 0; i < vectors; i++)
             {
-                (Vector<ulong> first, Vector<ulong> second) = (pairs[2 * i], pairs[2 * i + 1]);
-                (even[i], odd[i]) = (Vector.Narrow(first, second), Vector.Narrow(first >> 32, second >> 32));
+                Vector<ulong> first = pairs[2 * i];
+                Vector<ulong> second = pairs[2 * i + 1];
+                even[i] = Vector.Narrow(first, second);
+                odd[i] = Vector.Narrow(first >> 32, second >> 32);
             }
 
             return;

@@ -5,8 +5,14 @@ namespace FsoLink.Optics.Fading;
 /// <summary>Measured air: gains with a mean of one, so many steps apart.</summary>
 internal sealed record FadeTrace(float[] Gains, double StepsPerGain)
 {
-    /// <summary>Each path starts at a place of its own. At either end the trace turns back, so it has no jump.</summary>
-    public IFading Play(ulong seed, int path) => new Player(this, (VectorRandom.DeriveSeed(seed, 0) / (double)ulong.MaxValue + path * 0.309) % 1 * 2 * (Gains.Length - 1));
+    /// <summary>
+    /// Each path starts at a place of its own. At either end the trace turns back, so it has no jump.
+    /// </summary>
+    public IFading Play(ulong seed, int path) =>
+        new Player(
+            this,
+            (VectorRandom.DeriveSeed(seed, 0) / (double)ulong.MaxValue + path * 0.309) % 1 * 2 * (Gains.Length - 1)
+        );
 
     private sealed class Player(FadeTrace trace, double position) : IFading
     {
@@ -14,7 +20,9 @@ internal sealed record FadeTrace(float[] Gains, double StepsPerGain)
 
         public void Fill(Span<float> gains)
         {
-            (float[] values, int last, double step) = (trace.Gains, trace.Gains.Length - 1, 1 / trace.StepsPerGain % (2 * (trace.Gains.Length - 1)));
+            float[] values = trace.Gains;
+            int last = trace.Gains.Length - 1;
+            double step = 1 / trace.StepsPerGain % (2 * (trace.Gains.Length - 1));
             foreach (ref float gain in gains)
             {
                 double place = last - Math.Abs(_position - last);

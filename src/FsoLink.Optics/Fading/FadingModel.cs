@@ -8,11 +8,17 @@ namespace FsoLink.Optics.Fading;
 /// <param name="pointing">Null for a steady beam.</param>
 /// <param name="coherence">Null for a fresh fade every <paramref name="stepsPerIndependentFade"/> steps.</param>
 /// <param name="stepsPerIndependentFade">How long an independent fade is held.</param>
-internal sealed class FadingModel(IntensityLaw? turbulence, PointingGeometry? pointing, CoherenceFilter? coherence, int stepsPerIndependentFade)
+internal sealed class FadingModel(
+    IntensityLaw? turbulence,
+    PointingGeometry? pointing,
+    CoherenceFilter? coherence,
+    int stepsPerIndependentFade
+)
 {
     public bool IsSteady => turbulence is null && pointing is null;
 
-    public double ScintillationIndex => (1 + (turbulence?.ScintillationIndex ?? 0)) * (1 + (pointing?.ScintillationIndex ?? 0)) - 1;
+    public double ScintillationIndex =>
+        (1 + (turbulence?.ScintillationIndex ?? 0)) * (1 + (pointing?.ScintillationIndex ?? 0)) - 1;
 
     /// <summary>If there is one, it is played in place of all that would be drawn.</summary>
     public FadeTrace? Trace { get; init; }
@@ -20,10 +26,21 @@ internal sealed class FadingModel(IntensityLaw? turbulence, PointingGeometry? po
     /// <summary>Between the Gaussian processes behind any two paths of one seed.</summary>
     public double PathCorrelation { get; init; }
 
-    public IFading Create(ulong seed, int path = 0) => Trace is { } trace ? trace.Play(seed, path) : IsSteady ? new Steady() : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process =>
-        new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(8 * path + process)))
+    public IFading Create(ulong seed, int path = 0) =>
+        Trace is { } trace ? trace.Play(seed, path)
+        : IsSteady ? new Steady()
+        : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process => new GaussianProcess(
+            coherence,
+            VectorRandom.DeriveSeed(seed, (ulong)(8 * path + process))
+        )
         {
-            Shared = PathCorrelation > 0 ? (new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(4 + process))), (float)PathCorrelation) : null,
+            Shared =
+                PathCorrelation > 0
+                    ? (
+                        new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(4 + process))),
+                        (float)PathCorrelation
+                    )
+                    : null,
         });
 
     private sealed class Steady : IFading
@@ -31,10 +48,17 @@ internal sealed class FadingModel(IntensityLaw? turbulence, PointingGeometry? po
         public void Fill(Span<float> gains) => gains.Fill(1);
     }
 
-    private sealed class Realisation(IntensityLaw? turbulence, PointingGeometry? pointing, CoherenceFilter? coherence, int heldSteps, Func<int, GaussianProcess> create)
-        : GridFading(coherence?.StepsPerGridPoint ?? heldSteps, interpolate: coherence is not null)
+    private sealed class Realisation(
+        IntensityLaw? turbulence,
+        PointingGeometry? pointing,
+        CoherenceFilter? coherence,
+        int heldSteps,
+        Func<int, GaussianProcess> create
+    ) : GridFading(coherence?.StepsPerGridPoint ?? heldSteps, interpolate: coherence is not null)
     {
-        private readonly GaussianProcess _air = create(0), _horizontal = create(1), _vertical = create(2);
+        private readonly GaussianProcess _air = create(0);
+        private readonly GaussianProcess _horizontal = create(1);
+        private readonly GaussianProcess _vertical = create(2);
         private readonly float _decay = (float)(pointing?.DecayPerSquareMetre ?? 0);
         private readonly float _logMean = (float)(pointing?.LogMoment(1) ?? 0);
 
@@ -58,13 +82,16 @@ internal sealed class FadingModel(IntensityLaw? turbulence, PointingGeometry? po
 
         private void ApplyPointing(PointingGeometry geometry, Span<float> points)
         {
-            Span<float> x = stackalloc float[PointsPerDraw], y = stackalloc float[PointsPerDraw];
+            Span<float> x = stackalloc float[PointsPerDraw];
+            Span<float> y = stackalloc float[PointsPerDraw];
             _horizontal.Draw(x);
             _vertical.Draw(y);
-            float jitter = (float)geometry.JitterMetres, boresight = (float)geometry.BoresightMetres;
+            float jitter = (float)geometry.JitterMetres;
+            float boresight = (float)geometry.BoresightMetres;
             for (int i = 0; i < x.Length; i++)
             {
-                float across = boresight + jitter * x[i], up = jitter * y[i];
+                float across = boresight + jitter * x[i];
+                float up = jitter * y[i];
                 x[i] = -_decay * (across * across + up * up) - _logMean;
             }
 

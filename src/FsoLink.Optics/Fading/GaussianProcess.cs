@@ -1,9 +1,13 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Filters;
 
 namespace FsoLink.Optics.Fading;
 
-/// <summary>A unit-variance process that is stationary from its first value: white, or shaped by a <see cref="CoherenceFilter"/>.</summary>
+/// <summary>
+/// A unit-variance process that is stationary from its first value: white, or shaped by a <see
+/// cref="CoherenceFilter"/>.
+/// </summary>
 internal sealed class GaussianProcess
 {
     private readonly VectorRandom _random;

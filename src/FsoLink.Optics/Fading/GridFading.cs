@@ -10,7 +10,8 @@ internal abstract class GridFading(long stepsPerPoint, bool interpolate) : IFadi
 
     private readonly float[] _points = new float[PointsPerDraw];
     private int _pointsUsed = PointsPerDraw;
-    private float _from, _to = float.NaN;
+    private float _from;
+    private float _to = float.NaN;
     private long _stepsDone;
 
     public void Fill(Span<float> gains)

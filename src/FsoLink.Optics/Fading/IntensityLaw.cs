@@ -3,7 +3,9 @@ using MathNet.Numerics;
 
 namespace FsoLink.Optics.Fading;
 
-/// <summary>A unit-mean distribution of intensity, held as the table that maps a standard normal value to the same quantile.</summary>
+/// <summary>
+/// A unit-mean distribution of intensity, held as the table that maps a standard normal value to the same quantile.
+/// </summary>
 internal sealed class IntensityLaw
 {
     private const float Reach = 7;
@@ -14,7 +16,12 @@ internal sealed class IntensityLaw
 
     private IntensityLaw(Func<double, double> intensityAtSigma, double scintillationIndex)
     {
-        _quantiles = [.. Enumerable.Range(0, Steps + 2).Select(step => (float)intensityAtSigma((double)step / StepsPerSigma - Reach))];
+        _quantiles =
+        [
+            .. Enumerable
+                .Range(0, Steps + 2)
+                .Select(step => (float)intensityAtSigma((double)step / StepsPerSigma - Reach)),
+        ];
         ScintillationIndex = scintillationIndex;
     }
 
@@ -22,7 +29,10 @@ internal sealed class IntensityLaw
     public double ScintillationIndex { get; }
 
     public static IntensityLaw LogNormal(double logIntensityVariance) =>
-        new(z => Math.Exp(Math.Sqrt(logIntensityVariance) * z - logIntensityVariance / 2), Math.Exp(logIntensityVariance) - 1);
+        new(
+            z => Math.Exp(Math.Sqrt(logIntensityVariance) * z - logIntensityVariance / 2),
+            Math.Exp(logIntensityVariance) - 1
+        );
 
     public static IntensityLaw Exponential() => new(z => -Math.Log(SpecialFunctions.Erfc(z / Math.Sqrt(2)) / 2), 1);
 
@@ -31,13 +41,20 @@ internal sealed class IntensityLaw
     {
         float[] sorted = [.. gains];
         Array.Sort(sorted);
-        return new(z => sorted[(int)Math.Min(sorted.Length - 1, sorted.Length * SpecialFunctions.Erfc(-z / Math.Sqrt(2)) / 2)], gains.Average(gain => (gain - 1.0) * (gain - 1.0)));
+        return new(
+            z => sorted[(int)Math.Min(sorted.Length - 1, sorted.Length * SpecialFunctions.Erfc(-z / Math.Sqrt(2)) / 2)],
+            gains.Average(gain => (gain - 1.0) * (gain - 1.0))
+        );
     }
 
-    /// <summary>Not an intensity: the real or the imaginary part of a radio path's gain, whose mean square is one.</summary>
+    /// <summary>
+    /// Not an intensity: the real or the imaginary part of a radio path's gain, whose mean square is one.
+    /// </summary>
     public static IntensityLaw RayleighPart() => new(z => z / Math.Sqrt(2), 1);
 
-    /// <summary>The product of two unit-mean Gamma variables. Its logarithm's density is the convolution of theirs.</summary>
+    /// <summary>
+    /// The product of two unit-mean Gamma variables. Its logarithm's density is the convolution of theirs.
+    /// </summary>
     public static IntensityLaw GammaGamma(double alpha, double beta)
     {
         double step = 0.01 / Math.Sqrt(Math.Max(alpha, beta));
@@ -53,7 +70,8 @@ internal sealed class IntensityLaw
         double[] sigmas = SigmasAtUpperEdges(masses);
         double LogIntensity(double z)
         {
-            int found = Array.BinarySearch(sigmas, z), above = Math.Clamp(found < 0 ? ~found : found, 1, sigmas.Length - 1);
+            int found = Array.BinarySearch(sigmas, z);
+            int above = Math.Clamp(found < 0 ? ~found : found, 1, sigmas.Length - 1);
             double edge = above - (sigmas[above] - z) / (sigmas[above] - sigmas[above - 1]);
             return firstStart + secondStart + (edge + 0.5) * step;
         }
@@ -64,9 +82,17 @@ internal sealed class IntensityLaw
     /// <summary>The distribution function. Tails under 1e-12 are taken as nothing.</summary>
     public double ShareBelow(double intensity)
     {
-        int found = Array.BinarySearch(_quantiles, (float)intensity), above = found < 0 ? ~found : found;
-        return above == 0 ? 0 : above == _quantiles.Length ? 1
-            : SpecialFunctions.Erfc((Reach - (above - (_quantiles[above] - intensity) / (_quantiles[above] - _quantiles[above - 1])) / StepsPerSigma) / Math.Sqrt(2)) / 2;
+        int found = Array.BinarySearch(_quantiles, (float)intensity);
+        int above = found < 0 ? ~found : found;
+        return above == 0 ? 0
+            : above == _quantiles.Length ? 1
+            : SpecialFunctions.Erfc(
+                (
+                    Reach
+                    - (above - (_quantiles[above] - intensity) / (_quantiles[above] - _quantiles[above - 1]))
+                        / StepsPerSigma
+                ) / Math.Sqrt(2)
+            ) / 2;
     }
 
     /// <summary>Replaces standard normal values with intensities.</summary>
@@ -81,7 +107,8 @@ internal sealed class IntensityLaw
         }
     }
 
-    // The density of u = ln X is proportional to exp(shape (u - e^u)). The range leaves out less than 1e-14 on each side.
+    // The density of u = ln X is proportional to exp(shape (u - e^u)). The range leaves out less than 1e-14 on each
+    // side.
     private static (double[] Masses, double Start) LogGammaMasses(double shape, double step)
     {
         double reach = 34 / shape + 8.5 / Math.Sqrt(shape);

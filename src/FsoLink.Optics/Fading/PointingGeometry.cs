@@ -2,17 +2,26 @@ using MathNet.Numerics;
 
 namespace FsoLink.Optics.Fading;
 
-/// <summary>A Gaussian beam that wanders over a round aperture: h = A0 exp(-2 r^2 / w_eq^2), with r Rician (Farid and Hranilovic's model).</summary>
+/// <summary>
+/// A Gaussian beam that wanders over a round aperture: h = A0 exp(-2 r^2 / w_eq^2), with r Rician (Farid and
+/// Hranilovic's model).
+/// </summary>
 /// <param name="BeamRadiusMetres">At the receiver.</param>
 /// <param name="ApertureRadiusMetres">Of the receiver.</param>
 /// <param name="JitterMetres">The standard deviation of the beam's centre along each axis.</param>
 /// <param name="BoresightMetres">The fixed offset of the beam's centre.</param>
-internal sealed record PointingGeometry(double BeamRadiusMetres, double ApertureRadiusMetres, double JitterMetres, double BoresightMetres)
+internal sealed record PointingGeometry(
+    double BeamRadiusMetres,
+    double ApertureRadiusMetres,
+    double JitterMetres,
+    double BoresightMetres
+)
 {
     /// <summary>A0, the share of the power that is collected when the beam is centred.</summary>
     public double CentredFraction => Math.Pow(SpecialFunctions.Erf(V), 2);
 
-    public double EquivalentBeamRadiusMetres => BeamRadiusMetres * Math.Sqrt(Math.Sqrt(Math.PI) * SpecialFunctions.Erf(V) / (2 * V * Math.Exp(-V * V)));
+    public double EquivalentBeamRadiusMetres =>
+        BeamRadiusMetres * Math.Sqrt(Math.Sqrt(Math.PI) * SpecialFunctions.Erf(V) / (2 * V * Math.Exp(-V * V)));
 
     /// <summary>The factor on r^2 in the exponent, 2 / w_eq^2.</summary>
     public double DecayPerSquareMetre => 2 / Math.Pow(EquivalentBeamRadiusMetres, 2);
@@ -24,7 +33,8 @@ internal sealed record PointingGeometry(double BeamRadiusMetres, double Aperture
     /// <summary>ln E[(h / A0)^order], from the moment-generating function of a non-central chi-square.</summary>
     public double LogMoment(int order)
     {
-        double decay = order * DecayPerSquareMetre, spread = 1 + 2 * decay * JitterMetres * JitterMetres;
+        double decay = order * DecayPerSquareMetre;
+        double spread = 1 + 2 * decay * JitterMetres * JitterMetres;
         return -decay * BoresightMetres * BoresightMetres / spread - Math.Log(spread);
     }
 }

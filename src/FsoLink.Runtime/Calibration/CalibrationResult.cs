@@ -5,13 +5,25 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Calibration;
 
 /// <summary>One bias and drive level, and what the real receiver made of frames sent with them.</summary>
-internal sealed record OperatingPoint(double? BiasAmps, double DriveLevel, double? SnrDb, double ClippedFraction, double[]? SubcarrierSnrDb);
+internal sealed record OperatingPoint(
+    double? BiasAmps,
+    double DriveLevel,
+    double? SnrDb,
+    double ClippedFraction,
+    double[]? SubcarrierSnrDb
+);
 
 /// <summary>The gain at one drive level or bias, relative to the best.</summary>
 internal readonly record struct GainPoint(double Setting, double GainDb);
 
 /// <summary>What calibration measured. The figures that need a bias sweep are null without a laser driver.</summary>
-internal sealed record CalibrationResult(double SampleRate, double DelaySamples, double NoiseFloorDbfs, ResponsePoint[] Response, double SignalToDistortionDb)
+internal sealed record CalibrationResult(
+    double SampleRate,
+    double DelaySamples,
+    double NoiseFloorDbfs,
+    ResponsePoint[] Response,
+    double SignalToDistortionDb
+)
 {
     public required GainPoint[] GainByDrive { get; init; }
 
@@ -44,18 +56,31 @@ internal sealed record CalibrationResult(double SampleRate, double DelaySamples,
         json["driveLevel"] = Best?.DriveLevel;
         json["snrDb"] = Best?.SnrDb;
         json[OfdmDesign.SnrField] = JsonOutput.Decibels(Best?.SubcarrierSnrDb);
-        json["response"] = JsonOutput.Array(Response, point => Gain("frequency", point.CyclesPerSample * SampleRate, point.GainDb));
-        json["gainByDriveLevel"] = JsonOutput.Array(GainByDrive, point => Gain("driveLevel", point.Setting, point.GainDb));
+        json["response"] = JsonOutput.Array(Response, point =>
+            Gain("frequency", point.CyclesPerSample * SampleRate, point.GainDb)
+        );
+        json["gainByDriveLevel"] = JsonOutput.Array(GainByDrive, point =>
+            Gain("driveLevel", point.Setting, point.GainDb)
+        );
         json["gainByCurrent"] = JsonOutput.Array(GainByBias, point => Gain("current", point.Setting, point.GainDb));
-        json["tried"] = JsonOutput.Array(Tried, point =>
-            new JsonObject { ["current"] = point.BiasAmps, ["driveLevel"] = point.DriveLevel, ["snrDb"] = JsonOutput.Number(point.SnrDb), ["clippedFraction"] = point.ClippedFraction });
+        json["tried"] = JsonOutput.Array(Tried, point => new JsonObject
+        {
+            ["current"] = point.BiasAmps,
+            ["driveLevel"] = point.DriveLevel,
+            ["snrDb"] = JsonOutput.Number(point.SnrDb),
+            ["clippedFraction"] = point.ClippedFraction,
+        });
         return json;
     }
 
     /// <summary>A file for --config. It holds no limit and no port: those stay the user's to state.</summary>
     public JsonObject ToSettings(OperatingPoint best)
     {
-        var json = new JsonObject { [SettingsLayer.VersionKey] = SettingsLayer.FormatVersion, [Keys.DriveLevel.Key] = best.DriveLevel };
+        var json = new JsonObject
+        {
+            [SettingsLayer.VersionKey] = SettingsLayer.FormatVersion,
+            [Keys.DriveLevel.Key] = best.DriveLevel,
+        };
         if (best.BiasAmps is { } bias)
         {
             json[Keys.LaserCurrent.Key] = Unit.Amperes.Format(bias);
@@ -65,5 +90,6 @@ internal sealed record CalibrationResult(double SampleRate, double DelaySamples,
         return json;
     }
 
-    private static JsonObject Gain(string name, double setting, double gainDb) => new() { [name] = setting, ["gainDb"] = JsonOutput.Number(Math.Round(gainDb, 2)) };
+    private static JsonObject Gain(string name, double setting, double gainDb) =>
+        new() { [name] = setting, ["gainDb"] = JsonOutput.Number(Math.Round(gainDb, 2)) };
 }

@@ -1,7 +1,7 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Modem;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
@@ -14,7 +14,8 @@ internal sealed class Calibrator
 {
     private const int GainBurstSamples = 1 << 16;
     private const int SnrFrames = 48;
-    private const int BiasSteps = 8, Bisections = 6;
+    private const int BiasSteps = 8;
+    private const int Bisections = 6;
     private const double SmallDrive = 0.1;
     private const double DelayMarginSeconds = 0.02;
 
@@ -31,8 +32,20 @@ internal sealed class Calibrator
     private readonly CancellationToken _cancellation;
     private double _delaySamples;
 
-    private Calibrator(LinkDesign design, Bench bench, Prober prober, Action<string> progress, CancellationToken cancellation) =>
-        (_design, _bench, _prober, _progress, _cancellation) = (design, bench, prober, progress, cancellation);
+    private Calibrator(
+        LinkDesign design,
+        Bench bench,
+        Prober prober,
+        Action<string> progress,
+        CancellationToken cancellation
+    )
+    {
+        _design = design;
+        _bench = bench;
+        _prober = prober;
+        _progress = progress;
+        _cancellation = cancellation;
+    }
 
     private double ProfileDrive => Math.Min(1, _design.Profile.Get(Keys.DriveLevel));
 
@@ -40,13 +53,27 @@ internal sealed class Calibrator
 
     private double? ModulationAmps => _design.Hardware.ModulationAmps;
 
-    private int ListenSamples => (int)Math.Min(Prober.MaxListenSamples, Math.Max(_delaySamples, 0) + DelayMarginSeconds * _design.SampleRate + 8192);
+    private int ListenSamples =>
+        (int)
+            Math.Min(
+                Prober.MaxListenSamples,
+                Math.Max(_delaySamples, 0) + DelayMarginSeconds * _design.SampleRate + 8192
+            );
 
     /// <summary>Null if the first burst does not come back.</summary>
-    public static CalibrationResult? Run(LinkProfile profile, bool armed, ulong seed, Action<string> progress, CancellationToken cancellation)
+    public static CalibrationResult? Run(
+        LinkProfile profile,
+        bool armed,
+        ulong seed,
+        Action<string> progress,
+        CancellationToken cancellation
+    )
     {
         // Calibration is of the bench, with a steady beam.
-        var design = new LinkDesign(BenchDesign.WithSteadyBeams(profile).With("interleaver.span=0", "spaceTime.blockDelay=0"), cancellation: cancellation);
+        var design = new LinkDesign(
+            BenchDesign.WithSteadyBeams(profile).With("interleaver.span=0", "spaceTime.blockDelay=0"),
+            cancellation: cancellation
+        );
         return Bench.Use(
             design,
             new RunOptions { Arm = armed, Unpaced = design.Hardware.IsSimulated },
@@ -57,19 +84,27 @@ internal sealed class Calibrator
                 CalibrationResult? result = new Calibrator(design, bench, prober, progress, cancellation).Measure();
                 return bench.SwitchOff(null) is { } fault ? throw fault : result;
             },
-            cancellation);
+            cancellation
+        );
     }
 
-    private static float[] Scaled(float[] burst, double level) => Array.ConvertAll(burst, sample => (float)(sample * level));
+    private static float[] Scaled(float[] burst, double level) =>
+        Array.ConvertAll(burst, sample => (float)(sample * level));
 
     private static GainPoint[] Relative((double Setting, double Gain)[] points) =>
-        [.. points.Select(point => new GainPoint(point.Setting, Math.Max(-60, 20 * Math.Log10(point.Gain / points.Max(other => other.Gain)))))];
+        [
+            .. points.Select(point => new GainPoint(
+                point.Setting,
+                Math.Max(-60, 20 * Math.Log10(point.Gain / points.Max(other => other.Gain)))
+            )),
+        ];
 
     private CalibrationResult? Measure()
     {
         _progress("delay");
         double? startAmps = _bench.Lasers?.BiasAmps;
-        int patience = (int)Math.Min(Prober.MaxListenSamples, _design.Profile.Get(Keys.MaxLatency) * _design.SampleRate);
+        int patience = (int)
+            Math.Min(Prober.MaxListenSamples, _design.Profile.Get(Keys.MaxLatency) * _design.SampleRate);
         if (Sound(Math.Min(ProfileDrive, MostDrive(startAmps)), patience) is null)
         {
             return null;
@@ -79,9 +114,17 @@ internal sealed class Calibrator
         _progress("gain against bias");
         (double Setting, double Gain)[] byBias = [.. Biases().Select(bias => (bias, SmallSignalGain(bias)))];
         int peak = byBias.Length == 0 ? 0 : Array.IndexOf(byBias, byBias.MaxBy(point => point.Gain));
-        double? threshold = Crossing(byBias, Array.FindLastIndex(byBias[..peak], point => point.Gain < 0.5 * byBias[peak].Gain), 0.5);
+        double? threshold = Crossing(
+            byBias,
+            Array.FindLastIndex(byBias[..peak], point => point.Gain < 0.5 * byBias[peak].Gain),
+            0.5
+        );
         double oneDecibel = Math.Pow(10, -1.0 / 20);
-        double? compression = Crossing(byBias, Array.FindIndex(byBias, peak, point => point.Gain < oneDecibel * byBias[peak].Gain) - 1, oneDecibel);
+        double? compression = Crossing(
+            byBias,
+            Array.FindIndex(byBias, peak, point => point.Gain < oneDecibel * byBias[peak].Gain) - 1,
+            oneDecibel
+        );
 
         _progress("bias and drive level");
         (OperatingPoint[] tried, OperatingPoint? best) = Search(threshold);
@@ -89,9 +132,22 @@ internal sealed class Calibrator
         SetBias(best?.BiasAmps ?? startAmps);
         double level = best?.DriveLevel ?? Math.Min(ProfileDrive, MostDrive(startAmps));
         double most = MostDrive(best?.BiasAmps ?? startAmps);
-        (double, double)[] byDrive = [.. Enumerable.Range(1, 5).Select(step => Math.Round(most * step / 5, 4)).Select(drive => (drive, Gain(drive).Gain))];
-        return Sound(level, ListenSamples) is not var (response, distortionDb) ? null
-            : new CalibrationResult(_design.SampleRate, delaySamples, 10 * Math.Log10(Gain(0).NoiseVariance), response, distortionDb)
+        (double, double)[] byDrive =
+        [
+            .. Enumerable
+                .Range(1, 5)
+                .Select(step => Math.Round(most * step / 5, 4))
+                .Select(drive => (drive, Gain(drive).Gain)),
+        ];
+        return Sound(level, ListenSamples) is not var (response, distortionDb)
+            ? null
+            : new CalibrationResult(
+                _design.SampleRate,
+                delaySamples,
+                10 * Math.Log10(Gain(0).NoiseVariance),
+                response,
+                distortionDb
+            )
             {
                 GainByDrive = Relative(byDrive),
                 GainByBias = Relative(byBias),
@@ -107,8 +163,16 @@ internal sealed class Calibrator
     // Where the modulation gain is unknown, it goes no higher than the user's own bias.
     private double[] Biases()
     {
-        double swing = ModulationAmps * SmallDrive * _design.PeakPerDriveLevel ?? 0, top = ModulationAmps is null ? _design.Profile.Find(Keys.LaserCurrent) ?? 0 : LimitAmps - swing ?? 0;
-        return LimitAmps is null || top <= swing ? [] : [.. Enumerable.Range(0, BiasSteps + 1).Select(step => Math.Floor(1e4 * double.Lerp(swing, top, (double)step / BiasSteps) + 1e-6) / 1e4)];
+        double swing = ModulationAmps * SmallDrive * _design.PeakPerDriveLevel ?? 0;
+        double top = ModulationAmps is null ? _design.Profile.Find(Keys.LaserCurrent) ?? 0 : LimitAmps - swing ?? 0;
+        return LimitAmps is null || top <= swing
+            ? []
+            :
+            [
+                .. Enumerable
+                    .Range(0, BiasSteps + 1)
+                    .Select(step => Math.Floor(1e4 * double.Lerp(swing, top, (double)step / BiasSteps) + 1e-6) / 1e4),
+            ];
     }
 
     private void SetBias(double? amps)
@@ -141,15 +205,38 @@ internal sealed class Calibrator
     // The variance of a two-level burst over that of the silence before it, so no carrier or timing is needed.
     private (double Gain, double NoiseVariance) Gain(double level)
     {
-        Echo echo = _prober.Exchange([.. new float[GainBurstSamples], .. Scaled(Sounding.RandomSigns(GainBurstSamples, samplesPerSign: 4), level)], ListenSamples);
+        Echo echo = _prober.Exchange(
+            [
+                .. new float[GainBurstSamples],
+                .. Scaled(Sounding.RandomSigns(GainBurstSamples, samplesPerSign: 4), level),
+            ],
+            ListenSamples
+        );
         double Variance(int offset)
         {
-            int start = (int)Math.Clamp(echo.BurstStart + _delaySamples + offset + GainBurstSamples / 8, 0, echo.Samples.Length - GainBurstSamples);
-            return Enumerable.Range(0, echo.Samples.Layout.Planes).Sum(plane => Math.Pow(TensorPrimitives.StdDev<float>(echo.Samples.Plane(plane).Slice(start, GainBurstSamples * 3 / 4)), 2));
+            int start = (int)
+                Math.Clamp(
+                    echo.BurstStart + _delaySamples + offset + GainBurstSamples / 8,
+                    0,
+                    echo.Samples.Length - GainBurstSamples
+                );
+            return Enumerable
+                .Range(0, echo.Samples.Layout.Planes)
+                .Sum(plane =>
+                    Math.Pow(
+                        TensorPrimitives.StdDev<float>(
+                            echo.Samples.Plane(plane).Slice(start, GainBurstSamples * 3 / 4)
+                        ),
+                        2
+                    )
+                );
         }
 
         double noise = Variance(0);
-        return (level > 0 ? Math.Sqrt(Math.Max(0, Variance(GainBurstSamples) - noise)) / level : 0, noise / echo.Samples.Layout.Planes);
+        return (
+            level > 0 ? Math.Sqrt(Math.Max(0, Variance(GainBurstSamples) - noise)) / level : 0,
+            noise / echo.Samples.Layout.Planes
+        );
     }
 
     // Bisects for the bias between this point and the next at which the gain is a share of the best.
@@ -160,11 +247,14 @@ internal sealed class Calibrator
             return null;
         }
 
-        double target = share * points.Max(point => point.Gain), low = points[before].Setting, high = points[before + 1].Setting;
+        double target = share * points.Max(point => point.Gain);
+        double low = points[before].Setting;
+        double high = points[before + 1].Setting;
         for (int step = 0; step < Bisections; step++)
         {
             double middle = (low + high) / 2;
-            (low, high) = SmallSignalGain(middle) < target == points[before].Gain < target ? (middle, high) : (low, middle);
+            (low, high) =
+                SmallSignalGain(middle) < target == points[before].Gain < target ? (middle, high) : (low, middle);
         }
 
         return Math.Round((low + high) / 2, 5);
@@ -172,38 +262,80 @@ internal sealed class Calibrator
 
     private (OperatingPoint[] Tried, OperatingPoint? Best) Search(double? thresholdAmps)
     {
-        double?[] biases = LimitAmps is null ? [null] : [.. Biases().Where(bias => !(bias < thresholdAmps)).Cast<double?>()];
+        double?[] biases = LimitAmps is null
+            ? [null]
+            : [.. Biases().Where(bias => !(bias < thresholdAmps)).Cast<double?>()];
         var tried = new List<OperatingPoint>();
         foreach (double? bias in biases)
         {
             SetBias(bias);
-            for (int step = 0; step < DriveShares.Length || (tried[^1].ClippedFraction > MostClipping && tried[^1].DriveLevel > 0.01); step++)
+            for (
+                int step = 0;
+                step < DriveShares.Length || (tried[^1].ClippedFraction > MostClipping && tried[^1].DriveLevel > 0.01);
+                step++
+            )
             {
-                tried.Add(Try(bias, Math.Floor(1000 * (step < DriveShares.Length ? MostDrive(bias) * DriveShares[step] : tried[^1].DriveLevel * DriveShares[1]) + 1e-6) / 1000));
+                tried.Add(
+                    Try(
+                        bias,
+                        Math.Floor(
+                            1000
+                                * (
+                                    step < DriveShares.Length
+                                        ? MostDrive(bias) * DriveShares[step]
+                                        : tried[^1].DriveLevel * DriveShares[1]
+                                )
+                                + 1e-6
+                        ) / 1000
+                    )
+                );
             }
         }
 
         // A clipping ADC flatters the SNR of two levels, and would fail in the first fade.
-        OperatingPoint[] sound = [.. tried.Where(point => point.SnrDb is not null && point.ClippedFraction <= MostClipping)];
+        OperatingPoint[] sound =
+        [
+            .. tried.Where(point => point.SnrDb is not null && point.ClippedFraction <= MostClipping),
+        ];
         double? bestDb = sound.Max(point => point.SnrDb);
-        return ([.. tried], sound.Where(point => point.SnrDb >= bestDb - TieDb).MinBy(point => (point.BiasAmps, point.DriveLevel)));
+        return (
+            [.. tried],
+            sound.Where(point => point.SnrDb >= bestDb - TieDb).MinBy(point => (point.BiasAmps, point.DriveLevel))
+        );
     }
 
     private OperatingPoint Try(double? biasAmps, double level)
     {
         Transmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(SnrFrames), extraTailFrames: 0);
         transmitter.Level = level;
-        var burst = new SampleBlock(_design.Scheme.DriveLayout, (SnrFrames + FrameFormat.LeadInFrames) * _design.Scheme.FrameSamples);
+        var burst = new SampleBlock(
+            _design.Scheme.DriveLayout,
+            (SnrFrames + FrameFormat.LeadInFrames) * _design.Scheme.FrameSamples
+        );
         transmitter.Read(burst, burst.Capacity);
         SampleBlock echo = _prober.Exchange(burst, ListenSamples, _design.Scheme.Apertures).Samples;
         var tally = new FrameTally(() => SnrFrames);
-        var receiver = new Receiver(_design.Format, _design.Scheme, echo.Layout, new InlineDecoder(_design.Format, tally));
+        var receiver = new Receiver(
+            _design.Format,
+            _design.Scheme,
+            echo.Layout,
+            new InlineDecoder(_design.Format, tally)
+        );
         receiver.Push(echo);
         receiver.Finish();
 
         // OFDM lives in its band and suffers from distortion, which the head's SNR knows little of.
         SubcarrierQuality? subcarriers = receiver.Status.Subcarriers is { IsMeasured: true } quality ? quality : null;
-        double? snrDb = subcarriers is not null ? -20 * Math.Log10(subcarriers.Evm) : tally.Received > SnrFrames / 2 ? receiver.Status.SnrDb : null;
-        return new OperatingPoint(biasAmps, level, snrDb, (double)receiver.Status.ClippedValues / (burst.Length * echo.Layout.Planes), subcarriers?.SnrDb());
+        double? snrDb =
+            subcarriers is not null ? -20 * Math.Log10(subcarriers.Evm)
+            : tally.Received > SnrFrames / 2 ? receiver.Status.SnrDb
+            : null;
+        return new OperatingPoint(
+            biasAmps,
+            level,
+            snrDb,
+            (double)receiver.Status.ClippedValues / (burst.Length * echo.Layout.Planes),
+            subcarriers?.SnrDb()
+        );
     }
 }

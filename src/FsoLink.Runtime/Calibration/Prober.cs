@@ -19,19 +19,24 @@ internal sealed class Prober : IDrive, IDisposable
 
     private readonly Lock _lock = new();
     private readonly IFrontEnd _frontEnd;
-    private readonly SampleBlock _drive, _block;
+    private readonly SampleBlock _drive;
+    private readonly SampleBlock _block;
     private readonly CancellationToken _cancellation;
     private SampleBlock _burst = new(SampleLayout.SingleReal, 0);
     private int _burstSent;
-    private long _samplesSent, _samplesRead, _echoFirstSample;
+    private long _samplesSent;
+    private long _samplesRead;
+    private long _echoFirstSample;
     private SampleBlock? _echo;
     private volatile Exception? _fault;
     private volatile bool _disposed;
 
     public Prober(IFrontEnd frontEnd, SampleLayout driveLayout, int blockSamples, CancellationToken cancellation)
     {
-        (_frontEnd, _cancellation) = (frontEnd, cancellation);
-        (_drive, _block) = (new SampleBlock(driveLayout, blockSamples) { Length = blockSamples }, new SampleBlock(frontEnd.Layout, frontEnd.BlockCapacity));
+        _frontEnd = frontEnd;
+        _cancellation = cancellation;
+        _drive = new SampleBlock(driveLayout, blockSamples) { Length = blockSamples };
+        _block = new SampleBlock(frontEnd.Layout, frontEnd.BlockCapacity);
         frontEnd.Start(this, cancellation);
         if (frontEnd.IsRealTime)
         {
@@ -47,7 +52,9 @@ internal sealed class Prober : IDrive, IDisposable
         return Exchange(block, listenSamples);
     }
 
-    /// <summary>Sends a burst, and listens from its start until <paramref name="listenSamples"/> after its end.</summary>
+    /// <summary>
+    /// Sends a burst, and listens from its start until <paramref name="listenSamples"/> after its end.
+    /// </summary>
     public Echo Exchange(SampleBlock burst, int listenSamples, int channels = 1)
     {
         // The two counts can be apart by a start-up offset of either sign, so listening begins a little early.
@@ -55,7 +62,10 @@ internal sealed class Prober : IDrive, IDisposable
         var echo = new SampleBlock(_frontEnd.Layout with { Channels = channels }, early + burst.Length + listenSamples);
         lock (_lock)
         {
-            (_burst, _burstSent, _echo, _echoFirstSample) = (burst, 0, echo, Math.Max(_samplesSent - early, _samplesRead));
+            _burst = burst;
+            _burstSent = 0;
+            _echo = echo;
+            _echoFirstSample = Math.Max(_samplesSent - early, _samplesRead);
             early = (int)(_samplesSent - _echoFirstSample);
         }
 
@@ -89,10 +99,13 @@ internal sealed class Prober : IDrive, IDisposable
             for (int plane = 0; plane < _drive.Layout.Planes; plane++)
             {
                 _drive.Plane(plane).Clear();
-                (plane < _burst.Layout.Planes ? _burst.Plane(plane).Slice(_burstSent, count) : []).CopyTo(_drive.Plane(plane));
+                (plane < _burst.Layout.Planes ? _burst.Plane(plane).Slice(_burstSent, count) : []).CopyTo(
+                    _drive.Plane(plane)
+                );
             }
 
-            (_burstSent, _samplesSent) = (_burstSent + count, _samplesSent + _drive.Length);
+            _burstSent = _burstSent + count;
+            _samplesSent = _samplesSent + _drive.Length;
             return _disposed ? null : _drive;
         }
     }
@@ -122,13 +135,17 @@ internal sealed class Prober : IDrive, IDisposable
             _samplesRead += _block.DroppedBefore;
             if (_echo is { } echo)
             {
-                long start = Math.Max(_samplesRead, _echoFirstSample), end = Math.Min(_samplesRead + _block.Length, _echoFirstSample + echo.Capacity);
+                long start = Math.Max(_samplesRead, _echoFirstSample);
+                long end = Math.Min(_samplesRead + _block.Length, _echoFirstSample + echo.Capacity);
                 for (int plane = 0; plane < echo.Layout.Planes && end > start; plane++)
                 {
-                    _block.Plane(plane)[(int)(start - _samplesRead)..(int)(end - _samplesRead)].CopyTo(echo.Plane(plane)[(int)(start - _echoFirstSample)..]);
+                    _block
+                        .Plane(plane)[(int)(start - _samplesRead)..(int)(end - _samplesRead)]
+                        .CopyTo(echo.Plane(plane)[(int)(start - _echoFirstSample)..]);
                 }
 
-                (echo.Length, _echo) = (echo.Capacity, end == _echoFirstSample + echo.Capacity ? null : echo);
+                _echo = end == _echoFirstSample + echo.Capacity ? null : echo;
+                echo.Length = echo.Capacity;
             }
 
             _samplesRead += _block.Length;

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using FsoLink.Coding;
-using FsoLink.Dsp;
+using FsoLink.Dsp.Filters;
+using FsoLink.Dsp.Spectra;
 using FsoLink.Modem;
 using FsoLink.Modem.Sync;
 
@@ -9,11 +10,14 @@ namespace FsoLink.Runtime.Calibration;
 /// <summary>The gain at one frequency, relative to the strongest.</summary>
 internal readonly record struct ResponsePoint(double CyclesPerSample, double GainDb);
 
-/// <summary>The burst that finds the delay and the frequency response: a comb of tones, a marker, and the comb again.</summary>
+/// <summary>
+/// The burst that finds the delay and the frequency response: a comb of tones, a marker, and the comb again.
+/// </summary>
 internal static class Sounding
 {
     private const int Period = 2048;
-    private const int LeadPeriods = 4, MeasuredPeriods = 48;
+    private const int LeadPeriods = 4;
+    private const int MeasuredPeriods = 48;
     private const int MarkerSamples = 8192;
     private const int HighestBin = Period * 45 / 100;
 
@@ -27,7 +31,12 @@ internal static class Sounding
     private static readonly float[] Comb = MakeComb();
 
     /// <summary>With a peak of one.</summary>
-    public static float[] Burst => [.. Enumerable.Repeat(Comb, LeadPeriods).SelectMany(period => period), .. Marker, .. Enumerable.Repeat(Comb, MeasuredPeriods + 2).SelectMany(period => period)];
+    public static float[] Burst =>
+        [
+            .. Enumerable.Repeat(Comb, LeadPeriods).SelectMany(period => period),
+            .. Marker,
+            .. Enumerable.Repeat(Comb, MeasuredPeriods + 2).SelectMany(period => period),
+        ];
 
     public static float[] RandomSigns(int samples, int samplesPerSign)
     {
@@ -41,7 +50,9 @@ internal static class Sounding
     /// <summary>The echo as a real waveform with no mean, at baseband or from a subcarrier.</summary>
     public static float[] ToWaveform(Echo echo)
     {
-        float[] real = echo.Samples.Real(0).ToArray(), window = new float[CarrierRecovery.WindowSamples], imaginary = new float[window.Length];
+        float[] real = echo.Samples.Real(0).ToArray();
+        float[] window = new float[CarrierRecovery.WindowSamples];
+        float[] imaginary = new float[window.Length];
         var carrier = new CarrierRecovery();
         for (int start = 0; echo.Samples.Layout.IsComplex && start < real.Length; start += window.Length)
         {
@@ -60,15 +71,28 @@ internal static class Sounding
     public static double? Locate(float[] waveform)
     {
         float[] scores = CorrelateWithMarker(waveform);
-        int peak = TensorPrimitives.IndexOfMaxMagnitude(scores), start = peak - LeadPeriods * Period;
-        if (start < 0 || start + Burst.Length > waveform.Length || !(Math.Abs(scores[peak]) > DetectionSigmas * TensorPrimitives.Norm(waveform.AsSpan(peak, MarkerSamples))))
+        int peak = TensorPrimitives.IndexOfMaxMagnitude(scores);
+        int start = peak - LeadPeriods * Period;
+        if (
+            start < 0
+            || start + Burst.Length > waveform.Length
+            || !(Math.Abs(scores[peak]) > DetectionSigmas * TensorPrimitives.Norm(waveform.AsSpan(peak, MarkerSamples)))
+        )
         {
             return null;
         }
 
-        const int Taps = 16, Steps = 100;
-        float Height(double at) => Math.Abs(TensorPrimitives.Dot(scores.AsSpan((int)at - (Taps / 2 - 1), Taps), FractionalDelay.Design(Taps, at % 1)));
-        return Enumerable.Range(-Steps, 2 * Steps).Select(step => peak + (double)step / Steps).MaxBy(Height) - LeadPeriods * Period;
+        const int Taps = 16;
+        const int Steps = 100;
+        float Height(double at) =>
+            Math.Abs(
+                TensorPrimitives.Dot(
+                    scores.AsSpan((int)at - (Taps / 2 - 1), Taps),
+                    FractionalDelay.Design(Taps, at % 1)
+                )
+            );
+        return Enumerable.Range(-Steps, 2 * Steps).Select(step => peak + (double)step / Steps).MaxBy(Height)
+            - LeadPeriods * Period;
     }
 
     /// <summary>Averages power, not amplitude, so that the two clocks may drift apart meanwhile.</summary>
@@ -78,7 +102,10 @@ internal static class Sounding
         var power = new double[HighestBin];
         for (int period = 1; period <= MeasuredPeriods; period++)
         {
-            float[] real = waveform.AsSpan((int)burstStart + MarkerSamples + (LeadPeriods + period) * Period, Period).ToArray(), imaginary = new float[Period];
+            float[] real = waveform
+                .AsSpan((int)burstStart + MarkerSamples + (LeadPeriods + period) * Period, Period)
+                .ToArray();
+            float[] imaginary = new float[Period];
             fft.Forward(real, imaginary);
             for (int bin = 0; bin < power.Length; bin++)
             {
@@ -88,26 +115,42 @@ internal static class Sounding
 
         // Bands widen with frequency, as on a Bode plot.
         var bands = new List<(double Bin, double Signal, double Floor, int Width)>();
-        for (int first = 0, width = Group; first + width <= HighestBin; first += width, width = Math.Max(1, first / (8 * Group)) * Group)
+        for (
+            int first = 0, width = Group;
+            first + width <= HighestBin;
+            first += width, width = Math.Max(1, first / (8 * Group)) * Group
+        )
         {
             int[] tones = [.. Enumerable.Range(first, width).Where(IsTone)];
-            double rest = Enumerable.Range(first, width).Where(bin => bin % Group == Group / 2).Average(bin => power[bin]);
+            double rest = Enumerable
+                .Range(first, width)
+                .Where(bin => bin % Group == Group / 2)
+                .Average(bin => power[bin]);
             bands.Add((tones.Average(), Math.Max(tones.Average(bin => power[bin]) - rest, 1e-3 * rest), rest, width));
         }
 
         // The mean of the best three, since the very best is also the luckiest.
         double strongest = bands.Select(band => band.Signal).OrderDescending().Take(3).Average();
-        return ([.. bands.Select(band => new ResponsePoint(band.Bin / Period, 10 * Math.Log10(band.Signal / strongest)))],
-            10 * Math.Log10(bands.Sum(band => band.Signal * band.Width) / bands.Sum(band => band.Floor * band.Width)));
+        return (
+            [.. bands.Select(band => new ResponsePoint(band.Bin / Period, 10 * Math.Log10(band.Signal / strongest)))],
+            10 * Math.Log10(bands.Sum(band => band.Signal * band.Width) / bands.Sum(band => band.Floor * band.Width))
+        );
     }
 
-    /// <summary>Where the response last falls through -3 dB. Null if it is still above that at the top of the band.</summary>
+    /// <summary>
+    /// Where the response last falls through -3 dB. Null if it is still above that at the top of the band.
+    /// </summary>
     public static double? Bandwidth(ResponsePoint[] response)
     {
         const double HalfPowerDb = -3.0103;
         int last = Array.FindLastIndex(response, point => point.GainDb >= HalfPowerDb);
-        return last == response.Length - 1 || last < 0 ? null : double.Lerp(
-            response[last].CyclesPerSample, response[last + 1].CyclesPerSample, (response[last].GainDb - HalfPowerDb) / (response[last].GainDb - response[last + 1].GainDb));
+        return last == response.Length - 1 || last < 0
+            ? null
+            : double.Lerp(
+                response[last].CyclesPerSample,
+                response[last + 1].CyclesPerSample,
+                (response[last].GainDb - HalfPowerDb) / (response[last].GainDb - response[last + 1].GainDb)
+            );
     }
 
     private static bool IsTone(int bin) => bin > 0 && bin % Group != Group / 2;
@@ -115,7 +158,8 @@ internal static class Sounding
     // Schroeder's phases keep the peak low.
     private static float[] MakeComb()
     {
-        float[] real = new float[Period], imaginary = new float[Period];
+        float[] real = new float[Period];
+        float[] imaginary = new float[Period];
         foreach (int bin in Enumerable.Range(0, HighestBin).Where(IsTone))
         {
             (imaginary[bin], real[bin]) = float.SinCosPi((float)((double)bin * bin / HighestBin % 2));
@@ -129,18 +173,25 @@ internal static class Sounding
     // Overlap-save.
     private static float[] CorrelateWithMarker(float[] waveform)
     {
-        const int Length = 4 * MarkerSamples, Hop = Length - MarkerSamples;
+        const int Length = 4 * MarkerSamples;
+        const int Hop = Length - MarkerSamples;
         var fft = new Fft(Length);
-        float[] markerReal = [.. Marker, .. new float[Hop]], markerImaginary = new float[Length], scores = new float[waveform.Length];
+        float[] markerReal = [.. Marker, .. new float[Hop]];
+        float[] markerImaginary = new float[Length];
+        float[] scores = new float[waveform.Length];
         fft.Forward(markerReal, markerImaginary);
         for (int start = 0; start < waveform.Length; start += Hop)
         {
-            float[] real = new float[Length], imaginary = new float[Length];
+            float[] real = new float[Length];
+            float[] imaginary = new float[Length];
             waveform.AsSpan(start, Math.Min(Length, waveform.Length - start)).CopyTo(real);
             fft.Forward(real, imaginary);
             for (int i = 0; i < Length; i++)
             {
-                (real[i], imaginary[i]) = ((real[i] * markerReal[i] + imaginary[i] * markerImaginary[i]) / Length, (imaginary[i] * markerReal[i] - real[i] * markerImaginary[i]) / Length);
+                (real[i], imaginary[i]) = (
+                    (real[i] * markerReal[i] + imaginary[i] * markerImaginary[i]) / Length,
+                    (imaginary[i] * markerReal[i] - real[i] * markerImaginary[i]) / Length
+                );
             }
 
             fft.Inverse(real, imaginary);

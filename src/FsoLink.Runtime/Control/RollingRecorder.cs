@@ -10,8 +10,8 @@ namespace FsoLink.Runtime.Control;
 internal sealed record RecordingState(string Path, bool IsActive, double Seconds, long SamplesDropped, string? Error);
 
 /// <summary>
-/// Holds the last seconds of samples, and records from there on request. Blocks are swapped, never copied. A disk that falls
-/// behind costs the recording its oldest samples, which is marked there, and never holds up the receiver.
+/// Holds the last seconds of samples, and records from there on request. Blocks are swapped, never copied. A disk that
+/// falls behind costs the recording its oldest samples, which is marked there, and never holds up the receiver.
 /// </summary>
 internal sealed partial class RollingRecorder : IDisposable
 {
@@ -21,23 +21,35 @@ internal sealed partial class RollingRecorder : IDisposable
     private const double ShareBefore = 0.75;
     private const long MostValues = 1L << 26;
 
-    private static readonly TimeSpan Nap = TimeSpan.FromMilliseconds(10), ClosingLimit = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Nap = TimeSpan.FromMilliseconds(10);
+    private static readonly TimeSpan ClosingLimit = TimeSpan.FromSeconds(5);
 
-    private readonly Lock _lock = new(), _control = new();
+    private readonly Lock _lock = new();
+    private readonly Lock _control = new();
     private readonly Queue<SampleBlock> _held;
     private readonly Stack<SampleBlock> _spare;
     private readonly CaptureInfo _info;
     private readonly string _folder;
     private readonly int _blocks;
-    private long _blocksSeen, _lastBlock, _dropped;
+    private long _blocksSeen;
+    private long _lastBlock;
+    private long _dropped;
     private Thread? _writer;
     private bool _isClosed;
     private volatile RecordingState? _state;
 
     public RollingRecorder(CaptureInfo info, SampleLayout layout, int blockCapacity, string folder)
     {
-        _blocks = 4 + (int)(Math.Min(SecondsBefore / ShareBefore * info.SampleRate!.Value, MostValues / Math.Max(1, layout.Planes)) / blockCapacity);
-        (_info, _folder, _held, _spare) = (info, folder, new(_blocks + 1), new(Enumerable.Range(0, _blocks).Select(_ => new SampleBlock(layout, blockCapacity))));
+        _blocks =
+            4
+            + (int)(
+                Math.Min(SecondsBefore / ShareBefore * info.SampleRate!.Value, MostValues / Math.Max(1, layout.Planes))
+                / blockCapacity
+            );
+        _info = info;
+        _folder = folder;
+        _held = new(_blocks + 1);
+        _spare = new(Enumerable.Range(0, _blocks).Select(_ => new SampleBlock(layout, blockCapacity)));
     }
 
     public RecordingState? State => _state;
@@ -65,12 +77,16 @@ internal sealed partial class RollingRecorder : IDisposable
     {
         lock (_control)
         {
-            string? refusal = _isClosed ? "The link has ended."
+            string? refusal =
+                _isClosed ? "The link has ended."
                 : _state is { IsActive: true } ? "A recording is already being made."
-                : name is not null && !PlainName().IsMatch(name) ? "A recording's name is up to 64 letters, digits, - and _."
+                : name is not null && !PlainName().IsMatch(name)
+                    ? "A recording's name is up to 64 letters, digits, - and _."
                 : secondsBefore is not (>= 0 and <= SecondsBefore) ? $"secondsBefore is from 0 to {SecondsBefore}."
                 : null;
-            string path = refusal is null ? Path.Combine(Directory.CreateDirectory(_folder).FullName, name ?? FreshName()) : throw new SettingsException(refusal);
+            string path = refusal is null
+                ? Path.Combine(Directory.CreateDirectory(_folder).FullName, name ?? FreshName())
+                : throw new SettingsException(refusal);
             if (SigMfPaths.Of(path) is var paths && (Path.Exists(paths.Meta) || Path.Exists(paths.Data)))
             {
                 throw new SettingsException($"{paths.Meta} already exists. Choose another name.");
@@ -114,7 +130,10 @@ internal sealed partial class RollingRecorder : IDisposable
     private string FreshName()
     {
         string time = DateTime.Now.ToString("yyyyMMdd-HHmmss", CultureInfo.InvariantCulture);
-        return Enumerable.Range(1, 1000).Select(count => count == 1 ? time : $"{time}-{count}").First(name => !File.Exists(SigMfPaths.Of(Path.Combine(_folder, name)).Meta));
+        return Enumerable
+            .Range(1, 1000)
+            .Select(count => count == 1 ? time : $"{time}-{count}")
+            .First(name => !File.Exists(SigMfPaths.Of(Path.Combine(_folder, name)).Meta));
     }
 
     // Returns the seconds that are left.
@@ -123,23 +142,33 @@ internal sealed partial class RollingRecorder : IDisposable
         lock (_lock)
         {
             long samples = _held.Sum(block => block.Length + block.DroppedBefore);
-            while (_held.TryPeek(out SampleBlock? oldest) && (_held.Count > ShareBefore * _blocks || samples - oldest.Length - oldest.DroppedBefore >= seconds * _info.SampleRate))
+            while (
+                _held.TryPeek(out SampleBlock? oldest)
+                && (
+                    _held.Count > ShareBefore * _blocks
+                    || samples - oldest.Length - oldest.DroppedBefore >= seconds * _info.SampleRate
+                )
+            )
             {
                 samples -= oldest.Length + oldest.DroppedBefore;
                 _spare.Push(_held.Dequeue());
             }
 
-            (_dropped, _lastBlock) = (0, long.MaxValue);
+            _dropped = 0;
+            _lastBlock = long.MaxValue;
             return samples / _info.SampleRate!.Value;
         }
     }
 
     private void Write(SigMfRecorder file)
     {
-        (long samples, long lost, string? problem, float[] interleaved) = (0, 0, null, []);
+        long samples = 0;
+        long lost = 0;
+        string? problem = null;
+        float[] interleaved = [];
         try
         {
-            for (SampleBlock? block = null; Next(ref block, out long dropped);)
+            for (SampleBlock? block = null; Next(ref block, out long dropped); )
             {
                 if (block is null)
                 {
@@ -150,8 +179,13 @@ internal sealed partial class RollingRecorder : IDisposable
 
                 interleaved = interleaved.Length > 0 ? interleaved : new float[block.Capacity * block.Layout.Planes];
                 block.CopyToInterleaved(interleaved);
-                file.Write(interleaved.AsSpan(0, block.Length * block.Layout.Planes), block.DroppedBefore + dropped, block.Underflows > 0);
-                (samples, lost) = (samples + block.Length, lost + dropped);
+                file.Write(
+                    interleaved.AsSpan(0, block.Length * block.Layout.Planes),
+                    block.DroppedBefore + dropped,
+                    block.Underflows > 0
+                );
+                samples = samples + block.Length;
+                lost = lost + dropped;
             }
 
             file.Close(framesSent: null);
@@ -163,7 +197,13 @@ internal sealed partial class RollingRecorder : IDisposable
         finally
         {
             file.Dispose();
-            _state = _state! with { IsActive = false, Seconds = samples / _info.SampleRate!.Value, SamplesDropped = lost, Error = problem };
+            _state = _state! with
+            {
+                IsActive = false,
+                Seconds = samples / _info.SampleRate!.Value,
+                SamplesDropped = lost,
+                Error = problem,
+            };
         }
     }
 

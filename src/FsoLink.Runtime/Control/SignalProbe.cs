@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Spectra;
 using FsoLink.Modem;
 
 namespace FsoLink.Runtime.Control;
@@ -10,26 +11,45 @@ namespace FsoLink.Runtime.Control;
 internal readonly record struct ApertureLevel(double Swing, double Mean);
 
 /// <summary>What the probe gathered between two looks. Each part is empty if no samples came.</summary>
-internal sealed record ProbeReading(ApertureLevel[] Levels, (double Frequency, double Db)[] Spectrum, (float X, float Y)[] Points, float[] HeadAmplitudes);
+internal sealed record ProbeReading(
+    ApertureLevel[] Levels,
+    (double Frequency, double Db)[] Spectrum,
+    (float X, float Y)[] Points,
+    float[] HeadAmplitudes
+);
 
-/// <summary>Takes glimpses of the signal on the demodulator's thread. The pictures have a budget for each look, so their cost does not grow with the sample rate.</summary>
+/// <summary>
+/// Takes glimpses of the signal on the demodulator's thread. The pictures have a budget for each look, so their cost
+/// does not grow with the sample rate.
+/// </summary>
 internal sealed class SignalProbe
 {
     // A window is short beside a fade, so that the fade does not pass for modulation.
-    private const int WindowSamples = 256, WindowSpacing = 4096;
-    private const int SpectraPerLook = 16, SpectraPerBlock = 4, PointsPerLook = 768, Heads = 8192;
+    private const int WindowSamples = 256;
+    private const int WindowSpacing = 4096;
+    private const int SpectraPerLook = 16;
+    private const int SpectraPerBlock = 4;
+    private const int PointsPerLook = 768;
+    private const int Heads = 8192;
 
     private readonly Lock _lock = new();
     private readonly (double Sum, double Variance)[] _planes;
     private readonly SampleLayout _layout;
     private readonly Spectrum _spectrum = new();
     private readonly float[] _heads = new float[Heads];
-    private long _windows, _headCount;
+    private long _windows;
+    private long _headCount;
 
     public SignalProbe(SampleLayout layout)
     {
-        (_layout, _planes) = (layout, new (double, double)[layout.Planes]);
-        Scope = new SignalScope { Budget = PointsPerLook, SeparatesLasers = true, OnHead = amplitude => _heads[_headCount++ % Heads] = (float)amplitude };
+        _layout = layout;
+        _planes = new (double, double)[layout.Planes];
+        Scope = new SignalScope
+        {
+            Budget = PointsPerLook,
+            SeparatesLasers = true,
+            OnHead = amplitude => _heads[_headCount++ % Heads] = (float)amplitude,
+        };
     }
 
     public SignalScope Scope { get; }
@@ -46,10 +66,15 @@ internal sealed class SignalProbe
         {
             for (int plane = 0; plane < _planes.Length; plane++)
             {
-                ReadOnlySpan<float> window = block.Plane(plane).Slice(first, Math.Min(WindowSamples, block.Length - first));
+                ReadOnlySpan<float> window = block
+                    .Plane(plane)
+                    .Slice(first, Math.Min(WindowSamples, block.Length - first));
                 double mean = TensorPrimitives.Sum(window) / (double)window.Length;
                 _planes[plane].Sum += mean;
-                _planes[plane].Variance += Math.Max(0, TensorPrimitives.SumOfSquares(window) / (double)window.Length - mean * mean);
+                _planes[plane].Variance += Math.Max(
+                    0,
+                    TensorPrimitives.SumOfSquares(window) / (double)window.Length - mean * mean
+                );
             }
         }
 
@@ -66,9 +91,24 @@ internal sealed class SignalProbe
     {
         lock (_lock)
         {
-            ApertureLevel[] levels = _windows == 0 ? [] : [.. _planes.Chunk(_layout.PlanesPerChannel).Select(parts => new ApertureLevel(
-                Math.Sqrt(parts.Sum(part => part.Variance) / _windows), (parts is [var real] ? real.Sum : double.Hypot(parts[0].Sum, parts[1].Sum)) / _windows))];
-            var reading = new ProbeReading(levels, [.. _spectrum.Points], Scope.TakePoints(), _heads[..(int)Math.Min(_headCount, Heads)]);
+            ApertureLevel[] levels =
+                _windows == 0
+                    ? []
+                    :
+                    [
+                        .. _planes
+                            .Chunk(_layout.PlanesPerChannel)
+                            .Select(parts => new ApertureLevel(
+                                Math.Sqrt(parts.Sum(part => part.Variance) / _windows),
+                                (parts is [var real] ? real.Sum : double.Hypot(parts[0].Sum, parts[1].Sum)) / _windows
+                            )),
+                    ];
+            var reading = new ProbeReading(
+                levels,
+                [.. _spectrum.Points],
+                Scope.TakePoints(),
+                _heads[..(int)Math.Min(_headCount, Heads)]
+            );
             Array.Clear(_planes);
             _spectrum.Clear();
             _windows = 0;

@@ -1,5 +1,5 @@
-using FsoLink.Dsp;
-using FsoLink.Hardware.Simulation;
+using FsoLink.Dsp.Filters;
+using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem;
 using FsoLink.Optics;
 using FsoLink.Runtime.Settings;
@@ -11,28 +11,41 @@ internal static class BenchDesign
 {
     public const double SimulatedModulationAmps = 0.025;
 
-    private const double MaxDelaySamples = 1 << 22, MaxSkewSamples = 1024;
+    private const double MaxDelaySamples = 1 << 22;
+    private const double MaxSkewSamples = 1024;
 
     public static LaserModel Laser(LinkProfile profile)
     {
-        double OrInfinite(Setting<double> setting) => profile.Get(setting) is > 0 and var value ? value : double.PositiveInfinity;
+        double OrInfinite(Setting<double> setting) =>
+            profile.Get(setting) is > 0 and var value ? value : double.PositiveInfinity;
         return new LaserModel(
             profile.Get(Keys.LaserBias),
             profile.Find(Keys.ModulationCurrent) ?? SimulatedModulationAmps,
             profile.Get(Keys.LaserThreshold),
             OrInfinite(Keys.LaserSaturation),
             Math.Pow(10, OrInfinite(Keys.ExtinctionRatio) / 10),
-            OrInfinite(Keys.LaserBandwidth) / profile.Get(Keys.SampleRate));
+            OrInfinite(Keys.LaserBandwidth) / profile.Get(Keys.SampleRate)
+        );
     }
 
-    /// <summary>The same bench with no turbulence. Equal gains would not tell two lasers apart, so unless stated, each aperture then sees one.</summary>
+    /// <summary>
+    /// The same bench with no turbulence. Equal gains would not tell two lasers apart, so unless stated, each aperture
+    /// then sees one.
+    /// </summary>
     public static LinkProfile WithSteadyBeams(LinkProfile profile)
     {
         IScheme scheme = new LinkDesign(profile).Scheme;
         LinkProfile steady = profile.With("channel.fading=none", "channel.pointing.jitter=0");
-        return scheme.DriveLayout.Channels == 1 || scheme.Apertures == 1 || profile.Get(Keys.PathGains).Length > 0 || profile.Get(Keys.FrontEndKind) != "simulated"
+        return
+            scheme.DriveLayout.Channels == 1
+            || scheme.Apertures == 1
+            || profile.Get(Keys.PathGains).Length > 0
+            || profile.Get(Keys.FrontEndKind) != "simulated"
             ? steady
-            : steady.WithList(Keys.PathGains, [.. Enumerable.Range(0, 2 * scheme.Apertures).Select(path => path / 2 % 2 == path % 2 ? 2.0 : 0)]);
+            : steady.WithList(
+                Keys.PathGains,
+                [.. Enumerable.Range(0, 2 * scheme.Apertures).Select(path => path / 2 % 2 == path % 2 ? 2.0 : 0)]
+            );
     }
 
     public static BenchModel Model(LinkProfile profile, ChannelDesign channel, IScheme scheme, int samplesPerFade)
@@ -40,12 +53,19 @@ internal static class BenchDesign
         double rate = profile.Get(Keys.SampleRate);
         if (profile.Get(Keys.Delay) * rate > MaxDelaySamples)
         {
-            throw new SettingsException($"{Keys.Delay.Key} cannot be {profile.Format(Keys.Delay)}. Allowed at this sample rate: up to {Unit.Seconds.Format(MaxDelaySamples / rate)}.");
+            throw new SettingsException(
+                $"{Keys.Delay.Key} cannot be {profile.Format(Keys.Delay)}. Allowed at this sample rate: "
+                    + $"up to {Unit.Seconds.Format(MaxDelaySamples / rate)}."
+            );
         }
 
         double Skew(Setting<double> setting)
         {
-            profile.Require(setting, profile.Get(setting) * rate <= MaxSkewSamples, $"up to {Unit.Seconds.Format(MaxSkewSamples / rate)} at this sample rate");
+            profile.Require(
+                setting,
+                profile.Get(setting) * rate <= MaxSkewSamples,
+                $"up to {Unit.Seconds.Format(MaxSkewSamples / rate)} at this sample rate"
+            );
             return profile.Get(setting) * rate;
         }
 
@@ -60,7 +80,9 @@ internal static class BenchDesign
             ApertureSkewSamples = Skew(Keys.ApertureSkew),
             Laser = Laser(profile),
             Fading = channel.Fading(rate, samplesPerFade),
-            Modulator = scheme.Field is { } field ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, profile.Get(Keys.ModulatorDepth)) : null,
+            Modulator = scheme.Field is { } field
+                ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, profile.Get(Keys.ModulatorDepth))
+                : null,
             PeakIntensity = scheme.PeakIntensity,
             Interpolator = SincInterpolator.For(scheme.HighestCyclesPerSample),
             BlockagePeriodSamples = (long)Math.Round(profile.Get(Keys.BlockagePeriod) * rate),
@@ -78,8 +100,13 @@ internal static class BenchDesign
 
     private static SubcarrierModel? Subcarrier(LinkProfile profile, double rate)
     {
-        double frequency = profile.Get(Keys.Frequency) / rate, offset = frequency * profile.Get(Keys.CarrierOffset) * 1e-6;
-        return frequency == 0 ? null : Math.Abs(offset) < 0.5 ? new SubcarrierModel(frequency, offset, profile.Get(Keys.DcSpike)) : throw new SettingsException(
-            $"{Keys.CarrierOffset.Key} puts the signal outside the receiver's band at this {Keys.Frequency.Key}. Allowed: an offset under half the sample rate.");
+        double frequency = profile.Get(Keys.Frequency) / rate;
+        double offset = frequency * profile.Get(Keys.CarrierOffset) * 1e-6;
+        return frequency == 0 ? null
+            : Math.Abs(offset) < 0.5 ? new SubcarrierModel(frequency, offset, profile.Get(Keys.DcSpike))
+            : throw new SettingsException(
+                $"{Keys.CarrierOffset.Key} puts the signal outside the receiver's band at this "
+                    + $"{Keys.Frequency.Key}. Allowed: an offset under half the sample rate."
+            );
     }
 }

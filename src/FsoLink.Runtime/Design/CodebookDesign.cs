@@ -1,20 +1,34 @@
-using FsoLink.Modem.Codebook;
+using FsoLink.Modem.Schemes.Codebook;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
 
-/// <summary>A user's own modulation. It is kept as a table among the settings, so a recording or a cluster needs none of the user's code.</summary>
+/// <summary>
+/// A user's own modulation. It is kept as a table among the settings, so a recording or a cluster needs none of the
+/// user's code.
+/// </summary>
 internal static class CodebookDesign
 {
     public const string Kind = "codebook";
 
-    private const int MostBits = 8, MostSlots = 64, MostPeakOverMean = 256;
+    private const int MostBits = 8;
+    private const int MostSlots = 64;
+    private const int MostPeakOverMean = 256;
 
     public static LinkProfile Tabulate(LinkProfile profile, IModulation modulation)
     {
-        if (modulation is not { Bits: >= 1 and <= MostBits and var bits, Slots: >= 1 and <= MostSlots and var slots, Lasers: (1 or 2) and var lasers })
+        if (
+            modulation
+            is not {
+                Bits: >= 1 and <= MostBits and var bits,
+                Slots: >= 1 and <= MostSlots and var slots,
+                Lasers: (1 or 2) and var lasers
+            }
+        )
         {
-            throw new SettingsException($"A modulation has 1 to {MostBits} bits, 1 to {MostSlots} slots, and 1 or 2 lasers.");
+            throw new SettingsException(
+                $"A modulation has 1 to {MostBits} bits, 1 to {MostSlots} slots, and 1 or 2 lasers."
+            );
         }
 
         var table = new double[slots * lasers << bits];
@@ -23,19 +37,42 @@ internal static class CodebookDesign
             modulation.Map(word, table.AsSpan(word * slots * lasers, slots * lasers));
         }
 
-        return profile.With(Keys.ModulationKind, Kind).With(Keys.SpaceTimeKind, "none").With(Keys.ModulationOrder, 1 << bits).With(Keys.Lasers, lasers).WithList(Keys.Codebook, table);
+        return profile
+            .With(Keys.ModulationKind, Kind)
+            .With(Keys.SpaceTimeKind, "none")
+            .With(Keys.ModulationOrder, 1 << bits)
+            .With(Keys.Lasers, lasers)
+            .WithList(Keys.Codebook, table);
     }
 
     public static Modulation Create(LinkProfile profile)
     {
         SpaceTimeDesign.Kind(profile, "none");
-        (double[] table, int words, int lasers) = (profile.FindList(Keys.Codebook) ?? [], profile.PowerOfTwo(Keys.ModulationOrder, 2), profile.Find(Keys.Lasers) ?? 1);
+        double[] table = profile.FindList(Keys.Codebook) ?? [];
+        int words = profile.PowerOfTwo(Keys.ModulationOrder, 2);
+        int lasers = profile.Find(Keys.Lasers) ?? 1;
         int slots = table.Length / (words * lasers);
-        profile.Require(Keys.Codebook, slots is >= 1 and <= MostSlots && table.Length == words * slots * lasers, $"1 to {MostSlots} slots for each of {words} words ({Keys.ModulationOrder.Key}) and {lasers} lasers");
-        profile.Require(Keys.Codebook, table.Min() >= 0 && table.Max() / table.Average() <= MostPeakOverMean, $"intensities from 0 to {MostPeakOverMean} times their mean, which must be above 0");
+        profile.Require(
+            Keys.Codebook,
+            slots is >= 1 and <= MostSlots && table.Length == words * slots * lasers,
+            $"1 to {MostSlots} slots for each of {words} words ({Keys.ModulationOrder.Key}) and {lasers} lasers"
+        );
+        profile.Require(
+            Keys.Codebook,
+            table.Min() >= 0 && table.Max() / table.Average() <= MostPeakOverMean,
+            $"intensities from 0 to {MostPeakOverMean} times their mean, which must be above 0"
+        );
         double[][] light = [.. table.Chunk(slots * lasers)];
-        profile.Require(Keys.Codebook, light.DistinctBy(word => string.Join(' ', word)).Count() == words, "words that all differ");
+        profile.Require(
+            Keys.Codebook,
+            light.DistinctBy(word => string.Join(' ', word)).Count() == words,
+            "words that all differ"
+        );
         var code = new CodebookCode(light, lasers, profile.Get(Keys.ModulationLlr) == "exact");
-        return SpaceTimeDesign.Create(profile, SpaceTimeDesign.Model(profile, code, leastApertures: 1), $"codebook of {code.Bits} bits in {slots} slots");
+        return SpaceTimeDesign.Create(
+            profile,
+            SpaceTimeDesign.Model(profile, code, leastApertures: 1),
+            $"codebook of {code.Bits} bits in {slots} slots"
+        );
     }
 }

@@ -1,7 +1,7 @@
 using FsoLink.Coding;
 using FsoLink.Modem;
-using FsoLink.Modem.Mimo;
-using FsoLink.Modem.Ppm;
+using FsoLink.Modem.Schemes.Mimo;
+using FsoLink.Modem.Schemes.Ppm;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
@@ -25,9 +25,13 @@ internal sealed record CodeContext(LinkProfile Profile, ChannelDesign Channel, M
     }
 
     /// <summary>The decoder that was asked for, which must be one of this kind's; the first is its default.</summary>
-    public string Decoder(params string[] allowed) => Profile.FindText(Keys.CodeDecoder) is not { } chosen ? allowed[0]
+    public string Decoder(params string[] allowed) =>
+        Profile.FindText(Keys.CodeDecoder) is not { } chosen ? allowed[0]
         : allowed.Contains(chosen) ? chosen
-        : throw new SettingsException($"{Keys.CodeDecoder.Key} cannot be {chosen} when {Keys.CodeKind.Key} is {Profile.Get(Keys.CodeKind)}. Allowed: {string.Join(", ", allowed)}.");
+        : throw new SettingsException(
+            $"{Keys.CodeDecoder.Key} cannot be {chosen} when {Keys.CodeKind.Key} is "
+                + $"{Profile.Get(Keys.CodeKind)}. Allowed: {string.Join(", ", allowed)}."
+        );
 
     /// <summary>Reads code.file, and reports its faults as that setting's.</summary>
     public T ReadFile<T>(Func<string, T> read)
@@ -66,8 +70,13 @@ internal static class Codes
 {
     private static readonly Dictionary<string, Func<CodeContext, ICodeDesign>> ByKind = new()
     {
-        ["none"] = context => new NoCode(context.Profile.Find(Keys.CodeK) ?? context.Profile.Find(Keys.CodeN) ?? context.Modulation.UncodedBits),
-        ["polar"] = context => context.Symbols is SlotSymbolModel { Code: PpmCode { IsMultistage: true } words } ? new MultistageDesign(context, words) : new PolarDesign(context),
+        ["none"] = context => new NoCode(
+            context.Profile.Find(Keys.CodeK) ?? context.Profile.Find(Keys.CodeN) ?? context.Modulation.UncodedBits
+        ),
+        ["polar"] = context =>
+            context.Symbols is SlotSymbolModel { Code: PpmCode { IsMultistage: true } words }
+                ? new MultistageDesign(context, words)
+                : new PolarDesign(context),
         ["ldpc"] = context => new LdpcDesign(context),
         ["turbo"] = context => new TurboDesign(context),
         ["convolutional"] = context => new ConvolutionalDesign(context),
@@ -78,10 +87,20 @@ internal static class Codes
     public static ICodeDesign Of(CodeContext context) => ByKind[context.Profile.Get(Keys.CodeKind)](context);
 
     /// <summary>Whether two profiles ask for the same code, however they decode it.</summary>
-    public static bool AreSame(LinkProfile first, LinkProfile second) => new Setting[]
-    {
-        Keys.CodeKind, Keys.CodeN, Keys.CodeK, Keys.CodeCrc, Keys.CodeConstruction, Keys.CodeBeta, Keys.CodeSwitchSnr, Keys.CodeDesignSnr, Keys.CodeTrials, Keys.CodeFile,
-    }.All(setting => first.Agrees(second, setting));
+    public static bool AreSame(LinkProfile first, LinkProfile second) =>
+        new Setting[]
+        {
+            Keys.CodeKind,
+            Keys.CodeN,
+            Keys.CodeK,
+            Keys.CodeCrc,
+            Keys.CodeConstruction,
+            Keys.CodeBeta,
+            Keys.CodeSwitchSnr,
+            Keys.CodeDesignSnr,
+            Keys.CodeTrials,
+            Keys.CodeFile,
+        }.All(setting => first.Agrees(second, setting));
 
     private sealed class NoCode(int bits) : ICodeDesign
     {

@@ -2,15 +2,17 @@ using FsoLink.Captures;
 using FsoLink.Coding;
 using FsoLink.Coding.Interleaving;
 using FsoLink.Dsp;
-using FsoLink.Hardware.Simulation;
+using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem;
-using FsoLink.Modem.Framing;
-using FsoLink.Modem.Mimo;
+using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
 
-/// <summary>A profile, checked as a whole and turned into the code, frame format and scheme that both ends use.</summary>
+/// <summary>
+/// A profile, checked as a whole and turned into the code, frame format and scheme that both ends use.
+/// </summary>
 internal sealed class LinkDesign
 {
     private readonly Lazy<IBlockCode> _code;
@@ -50,7 +52,9 @@ internal sealed class LinkDesign
 
     public int CodeBits => CodeDesign.CodeBits;
 
-    /// <summary>The codewords that are sent bit by bit in turn: all of a frame's, or 1 if there is no block interleaver.</summary>
+    /// <summary>
+    /// The codewords that are sent bit by bit in turn: all of a frame's, or 1 if there is no block interleaver.
+    /// </summary>
     public int InterleaverDegree => Profile.Get(Keys.InterleaverDegree) > 1 ? Codewords : 1;
 
     public int Codewords { get; }
@@ -71,25 +75,41 @@ internal sealed class LinkDesign
 
     public FrameFormat Format => _format.Value;
 
-    public IScheme Scheme => _scheme ?? throw new SettingsException(
-        $"{Keys.ModulationKind.Key} {Profile.Get(Keys.ModulationKind)} has no waveform, so profile {Profile.Name} works at symbol fidelity only: use 'fsolink sweep', or ook.");
+    public IScheme Scheme =>
+        _scheme
+        ?? throw new SettingsException(
+            $"{Keys.ModulationKind.Key} {Profile.Get(Keys.ModulationKind)} has no waveform, so profile "
+                + $"{Profile.Name} works at symbol fidelity only: use 'fsolink sweep', or ook."
+        );
 
     public BenchModel BenchModel => BenchDesign.Model(Profile, Channel, Scheme, Modulation.Symbols.SamplesPerFade);
 
     public double SampleRate => Profile.Get(Keys.SampleRate);
 
-    /// <summary>How far the drive can rise above its mean, per unit of frontEnd.driveLevel. A modulator's never reaches the laser.</summary>
-    public double PeakPerDriveLevel => Scheme.Field is not null ? 0 : IsOnSubcarrier ? 1 : 2 - 2 / Scheme.PeakIntensity;
+    /// <summary>
+    /// How far the drive can rise above its mean, per unit of frontEnd.driveLevel. A modulator's never reaches the
+    /// laser.
+    /// </summary>
+    public double PeakPerDriveLevel =>
+        Scheme.Field is not null ? 0
+        : IsOnSubcarrier ? 1
+        : 2 - 2 / Scheme.PeakIntensity;
 
-    /// <summary>The same in DAC full scales. It is what counts against a laser's limit, whether the drive is AC- or DC-coupled.</summary>
+    /// <summary>
+    /// The same in DAC full scales. It is what counts against a laser's limit, whether the drive is AC- or DC-coupled.
+    /// </summary>
     public double DrivePeak => PeakPerDriveLevel * Math.Min(1, Profile.Get(Keys.DriveLevel));
 
     public bool IsOnSubcarrier => Profile.Get(Keys.Frequency) > 0;
 
     /// <summary>One frame's time on the air.</summary>
-    public double FrameSeconds => (_scheme?.FrameSamples ?? (double)Codewords * CodeBits * Modulation.Symbols.SamplesPerFade) / SampleRate;
+    public double FrameSeconds =>
+        (_scheme?.FrameSamples ?? (double)Codewords * CodeBits * Modulation.Symbols.SamplesPerFade) / SampleRate;
 
-    /// <summary>How many neighbouring frames one fade can reach: its own length, both sides of its deepest point, and the interleaver's.</summary>
+    /// <summary>
+    /// How many neighbouring frames one fade can reach: its own length, both sides of its deepest point, and the
+    /// interleaver's.
+    /// </summary>
     public double FramesPerFade => 2 * Profile.Get(Keys.CoherenceTime) / FrameSeconds + SpanFrames;
 
     public double PayloadBitsPerSecond => FrameFormat.PayloadBytesIn(Codewords * MessageBits) * 8 / FrameSeconds;
@@ -100,49 +120,97 @@ internal sealed class LinkDesign
     /// <summary>The SNR less Eb/N0. Eb is per bit of code.k, at every fidelity.</summary>
     public double SnrOverEbN0Db => 10 * Math.Log10(Modulation.Symbols.SnrAtUnitCodedBitEnergy * MessageBits / CodeBits);
 
-    public string Description => (Modulation.Description is { } modulation ? modulation + ", " : "") + CodeDesign.Description + (InterleaverDegree > 1 ? $", block interleaver of degree {InterleaverDegree}" : "");
+    public string Description =>
+        (Modulation.Description is { } modulation ? modulation + ", " : "")
+        + CodeDesign.Description
+        + (InterleaverDegree > 1 ? $", block interleaver of degree {InterleaverDegree}" : "");
 
     public Transmitter CreateTransmitter(IPayloadSource source, long extraTailFrames) =>
-        new(Format, Scheme, source, extraTailFrames) { Level = Profile.Get(Keys.DriveLevel), RemovesMean = IsOnSubcarrier };
+        new(Format, Scheme, source, extraTailFrames)
+        {
+            Level = Profile.Get(Keys.DriveLevel),
+            RemovesMean = IsOnSubcarrier,
+        };
 
     /// <summary>The description of a sample file that is about to be written.</summary>
-    public CaptureInfo Describe(SampleLayout layout) => new("", "", SampleType.Float32(layout.IsComplex), layout.Channels, SampleRate)
-    {
-        Link = ToMetadata(framesSent: null),
-        FrequencyHertz = IsOnSubcarrier ? Profile.Get(Keys.Frequency) : null,
-    };
+    public CaptureInfo Describe(SampleLayout layout) =>
+        new("", "", SampleType.Float32(layout.IsComplex), layout.Channels, SampleRate)
+        {
+            Link = ToMetadata(framesSent: null),
+            FrequencyHertz = IsOnSubcarrier ? Profile.Get(Keys.Frequency) : null,
+        };
 
-    /// <summary>What a recording must carry so that it decodes anywhere, whatever a later release would choose for "auto".</summary>
+    /// <summary>
+    /// What a recording must carry so that it decodes anywhere, whatever a later release would choose for "auto".
+    /// </summary>
     public LinkMetadata ToMetadata(long? framesSent)
     {
-        LinkProfile pinned = Profile.With(Keys.CodeN, CodeBits).With(Keys.CodeK, MessageBits).With(Keys.FrameCodewords, Codewords).With(Keys.Preset, "");
-        return new LinkMetadata(Modulation.Pin(CodeDesign.Pin(pinned)).ToJsonElement(), CodeDesign.Store(Code), framesSent);
+        LinkProfile pinned = Profile
+            .With(Keys.CodeN, CodeBits)
+            .With(Keys.CodeK, MessageBits)
+            .With(Keys.FrameCodewords, Codewords)
+            .With(Keys.Preset, "");
+        return new LinkMetadata(
+            Modulation.Pin(CodeDesign.Pin(pinned)).ToJsonElement(),
+            CodeDesign.Store(Code),
+            framesSent
+        );
     }
 
     // Uncoded blocks that follow each other are one long block, which is quicker.
     private FrameFormat CreateFormat()
     {
-        bool isMixed = InterleaverDegree > 1 || (Modulation.MixesCodewords && Codewords > 1), isOneBlock = Code is Uncoded && !isMixed;
-        return new FrameFormat(isOneBlock ? new Uncoded(Codewords * CodeBits) : Code, isOneBlock ? 1 : Codewords, InterleaverDepthFrames, isMixed) { SchemeDelayFrames = BlockDelayFrames };
+        bool isMixed = InterleaverDegree > 1 || (Modulation.MixesCodewords && Codewords > 1);
+        bool isOneBlock = Code is Uncoded && !isMixed;
+        return new FrameFormat(
+            isOneBlock ? new Uncoded(Codewords * CodeBits) : Code,
+            isOneBlock ? 1 : Codewords,
+            InterleaverDepthFrames,
+            isMixed
+        )
+        {
+            SchemeDelayFrames = BlockDelayFrames,
+        };
     }
 
     private int ResolveCodewords()
     {
-        int fewest = FrameFormat.FewestCodewords(MessageBits), most = FrameFormat.MaxBodyBits / Cell.ValuesFor(CodeBits);
-        int usual = Math.Max(fewest, Profile.Get(Keys.CodeKind) == "none" ? Modulation.LeastUncodedFrameBits / CodeBits : 0);
-        int degree = Profile.Get(Keys.InterleaverDegree), codewords = Profile.Find(Keys.FrameCodewords) ?? (degree > 1 ? Math.Max(fewest, degree) : usual);
-        Profile.Require(Keys.InterleaverDegree, degree == 1 || Cell == Cell.Bit, $"1 when the decoder also detects. Use {Keys.InterleaverSpan.Key}");
-        Profile.Require(Keys.InterleaverDegree, degree <= most && (degree == 1 || codewords == Math.Max(fewest, degree)), $"up to {most}, and the same as {Keys.FrameCodewords.Key} if that is set");
+        int fewest = FrameFormat.FewestCodewords(MessageBits);
+        int most = FrameFormat.MaxBodyBits / Cell.ValuesFor(CodeBits);
+        int usual = Math.Max(
+            fewest,
+            Profile.Get(Keys.CodeKind) == "none" ? Modulation.LeastUncodedFrameBits / CodeBits : 0
+        );
+        int degree = Profile.Get(Keys.InterleaverDegree);
+        int codewords = Profile.Find(Keys.FrameCodewords) ?? (degree > 1 ? Math.Max(fewest, degree) : usual);
+        Profile.Require(
+            Keys.InterleaverDegree,
+            degree == 1 || Cell == Cell.Bit,
+            $"1 when the decoder also detects. Use {Keys.InterleaverSpan.Key}"
+        );
+        Profile.Require(
+            Keys.InterleaverDegree,
+            degree <= most && (degree == 1 || codewords == Math.Max(fewest, degree)),
+            $"up to {most}, and the same as {Keys.FrameCodewords.Key} if that is set"
+        );
         return codewords >= fewest && codewords <= most
             ? codewords
-            : throw new SettingsException($"{Keys.FrameCodewords.Key} cannot be {codewords}. Allowed with this code: {fewest} to {most}.");
+            : throw new SettingsException(
+                $"{Keys.FrameCodewords.Key} cannot be {codewords}. Allowed with this code: {fewest} to {most}."
+            );
     }
 
     private int ResolveInterleaverDepth()
     {
-        double span = Profile.Get(Keys.InterleaverSpan), depth = span == 0 ? 1 : Math.Max(2, Math.Round(span / FrameSeconds, MidpointRounding.AwayFromZero));
+        double span = Profile.Get(Keys.InterleaverSpan);
+        double depth = span == 0 ? 1 : Math.Max(2, Math.Round(span / FrameSeconds, MidpointRounding.AwayFromZero));
         long most = InterleaverPlan.MaxSpanBits / Cell.ValuesFor(Codewords * CodeBits);
-        return depth <= most ? (int)depth : throw new SettingsException(
-            $"{Keys.InterleaverSpan.Key} cannot be {Profile.Format(Keys.InterleaverSpan)}. Allowed at this rate: up to {Unit.Seconds.Format(most * FrameSeconds)}, which is 2^25 soft values.");
+        return depth <= most
+            ? (int)depth
+            : throw new SettingsException(
+                $"{Keys.InterleaverSpan.Key} cannot be {Profile.Format(Keys.InterleaverSpan)}. "
+                    + $"Allowed at this rate: up to {Unit.Seconds.Format(most * FrameSeconds)}, which is "
+                    + "2^25 soft values."
+            );
     }
 }

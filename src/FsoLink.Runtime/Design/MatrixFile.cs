@@ -6,7 +6,9 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
 
-/// <summary>A parity-check matrix as text: MacKay's alist, padded with zeros or not, or AFF3CT's QC. The first line tells which.</summary>
+/// <summary>
+/// A parity-check matrix as text: MacKay's alist, padded with zeros or not, or AFF3CT's QC. The first line tells which.
+/// </summary>
 internal sealed class MatrixFile
 {
     public const int MaxBytes = 32 << 20;
@@ -22,9 +24,18 @@ internal sealed class MatrixFile
         _name = name;
         foreach ((string token, int line) in TextFile.Tokens(text, Separators))
         {
-            _numbers.Add(double.TryParse(token.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsInteger(value) && Math.Abs(value) < int.MaxValue
-                ? ((int)value, line)
-                : throw Invalid(line, $"'{Setting.Shorten(token)}' is not a whole number"));
+            _numbers.Add(
+                double.TryParse(
+                    token.Replace('\u2212', '-'),
+                    NumberStyles.Float,
+                    CultureInfo.InvariantCulture,
+                    out double value
+                )
+                && double.IsInteger(value)
+                && Math.Abs(value) < int.MaxValue
+                    ? ((int)value, line)
+                    : throw Invalid(line, $"'{Setting.Shorten(token)}' is not a whole number")
+            );
         }
     }
 
@@ -33,8 +44,13 @@ internal sealed class MatrixFile
     public static ParityCheckMatrix Parse(string text, string name)
     {
         var file = new MatrixFile(text, name);
-        ParityCheckMatrix matrix = file._numbers.TakeWhile(number => number.Line == file._numbers[0].Line).Count() == 3 ? file.ReadQuasiCyclic() : file.ReadAlist();
-        return file._next == file._numbers.Count ? matrix : throw file.Invalid(file._numbers[file._next].Line, "there are more numbers than the matrix needs");
+        ParityCheckMatrix matrix =
+            file._numbers.TakeWhile(number => number.Line == file._numbers[0].Line).Count() == 3
+                ? file.ReadQuasiCyclic()
+                : file.ReadAlist();
+        return file._next == file._numbers.Count
+            ? matrix
+            : throw file.Invalid(file._numbers[file._next].Line, "there are more numbers than the matrix needs");
     }
 
     /// <summary>Padded, which every reader takes.</summary>
@@ -49,7 +65,9 @@ internal sealed class MatrixFile
         Array.ForEach(sides, side => Write(side.Select(list => list.Length)));
         foreach ((int[][] side, int width) in sides.Zip(widest))
         {
-            Array.ForEach(side, list => Write(list.Select(index => index + 1).Concat(Enumerable.Repeat(0, width - list.Length))));
+            Array.ForEach(side, list =>
+                Write(list.Select(index => index + 1).Concat(Enumerable.Repeat(0, width - list.Length)))
+            );
         }
 
         return text.ToString();
@@ -57,11 +75,16 @@ internal sealed class MatrixFile
 
     private ParityCheckMatrix ReadAlist()
     {
-        int columns = Take("the number of bits", 2, ParityCheckMatrix.MaxColumns), rows = Take("the number of checks", 1, (int)Math.Min(ParityCheckMatrix.MaxCells / columns, 4 * columns));
-        int widestColumn = Take("the largest bit degree", 1, rows), widestRow = Take("the largest check degree", 1, Math.Min(columns, ParityCheckMatrix.MaxRowWeight));
+        int columns = Take("the number of bits", 2, ParityCheckMatrix.MaxColumns);
+        int rows = Take("the number of checks", 1, (int)Math.Min(ParityCheckMatrix.MaxCells / columns, 4 * columns));
+        int widestColumn = Take("the largest bit degree", 1, rows);
+        int widestRow = Take("the largest check degree", 1, Math.Min(columns, ParityCheckMatrix.MaxRowWeight));
         int[] columnDegrees = [.. Enumerable.Range(0, columns).Select(_ => Take("a bit's degree", 0, widestColumn))];
         int[] rowDegrees = [.. Enumerable.Range(0, rows).Select(_ => Take("a check's degree", 0, widestRow))];
-        int[][] expected = new ParityCheckMatrix(rows, Array.ConvertAll(columnDegrees, degree => TakeList("a check", degree, rows))).ByColumn();
+        int[][] expected = new ParityCheckMatrix(
+            rows,
+            Array.ConvertAll(columnDegrees, degree => TakeList("a check", degree, rows))
+        ).ByColumn();
         for (int row = 0; row < rows; row++)
         {
             if (!TakeList("a bit", rowDegrees[row], columns).SequenceEqual(expected[row]))
@@ -75,8 +98,17 @@ internal sealed class MatrixFile
 
     private ParityCheckMatrix ReadQuasiCyclic()
     {
-        int columns = Take("the number of block columns", 2, ParityCheckMatrix.MaxRowWeight), rows = Take("the number of block rows", 1, 4 * columns);
-        int size = Take("the circulant size", 1, (int)Math.Min(ParityCheckMatrix.MaxColumns / columns, Math.Sqrt(ParityCheckMatrix.MaxCells / ((double)columns * rows))));
+        int columns = Take("the number of block columns", 2, ParityCheckMatrix.MaxRowWeight);
+        int rows = Take("the number of block rows", 1, 4 * columns);
+        int size = Take(
+            "the circulant size",
+            1,
+            (int)
+                Math.Min(
+                    ParityCheckMatrix.MaxColumns / columns,
+                    Math.Sqrt(ParityCheckMatrix.MaxCells / ((double)columns * rows))
+                )
+        );
         var shifts = new int[rows][];
         for (int row = 0; row < rows; row++)
         {
@@ -91,7 +123,10 @@ internal sealed class MatrixFile
         // AFF3CT lets a last line say which block columns are sent.
         for (int column = 0; column < columns && _next < _numbers.Count; column++)
         {
-            _ = Take("a puncturing flag", 0, 1) == 1 ? true : throw Invalid(Line, "puncturing is not supported; remove this line to send every bit");
+            _ =
+                Take("a puncturing flag", 0, 1) == 1
+                    ? true
+                    : throw Invalid(Line, "puncturing is not supported; remove this line to send every bit");
         }
 
         return ParityCheckMatrix.FromCirculants(shifts, size);
@@ -113,9 +148,10 @@ internal sealed class MatrixFile
         return indices;
     }
 
-    private int Take(string what, int least, int most) => _next == _numbers.Count
-        ? throw Invalid(Line, $"the file ends where {what} should be")
-        : _numbers[_next++].Value is var value && value >= least && value <= most ? value : throw Invalid(Line, $"{what} cannot be {value}. Allowed: {least} to {most}");
+    private int Take(string what, int least, int most) =>
+        _next == _numbers.Count ? throw Invalid(Line, $"the file ends where {what} should be")
+        : _numbers[_next++].Value is var value && value >= least && value <= most ? value
+        : throw Invalid(Line, $"{what} cannot be {value}. Allowed: {least} to {most}");
 
     private InvalidDataException Invalid(int line, string reason) => new($"{_name}, line {line}: {reason}.");
 }

@@ -1,5 +1,5 @@
 using FsoLink.Modem;
-using FsoLink.Modem.Ook;
+using FsoLink.Modem.Schemes.Ook;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
@@ -21,7 +21,9 @@ internal sealed record Modulation(ISymbolModel Symbols, SchemeFactory? Waveform)
     /// <summary>With no code, a frame on the air has at least this many bits.</summary>
     public int LeastUncodedFrameBits { get; init; }
 
-    /// <summary>Whether some places in a frame are always worse than others, so that its codewords must share them.</summary>
+    /// <summary>
+    /// Whether some places in a frame are always worse than others, so that its codewords must share them.
+    /// </summary>
     public bool MixesCodewords { get; init; }
 
     /// <summary>Writes into a recording's profile whatever was read from a file.</summary>
@@ -33,11 +35,15 @@ internal static class Modulations
 {
     private static readonly Dictionary<string, Func<LinkProfile, Modulation>> ByKind = new()
     {
-        ["ook"] = profile => Binary(profile, (bodyBits, codeRate) => new OokScheme(bodyBits, codeRate, profile.Get(Keys.SamplesPerSymbol))),
+        ["ook"] = profile =>
+            Binary(profile, (bodyBits, codeRate) =>
+                new OokScheme(bodyBits, codeRate, profile.Get(Keys.SamplesPerSymbol))
+            ),
         ["ofdm"] = OfdmDesign.Create,
         ["pam"] = SpaceTimeDesign.Pam,
         ["ppm"] = SpaceTimeDesign.Ppm,
-        ["qam"] = profile => profile.Get(Keys.SpaceTimeKind) == "none" ? Binary(profile, null) : SteccDesign.Create(profile),
+        ["qam"] = profile =>
+            profile.Get(Keys.SpaceTimeKind) == "none" ? Binary(profile, null) : SteccDesign.Create(profile),
         [CodebookDesign.Kind] = CodebookDesign.Create,
     };
 
@@ -48,7 +54,11 @@ internal static class Modulations
     private static Modulation Binary(LinkProfile profile, SchemeFactory? waveform)
     {
         SpaceTimeDesign.RequireSinglePath(profile);
-        profile.Require(Keys.ModulationOrder, profile.Find(Keys.ModulationOrder) is null or 2, $"2 when {Keys.ModulationKind.Key} is {profile.Get(Keys.ModulationKind)}");
+        profile.Require(
+            Keys.ModulationOrder,
+            profile.Find(Keys.ModulationOrder) is null or 2,
+            $"2 when {Keys.ModulationKind.Key} is {profile.Get(Keys.ModulationKind)}"
+        );
         return new Modulation(new BinarySymbolModel(profile.Get(Keys.SamplesPerSymbol)), waveform);
     }
 }

@@ -3,7 +3,7 @@ using FsoLink.Coding;
 using FsoLink.Coding.Polar.Construction;
 using FsoLink.Dsp;
 using FsoLink.Modem;
-using FsoLink.Modem.Ppm;
+using FsoLink.Modem.Schemes.Ppm;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Settings;
 
@@ -23,9 +23,19 @@ internal sealed class MultistageDesign : ICodeDesign
 
     public MultistageDesign(CodeContext context, PpmCode words)
     {
-        (_context, _words, _polar) = (context, words, new PolarDesign(context, words.Bits));
-        context.Profile.Require(Keys.CodeCrc, _polar.Crc == CrcKind.None, $"none when {Keys.SpaceTimeKind.Key} is polar");
-        context.Profile.Require(Keys.CodeConstruction, _polar.Construction is not ("ga" or "bhattacharyya"), $"pw, stpo, file or monte-carlo when {Keys.SpaceTimeKind.Key} is polar");
+        _context = context;
+        _words = words;
+        _polar = new PolarDesign(context, words.Bits);
+        context.Profile.Require(
+            Keys.CodeCrc,
+            _polar.Crc == CrcKind.None,
+            $"none when {Keys.SpaceTimeKind.Key} is polar"
+        );
+        context.Profile.Require(
+            Keys.CodeConstruction,
+            _polar.Construction is not ("ga" or "bhattacharyya"),
+            $"pw, stpo, file or monte-carlo when {Keys.SpaceTimeKind.Key} is polar"
+        );
     }
 
     public int Length => _polar.Length;
@@ -36,21 +46,26 @@ internal sealed class MultistageDesign : ICodeDesign
 
     public string Description => $"{_polar.Description}, in {_words.Bits} stages";
 
-    public IBlockCode Build(CancellationToken cancellation) => new MultistagePolarCode(
-        _words,
-        Length,
-        _polar.StoredPositions() ?? (_polar.Construction == "monte-carlo" ? ByMonteCarlo(cancellation) : ByInformation(cancellation)),
-        _context.Profile.Get(Keys.CodeSystematic),
-        _polar.Decoding);
+    public IBlockCode Build(CancellationToken cancellation) =>
+        new MultistagePolarCode(
+            _words,
+            Length,
+            _polar.StoredPositions()
+                ?? (_polar.Construction == "monte-carlo" ? ByMonteCarlo(cancellation) : ByInformation(cancellation)),
+            _context.Profile.Get(Keys.CodeSystematic),
+            _polar.Decoding
+        );
 
     public string Store(IBlockCode code) => _polar.ToHexMask(((MultistagePolarCode)code).InformationPositions);
 
     public LinkProfile Pin(LinkProfile profile) => _polar.Pin(profile).With(Keys.CodeN, Length);
 
-    // The weights rank positions within a stage. Stages share the bits by their information, at the SNR where it just suffices.
+    // The weights rank positions within a stage. Stages share the bits by their information, at the SNR where it just
+    // suffices.
     private int[] ByInformation(CancellationToken cancellation)
     {
-        (double lowDb, double highDb) = (-60, 40);
+        double lowDb = -60;
+        double highDb = 40;
         for (int step = 0; step < 11; step++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -62,23 +77,36 @@ internal sealed class MultistageDesign : ICodeDesign
         var counts = new int[capacities.Length];
         for (int bit = 0; bit < MessageBits; bit++)
         {
-            counts[Enumerable.Range(0, counts.Length).Where(stage => counts[stage] < Length).MaxBy(stage => capacities[stage] - counts[stage])]++;
+            counts[
+                Enumerable
+                    .Range(0, counts.Length)
+                    .Where(stage => counts[stage] < Length)
+                    .MaxBy(stage => capacities[stage] - counts[stage])
+            ]++;
         }
 
         int[] order = _polar.Order(cancellation);
         return [.. counts.SelectMany((count, stage) => order[^count..].Select(position => stage * Length + position))];
     }
 
-    private double[] Capacities(double snrDb) => [.. ZeroWords(snrDb, SampledWords)().Select(llrs =>
-    {
-        double information = Math.Clamp(1 - llrs.Average(llr => Math.Log2(1 + Math.Exp(-llr))), 0, 1);
-        return Length * Math.Max(0, information - BackOffSigmas * Math.Sqrt(information * (1 - information) / Length));
-    })];
+    private double[] Capacities(double snrDb) =>
+        [
+            .. ZeroWords(snrDb, SampledWords)()
+                .Select(llrs =>
+                {
+                    double information = Math.Clamp(1 - llrs.Average(llr => Math.Log2(1 + Math.Exp(-llr))), 0, 1);
+                    return Length
+                        * Math.Max(
+                            0,
+                            information - BackOffSigmas * Math.Sqrt(information * (1 - information) / Length)
+                        );
+                }),
+        ];
 
     private int[] ByMonteCarlo(CancellationToken cancellation)
     {
         BitChannelSurvey[] surveys = [.. Enumerable.Range(0, _words.Bits).Select(_ => new BitChannelSurvey(Length))];
-        Func<float[][]> draw = ZeroWords(_polar.DesignSnrDb, Length * BitChannelSurvey.TrialsAbreast);
+        Func<float[][]> draw = ZeroWords(_polar.DesignSnrDb, Length * BitChannelSurvey.TrialsPerBatch);
         while (surveys[0].Trials < _context.Profile.Get(Keys.CodeTrials))
         {
             cancellation.ThrowIfCancellationRequested();
@@ -88,7 +116,9 @@ internal sealed class MultistageDesign : ICodeDesign
             }
         }
 
-        return ReliabilityOrder.Rising(CodeBits, position => surveys[position / Length].Reliability(position % Length))[^MessageBits..];
+        return ReliabilityOrder.Rising(CodeBits, position => surveys[position / Length].Reliability(position % Length))[
+            ^MessageBits..
+        ];
     }
 
     // Each stage's LLRs with the earlier stages right, turned as if all bits had been 0.
@@ -96,9 +126,13 @@ internal sealed class MultistageDesign : ICodeDesign
     {
         ISymbolLink link = _context.Symbols.CreateLink(words * _words.Bits);
         IFading fading = _context.Channel.IndependentFades(_context.Symbols, PolarDesign.ConstructionSeed);
-        (var noise, var random, var stages) = (new VectorRandom(ulong.MaxValue), new SplitMix64(PolarDesign.ConstructionSeed), new PpmStages(_words, words));
-        (ulong[] bits, float[] signs) = (new ulong[PackedBits.Words(words * _words.Bits)], new float[words]);
-        (float[] fades, float[] scores) = (new float[link.Fades * _context.Symbols.Paths], new float[words * _words.Scores]);
+        var noise = new VectorRandom(ulong.MaxValue);
+        var random = new SplitMix64(PolarDesign.ConstructionSeed);
+        var stages = new PpmStages(_words, words);
+        ulong[] bits = new ulong[PackedBits.Words(words * _words.Bits)];
+        float[] signs = new float[words];
+        float[] fades = new float[link.Fades * _context.Symbols.Paths];
+        float[] scores = new float[words * _words.Scores];
         float[][] llrs = [.. Enumerable.Range(0, _words.Bits).Select(_ => new float[words])];
         return () =>
         {

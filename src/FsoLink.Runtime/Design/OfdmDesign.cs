@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Text.Json;
 using FsoLink.Captures.Files;
-using FsoLink.Modem.Ofdm;
+using FsoLink.Modem.Schemes.Ofdm;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
@@ -21,33 +21,66 @@ internal static class OfdmDesign
     {
         SpaceTimeDesign.RequireSinglePath(profile);
         OfdmSettings settings = Resolve(profile);
-        return new Modulation(new OfdmSymbolModel(settings), (bodyBits, codeRate) => new OfdmScheme(settings, bodyBits, codeRate, profile.Get(Keys.Frequency) > 0))
+        return new Modulation(new OfdmSymbolModel(settings), (bodyBits, codeRate) =>
+            new OfdmScheme(settings, bodyBits, codeRate, profile.Get(Keys.Frequency) > 0)
+        )
         {
-            Description = $"{profile.Get(Keys.OfdmScheme)} OFDM, {settings.Bins.Length} subcarriers, "
-                + (settings.SubcarrierSnrDb is null ? $"{1 << settings.BitsPerSubcarrier}-QAM" : $"loaded with {new OfdmGrid(settings, 1).BitsPerSymbol} bits"),
+            Description =
+                $"{profile.Get(Keys.OfdmScheme)} OFDM, {settings.Bins.Length} subcarriers, "
+                + (
+                    settings.SubcarrierSnrDb is null
+                        ? $"{1 << settings.BitsPerSubcarrier}-QAM"
+                        : $"loaded with {new OfdmGrid(settings, 1).BitsPerSymbol} bits"
+                ),
             MixesCodewords = true,
-            Pin = pinned => settings.SubcarrierSnrDb is { } snrDb ? pinned.With(Keys.OfdmLoading, "").WithList(Keys.OfdmSubcarrierSnr, snrDb) : pinned,
+            Pin = pinned =>
+                settings.SubcarrierSnrDb is { } snrDb
+                    ? pinned.With(Keys.OfdmLoading, "").WithList(Keys.OfdmSubcarrierSnr, snrDb)
+                    : pinned,
         };
     }
 
     private static OfdmSettings Resolve(LinkProfile profile)
     {
         string scheme = profile.Get(Keys.OfdmScheme);
-        OfdmVariant variant = scheme switch { "unclipped" => OfdmVariant.Unclipped, "aco" => OfdmVariant.Aco, _ => OfdmVariant.Intensity };
-        int fft = profile.PowerOfTwo(Keys.OfdmFft, 128), perBand = profile.Find(Keys.OfdmSubcarriers) ?? fft / 2, bands = profile.Get(Keys.OfdmBands);
+        OfdmVariant variant = scheme switch
+        {
+            "unclipped" => OfdmVariant.Unclipped,
+            "aco" => OfdmVariant.Aco,
+            _ => OfdmVariant.Intensity,
+        };
+        int fft = profile.PowerOfTwo(Keys.OfdmFft, 128);
+        int perBand = profile.Find(Keys.OfdmSubcarriers) ?? fft / 2;
+        int bands = profile.Get(Keys.OfdmBands);
         profile.Require(Keys.OfdmSubcarriers, perBand <= fft, $"up to {Keys.OfdmFft.Key}, which is {fft}");
         bool singleSideband = profile.Get(Keys.OfdmSideband) == "single";
 
-        // The unclipped signal's beat with itself reaches up to the span of all bands, so by default they start above it.
-        int spacing = (int)Math.Round(profile.Get(Keys.OfdmBandSpacing) * perBand), span = (bands - 1) * spacing + perBand;
-        int first = profile.Find(Keys.OfdmCarrier) is { } carrier ? (int)Math.Round((carrier - 0.5) * perBand) : Math.Max(perBand * 5 / 2, span + perBand / 2);
+        // The unclipped signal's beat with itself reaches up to the span of all bands, so by default they start above
+        // it.
+        int spacing = (int)Math.Round(profile.Get(Keys.OfdmBandSpacing) * perBand);
+        int span = (bands - 1) * spacing + perBand;
+        int first = profile.Find(Keys.OfdmCarrier) is { } carrier
+            ? (int)Math.Round((carrier - 0.5) * perBand)
+            : Math.Max(perBand * 5 / 2, span + perBand / 2);
         profile.Require(Keys.OfdmCarrier, first >= 1, "above 0.5, so that the band lies above zero frequency");
 
         // With two sidebands the beat also lies around twice the carrier, and must not fold back into the band.
-        double needed = (first + span) / (variant == OfdmVariant.Unclipped && !singleSideband ? 1.0 / 3 : HighestUsableFrequency);
-        int oversampling = profile.PowerOfTwo(Keys.OfdmOversampling, (int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(needed / fft)));
-        profile.Require(Keys.OfdmOversampling, 2 * (first + span) <= fft * oversampling, $"at least {Math.Ceiling(2.0 * (first + span) / fft)}, so that the bands lie below half the sample rate");
-        profile.Require(Keys.OfdmFft, (long)fft * oversampling <= LongestTransform, $"up to {LongestTransform / oversampling} with this carrier and these bands");
+        double needed =
+            (first + span) / (variant == OfdmVariant.Unclipped && !singleSideband ? 1.0 / 3 : HighestUsableFrequency);
+        int oversampling = profile.PowerOfTwo(
+            Keys.OfdmOversampling,
+            (int)BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(needed / fft))
+        );
+        profile.Require(
+            Keys.OfdmOversampling,
+            2 * (first + span) <= fft * oversampling,
+            $"at least {Math.Ceiling(2.0 * (first + span) / fft)}, so that the bands lie below half the sample rate"
+        );
+        profile.Require(
+            Keys.OfdmFft,
+            (long)fft * oversampling <= LongestTransform,
+            $"up to {LongestTransform / oversampling} with this carrier and these bands"
+        );
 
         int Samples(Setting<int> length)
         {
@@ -55,14 +88,32 @@ internal static class OfdmDesign
             return (profile.Find(length) ?? fft / 8) * oversampling;
         }
 
-        double bias = profile.Find(Keys.OfdmBias) ?? scheme switch { "biased" => 4, "aco" => 0, _ => 1 };
-        profile.Require(Keys.OfdmBias, variant != OfdmVariant.Unclipped || bias >= 0.1, "0.1 or more for the unclipped scheme, which needs a carrier to beat with");
-        var settings = new OfdmSettings(variant, fft * oversampling, [.. Enumerable.Range(0, bands).Select(band => first + band * spacing)], perBand)
+        double bias = profile.Find(Keys.OfdmBias)
+            ?? scheme switch
+            {
+                "biased" => 4,
+                "aco" => 0,
+                _ => 1,
+            };
+        profile.Require(
+            Keys.OfdmBias,
+            variant != OfdmVariant.Unclipped || bias >= 0.1,
+            "0.1 or more for the unclipped scheme, which needs a carrier to beat with"
+        );
+        var settings = new OfdmSettings(
+            variant,
+            fft * oversampling,
+            [.. Enumerable.Range(0, bands).Select(band => first + band * spacing)],
+            perBand
+        )
         {
             PrefixSamples = Samples(Keys.OfdmPrefix),
             SuffixSamples = Samples(Keys.OfdmSuffix),
             EdgeSamples = Samples(Keys.OfdmEdge),
-            Window = Enum.Parse<EdgeWindow>(profile.Get(Keys.OfdmWindow).Replace("-", "", StringComparison.Ordinal), ignoreCase: true),
+            Window = Enum.Parse<EdgeWindow>(
+                profile.Get(Keys.OfdmWindow).Replace("-", "", StringComparison.Ordinal),
+                ignoreCase: true
+            ),
             Bias = bias,
             Clip = profile.Get(Keys.OfdmClip),
             SingleSideband = singleSideband,
@@ -81,10 +132,21 @@ internal static class OfdmDesign
         }
 
         string key = path.Length > 0 ? Keys.OfdmLoading.Key : Keys.OfdmSubcarrierSnr.Key;
-        settings = snrDb.Length == settings.Bins.Length
-            ? settings with { SubcarrierSnrDb = snrDb, GapDb = profile.Get(Keys.OfdmGap) }
-            : throw new SettingsException($"{key} gives {snrDb.Length} SNRs. Allowed: one for each of the {settings.Bins.Length} subcarriers. Measure with the same OFDM settings.");
-        return new OfdmGrid(settings, 1).BitsPerSymbol > 0 ? settings : throw new SettingsException($"{key}: these SNRs carry no bit at all. Lower {Keys.OfdmGap.Key}.");
+        settings =
+            snrDb.Length == settings.Bins.Length
+                ? settings with
+                {
+                    SubcarrierSnrDb = snrDb,
+                    GapDb = profile.Get(Keys.OfdmGap),
+                }
+                : throw new SettingsException(
+                    $"{key} gives {snrDb.Length} SNRs. Allowed: "
+                        + $"one for each of the {settings.Bins.Length} subcarriers. "
+                        + "Measure with the same OFDM settings."
+                );
+        return new OfdmGrid(settings, 1).BitsPerSymbol > 0
+            ? settings
+            : throw new SettingsException($"{key}: these SNRs carry no bit at all. Lower {Keys.OfdmGap.Key}.");
     }
 
     private static double[] ReadSnrs(string path)
@@ -92,11 +154,21 @@ internal static class OfdmDesign
         try
         {
             JsonElement root = JsonFile.ReadObject(path, SettingsLayer.MaxFileBytes);
-            root = root.TryGetProperty(SettingsLayer.CalibrationKey, out JsonElement measured) && measured.ValueKind == JsonValueKind.Object ? measured : root;
-            return root.TryGetProperty(SnrField, out JsonElement list) && list.ValueKind == JsonValueKind.Array
-                && list.EnumerateArray().All(item => item.ValueKind == JsonValueKind.Number && Math.Abs(item.GetDouble()) <= 300)
+            root =
+                root.TryGetProperty(SettingsLayer.CalibrationKey, out JsonElement measured)
+                && measured.ValueKind == JsonValueKind.Object
+                    ? measured
+                    : root;
+            return
+                root.TryGetProperty(SnrField, out JsonElement list)
+                && list.ValueKind == JsonValueKind.Array
+                && list.EnumerateArray()
+                    .All(item => item.ValueKind == JsonValueKind.Number && Math.Abs(item.GetDouble()) <= 300)
                 ? [.. list.EnumerateArray().Select(item => item.GetDouble())]
-                : throw new InvalidDataException($"{path} has no {SnrField} list. It should come from 'calibrate', or from 'run --json', with an OFDM profile.");
+                : throw new InvalidDataException(
+                    $"{path} has no {SnrField} list. "
+                        + "It should come from 'calibrate', or from 'run --json', with an OFDM profile."
+                );
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
         {

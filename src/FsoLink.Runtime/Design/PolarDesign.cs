@@ -27,11 +27,17 @@ internal sealed class PolarDesign : ICodeDesign
     {
         LinkProfile profile = _profile = context.Profile;
         _context = context;
-        Decoding = context.Decoder("sc", "scl") == "scl" ? new(profile.Get(Keys.CodeList), profile.Get(Keys.CodeAdaptive)) : PolarDecoding.SuccessiveCancellation;
+        Decoding =
+            context.Decoder("sc", "scl") == "scl"
+                ? new(profile.Get(Keys.CodeList), profile.Get(Keys.CodeAdaptive))
+                : PolarDecoding.SuccessiveCancellation;
         Length = profile.Find(Keys.CodeN) ?? DefaultLength;
         if (!BitOperations.IsPow2(Length) || Length is < PolarCode.MinLength or > PolarCode.MaxLength)
         {
-            throw new SettingsException($"{Keys.CodeN.Key} cannot be {Length}. Allowed for a polar code: a power of two from {PolarCode.MinLength} to {PolarCode.MaxLength}.");
+            throw new SettingsException(
+                $"{Keys.CodeN.Key} cannot be {Length}. Allowed for a polar code: "
+                    + $"a power of two from {PolarCode.MinLength} to {PolarCode.MaxLength}."
+            );
         }
 
         Crc = Enum.Parse<CrcKind>(profile.Get(Keys.CodeCrc), ignoreCase: true);
@@ -40,13 +46,19 @@ internal sealed class PolarDesign : ICodeDesign
         MessageBits = profile.Find(Keys.CodeK) ?? CodeBits / 2;
         if (Length <= (int)Crc)
         {
-            throw new SettingsException($"{Keys.CodeCrc.Key} cannot be {profile.Get(Keys.CodeCrc)} when {Keys.CodeN.Key} is {Length}. Allowed: a CRC shorter than the codeword.");
+            throw new SettingsException(
+                $"{Keys.CodeCrc.Key} cannot be {profile.Get(Keys.CodeCrc)} when {Keys.CodeN.Key} is {Length}. "
+                    + "Allowed: a CRC shorter than the codeword."
+            );
         }
 
         if (MessageBits + (int)Crc > CodeBits)
         {
             string less = Crc == CrcKind.None ? "" : $", less {(int)Crc} for {Keys.CodeCrc.Key}";
-            throw new SettingsException($"{Keys.CodeK.Key} cannot be {MessageBits}. Allowed: 1 to {CodeBits - (int)Crc} ({Keys.CodeN.Key} is {Length}{less}).");
+            throw new SettingsException(
+                $"{Keys.CodeK.Key} cannot be {MessageBits}. Allowed: "
+                    + $"1 to {CodeBits - (int)Crc} ({Keys.CodeN.Key} is {Length}{less})."
+            );
         }
     }
 
@@ -59,7 +71,9 @@ internal sealed class PolarDesign : ICodeDesign
     public PolarDecoding Decoding { get; }
 
     public string Description =>
-        $"polar ({CodeBits},{MessageBits}) {Construction}{(Crc == CrcKind.None ? "" : " with " + _profile.Get(Keys.CodeCrc))}, {(Decoding.ListSize > 1 ? $"list {Decoding.ListSize}" : "SC")}";
+        $"polar ({CodeBits},{MessageBits}) "
+        + $"{Construction}{(Crc == CrcKind.None ? "" : " with " + _profile.Get(Keys.CodeCrc))}, "
+        + $"{(Decoding.ListSize > 1 ? $"list {Decoding.ListSize}" : "SC")}";
 
     public CrcKind Crc { get; }
 
@@ -68,12 +82,18 @@ internal sealed class PolarDesign : ICodeDesign
     public double DesignSnrDb => _profile.Find(Keys.CodeDesignSnr) ?? _profile.Get(Keys.Snr);
 
     /// <summary>The base of the polarisation weight, for the constructions that have one.</summary>
-    public double? Beta => Construction switch
-    {
-        "pw" => _profile.Find(Keys.CodeBeta) ?? Math.Sqrt(Math.Sqrt(2)),
-        "stpo" => _profile.Find(Keys.CodeBeta) ?? (DesignSnrDb < _profile.Get(Keys.CodeSwitchSnr) ? ReliabilityOrder.StpoLowSnrBeta : ReliabilityOrder.StpoHighSnrBeta),
-        _ => null,
-    };
+    public double? Beta =>
+        Construction switch
+        {
+            "pw" => _profile.Find(Keys.CodeBeta) ?? Math.Sqrt(Math.Sqrt(2)),
+            "stpo" => _profile.Find(Keys.CodeBeta)
+                ?? (
+                    DesignSnrDb < _profile.Get(Keys.CodeSwitchSnr)
+                        ? ReliabilityOrder.StpoLowSnrBeta
+                        : ReliabilityOrder.StpoHighSnrBeta
+                ),
+            _ => null,
+        };
 
     private double DesignSnr => Math.Pow(10, DesignSnrDb / 10);
 
@@ -92,22 +112,30 @@ internal sealed class PolarDesign : ICodeDesign
     public LinkProfile Pin(LinkProfile profile) => profile.With(Keys.CodeDesignSnr, DesignSnrDb);
 
     /// <summary>All positions, least reliable first.</summary>
-    public int[] Order(CancellationToken cancellation) => Construction switch
-    {
-        "stpo" or "pw" => ReliabilityOrder.ByPolarizationWeight(Length, Beta!.Value),
-        "bhattacharyya" => ReliabilityOrder.ByBhattacharyya(Length, LogBhattacharyya()),
+    public int[] Order(CancellationToken cancellation) =>
+        Construction switch
+        {
+            "stpo" or "pw" => ReliabilityOrder.ByPolarizationWeight(Length, Beta!.Value),
+            "bhattacharyya" => ReliabilityOrder.ByBhattacharyya(Length, LogBhattacharyya()),
 
-        // Under fading, the Gaussian channel with the same Bhattacharyya parameter stands in.
-        "ga" => ReliabilityOrder.ByGaussianApproximation(Length, -2 * LogBhattacharyya()),
-        "monte-carlo" => Survey(ConstructionSeed, cancellation).Order(),
-        _ => ReadSequence(),
-    };
+            // Under fading, the Gaussian channel with the same Bhattacharyya parameter stands in.
+            "ga" => ReliabilityOrder.ByGaussianApproximation(Length, -2 * LogBhattacharyya()),
+            "monte-carlo" => Survey(ConstructionSeed, cancellation).Order(),
+            _ => ReadSequence(),
+        };
 
-    public IBlockCode Build(CancellationToken cancellation) => new PolarCode(
-        Length, StoredPositions() ?? Order(cancellation)[^(MessageBits + (int)Crc)..], Crc, _profile.Get(Keys.CodeSystematic), Decoding);
+    public IBlockCode Build(CancellationToken cancellation) =>
+        new PolarCode(
+            Length,
+            StoredPositions() ?? Order(cancellation)[^(MessageBits + (int)Crc)..],
+            Crc,
+            _profile.Get(Keys.CodeSystematic),
+            Decoding
+        );
 
     /// <summary>Simulates the bit channels at the design SNR, with independent fades.</summary>
-    public BitChannelSurvey Survey(ulong seed, CancellationToken cancellation) => new(Length, _profile.Get(Keys.CodeTrials), ZeroWords(seed), cancellation);
+    public BitChannelSurvey Survey(ulong seed, CancellationToken cancellation) =>
+        new(Length, _profile.Get(Keys.CodeTrials), ZeroWords(seed), cancellation);
 
     // Random bits go through the modulation, and their LLRs are turned as if all had been 0.
     private ZeroWordLlrSource ZeroWords(ulong seed)
@@ -116,7 +144,10 @@ internal sealed class PolarDesign : ICodeDesign
         IFading fading = _context.Channel.IndependentFades(_context.Symbols, seed);
         var noise = new VectorRandom(VectorRandom.DeriveSeed(seed, ulong.MaxValue));
         var random = new SplitMix64(seed);
-        (ulong[] bits, float[] signs, float[] fades, double snr) = (new ulong[PackedBits.Words(Length)], new float[Length], new float[link.Fades * _context.Symbols.Paths * _context.Symbols.Blocks], DesignSnr);
+        ulong[] bits = new ulong[PackedBits.Words(Length)];
+        float[] signs = new float[Length];
+        float[] fades = new float[link.Fades * _context.Symbols.Paths * _context.Symbols.Blocks];
+        double snr = DesignSnr;
         return llrs =>
         {
             for (; !llrs.IsEmpty; llrs = llrs[Length..])
@@ -130,7 +161,8 @@ internal sealed class PolarDesign : ICodeDesign
         };
     }
 
-    // ln E[sech(LLR / 2)], summed about its largest term so that a high SNR does not underflow. For BPSK alone it is -SNR / 2.
+    // ln E[sech(LLR / 2)], summed about its largest term so that a high SNR does not underflow. For BPSK alone it is
+    // -SNR / 2.
     private double LogBhattacharyya()
     {
         if (_context.Symbols is BinarySymbolModel && _context.Channel.IndependentFading().IsSteady)
@@ -140,22 +172,38 @@ internal sealed class PolarDesign : ICodeDesign
 
         var llrs = new float[1 << 17];
         ZeroWords(ConstructionSeed)(llrs);
-        double[] terms = Array.ConvertAll(llrs, llr => Math.Log(2) - Math.Abs(llr) / 2.0 - Math.Log(1 + Math.Exp(-Math.Abs(llr))));
+        double[] terms = Array.ConvertAll(llrs, llr =>
+            Math.Log(2) - Math.Abs(llr) / 2.0 - Math.Log(1 + Math.Exp(-Math.Abs(llr)))
+        );
         double largest = terms.Max();
         return Math.Min(-1e-9, largest + Math.Log(terms.Average(term => Math.Exp(term - largest))));
     }
 
-    private int[] ReadSequence() => _context.ReadFile(path =>
-        path.Length > 0 ? SequenceFile.Read(path, Length) : throw new SettingsException($"{Keys.CodeConstruction.Key} is file, so {Keys.CodeFile.Key} must name a sequence file."));
+    private int[] ReadSequence() =>
+        _context.ReadFile(path =>
+            path.Length > 0
+                ? SequenceFile.Read(path, Length)
+                : throw new SettingsException(
+                    $"{Keys.CodeConstruction.Key} is file, so {Keys.CodeFile.Key} must name a sequence file."
+                )
+        );
 
-    private string ToHex(ReadOnlySpan<ulong> mask) => Convert.ToHexStringLower(MemoryMarshal.AsBytes(mask)[..(CodeBits / 8)]);
+    private string ToHex(ReadOnlySpan<ulong> mask) =>
+        Convert.ToHexStringLower(MemoryMarshal.AsBytes(mask)[..(CodeBits / 8)]);
 
     private int[] FromHexMask(string hexMask)
     {
-        byte[] mask = hexMask.Length == CodeBits / 4 && hexMask.All(char.IsAsciiHexDigit) ? Convert.FromHexString(hexMask) : [];
-        int[] positions = [.. Enumerable.Range(0, mask.Length * 8).Where(position => (mask[position / 8] >> (position % 8) & 1) != 0)];
+        byte[] mask =
+            hexMask.Length == CodeBits / 4 && hexMask.All(char.IsAsciiHexDigit) ? Convert.FromHexString(hexMask) : [];
+        int[] positions =
+        [
+            .. Enumerable.Range(0, mask.Length * 8).Where(position => (mask[position / 8] >> (position % 8) & 1) != 0),
+        ];
         return positions.Length == MessageBits + (int)Crc
             ? positions
-            : throw new SettingsException($"The recording's information set does not fit its {Keys.CodeN.Key} of {Length} and {Keys.CodeK.Key} of {MessageBits}.");
+            : throw new SettingsException(
+                $"The recording's information set does not fit its {Keys.CodeN.Key} of {Length} and "
+                    + $"{Keys.CodeK.Key} of {MessageBits}."
+            );
     }
 }

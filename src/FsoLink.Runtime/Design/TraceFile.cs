@@ -14,10 +14,16 @@ internal sealed record TraceFile(float[] Gains, double SampleRate)
     {
         try
         {
-            CaptureInfo capture = path.Length > 0 ? CaptureFormats.Describe(path) : throw new InvalidDataException("it must name a file, such as 'fsolink analyze --trace' saves.");
+            CaptureInfo capture =
+                path.Length > 0
+                    ? CaptureFormats.Describe(path)
+                    : throw new InvalidDataException("it must name a file, such as 'fsolink analyze --trace' saves.");
             if (capture is not { ValuesPerSample: 1, SampleRate: { } rate, Samples: >= 2 and <= MaxSamples })
             {
-                throw new InvalidDataException($"{path} must have a sample rate and one real channel of 2 to 2^24 samples. 'fsolink analyze --trace' makes that from any capture.");
+                throw new InvalidDataException(
+                    $"{path} must have a sample rate and one real channel of 2 to 2^24 samples. "
+                        + "'fsolink analyze --trace' makes that from any capture."
+                );
             }
 
             var gains = new float[capture.Samples];
@@ -26,7 +32,9 @@ internal sealed record TraceFile(float[] Gains, double SampleRate)
             double mean = gains.Average(gain => (double)gain);
             return mean > 0 && double.IsFinite(mean) && gains.Count(gain => gain < 0) < gains.Length / 10.0
                 ? new TraceFile(Array.ConvertAll(gains, gain => (float)Math.Max(0, gain / mean)), rate)
-                : throw new InvalidDataException($"{path} is not an intensity: it must be finite, and all but never negative.");
+                : throw new InvalidDataException(
+                    $"{path} is not an intensity: it must be finite, and all but never negative."
+                );
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
         {
@@ -36,7 +44,11 @@ internal sealed record TraceFile(float[] Gains, double SampleRate)
 
     public void Write(WaveformTarget target)
     {
-        using var writer = new WaveformWriter(target, new CaptureInfo("", "", SampleType.Float32(isComplex: false), 1, SampleRate), peak: 1);
+        using var writer = new WaveformWriter(
+            target,
+            new CaptureInfo("", "", SampleType.Float32(isComplex: false), 1, SampleRate),
+            peak: 1
+        );
         writer.Write(Gains);
         writer.Commit(link: null);
     }

@@ -17,12 +17,18 @@ internal sealed class CaptureStage
     private readonly IFrontEnd _frontEnd;
     private readonly Handoff<SampleBlock> _free;
     private readonly Stack<SampleBlock> _returned = new(FewestBlocks);
-    private long _samples, _samplesDropped, _gaps, _underflows;
+    private long _samples;
+    private long _samplesDropped;
+    private long _gaps;
+    private long _underflows;
 
     public CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate)
     {
-        (_stages, _frontEnd) = (stages, frontEnd);
-        double queuedSamples = frontEnd.IsRealTime ? Math.Min(QueueSeconds * sampleRate, MaxQueuedValues / frontEnd.Layout.Planes) : 0;
+        _stages = stages;
+        _frontEnd = frontEnd;
+        double queuedSamples = frontEnd.IsRealTime
+            ? Math.Min(QueueSeconds * sampleRate, MaxQueuedValues / frontEnd.Layout.Planes)
+            : 0;
         Blocks = Math.Max(FewestBlocks, (int)(queuedSamples / frontEnd.BlockCapacity));
         _free = stages.Own(Handoff<SampleBlock>.Filled(Blocks, NewBlock));
         Output = stages.Own(new Handoff<SampleBlock>(Blocks));
@@ -47,7 +53,9 @@ internal sealed class CaptureStage
 
     public double QueueFill => Math.Max(0, 1 - (double)(_free.Count + _returned.Count) / Blocks);
 
-    /// <summary>A source that waits for room gets it a few blocks at a time, since waking it costs as much as a block's work.</summary>
+    /// <summary>
+    /// A source that waits for room gets it a few blocks at a time, since waking it costs as much as a block's work.
+    /// </summary>
     public void Return(SampleBlock block)
     {
         _returned.Push(block);
@@ -72,7 +80,10 @@ internal sealed class CaptureStage
             Volatile.Write(ref _underflows, _underflows + block.Underflows);
 
             // Once dropping, wait for some room, so that an overload makes a few long gaps and not one per block.
-            SampleBlock? next = !_frontEnd.IsRealTime ? _free.Take() : dropped > block.DroppedBefore && _free.Count < Blocks / 4 ? null : _free.TryTake();
+            SampleBlock? next =
+                !_frontEnd.IsRealTime ? _free.Take()
+                : dropped > block.DroppedBefore && _free.Count < Blocks / 4 ? null
+                : _free.TryTake();
             if (next is null)
             {
                 dropped += block.Length;
@@ -80,13 +91,15 @@ internal sealed class CaptureStage
             }
 
             Pass(block, dropped);
-            (block, dropped) = (next, 0);
+            block = next;
+            dropped = 0;
         }
 
         ReachedEnd = !_stages.IsCutShort;
         if (dropped > 0 && _free.Take() is { } last)
         {
-            (last.Length, last.Underflows) = (0, 0);
+            last.Length = 0;
+            last.Underflows = 0;
             Pass(last, dropped);
         }
     }

@@ -1,9 +1,11 @@
 using System.Diagnostics;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Runtime.Pipeline;
 
-/// <summary>Deals batches of frames to decoder threads in turn, and collects them in the same turn, which keeps their order.</summary>
+/// <summary>
+/// Deals batches of frames to decoder threads in turn, and collects them in the same turn, which keeps their order.
+/// </summary>
 internal sealed class DecodeStage : ICodedFrameSink, IClosable
 {
     private const int BatchesPerThread = 3;
@@ -12,16 +14,27 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
     private const int MaxQueuedLlrs = 1 << 23;
 
     private readonly Handoff<FrameBatch> _free;
-    private readonly Handoff<FrameBatch>[] _undecoded, _decoded;
+    private readonly Handoff<FrameBatch>[] _undecoded;
+    private readonly Handoff<FrameBatch>[] _decoded;
     private FrameBatch? _filling;
     private int _turn;
     private long _busyTimestamps;
 
     public DecodeStage(StageGroup stages, FrameFormat format, FrameTally tally, int threads)
     {
-        int batches = Math.Min(BatchesPerThread * threads, MaxQueuedLlrs / Math.Max(format.BodyValues, FrameBatch.TargetLlrs));
-        _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format, FrameBatch.FramesFor(format))));
-        _undecoded = [.. Enumerable.Range(0, Math.Min(threads, batches)).Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
+        int batches = Math.Min(
+            BatchesPerThread * threads,
+            MaxQueuedLlrs / Math.Max(format.BodyValues, FrameBatch.TargetLlrs)
+        );
+        _free = stages.Own(
+            Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format, FrameBatch.FramesFor(format)))
+        );
+        _undecoded =
+        [
+            .. Enumerable
+                .Range(0, Math.Min(threads, batches))
+                .Select(_ => stages.Own(new Handoff<FrameBatch>(batches))),
+        ];
         _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
         foreach ((Handoff<FrameBatch> input, Handoff<FrameBatch> output) in _undecoded.Zip(_decoded))
         {
@@ -45,7 +58,8 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
         if (_filling is not null)
         {
             _undecoded[_turn].Put(_filling);
-            (_filling, _turn) = (null, (_turn + 1) % _undecoded.Length);
+            _filling = null;
+            _turn = (_turn + 1) % _undecoded.Length;
         }
     }
 

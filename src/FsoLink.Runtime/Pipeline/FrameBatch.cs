@@ -1,4 +1,4 @@
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -34,7 +34,8 @@ internal sealed class FrameBatch
         _entries[Count++] = new Entry { Slot = slot };
     }
 
-    public void AddLost(FrameSlot first, long count) => _entries[Count++] = new Entry { Slot = first, LostFrames = count };
+    public void AddLost(FrameSlot first, long count) =>
+        _entries[Count++] = new Entry { Slot = first, LostFrames = count };
 
     public void Decode(FrameDecoder decoder)
     {
@@ -63,7 +64,8 @@ internal sealed class FrameBatch
             }
         }
 
-        (Count, _frames) = (0, 0);
+        Count = 0;
+        _frames = 0;
     }
 
     private Span<float> Llrs(int index) => _llrs.AsSpan(index * _format.BodyValues, _format.BodyValues);

@@ -1,4 +1,4 @@
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime.Pipeline;
@@ -13,7 +13,9 @@ internal interface IPayloadSink
 }
 
 /// <summary>Counts what became of each frame. One thread adds; others may read for display.</summary>
-/// <param name="frameLimit">How many payload frames there are, as far as is known. A fade can hide where they end.</param>
+/// <param name="frameLimit">
+/// How many payload frames there are, as far as is known. A fade can hide where they end.
+/// </param>
 /// <param name="payloads">Where good payloads go.</param>
 internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads = null)
 {
@@ -66,7 +68,12 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         }
 
         NumberReached = Math.Max(NumberReached, slot.Number + 1);
-        Trace?.AddFrames(slot.EndSample, 1, verdict.Kind is not null, verdict.ChannelBits > 0 ? (double)verdict.ChannelBitErrors / verdict.ChannelBits : 0.5);
+        Trace?.AddFrames(
+            slot.EndSample,
+            1,
+            verdict.Kind is not null,
+            verdict.ChannelBits > 0 ? (double)verdict.ChannelBitErrors / verdict.ChannelBits : 0.5
+        );
         TestBits += slot.IsTest ? payload.Length * 8 : 0;
         TestBitErrors += verdict.BitErrors;
         TestBitErrorSquares += (double)verdict.BitErrors * verdict.BitErrors;

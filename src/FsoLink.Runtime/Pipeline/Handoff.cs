@@ -12,7 +12,11 @@ internal interface IClosable
 /// A bounded channel with one reader, which blocks its own thread instead of borrowing the thread pool's. It has room
 /// for every item in circulation, so a writer never waits: back-pressure comes from an empty pool of free items.
 /// </summary>
-[SuppressMessage("Design", "CA1001", Justification = "The event holds nothing to release unless its wait handle is asked for.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "The event holds nothing to release unless its wait handle is asked for."
+)]
 internal sealed class Handoff<T> : IClosable
     where T : class
 {
@@ -23,7 +27,9 @@ internal sealed class Handoff<T> : IClosable
     public Handoff(int capacity)
     {
         // The only continuation sets an event, so it may as well run on the writer's thread.
-        _channel = Channel.CreateBounded<T>(new BoundedChannelOptions(capacity) { SingleReader = true, AllowSynchronousContinuations = true });
+        _channel = Channel.CreateBounded<T>(
+            new BoundedChannelOptions(capacity) { SingleReader = true, AllowSynchronousContinuations = true }
+        );
         _wake = _ready.Set;
     }
 
@@ -47,7 +53,11 @@ internal sealed class Handoff<T> : IClosable
     public T? TryTake() => _channel.Reader.TryRead(out T? item) ? item : null;
 
     /// <summary>Waits for an item. Null once the handoff is closed and empty.</summary>
-    [SuppressMessage("Reliability", "CA2012", Justification = "The task is consumed once, after it completes; AsTask would allocate at every wait.")]
+    [SuppressMessage(
+        "Reliability",
+        "CA2012",
+        Justification = "The task is consumed once, after it completes; AsTask would allocate at every wait."
+    )]
     public T? Take()
     {
         T? item;

@@ -1,4 +1,4 @@
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -11,8 +11,9 @@ internal sealed class InlineDecoder : ICodedFrameSink
 
     public InlineDecoder(FrameFormat format, FrameTally tally)
     {
-        (_decoder, _tally) = (new FrameDecoder(format, FrameBatch.FramesFor(format)), tally);
-        _batch = new FrameBatch(format, _decoder.FramesAbreast);
+        _decoder = new FrameDecoder(format, FrameBatch.FramesFor(format));
+        _tally = tally;
+        _batch = new FrameBatch(format, _decoder.FramesPerBatch);
     }
 
     public void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs)

@@ -3,7 +3,7 @@ using FsoLink.Captures.SigMF;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Modem;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
@@ -11,21 +11,35 @@ using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Runtime.Pipeline;
 
-/// <summary>capture > record > demodulate > decode on every core > deliver in order. A live run and a replay share it.</summary>
+/// <summary>
+/// capture > record > demodulate > decode on every core > deliver in order. A live run and a replay share it.
+/// </summary>
 internal sealed class ReceivePipeline
 {
     private readonly StageGroup _stages;
     private readonly LinkDesign _design;
     private readonly Receiver _receiver;
     private readonly DecodeStage _decoders;
-    private readonly ControlDesk? _desk;
+    private readonly LinkControls? _controls;
     private readonly int _planes;
     private readonly Stopwatch _clock = new();
     private long _busyTimestamps;
 
-    public ReceivePipeline(StageGroup stages, LinkDesign design, IFrontEnd frontEnd, FrameTally tally, ISampleRecorder? recorder, int decoderThreads, ControlDesk? desk = null)
+    public ReceivePipeline(
+        StageGroup stages,
+        LinkDesign design,
+        IFrontEnd frontEnd,
+        FrameTally tally,
+        ISampleRecorder? recorder,
+        int decoderThreads,
+        LinkControls? controls = null
+    )
     {
-        (_stages, _design, _desk, Tally, _planes) = (stages, design, desk, tally, frontEnd.Layout.Planes);
+        _stages = stages;
+        _design = design;
+        _controls = controls;
+        Tally = tally;
+        _planes = frontEnd.Layout.Planes;
         Capture = new CaptureStage(stages, frontEnd, design.SampleRate);
         Handoff<SampleBlock> samples = Capture.Output;
         if (recorder is not null)
@@ -37,9 +51,9 @@ internal sealed class ReceivePipeline
 
         _decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
         _receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, _decoders);
-        desk?.Pipeline = this;
-        Signal.Scope = tally.Trace?.Scope ?? desk?.Probe!.Scope;
-        stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || desk is not null), _decoders);
+        controls?.Pipeline = this;
+        Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
+        stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || controls is not null), _decoders);
     }
 
     public CaptureStage Capture { get; }
@@ -56,10 +70,14 @@ internal sealed class ReceivePipeline
     /// <summary>Set if this end only transmits: counts the frames so far.</summary>
     public Func<long>? FramesSending { get; init; }
 
-    public double SignalSeconds => FramesSending is null ? (Capture.Samples + Capture.SamplesDropped) / _design.SampleRate : _clock.Elapsed.TotalSeconds;
+    public double SignalSeconds =>
+        FramesSending is null
+            ? (Capture.Samples + Capture.SamplesDropped) / _design.SampleRate
+            : _clock.Elapsed.TotalSeconds;
 
     /// <summary>The time that the demodulator has been at work, and each decoder on average.</summary>
-    public (double Demodulator, double Decoders) BusySeconds => ((double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency, _decoders.BusySeconds);
+    public (double Demodulator, double Decoders) BusySeconds =>
+        ((double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency, _decoders.BusySeconds);
 
     public void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
     {
@@ -68,44 +86,61 @@ internal sealed class ReceivePipeline
         _clock.Stop();
     }
 
-    /// <summary>The counts so far. Where the number of frames sent is known, all that were not found are lost.</summary>
-    public LinkReport Report(long? framesSent) => new()
-    {
-        FramesSent = FramesSending?.Invoke() ?? framesSent,
-        OnlyTransmits = FramesSending is not null,
-        FramesReceived = Tally.Received,
-        FrameErrors = Tally.Failed,
-        FramesLost = framesSent is { } sent && FramesSending is null ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed) : Tally.Lost,
-        FramesLostToHost = Tally.LostToHost,
-        PayloadBits = Tally.Received * _design.Format.PayloadBytes * 8,
-        Bits = Tally.TestBits,
-        BitErrors = Tally.TestBitErrors,
-        BitErrorSquares = Tally.TestBitErrorSquares,
-        PreFecBer = Tally.ChannelBits == 0 ? null : (double)Tally.ChannelBitErrors / Tally.ChannelBits,
-        SnrDb = Signal.SnrDb,
-        ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
-        NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
-        CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * _design.SampleRate,
-        Subcarriers = Signal.Subcarriers is { IsMeasured: true } quality ? quality : null,
-        PathGains = Signal is { FramesFound: > 0, PathGainSums: { } sums } ? [.. sums.Select(sum => sum / sums.Average()).Chunk(_design.Scheme.DriveLayout.Channels)] : null,
-        SearchesBounded = Signal.SearchesBounded,
-        Lasers = Bench?.Lasers?.States ?? [],
-        Underflows = Capture.Underflows,
-        Samples = Capture.Samples,
-        SampleGaps = Capture.Gaps,
-        SamplesDropped = Capture.SamplesDropped,
-        InvalidSamples = Signal.InvalidSamples,
-        ClippedFraction = (double)Signal.ClippedValues / Math.Max(1, Signal.ScreenedValues),
-        SignalSeconds = SignalSeconds,
-        RealTimeFactor = SignalSeconds / Math.Max(_clock.Elapsed.TotalSeconds, 1e-9),
-        Diagnosis = FramesSending is not null ? null : Diagnosis.Of(Evidence(), _design.Scheme.FrameSamples),
-        Fault = _stages.Fault,
-        Design = _design,
-    };
+    /// <summary>
+    /// The counts so far. Where the number of frames sent is known, all that were not found are lost.
+    /// </summary>
+    public LinkReport Report(long? framesSent) =>
+        new()
+        {
+            FramesSent = FramesSending?.Invoke() ?? framesSent,
+            OnlyTransmits = FramesSending is not null,
+            FramesReceived = Tally.Received,
+            FrameErrors = Tally.Failed,
+            FramesLost =
+                framesSent is { } sent && FramesSending is null
+                    ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed)
+                    : Tally.Lost,
+            FramesLostToHost = Tally.LostToHost,
+            PayloadBits = Tally.Received * _design.Format.PayloadBytes * 8,
+            Bits = Tally.TestBits,
+            BitErrors = Tally.TestBitErrors,
+            BitErrorSquares = Tally.TestBitErrorSquares,
+            PreFecBer = Tally.ChannelBits == 0 ? null : (double)Tally.ChannelBitErrors / Tally.ChannelBits,
+            SnrDb = Signal.SnrDb,
+            ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
+            NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
+            CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * _design.SampleRate,
+            Subcarriers = Signal.Subcarriers is { IsMeasured: true } quality ? quality : null,
+            PathGains = Signal is { FramesFound: > 0, PathGainSums: { } sums }
+                ? [.. sums.Select(sum => sum / sums.Average()).Chunk(_design.Scheme.DriveLayout.Channels)]
+                : null,
+            SearchesBounded = Signal.SearchesBounded,
+            Lasers = Bench?.Lasers?.States ?? [],
+            Underflows = Capture.Underflows,
+            Samples = Capture.Samples,
+            SampleGaps = Capture.Gaps,
+            SamplesDropped = Capture.SamplesDropped,
+            InvalidSamples = Signal.InvalidSamples,
+            ClippedFraction = (double)Signal.ClippedValues / Math.Max(1, Signal.ScreenedValues),
+            SignalSeconds = SignalSeconds,
+            RealTimeFactor = SignalSeconds / Math.Max(_clock.Elapsed.TotalSeconds, 1e-9),
+            Diagnosis = FramesSending is not null ? null : Diagnosis.Of(Evidence(), _design.Scheme.FrameSamples),
+            Fault = _stages.Fault,
+            Design = _design,
+        };
 
-    public Evidence Evidence() => new(
-        Signal.Samples, Signal.ClippedValues / _planes, Signal.SearchedWindows,
-        Signal.WindowsWithSignal, Signal.HeaderFailures, Signal.ForeignHeaders, Signal.FramesFound, Tally.Failed, Tally.Received);
+    public Evidence Evidence() =>
+        new(
+            Signal.Samples,
+            Signal.ClippedValues / _planes,
+            Signal.SearchedWindows,
+            Signal.WindowsWithSignal,
+            Signal.HeaderFailures,
+            Signal.ForeignHeaders,
+            Signal.FramesFound,
+            Tally.Failed,
+            Tally.Received
+        );
 
     private void Record(ISampleRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
     {
@@ -117,7 +152,11 @@ internal sealed class ReceivePipeline
                 if (healthy)
                 {
                     block.CopyToInterleaved(interleaved);
-                    recorder.Write(interleaved.AsSpan(0, block.Length * block.Layout.Planes), block.DroppedBefore, block.Underflows > 0);
+                    recorder.Write(
+                        interleaved.AsSpan(0, block.Length * block.Layout.Planes),
+                        block.DroppedBefore,
+                        block.Underflows > 0
+                    );
                 }
             }
             catch (IOException error)
@@ -138,7 +177,7 @@ internal sealed class ReceivePipeline
             long start = Stopwatch.GetTimestamp();
             Tally.Trace?.AddBlock(block);
             _receiver.Push(block);
-            Capture.Return(_desk?.Keep(block) ?? block);
+            Capture.Return(_controls?.Keep(block) ?? block);
             Volatile.Write(ref _busyTimestamps, _busyTimestamps + Stopwatch.GetTimestamp() - start);
             if (latencyMatters && input.Count == 0)
             {

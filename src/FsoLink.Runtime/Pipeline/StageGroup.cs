@@ -16,7 +16,8 @@ internal sealed class StageGroup
     private readonly List<IClosable> _handoffs = [];
     private readonly List<IClosable> _sources = [];
     private Exception? _fault;
-    private volatile bool _stopping, _complete;
+    private volatile bool _stopping;
+    private volatile bool _complete;
 
     public Exception? Fault => Volatile.Read(ref _fault);
 
@@ -25,7 +26,9 @@ internal sealed class StageGroup
     /// <summary>Whether it was stopped before its work was done.</summary>
     public bool IsCutShort => _stopping && !_complete;
 
-    /// <summary>Registers a handoff to close if a stage dies. One that a source may be waiting on is closed on any stop.</summary>
+    /// <summary>
+    /// Registers a handoff to close if a stage dies. One that a source may be waiting on is closed on any stop.
+    /// </summary>
     public T Own<T>(T handoff, bool feedsSource = false)
         where T : IClosable
     {
@@ -33,7 +36,9 @@ internal sealed class StageGroup
         return handoff;
     }
 
-    /// <summary>Adds a stage. Its output is closed however it ends. If a source throws, what it has given is still drained.</summary>
+    /// <summary>
+    /// Adds a stage. Its output is closed however it ends. If a source throws, what it has given is still drained.
+    /// </summary>
     public void Add(string name, Action body, IClosable? output = null, bool isSource = false)
     {
         void Run()
@@ -74,15 +79,22 @@ internal sealed class StageGroup
         Stop();
     }
 
-    /// <summary>Runs all stages to their end, and calls <paramref name="tick"/> on this thread about twelve times a second.</summary>
+    /// <summary>
+    /// Runs all stages to their end, and calls <paramref name="tick"/> on this thread about twelve times a second.
+    /// </summary>
     public void Run(Action tick, CancellationToken cancellation)
     {
         using CancellationTokenRegistration registration = cancellation.Register(() => Stop());
         _threads.ForEach(stage => stage.Thread.Start());
-        Stopwatch sinceStop = new(), sinceTick = Stopwatch.StartNew();
+        Stopwatch sinceStop = new();
+        Stopwatch sinceTick = Stopwatch.StartNew();
         foreach ((Thread thread, IClosable? sourceOutput) in _threads)
         {
-            while (!thread.Join(TimeSpan.FromTicks(Math.Max(PollInterval.Ticks / 4, (PollInterval - sinceTick.Elapsed).Ticks))))
+            while (
+                !thread.Join(
+                    TimeSpan.FromTicks(Math.Max(PollInterval.Ticks / 4, (PollInterval - sinceTick.Elapsed).Ticks))
+                )
+            )
             {
                 sinceTick.Restart();
                 Tick(tick);
@@ -101,7 +113,12 @@ internal sealed class StageGroup
                 if (sinceStop.Elapsed > DrainLimit)
                 {
                     // Something is stuck on a disk or a pipe. Its thread is a background one, and is left behind.
-                    Stop(new IOException($"The run was stopped, but its queues had not drained after {DrainLimit.TotalSeconds} s, so what they held is counted as lost."));
+                    Stop(
+                        new IOException(
+                            "The run was stopped, but its queues had not drained after "
+                                + $"{DrainLimit.TotalSeconds} s, so what they held is counted as lost."
+                        )
+                    );
                     CloseAll();
                     return;
                 }

@@ -1,6 +1,6 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -9,12 +9,16 @@ internal sealed class TransmitStage : IDrive
 {
     private const int BlocksAhead = 8;
 
-    private readonly Handoff<SampleBlock> _free, _filled;
+    private readonly Handoff<SampleBlock> _free;
+    private readonly Handoff<SampleBlock> _filled;
     private SampleBlock? _lent;
 
     public TransmitStage(StageGroup stages, Transmitter? transmitter, SampleLayout layout, int blockSamples)
     {
-        _free = stages.Own(Handoff<SampleBlock>.Filled(BlocksAhead, () => new SampleBlock(layout, blockSamples)), feedsSource: true);
+        _free = stages.Own(
+            Handoff<SampleBlock>.Filled(BlocksAhead, () => new SampleBlock(layout, blockSamples)),
+            feedsSource: true
+        );
         _filled = stages.Own(new Handoff<SampleBlock>(BlocksAhead), feedsSource: true);
         void Transmit()
         {

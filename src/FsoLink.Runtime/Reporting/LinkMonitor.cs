@@ -1,5 +1,5 @@
 using FsoLink.Modem;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 
@@ -11,9 +11,18 @@ namespace FsoLink.Runtime.Reporting;
 /// <param name="IsStarting">It is too early to expect a frame.</param>
 /// <param name="RecentSnrDb">Over the frames found since the last look.</param>
 /// <param name="QueueFill">The share of the receiver's sample queue that is in use.</param>
-internal sealed record LinkSnapshot(LinkReport Totals, Diagnosis? Problem, bool IsStarting, double? RecentSnrDb, double QueueFill)
+internal sealed record LinkSnapshot(
+    LinkReport Totals,
+    Diagnosis? Problem,
+    bool IsStarting,
+    double? RecentSnrDb,
+    double QueueFill
+)
 {
-    public string State => Totals.OnlyTransmits ? "sending" : IsStarting ? "starting" : Problem?.Stage ?? "locked";
+    public string State =>
+        Totals.OnlyTransmits ? "sending"
+        : IsStarting ? "starting"
+        : Problem?.Stage ?? "locked";
 }
 
 /// <summary>Turns a pipeline's running totals into what is happening now.</summary>
@@ -23,23 +32,37 @@ internal sealed class LinkMonitor(LinkDesign design)
     private const int FramesPerVerdict = 4;
 
     private Evidence _before;
-    private double _amplitudeSum, _noiseSum;
+    private double _amplitudeSum;
+    private double _noiseSum;
     private Diagnosis? _problem;
     private double? _snrDb;
 
     public LinkSnapshot Look(ReceivePipeline pipeline)
     {
-        Evidence now = pipeline.Evidence(), recent = now - _before;
+        Evidence now = pipeline.Evidence();
+        Evidence recent = now - _before;
         if (recent.Samples >= (long)FramesPerVerdict * design.Scheme.FrameSamples)
         {
-            (double amplitudeSum, double noiseSum) = (pipeline.Signal.AmplitudeSum, pipeline.Signal.NoiseVarianceSum);
+            double amplitudeSum = pipeline.Signal.AmplitudeSum;
+            double noiseSum = pipeline.Signal.NoiseVarianceSum;
             _problem = Diagnosis.Of(recent, design.Scheme.FrameSamples);
             _snrDb = SignalStatus.SnrDbOf(recent.Found, amplitudeSum - _amplitudeSum, noiseSum - _noiseSum);
-            (_before, _amplitudeSum, _noiseSum) = (now, amplitudeSum, noiseSum);
+            _before = now;
+            _amplitudeSum = amplitudeSum;
+            _noiseSum = noiseSum;
         }
 
         long framesBeforeFirst = FrameFormat.LeadInFrames + design.SpanFrames + 2 * FramesPerVerdict;
-        bool isStarting = pipeline.FramesSending is null && _before.Received == 0 && _before.Samples < framesBeforeFirst * design.Scheme.FrameSamples;
-        return new LinkSnapshot(pipeline.Report(framesSent: null), _problem, isStarting, _snrDb, pipeline.Capture.QueueFill);
+        bool isStarting =
+            pipeline.FramesSending is null
+            && _before.Received == 0
+            && _before.Samples < framesBeforeFirst * design.Scheme.FrameSamples;
+        return new LinkSnapshot(
+            pipeline.Report(framesSent: null),
+            _problem,
+            isStarting,
+            _snrDb,
+            pipeline.Capture.QueueFill
+        );
     }
 }

@@ -1,20 +1,26 @@
 using FsoLink.Dsp;
+using FsoLink.Dsp.Spectra;
 using FsoLink.Modem;
 using FsoLink.Runtime.Design;
 
 namespace FsoLink.Runtime.Reporting;
 
-/// <summary>What a report draws of a link, against seconds from its start. It is read once the link has ended.</summary>
+/// <summary>
+/// What a report draws of a link, against seconds from its start. It is read once the link has ended.
+/// </summary>
 internal sealed class LinkTrace
 {
     private const int SpectraPerBlock = 16;
 
     private readonly LinkDesign _design;
-    private readonly Timeline _signal, _errors;
+    private readonly Timeline _signal;
+    private readonly Timeline _errors;
 
     public LinkTrace(LinkDesign design)
     {
-        (_design, _signal, _errors) = (design, new Timeline(design.Scheme.FrameSamples), new Timeline(design.Scheme.FrameSamples));
+        _design = design;
+        _signal = new Timeline(design.Scheme.FrameSamples);
+        _errors = new Timeline(design.Scheme.FrameSamples);
         Scope = new SignalScope { OnFrame = _signal.Add };
     }
 
@@ -22,9 +28,13 @@ internal sealed class LinkTrace
 
     public Spectrum Spectrum { get; } = new();
 
-    public IEnumerable<(double Seconds, double Db)> Snr => _signal.Means.Select(bin => (bin.Position / _design.SampleRate, 10 * Math.Log10(bin.First * bin.First / bin.Second)));
+    public IEnumerable<(double Seconds, double Db)> Snr =>
+        _signal.Means.Select(bin =>
+            (bin.Position / _design.SampleRate, 10 * Math.Log10(bin.First * bin.First / bin.Second))
+        );
 
-    public IEnumerable<(double Seconds, double Fer, double PreFecBer)> Errors => _errors.Means.Select(bin => (bin.Position / _design.SampleRate, bin.First, bin.Second));
+    public IEnumerable<(double Seconds, double Fer, double PreFecBer)> Errors =>
+        _errors.Means.Select(bin => (bin.Position / _design.SampleRate, bin.First, bin.Second));
 
     public void AddBlock(SampleBlock block)
     {

@@ -8,35 +8,45 @@ namespace FsoLink.Runtime.Reporting;
 internal sealed partial record Requirement(string Text, string Field, string Comparison, double Limit)
 {
     /// <summary>Conditions may be joined by commas or by &amp;&amp;.</summary>
-    public static IEnumerable<Requirement> ParseAll(string text) => text.Split([",", "&&"], StringSplitOptions.TrimEntries).Select(Parse);
+    public static IEnumerable<Requirement> ParseAll(string text) =>
+        text.Split([",", "&&"], StringSplitOptions.TrimEntries).Select(Parse);
 
     public double? Measure(LinkReport report) => LinkReport.Figures.First(figure => figure.Name == Field).Read(report);
 
     /// <summary>A figure that could not be measured meets no requirement.</summary>
-    public bool IsMetBy(LinkReport report) => Measure(report) is { } value && Comparison switch
-    {
-        "<" => value < Limit,
-        "<=" => value <= Limit,
-        ">" => value > Limit,
-        ">=" => value >= Limit,
-        "!=" => value != Limit,
-        _ => value == Limit,
-    };
+    public bool IsMetBy(LinkReport report) =>
+        Measure(report) is { } value
+        && Comparison switch
+        {
+            "<" => value < Limit,
+            "<=" => value <= Limit,
+            ">" => value > Limit,
+            ">=" => value >= Limit,
+            "!=" => value != Limit,
+            _ => value == Limit,
+        };
 
-    public string Describe(LinkReport report) => $"{Text} ({Field} is {Measure(report)?.ToString("g4", CultureInfo.InvariantCulture) ?? "unknown"})";
+    public string Describe(LinkReport report) =>
+        $"{Text} ({Field} is {Measure(report)?.ToString("g4", CultureInfo.InvariantCulture) ?? "unknown"})";
 
     private static Requirement Parse(string text)
     {
         Match match = Pattern().Match(text);
         if (!match.Success || Unit.Decibels.Parse(match.Groups["limit"].Value) is not { } limit)
         {
-            throw new SettingsException($"--require cannot be '{Setting.Shorten(text)}'. Allowed: a figure, one of < <= > >= == !=, and a number, as in \"fer<1e-3\".");
+            throw new SettingsException(
+                $"--require cannot be '{Setting.Shorten(text)}'. Allowed: "
+                    + "a figure, one of < <= > >= == !=, and a number, as in \"fer<1e-3\"."
+            );
         }
 
         string[] names = [.. LinkReport.Figures.Select(figure => figure.Name)];
         string typed = match.Groups["field"].Value;
         string field = names.FirstOrDefault(name => name.Equals(typed, StringComparison.OrdinalIgnoreCase))
-            ?? throw new SettingsException($"--require names no figure '{typed}'. Did you mean {Spelling.Nearest(typed, names)}? Allowed: {string.Join(", ", names)}.");
+            ?? throw new SettingsException(
+                $"--require names no figure '{typed}'. "
+                    + $"Did you mean {Spelling.Nearest(typed, names)}? Allowed: {string.Join(", ", names)}."
+            );
         return new Requirement(text, field, match.Groups["comparison"].Value, limit);
     }
 

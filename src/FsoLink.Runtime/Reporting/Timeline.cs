@@ -1,6 +1,8 @@
 namespace FsoLink.Runtime.Reporting;
 
-/// <summary>Two sums against a position, in bins that double their width whenever they run out. Its memory is fixed.</summary>
+/// <summary>
+/// Two sums against a position, in bins that double their width whenever they run out. Its memory is fixed.
+/// </summary>
 internal sealed class Timeline(long firstWidth)
 {
     private const int Capacity = 512;
@@ -10,7 +12,12 @@ internal sealed class Timeline(long firstWidth)
 
     /// <summary>The middle of each bin that has anything in it, and its two means.</summary>
     public IEnumerable<(double Position, double First, double Second)> Means =>
-        _bins.Index().Where(bin => bin.Item.Count > 0).Select(bin => ((bin.Index + 0.5) * _width, bin.Item.First / bin.Item.Count, bin.Item.Second / bin.Item.Count));
+        _bins
+            .Index()
+            .Where(bin => bin.Item.Count > 0)
+            .Select(bin =>
+                ((bin.Index + 0.5) * _width, bin.Item.First / bin.Item.Count, bin.Item.Second / bin.Item.Count)
+            );
 
     public void Add(long position, double first, double second)
     {
@@ -25,5 +32,6 @@ internal sealed class Timeline(long firstWidth)
         _bins[position / _width] = Sum(_bins[position / _width], (first, second, 1));
     }
 
-    private static (double, double, long) Sum((double, double, long) a, (double, double, long) b) => (a.Item1 + b.Item1, a.Item2 + b.Item2, a.Item3 + b.Item3);
+    private static (double, double, long) Sum((double, double, long) a, (double, double, long) b) =>
+        (a.Item1 + b.Item1, a.Item2 + b.Item2, a.Item3 + b.Item3);
 }

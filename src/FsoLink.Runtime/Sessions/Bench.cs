@@ -1,15 +1,18 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware;
+using FsoLink.Hardware.FrontEnds.Simulated;
+using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Hardware.Lasers;
-using FsoLink.Hardware.Simulation;
-using FsoLink.Hardware.Soapy;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Sessions;
 
-/// <summary>A front end and its lasers. The lasers come on after the front end has opened, and go off before anything else is done.</summary>
+/// <summary>
+/// A front end and its lasers. The lasers come on after the front end has opened, and go off before anything else is
+/// done.
+/// </summary>
 internal sealed class Bench : IFrontEnd, IClosable
 {
     private const int LargestBlockSamples = 32768;
@@ -23,15 +26,21 @@ internal sealed class Bench : IFrontEnd, IClosable
         int lasers = design.Scheme.DriveLayout.Channels;
         if (hardware.IsSimulated ? options.Role != LinkRole.Both : options.Unpaced)
         {
-            throw new SettingsException(options.Unpaced && !hardware.IsSimulated
-                ? "--unpaced is for the simulated bench. An SDR keeps its own time."
-                : $"--role needs an SDR, since the simulated bench holds both ends. Set {Keys.Preset.Key} or {Keys.Args.Key}, or use generate and replay.");
+            throw new SettingsException(
+                options.Unpaced && !hardware.IsSimulated
+                    ? "--unpaced is for the simulated bench. An SDR keeps its own time."
+                    : "--role needs an SDR, since the simulated bench holds both ends. "
+                        + $"Set {Keys.Preset.Key} or {Keys.Args.Key}, or use generate and replay."
+            );
         }
 
         SoapyPlan? soapy = hardware.IsSimulated ? null : hardware.Soapy(options.Role, lasers, design.Scheme.Apertures);
-        Lasers = hardware.HasLaserDriver && options.Role != LinkRole.Receive
-            ? new LaserSupervisor(hardware.Arm(options.Arm, soapy?.Transmit!.Channels.Length ?? lasers, design.DrivePeak))
-            : null;
+        Lasers =
+            hardware.HasLaserDriver && options.Role != LinkRole.Receive
+                ? new LaserSupervisor(
+                    hardware.Arm(options.Arm, soapy?.Transmit!.Channels.Length ?? lasers, design.DrivePeak)
+                )
+                : null;
         BlockSamples = BlockSamplesFor(design, !options.Unpaced);
         if (soapy is not null)
         {
@@ -41,10 +50,12 @@ internal sealed class Bench : IFrontEnd, IClosable
         }
 
         BenchModel model = design.BenchModel;
-        Func<double>? bias = design.Profile.Get(Keys.LaserDriver) == HardwareDesign.SimulatedDriver ? () => Lasers!.BiasAmps : null;
+        Func<double>? bias =
+            design.Profile.Get(Keys.LaserDriver) == HardwareDesign.SimulatedDriver ? () => Lasers!.BiasAmps : null;
         Simulation = new SimulatedBench(model, BlockSamples, seed) { BiasAmps = bias };
         _frontEnd = new SimulatedFrontEnd(Simulation, options.Unpaced ? null : design.SampleRate);
-        (MostDelaySamples, TailFrames) = (model.DelaySamples, InlineLink.TailFramesToCover(design, model));
+        MostDelaySamples = model.DelaySamples;
+        TailFrames = InlineLink.TailFramesToCover(design, model);
     }
 
     public LaserSupervisor? Lasers { get; }
@@ -66,10 +77,22 @@ internal sealed class Bench : IFrontEnd, IClosable
 
     public bool IsRealTime => _frontEnd.IsRealTime;
 
-    public static int BlockSamplesFor(LinkDesign design, bool isPaced) => isPaced ? (int)Math.Clamp(design.SampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples) : LargestBlockSamples;
+    public static int BlockSamplesFor(LinkDesign design, bool isPaced) =>
+        isPaced
+            ? (int)Math.Clamp(design.SampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples)
+            : LargestBlockSamples;
 
-    /// <summary>Opens a bench for one piece of work. However that ends, the lasers are off afterwards, or the error says that they may not be.</summary>
-    public static T Use<T>(LinkDesign design, RunOptions options, ulong seed, Func<Bench, T> work, CancellationToken cancellation)
+    /// <summary>
+    /// Opens a bench for one piece of work. However that ends, the lasers are off afterwards, or the error says that
+    /// they may not be.
+    /// </summary>
+    public static T Use<T>(
+        LinkDesign design,
+        RunOptions options,
+        ulong seed,
+        Func<Bench, T> work,
+        CancellationToken cancellation
+    )
     {
         using Bench bench = Open(design, options, seed, cancellation);
         try
@@ -113,14 +136,19 @@ internal sealed class Bench : IFrontEnd, IClosable
     /// <summary>Sets the lasers switching off, without waiting.</summary>
     public void Close() => Lasers?.RequestOff();
 
-    /// <summary>Switches the lasers off, and returns the fault to report: one that says so if they did not confirm.</summary>
+    /// <summary>
+    /// Switches the lasers off, and returns the fault to report: one that says so if they did not confirm.
+    /// </summary>
     public Exception? SwitchOff(Exception? fault)
     {
         string? warning = Lasers?.SwitchOff();
         fault = fault is null or OperationCanceledException ? Lasers?.Fault ?? fault : fault;
         return warning is null || fault?.Message.Contains(warning, StringComparison.Ordinal) == true
             ? fault
-            : new HardwareException($"{(fault is OperationCanceledException ? null : fault?.Message)} {warning}".TrimStart(), fault);
+            : new HardwareException(
+                $"{(fault is OperationCanceledException ? null : fault?.Message)} {warning}".TrimStart(),
+                fault
+            );
     }
 
     public void Dispose()

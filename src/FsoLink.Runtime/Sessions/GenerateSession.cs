@@ -1,7 +1,7 @@
 using FsoLink.Captures;
 using FsoLink.Captures.Writing;
 using FsoLink.Dsp;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 
@@ -12,14 +12,26 @@ internal static class GenerateSession
 {
     private const int BlockSamples = 32768;
 
-    public static CaptureInfo Run(LinkDesign design, RunOptions options, WaveformTarget target, CancellationToken cancellation)
+    public static CaptureInfo Run(
+        LinkDesign design,
+        RunOptions options,
+        WaveformTarget target,
+        CancellationToken cancellation
+    )
     {
         // An SDR takes complex samples, with the drive on I.
-        SampleLayout layout = design.Scheme.DriveLayout with { IsComplex = design.Scheme.DriveLayout.IsComplex || (target.StatedType?.IsComplex ?? design.IsOnSubcarrier) };
+        SampleLayout layout = design.Scheme.DriveLayout with
+        {
+            IsComplex = design.Scheme.DriveLayout.IsComplex || (target.StatedType?.IsComplex ?? design.IsOnSubcarrier),
+        };
         IPayloadSource source = PayloadPlan.Source(design, options, isRealTime: false);
         using CancellationTokenRegistration registration = cancellation.Register(() => (source as IClosable)?.Close());
         Transmitter transmitter = design.CreateTransmitter(source, extraTailFrames: 0);
-        using var writer = new WaveformWriter(target, design.Describe(layout), peak: Math.Clamp(transmitter.Level, 1e-9, 1));
+        using var writer = new WaveformWriter(
+            target,
+            design.Describe(layout),
+            peak: Math.Clamp(transmitter.Level, 1e-9, 1)
+        );
         var block = new SampleBlock(layout, BlockSamples);
         var interleaved = new float[BlockSamples * layout.Planes];
         while (transmitter.Read(block, BlockSamples))

@@ -1,6 +1,6 @@
 using FsoLink.Captures.SigMF;
 using FsoLink.Hardware;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Settings;
@@ -20,7 +20,9 @@ internal sealed class LiveSession
 
     private LiveSession(LinkDesign design, RunOptions options, Bench bench)
     {
-        (_design, _options, _bench) = (design, options, bench);
+        _design = design;
+        _options = options;
+        _bench = bench;
         _stages.Own(bench, feedsSource: true);
         if (options.Role != LinkRole.Receive)
         {
@@ -44,7 +46,10 @@ internal sealed class LiveSession
         _ = design.Format;
         if (options.RecordPath is { } path)
         {
-            _ = options.Role == LinkRole.Transmit ? throw new SettingsException("--record needs a receiver, and --role tx has none.") : SigMfRecorder.Check(path, options.Overwrite);
+            _ =
+                options.Role == LinkRole.Transmit
+                    ? throw new SettingsException("--record needs a receiver, and --role tx has none.")
+                    : SigMfRecorder.Check(path, options.Overwrite);
         }
 
         if (!options.Unpaced)
@@ -52,7 +57,13 @@ internal sealed class LiveSession
             InlineLink.WarmUp(design);
         }
 
-        LinkReport report = Bench.Use(design, options, seed, bench => new LiveSession(design, options, bench).Run(cancellation), cancellation);
+        LinkReport report = Bench.Use(
+            design,
+            options,
+            seed,
+            bench => new LiveSession(design, options, bench).Run(cancellation),
+            cancellation
+        );
         return report with { Seed = design.Hardware.IsSimulated ? seed : null, IsLive = true };
     }
 
@@ -60,12 +71,22 @@ internal sealed class LiveSession
     {
         IFrontEnd frontEnd = _options.Decorate?.Invoke(_bench) ?? _bench;
         var drive = new TransmitStage(_stages, _transmitter, _design.Scheme.DriveLayout, _bench.BlockSamples);
-        _options.Desk?.Connect(_bench, _transmitter);
-        _options.Desk?.Listen(frontEnd);
+        _options.Controls?.Connect(_bench, _transmitter);
+        _options.Controls?.Listen(frontEnd);
         frontEnd.Start(drive, cancellation);
-        using SigMfRecorder? recorder = _options.RecordPath is null ? null : new SigMfRecorder(_options.RecordPath, _design.Describe(frontEnd.Layout), _options.Overwrite);
+        using SigMfRecorder? recorder = _options.RecordPath is null
+            ? null
+            : new SigMfRecorder(_options.RecordPath, _design.Describe(frontEnd.Layout), _options.Overwrite);
         var delivery = new Delivery(_options.Receive, _stages);
-        var pipeline = new ReceivePipeline(_stages, _design, frontEnd, new FrameTally(FrameLimit, delivery.Sink), recorder, _options.DecoderThreads, _options.Desk)
+        var pipeline = new ReceivePipeline(
+            _stages,
+            _design,
+            frontEnd,
+            new FrameTally(FrameLimit, delivery.Sink),
+            recorder,
+            _options.DecoderThreads,
+            _options.Controls
+        )
         {
             Bench = _bench,
             FramesSending = _options.Role == LinkRole.Transmit ? () => _transmitter!.PayloadFrames : null,
@@ -83,12 +104,20 @@ internal sealed class LiveSession
             _stages.Stop(error);
         }
 
-        TransferResult? transfer = _options.Role == LinkRole.Transmit ? null : delivery.Finish(expected: _source?.IsStream == true);
-        return pipeline.Report(sent) with { Transfer = transfer, Drive = _transmitter?.Statistics, Interrupted = !pipeline.Capture.ReachedEnd, Fault = fault ?? _stages.Fault };
+        TransferResult? transfer =
+            _options.Role == LinkRole.Transmit ? null : delivery.Finish(expected: _source?.IsStream == true);
+        return pipeline.Report(sent) with
+        {
+            Transfer = transfer,
+            Drive = _transmitter?.Statistics,
+            Interrupted = !pipeline.Capture.ReachedEnd,
+            Fault = fault ?? _stages.Fault,
+        };
     }
 
     // The count of frames sent is the bench's bookkeeping. The receiver does not see it.
-    private long FrameLimit() => _transmitter is { PayloadEnded: true } ? _transmitter.PayloadFrames : PayloadPlan.Endless;
+    private long FrameLimit() =>
+        _transmitter is { PayloadEnded: true } ? _transmitter.PayloadFrames : PayloadPlan.Endless;
 
     private void Look(ReceivePipeline pipeline)
     {
@@ -106,13 +135,15 @@ internal sealed class LiveSession
     }
 
     // An SDR's stream has no end of its own.
-    private bool HasHeardAll(ReceivePipeline pipeline) => _options.Role switch
-    {
-        LinkRole.Both => pipeline.Tally.NumberReached >= FrameLimit(),
-        LinkRole.Receive when _options.Duration is { } duration => pipeline.SignalSeconds >= duration.TotalSeconds,
-        LinkRole.Receive => pipeline.SawEnd || pipeline.Tally.Received + pipeline.Tally.Failed + pipeline.Tally.Lost >= _options.Frames,
-        _ => false,
-    };
+    private bool HasHeardAll(ReceivePipeline pipeline) =>
+        _options.Role switch
+        {
+            LinkRole.Both => pipeline.Tally.NumberReached >= FrameLimit(),
+            LinkRole.Receive when _options.Duration is { } duration => pipeline.SignalSeconds >= duration.TotalSeconds,
+            LinkRole.Receive => pipeline.SawEnd
+                || pipeline.Tally.Received + pipeline.Tally.Failed + pipeline.Tally.Lost >= _options.Frames,
+            _ => false,
+        };
 
     // When a run is stopped, the frames still in flight were not lost by anyone.
     private long? FramesSent(ReceivePipeline pipeline)
@@ -124,7 +155,11 @@ internal sealed class LiveSession
 
         double clockRatio = 1 + (_design.Hardware.IsSimulated ? _design.Profile.Get(Keys.ClockOffset) * 1e-6 : 0);
         double driveSamples = pipeline.SignalSeconds * _design.SampleRate / clockRatio - _bench.MostDelaySamples;
-        long due = (long)(driveSamples / _design.Scheme.FrameSamples) - FrameFormat.LeadInFrames - _design.Format.DelayFrames - 1;
+        long due =
+            (long)(driveSamples / _design.Scheme.FrameSamples)
+            - FrameFormat.LeadInFrames
+            - _design.Format.DelayFrames
+            - 1;
         return Math.Min(_transmitter.PayloadFrames, Math.Max(due, pipeline.Tally.NumberReached));
     }
 }

@@ -1,4 +1,4 @@
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Transfer;
 
@@ -20,15 +20,21 @@ internal static class PayloadPlan
 
         if (options.Frames is < 1 or > Endless || options.Duration <= TimeSpan.Zero)
         {
-            throw new SettingsException(options.Frames is null ? "--duration must be above zero." : $"--frames cannot be {options.Frames}. Allowed: a whole number from 1 to 2^60.");
+            throw new SettingsException(
+                options.Frames is null
+                    ? "--duration must be above zero."
+                    : $"--frames cannot be {options.Frames}. Allowed: a whole number from 1 to 2^60."
+            );
         }
 
         return options.Send is not null ? null
-            : options.Duration is { } duration ? (long)Math.Clamp(Math.Round(duration.TotalSeconds / design.FrameSeconds), 1, Endless)
+            : options.Duration is { } duration
+                ? (long)Math.Clamp(Math.Round(duration.TotalSeconds / design.FrameSeconds), 1, Endless)
             : options.Frames ?? Endless;
     }
 
-    public static IPayloadSource Source(LinkDesign design, RunOptions options, bool isRealTime) => Frames(design, options) is { } frames
-        ? new TestPayloadSource(frames, options.EndPayload)
-        : new StreamSender(options.Send!, waitForInput: !isRealTime || options.Send!.CanSeek, design.FrameSeconds);
+    public static IPayloadSource Source(LinkDesign design, RunOptions options, bool isRealTime) =>
+        Frames(design, options) is { } frames
+            ? new TestPayloadSource(frames, options.EndPayload)
+            : new StreamSender(options.Send!, waitForInput: !isRealTime || options.Send!.CanSeek, design.FrameSeconds);
 }

@@ -1,7 +1,7 @@
 using FsoLink.Captures;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
@@ -19,7 +19,9 @@ internal static class ReplaySession
     private const int ProbedFrames = 200;
 
     public static LinkProfile? RecordedProfile(CaptureInfo capture) =>
-        capture.Link is { } link ? LinkProfile.FromLayer(SettingsLayer.FromJson(link.Profile, "the recording's profile")) : null;
+        capture.Link is { } link
+            ? LinkProfile.FromLayer(SettingsLayer.FromJson(link.Profile, "the recording's profile"))
+            : null;
 
     public static LinkDesign Design(CaptureInfo capture, LinkProfile profile, CancellationToken cancellation)
     {
@@ -27,36 +29,79 @@ internal static class ReplaySession
         return new LinkDesign(profile, sameCode ? capture.Link!.Code : null, cancellation);
     }
 
-    /// <summary>For a profile whose rate nobody stated: an SDR records at the link's rate, and a scope at its own. The frames tell which this is.</summary>
-    public static LinkDesign GuessRate(CaptureInfo capture, LinkDesign design, Selection selection, CancellationToken cancellation)
+    /// <summary>
+    /// For a profile whose rate nobody stated: an SDR records at the link's rate, and a scope at its own. The frames
+    /// tell which this is.
+    /// </summary>
+    public static LinkDesign GuessRate(
+        CaptureInfo capture,
+        LinkDesign design,
+        Selection selection,
+        CancellationToken cancellation
+    )
     {
-        if (capture.SampleRate is not (>= 1e3 and <= 1e11 and var rate) || Math.Abs(rate / design.SampleRate - 1) < RateTolerance || HasFrames(capture, design, selection, cancellation))
+        if (
+            capture.SampleRate is not (>= 1e3 and <= 1e11 and var rate)
+            || Math.Abs(rate / design.SampleRate - 1) < RateTolerance
+            || HasFrames(capture, design, selection, cancellation)
+        )
         {
             return design;
         }
 
-        var atFileRate = new LinkDesign(design.Profile.With(Keys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"), design.CodeDesign.Store(design.Code), cancellation);
-        return HasFrames(capture, atFileRate, selection, cancellation) ? Design(capture, design.Profile.With(Keys.SampleRate, rate), cancellation) : design;
+        var atFileRate = new LinkDesign(
+            design.Profile.With(Keys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"),
+            design.CodeDesign.Store(design.Code),
+            cancellation
+        );
+        return HasFrames(capture, atFileRate, selection, cancellation)
+            ? Design(capture, design.Profile.With(Keys.SampleRate, rate), cancellation)
+            : design;
     }
 
-    public static LinkReport Run(CaptureInfo capture, LinkDesign design, Selection selection, RunOptions options, CancellationToken cancellation, LinkTrace? trace = null)
+    public static LinkReport Run(
+        CaptureInfo capture,
+        LinkDesign design,
+        Selection selection,
+        RunOptions options,
+        CancellationToken cancellation,
+        LinkTrace? trace = null
+    )
     {
         var stages = new StageGroup();
         using IFrontEnd file = Open(capture, design, selection);
         IFrontEnd frontEnd = options.Decorate?.Invoke(file) ?? file;
-        options.Desk?.Listen(frontEnd);
+        options.Controls?.Listen(frontEnd);
         var delivery = new Delivery(options.Receive, stages);
         long? sent = capture.Link?.FramesSent;
         var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, delivery.Sink) { Trace = trace };
-        var pipeline = new ReceivePipeline(stages, design, frontEnd, tally, recorder: null, options.DecoderThreads, options.Desk);
+        var pipeline = new ReceivePipeline(
+            stages,
+            design,
+            frontEnd,
+            tally,
+            recorder: null,
+            options.DecoderThreads,
+            options.Controls
+        );
         pipeline.Run(options.Watch, cancellation);
 
         TransferResult? transfer = delivery.Finish(expected: false);
-        bool ended = pipeline.Capture.ReachedEnd, whole = ended && selection.FirstSample == 0 && selection.EndSample >= capture.Samples;
-        return pipeline.Report(whole ? sent : null) with { Transfer = transfer, Interrupted = !ended, RecordingCutShort = capture.IsCutShort };
+        bool ended = pipeline.Capture.ReachedEnd;
+        bool whole = ended && selection.FirstSample == 0 && selection.EndSample >= capture.Samples;
+        return pipeline.Report(whole ? sent : null) with
+        {
+            Transfer = transfer,
+            Interrupted = !ended,
+            RecordingCutShort = capture.IsCutShort,
+        };
     }
 
-    private static bool Fits(CaptureInfo capture, LinkDesign design) => !(capture.SampleRate / design.SampleRate is { } step && (step < 2 * design.Scheme.HighestCyclesPerSample || step > MostOversampling));
+    private static bool Fits(CaptureInfo capture, LinkDesign design) =>
+        !(
+            capture.SampleRate / design.SampleRate is { } step
+            && (step < 2 * design.Scheme.HighestCyclesPerSample || step > MostOversampling)
+        );
 
     private static IFrontEnd Open(CaptureInfo capture, LinkDesign design, Selection selection)
     {
@@ -64,23 +109,38 @@ internal static class ReplaySession
         int channels = Math.Min(design.Scheme.Apertures, capture.Channels - selection.FirstChannel);
         if (channels < Math.Min(design.Scheme.Apertures, design.Scheme.DriveLayout.Channels))
         {
-            throw new SettingsException($"{Keys.Apertures.Key} is {design.Scheme.Apertures}, but there is only {channels} channel from --channel {selection.FirstChannel} on. Name a file for each.");
+            throw new SettingsException(
+                $"{Keys.Apertures.Key} is {design.Scheme.Apertures}, but there is only {channels} channel "
+                    + $"from --channel {selection.FirstChannel} on. Name a file for each."
+            );
         }
 
-        (double rate, double frequency) = (capture.SampleRate ?? design.SampleRate, design.Profile.Get(Keys.Frequency));
+        double rate = capture.SampleRate ?? design.SampleRate;
+        double frequency = design.Profile.Get(Keys.Frequency);
         if (!Fits(capture, design))
         {
-            throw new SettingsException($"The file runs at {Unit.SamplesPerSecond.Format(rate)}. Allowed when {Keys.SampleRate.Key} is {design.Profile.Format(Keys.SampleRate)}: "
-                + $"{Unit.SamplesPerSecond.Format(2 * design.Scheme.HighestCyclesPerSample * design.SampleRate)} to {Unit.SamplesPerSecond.Format(MostOversampling * design.SampleRate)}. "
-                + $"Correct it with --rate, or set {Keys.SampleRate.Key} to the transmitter's rate.");
+            throw new SettingsException(
+                $"The file runs at {Unit.SamplesPerSecond.Format(rate)}. "
+                    + $"Allowed when {Keys.SampleRate.Key} is {design.Profile.Format(Keys.SampleRate)}: "
+                    + $"{Unit.SamplesPerSecond.Format(2 * design.Scheme.HighestCyclesPerSample * design.SampleRate)} "
+                    + $"to {Unit.SamplesPerSecond.Format(MostOversampling * design.SampleRate)}. "
+                    + $"Correct it with --rate, or set {Keys.SampleRate.Key} to the transmitter's rate."
+            );
         }
 
         var file = new FileFrontEnd(capture, selection, channels);
         bool holdsSubcarrier = frequency > 0 && !capture.Type.IsComplex && rate > 2 * frequency + design.SampleRate;
-        return Math.Abs(rate / design.SampleRate - 1) < RateTolerance ? file : new ResampledFrontEnd(file, rate / design.SampleRate, holdsSubcarrier ? frequency / rate : 0);
+        return Math.Abs(rate / design.SampleRate - 1) < RateTolerance
+            ? file
+            : new ResampledFrontEnd(file, rate / design.SampleRate, holdsSubcarrier ? frequency / rate : 0);
     }
 
-    private static bool HasFrames(CaptureInfo capture, LinkDesign design, Selection selection, CancellationToken cancellation)
+    private static bool HasFrames(
+        CaptureInfo capture,
+        LinkDesign design,
+        Selection selection,
+        CancellationToken cancellation
+    )
     {
         if (!Fits(capture, design))
         {
@@ -88,9 +148,18 @@ internal static class ReplaySession
         }
 
         using IFrontEnd frontEnd = Open(capture, design, selection);
-        var receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, new InlineDecoder(design.Format, new FrameTally(() => 0)));
+        var receiver = new Receiver(
+            design.Format,
+            design.Scheme,
+            frontEnd.Layout,
+            new InlineDecoder(design.Format, new FrameTally(() => 0))
+        );
         var block = new SampleBlock(frontEnd.Layout, frontEnd.BlockCapacity);
-        while (receiver.Status is { FramesFound: 0 } status && status.Samples < (long)ProbedFrames * design.Scheme.FrameSamples && frontEnd.Read(block))
+        while (
+            receiver.Status is { FramesFound: 0 } status
+            && status.Samples < (long)ProbedFrames * design.Scheme.FrameSamples
+            && frontEnd.Read(block)
+        )
         {
             cancellation.ThrowIfCancellationRequested();
             receiver.Push(block);

@@ -16,30 +16,72 @@ internal static class BuiltInProfiles
         Ofdm("aco", "Asymmetrically clipped OFDM on the odd subcarriers, with no bias", snrDb: 22),
         new(
             "eglc",
-            "The Extended Golden Light Code from two lasers to two apertures, uncoded, through its paper's 5 km of air.",
-            "modulation.kind=pam", "spaceTime.kind=eglc", "code.kind=none", "frontEnd.sampleRate=20MS/s", "frame.pilotSpacing=16", "channel.snrDb=35",
-            "channel.cn2=5e-15", "channel.distance=5km", "channel.coherenceTime=100us", "channel.pointing.jitter=30cm"),
+            "The Extended Golden Light Code from two lasers to two apertures, uncoded, through its "
+                + "paper's 5 km of air.",
+            "modulation.kind=pam",
+            "spaceTime.kind=eglc",
+            "code.kind=none",
+            "frontEnd.sampleRate=20MS/s",
+            "frame.pilotSpacing=16",
+            "channel.snrDb=35",
+            "channel.cn2=5e-15",
+            "channel.distance=5km",
+            "channel.coherenceTime=100us",
+            "channel.pointing.jitter=30cm"
+        ),
         new(
             "ppm-polar-mimo",
             "Space-time polar coding of 4-PPM from two lasers to two apertures, in four stages of 1024 bits.",
-            "modulation.kind=ppm", "spaceTime.kind=polar", "code.construction=pw", "channel.rytovVariance=0.16", "frontEnd.extinctionRatioDb=20", "channel.snrDb=20"),
+            "modulation.kind=ppm",
+            "spaceTime.kind=polar",
+            "code.construction=pw",
+            "channel.rytovVariance=0.16",
+            "frontEnd.extinctionRatioDb=20",
+            "channel.snrDb=20"
+        ),
         Stecc("hamming", "the extended Hamming (8,4) code, with an ML receiver"),
         Stecc("golay", "the extended Golay (24,12) code, with an iterative receiver"),
         new(
             "bpsk-awgn",
             "BPSK in Gaussian noise, to compare codes with published curves. Symbol fidelity only.",
-            "modulation.kind=qam", "channel.fading=none", "channel.memory=independent", "channel.snrDb=3", "code.construction=ga"),
+            "modulation.kind=qam",
+            "channel.fading=none",
+            "channel.memory=independent",
+            "channel.snrDb=3",
+            "code.construction=ga"
+        ),
     ];
 
-    public static BuiltInProfile? Find(string name) => All.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    public static BuiltInProfile? Find(string name) =>
+        All.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    public static SettingsException Unknown(string name) => new(
-        $"'{Setting.Shorten(name)}' is neither a built-in profile nor a file. Built in: {string.Join(", ", All.Select(profile => profile.Name))}.");
+    public static SettingsException Unknown(string name) =>
+        new(
+            $"'{Setting.Shorten(name)}' is neither a built-in profile nor a file. Built in: "
+                + $"{string.Join(", ", All.Select(profile => profile.Name))}."
+        );
 
-    private static BuiltInProfile Stecc(string inner, string description) => new(
-        $"stecc-{inner}", $"A 2x2 space-time code from {description}.", "modulation.kind=qam", "spaceTime.kind=stecc", $"spaceTime.innerCode={inner}", "modulation.llr=max-log", "code.kind=none",
-        "channel.snrDb=20", "frontEnd.sampleRate=2.5MS/s");
+    private static BuiltInProfile Stecc(string inner, string description) =>
+        new(
+            $"stecc-{inner}",
+            $"A 2x2 space-time code from {description}.",
+            "modulation.kind=qam",
+            "spaceTime.kind=stecc",
+            $"spaceTime.innerCode={inner}",
+            "modulation.llr=max-log",
+            "code.kind=none",
+            "channel.snrDb=20",
+            "frontEnd.sampleRate=2.5MS/s"
+        );
 
-    private static BuiltInProfile Ofdm(string scheme, string description, int snrDb) => new(
-        $"ofdm-{scheme}", $"{description}: QPSK, (4320,3242) LDPC code.", "modulation.kind=ofdm", $"modulation.scheme={scheme}", "code.kind=ldpc", "frontEnd.sampleRate=10MS/s", $"channel.snrDb={snrDb}");
+    private static BuiltInProfile Ofdm(string scheme, string description, int snrDb) =>
+        new(
+            $"ofdm-{scheme}",
+            $"{description}: QPSK, (4320,3242) LDPC code.",
+            "modulation.kind=ofdm",
+            $"modulation.scheme={scheme}",
+            "code.kind=ldpc",
+            "frontEnd.sampleRate=10MS/s",
+            $"channel.snrDb={snrDb}"
+        );
 }

@@ -10,7 +10,9 @@ internal static class ProfileChecks
     {
         if (!holds)
         {
-            throw new SettingsException($"{setting.Key} cannot be {Setting.Shorten(profile.Format(setting))}. Allowed: {allowed}.");
+            throw new SettingsException(
+                $"{setting.Key} cannot be {Setting.Shorten(profile.Format(setting))}. Allowed: {allowed}."
+            );
         }
     }
 
@@ -24,7 +26,10 @@ internal static class ProfileChecks
     /// <summary>Null if it is empty.</summary>
     public static double[]? FindList(this LinkProfile profile, Setting<string> setting)
     {
-        double?[] values = Array.ConvertAll(profile.Get(setting).Split([',', ' '], StringSplitOptions.RemoveEmptyEntries), Unit.None.Parse);
+        double?[] values = Array.ConvertAll(
+            profile.Get(setting).Split([',', ' '], StringSplitOptions.RemoveEmptyEntries),
+            Unit.None.Parse
+        );
         profile.Require(setting, values.All(value => value is not null), "numbers separated by commas");
         return values.Length == 0 ? null : Array.ConvertAll(values, value => value!.Value);
     }

@@ -19,7 +19,16 @@ internal sealed class SettingsLayer
 
     private const string VariablePrefix = "FSOLINK_";
 
-    private static readonly string[] ListKeys = [Keys.TxChannels.Key, Keys.RxChannels.Key, Keys.LaserPort.Key, Keys.CodeExponents.Key, Keys.OfdmSubcarrierSnr.Key, Keys.Codebook.Key, Keys.PathGains.Key];
+    private static readonly string[] ListKeys =
+    [
+        Keys.TxChannels.Key,
+        Keys.RxChannels.Key,
+        Keys.LaserPort.Key,
+        Keys.CodeExponents.Key,
+        Keys.OfdmSubcarrierSnr.Key,
+        Keys.Codebook.Key,
+        Keys.PathGains.Key,
+    ];
 
     private readonly Dictionary<Setting, object?> _values = [];
 
@@ -35,7 +44,11 @@ internal sealed class SettingsLayer
         Imply(_values.GetValueOrDefault(Keys.CodeFile) is string { Length: > 0 }, Keys.CodeConstruction, "file");
         Imply(_values.GetValueOrDefault(Keys.Codebook) is string { Length: > 0 }, Keys.ModulationKind, "codebook");
         Imply(_values.ContainsKey(Keys.CodeList), Keys.CodeDecoder, "scl");
-        Imply(DeviceKeys.Any(key => _values.GetValueOrDefault(key) is string { Length: > 0 }), Keys.FrontEndKind, "soapy");
+        Imply(
+            DeviceKeys.Any(key => _values.GetValueOrDefault(key) is string { Length: > 0 }),
+            Keys.FrontEndKind,
+            "soapy"
+        );
         Imply(_values.ContainsKey(Keys.Snr), Keys.SnrFromBudget, false);
         Imply(_values.ContainsKey(Keys.Visibility), Keys.Attenuation, null);
         Imply(_values.GetValueOrDefault(Keys.Trace) is string { Length: > 0 }, Keys.Fading, "trace");
@@ -53,16 +66,35 @@ internal sealed class SettingsLayer
     /// <summary>The built-in profile that a file says it starts from.</summary>
     public string? BaseProfile { get; private init; }
 
-    public static SettingsLayer FromAssignments(IEnumerable<string> assignments, string source) => new(assignments.Select(assignment =>
-        assignment.Split('=', 2) is [var key, var text]
-            ? (key, (string?)text, source)
-            : throw new SettingsException($"'{Setting.Shorten(assignment)}' ({source}) must be key=value, as in channel.snrDb=12.")));
+    public static SettingsLayer FromAssignments(IEnumerable<string> assignments, string source) =>
+        new(
+            assignments.Select(assignment =>
+                assignment.Split('=', 2) is [var key, var text]
+                    ? (key, (string?)text, source)
+                    : throw new SettingsException(
+                        $"'{Setting.Shorten(assignment)}' ({source}) must be key=value, as in channel.snrDb=12."
+                    )
+            )
+        );
 
     /// <summary>FSOLINK_CHANNEL__SNRDB, or with a single underscore, sets channel.snrDb.</summary>
-    public static SettingsLayer FromEnvironment(IDictionary variables) => new(variables.Keys.Cast<string>()
-        .Where(name => name.StartsWith(VariablePrefix, StringComparison.OrdinalIgnoreCase))
-        .Order(StringComparer.Ordinal)
-        .Select(name => (string.Join('.', name[VariablePrefix.Length..].Split(['_', ':'], StringSplitOptions.RemoveEmptyEntries)), (string?)variables[name], $"variable {name}")));
+    public static SettingsLayer FromEnvironment(IDictionary variables) =>
+        new(
+            variables
+                .Keys.Cast<string>()
+                .Where(name => name.StartsWith(VariablePrefix, StringComparison.OrdinalIgnoreCase))
+                .Order(StringComparer.Ordinal)
+                .Select(name =>
+                    (
+                        string.Join(
+                            '.',
+                            name[VariablePrefix.Length..].Split(['_', ':'], StringSplitOptions.RemoveEmptyEntries)
+                        ),
+                        (string?)variables[name],
+                        $"variable {name}"
+                    )
+                )
+        );
 
     public static SettingsLayer FromFile(string path)
     {
@@ -80,16 +112,31 @@ internal sealed class SettingsLayer
     public static SettingsLayer FromJson(JsonElement root, string source)
     {
         Dictionary<string, string?> entries = Flatten(root, source);
-        if (entries.Remove(VersionKey, out string? version) && Unit.None.Parse(version ?? "") is not (>= 1 and <= FormatVersion))
+        if (
+            entries.Remove(VersionKey, out string? version)
+            && Unit.None.Parse(version ?? "") is not (>= 1 and <= FormatVersion)
+        )
         {
-            throw new SettingsException($"{source}: version is '{Setting.Shorten(version ?? "")}', and this release reads profiles up to version {FormatVersion}.");
+            throw new SettingsException(
+                $"{source}: version is '{Setting.Shorten(version ?? "")}', and this release reads profiles up "
+                    + $"to version {FormatVersion}."
+            );
         }
 
         entries.Remove(BaseKey, out string? baseProfile);
 
         // An empty section has a key and no value.
-        bool IsEmptySection(string key, string? text) => text is null && Keys.All.Any(setting => setting.Key.StartsWith(key + ".", StringComparison.OrdinalIgnoreCase));
-        return new SettingsLayer(entries.Where(entry => !IsEmptySection(entry.Key, entry.Value)).Select(entry => (entry.Key, entry.Value, source))) { BaseProfile = baseProfile };
+        bool IsEmptySection(string key, string? text) =>
+            text is null
+            && Keys.All.Any(setting => setting.Key.StartsWith(key + ".", StringComparison.OrdinalIgnoreCase));
+        return new SettingsLayer(
+            entries
+                .Where(entry => !IsEmptySection(entry.Key, entry.Value))
+                .Select(entry => (entry.Key, entry.Value, source))
+        )
+        {
+            BaseProfile = baseProfile,
+        };
     }
 
     private static Dictionary<string, string?> Flatten(JsonElement root, string source)
@@ -108,19 +155,35 @@ internal sealed class SettingsLayer
         }
     }
 
-    private static void Collect(IConfigurationProvider provider, string? parent, Dictionary<string, string?> entries, string source)
+    private static void Collect(
+        IConfigurationProvider provider,
+        string? parent,
+        Dictionary<string, string?> entries,
+        string source
+    )
     {
         foreach (string name in provider.GetChildKeys([], parent).Distinct(StringComparer.OrdinalIgnoreCase))
         {
-            string path = parent is null ? name : ConfigurationPath.Combine(parent, name), key = path.Replace(':', '.');
+            string path = parent is null ? name : ConfigurationPath.Combine(parent, name);
+            string key = path.Replace(':', '.');
             if (key == CalibrationKey)
             {
                 continue;
             }
 
-            if (ListKeys.Contains(key, StringComparer.OrdinalIgnoreCase) && provider.TryGet(ConfigurationPath.Combine(path, "0"), out _))
+            if (
+                ListKeys.Contains(key, StringComparer.OrdinalIgnoreCase)
+                && provider.TryGet(ConfigurationPath.Combine(path, "0"), out _)
+            )
             {
-                entries[key] = string.Join(',', provider.GetChildKeys([], path).Select(index => provider.TryGet(ConfigurationPath.Combine(path, index), out string? item) ? item : null));
+                entries[key] = string.Join(
+                    ',',
+                    provider
+                        .GetChildKeys([], path)
+                        .Select(index =>
+                            provider.TryGet(ConfigurationPath.Combine(path, index), out string? item) ? item : null
+                        )
+                );
                 continue;
             }
 
@@ -152,7 +215,11 @@ internal sealed class SettingsLayer
     {
         foreach (Setting<string> key in FileKeys)
         {
-            if (_values.GetValueOrDefault(key) is string name && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside && File.Exists(beside))
+            if (
+                _values.GetValueOrDefault(key) is string name
+                && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside
+                && File.Exists(beside)
+            )
             {
                 _values[key] = beside;
             }

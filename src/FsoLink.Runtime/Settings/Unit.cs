@@ -3,11 +3,26 @@ using System.Text.RegularExpressions;
 
 namespace FsoLink.Runtime.Settings;
 
-/// <summary>Reads and prints quantities such as 1.25MS/s, the same in every locale. A bare number is in the SI unit.</summary>
+/// <summary>
+/// Reads and prints quantities such as 1.25MS/s, the same in every locale. A bare number is in the SI unit.
+/// </summary>
 internal sealed partial class Unit
 {
     private static readonly (string Prefix, int Exponent)[] Prefixes =
-        [("G", 9), ("M", 6), ("k", 3), ("", 0), ("m", -3), ("u", -6), ("n", -9), ("p", -12), ("K", 3), ("c", -2), ("\u00B5", -6), ("\u03BC", -6)];
+    [
+        ("G", 9),
+        ("M", 6),
+        ("k", 3),
+        ("", 0),
+        ("m", -3),
+        ("u", -6),
+        ("n", -9),
+        ("p", -12),
+        ("K", 3),
+        ("c", -2),
+        ("\u00B5", -6),
+        ("\u03BC", -6),
+    ];
 
     private readonly Dictionary<string, Func<double, double>> _suffixes = [];
     private readonly bool _takesPrefix;
@@ -22,7 +37,13 @@ internal sealed partial class Unit
             {
                 // Fifteen digits drop the product's rounding error, so that 3.3us is 3.3e-6 exactly.
                 _suffixes.TryAdd(prefix + symbol, value =>
-                    exponent == 0 ? value : double.Parse((value * Math.Pow(10, exponent)).ToString("g15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+                    exponent == 0
+                        ? value
+                        : double.Parse(
+                            (value * Math.Pow(10, exponent)).ToString("g15", CultureInfo.InvariantCulture),
+                            CultureInfo.InvariantCulture
+                        )
+                );
             }
         }
     }
@@ -53,8 +74,11 @@ internal sealed partial class Unit
     public double? Parse(string text)
     {
         Match match = Quantity().Match(text.Trim().Replace('\u2212', '-'));
-        return match.Success && _suffixes.TryGetValue(match.Groups["unit"].Value, out Func<double, double>? scale)
-            && scale(double.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture)) is var value && double.IsFinite(value)
+        return
+            match.Success
+            && _suffixes.TryGetValue(match.Groups["unit"].Value, out Func<double, double>? scale)
+            && scale(double.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture)) is var value
+            && double.IsFinite(value)
             ? value
             : null;
     }
@@ -62,9 +86,10 @@ internal sealed partial class Unit
     /// <summary>Rounded for people to read.</summary>
     public string Format(double value)
     {
-        (string prefix, int exponent) = !_takesPrefix || value == 0 || (this == Seconds && value >= 1)
-            ? ("", 0)
-            : Prefixes.First(entry => Math.Abs(value) >= Math.Pow(10, entry.Exponent) || entry.Prefix == "p");
+        (string prefix, int exponent) =
+            !_takesPrefix || value == 0 || (this == Seconds && value >= 1)
+                ? ("", 0)
+                : Prefixes.First(entry => Math.Abs(value) >= Math.Pow(10, entry.Exponent) || entry.Prefix == "p");
         return (value / Math.Pow(10, exponent)).ToString("g6", CultureInfo.InvariantCulture) + prefix + Symbol;
     }
 

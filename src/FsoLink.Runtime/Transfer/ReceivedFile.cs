@@ -2,7 +2,9 @@ using FsoLink.Captures.Files;
 
 namespace FsoLink.Runtime.Transfer;
 
-/// <summary>Where received bytes go. A file takes its name only once it is verified; until then it is NAME.partial.</summary>
+/// <summary>
+/// Where received bytes go. A file takes its name only once it is verified; until then it is NAME.partial.
+/// </summary>
 internal sealed class ReceivedFile : IDisposable
 {
     private const string PartialSuffix = ".partial";
@@ -10,7 +12,13 @@ internal sealed class ReceivedFile : IDisposable
     private readonly string? _path;
     private readonly bool _overwrite;
 
-    private ReceivedFile(Stream stream, string name, string? path, bool overwrite) => (Stream, Name, _path, _overwrite) = (stream, name, path, overwrite);
+    private ReceivedFile(Stream stream, string name, string? path, bool overwrite)
+    {
+        Stream = stream;
+        Name = name;
+        _path = path;
+        _overwrite = overwrite;
+    }
 
     public Stream Stream { get; }
 
@@ -34,7 +42,12 @@ internal sealed class ReceivedFile : IDisposable
 
         OutputFile.Check(path, overwrite);
         OutputFile.Check(path + PartialSuffix, overwrite);
-        return new ReceivedFile(new FileStream(path + PartialSuffix, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0), path, path, overwrite);
+        return new ReceivedFile(
+            new FileStream(path + PartialSuffix, FileMode.Create, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0),
+            path,
+            path,
+            overwrite
+        );
     }
 
     public TransferResult Finish(TransferResult result)

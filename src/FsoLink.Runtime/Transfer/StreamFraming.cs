@@ -1,8 +1,9 @@
 namespace FsoLink.Runtime.Transfer;
 
 /// <summary>
-/// How a user's bytes ride in frames. A data frame starts with the low 32 bits of its offset. A short one ends its bytes
-/// with 0x80 and zeros. A trailer frame starts with the offset of its piece of the trailer: the length, then the SHA-256.
+/// How a user's bytes ride in frames. A data frame starts with the low 32 bits of its offset. A short one ends its
+/// bytes with 0x80 and zeros. A trailer frame starts with the offset of its piece of the trailer: the length, then the
+/// SHA-256.
 /// </summary>
 internal static class StreamFraming
 {

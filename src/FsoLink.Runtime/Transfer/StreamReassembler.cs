@@ -2,16 +2,22 @@ using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using FsoLink.Captures.Files;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Pipeline;
 
 namespace FsoLink.Runtime.Transfer;
 
-/// <summary>Puts a sent stream together again. Missing bytes are written as zeros, so that the rest keep their places.</summary>
+/// <summary>
+/// Puts a sent stream together again. Missing bytes are written as zeros, so that the rest keep their places.
+/// </summary>
 /// <param name="output">Where the bytes go.</param>
 /// <param name="name">The output, for messages.</param>
 /// <param name="onFault">Told if the output fails; nothing more is written after that.</param>
-[SuppressMessage("Design", "CA1001", Justification = "A delivering thread that was left behind may still be hashing; the finaliser frees it.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A delivering thread that was left behind may still be hashing; the finaliser frees it."
+)]
 internal sealed class StreamReassembler(Stream output, string name, Action<Exception> onFault) : IPayloadSink
 {
     private const ulong WholeTrailer = (1UL << StreamFraming.TrailerBytes) - 1;
@@ -22,8 +28,10 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
     private readonly byte[] _buffer = new byte[1 << 16];
     private int _buffered;
     private ulong _trailerBytesSeen;
-    private long _position, _missingBytes;
-    private bool _failed, _isMended;
+    private long _position;
+    private long _missingBytes;
+    private bool _failed;
+    private bool _isMended;
 
     public bool SawStream { get; private set; }
 
@@ -70,8 +78,13 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
     {
         long? length = _trailerBytesSeen == WholeTrailer ? BinaryPrimitives.ReadInt64LittleEndian(_trailer) : null;
         Flush();
-        bool verified = !_failed && length == _position && _missingBytes == 0 && Hash().AsSpan().SequenceEqual(_trailer.AsSpan(sizeof(long)));
-        long received = _position - _missingBytes, reached = _position;
+        bool verified =
+            !_failed
+            && length == _position
+            && _missingBytes == 0
+            && Hash().AsSpan().SequenceEqual(_trailer.AsSpan(sizeof(long)));
+        long received = _position - _missingBytes;
+        long reached = _position;
         if (length > _position)
         {
             NoteMissing(length.Value - _position);
@@ -90,7 +103,8 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
         return _isMended ? SHA256.HashData(output) : _hash.GetCurrentHash();
     }
 
-    // Bytes from further back are a waveform that is being played again. They can fill a hole in a file, though not in a pipe.
+    // Bytes from further back are a waveform that is being played again. They can fill a hole in a file, though not in
+    // a pipe.
     private void Mend(ByteRange arrived, ReadOnlySpan<byte> data)
     {
         int index = _missing.FindIndex(hole => hole.Start <= arrived.Start && arrived.End <= hole.End);
@@ -103,7 +117,9 @@ internal sealed class StreamReassembler(Stream output, string name, Action<Excep
         ByteRange[] rest = [_missing[index] with { End = arrived.Start }, _missing[index] with { Start = arrived.End }];
         _missing.RemoveAt(index);
         _missing.InsertRange(index, rest.Where(hole => hole.End > hole.Start));
-        (_missingBytes, _isMended, output.Position) = (_missingBytes - data.Length, true, arrived.Start);
+        _missingBytes = _missingBytes - data.Length;
+        _isMended = true;
+        output.Position = arrived.Start;
         Write(data);
         output.Position = _position;
     }

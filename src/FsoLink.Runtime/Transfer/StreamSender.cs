@@ -1,13 +1,17 @@
 using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Pipeline;
 
 namespace FsoLink.Runtime.Transfer;
 
 /// <summary>Cuts a file or a pipe into payloads, and ends with its length and hash.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "A transmitter thread that was left behind may still be hashing; the finaliser frees it.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A transmitter thread that was left behind may still be hashing; the finaliser frees it."
+)]
 internal sealed class StreamSender : IPayloadSource, IClosable
 {
     private const int Chunks = 4;
@@ -22,17 +26,21 @@ internal sealed class StreamSender : IPayloadSource, IClosable
     private readonly bool _waitForInput;
     private readonly double _frameSeconds;
     private Chunk? _chunk;
-    private long _offset, _trailerFrames;
+    private long _offset;
+    private long _trailerFrames;
     private byte[]? _trailer;
     private volatile Exception? _readError;
     private volatile bool _closed;
 
     /// <param name="input">Read on a thread of its own, since a pipe can block for ever.</param>
-    /// <param name="waitForInput">False for a paced link from a pipe, which sends empty frames while the pipe is quiet.</param>
+    /// <param name="waitForInput">
+    /// False for a paced link from a pipe, which sends empty frames while the pipe is quiet.
+    /// </param>
     /// <param name="frameSeconds">One frame's time on the air.</param>
     public StreamSender(Stream input, bool waitForInput, double frameSeconds)
     {
-        (_waitForInput, _frameSeconds) = (waitForInput, frameSeconds);
+        _waitForInput = waitForInput;
+        _frameSeconds = frameSeconds;
         new Thread(() => ReadAll(input)) { Name = "send", IsBackground = true }.Start();
     }
 
@@ -73,9 +81,10 @@ internal sealed class StreamSender : IPayloadSource, IClosable
     {
         try
         {
-            for (bool more = true; more && _free.Take() is { } chunk;)
+            for (bool more = true; more && _free.Take() is { } chunk; )
             {
-                (chunk.Length, chunk.Used) = (input.Read(chunk.Bytes), 0);
+                chunk.Length = input.Read(chunk.Bytes);
+                chunk.Used = 0;
                 more = chunk.Length > 0;
                 _filled.Put(chunk);
             }
@@ -105,7 +114,9 @@ internal sealed class StreamSender : IPayloadSource, IClosable
 
             int step = Math.Min(data.Length - count, chunk.Length - chunk.Used);
             chunk.Bytes.AsSpan(chunk.Used, step).CopyTo(data[count..]);
-            (count, chunk.Used, _offset) = (count + step, chunk.Used + step, _offset + step);
+            count = count + step;
+            chunk.Used = chunk.Used + step;
+            _offset = _offset + step;
             if (chunk.Used == chunk.Length)
             {
                 _free.Put(chunk);
@@ -113,12 +124,15 @@ internal sealed class StreamSender : IPayloadSource, IClosable
             }
         }
 
-        return _readError is { } error ? throw new IOException($"Cannot read what is being sent: {error.Message}", error) : count;
+        return _readError is { } error
+            ? throw new IOException($"Cannot read what is being sent: {error.Message}", error)
+            : count;
     }
 
     private PayloadKind? NextTrailerPiece(byte[] trailer, Span<byte> payload)
     {
-        int room = payload.Length - 1, pieces = (trailer.Length + room - 1) / room;
+        int room = payload.Length - 1;
+        int pieces = (trailer.Length + room - 1) / room;
         if (_trailerFrames >= Math.Max(FewestTrailerCopies * pieces, TrailerSeconds / _frameSeconds))
         {
             return null;

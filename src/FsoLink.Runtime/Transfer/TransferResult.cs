@@ -12,21 +12,33 @@ internal readonly record struct ByteRange(long Start, long End);
 /// <param name="Reached">The offset after the last byte received.</param>
 /// <param name="MissingBytes">As far as the length is known.</param>
 /// <param name="Missing">The first <see cref="MaxRanges"/> holes.</param>
-internal sealed record TransferResult(bool Verified, long? Length, long BytesReceived, long Reached, long MissingBytes, IReadOnlyList<ByteRange> Missing)
+internal sealed record TransferResult(
+    bool Verified,
+    long? Length,
+    long BytesReceived,
+    long Reached,
+    long MissingBytes,
+    IReadOnlyList<ByteRange> Missing
+)
 {
     public const int MaxRanges = 100_000;
 
     /// <summary>Where the bytes are, if they went to a file.</summary>
     public string? Path { get; init; }
 
-    public JsonObject ToJson() => new()
-    {
-        ["verified"] = Verified,
-        ["path"] = Path,
-        ["bytes"] = Length,
-        ["bytesReceived"] = BytesReceived,
-        ["missingBytes"] = MissingBytes,
-        ["missingRanges"] = JsonOutput.Array(Missing, range => new JsonObject { ["start"] = range.Start, ["end"] = range.End }),
-        ["missingFrom"] = Length is null ? Reached : null,
-    };
+    public JsonObject ToJson() =>
+        new()
+        {
+            ["verified"] = Verified,
+            ["path"] = Path,
+            ["bytes"] = Length,
+            ["bytesReceived"] = BytesReceived,
+            ["missingBytes"] = MissingBytes,
+            ["missingRanges"] = JsonOutput.Array(Missing, range => new JsonObject
+            {
+                ["start"] = range.Start,
+                ["end"] = range.End,
+            }),
+            ["missingFrom"] = Length is null ? Reached : null,
+        };
 }

@@ -7,8 +7,11 @@ namespace FsoLink.Benchmarks.Peers;
 internal sealed unsafe partial class Liquid : IDisposable
 {
     private const string Library = "liquid";
-    private const uint Crc32 = 6, NoFec = 1;
-    private const uint Subcarriers = 64, Prefix = 16, Taper = 4;
+    private const uint Crc32 = 6;
+    private const uint NoFec = 1;
+    private const uint Subcarriers = 64;
+    private const uint Prefix = 16;
+    private const uint Taper = 4;
     private const double SnrDb = 25;
 
     private readonly bool _isOfdm;
@@ -18,10 +21,21 @@ internal sealed unsafe partial class Liquid : IDisposable
 
     private Liquid(bool isOfdm, int payloadBytes, int frames)
     {
-        (_isOfdm, _frames) = (isOfdm, frames);
-        _synchronizer = isOfdm ? ofdmflexframesync_create(Subcarriers, Prefix, Taper, 0, 0, 0) : flexframesync_create(0, 0);
-        uint* properties = stackalloc uint[] { Crc32, NoFec, NoFec, (uint)liquid_getopt_str2mod(isOfdm ? "qpsk" : "ook") };
-        nint generator = isOfdm ? ofdmflexframegen_create(Subcarriers, Prefix, Taper, 0, properties) : flexframegen_create(properties);
+        _isOfdm = isOfdm;
+        _frames = frames;
+        _synchronizer = isOfdm
+            ? ofdmflexframesync_create(Subcarriers, Prefix, Taper, 0, 0, 0)
+            : flexframesync_create(0, 0);
+        uint* properties = stackalloc uint[]
+        {
+            Crc32,
+            NoFec,
+            NoFec,
+            (uint)liquid_getopt_str2mod(isOfdm ? "qpsk" : "ook"),
+        };
+        nint generator = isOfdm
+            ? ofdmflexframegen_create(Subcarriers, Prefix, Taper, 0, properties)
+            : flexframegen_create(properties);
         float[] clean = [.. Enumerable.Range(0, frames).SelectMany(frame => Generate(generator, payloadBytes, frame))];
         _ = isOfdm ? ofdmflexframegen_destroy(generator) : flexframegen_destroy(generator);
         _samples = new float[clean.Length + 2048];
@@ -44,26 +58,40 @@ internal sealed unsafe partial class Liquid : IDisposable
     /// <summary>Returns the payload bits delivered.</summary>
     public double Receive()
     {
-        _ = _isOfdm ? ofdmflexframesync_reset_framedatastats(_synchronizer) : flexframesync_reset_framedatastats(_synchronizer);
-        _ = _isOfdm ? ofdmflexframesync_execute(_synchronizer, _samples, (uint)_samples.Length / 2) : flexframesync_execute(_synchronizer, _samples, (uint)_samples.Length / 2);
-        Statistics statistics = _isOfdm ? ofdmflexframesync_get_framedatastats(_synchronizer) : flexframesync_get_framedatastats(_synchronizer);
+        _ = _isOfdm
+            ? ofdmflexframesync_reset_framedatastats(_synchronizer)
+            : flexframesync_reset_framedatastats(_synchronizer);
+        _ = _isOfdm
+            ? ofdmflexframesync_execute(_synchronizer, _samples, (uint)_samples.Length / 2)
+            : flexframesync_execute(_synchronizer, _samples, (uint)_samples.Length / 2);
+        Statistics statistics = _isOfdm
+            ? ofdmflexframesync_get_framedatastats(_synchronizer)
+            : flexframesync_get_framedatastats(_synchronizer);
         return statistics.PayloadsValid >= 0.95 * _frames
             ? 8.0 * statistics.Bytes.Value * statistics.PayloadsValid / statistics.HeadersValid
-            : throw new InvalidOperationException($"liquid-dsp received {statistics.PayloadsValid} of {_frames} frames, so the comparison would be unfair.");
+            : throw new InvalidOperationException(
+                $"liquid-dsp received {statistics.PayloadsValid} of {_frames} frames, so the comparison "
+                    + "would be unfair."
+            );
     }
 
-    public void Dispose() => _ = _isOfdm ? ofdmflexframesync_destroy(_synchronizer) : flexframesync_destroy(_synchronizer);
+    public void Dispose() =>
+        _ = _isOfdm ? ofdmflexframesync_destroy(_synchronizer) : flexframesync_destroy(_synchronizer);
 
     private List<float> Generate(nint generator, int payloadBytes, int seed)
     {
         var payload = new byte[payloadBytes];
         new Random(seed).NextBytes(payload);
-        _ = _isOfdm ? ofdmflexframegen_assemble(generator, null, payload, (uint)payloadBytes) : flexframegen_assemble(generator, null, payload, (uint)payloadBytes);
+        _ = _isOfdm
+            ? ofdmflexframegen_assemble(generator, null, payload, (uint)payloadBytes)
+            : flexframegen_assemble(generator, null, payload, (uint)payloadBytes);
         var samples = new List<float>();
         var piece = new float[2 * (_isOfdm ? Subcarriers + Prefix : flexframegen_getframelen(generator))];
         for (bool done = false; !done; samples.AddRange(piece))
         {
-            done = _isOfdm ? ofdmflexframegen_write(generator, piece, (uint)piece.Length / 2) != 0 : flexframegen_write_samples(generator, piece, (uint)piece.Length / 2) >= 0;
+            done = _isOfdm
+                ? ofdmflexframegen_write(generator, piece, (uint)piece.Length / 2) != 0
+                : flexframegen_write_samples(generator, piece, (uint)piece.Length / 2) >= 0;
         }
 
         return samples;
@@ -79,7 +107,12 @@ internal sealed unsafe partial class Liquid : IDisposable
     private static partial nint flexframegen_create(uint* properties);
 
     [LibraryImport(Library)]
-    private static partial int flexframegen_assemble(nint generator, byte* header, ReadOnlySpan<byte> payload, uint length);
+    private static partial int flexframegen_assemble(
+        nint generator,
+        byte* header,
+        ReadOnlySpan<byte> payload,
+        uint length
+    );
 
     [LibraryImport(Library)]
     private static partial uint flexframegen_getframelen(nint generator);
@@ -106,10 +139,21 @@ internal sealed unsafe partial class Liquid : IDisposable
     private static partial int flexframesync_destroy(nint synchronizer);
 
     [LibraryImport(Library)]
-    private static partial nint ofdmflexframegen_create(uint subcarriers, uint prefix, uint taper, nint allocation, uint* properties);
+    private static partial nint ofdmflexframegen_create(
+        uint subcarriers,
+        uint prefix,
+        uint taper,
+        nint allocation,
+        uint* properties
+    );
 
     [LibraryImport(Library)]
-    private static partial int ofdmflexframegen_assemble(nint generator, byte* header, ReadOnlySpan<byte> payload, uint length);
+    private static partial int ofdmflexframegen_assemble(
+        nint generator,
+        byte* header,
+        ReadOnlySpan<byte> payload,
+        uint length
+    );
 
     [LibraryImport(Library)]
     private static partial int ofdmflexframegen_write(nint generator, Span<float> samples, uint length);
@@ -118,7 +162,14 @@ internal sealed unsafe partial class Liquid : IDisposable
     private static partial int ofdmflexframegen_destroy(nint generator);
 
     [LibraryImport(Library)]
-    private static partial nint ofdmflexframesync_create(uint subcarriers, uint prefix, uint taper, nint allocation, nint callback, nint userData);
+    private static partial nint ofdmflexframesync_create(
+        uint subcarriers,
+        uint prefix,
+        uint taper,
+        nint allocation,
+        nint callback,
+        nint userData
+    );
 
     [LibraryImport(Library)]
     private static partial int ofdmflexframesync_execute(nint synchronizer, ReadOnlySpan<float> samples, uint length);

@@ -23,8 +23,15 @@ public sealed class ScopeReplayTests : IDisposable
     [InlineData("ook-polar", 0.8, 0)]
     [InlineData("ook-polar", 100, 0)]
     [InlineData("eglc", 12.5, 3)]
-    public void AnyRateWillDoAndSoWillASubcarrier(string profile, double ratio, int cyclesPerSample) => Assert.Equal(
-        6, Tool.Run($"replay --json --profile {profile} --set frontEnd.frequency={cyclesPerSample * 20e6}", Trace(profile, ratio, "wav", cyclesPerSample)).Expect(0)["framesReceived"]);
+    public void AnyRateWillDoAndSoWillASubcarrier(string profile, double ratio, int cyclesPerSample) =>
+        Assert.Equal(
+            6,
+            Tool.Run(
+                    $"replay --json --profile {profile} --set frontEnd.frequency={cyclesPerSample * 20e6}",
+                    Trace(profile, ratio, "wav", cyclesPerSample)
+                )
+                .Expect(0)["framesReceived"]
+        );
 
     [Fact]
     public void AFileAtItsOwnLinkRateIsRecognised()
@@ -42,12 +49,31 @@ public sealed class ScopeReplayTests : IDisposable
         _scratch.Write("all/c.txt", "notes");
 
         // A frame lasts 0.4864 ms, and the range cuts one at each end.
-        Assert.Equal(20, Tool.Run("replay --json --from 10ms --to 20ms", _scratch["all/a"]).Expect(0)["framesReceived"]);
-        var rows = Tool.Run("replay --json", _scratch["all"], "--report", _scratch["plots"]).Expect(1).Json["captures"]!.AsArray();
+        Assert.Equal(
+            20,
+            Tool.Run("replay --json --from 10ms --to 20ms", _scratch["all/a"]).Expect(0)["framesReceived"]
+        );
+        var rows = Tool.Run("replay --json", _scratch["all"], "--report", _scratch["plots"]).Expect(1).Json[
+            "captures"
+        ]!.AsArray();
         Assert.Equal([100, 3, null], rows.Select(row => (int?)row!["result"]?["framesReceived"]));
-        Assert.All(["a.sigmf-meta/eye", "a.sigmf-meta/snr", "a.sigmf-meta/errors", "b.sigmf-meta/constellation"], name =>
-            Assert.InRange(XDocument.Load(_scratch[$"plots/{name}.svg"]).Descendants().Count(element => element.Name.LocalName == "ellipse"), 90, 7000));
-        Assert.Contains("--force", Tool.Run("replay", _scratch["all/a"], "--report", _scratch["plots/a.sigmf-meta"]).Expect(2).Error, StringComparison.Ordinal);
+        Assert.All(
+            ["a.sigmf-meta/eye", "a.sigmf-meta/snr", "a.sigmf-meta/errors", "b.sigmf-meta/constellation"],
+            name =>
+                Assert.InRange(
+                    XDocument
+                        .Load(_scratch[$"plots/{name}.svg"])
+                        .Descendants()
+                        .Count(element => element.Name.LocalName == "ellipse"),
+                    90,
+                    7000
+                )
+        );
+        Assert.Contains(
+            "--force",
+            Tool.Run("replay", _scratch["all/a"], "--report", _scratch["plots/a.sigmf-meta"]).Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -56,7 +82,13 @@ public sealed class ScopeReplayTests : IDisposable
         byte[] sent = Plain.Bytes(2000);
         Tool.Run("generate --send", _scratch.Write("sent", sent), "--out", _scratch["w.f32"]).Expect(0);
         byte[] once = File.ReadAllBytes(_scratch["w.f32"]);
-        Tool.Run("replay", _scratch.Write("loop.f32", [.. once[200_000..], .. once, .. once[..300_000]]), "--receive", _scratch["got"]).Expect(0);
+        Tool.Run(
+                "replay",
+                _scratch.Write("loop.f32", [.. once[200_000..], .. once, .. once[..300_000]]),
+                "--receive",
+                _scratch["got"]
+            )
+            .Expect(0);
         Assert.Equal(sent, File.ReadAllBytes(_scratch["got"]));
     }
 
@@ -65,8 +97,12 @@ public sealed class ScopeReplayTests : IDisposable
     // Two turns of a three-frame loop, from within the first frame. Each channel has a file.
     private string[] Trace(string profile, double ratio, string format, int cyclesPerSample = 0)
     {
-        double rate = Tool.Run($"generate {profile} --frames 3 --json --out", _scratch["w.npy"]).Expect(0)["sampleRate"];
-        _scratch.Write("s.py", $$"""
+        double rate = Tool.Run($"generate {profile} --frames 3 --json --out", _scratch["w.npy"]).Expect(0)[
+            "sampleRate"
+        ];
+        _scratch.Write(
+            "s.py",
+            $$"""
             import numpy as np
             from scipy import signal
             from scipy.io import wavfile
@@ -78,8 +114,10 @@ public sealed class ScopeReplayTests : IDisposable
             y = np.round(-120 * y / np.abs(y).max() + np.random.default_rng(1).normal(size=y.shape) / 2) * 0.004 + 0.3
             for c, v in enumerate(y.T):
                 if '{{format}}' == 'wav': wavfile.write(f'C{c}.wav', round({{rate * ratio}}), v.astype('f4'))
-                else: open(f'C{c}.csv', 'w').write('Model,Scope\n\nTIME,CH1\n' + ''.join(['%.7e,%.3f\n' % row for row in zip((np.arange(len(v)) / {{rate * ratio}} - 1e-4).tolist(), v.tolist())]))
-            """);
+                else: open(f'C{c}.csv', 'w').write('Model,Scope\n\nTIME,CH1\n' + ''.join(['%.7e,%.3f\n' % row for row in zip((np.arange(len(v)) / {{rate
+                * ratio}} - 1e-4).tolist(), v.tolist())]))
+            """
+        );
         ChildProcess.Run(_scratch.Folder, $"{ChildProcess.Python("scipy")} s.py").Expect(0);
         return [.. _scratch.Names.Where(name => name[0] == 'C').Select(name => _scratch[name])];
     }

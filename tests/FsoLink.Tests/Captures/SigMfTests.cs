@@ -23,18 +23,38 @@ public sealed class SigMfTests : IDisposable
     public void EveryDatatypeIsScaledToFullScale(string datatype, string hex)
     {
         _scratch.Write("x.sigmf-data", Convert.FromHexString(hex));
-        Assert.Equal("[[0.5,-0.25]]", Inspect($"\"core:datatype\": \"{datatype}\"").Expect(0).Json["head"]!.ToJsonString());
-        Assert.Equal("[[[0.5,-0.25]]]", Inspect($"\"core:datatype\": \"c{datatype[1..]}\"").Expect(0).Json["head"]!.ToJsonString());
-        Assert.Equal("[[0.5],[-0.25]]", Inspect($"\"core:datatype\": \"{datatype}\", \"core:num_channels\": 2").Expect(0).Json["head"]!.ToJsonString());
+        Assert.Equal(
+            "[[0.5,-0.25]]",
+            Inspect($"\"core:datatype\": \"{datatype}\"").Expect(0).Json["head"]!.ToJsonString()
+        );
+        Assert.Equal(
+            "[[[0.5,-0.25]]]",
+            Inspect($"\"core:datatype\": \"c{datatype[1..]}\"").Expect(0).Json["head"]!.ToJsonString()
+        );
+        Assert.Equal(
+            "[[0.5],[-0.25]]",
+            Inspect($"\"core:datatype\": \"{datatype}\", \"core:num_channels\": 2").Expect(0).Json[
+                "head"
+            ]!.ToJsonString()
+        );
     }
 
     [Fact]
     public void HeaderBytesTrailingBytesAndGapsAreHonoured()
     {
         _scratch.Write("other.bin", Convert.FromHexString("FFFF" + "4020" + "FF" + "10" + "FFFFFF"));
-        const string Captures = """{"core:sample_start": 0, "core:header_bytes": 2, "core:global_index": 50}, {"core:sample_start": 2, "core:header_bytes": 1, "core:global_index": 62}""";
-        JsonNode json = Inspect("\"core:datatype\": \"ri8\", \"core:trailing_bytes\": 3, \"core:dataset\": \"other.bin\"", Captures).Expect(0).Json;
-        Assert.Equal(("[[0.5,0.25,0.125]]", """[{"sample":2,"dropped":10}]"""), (json["head"]!.ToJsonString(), json["gaps"]!.ToJsonString()));
+        const string Captures =
+            """{"core:sample_start": 0, "core:header_bytes": 2, "core:global_index": 50}, {"core:sample_start": 2, "core:header_bytes": 1, "core:global_index": 62}""";
+        JsonNode json = Inspect(
+                "\"core:datatype\": \"ri8\", \"core:trailing_bytes\": 3, \"core:dataset\": \"other.bin\"",
+                Captures
+            )
+            .Expect(0)
+            .Json;
+        Assert.Equal(
+            ("[[0.5,0.25,0.125]]", """[{"sample":2,"dropped":10}]"""),
+            (json["head"]!.ToJsonString(), json["gaps"]!.ToJsonString())
+        );
         Assert.Null(json["sampleRate"]);
     }
 
@@ -59,7 +79,8 @@ public sealed class SigMfTests : IDisposable
     [SkippableFact]
     public void TheSpecificationsOwnRecordingReads()
     {
-        Outcome outcome = Tool.Run("inspect --json --head 3", Repository.SharedData("captures/sigmf_logo.sigmf-meta")).Expect(0);
+        Outcome outcome = Tool.Run("inspect --json --head 3", Repository.SharedData("captures/sigmf_logo.sigmf-meta"))
+            .Expect(0);
         Assert.Equal((48000, 2, 100_000), (outcome["sampleRate"], outcome["channels"], outcome["samples"]));
         Assert.Equal([-1, 2, -2], outcome.Json["head"]![0]!.AsArray().Select(value => (double)value! * 32768));
     }
@@ -68,15 +89,25 @@ public sealed class SigMfTests : IDisposable
     public void ARecordingIsReadableAtEveryMomentAndKeepsItsGaps()
     {
         var link = new LinkMetadata(LinkProfile.Load().ToJsonElement(), null, null);
-        using var recorder = new SigMfRecorder(_scratch["r"], new CaptureInfo("", "", SampleType.Float32(isComplex: true), 2, 1e6) { Link = link }, overwrite: false);
-        Assert.Equal((0, true), (CaptureFormats.Describe(_scratch["r"]).Samples, CaptureFormats.Describe(_scratch["r"]).IsCutShort));
+        using var recorder = new SigMfRecorder(
+            _scratch["r"],
+            new CaptureInfo("", "", SampleType.Float32(isComplex: true), 2, 1e6) { Link = link },
+            overwrite: false
+        );
+        Assert.Equal(
+            (0, true),
+            (CaptureFormats.Describe(_scratch["r"]).Samples, CaptureFormats.Describe(_scratch["r"]).IsCutShort)
+        );
         recorder.Write([1, 2, 3, 4], 0);
         recorder.Write([5, 6, 7, 8], 1000);
         Assert.Equal(new CaptureSegment(1, 1000), CaptureFormats.Describe(_scratch["r"]).Segments[1]);
         recorder.Write([], 7);
         recorder.Close(framesSent: 3);
         JsonNode json = Tool.Run("inspect --json", _scratch["r.sigmf-data"]).Expect(0).Json;
-        Assert.Equal(("[[[1,2],[5,6]],[[3,4],[7,8]]]", 2, false, 3), (json["head"]!.ToJsonString(), (int)json["sampleGaps"]!, (bool)json["cutShort"]!, (int)json["framesSent"]!));
+        Assert.Equal(
+            ("[[[1,2],[5,6]],[[3,4],[7,8]]]", 2, false, 3),
+            (json["head"]!.ToJsonString(), (int)json["sampleGaps"]!, (bool)json["cutShort"]!, (int)json["framesSent"]!)
+        );
     }
 
     [SkippableFact]
@@ -84,7 +115,9 @@ public sealed class SigMfTests : IDisposable
     {
         string python = ChildProcess.Python("numpy");
         Outcome run = Tool.Run("run --unpaced --frames 5 --json --record", _scratch["r.sigmf-meta"]).Expect(0);
-        _scratch.Write("check.py", """
+        _scratch.Write(
+            "check.py",
+            """
             import json, re, numpy
             meta = json.load(open("r.sigmf-meta"))
             top = meta["global"]
@@ -94,14 +127,25 @@ public sealed class SigMfTests : IDisposable
             assert {key.split(":")[0] for key in top} == {"core"} | {extension["name"] for extension in top["core:extensions"]}
             samples = numpy.fromfile("r.sigmf-data", "<f4")
             print(json.dumps({"samples": len(samples), "sum": float(samples.sum(dtype="f8"))}))
-            """);
+            """
+        );
         Outcome check = ChildProcess.Run(_scratch.Folder, $"{python} check.py").Expect(0);
         Assert.Equal(run["samples"], check["samples"]);
-        Assert.Equal(MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(_scratch["r.sigmf-data"])).ToArray().Sum(sample => (double)sample), check["sum"], 1e-6);
+        Assert.Equal(
+            MemoryMarshal
+                .Cast<byte, float>(File.ReadAllBytes(_scratch["r.sigmf-data"]))
+                .ToArray()
+                .Sum(sample => (double)sample),
+            check["sum"],
+            1e-6
+        );
     }
 
     public void Dispose() => _scratch.Dispose();
 
     private Outcome Inspect(string global, string captures = "") =>
-        Tool.Run("inspect --json", _scratch.Write("x.sigmf-meta", $$"""{"global": { {{global}} }, "captures": [{{captures}}]}"""));
+        Tool.Run(
+            "inspect --json",
+            _scratch.Write("x.sigmf-meta", $$"""{"global": { {{global}} }, "captures": [{{captures}}]}""")
+        );
 }

@@ -21,7 +21,11 @@ public sealed class BudgetTests
     public void TheSnrFollowsFromPowerLossAndNoise()
     {
         // Fog of 400 m attenuates all wavelengths alike.
-        Outcome budget = Tool.Run($"budget --json{Tool.Set("channel.distance=500m channel.cn2=1e-14 budget.visibility=400m budget.power=1W")}").Expect(0);
+        Outcome budget = Tool.Run(
+                "budget "
+                    + $"--json{Tool.Set("channel.distance=500m channel.cn2=1e-14 budget.visibility=400m budget.power=1W")}"
+            )
+            .Expect(0);
         Assert.Equal(10 * Math.Log10(Math.Exp(3.91 / 0.4 * 0.5)), budget["atmosphericLossDb"], 1e-6);
         double amps = 0.9 * 0.00319464 * Math.Exp(-3.91 / 0.4 * 0.5) * Math.Pow(10, -0.3);
         Assert.Equal(10 * Math.Log10(amps * amps / ((25e-24 + 3.204e-19 * amps) * 1.25e6)), budget["snrDb"], 0.01);
@@ -36,13 +40,21 @@ public sealed class BudgetTests
         double snrDb = Tool.Run($"budget eglc --json{Tool.Set(settings)}")["snrDb"];
         var fades = new float[400_000];
         new ChannelDesign(LinkProfile.Load("eglc").With(settings.Split(' '))).IndependentFading().Create(1).Fill(fades);
-        Plain.Near(fades.Count(fade => fade < 0.1) / 4e5, Tool.Run($"budget eglc --json{Tool.Set($"{settings} budget.requiredSnrDb={snrDb - 20}")}")["outageProbability"], 0.05);
+        Plain.Near(
+            fades.Count(fade => fade < 0.1) / 4e5,
+            Tool.Run($"budget eglc --json{Tool.Set($"{settings} budget.requiredSnrDb={snrDb - 20}")}")[
+                "outageProbability"
+            ],
+            0.05
+        );
     }
 
     [Fact]
     public void ALinkCanTakeItsSnrFromTheBudget()
     {
-        string settings = Tool.Set("channel.distance=2km channel.cn2=1e-17 budget.power=30uW channel.snrFromBudget=true");
+        string settings = Tool.Set(
+            "channel.distance=2km channel.cn2=1e-17 budget.power=30uW channel.snrFromBudget=true"
+        );
         double snrDb = Tool.Run($"budget --json{settings}")["snrDb"];
         Assert.InRange(snrDb, 10, 20);
         Assert.Equal(snrDb, Tool.Run($"run --unpaced --seed 1 --frames 300 --json{settings}")["snrDb"], 0.3);

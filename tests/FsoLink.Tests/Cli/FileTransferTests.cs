@@ -14,8 +14,21 @@ public sealed class FileTransferTests : IDisposable
     [InlineData(1001, "code.n=16 code.k=3")]
     public void AFileArrivesWholeLiveAndFromTheRecording(int length, string settings)
     {
-        byte[] bytes = [.. Plain.Bytes(length / 2), .. Enumerable.Repeat((byte)0x80, length % 2), .. new byte[length / 2]];
-        Outcome outcome = Tool.Run($"run --unpaced --seed 1 --json{Tool.Set(settings)} --send", _scratch.Write("in", bytes), "--receive", _scratch["out"], "--record", _scratch["r"]).Expect(0);
+        byte[] bytes =
+        [
+            .. Plain.Bytes(length / 2),
+            .. Enumerable.Repeat((byte)0x80, length % 2),
+            .. new byte[length / 2],
+        ];
+        Outcome outcome = Tool.Run(
+                $"run --unpaced --seed 1 --json{Tool.Set(settings)} --send",
+                _scratch.Write("in", bytes),
+                "--receive",
+                _scratch["out"],
+                "--record",
+                _scratch["r"]
+            )
+            .Expect(0);
         Tool.Run("replay", _scratch["r"], "--receive", _scratch["again"]).Expect(0);
         Assert.Equal(bytes, File.ReadAllBytes(_scratch["out"]));
         Assert.Equal(bytes, File.ReadAllBytes(_scratch["again"]));
@@ -28,7 +41,13 @@ public sealed class FileTransferTests : IDisposable
     public void TheNamedRangesAreExactlyWhatIsMissing()
     {
         byte[] bytes = [.. Plain.Bytes(30_000).Select(value => (byte)(value | 1))];
-        Outcome outcome = Tool.Run("run --unpaced --seed 1 --json --set channel.snrDb=8 --send", _scratch.Write("in", bytes), "--receive", _scratch["out"]).Expect(1);
+        Outcome outcome = Tool.Run(
+                "run --unpaced --seed 1 --json --set channel.snrDb=8 --send",
+                _scratch.Write("in", bytes),
+                "--receive",
+                _scratch["out"]
+            )
+            .Expect(1);
         JsonArray ranges = outcome.Json["file"]!["missingRanges"]!.AsArray();
         foreach (JsonNode? range in ranges)
         {
@@ -38,7 +57,11 @@ public sealed class FileTransferTests : IDisposable
         byte[] partial = File.ReadAllBytes(_scratch["out.partial"]);
         Array.Resize(ref partial, bytes.Length);
         Assert.Equal(bytes, partial);
-        Assert.Contains($"{ranges[0]!["start"]}-{(int)ranges[0]!["end"]! - 1}", outcome.Error, StringComparison.Ordinal);
+        Assert.Contains(
+            $"{ranges[0]!["start"]}-{(int)ranges[0]!["end"]! - 1}",
+            outcome.Error,
+            StringComparison.Ordinal
+        );
         Assert.False(File.Exists(_scratch["out"]));
     }
 
@@ -48,7 +71,11 @@ public sealed class FileTransferTests : IDisposable
         Tool.Run("generate --send", _scratch.Write("in", Plain.Bytes(5600)), "--out", _scratch["g.f32"]).Expect(0);
         _scratch.Write("g.f32", File.ReadAllBytes(_scratch["g.f32"]).AsSpan(0, 4 * 2432 * (8 + 100)));
         _scratch.Write("out", "precious");
-        Assert.Contains("5600-end", Tool.Run("replay --force", _scratch["g.f32"], "--receive", _scratch["out"]).Expect(1).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "5600-end",
+            Tool.Run("replay --force", _scratch["g.f32"], "--receive", _scratch["out"]).Expect(1).Error,
+            StringComparison.Ordinal
+        );
         Assert.Equal("precious", File.ReadAllText(_scratch["out"]));
     }
 

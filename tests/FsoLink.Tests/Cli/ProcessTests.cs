@@ -14,10 +14,14 @@ public sealed class ProcessTests : IDisposable
     {
         using ChildProcess child = StartRecording();
         child.Signal(signal);
-        Outcome live = child.Wait().Expect(0), replay = Tool.Run("replay --json", _scratch["r"]).Expect(0);
+        Outcome live = child.Wait().Expect(0);
+        Outcome replay = Tool.Run("replay --json", _scratch["r"]).Expect(0);
         Assert.True((bool)live.Json["interrupted"]!);
         Assert.False((bool)replay.Json["cutShort"]!);
-        Assert.Equal((live["framesSent"], live["framesReceived"], live["samples"]), (replay["framesSent"], replay["framesReceived"], replay["samples"]));
+        Assert.Equal(
+            (live["framesSent"], live["framesReceived"], live["samples"]),
+            (replay["framesSent"], replay["framesReceived"], replay["samples"])
+        );
     }
 
     [SkippableFact]
@@ -33,7 +37,13 @@ public sealed class ProcessTests : IDisposable
     public void AFullDiskEndsTheRunWithItsSummaryAndARecordingThatReplays()
     {
         // The runtime's own double mapping of code would hit the size limit first.
-        Outcome live = ChildProcess.Run(_scratch.Folder, $"ulimit -f 4001; DOTNET_EnableWriteXorExecute=0 exec \"$FSOLINK\" run --unpaced --duration inf {SlowLink} --record r").Expect(2);
+        Outcome live = ChildProcess
+            .Run(
+                _scratch.Folder,
+                "ulimit -f 4001; DOTNET_EnableWriteXorExecute=0 exec \"$FSOLINK\" run --unpaced --duration "
+                    + $"inf {SlowLink} --record r"
+            )
+            .Expect(2);
         Assert.Contains("received", live.Output, StringComparison.Ordinal);
         Assert.Contains("r.sigmf-data", live.Error, StringComparison.Ordinal);
         ReplaysUpToTheCut();
@@ -44,7 +54,12 @@ public sealed class ProcessTests : IDisposable
     {
         byte[] bytes = Plain.Bytes(3000);
         _scratch.Write("in", bytes);
-        Outcome outcome = ChildProcess.Run(_scratch.Folder, $"(cat in; sleep 1; cat in) | \"$FSOLINK\" run {SlowLink} --send - --receive - | cat > out").Expect(0);
+        Outcome outcome = ChildProcess
+            .Run(
+                _scratch.Folder,
+                $"(cat in; sleep 1; cat in) | \"$FSOLINK\" run {SlowLink} --send - --receive - | cat > out"
+            )
+            .Expect(0);
         Assert.Equal([.. bytes, .. bytes], File.ReadAllBytes(_scratch["out"]));
         Assert.Contains("verified", outcome.Error, StringComparison.Ordinal);
     }
@@ -52,7 +67,10 @@ public sealed class ProcessTests : IDisposable
     [SkippableFact]
     public void AClosedOutputPipeStopsAnEndlessStream()
     {
-        Outcome outcome = ChildProcess.Run(_scratch.Folder, "(\"$FSOLINK\" run --unpaced --send /dev/zero --receive -; echo status $? >&2) | head -c 10 > /dev/null");
+        Outcome outcome = ChildProcess.Run(
+            _scratch.Folder,
+            "(\"$FSOLINK\" run --unpaced --send /dev/zero --receive -; echo status $? >&2) | head -c 10 > /dev/null"
+        );
         Assert.Contains("Cannot write standard output", outcome.Error, StringComparison.Ordinal);
         Assert.Contains("status 2", outcome.Error, StringComparison.Ordinal);
     }
@@ -72,7 +90,10 @@ public sealed class ProcessTests : IDisposable
     {
         // A test runner started in the background inherits an ignored SIGINT, which a shell cannot restore.
         string restore = OperatingSystem.IsLinux() ? "env --default-signal=INT" : "";
-        var child = new ChildProcess(_scratch.Folder, $"exec {restore} \"$FSOLINK\" run --duration inf --json {SlowLink} --record r");
+        var child = new ChildProcess(
+            _scratch.Folder,
+            $"exec {restore} \"$FSOLINK\" run --duration inf --json {SlowLink} --record r"
+        );
         ChildProcess.WaitUntil(() => new FileInfo(_scratch["r.sigmf-data"]) is { Exists: true, Length: > 500_000 });
         return child;
     }
@@ -82,6 +103,10 @@ public sealed class ProcessTests : IDisposable
         Outcome replay = Tool.Run("replay --json", _scratch["r.sigmf-meta"]).Expect(0);
         Assert.True((bool)replay.Json["cutShort"]!);
         Assert.Equal(0, replay["frameErrors"]);
-        Assert.Equal(Math.Floor(new FileInfo(_scratch["r.sigmf-data"]).Length / 4 / 2432.0) - 8, replay["framesReceived"], 1.0 + replay["sampleGaps"] * 2);
+        Assert.Equal(
+            Math.Floor(new FileInfo(_scratch["r.sigmf-data"]).Length / 4 / 2432.0) - 8,
+            replay["framesReceived"],
+            1.0 + replay["sampleGaps"] * 2
+        );
     }
 }

@@ -5,17 +5,41 @@ namespace FsoLink.Tests.Cli;
 
 public sealed class RunAndReplayTests : IDisposable
 {
-    private static readonly string[] Counts = ["framesSent", "framesReceived", "frameErrors", "framesLost", "framesLostToHost", "payloadBits", "fer", "ber", "preFecBer", "snrDb", "samples", "sampleGaps"];
+    private static readonly string[] Counts =
+    [
+        "framesSent",
+        "framesReceived",
+        "frameErrors",
+        "framesLost",
+        "framesLostToHost",
+        "payloadBits",
+        "fer",
+        "ber",
+        "preFecBer",
+        "snrDb",
+        "samples",
+        "sampleGaps",
+    ];
 
     private readonly Scratch _scratch = new();
 
     [Theory]
     [InlineData("channel.snrDb=8 channel.rytovVariance=2")]
-    [InlineData("channel.snrDb=5 channel.rytovVariance=2 interleaver.span=5ms code.construction=monte-carlo code.trials=2000 code.n=256 code.systematic=true")]
-    [InlineData("channel.snrDb=14 code.kind=none code.k=100 frame.codewords=3 channel.blockage.period=20ms channel.blockage.duration=15ms")]
+    [InlineData(
+        "channel.snrDb=5 channel.rytovVariance=2 interleaver.span=5ms code.construction=monte-carlo "
+            + "code.trials=2000 code.n=256 code.systematic=true"
+    )]
+    [InlineData(
+        "channel.snrDb=14 code.kind=none code.k=100 frame.codewords=3 channel.blockage.period=20ms "
+            + "channel.blockage.duration=15ms"
+    )]
     public void AReplayNeedsNoOptionsAndGivesTheLiveCounts(string settings)
     {
-        Outcome live = Tool.Run($"run --unpaced --seed 1 --frames 500 --json{Tool.Set(settings)} --record", _scratch["r.sigmf-meta"]).Expect(0);
+        Outcome live = Tool.Run(
+                $"run --unpaced --seed 1 --frames 500 --json{Tool.Set(settings)} --record",
+                _scratch["r.sigmf-meta"]
+            )
+            .Expect(0);
         Assert.True(live["framesReceived"] > 0 && live["frameErrors"] > 0);
         Assert.Equal(500, live["framesReceived"] + live["frameErrors"] + live["framesLost"]);
         SameCounts(live, Tool.Run("replay --json", _scratch["r.sigmf-meta"]).Expect(0));
@@ -24,19 +48,39 @@ public sealed class RunAndReplayTests : IDisposable
     [Fact]
     public void AHostThatCannotKeepUpSaysSoAndTheRecordingKeepsTheGaps()
     {
-        Outcome live = Tool.Run($"run --frames 300000 --json{Tool.Set("frontEnd.sampleRate=50GS/s frontEnd.delay=0 channel.fading=none code.list=32 code.adaptive=false")} --record", _scratch["r"]).Expect(0);
+        Outcome live = Tool.Run(
+                "run --frames 300000 "
+                    + $"--json{Tool.Set("frontEnd.sampleRate=50GS/s frontEnd.delay=0 channel.fading=none code.list=32 code.adaptive=false")} "
+                    + "--record",
+                _scratch["r"]
+            )
+            .Expect(0);
         Assert.True(live["sampleGaps"] > 0);
         Assert.Equal((live["framesLost"], 0), (live["framesLostToHost"], live["channelFer"]));
-        SameCounts(live, Tool.Run("replay --json --set code.adaptive=true --set code.decoder=sc", _scratch["r"]).Expect(0));
+        SameCounts(
+            live,
+            Tool.Run("replay --json --set code.adaptive=true --set code.decoder=sc", _scratch["r"]).Expect(0)
+        );
     }
 
     [Fact]
     public void ARecordingOutlivesItsSequenceFileAndTakesAnotherDecoder()
     {
-        Tool.Run("code --set code.construction=bhattacharyya --set channel.snrDb=2 --out", _scratch["own.pc"]).Expect(0);
-        Outcome live = Tool.Run($"run --unpaced --seed 1 --frames 300 --json{Tool.Set("channel.fading=none channel.snrDb=2.2 code.crc=crc16")} --record", _scratch["r"], "--set", "code.file=" + _scratch["own.pc"]);
+        Tool.Run("code --set code.construction=bhattacharyya --set channel.snrDb=2 --out", _scratch["own.pc"])
+            .Expect(0);
+        Outcome live = Tool.Run(
+            "run --unpaced --seed 1 --frames 300 "
+                + $"--json{Tool.Set("channel.fading=none channel.snrDb=2.2 code.crc=crc16")} --record",
+            _scratch["r"],
+            "--set",
+            "code.file=" + _scratch["own.pc"]
+        );
         File.Delete(_scratch["own.pc"]);
-        Assert.InRange(Tool.Run("replay --json --set code.list=8", _scratch["r"]).Expect(0)["frameErrors"], 0, live["frameErrors"] / 4);
+        Assert.InRange(
+            Tool.Run("replay --json --set code.list=8", _scratch["r"]).Expect(0)["frameErrors"],
+            0,
+            live["frameErrors"] / 4
+        );
     }
 
     [Fact]
@@ -44,7 +88,10 @@ public sealed class RunAndReplayTests : IDisposable
     {
         Tool.Run("generate --frames 50 --out", _scratch["g.sigmf-meta"]).Expect(0);
         Assert.Equal(50, Tool.Run("replay --json", _scratch["g"]).Expect(0)["framesReceived"]);
-        _scratch.Write("g.sigmf-data", File.ReadAllBytes(_scratch["g.sigmf-data"]).AsSpan(0, 4 * 2432 * (8 + 20) + 4001));
+        _scratch.Write(
+            "g.sigmf-data",
+            File.ReadAllBytes(_scratch["g.sigmf-data"]).AsSpan(0, 4 * 2432 * (8 + 20) + 4001)
+        );
         Outcome cut = Tool.Run("replay --json", _scratch["g"]).Expect(0);
         Assert.Equal((20, 0, true), (cut["framesReceived"], cut["fer"], (bool)cut.Json["cutShort"]!));
     }
@@ -55,12 +102,30 @@ public sealed class RunAndReplayTests : IDisposable
         Tool.Run("generate --frames 7 --set code.n=256 --out", _scratch["g.f32"]).Expect(0);
         float[] drive = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(_scratch["g.f32"])).ToArray();
         Assert.Equal([-0.8f, 0.8f], drive.Distinct().Order());
-        Assert.Equal(7, Tool.Run("replay --json --profile ook-polar --rate 1MS/s --set code.n=256", _scratch["g.f32"]).Expect(0)["framesReceived"]);
+        Assert.Equal(
+            7,
+            Tool.Run("replay --json --profile ook-polar --rate 1MS/s --set code.n=256", _scratch["g.f32"]).Expect(0)[
+                "framesReceived"
+            ]
+        );
 
-        _scratch.Write("two.sigmf-data", MemoryMarshal.AsBytes<float>([.. drive.SelectMany(sample => new[] { 0, sample })]));
-        _scratch.Write("two.sigmf-meta", """{"global": {"core:datatype": "rf32_le", "core:num_channels": 2, "core:sample_rate": 2e6}}""");
-        Assert.Equal(7, Tool.Run("replay --json --channel 1 --set code.n=256", _scratch["two"]).Expect(0)["framesReceived"]);
-        Assert.Contains("0 to 1", Tool.Run("replay --channel 2", _scratch["two"]).Expect(2).Error, StringComparison.Ordinal);
+        _scratch.Write(
+            "two.sigmf-data",
+            MemoryMarshal.AsBytes<float>([.. drive.SelectMany(sample => new[] { 0, sample })])
+        );
+        _scratch.Write(
+            "two.sigmf-meta",
+            """{"global": {"core:datatype": "rf32_le", "core:num_channels": 2, "core:sample_rate": 2e6}}"""
+        );
+        Assert.Equal(
+            7,
+            Tool.Run("replay --json --channel 1 --set code.n=256", _scratch["two"]).Expect(0)["framesReceived"]
+        );
+        Assert.Contains(
+            "0 to 1",
+            Tool.Run("replay --channel 2", _scratch["two"]).Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -80,14 +145,23 @@ public sealed class RunAndReplayTests : IDisposable
     public void AMangledHeaderAndAWrongCodeAreToldApart()
     {
         Tool.Run("generate --frames 30 --out", _scratch["g.f32"]).Expect(0);
-        Assert.Equal("crc", (string?)Tool.Run("replay --json --set code.k=500", _scratch["g.f32"]).Expect(1).Json["failingStage"]);
+        Assert.Equal(
+            "crc",
+            (string?)Tool.Run("replay --json --set code.k=500", _scratch["g.f32"]).Expect(1).Json["failingStage"]
+        );
         Span<float> samples = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(_scratch["g.f32"]).AsSpan());
         for (int start = 0; start < samples.Length; start += 2432)
         {
             samples.Slice(start + 128, 256).Reverse();
         }
 
-        Assert.Equal("header", (string?)Tool.Run("replay --json", _scratch.Write("bad.f32", MemoryMarshal.AsBytes(samples))).Expect(1).Json["failingStage"]);
+        Assert.Equal(
+            "header",
+            (string?)
+                Tool.Run("replay --json", _scratch.Write("bad.f32", MemoryMarshal.AsBytes(samples))).Expect(1).Json[
+                    "failingStage"
+                ]
+        );
     }
 
     [Theory]
@@ -97,7 +171,8 @@ public sealed class RunAndReplayTests : IDisposable
     [InlineData("ber<0", 1)]
     [InlineData("fre<1", 2)]
     [InlineData("fer", 2)]
-    public void RequirementsDecideTheExitStatus(string requirement, int status) => Tool.Run("run --unpaced --seed 1 --frames 20 --require", requirement).Expect(status);
+    public void RequirementsDecideTheExitStatus(string requirement, int status) =>
+        Tool.Run("run --unpaced --seed 1 --frames 20 --require", requirement).Expect(status);
 
     [Theory]
     [InlineData("bogus", "Commands: run")]
@@ -143,14 +218,20 @@ public sealed class RunAndReplayTests : IDisposable
     [Fact]
     public void AnInterruptedWaveformLeavesNoFile()
     {
-        Tool.Run(host => host with { Stop = new CancellationToken(canceled: true) }, "generate --out", _scratch["x"]).Expect(1);
+        Tool.Run(host => host with { Stop = new CancellationToken(canceled: true) }, "generate --out", _scratch["x"])
+            .Expect(1);
         Assert.Empty(_scratch.Names);
     }
 
     [Fact]
     public void ATerminalGetsTheLiveViewAndTheLogItsLines()
     {
-        Outcome outcome = Tool.Run(host => host with { IsTerminal = true }, "run --duration 0.6s --set frontEnd.sampleRate=1MS/s --seed 1 --log", _scratch["link.log"]).Expect(0);
+        Outcome outcome = Tool.Run(
+                host => host with { IsTerminal = true },
+                "run --duration 0.6s --set frontEnd.sampleRate=1MS/s --seed 1 --log",
+                _scratch["link.log"]
+            )
+            .Expect(0);
         Assert.Contains("Goodput", outcome.Error, StringComparison.Ordinal);
         Assert.Contains("247 sent", outcome.Output, StringComparison.Ordinal);
         Assert.Contains("ended", File.ReadAllLines(_scratch["link.log"])[^1], StringComparison.Ordinal);
@@ -158,5 +239,6 @@ public sealed class RunAndReplayTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private static void SameCounts(Outcome live, Outcome replay) => Assert.All(Counts, field => Assert.True(JsonNode.DeepEquals(live.Json[field], replay.Json[field]), field));
+    private static void SameCounts(Outcome live, Outcome replay) =>
+        Assert.All(Counts, field => Assert.True(JsonNode.DeepEquals(live.Json[field], replay.Json[field]), field));
 }

@@ -23,13 +23,17 @@ public sealed class StoredFormatTests
     {
         using var scratch = new Scratch();
         Tool.Run("replay", Repository.Sample("v1/file.sigmf-meta"), "--receive", scratch["out"]).Expect(0);
-        Assert.Equal("Light travels faster than sound, which is why this link is optical.\n", File.ReadAllText(scratch["out"]));
+        Assert.Equal(
+            "Light travels faster than sound, which is why this link is optical.\n",
+            File.ReadAllText(scratch["out"])
+        );
     }
 
     [Theory]
     [InlineData("v1/profile.json")]
     [InlineData("v1/codebook-profile.json")]
-    public void AVersion1ProfileKeepsEveryValue(string name) => AssertContains(Read(name), JsonNode.Parse(LinkProfile.Load(Repository.Sample(name)).ToJson()));
+    public void AVersion1ProfileKeepsEveryValue(string name) =>
+        AssertContains(Read(name), JsonNode.Parse(LinkProfile.Load(Repository.Sample(name)).ToJson()));
 
     [Fact]
     public void EveryFieldOfAVersion1ResultIsStillWritten()
@@ -42,7 +46,10 @@ public sealed class StoredFormatTests
     [InlineData("experiment")]
     [InlineData("illustration")]
     public void AVersion1ExperimentStillRunsAndGivesEveryField(string name) =>
-        Repository.AssertHasFieldsOf($"v1/{name}-results.json", Tool.Run("sweep --json", Repository.Sample($"v1/{name}.json")).Expect(0).Json);
+        Repository.AssertHasFieldsOf(
+            $"v1/{name}-results.json",
+            Tool.Run("sweep --json", Repository.Sample($"v1/{name}.json")).Expect(0).Json
+        );
 
     private static JsonNode Read(string name) => JsonNode.Parse(File.ReadAllText(Repository.Sample(name)))!;
 

@@ -16,43 +16,63 @@ public sealed class BitAndInterleaverTests
     }
 
     [Fact]
-    public void PackedOperationsEqualTheirBitByBitForms() => Property.Holds(Gen.Select(Gen.Int[1, 300], Gen.Int), 100, test =>
-    {
-        var random = new Random(test.Item2);
-        int length = test.Item1, from = random.Next(length), count = random.Next(length - from + 1), to = random.Next(length - count + 1);
-        int[] a = Plain.Bits(random, length), b = Plain.Bits(random, length);
-        ulong[] copy = Plain.Pack(b), gathered = new ulong[copy.Length], spread = new ulong[copy.Length], signs = new ulong[copy.Length];
-        PackedBits.Copy(Plain.Pack(a), from, count, copy, to);
-        PackedBits.Extract(Plain.Pack(a), Plain.Pack(b), gathered);
-        PackedBits.Deposit(gathered, Plain.Pack(b), spread);
-        PackedBits.FromSigns([.. a.Select(bit => 0.5f - bit)], signs);
-        Assert.Equal([.. b[..to], .. a[from..(from + count)], .. b[(to + count)..]], Plain.Unpack(copy, length));
-        Assert.Equal(a.Where((_, i) => b[i] == 1), Plain.Unpack(gathered, b.Sum()));
-        Assert.Equal(a.Zip(b, (x, y) => x & y), Plain.Unpack(spread, length));
-        Assert.Equal(Plain.Pack(a), signs);
-        Assert.Equal(a.Zip(b, (x, y) => x ^ y).Sum(), PackedBits.CountDifferences(Plain.Pack(a), Plain.Pack(b), length));
-    });
+    public void PackedOperationsEqualTheirBitByBitForms() =>
+        Property.Holds(Gen.Select(Gen.Int[1, 300], Gen.Int), 100, test =>
+        {
+            var random = new Random(test.Item2);
+            int length = test.Item1;
+            int from = random.Next(length);
+            int count = random.Next(length - from + 1);
+            int to = random.Next(length - count + 1);
+            int[] a = Plain.Bits(random, length);
+            int[] b = Plain.Bits(random, length);
+            ulong[] copy = Plain.Pack(b);
+            ulong[] gathered = new ulong[copy.Length];
+            ulong[] spread = new ulong[copy.Length];
+            ulong[] signs = new ulong[copy.Length];
+            PackedBits.Copy(Plain.Pack(a), from, count, copy, to);
+            PackedBits.Extract(Plain.Pack(a), Plain.Pack(b), gathered);
+            PackedBits.Deposit(gathered, Plain.Pack(b), spread);
+            PackedBits.FromSigns([.. a.Select(bit => 0.5f - bit)], signs);
+            Assert.Equal([.. b[..to], .. a[from..(from + count)], .. b[(to + count)..]], Plain.Unpack(copy, length));
+            Assert.Equal(a.Where((_, i) => b[i] == 1), Plain.Unpack(gathered, b.Sum()));
+            Assert.Equal(a.Zip(b, (x, y) => x & y), Plain.Unpack(spread, length));
+            Assert.Equal(Plain.Pack(a), signs);
+            Assert.Equal(
+                a.Zip(b, (x, y) => x ^ y).Sum(),
+                PackedBits.CountDifferences(Plain.Pack(a), Plain.Pack(b), length)
+            );
+        });
 
     [Fact]
-    public void AReceiverThatJoinsLateGetsEveryBitOrAnErasure() => Property.Holds(Gen.Select(Gen.Int[16, 300], Gen.Int[2, 50], Gen.Int[0, 60]), 30, test =>
-    {
-        (int bits, int depth, int join) = test;
-        var plan = new InterleaverPlan(bits, depth);
-        (LongInterleaver sender, LongDeinterleaver receiver) = (new(plan), new(plan));
-        int[][] frames = [.. Enumerable.Range(0, join + 2 * depth).Select(seed => Plain.Bits(new Random(seed), bits))];
-        for (int air = 0; air < frames.Length; air++)
+    public void AReceiverThatJoinsLateGetsEveryBitOrAnErasure() =>
+        Property.Holds(Gen.Select(Gen.Int[16, 300], Gen.Int[2, 50], Gen.Int[0, 60]), 30, test =>
         {
-            ulong[] sent = Plain.Pack(frames[air]);
-            sender.Push(sent);
-            if (air >= join)
+            (int bits, int depth, int join) = test;
+            var plan = new InterleaverPlan(bits, depth);
+            LongInterleaver sender = new(plan);
+            LongDeinterleaver receiver = new(plan);
+            int[][] frames =
+            [
+                .. Enumerable.Range(0, join + 2 * depth).Select(seed => Plain.Bits(new Random(seed), bits)),
+            ];
+            for (int air = 0; air < frames.Length; air++)
             {
-                float[] llrs = [.. Plain.Unpack(sent, bits).Select(bit => 1f - 2 * bit)];
-                receiver.Push(llrs);
-                int frame = air - depth + 1;
-                Assert.True(frame < 0 || llrs.Zip(frames[frame]).All(pair => pair.First == 1 - 2 * pair.Second || (pair.First == 0 && frame < join)));
+                ulong[] sent = Plain.Pack(frames[air]);
+                sender.Push(sent);
+                if (air >= join)
+                {
+                    float[] llrs = [.. Plain.Unpack(sent, bits).Select(bit => 1f - 2 * bit)];
+                    receiver.Push(llrs);
+                    int frame = air - depth + 1;
+                    Assert.True(
+                        frame < 0
+                            || llrs.Zip(frames[frame])
+                                .All(pair => pair.First == 1 - 2 * pair.Second || (pair.First == 0 && frame < join))
+                    );
+                }
             }
-        }
-    });
+        });
 
     [Fact]
     public void AFadeCostsEachFrameOnlyItsShare()

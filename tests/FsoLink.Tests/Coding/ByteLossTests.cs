@@ -27,11 +27,19 @@ public sealed class ByteLossTests
     private static int Failures(LinkDesign design, double snrDb, bool inBytes)
     {
         const int Frames = 32;
-        (IBlockCode code, int words) = (design.Code, PackedBits.Words(design.MessageBits));
-        (IBlockDecoder decoder, ISymbolLink link, IFading fading) = (code.CreateDecoder(), design.Modulation.Symbols.CreateLink(code.CodeBits), design.Channel.IndependentFades(design.Modulation.Symbols, 1));
-        (var random, var noise, int failures) = (new SplitMix64(2), new VectorRandom(3), 0);
-        (ulong[] sent, ulong[] decoded, ulong[] codeword, float[] fades, float[] llrs) =
-            (new ulong[Frames * words], new ulong[Frames * words], new ulong[code.CodeBits / 64], new float[code.CodeBits], new float[Frames * code.CodeBits]);
+        IBlockCode code = design.Code;
+        int words = PackedBits.Words(design.MessageBits);
+        IBlockDecoder decoder = code.CreateDecoder();
+        ISymbolLink link = design.Modulation.Symbols.CreateLink(code.CodeBits);
+        IFading fading = design.Channel.IndependentFades(design.Modulation.Symbols, 1);
+        var random = new SplitMix64(2);
+        var noise = new VectorRandom(3);
+        int failures = 0;
+        ulong[] sent = new ulong[Frames * words];
+        ulong[] decoded = new ulong[Frames * words];
+        ulong[] codeword = new ulong[code.CodeBits / 64];
+        float[] fades = new float[code.CodeBits];
+        float[] llrs = new float[Frames * code.CodeBits];
         for (int round = 0; round < (1 << 20) / code.CodeBits; round++)
         {
             random.Fill(sent);
@@ -39,7 +47,13 @@ public sealed class ByteLossTests
             {
                 code.Encode(sent.AsSpan(frame * words), codeword);
                 fading.Fill(fades);
-                link.Transmit(codeword, fades, Math.Pow(10, snrDb / 10), noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
+                link.Transmit(
+                    codeword,
+                    fades,
+                    Math.Pow(10, snrDb / 10),
+                    noise,
+                    llrs.AsSpan(frame * code.CodeBits, code.CodeBits)
+                );
             }
 
             if (inBytes)
@@ -51,7 +65,9 @@ public sealed class ByteLossTests
                 IBlockDecoder.DecodeEach(decoder, llrs, Frames, decoded);
             }
 
-            failures += sent.Chunk(words).Zip(decoded.Chunk(words)).Count(pair => !pair.First.SequenceEqual(pair.Second));
+            failures += sent.Chunk(words)
+                .Zip(decoded.Chunk(words))
+                .Count(pair => !pair.First.SequenceEqual(pair.Second));
         }
 
         return failures;

@@ -9,10 +9,57 @@ public sealed class ConstructionTests
     [Fact]
     public void PolarizationWeightGivesThePapersSequences()
     {
-        int[] low = [0, 1, 2, 4, 8, 16, 3, 5, 6, 9, 10, 17, 12, 18, 20, 7, 24, 11, 13, 19, 14, 21, 22, 25, 26, 28, 15, 23, 27, 29, 30, 31];
+        int[] low =
+        [
+            0,
+            1,
+            2,
+            4,
+            8,
+            16,
+            3,
+            5,
+            6,
+            9,
+            10,
+            17,
+            12,
+            18,
+            20,
+            7,
+            24,
+            11,
+            13,
+            19,
+            14,
+            21,
+            22,
+            25,
+            26,
+            28,
+            15,
+            23,
+            27,
+            29,
+            30,
+            31,
+        ];
         Assert.Equal(low, ReliabilityOrder.ByPolarizationWeight(32, ReliabilityOrder.StpoLowSnrBeta));
-        Assert.Equal(low.Select(position => position == 7 ? 24 : position == 24 ? 7 : position), ReliabilityOrder.ByPolarizationWeight(32, ReliabilityOrder.StpoHighSnrBeta));
-        Assert.Equal(5, ReliabilityOrder.ByPolarizationWeight(1024, 1.1892)[512..].Except(ReliabilityOrder.ByPolarizationWeight(1024, 1.1727)[512..]).Count());
+        Assert.Equal(
+            low.Select(position =>
+                position == 7 ? 24
+                : position == 24 ? 7
+                : position
+            ),
+            ReliabilityOrder.ByPolarizationWeight(32, ReliabilityOrder.StpoHighSnrBeta)
+        );
+        Assert.Equal(
+            5,
+            ReliabilityOrder
+                .ByPolarizationWeight(1024, 1.1892)[512..]
+                .Except(ReliabilityOrder.ByPolarizationWeight(1024, 1.1727)[512..])
+                .Count()
+        );
     }
 
     [Theory]
@@ -45,7 +92,10 @@ public sealed class ConstructionTests
                 }
             }
 
-            Assert.Equal(reached.Order(), Enumerable.Range(0, 64).Where(better => StpoProcedure.Dominates(better, worse)));
+            Assert.Equal(
+                reached.Order(),
+                Enumerable.Range(0, 64).Where(better => StpoProcedure.Dominates(better, worse))
+            );
         }
     }
 
@@ -58,7 +108,10 @@ public sealed class ConstructionTests
             z = [.. z.SelectMany(value => new[] { 2 * value - value * value, value * value })];
         }
 
-        Assert.Equal(Enumerable.Range(0, 64).OrderByDescending(i => z[i]), ReliabilityOrder.ByBhattacharyya(64, Math.Log(0.32)));
+        Assert.Equal(
+            Enumerable.Range(0, 64).OrderByDescending(i => z[i]),
+            ReliabilityOrder.ByBhattacharyya(64, Math.Log(0.32))
+        );
     }
 
     [Theory]
@@ -70,7 +123,12 @@ public sealed class ConstructionTests
     public void PhiMatchesItsIntegral(double mean)
     {
         double sigma = Math.Sqrt(2 * mean);
-        double phi = Integrate.GaussLegendre(llr => 2 / (1 + Math.Exp(llr)) * Normal.PDF(mean, sigma, llr), mean - 12 * sigma, mean + 12 * sigma, 512);
+        double phi = Integrate.GaussLegendre(
+            llr => 2 / (1 + Math.Exp(llr)) * Normal.PDF(mean, sigma, llr),
+            mean - 12 * sigma,
+            mean + 12 * sigma,
+            512
+        );
         Plain.Near(Math.Log(phi), ReliabilityOrder.LogPhi(mean), 0.015);
     }
 
@@ -81,7 +139,10 @@ public sealed class ConstructionTests
     public void LongConstructionsKeepTheirEndsAtAnySnr(double snrDb)
     {
         double snr = Math.Pow(10, snrDb / 10);
-        Assert.All([ReliabilityOrder.ByGaussianApproximation(32768, snr), ReliabilityOrder.ByBhattacharyya(32768, -snr / 2)], order => Assert.Equal((0, 32767), (order[0], order[^1])));
+        Assert.All(
+            [ReliabilityOrder.ByGaussianApproximation(32768, snr), ReliabilityOrder.ByBhattacharyya(32768, -snr / 2)],
+            order => Assert.Equal((0, 32767), (order[0], order[^1]))
+        );
     }
 
     [Fact]
@@ -90,7 +151,12 @@ public sealed class ConstructionTests
     {
         const double Sigma = 1.8;
         var random = new Random(1);
-        var survey = new BitChannelSurvey(16, 40_000, llrs => Plain.Gaussians(random, llrs.Length, Sigma).Select(noise => 1 + noise).ToArray().CopyTo(llrs), CancellationToken.None);
+        var survey = new BitChannelSurvey(
+            16,
+            40_000,
+            llrs => Plain.Gaussians(random, llrs.Length, Sigma).Select(noise => 1 + noise).ToArray().CopyTo(llrs),
+            CancellationToken.None
+        );
 
         // The last position is a repetition code, and position 8 the parity of eight sums of two.
         Plain.Near(Plain.Q(4 / Sigma), survey.Errors(15) / 40_000.0, 0.15);

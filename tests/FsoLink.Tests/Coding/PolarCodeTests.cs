@@ -10,23 +10,29 @@ public sealed class PolarCodeTests
 {
     [Fact]
     public void EncodingIsTheKroneckerPower() => Property.Holds(Codes(maxStages: 9), 40, test =>
-    {
-        int[] message = Plain.Bits(test.Random, test.Positions.Length), u = new int[test.Length];
-        foreach ((int position, int bit) in test.Positions.Zip(message))
         {
-            u[position] = bit;
-        }
+            int[] message = Plain.Bits(test.Random, test.Positions.Length);
+            int[] u = new int[test.Length];
+            foreach ((int position, int bit) in test.Positions.Zip(message))
+            {
+                u[position] = bit;
+            }
 
-        Assert.Equal(PlainPolar.Encode(u), Encode(test.Build(systematic: false, listSize: 1), message));
-    });
+            Assert.Equal(PlainPolar.Encode(u), Encode(test.Build(systematic: false, listSize: 1), message));
+        });
 
     [Fact]
-    public void ASystematicCodewordShowsItsMessageAndKeepsItsFrozenBits() => Property.Holds(Codes(maxStages: 9), 40, test =>
-    {
-        int[] message = Plain.Bits(test.Random, test.Positions.Length), codeword = Encode(test.Build(systematic: true, listSize: 1), message);
-        Assert.Equal(message, test.Positions.Select(position => codeword[position]));
-        Assert.DoesNotContain(1, PlainPolar.Encode(codeword).Where((_, position) => !test.Positions.Contains(position)));
-    });
+    public void ASystematicCodewordShowsItsMessageAndKeepsItsFrozenBits() =>
+        Property.Holds(Codes(maxStages: 9), 40, test =>
+        {
+            int[] message = Plain.Bits(test.Random, test.Positions.Length);
+            int[] codeword = Encode(test.Build(systematic: true, listSize: 1), message);
+            Assert.Equal(message, test.Positions.Select(position => codeword[position]));
+            Assert.DoesNotContain(
+                1,
+                PlainPolar.Encode(codeword).Where((_, position) => !test.Positions.Contains(position))
+            );
+        });
 
     [Theory]
     [InlineData(1, 9, 60)]
@@ -41,27 +47,48 @@ public sealed class PolarCodeTests
         {
             float[] llrs = Plain.Gaussians(test.Random, test.Length, sigma: 3);
             int[] u = PlainPolar.Decode(llrs, test.Positions, listSize)[0];
-            disagreements += test.Positions.Select(position => u[position]).SequenceEqual(Decode(test.Build(systematic: false, listSize), llrs)) ? 0 : 1;
+            disagreements += test
+                .Positions.Select(position => u[position])
+                .SequenceEqual(Decode(test.Build(systematic: false, listSize), llrs))
+                ? 0
+                : 1;
         });
 
         Assert.Equal(0, disagreements);
     }
 
-    // Below saturation, bytes are exact. Ties are broken otherwise than in the oracle, so frames whose answer rests on one are left out.
+    // Below saturation, bytes are exact. Ties are broken otherwise than in the oracle, so frames whose answer rests on
+    // one are left out.
     [Fact]
-    public void CodewordsAbreastDecideAsThePlainDecoderDoesOnTheirBytes()
+    public void BatchedCodewordsDecideAsThePlainDecoderDoesOnTheirBytes()
     {
         int compared = 0;
-        Property.Holds(Codes(maxStages: 7).Where(test => test.Length >= AbreastScDecoder.MinLength), 5, test =>
+        Property.Holds(Codes(maxStages: 7).Where(test => test.Length >= BatchedScDecoder.MinLength), 5, test =>
         {
             PolarCode code = test.Build(systematic: false, listSize: 1);
-            float[][] frames = [.. Enumerable.Range(0, 70).Select(_ => Noisy(code, Plain.Bits(test.Random, code.MessageBits), test.Random, sigma: 0.4))];
+            float[][] frames =
+            [
+                .. Enumerable
+                    .Range(0, 70)
+                    .Select(_ => Noisy(code, Plain.Bits(test.Random, code.MessageBits), test.Random, sigma: 0.4)),
+            ];
             int[][] together = DecodeAll(code, frames);
             Assert.Equal(together[^1], DecodeAll(code, frames[^1..])[0]);
             foreach ((float[] llrs, int[] message) in frames.Zip(together).Where((_, index) => index % 5 == 0))
             {
-                float[] bytes = Array.ConvertAll(llrs, llr => MathF.Round(llr * AbreastLlrs.StepsPerUnit(llrs)));
-                int[][] plain = [.. Enumerable.Range(0, 8).Select(_ => PlainPolar.Decode([.. bytes.Zip(Plain.Gaussians(test.Random, bytes.Length, 1e-3), (a, b) => a + b)], test.Positions, 1)[0])];
+                float[] bytes = Array.ConvertAll(llrs, llr => MathF.Round(llr * BatchedLlrs.StepsPerUnit(llrs)));
+                int[][] plain =
+                [
+                    .. Enumerable
+                        .Range(0, 8)
+                        .Select(_ =>
+                            PlainPolar.Decode(
+                                [.. bytes.Zip(Plain.Gaussians(test.Random, bytes.Length, 1e-3), (a, b) => a + b)],
+                                test.Positions,
+                                1
+                            )[0]
+                        ),
+                ];
                 if (plain.All(u => u.SequenceEqual(plain[0])))
                 {
                     Assert.Equal(test.Positions.Select(position => plain[0][position]), message);
@@ -75,13 +102,22 @@ public sealed class PolarCodeTests
 
     [Fact]
     public void AFullListIsMaximumLikelihood() => Property.Holds(Gen.Int, 30, seed =>
-    {
-        var random = new Random(seed);
-        var code = new PolarCode(32, [.. Enumerable.Range(0, 32).OrderBy(_ => random.Next()).Take(5)], CrcKind.None, false, new PolarDecoding(32, false));
-        float[] llrs = Plain.Gaussians(random, 32);
-        int[] likeliest = Enumerable.Range(0, 32).Select(value => Plain.Unpack([(ulong)value], 5)).MinBy(message => Encode(code, message).Zip(llrs, (bit, llr) => bit * llr).Sum())!;
-        Assert.Equal(likeliest, Decode(code, llrs));
-    });
+        {
+            var random = new Random(seed);
+            var code = new PolarCode(
+                32,
+                [.. Enumerable.Range(0, 32).OrderBy(_ => random.Next()).Take(5)],
+                CrcKind.None,
+                false,
+                new PolarDecoding(32, false)
+            );
+            float[] llrs = Plain.Gaussians(random, 32);
+            int[] likeliest = Enumerable
+                .Range(0, 32)
+                .Select(value => Plain.Unpack([(ulong)value], 5))
+                .MinBy(message => Encode(code, message).Zip(llrs, (bit, llr) => bit * llr).Sum())!;
+            Assert.Equal(likeliest, Decode(code, llrs));
+        });
 
     [Theory]
     [InlineData(16, 1, 0, false)]
@@ -91,12 +127,21 @@ public sealed class PolarCodeTests
     [InlineData(32768, 16384, 32, true)]
     public void CleanCodewordsComeBackAtEveryLength(int length, int messageBits, int crcBits, bool systematic)
     {
-        int[] positions = ReliabilityOrder.ByPolarizationWeight(length, 1.1892)[^(messageBits + crcBits)..], message = Plain.Bits(new Random(1), messageBits);
+        int[] positions = ReliabilityOrder.ByPolarizationWeight(length, 1.1892)[^(messageBits + crcBits)..];
+        int[] message = Plain.Bits(new Random(1), messageBits);
         foreach (PolarDecoding decoding in new PolarDecoding[] { new(1, false), new(4, false), new(32, true) })
         {
             var code = new PolarCode(length, positions, (CrcKind)crcBits, systematic, decoding);
             Assert.Equal(message, Decode(code, [.. Encode(code, message).Select(bit => 1f - 2 * bit)]));
-            Assert.Equal(message, DecodeAll(code, [[.. Encode(code, message).Select(bit => 1e30f * (1 - 2 * bit))]])[0]);
+            Assert.Equal(
+                message,
+                DecodeAll(
+                    code,
+                    [
+                        [.. Encode(code, message).Select(bit => 1e30f * (1 - 2 * bit))],
+                    ]
+                )[0]
+            );
         }
     }
 
@@ -108,14 +153,18 @@ public sealed class PolarCodeTests
         {
             var code = new PolarCode(256, positions, CrcKind.Crc16, false, decoding);
             var random = new Random(1);
-            return Enumerable.Range(0, 300).Count(_ =>
-            {
-                int[] message = Plain.Bits(random, 128);
-                return !message.SequenceEqual(Decode(code, Noisy(code, message, random, sigma: 0.8)));
-            });
+            return Enumerable
+                .Range(0, 300)
+                .Count(_ =>
+                {
+                    int[] message = Plain.Bits(random, 128);
+                    return !message.SequenceEqual(Decode(code, Noisy(code, message, random, sigma: 0.8)));
+                });
         }
 
-        (int single, int list, int adaptive) = (Failures(new(1, false)), Failures(new(16, false)), Failures(new(16, true)));
+        int single = Failures(new(1, false));
+        int list = Failures(new(16, false));
+        int adaptive = Failures(new(16, true));
         Assert.InRange(list, 1, single / 4);
         Assert.InRange(adaptive, 0, list + 1);
     }
@@ -128,7 +177,10 @@ public sealed class PolarCodeTests
     }
 
     private static float[] Noisy(PolarCode code, int[] message, Random random, double sigma) =>
-        [.. Encode(code, message).Zip(Plain.Gaussians(random, code.CodeBits, sigma), (bit, noise) => 1 - 2 * bit + noise)];
+        [
+            .. Encode(code, message)
+                .Zip(Plain.Gaussians(random, code.CodeBits, sigma), (bit, noise) => 1 - 2 * bit + noise),
+        ];
 
     private static int[][] DecodeAll(PolarCode code, float[][] frames)
     {
@@ -145,17 +197,25 @@ public sealed class PolarCodeTests
         return Plain.Unpack(message, code.MessageBits);
     }
 
-    // Half are good codes, which have large special nodes. Half have any positions at all, and so break the partial order.
-    private static Gen<Case> Codes(int maxStages) => Gen.Select(Gen.Int[4, maxStages], Gen.Bool, Gen.Int).Select((stages, isGood, seed) =>
-    {
-        var random = new Random(seed);
-        int length = 1 << stages;
-        int[] order = isGood ? ReliabilityOrder.ByPolarizationWeight(length, 1.1892) : [.. Enumerable.Range(0, length).OrderBy(_ => random.Next())];
-        return new Case(length, [.. order[random.Next(length)..].Order()], random);
-    });
+    // Half are good codes, which have large special nodes. Half have any positions at all, and so break the partial
+    // order.
+    private static Gen<Case> Codes(int maxStages) =>
+        Gen.Select(Gen.Int[4, maxStages], Gen.Bool, Gen.Int)
+            .Select(
+                (stages, isGood, seed) =>
+                {
+                    var random = new Random(seed);
+                    int length = 1 << stages;
+                    int[] order = isGood
+                        ? ReliabilityOrder.ByPolarizationWeight(length, 1.1892)
+                        : [.. Enumerable.Range(0, length).OrderBy(_ => random.Next())];
+                    return new Case(length, [.. order[random.Next(length)..].Order()], random);
+                }
+            );
 
     private sealed record Case(int Length, int[] Positions, Random Random)
     {
-        public PolarCode Build(bool systematic, int listSize) => new(Length, Positions, CrcKind.None, systematic, new PolarDecoding(listSize, Adaptive: false));
+        public PolarCode Build(bool systematic, int listSize) =>
+            new(Length, Positions, CrcKind.None, systematic, new PolarDecoding(listSize, Adaptive: false));
     }
 }

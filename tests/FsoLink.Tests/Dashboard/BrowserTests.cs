@@ -9,7 +9,15 @@ namespace FsoLink.Tests.Dashboard;
 /// <summary>The system's Chromium, started at first use.</summary>
 public sealed class Chromium : IAsyncLifetime
 {
-    private static readonly string[] Quiet = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+    private static readonly string[] Quiet =
+    [
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ];
 
     private IPlaywright? _playwright;
     private IBrowser? _browser;
@@ -48,7 +56,12 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await Expect(page.Locator("#fer")).ToHaveTextAsync("0");
         await Expect(page.Locator("#counters")).Not.ToHaveTextAsync((await page.TextContentAsync("#counters"))!);
         await Expect(page.Locator("#snr")).Not.ToHaveTextAsync((await page.TextContentAsync("#snr"))!);
-        Assert.True(await page.EvaluateAsync<bool>("(scope => scope.getContext('2d').getImageData(0, 0, scope.width, scope.height).data.filter(Boolean).length > 20000)(document.getElementById('scope'))"));
+        Assert.True(
+            await page.EvaluateAsync<bool>(
+                "(scope => scope.getContext('2d').getImageData(0, 0, scope.width, "
+                    + "scope.height).data.filter(Boolean).length > 20000)(document.getElementById('scope'))"
+            )
+        );
 
         // A frame lasts 4.9 ms, so 400 of them must have come before the click.
         link.AwaitSeconds(2.5);
@@ -56,7 +69,11 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await Expect(page.Locator("#record")).ToContainTextAsync("Stop");
         await page.ClickAsync("#record");
         await Expect(page.Locator("#recording")).ToContainTextAsync("Saved");
-        Tool.Run("replay --require framesReceived>450 --require fer==0", Directory.GetFiles(_scratch["recordings"], "*.sigmf-meta").Single()).Expect(0);
+        Tool.Run(
+                "replay --require framesReceived>450 --require fer==0",
+                Directory.GetFiles(_scratch["recordings"], "*.sigmf-meta").Single()
+            )
+            .Expect(0);
 
         await page.FillAsync("#air-snr", "1");
         await Expect(page.Locator("#fer")).ToHaveTextAsync(new Regex(@"^(0\.[3-9]\d|1\.0)$"));
@@ -72,16 +89,21 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     {
         IBrowser browser = await chromium.Start();
         using var laser = new LaserStandIn("arroyo");
-        using var link = new ServedLink(_scratch, $"{ServedLink.Slow} --arm {laser.Flags} --set laser.timeout=1s --dashboard-token 0123456789abcdef");
+        using var link = new ServedLink(
+            _scratch,
+            $"{ServedLink.Slow} --arm {laser.Flags} --set laser.timeout=1s --dashboard-token 0123456789abcdef"
+        );
         await using IPage page = await Open(browser, link, width: 360);
-        await Expect(page.Locator("#lasers")).ToContainTextAsync("EMITTINGCurrent30.0 mATemperature24.5 °CInterlockclosed");
+        await Expect(page.Locator("#lasers"))
+            .ToContainTextAsync("EMITTINGCurrent30.0 mATemperature24.5 °CInterlockclosed");
         await page.Locator("#host").ScrollIntoViewIfNeededAsync();
         await Expect(page.Locator("#laser-off")).ToBeInViewportAsync(new() { Ratio = 1 });
         Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
         Assert.True(laser.IsOn);
 
         await page.ClickAsync("#laser-off");
-        await Expect(page.Locator("#notice")).ToHaveTextAsync("The link has ended. The driver confirms that the laser is off.");
+        await Expect(page.Locator("#notice"))
+            .ToHaveTextAsync("The link has ended. The driver confirms that the laser is off.");
         Assert.Equal(["current 30", "off"], laser.Events[^2..]);
         Assert.True((bool)link.Child.Wait().Json["interrupted"]!);
     }
@@ -90,14 +112,19 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     public async Task AlignmentNeedsNoFrameAndSilenceOrADeadToolIsShown()
     {
         IBrowser browser = await chromium.Start();
-        using var link = new ServedLink(_scratch, ServedLink.Slow + Tool.Set("channel.snrDb=-30 channel.fading=none frontEnd.receiveScale=0.001"));
+        using var link = new ServedLink(
+            _scratch,
+            ServedLink.Slow + Tool.Set("channel.snrDb=-30 channel.fading=none frontEnd.receiveScale=0.001")
+        );
         await using IPage page = await Open(browser, link);
         await Expect(page.Locator("#state")).ToHaveTextAsync("No signal");
         await page.ClickAsync("#view-align");
         await page.ClickAsync("#tone");
 
         // The noise has a variance of 2000 in each sample.
-        string reading = (await page.TextContentAsync("#apertures output"))!.Replace('−', '-').Replace("dBFS", "", StringComparison.Ordinal);
+        string reading = (await page.TextContentAsync("#apertures output"))!
+            .Replace('−', '-')
+            .Replace("dBFS", "", StringComparison.Ordinal);
         Assert.Equal(10 * Math.Log10(2000e-6), double.Parse(reading, CultureInfo.InvariantCulture), 0.5);
         Assert.Empty(_faults);
 
@@ -123,7 +150,8 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await Expect(page.Locator("#name")).ToHaveTextAsync(Name + ".sigmf-meta");
         await Expect(page.Locator(panel)).ToBeVisibleAsync();
         await Expect(page.Locator("#scope-title")).ToHaveTextAsync(scope);
-        await Expect(page.Locator("#counters")).ToContainTextAsync($"Frames received{link.Child.Wait().Expect(0)["framesReceived"]}Failed");
+        await Expect(page.Locator("#counters"))
+            .ToContainTextAsync($"Frames received{link.Child.Wait().Expect(0)["framesReceived"]}Failed");
         Assert.Equal(0, await page.Locator("img").CountAsync());
         Assert.Empty(_faults);
     }
@@ -132,9 +160,15 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
 
     private async Task<IPage> Open(IBrowser browser, ServedLink link, int width = 1280)
     {
-        IPage page = await browser.NewPageAsync(new() { ViewportSize = new() { Width = width, Height = 720 } });
+        IPage page = await browser.NewPageAsync(
+            new()
+            {
+                ViewportSize = new() { Width = width, Height = 720 },
+            }
+        );
         page.PageError += (_, error) => _faults.Add(error);
-        page.Request += (_, request) => _faults.AddRange(new Uri(request.Url).Authority == link.Url.Authority ? [] : [request.Url]);
+        page.Request += (_, request) =>
+            _faults.AddRange(new Uri(request.Url).Authority == link.Url.Authority ? [] : [request.Url]);
         await page.GotoAsync(link.Url.AbsoluteUri);
         return page;
     }

@@ -18,7 +18,9 @@ public sealed class RollingRecorderTests : IDisposable
     [Fact]
     public void WhatTheDiskMissesIsMarkedSoEverySampleKeepsItsTime()
     {
-        CaptureInfo info = new LinkDesign(LinkProfile.Load().With("frontEnd.sampleRate=1kS/s")).Describe(SampleLayout.SingleReal);
+        CaptureInfo info = new LinkDesign(LinkProfile.Load().With("frontEnd.sampleRate=1kS/s")).Describe(
+            SampleLayout.SingleReal
+        );
         using var recorder = new RollingRecorder(info, SampleLayout.SingleReal, BlockSamples, _scratch.Folder);
         var block = new SampleBlock(SampleLayout.SingleReal, BlockSamples);
         for (int number = 0; number < 20_000; number++)
@@ -31,7 +33,8 @@ public sealed class RollingRecorderTests : IDisposable
 
         RecordingState state = recorder.Stop()!;
         using ISampleSource file = CaptureFormats.Describe(state.Path).Open();
-        (float[] samples, long? expected) = (new float[BlockSamples], null);
+        float[] samples = new float[BlockSamples];
+        long? expected = null;
         while (file.Read(samples, out long dropped) is var count && (count > 0 || dropped > 0))
         {
             expected = (expected ?? (long)samples[0]) + dropped / BlockSamples;
@@ -48,8 +51,19 @@ public sealed class RollingRecorderTests : IDisposable
     public void ARecordingThatIsNeverClosedStillSaysWhenItsFirstSampleWasTaken()
     {
         DateTime before = DateTime.UtcNow.AddMilliseconds(-1);
-        using var file = new SigMfRecorder(_scratch["r"], new LinkDesign(LinkProfile.Load()).Describe(SampleLayout.SingleReal), overwrite: false, secondsSinceFirstSample: 3600);
-        Assert.InRange(((DateTime)JsonNode.Parse(File.ReadAllText(_scratch["r.sigmf-meta"]))!["captures"]![0]!["core:datetime"]!).AddHours(1), before, DateTime.UtcNow);
+        using var file = new SigMfRecorder(
+            _scratch["r"],
+            new LinkDesign(LinkProfile.Load()).Describe(SampleLayout.SingleReal),
+            overwrite: false,
+            secondsSinceFirstSample: 3600
+        );
+        Assert.InRange(
+            (
+                (DateTime)JsonNode.Parse(File.ReadAllText(_scratch["r.sigmf-meta"]))!["captures"]![0]!["core:datetime"]!
+            ).AddHours(1),
+            before,
+            DateTime.UtcNow
+        );
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -19,16 +19,33 @@ public sealed class RouteTests : IDisposable
         using var link = new ServedLink(_scratch, ServedLink.Slow);
         (string, string)[][] strangers =
         [
-            [("Origin", "http://other.test")], [("Origin", "null")], [("Origin", "http://127.0.0.1:1")], [("Sec-Fetch-Site", "cross-site")],
+            [("Origin", "http://other.test")],
+            [("Origin", "null")],
+            [("Origin", "http://127.0.0.1:1")],
+            [("Sec-Fetch-Site", "cross-site")],
             [("Host", $"other.test:{link.Url.Port}"), ("Origin", $"http://other.test:{link.Url.Port}")],
         ];
-        Assert.All(strangers, headers => Assert.Equal(HttpStatusCode.Forbidden, link.Ask(HttpMethod.Post, "api/laser-off", null, headers).Status));
+        Assert.All(strangers, headers =>
+            Assert.Equal(HttpStatusCode.Forbidden, link.Ask(HttpMethod.Post, "api/laser-off", null, headers).Status)
+        );
         Assert.Equal(HttpStatusCode.NotFound, link.Ask(HttpMethod.Get, "api/laser-off").Status);
-        Assert.Equal(HttpStatusCode.OK, link.Ask(HttpMethod.Post, "api/counters/reset", null, ("Origin", $"http://127.0.0.1:{link.Url.Port}")).Status);
+        Assert.Equal(
+            HttpStatusCode.OK,
+            link.Ask(
+                HttpMethod.Post,
+                "api/counters/reset",
+                null,
+                ("Origin", $"http://127.0.0.1:{link.Url.Port}")
+            ).Status
+        );
         link.Await(status => (string?)status["state"] == "locked");
         Assert.Equal(
             [new IPEndPoint(IPAddress.Loopback, link.Url.Port)],
-            System.Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Where(listener => listener.Port == link.Url.Port));
+            System
+                .Net.NetworkInformation.IPGlobalProperties.GetIPGlobalProperties()
+                .GetActiveTcpListeners()
+                .Where(listener => listener.Port == link.Url.Port)
+        );
     }
 
     [SkippableFact]
@@ -39,26 +56,51 @@ public sealed class RouteTests : IDisposable
         string token = link.Url.Fragment["#token=".Length..];
         Assert.Equal(32, token.Length);
         Assert.Equal(HttpStatusCode.Unauthorized, link.Post("laser-off").Status);
-        Assert.Equal(HttpStatusCode.Unauthorized, link.Ask(HttpMethod.Get, "api/status", null, ("Authorization", "Bearer " + token[1..])).Status);
-        Assert.Equal(HttpStatusCode.OK, link.Ask(HttpMethod.Get, "api/status", null, ("Authorization", "Bearer " + token)).Status);
+        Assert.Equal(
+            HttpStatusCode.Unauthorized,
+            link.Ask(HttpMethod.Get, "api/status", null, ("Authorization", "Bearer " + token[1..])).Status
+        );
+        Assert.Equal(
+            HttpStatusCode.OK,
+            link.Ask(HttpMethod.Get, "api/status", null, ("Authorization", "Bearer " + token)).Status
+        );
     }
 
     [SkippableFact]
     public void TheDriveStaysWithinTheLasersLimitAndNothingElseCanBeSet()
     {
         using var laser = new LaserStandIn("arroyo");
-        using var link = new ServedLink(_scratch, $"{ServedLink.Slow} --arm {laser.Flags} {Tool.Set("frontEnd.modulationCurrent=40mA frontEnd.driveLevel=0.4 channel.fading=none channel.snrDb=40")}");
+        using var link = new ServedLink(
+            _scratch,
+            $"{ServedLink.Slow} --arm {laser.Flags} "
+                + $"{Tool.Set("frontEnd.modulationCurrent=40mA frontEnd.driveLevel=0.4 channel.fading=none channel.snrDb=40")}"
+        );
         JsonNode before = link.AwaitSeconds(0.5);
 
         // 30 mA of bias leaves 20 mA, which is half the full drive.
         Assert.Equal(0.5, (double)before["controls"]!["mostDriveLevel"]!);
-        string[] refused = ["""{ "driveLevel": 0.51 }""", """{ "driveLevel": -1 }""", """{ "laser.maxCurrent": 1 }""", """{ "arm": true }""", """{ "driveLevel": 0.1, "snrDb": 1e9 }""", "[", "null"];
+        string[] refused =
+        [
+            """{ "driveLevel": 0.51 }""",
+            """{ "driveLevel": -1 }""",
+            """{ "laser.maxCurrent": 1 }""",
+            """{ "arm": true }""",
+            """{ "driveLevel": 0.1, "snrDb": 1e9 }""",
+            "[",
+            "null",
+        ];
         Assert.All(refused, body => Assert.Equal(HttpStatusCode.BadRequest, link.Post("controls", body).Status));
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, link.Post("controls", new string(' ', 5000)).Status);
         Assert.Equal(0.4, (double)link.Post("controls").Json["controls"]!["driveLevel"]!);
 
-        JsonNode after = link.AwaitSeconds((double)link.Post("controls", """{ "driveLevel": 0.2 }""").Json["seconds"]! + 0.5);
-        Assert.Equal(6.02, (double)before["apertures"]![0]!["levelDbfs"]! - (double)after["apertures"]![0]!["levelDbfs"]!, 0.2);
+        JsonNode after = link.AwaitSeconds(
+            (double)link.Post("controls", """{ "driveLevel": 0.2 }""").Json["seconds"]! + 0.5
+        );
+        Assert.Equal(
+            6.02,
+            (double)before["apertures"]![0]!["levelDbfs"]! - (double)after["apertures"]![0]!["levelDbfs"]!,
+            0.2
+        );
         Assert.Equal("off", (string?)link.Post("laser-off").Json["lasers"]![0]!["output"]);
         Assert.Equal(["current 30", "off"], laser.Events[^2..]);
     }
@@ -68,12 +110,20 @@ public sealed class RouteTests : IDisposable
     {
         using var link = new ServedLink(_scratch, "run --seed 1 --set channel.fading=none");
         link.Await(status => (string?)status["state"] == "locked");
-        link.AwaitSeconds((double)link.Post("controls", """{ "snrDb": 30, "rytovVariance": 0.3 }""").Json["seconds"]! + 0.2);
+        link.AwaitSeconds(
+            (double)link.Post("controls", """{ "snrDb": 30, "rytovVariance": 0.3 }""").Json["seconds"]! + 0.2
+        );
         JsonNode status = link.AwaitSeconds((double)link.Post("counters/reset").Json["seconds"]! + 2);
-        Assert.Equal(Turbulence.ScintillationIndex(Turbulence.Alpha(0.3), Turbulence.Beta(0.3)), (double)status["fades"]!["scintillationIndex"]!, 0.05);
+        Assert.Equal(
+            Turbulence.ScintillationIndex(Turbulence.Alpha(0.3), Turbulence.Beta(0.3)),
+            (double)status["fades"]!["scintillationIndex"]!,
+            0.05
+        );
         Assert.InRange((double)status["totals"]!["seconds"]!, 1.8, (double)status["seconds"]! - 0.15);
 
-        status = link.AwaitSeconds((double)link.Post("controls", """{ "snrDb": 6, "rytovVariance": 0 }""").Json["seconds"]! + 1.5);
+        status = link.AwaitSeconds(
+            (double)link.Post("controls", """{ "snrDb": 6, "rytovVariance": 0 }""").Json["seconds"]! + 1.5
+        );
         Assert.Equal(6, (double)status["recent"]!["snrDb"]!, 0.4);
         Assert.Equal(1, (double)status["recent"]!["preFecBer"]! / Plain.Q(Math.Pow(10, 0.3)), 0.2);
     }
@@ -83,23 +133,38 @@ public sealed class RouteTests : IDisposable
     {
         using var link = new ServedLink(_scratch, ServedLink.Slow + " --out takes");
         link.AwaitSeconds(1);
-        Assert.All(["../x", "/tmp/x", "a/b", "..", "", "a\\n"], name => Assert.Equal(HttpStatusCode.BadRequest, link.Post("recording/start", $$"""{ "name": "{{name}}" }""").Status));
-        Assert.Equal(HttpStatusCode.OK, link.Post("recording/start", """{ "name": "one", "secondsBefore": 0.5 }""").Status);
+        Assert.All(["../x", "/tmp/x", "a/b", "..", "", "a\\n"], name =>
+            Assert.Equal(HttpStatusCode.BadRequest, link.Post("recording/start", $$"""{ "name": "{{name}}" }""").Status)
+        );
+        Assert.Equal(
+            HttpStatusCode.OK,
+            link.Post("recording/start", """{ "name": "one", "secondsBefore": 0.5 }""").Status
+        );
         Assert.InRange((double)link.Post("recording/stop").Json["recording"]!["seconds"]!, 0.5, 1);
-        Assert.Contains("already exists", (string)link.Post("recording/start", """{ "name": "one" }""").Json["error"]!, StringComparison.Ordinal);
+        Assert.Contains(
+            "already exists",
+            (string)link.Post("recording/start", """{ "name": "one" }""").Json["error"]!,
+            StringComparison.Ordinal
+        );
 
         // One that is still being made when the link ends is closed whole.
         link.Post("recording/start", """{ "name": "two" }""");
         link.Child.Signal("INT");
         link.Child.Wait();
-        Assert.Equal(["one.sigmf-data", "one.sigmf-meta", "two.sigmf-data", "two.sigmf-meta"], Directory.GetFiles(_scratch["takes"]).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["one.sigmf-data", "one.sigmf-meta", "two.sigmf-data", "two.sigmf-meta"],
+            Directory.GetFiles(_scratch["takes"]).Select(Path.GetFileName).Order()
+        );
         Assert.False((bool)Tool.Run("replay --json", _scratch["takes/two.sigmf-meta"]).Expect(0).Json["cutShort"]!);
     }
 
     [SkippableFact]
     public void EveryFieldOfAVersion1StatusIsStillGiven()
     {
-        using var link = new ServedLink(_scratch, $"{ServedLink.Slow} --arm {Tool.Set("laser.driver=simulated laser.maxCurrent=60mA")}");
+        using var link = new ServedLink(
+            _scratch,
+            $"{ServedLink.Slow} --arm {Tool.Set("laser.driver=simulated laser.maxCurrent=60mA")}"
+        );
         link.AwaitSeconds(0.5);
         Repository.AssertHasFieldsOf("v1/status.json", link.Post("recording/start").Json);
     }
@@ -119,11 +184,21 @@ public sealed class RouteTests : IDisposable
     public void TheFiguresArePublishedAsMetrics()
     {
         var seen = new Dictionary<string, double>();
-        using var listener = new MeterListener { InstrumentPublished = (instrument, own) => (instrument.Meter.Name == BenchMeter.Name ? own : null)?.EnableMeasurementEvents(instrument) };
+        using var listener = new MeterListener
+        {
+            InstrumentPublished = (instrument, own) =>
+                (instrument.Meter.Name == BenchMeter.Name ? own : null)?.EnableMeasurementEvents(instrument),
+        };
         listener.SetMeasurementEventCallback<double>((instrument, value, _, _) => seen[instrument.Name] = value);
         listener.Start();
         using var stop = new CancellationTokenSource();
-        var run = new Thread(() => Tool.Run(host => host with { Stop = stop.Token }, $"{ServedLink.Slow} --dashboard 0 --arm {Tool.Set("channel.fading=none laser.driver=simulated laser.maxCurrent=60mA")}"));
+        var run = new Thread(() =>
+            Tool.Run(
+                host => host with { Stop = stop.Token },
+                $"{ServedLink.Slow} --dashboard 0 --arm "
+                    + $"{Tool.Set("channel.fading=none laser.driver=simulated laser.maxCurrent=60mA")}"
+            )
+        );
         run.Start();
         ChildProcess.WaitUntil(() =>
         {
@@ -142,14 +217,19 @@ public sealed class RouteTests : IDisposable
     [InlineData("run --dashboard --dashboard-token short", "16 to 256")]
     [InlineData("run --dashboard-address 127.0.0.1", "goes with --dashboard")]
     [InlineData("run --dashboard nosuchprofile", "neither a built-in profile")]
-    public void BadFlagsAreRefused(string words, string reason) => Assert.Contains(reason, Tool.Run(words).Expect(2).Error, StringComparison.Ordinal);
+    public void BadFlagsAreRefused(string words, string reason) =>
+        Assert.Contains(reason, Tool.Run(words).Expect(2).Error, StringComparison.Ordinal);
 
     [Fact]
     public void APortThatIsTakenIsNamed()
     {
         using var other = new TcpListener(IPAddress.Loopback, 0);
         other.Start();
-        Assert.Contains($"cannot listen on {other.LocalEndpoint}", Tool.Run($"run --dashboard {((IPEndPoint)other.LocalEndpoint).Port}").Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            $"cannot listen on {other.LocalEndpoint}",
+            Tool.Run($"run --dashboard {((IPEndPoint)other.LocalEndpoint).Port}").Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -15,24 +15,40 @@ internal sealed partial class ServedLink : IDisposable
     public ServedLink(Scratch scratch, string words)
     {
         string log = scratch[Path.GetRandomFileName()];
-        Child = new ChildProcess(scratch.Folder, $"exec env --default-signal \"$FSOLINK\" {words} --dashboard 0 --json 2> '{log}'");
-        ChildProcess.WaitUntil(() => File.Exists(log) && File.ReadAllText(log).Contains('\n', StringComparison.Ordinal));
-        Url = Address().Match(File.ReadAllText(log)) is { Success: true } match ? new Uri(match.Value) : throw new InvalidOperationException(File.ReadAllText(log));
+        Child = new ChildProcess(
+            scratch.Folder,
+            $"exec env --default-signal \"$FSOLINK\" {words} --dashboard 0 --json 2> '{log}'"
+        );
+        ChildProcess.WaitUntil(() =>
+            File.Exists(log) && File.ReadAllText(log).Contains('\n', StringComparison.Ordinal)
+        );
+        Url = Address().Match(File.ReadAllText(log)) is { Success: true } match
+            ? new Uri(match.Value)
+            : throw new InvalidOperationException(File.ReadAllText(log));
     }
 
     public ChildProcess Child { get; }
 
     public Uri Url { get; }
 
-    public (HttpStatusCode Status, JsonNode Json) Ask(HttpMethod method, string route, string? body = null, params (string Name, string Value)[] headers)
+    public (HttpStatusCode Status, JsonNode Json) Ask(
+        HttpMethod method,
+        string route,
+        string? body = null,
+        params (string Name, string Value)[] headers
+    )
     {
-        using var request = new HttpRequestMessage(method, new Uri(Url, route)) { Content = body is null ? null : new StringContent(body) };
+        using var request = new HttpRequestMessage(method, new Uri(Url, route))
+        {
+            Content = body is null ? null : new StringContent(body),
+        };
         Array.ForEach(headers, header => request.Headers.TryAddWithoutValidation(header.Name, header.Value));
         using HttpResponseMessage response = _client.Send(request);
         return (response.StatusCode, JsonNode.Parse(response.Content.ReadAsStream())!);
     }
 
-    public (HttpStatusCode Status, JsonNode Json) Post(string route, string? body = null) => Ask(HttpMethod.Post, "api/" + route, body);
+    public (HttpStatusCode Status, JsonNode Json) Post(string route, string? body = null) =>
+        Ask(HttpMethod.Post, "api/" + route, body);
 
     public JsonNode Await(Func<JsonNode, bool> condition)
     {

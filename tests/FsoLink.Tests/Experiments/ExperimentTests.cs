@@ -22,30 +22,55 @@ public sealed class ExperimentTests : IDisposable
     [Fact]
     public void TheSnrNeededAndTheGapsAreTheClosedFormsAndNamesStayText()
     {
-        JsonNode result = Tool.Run("sweep --json", _scratch.Write("e.json", Uncoded), "--out", _scratch["out"]).Expect(0).Json;
+        JsonNode result = Tool.Run("sweep --json", _scratch.Write("e.json", Uncoded), "--out", _scratch["out"])
+            .Expect(0)
+            .Json;
         Assert.Equal(20 * Math.Log10(-Normal.InvCDF(0, 1, 1e-3)), (double)result["curves"]![0]!["neededDb"]!, 0.12);
         Assert.Equal(6.02, (double)result["gaps"]![0]!["gainDb"]!, 0.12);
         Assert.InRange((double)result["gaps"]![0]!["marginDb"]!, 0.005, 0.1);
         Assert.InRange((double)result["gaps"]![1]!["gainDb"]!, 0, 1);
 
-        Assert.Contains("=full <b>, closed form", XDocument.Load(_scratch["out/plot.svg"]).Root!.Value, StringComparison.Ordinal);
+        Assert.Contains(
+            "=full <b>, closed form",
+            XDocument.Load(_scratch["out/plot.svg"]).Root!.Value,
+            StringComparison.Ordinal
+        );
         Assert.DoesNotContain("<b>", File.ReadAllText(_scratch["out/report.html"]), StringComparison.Ordinal);
-        Assert.StartsWith("\"'=full <b>\",ook-polar,symbol,1,", File.ReadAllLines(_scratch["out/results.csv"])[1], StringComparison.Ordinal);
-        Assert.Contains("--force", Tool.Run("sweep --seed 2", _scratch["e.json"], "--out", _scratch["out"]).Expect(2).Error, StringComparison.Ordinal);
+        Assert.StartsWith(
+            "\"'=full <b>\",ook-polar,symbol,1,",
+            File.ReadAllLines(_scratch["out/results.csv"])[1],
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "--force",
+            Tool.Run("sweep --seed 2", _scratch["e.json"], "--out", _scratch["out"]).Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public void AnExperimentThatIsStoppedAgainAndAgainEndsWithTheSameCounts()
     {
-        Experiment experiment = new ExperimentFile("e", name => LinkProfile.Load(), profile => profile).Parse(JsonElement.Parse("""
-            { "errors": 1e9, "maxFrames": 40000, "points": [8, 9], "curves": [{ "set": { "channel.rytovVariance": 1 } }] }
-            """));
-        string whole = ExperimentReport.Run(experiment, new RunPlace(null, Overwrite: false), (_, _) => { }, CancellationToken.None).ToCsv();
+        Experiment experiment = new ExperimentFile("e", name => LinkProfile.Load(), profile => profile).Parse(
+            JsonElement.Parse(
+                """
+                { "errors": 1e9, "maxFrames": 40000, "points": [8, 9], "curves": [{ "set": { "channel.rytovVariance": 1 } }] }
+                """
+            )
+        );
+        string whole = ExperimentReport
+            .Run(experiment, new RunPlace(null, Overwrite: false), (_, _) => { }, CancellationToken.None)
+            .ToCsv();
         for (int calls = 1; ; calls++)
         {
             using var stop = new CancellationTokenSource();
             int left = calls;
-            IStudyResult result = ExperimentReport.Run(experiment, new RunPlace(_scratch["out"], Overwrite: false), (_, _) => (--left == 0 ? stop : null)?.Cancel(), stop.Token);
+            IStudyResult result = ExperimentReport.Run(
+                experiment,
+                new RunPlace(_scratch["out"], Overwrite: false),
+                (_, _) => (--left == 0 ? stop : null)?.Cancel(),
+                stop.Token
+            );
             if (!result.Interrupted)
             {
                 Assert.Equal(whole, result.ToCsv());
@@ -59,17 +84,41 @@ public sealed class ExperimentTests : IDisposable
     public void APlainSweepResumesToo()
     {
         string sweep = $"sweep bpsk-awgn --ebn0 3,2,3 --errors 1e9 --max-frames 1e5 --json --out {_scratch["out"]}";
-        var options = new SweepOptions { Points = [3, 2, 3], Axis = SweepAxis.EbN0, FrameErrors = 1_000_000_000, MaxFrames = 100_000 };
-        Assert.True((bool)Tool.Run(host => host with { Stop = new CancellationToken(canceled: true) }, sweep).Expect(1).Json["interrupted"]!);
+        var options = new SweepOptions
+        {
+            Points = [3, 2, 3],
+            Axis = SweepAxis.EbN0,
+            FrameErrors = 1_000_000_000,
+            MaxFrames = 100_000,
+        };
+        Assert.True(
+            (bool)
+                Tool.Run(host => host with { Stop = new CancellationToken(canceled: true) }, sweep).Expect(1).Json[
+                    "interrupted"
+                ]!
+        );
 
         // Stopped by its own progress, since a fast machine would finish before a timer.
         using var stop = new CancellationTokenSource();
-        var stopped = new ResumableSweep(new LinkDesign(LinkProfile.Load("bpsk-awgn")), options, new RunPlace(_scratch["out"], Overwrite: false));
+        var stopped = new ResumableSweep(
+            new LinkDesign(LinkProfile.Load("bpsk-awgn")),
+            options,
+            new RunPlace(_scratch["out"], Overwrite: false)
+        );
         stopped.Save(stopped.Run((share, _) => (share > 0 ? stop : null)?.Cancel(), stop.Token));
-        Assert.InRange(Tool.Run(host => host with { Stop = stop.Token }, sweep).Expect(1).Json["points"]![0]!["frames"]!.GetValue<long>(), 1, options.MaxFrames);
+        Assert.InRange(
+            Tool.Run(host => host with { Stop = stop.Token }, sweep).Expect(1).Json["points"]![0]![
+                "frames"
+            ]!.GetValue<long>(),
+            1,
+            options.MaxFrames
+        );
 
         SweepPoint[] whole = [.. Sweep.Run(LinkProfile.Load("bpsk-awgn"), options)];
-        Assert.Equal(whole.Select(point => point.BitErrors), Tool.Run(sweep).Expect(0).Json["points"]!.AsArray().Select(point => (long)point!["bitErrors"]!));
+        Assert.Equal(
+            whole.Select(point => point.BitErrors),
+            Tool.Run(sweep).Expect(0).Json["points"]!.AsArray().Select(point => (long)point!["bitErrors"]!)
+        );
         Assert.Contains("--force", Tool.Run(sweep).Expect(2).Error, StringComparison.Ordinal);
     }
 
@@ -79,8 +128,17 @@ public sealed class ExperimentTests : IDisposable
     [InlineData("channel.rytovVariance", "\"2:-1.9:0.1\"")]
     public void AnySettingCanBeTheAxis(string key, string points)
     {
-        string file = _scratch.Write("e.json", $$"""{ "axis": "{{key}}", "points": {{points}}, "maxFrames": 2000, "curves": [{ "set": { "channel": { "snrDb": 14, "rytovVariance": 1 } } }] }""");
-        double[] rates = [.. Tool.Run("sweep --json", file, "--out", _scratch["out"]).Expect(0).Json["curves"]![0]!["points"]!.AsArray().Select(point => (double)point!["fer"]!).Order()];
+        string file = _scratch.Write(
+            "e.json",
+            $$"""{ "axis": "{{key}}", "points": {{points}}, "maxFrames": 2000, "curves": [{ "set": { "channel": { "snrDb": 14, "rytovVariance": 1 } } }] }"""
+        );
+        double[] rates =
+        [
+            .. Tool.Run("sweep --json", file, "--out", _scratch["out"]).Expect(0).Json["curves"]![0]!["points"]!
+                .AsArray()
+                .Select(point => (double)point!["fer"]!)
+                .Order(),
+        ];
         Assert.InRange(rates[1], Math.Max(0.03, 10 * rates[0]), 0.5);
     }
 
@@ -93,7 +151,11 @@ public sealed class ExperimentTests : IDisposable
     [InlineData("""{ "formatVersion": 2, "curves": [{}] }""", "Update FsoLink")]
     public void ABadExperimentIsRefusedBeforeAnythingRuns(string text, string reason)
     {
-        Assert.Contains(reason, Tool.Run("sweep", _scratch.Write("e.json", text), "--out", _scratch["out"]).Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            reason,
+            Tool.Run("sweep", _scratch.Write("e.json", text), "--out", _scratch["out"]).Expect(2).Error,
+            StringComparison.Ordinal
+        );
         Assert.Equal(["e.json"], _scratch.Names);
     }
 
@@ -105,12 +167,32 @@ public sealed class ExperimentTests : IDisposable
         const int Runs = 150;
         LinkProfile profile = LinkProfile.Load().With("code.kind=none", channel);
         double ber = ClosedForm.Ber(new LinkDesign(profile))!(snrDb);
-        SweepPoint[] points = [.. Enumerable.Range(0, Runs).Select(seed => Sweep.Run(profile, new SweepOptions { Points = [snrDb], FrameErrors = long.MaxValue, MaxFrames = frames, Seed = (ulong)seed })[0])];
+        SweepPoint[] points =
+        [
+            .. Enumerable
+                .Range(0, Runs)
+                .Select(seed =>
+                    Sweep.Run(
+                        profile,
+                        new SweepOptions
+                        {
+                            Points = [snrDb],
+                            FrameErrors = long.MaxValue,
+                            MaxFrames = frames,
+                            Seed = (ulong)seed,
+                        }
+                    )[0]
+                ),
+        ];
         Assert.InRange(points.Count(point => point.BerLow <= ber && ber <= point.BerHigh), 0.9 * Runs, 0.995 * Runs);
         if (frames == 300)
         {
             double fer = 1 - Math.Pow(1 - Plain.Q(Math.Sqrt(10)), 1024);
-            Assert.InRange(points.Count(point => point.FerLow <= fer && fer <= point.FerHigh), 0.9 * Runs, 0.995 * Runs);
+            Assert.InRange(
+                points.Count(point => point.FerLow <= fer && fer <= point.FerHigh),
+                0.9 * Runs,
+                0.995 * Runs
+            );
         }
     }
 

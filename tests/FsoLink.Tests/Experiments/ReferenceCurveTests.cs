@@ -2,7 +2,10 @@ using System.Text.Json.Nodes;
 
 namespace FsoLink.Tests.Experiments;
 
-/// <summary>Error rates from outside this code base: an independent Monte Carlo of the papers' models, and AFF3CT's reference curves.</summary>
+/// <summary>
+/// Error rates from outside this code base: an independent Monte Carlo of the papers' models, and AFF3CT's reference
+/// curves.
+/// </summary>
 public sealed class ReferenceCurveTests
 {
     private const string StrongTurbulence = "code.construction=pw channel.rytovVariance=3.5 channel.memory=independent";
@@ -16,32 +19,53 @@ public sealed class ReferenceCurveTests
     [InlineData(1.1727, 7, 0.13676)]
     [InlineData(1.1727, 8, 0.029974)]
     [InlineData(1.1727, 9, 0.0044069)]
-    public void PolarOokInStrongTurbulence(double beta, double snrDb, double fer) => Agrees($"ook-polar --snr {snrDb}{Tool.Set($"{StrongTurbulence} code.beta={beta}")}", fer, 1000);
+    public void PolarOokInStrongTurbulence(double beta, double snrDb, double fer) =>
+        Agrees($"ook-polar --snr {snrDb}{Tool.Set($"{StrongTurbulence} code.beta={beta}")}", fer, 1000);
 
     [SkippableTheory]
     [InlineData(2.0, 0.102, 1371)]
     [InlineData(2.5, 0.0157, 501)]
     [InlineData(2.9, 0.00246, 501)]
     public void PolarWithThe5GSequence(double ebN0Db, double fer, int errors) =>
-        Agrees($"bpsk-awgn --ebn0 {ebN0Db}", fer, errors, "--set", "code.file=" + Repository.SharedData("codes/polar_5G_N1024.pc"));
+        Agrees(
+            $"bpsk-awgn --ebn0 {ebN0Db}",
+            fer,
+            errors,
+            "--set",
+            "code.file=" + Repository.SharedData("codes/polar_5G_N1024.pc")
+        );
 
     [Theory]
     [InlineData(1.3, 0.105, 221)]
     [InlineData(1.6, 0.0183, 209)]
     [InlineData(1.8, 0.0038, 202)]
-    public void PolarListOf8(double ebN0Db, double fer, int errors) => Agrees($"bpsk-awgn --ebn0 {ebN0Db}{Tool.Set("code.n=2048 code.k=1024 code.crc=crc32 code.list=8")}", fer, errors);
+    public void PolarListOf8(double ebN0Db, double fer, int errors) =>
+        Agrees(
+            $"bpsk-awgn --ebn0 {ebN0Db}{Tool.Set("code.n=2048 code.k=1024 code.crc=crc32 code.list=8")}",
+            fer,
+            errors
+        );
 
     [Theory]
     [InlineData(2.3, 0.42017)]
     [InlineData(2.5, 0.10098)]
     [InlineData(2.7, 0.0097043)]
-    public void TheBlockCirculantCode(double ebN0Db, double fer) => Agrees($"bpsk-awgn --ebn0 {ebN0Db} --max-frames 6000{Tool.Set("code.kind=ldpc code.decoder=sum-product")}", fer, 300);
+    public void TheBlockCirculantCode(double ebN0Db, double fer) =>
+        Agrees(
+            $"bpsk-awgn --ebn0 {ebN0Db} --max-frames 6000{Tool.Set("code.kind=ldpc code.decoder=sum-product")}",
+            fer,
+            300
+        );
 
     [Theory]
     [InlineData(2.5, 0.10098)]
     [InlineData(2.7, 0.0097043)]
     public void TheFastLdpcDecoderIsWithinAFifthOfADecibel(double ebN0Db, double sumProductFer) =>
-        Assert.InRange((double)Point($"bpsk-awgn --ebn0 {ebN0Db + 0.2} --set code.kind=ldpc")["ferHigh"]!, 0, sumProductFer);
+        Assert.InRange(
+            (double)Point($"bpsk-awgn --ebn0 {ebN0Db + 0.2} --set code.kind=ldpc")["ferHigh"]!,
+            0,
+            sumProductFer
+        );
 
     [SkippableTheory]
     [InlineData("WIMAX_288_576", "code.decoder=sum-product code.iterations=100", 1.5, 0.116, 127)]
@@ -51,7 +75,13 @@ public sealed class ReferenceCurveTests
     [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 4.0, 0.0363, 127)]
     [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 4.4, 0.0032, 101)]
     public void PublishedLdpcCodes(string name, string settings, double ebN0Db, double fer, int errors) =>
-        Agrees($"bpsk-awgn --ebn0 {ebN0Db} --max-frames 40000 --set code.kind=ldpc{Tool.Set(settings)}", fer, errors, "--set", "code.file=" + Repository.SharedData($"codes/{name}.alist"));
+        Agrees(
+            $"bpsk-awgn --ebn0 {ebN0Db} --max-frames 40000 --set code.kind=ldpc{Tool.Set(settings)}",
+            fer,
+            errors,
+            "--set",
+            "code.file=" + Repository.SharedData($"codes/{name}.alist")
+        );
 
     [Theory]
     [InlineData("channel.fading=none", 10, 7.827e-4)]
@@ -60,7 +90,10 @@ public sealed class ReferenceCurveTests
     [InlineData("channel.rytovVariance=9", 30, 1.119e-2)]
     public void UncodedOok(string channel, double snrDb, double ber)
     {
-        JsonNode point = Point($"ook-polar --snr {snrDb} --errors 1e9 --max-frames 8000{Tool.Set($"code.kind=none channel.memory=independent {channel}")}");
+        JsonNode point = Point(
+            $"ook-polar --snr {snrDb} --errors 1e9 --max-frames "
+                + $"8000{Tool.Set($"code.kind=none channel.memory=independent {channel}")}"
+        );
         Plain.Near(ber, (double)point["ber"]!, 0.05);
     }
 
@@ -72,7 +105,12 @@ public sealed class ReferenceCurveTests
     [InlineData(4, 5, 0.19433)]
     [InlineData(4, 10, 0.025419)]
     [InlineData(4, 15, 0.0011805)]
-    public void TheExtendedGoldenLightCode(int apertures, double snrDb, double fer) => Agrees($"eglc --snr {snrDb}{Tool.Set($"spaceTime.apertures={apertures} channel.memory=independent")}", fer, 2000);
+    public void TheExtendedGoldenLightCode(int apertures, double snrDb, double fer) =>
+        Agrees(
+            $"eglc --snr {snrDb}{Tool.Set($"spaceTime.apertures={apertures} channel.memory=independent")}",
+            fer,
+            2000
+        );
 
     [Theory]
     [InlineData("stecc", 2, 0.088909)]
@@ -82,23 +120,35 @@ public sealed class ReferenceCurveTests
     [InlineData("multiplexing", 6, 0.021402)]
     [InlineData("multiplexing", 10, 0.0032696)]
     public void TheHammingStecc(string kind, double ebN0Db, double fer) =>
-        Agrees($"stecc-hamming --ebn0 {ebN0Db}{Tool.Set($"spaceTime.kind={kind} channel.fading=rayleigh channel.memory=independent")}", fer, 2000);
+        Agrees(
+            "stecc-hamming --ebn0 "
+                + $"{ebN0Db}{Tool.Set($"spaceTime.kind={kind} channel.fading=rayleigh channel.memory=independent")}",
+            fer,
+            2000
+        );
 
     [Theory]
     [InlineData(0.5, 0.221, 555)]
     [InlineData(0.6, 0.0384, 507)]
     [InlineData(0.7, 0.00389, 500)]
     public void TheLteTurboCode(double ebN0Db, double fer, int errors) =>
-        Agrees($"bpsk-awgn --ebn0 {ebN0Db} --max-frames 3000{Tool.Set("code.kind=turbo code.k=6144 code.n=18444 code.iterations=6")}", fer, errors);
+        Agrees(
+            $"bpsk-awgn --ebn0 {ebN0Db} --max-frames "
+                + $"3000{Tool.Set("code.kind=turbo code.k=6144 code.n=18444 code.iterations=6")}",
+            fer,
+            errors
+        );
 
     /// <summary>Runs a one-point sweep.</summary>
-    internal static JsonNode Point(string words, params string[] more) => Tool.Run("sweep --json " + words, more).Expect(0).Json["points"]![0]!;
+    internal static JsonNode Point(string words, params string[] more) =>
+        Tool.Run("sweep --json " + words, more).Expect(0).Json["points"]![0]!;
 
     // Within four combined standard errors, plus a tenth.
     private static void Agrees(string words, double fer, int errors, params string[] more)
     {
         JsonNode point = Point($"{words} --errors 300", more);
-        double ours = (double)point["fer"]!, variance = fer * fer * (1 - fer) / errors + ours * (1 - ours) / (double)point["frames"]!;
+        double ours = (double)point["fer"]!;
+        double variance = fer * fer * (1 - fer) / errors + ours * (1 - ours) / (double)point["frames"]!;
         Assert.Equal(fer, ours, 4 * Math.Sqrt(variance) + 0.1 * fer);
     }
 }

@@ -12,14 +12,27 @@ public sealed class SweepTests
     public void ASeedGivesTheSameCountsWithAnyThreadsAndAnyOtherPoints(Fidelity fidelity)
     {
         LinkProfile profile = LinkProfile.Load().With("interleaver.span=2ms");
-        var options = new SweepOptions { Points = [5, 7], Fidelity = fidelity, FrameErrors = 200, MaxFrames = 9000, Seed = 5, Threads = 1 };
+        var options = new SweepOptions
+        {
+            Points = [5, 7],
+            Fidelity = fidelity,
+            FrameErrors = 200,
+            MaxFrames = 9000,
+            Seed = 5,
+            Threads = 1,
+        };
         IReadOnlyList<SweepPoint> alone = Sweep.Run(profile, options);
         Assert.Equal(alone, Sweep.Run(profile, options with { Threads = 5 }));
         Assert.Equal(alone[1], Sweep.Run(profile, options with { Threads = 2, Points = [7] })[0]);
-        Assert.NotEqual(alone[1].BitErrors, Sweep.Run(profile, options with { Threads = 2, Points = [7], Seed = 6 })[0].BitErrors);
+        Assert.NotEqual(
+            alone[1].BitErrors,
+            Sweep.Run(profile, options with { Threads = 2, Points = [7], Seed = 6 })[0].BitErrors
+        );
     }
 
-    /// <summary>At one frame error in a hundred, the real receiver with 1 dB more must do better than the ideal one.</summary>
+    /// <summary>
+    /// At one frame error in a hundred, the real receiver with 1 dB more must do better than the ideal one.
+    /// </summary>
     [Theory]
     [InlineData("channel.fading=none", 2.6)]
     [InlineData("channel.rytovVariance=0.36", 15.2)]
@@ -27,7 +40,11 @@ public sealed class SweepTests
     [InlineData("channel.rytovVariance=3.5", 34.5)]
     public void WaveformFidelityIsWithinOneDecibelOfSymbolFidelity(string settings, double snrDb)
     {
-        double Fer(string fidelity, double db) => (double)ReferenceCurveTests.Point($"--fidelity {fidelity} --snr {db} --errors 1500 --max-frames 150000{Tool.Set(settings)}")["fer"]!;
+        double Fer(string fidelity, double db) =>
+            (double)
+                ReferenceCurveTests.Point(
+                    $"--fidelity {fidelity} --snr {db} --errors 1500 --max-frames 150000{Tool.Set(settings)}"
+                )["fer"]!;
         double ideal = Fer("symbol", snrDb);
         Assert.InRange(ideal, 0.007, 0.014);
         Assert.InRange(Fer("waveform", snrDb + 1), 0, ideal);
@@ -50,9 +67,31 @@ public sealed class SweepTests
     public void IntervalsStayHonestWhenErrorsComeInBursts()
     {
         // Under a fade that outlasts a block, an uncoded block's error rate is an integral over the exponential law.
-        LinkProfile profile = LinkProfile.Load().With("code.kind=none", "code.k=128", "channel.fading=exponential", "channel.coherenceTime=10ms");
-        double truth = MathNet.Numerics.Integrate.GaussLegendre(h => Math.Exp(-h) * (1 - Math.Pow(1 - Plain.Q(h * Math.Sqrt(1000)), 128)), 0, 0.5, 256);
-        SweepPoint[] runs = [.. Enumerable.Range(0, 60).Select(seed => Sweep.Run(profile, new SweepOptions { Points = [30], Seed = (ulong)seed, Threads = 1 })[0])];
+        LinkProfile profile = LinkProfile
+            .Load()
+            .With("code.kind=none", "code.k=128", "channel.fading=exponential", "channel.coherenceTime=10ms");
+        double truth = MathNet.Numerics.Integrate.GaussLegendre(
+            h => Math.Exp(-h) * (1 - Math.Pow(1 - Plain.Q(h * Math.Sqrt(1000)), 128)),
+            0,
+            0.5,
+            256
+        );
+        SweepPoint[] runs =
+        [
+            .. Enumerable
+                .Range(0, 60)
+                .Select(seed =>
+                    Sweep.Run(
+                        profile,
+                        new SweepOptions
+                        {
+                            Points = [30],
+                            Seed = (ulong)seed,
+                            Threads = 1,
+                        }
+                    )[0]
+                ),
+        ];
         Assert.InRange(runs.Count(point => point.FerLow < truth && truth < point.FerHigh), 52, 60);
         Assert.InRange(runs.Average(point => point.FerHigh / point.FerLow), 1, 8);
     }
@@ -66,19 +105,25 @@ public sealed class SweepTests
     [InlineData("1:0:2", null)]
     [InlineData("0:1e-9:1", null)]
     [InlineData("1,,2", null)]
-    public void PointsAreListsOrRanges(string text, double[]? expected) => Assert.Equal(expected, PointList.Parse(text));
+    public void PointsAreListsOrRanges(string text, double[]? expected) =>
+        Assert.Equal(expected, PointList.Parse(text));
 
     [Fact]
     public void ResultsAreSavedWholeAndNeverOverwrittenUnasked()
     {
         using var scratch = new Scratch();
-        const string Command = "sweep bpsk-awgn --ebn0 -1,1 --max-frames 300 --errors 1000 --set code.k=256 --json --out";
+        const string Command =
+            "sweep bpsk-awgn --ebn0 -1,1 --max-frames 300 --errors 1000 --set code.k=256 --json --out";
         Outcome outcome = Tool.Run(Command, scratch["out"]).Expect(0);
         JsonNode point = outcome.Json["points"]![1]!;
         Assert.Equal((300, 300 * 256, 1.0), ((int)point["frames"]!, (int)point["bits"]!, (double)point["ebn0Db"]!));
         Assert.Equal(1 - 10 * Math.Log10(2), (double)point["snrDb"]!, 1e-9);
         Assert.Equal(outcome.Output.ReplaceLineEndings("\n"), File.ReadAllText(scratch["out/results.json"]));
-        Assert.Contains($",1,300,{point["frameErrors"]},", File.ReadAllLines(scratch["out/results.csv"])[2], StringComparison.Ordinal);
+        Assert.Contains(
+            $",1,300,{point["frameErrors"]},",
+            File.ReadAllLines(scratch["out/results.csv"])[2],
+            StringComparison.Ordinal
+        );
         Assert.Contains("--force", Tool.Run(Command, scratch["out"]).Expect(2).Error, StringComparison.Ordinal);
         Tool.Run(Command, scratch["out"], "--force").Expect(0);
     }

@@ -1,4 +1,4 @@
-using FsoLink.Hardware.Soapy;
+using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
@@ -20,30 +20,56 @@ public sealed class DeviceSettingsTests
     [InlineData("driver=remote,remote=tcp://127.0.0.1", "remote:driver")]
     [InlineData("driver=remote,remote=tcp://127.0.0.1,remote:driver=redpitaya", "addr=")]
     public void ArgumentsThatWouldSearchOrUseADefaultAddressAreRefused(string text, string advice) =>
-        Assert.Contains(advice, Assert.Throws<InvalidDataException>(() => new SoapyArguments(text, "frontEnd.args")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            advice,
+            Assert.Throws<InvalidDataException>(() => new SoapyArguments(text, "frontEnd.args")).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void APresetReplacesDefaultsAndNotWhatTheUserSet()
     {
-        LinkProfile profile = LinkProfile.Load().With("frontEnd.frequency=7MHz", "frontEnd.args=addr=127.0.0.1").With("frontEnd.preset=red-pitaya", "laser.driver=arroyo");
+        LinkProfile profile = LinkProfile
+            .Load()
+            .With("frontEnd.frequency=7MHz", "frontEnd.args=addr=127.0.0.1")
+            .With("frontEnd.preset=red-pitaya", "laser.driver=arroyo");
         SoapyPlan plan = new HardwareDesign(profile).Soapy(LinkRole.Both, lasers: 1);
-        Assert.Equal(("driver=redpitaya,addr=127.0.0.1", 1.25e6, 7e6), (plan.Transmit!.Arguments.Text, plan.SampleRate, plan.FrequencyHertz));
-        Assert.Equal((38400, 115200), (profile.Get(Keys.LaserBaudRate), profile.With("laser.driver=koheron").Get(Keys.LaserBaudRate)));
+        Assert.Equal(
+            ("driver=redpitaya,addr=127.0.0.1", 1.25e6, 7e6),
+            (plan.Transmit!.Arguments.Text, plan.SampleRate, plan.FrequencyHertz)
+        );
+        Assert.Equal(
+            (38400, 115200),
+            (profile.Get(Keys.LaserBaudRate), profile.With("laser.driver=koheron").Get(Keys.LaserBaudRate))
+        );
     }
 
     [Fact]
     public void EveryPresetShipsAndGivesAWorkingLinkOnTheSimulatedBench()
     {
-        Assert.Equal(Directory.GetFiles(Path.Combine(Repository.Root, "firmware-config", "front-ends")).Select(Path.GetFileNameWithoutExtension).Order(), Presets.FrontEndNames);
+        Assert.Equal(
+            Directory
+                .GetFiles(Path.Combine(Repository.Root, "firmware-config", "front-ends"))
+                .Select(Path.GetFileNameWithoutExtension)
+                .Order(),
+            Presets.FrontEndNames
+        );
         Assert.All(Presets.FrontEndNames, name =>
-            Tool.Run($"run --unpaced --seed 1 --frames 100 --require fer==0{Tool.Set($"frontEnd.preset={name} frontEnd.kind=simulated channel.snrDb=30")}").Expect(0));
+            Tool.Run(
+                    "run --unpaced --seed 1 --frames 100 --require "
+                        + $"fer==0{Tool.Set($"frontEnd.preset={name} frontEnd.kind=simulated channel.snrDb=30")}"
+                )
+                .Expect(0)
+        );
     }
 
     [Fact]
     public void ListsMayBeJsonArrays()
     {
         using var scratch = new Scratch();
-        LinkProfile profile = LinkProfile.Load(scratch.Write("p.json", """{"frontEnd": {"rxChannels": [1, 0]}, "laser.port": ["a", "b"]}"""));
+        LinkProfile profile = LinkProfile.Load(
+            scratch.Write("p.json", """{"frontEnd": {"rxChannels": [1, 0]}, "laser.port": ["a", "b"]}""")
+        );
         Assert.Equal(("1,0", "a,b"), (profile.Get(Keys.RxChannels), profile.Get(Keys.LaserPort)));
     }
 }

@@ -17,16 +17,22 @@ internal enum Misbehaviour
     GarbageOnce,
 }
 
-/// <summary>A laser driver on a real pseudo-terminal. It goes on obeying when it stops answering, as one with a broken transmit line would.</summary>
+/// <summary>
+/// A laser driver on a real pseudo-terminal. It goes on obeying when it stops answering, as one with a broken transmit
+/// line would.
+/// </summary>
 internal sealed partial class LaserStandIn : IDisposable
 {
     private readonly string _protocol;
-    private readonly SafeFileHandle _master, _slave;
+    private readonly SafeFileHandle _master;
+    private readonly SafeFileHandle _slave;
     private readonly Thread _thread;
     private readonly List<string> _events = [];
     private volatile bool _disposed;
-    private double _limitMilliamps = 1000, _milliamps = 77;
-    private bool _isOn, _interlockEnabled;
+    private double _limitMilliamps = 1000;
+    private double _milliamps = 77;
+    private bool _isOn;
+    private bool _interlockEnabled;
     private int _error;
 
     public LaserStandIn(string protocol)
@@ -38,11 +44,13 @@ internal sealed partial class LaserStandIn : IDisposable
         var name = new byte[64];
         Assert.Equal((0, 0), (unlockpt(master), ptsname_r(master, name, 64)));
 
-        // Terminal numbers are reused at once. A link that goes with the stand-in keeps a late guard off somebody else's.
+        // Terminal numbers are reused at once. A link that goes with the stand-in keeps a late guard off somebody
+        // else's.
         File.CreateSymbolicLink(Port, Encoding.ASCII.GetString(name).TrimEnd('\0'));
 
         // Held open, so that the line stays up between the tool's and the guard's use of it.
-        (_master, _slave) = (new SafeFileHandle(master, ownsHandle: true), new SafeFileHandle(open(Port, ReadWriteNoTerminalCloseOnExec), ownsHandle: true));
+        _master = new SafeFileHandle(master, ownsHandle: true);
+        _slave = new SafeFileHandle(open(Port, ReadWriteNoTerminalCloseOnExec), ownsHandle: true);
         _thread = new Thread(Serve) { IsBackground = true };
         _thread.Start();
     }
@@ -51,7 +59,9 @@ internal sealed partial class LaserStandIn : IDisposable
 
     public Misbehaviour Fault { get; set; }
 
-    public string Flags => $"--set laser.driver={_protocol} --set laser.port={Port} --set laser.current=30mA --set laser.maxCurrent=50mA --set laser.rampTime=0.05s --set laser.pollInterval=0.05s";
+    public string Flags =>
+        $"--set laser.driver={_protocol} --set laser.port={Port} --set laser.current=30mA --set "
+        + "laser.maxCurrent=50mA --set laser.rampTime=0.05s --set laser.pollInterval=0.05s";
 
     public bool IsOn
     {
@@ -131,49 +141,54 @@ internal sealed partial class LaserStandIn : IDisposable
     {
         Misbehaviour fault = Fault;
         Fault = fault == Misbehaviour.GarbageOnce && reply.Length > 0 ? Misbehaviour.None : Fault;
-        return fault == Misbehaviour.Silence || reply.Length == 0 ? "" : fault is Misbehaviour.Garbage or Misbehaviour.GarbageOnce ? "\u00FF\u001B[2J?\r\n>>12" : reply;
+        return fault == Misbehaviour.Silence || reply.Length == 0 ? ""
+            : fault is Misbehaviour.Garbage or Misbehaviour.GarbageOnce ? "\u00FF\u001B[2J?\r\n>>12"
+            : reply;
     }
 
-    private string Obey(string command) => _protocol switch
-    {
-        "arroyo" => Arroyo(command.Split(' ')) is { } reply ? reply + "\r\n" : "",
-        "koheron" => $"{command}\r\n{(Koheron(command.Split(' ')) is { } value ? value + "\r\n" : "")}>>",
-        _ => Maiman(command.Split(' ')) is { } number ? $"K{command[1..5]} {number:X4}\r" : "",
-    };
+    private string Obey(string command) =>
+        _protocol switch
+        {
+            "arroyo" => Arroyo(command.Split(' ')) is { } reply ? reply + "\r\n" : "",
+            "koheron" => $"{command}\r\n{(Koheron(command.Split(' ')) is { } value ? value + "\r\n" : "")}>>",
+            _ => Maiman(command.Split(' ')) is { } number ? $"K{command[1..5]} {number:X4}\r" : "",
+        };
 
-    private string? Arroyo(string[] words) => words switch
-    {
-        ["*IDN?"] => "Arroyo 4205 1234 3.1 9",
-        ["ERR?"] => $"{Interlocked.Exchange(ref _error, 0)}",
-        ["LAS:OUT", var state] => Switch(state == "1"),
-        ["LAS:OUT?"] => IsOn ? "1" : "0",
-        ["LAS:LIM:LDI", var limit] => SetLimit(Number(limit)),
-        ["LAS:LIM:LDI?"] => Text(_limitMilliamps),
-        ["LAS:LDI", var current] when Number(current) <= _limitMilliamps => SetCurrent(Number(current)),
-        ["LAS:SET:LDI?"] => Text(_milliamps),
-        ["LAS:LDI?"] => Text(IsOn ? _milliamps : 0),
-        ["LAS:COND?"] => $"{(IsOn ? 1024 : 0) + (IsInterlockOpen ? 16 : 0)}",
-        ["TEC:T?"] => Text(Celsius),
-        [""] or ["TERMINAL" or "TERM" or "RADIX" or "HEXFLOAT", _] => null,
-        _ => Do(() => _error = 123),
-    };
+    private string? Arroyo(string[] words) =>
+        words switch
+        {
+            ["*IDN?"] => "Arroyo 4205 1234 3.1 9",
+            ["ERR?"] => $"{Interlocked.Exchange(ref _error, 0)}",
+            ["LAS:OUT", var state] => Switch(state == "1"),
+            ["LAS:OUT?"] => IsOn ? "1" : "0",
+            ["LAS:LIM:LDI", var limit] => SetLimit(Number(limit)),
+            ["LAS:LIM:LDI?"] => Text(_limitMilliamps),
+            ["LAS:LDI", var current] when Number(current) <= _limitMilliamps => SetCurrent(Number(current)),
+            ["LAS:SET:LDI?"] => Text(_milliamps),
+            ["LAS:LDI?"] => Text(IsOn ? _milliamps : 0),
+            ["LAS:COND?"] => $"{(IsOn ? 1024 : 0) + (IsInterlockOpen ? 16 : 0)}",
+            ["TEC:T?"] => Text(Celsius),
+            [""] or ["TERMINAL" or "TERM" or "RADIX" or "HEXFLOAT", _] => null,
+            _ => Do(() => _error = 123),
+        };
 
-    private string? Koheron(string[] words) => words switch
-    {
-        ["version"] => "V0.17",
-        ["err"] => "0",
-        ["lason", var state] => Switch(state == "1"),
-        ["lason"] => IsOn ? "1" : "0",
-        ["ilmax", var limit] => SetLimit(Number(limit)) ?? limit,
-        ["ilmax"] => Text(_limitMilliamps),
-        ["ilaser", var current] => SetCurrent(Number(current)),
-        ["ilaser"] => Text(_milliamps),
-        ["lckon", var state] => Do(() => _interlockEnabled = state == "1"),
-        ["lckon"] => _interlockEnabled ? "1" : "0",
-        ["ldelay"] => "20",
-        ["rtact"] => "10012.5",
-        _ => null,
-    };
+    private string? Koheron(string[] words) =>
+        words switch
+        {
+            ["version"] => "V0.17",
+            ["err"] => "0",
+            ["lason", var state] => Switch(state == "1"),
+            ["lason"] => IsOn ? "1" : "0",
+            ["ilmax", var limit] => SetLimit(Number(limit)) ?? limit,
+            ["ilmax"] => Text(_limitMilliamps),
+            ["ilaser", var current] => SetCurrent(Number(current)),
+            ["ilaser"] => Text(_milliamps),
+            ["lckon", var state] => Do(() => _interlockEnabled = state == "1"),
+            ["lckon"] => _interlockEnabled ? "1" : "0",
+            ["ldelay"] => "20",
+            ["rtact"] => "10012.5",
+            _ => null,
+        };
 
     private int? Maiman(string[] words)
     {
@@ -201,7 +216,11 @@ internal sealed partial class LaserStandIn : IDisposable
 
     private string? Switch(bool on) => Do(() => IsOn = on && !IsInterlockOpen, on ? "on" : "off");
 
-    private string? SetLimit(double milliamps) => Do(() => _limitMilliamps = Fault == Misbehaviour.IgnoreLimit ? _limitMilliamps : milliamps, $"limit {milliamps}");
+    private string? SetLimit(double milliamps) =>
+        Do(
+            () => _limitMilliamps = Fault == Misbehaviour.IgnoreLimit ? _limitMilliamps : milliamps,
+            $"limit {milliamps}"
+        );
 
     private string? SetCurrent(double milliamps) => Do(() => _milliamps = milliamps, $"current {milliamps}");
 

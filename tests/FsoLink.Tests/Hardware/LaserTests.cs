@@ -14,8 +14,20 @@ public abstract class LaserTests(string protocol) : IDisposable
     public void TheLimitGoesFirstThenTheCurrentRampsAndTheLaserEndsOff()
     {
         using var laser = new LaserStandIn(protocol) { IsOn = true };
-        JsonNode json = Tool.Run($"run {SlowLink} --duration 0.4s --arm --json {laser.Flags} --log", _scratch["log"]).Expect(0).Json;
-        Assert.Equal(["off", "limit 50", "current 0", "on", .. Enumerable.Range(1, 10).Select(step => $"current {3 * step}"), "off"], laser.Events);
+        JsonNode json = Tool.Run($"run {SlowLink} --duration 0.4s --arm --json {laser.Flags} --log", _scratch["log"])
+            .Expect(0)
+            .Json;
+        Assert.Equal(
+            [
+                "off",
+                "limit 50",
+                "current 0",
+                "on",
+                .. Enumerable.Range(1, 10).Select(step => $"current {3 * step}"),
+                "off",
+            ],
+            laser.Events
+        );
         Assert.Equal("off", (string?)json["lasers"]![0]!["output"]);
         Assert.Contains("laser=[ON, 30.0 mA", File.ReadAllText(_scratch["log"]), StringComparison.Ordinal);
     }
@@ -35,7 +47,11 @@ public abstract class LaserTests(string protocol) : IDisposable
     {
         using var laser = new LaserStandIn(protocol);
         string[] words = command.Split(" --", 2);
-        Assert.Contains(message, Tool.Run($"{words[0]} {laser.Flags} {(words.Length > 1 ? "--" + words[1] : "")}").Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Tool.Run($"{words[0]} {laser.Flags} {(words.Length > 1 ? "--" + words[1] : "")}").Expect(2).Error,
+            StringComparison.Ordinal
+        );
         Assert.Empty(laser.Events);
     }
 
@@ -47,7 +63,10 @@ public abstract class LaserTests(string protocol) : IDisposable
     public async Task AFaultDuringARunEndsItWithStatusThree(string fault, string message, bool stateUnknown)
     {
         using var laser = new LaserStandIn(protocol);
-        Task<Outcome> run = Task.Factory.StartNew(() => Tool.Run($"run {SlowLink} --duration 60s --arm --set laser.timeout=0.25s {laser.Flags}"), TaskCreationOptions.LongRunning);
+        Task<Outcome> run = Task.Factory.StartNew(
+            () => Tool.Run($"run {SlowLink} --duration 60s --arm --set laser.timeout=0.25s {laser.Flags}"),
+            TaskCreationOptions.LongRunning
+        );
         ChildProcess.WaitUntil(() => laser.IsAtBias || run.IsCompleted);
         await Task.Delay(200);
         laser.Fault = Enum.Parse<Misbehaviour>(fault);
@@ -65,7 +84,11 @@ public abstract class LaserTests(string protocol) : IDisposable
     public void AFaultBeforehandLetsNoCurrentFlow(string fault, string flags, string message)
     {
         using var laser = new LaserStandIn(protocol) { Fault = Enum.Parse<Misbehaviour>(fault) };
-        Assert.Contains(message, Tool.Run($"run {SlowLink} --arm {laser.Flags} {flags}").Expect(3).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Tool.Run($"run {SlowLink} --arm {laser.Flags} {flags}").Expect(3).Error,
+            StringComparison.Ordinal
+        );
         Assert.DoesNotContain("current 3", laser.Events);
         Assert.False(laser.IsOn);
     }
@@ -75,7 +98,10 @@ public abstract class LaserTests(string protocol) : IDisposable
     {
         using var laser = new LaserStandIn(protocol) { IsOn = true, Fault = Misbehaviour.GarbageOnce };
         JsonNode status = Tool.Run($"laser status --json {laser.Flags}").Expect(0).Json["lasers"]![0]!;
-        Assert.Equal(("on", 0.077, protocol == "koheron" ? null : 24.5), ((string?)status["output"], (double)status["current"]!, (double?)status["temperature"]));
+        Assert.Equal(
+            ("on", 0.077, protocol == "koheron" ? null : 24.5),
+            ((string?)status["output"], (double)status["current"]!, (double?)status["temperature"])
+        );
         Assert.Empty(laser.Events);
         Assert.Contains(": off", Tool.Run($"laser off {laser.Flags}").Expect(0).Output, StringComparison.Ordinal);
         Assert.False(laser.IsOn);
@@ -84,8 +110,13 @@ public abstract class LaserTests(string protocol) : IDisposable
     [SkippableFact]
     public void OneLasersTripSwitchesOffTheOther()
     {
-        using LaserStandIn first = new(protocol), second = new(protocol);
-        new Thread(() => second.Fault = SpinWait.SpinUntil(() => first.IsAtBias && second.IsAtBias, 30_000) ? Misbehaviour.OpenInterlock : default).Start();
+        using LaserStandIn first = new(protocol);
+        using LaserStandIn second = new(protocol);
+        new Thread(() =>
+            second.Fault = SpinWait.SpinUntil(() => first.IsAtBias && second.IsAtBias, 30_000)
+                ? Misbehaviour.OpenInterlock
+                : default
+        ).Start();
         Tool.Run($"laser on --arm --duration 60s {first.Flags} --set laser.port={first.Port},{second.Port}").Expect(3);
         Assert.Equal(["current 30", "off"], first.Events[^2..]);
     }
@@ -94,8 +125,13 @@ public abstract class LaserTests(string protocol) : IDisposable
     public void AnExceptionInAProgramThatUsesTheLibrarySwitchesOff()
     {
         using var laser = new LaserStandIn(protocol);
-        LinkProfile profile = LinkProfile.Load().With([.. laser.Flags.Split("--set ", StringSplitOptions.TrimEntries)[1..], "frontEnd.sampleRate=200kS/s"]);
-        LinkReport report = Link.Run(profile, new RunOptions { Arm = true, Watch = _ => throw new InvalidOperationException("mine") });
+        LinkProfile profile = LinkProfile
+            .Load()
+            .With([.. laser.Flags.Split("--set ", StringSplitOptions.TrimEntries)[1..], "frontEnd.sampleRate=200kS/s"]);
+        LinkReport report = Link.Run(
+            profile,
+            new RunOptions { Arm = true, Watch = _ => throw new InvalidOperationException("mine") }
+        );
         Assert.Equal(("mine", "off"), (report.Fault?.Message, laser.Events[^1]));
     }
 
@@ -103,7 +139,10 @@ public abstract class LaserTests(string protocol) : IDisposable
     public void AfterKillNineTheGuardSwitchesOffWithinTwoSeconds()
     {
         using var laser = new LaserStandIn(protocol);
-        using var child = new ChildProcess(_scratch.Folder, $"exec setsid \"$FSOLINK\" run {SlowLink} --duration inf --arm {laser.Flags}");
+        using var child = new ChildProcess(
+            _scratch.Folder,
+            $"exec setsid \"$FSOLINK\" run {SlowLink} --duration inf --arm {laser.Flags}"
+        );
         ChildProcess.WaitUntil(() => laser.IsAtBias);
         child.Signal("KILL", wholeGroup: true);
         Assert.True(SpinWait.SpinUntil(() => !laser.IsOn, TimeSpan.FromSeconds(2)));

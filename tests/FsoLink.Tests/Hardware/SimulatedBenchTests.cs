@@ -1,5 +1,5 @@
 using FsoLink.Dsp;
-using FsoLink.Hardware.Simulation;
+using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using MathNet.Numerics.Statistics;
@@ -9,7 +9,9 @@ namespace FsoLink.Tests.Hardware;
 [Trait(Plain.Category, Plain.Kernel)]
 public sealed class SimulatedBenchTests
 {
-    private const string Ideal = "channel.fading=none channel.snrDb=300 frontEnd.dacBits=0 frontEnd.adcBits=0 frontEnd.delay=0 frontEnd.clockOffsetPpm=0 frontEnd.receiveScale=0.1";
+    private const string Ideal =
+        "channel.fading=none channel.snrDb=300 frontEnd.dacBits=0 frontEnd.adcBits=0 frontEnd.delay=0 "
+        + "frontEnd.clockOffsetPpm=0 frontEnd.receiveScale=0.1";
 
     [Theory]
     [InlineData("", -1, 0)]
@@ -33,12 +35,24 @@ public sealed class SimulatedBenchTests
     [InlineData(0.75, -1, 0.005)]
     [InlineData(0.75, 1, 0.035)]
     public void NoisePerSampleFollowsTheSnrAndTheLight(double shotFraction, float drive, double variance) =>
-        Plain.Near(variance, 100 * Pass($"channel.snrDb=20 frontEnd.shotNoiseFraction={shotFraction}", [.. Enumerable.Repeat(drive, 100_000)])[20..].Variance(), 0.02);
+        Plain.Near(
+            variance,
+            100
+                * Pass(
+                    $"channel.snrDb=20 frontEnd.shotNoiseFraction={shotFraction}",
+                    [.. Enumerable.Repeat(drive, 100_000)]
+                )[20..]
+                    .Variance(),
+            0.02
+        );
 
     [Fact]
     public void AStepArrivesAfterTheDelayAndRisesWithTheLasersTimeConstant()
     {
-        float[] received = Pass("frontEnd.delay=100us frontEnd.laserBandwidth=7957.75Hz", [.. Enumerable.Repeat(1f, 2000)]);
+        float[] received = Pass(
+            "frontEnd.delay=100us frontEnd.laserBandwidth=7957.75Hz",
+            [.. Enumerable.Repeat(1f, 2000)]
+        );
         Assert.Equal(0, received[..499].Max(), 1e-6);
         Assert.Equal(0.2 * (1 - Math.Exp(-1)), received[599], 1e-4);
     }
@@ -46,23 +60,34 @@ public sealed class SimulatedBenchTests
     [Fact]
     public void TheBeamIsBlockedAtTheEndOfEachPeriod()
     {
-        float[] received = Pass("channel.blockage.period=100us channel.blockage.duration=20us", [.. Enumerable.Repeat(1f, 2000)]);
-        Assert.Equal(Enumerable.Range(0, received.Length).Select(i => i % 500 < 400), received.Select(sample => sample > 0.1));
+        float[] received = Pass(
+            "channel.blockage.period=100us channel.blockage.duration=20us",
+            [.. Enumerable.Repeat(1f, 2000)]
+        );
+        Assert.Equal(
+            Enumerable.Range(0, received.Length).Select(i => i % 500 < 400),
+            received.Select(sample => sample > 0.1)
+        );
     }
 
     [Fact]
     public void ASeedGivesTheSameSamplesInAnyBlockSize()
     {
-        const string Everything = "channel.fading=gamma-gamma channel.snrDb=10 channel.pointing.jitter=0.3 frontEnd.clockOffsetPpm=-80 frontEnd.delay=3.3us frontEnd.laserBandwidth=1MHz";
+        const string Everything =
+            "channel.fading=gamma-gamma channel.snrDb=10 channel.pointing.jitter=0.3 "
+            + "frontEnd.clockOffsetPpm=-80 frontEnd.delay=3.3us frontEnd.laserBandwidth=1MHz";
         float[] drive = Plain.Gaussians(new Random(1), 20_000);
         Assert.Equal(Pass(Everything, drive, 4096), Pass(Everything, drive, 37));
     }
 
     private static float[] Pass(string settings, float[] drive, int blockSamples = 1000)
     {
-        var design = new LinkDesign(LinkProfile.Load().With($"{Ideal} {settings}".Split(' ', StringSplitOptions.RemoveEmptyEntries)));
+        var design = new LinkDesign(
+            LinkProfile.Load().With($"{Ideal} {settings}".Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        );
         var bench = new SimulatedBench(design.BenchModel, blockSamples, seed: 1);
-        SampleBlock input = new(SampleLayout.SingleReal, blockSamples), output = new(SampleLayout.SingleReal, bench.ReceiveCapacity);
+        SampleBlock input = new(SampleLayout.SingleReal, blockSamples);
+        SampleBlock output = new(SampleLayout.SingleReal, bench.ReceiveCapacity);
         var received = new List<float>();
         foreach (float[] chunk in drive.Chunk(blockSamples))
         {

@@ -1,8 +1,8 @@
 namespace FsoLink.Tests.Hardware;
 
 /// <summary>
-/// Runs scripts that load SoapySDR. Its modules can search the LAN, so each runs in a network namespace of its own, with
-/// only loopback up. Its process namespace takes every server down with it.
+/// Runs scripts that load SoapySDR. Its modules can search the LAN, so each runs in a network namespace of its own,
+/// with only loopback up. Its process namespace takes every server down with it.
 /// </summary>
 internal static class SoapyBench
 {
@@ -10,14 +10,25 @@ internal static class SoapyBench
 
     private const string Isolate = "unshare --map-root-user --net";
 
-    private static readonly Lazy<bool> ModuleBuilt = new(() => ChildProcess.Run(
-        AppContext.BaseDirectory,
-        $"mkdir -p soapy-modules && g++ -std=c++17 -O1 -Wall -Werror -shared -fPIC '{Repository.Root}/tests/FsoLink.Tests/Hardware/LoopbackModule.cpp' -lSoapySDR -o soapy-modules/libLoopback.so").Expect(0).Status == 0);
+    private static readonly Lazy<bool> ModuleBuilt = new(() =>
+        ChildProcess
+            .Run(
+                AppContext.BaseDirectory,
+                "mkdir -p soapy-modules && g++ -std=c++17 -O1 -Wall -Werror -shared -fPIC "
+                    + $"'{Repository.Root}/tests/FsoLink.Tests/Hardware/LoopbackModule.cpp' -lSoapySDR -o "
+                    + "soapy-modules/libLoopback.so"
+            )
+            .Expect(0)
+            .Status == 0
+    );
 
     /// <summary>The tool on the test-only module, which is built at first use.</summary>
     public static string Loopback(string options = "")
     {
-        Need("test -e /usr/include/SoapySDR/Device.hpp && command -v g++", "g++ and libsoapysdr-dev are needed to build the test module.");
+        Need(
+            "test -e /usr/include/SoapySDR/Device.hpp && command -v g++",
+            "g++ and libsoapysdr-dev are needed to build the test module."
+        );
         Assert.True(ModuleBuilt.Value);
         return $"--set frontEnd.args=driver=loopback{options} --set frontEnd.sampleRate=1MS/s";
     }
@@ -26,7 +37,8 @@ internal static class SoapyBench
     public static string StartBoard(string fault = "")
     {
         Need("ls /usr/lib/*/SoapySDR/modules0.8/libRedPitaya.so", "soapysdr-module-redpitaya is not installed.");
-        return $"'{AppContext.BaseDirectory}redpitaya-stand-in' {fault} > board.log & until grep -qs listening board.log; do sleep 0.05; done;";
+        return $"'{AppContext.BaseDirectory}redpitaya-stand-in' {fault} > board.log & until grep -qs "
+            + "listening board.log; do sleep 0.05; done;";
     }
 
     /// <summary>
@@ -35,18 +47,35 @@ internal static class SoapyBench
     /// </summary>
     public static string StartRemoteServer()
     {
-        Need("command -v SoapySDRServer && command -v dbus-daemon && ls /usr/lib/*/SoapySDR/modules0.8/libremoteSupport.so", "SoapyRemote or dbus-daemon is not installed.");
-        return "echo 4096 6291456 6291456 > /proc/sys/net/ipv4/tcp_rmem; export DBUS_SYSTEM_BUS_ADDRESS=unix:path=$PWD/bus; "
-            + "dbus-daemon --session --address=$DBUS_SYSTEM_BUS_ADDRESS > /dev/null 2>&1 & until test -S bus; do sleep 0.05; done; "
-            + "SoapySDRServer --bind=127.0.0.1:55132 > server.log 2>&1 & server=$!; until ss -ltn | grep -q 55132; do sleep 0.05; done;";
+        Need(
+            "command -v SoapySDRServer && command -v dbus-daemon && ls "
+                + "/usr/lib/*/SoapySDR/modules0.8/libremoteSupport.so",
+            "SoapyRemote or dbus-daemon is not installed."
+        );
+        return "echo 4096 6291456 6291456 > /proc/sys/net/ipv4/tcp_rmem; "
+            + "export DBUS_SYSTEM_BUS_ADDRESS=unix:path=$PWD/bus; "
+            + "dbus-daemon --session --address=$DBUS_SYSTEM_BUS_ADDRESS > /dev/null 2>&1 & until test -S "
+            + "bus; do sleep 0.05; done; "
+            + "SoapySDRServer --bind=127.0.0.1:55132 > server.log 2>&1 & server=$!; "
+            + "until ss -ltn | grep -q 55132; do sleep 0.05; done;";
     }
 
     public static Outcome Run(Scratch scratch, string script)
     {
-        Need($"{Isolate} ip link set lo up", "A network namespace cannot be made here (unshare and iproute2 are needed).");
+        Need(
+            $"{Isolate} ip link set lo up",
+            "A network namespace cannot be made here (unshare and iproute2 are needed)."
+        );
         Need("ls /usr/lib/*/libSoapySDR.so.0.8", "libsoapysdr0.8 is not installed.");
-        scratch.Write("bench.sh", $"ip link set lo up; export SOAPY_SDR_PLUGIN_PATH='{AppContext.BaseDirectory}soapy-modules'\n{script}\nexit $?");
-        return ChildProcess.Run(scratch.Folder, $"FSOLINK=$FSOLINK exec {Isolate} --pid --fork --kill-child --mount-proc sh bench.sh");
+        scratch.Write(
+            "bench.sh",
+            "ip link set lo up; export "
+                + $"SOAPY_SDR_PLUGIN_PATH='{AppContext.BaseDirectory}soapy-modules'\n{script}\nexit $?"
+        );
+        return ChildProcess.Run(
+            scratch.Folder,
+            $"FSOLINK=$FSOLINK exec {Isolate} --pid --fork --kill-child --mount-proc sh bench.sh"
+        );
     }
 
     private static void Need(string check, string reason) => Skip.If(ChildProcess.Run(".", check).Status != 0, reason);

@@ -8,29 +8,52 @@ namespace FsoLink.Tests.Hardware;
 [Collection(nameof(RealTime))]
 public sealed class SoapyTests : IDisposable
 {
-    private const string Remote = "--set frontEnd.preset=red-pitaya --set frontEnd.args=driver=remote,remote=tcp://127.0.0.1:55132,remote:driver=redpitaya,addr=127.0.0.1";
+    private const string Remote =
+        "--set frontEnd.preset=red-pitaya --set "
+        + "frontEnd.args=driver=remote,remote=tcp://127.0.0.1:55132,remote:driver=redpitaya,addr=127.0.0.1";
 
     private readonly Scratch _scratch = new();
 
     [SkippableFact]
     public void FramesCrossTheRedPitayaModuleWithNoneLost()
     {
-        Outcome live = Run(_scratch, $"{StartBoard()} \"$FSOLINK\" run {RedPitaya} --frames 1000 --record r --json --require 'fer==0' --junit junit.xml").Expect(0);
+        Outcome live = Run(
+                _scratch,
+                $"{StartBoard()} \"$FSOLINK\" run {RedPitaya} --frames 1000 --record r --json --require "
+                    + "'fer==0' --junit junit.xml"
+            )
+            .Expect(0);
         Assert.Equal((1000, 1000, 0), (live["framesSent"], live["framesReceived"], live["sampleGaps"]));
         Assert.Equal(1234.5, live["carrierOffsetHz"], 5.0);
         Assert.Equal(10 * Math.Log10(0.2 * 0.2 / (0.02 * 0.02 / 2)), live["snrDb"], 0.3);
-        Assert.Superset(new HashSet<string> { "role 0 opcode 0 value 2000000", "role 0 opcode 1 value 5", "role 2 opcode 1 value 5" }, File.ReadLines(_scratch["board.log"]).ToHashSet());
+        Assert.Superset(
+            new HashSet<string>
+            {
+                "role 0 opcode 0 value 2000000",
+                "role 0 opcode 1 value 5",
+                "role 2 opcode 1 value 5",
+            },
+            File.ReadLines(_scratch["board.log"]).ToHashSet()
+        );
         Assert.Equal(1000, Tool.Run("replay --json", _scratch["r"]).Expect(0)["framesReceived"]);
-        Assert.Equal("0", XDocument.Load(_scratch["junit.xml"]).Root!.Element("testsuite")!.Attribute("failures")!.Value);
+        Assert.Equal(
+            "0",
+            XDocument.Load(_scratch["junit.xml"]).Root!.Element("testsuite")!.Attribute("failures")!.Value
+        );
     }
 
     [SkippableFact]
-    public void AReceiveSocketThatHasFilledFlowsAgain() => Run(_scratch, $"""
-        {StartBoard()} "$FSOLINK" run {RedPitaya} --role rx --duration 4s --json > rx.json & receiver=$!
-        until grep -q 'role 0 opcode 1' board.log; do sleep 0.05; done
-        for pause in 0.1 0.2 0.3 0.6 1; do sleep 0.2; kill -STOP $receiver; sleep $pause; kill -CONT $receiver; done
-        wait $receiver; grep -q '"fault": null' rx.json
-        """).Expect(0);
+    public void AReceiveSocketThatHasFilledFlowsAgain() =>
+        Run(
+                _scratch,
+                $"""
+                {StartBoard()} "$FSOLINK" run {RedPitaya} --role rx --duration 4s --json > rx.json & receiver=$!
+                until grep -q 'role 0 opcode 1' board.log; do sleep 0.05; done
+                for pause in 0.1 0.2 0.3 0.6 1; do sleep 0.2; kill -STOP $receiver; sleep $pause; kill -CONT $receiver; done
+                wait $receiver; grep -q '"fault": null' rx.json
+                """
+            )
+            .Expect(0);
 
     [SkippableTheory]
     [InlineData("", "")]
@@ -38,7 +61,12 @@ public sealed class SoapyTests : IDisposable
     [InlineData(",remote:prot=tcp", "")]
     public void FramesCrossSoapyRemoteWithNoneLost(string protocol, string board)
     {
-        Outcome live = Run(_scratch, $"{StartBoard(board)} {StartRemoteServer()} \"$FSOLINK\" run {Remote}{protocol} --frames 500 --json && nstat -asz UdpRcvbufErrors > drops.txt").Expect(0);
+        Outcome live = Run(
+                _scratch,
+                $"{StartBoard(board)} {StartRemoteServer()} \"$FSOLINK\" run {Remote}{protocol} --frames 500 "
+                    + "--json && nstat -asz UdpRcvbufErrors > drops.txt"
+            )
+            .Expect(0);
         Assert.Equal(500, live["framesReceived"]);
 
         // A dropped acknowledgement stalls the stream only now and then, so the drops themselves are counted.
@@ -49,13 +77,21 @@ public sealed class SoapyTests : IDisposable
     public void TwoProcessesCarryAFileFromOneEndToTheOther()
     {
         _scratch.Write("in", Plain.Bytes(20_000));
-        Outcome sender = Run(_scratch, $"""
-            {StartBoard()} "$FSOLINK" run {RedPitaya} --role rx --receive out > rx.txt & receiver=$!
-            until grep -q 'role 0 opcode 1' board.log; do sleep 0.05; done
-            "$FSOLINK" run {RedPitaya} --role tx --send in --json --set frontEnd.maxLatency=0.2s && wait $receiver
-            """).Expect(0);
+        Outcome sender = Run(
+                _scratch,
+                $"""
+                {StartBoard()} "$FSOLINK" run {RedPitaya} --role rx --receive out > rx.txt & receiver=$!
+                until grep -q 'role 0 opcode 1' board.log; do sleep 0.05; done
+                "$FSOLINK" run {RedPitaya} --role tx --send in --json --set frontEnd.maxLatency=0.2s && wait $receiver
+                """
+            )
+            .Expect(0);
         Assert.Equal(Plain.Bytes(20_000), File.ReadAllBytes(_scratch["out"]));
-        Assert.Contains($"{sender["framesSent"]} received, 0 failed the CRC, 0 lost", File.ReadAllText(_scratch["rx.txt"]), StringComparison.Ordinal);
+        Assert.Contains(
+            $"{sender["framesSent"]} received, 0 failed the CRC, 0 lost",
+            File.ReadAllText(_scratch["rx.txt"]),
+            StringComparison.Ordinal
+        );
     }
 
     [SkippableTheory]
@@ -79,15 +115,25 @@ public sealed class SoapyTests : IDisposable
     [InlineData("--set frontEnd.txGain=13", 3, "the gain stage is on fire")]
     [InlineData("--set frontEnd.args=driver=absent", 3, "Cannot open driver=absent")]
     public void EachSettingIsCheckedAndReadBack(string flags, int status, string message) =>
-        Assert.Contains(message, Run(_scratch, $"\"$FSOLINK\" run {Loopback()} {flags}").Expect(status).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Run(_scratch, $"\"$FSOLINK\" run {Loopback()} {flags}").Expect(status).Error,
+            StringComparison.Ordinal
+        );
 
     [SkippableTheory]
     [InlineData("", 5000)]
     [InlineData(",notime=1", 1)]
     public void TwoChannelsStreamThroughOverflowsAndLockAgain(string options, int droppedPerGap)
     {
-        const string TwoChannels = "--set frontEnd.txChannels=0,1 --set frontEnd.rxChannels=0,1 --set frontEnd.frequency=10MHz";
-        Outcome live = Run(_scratch, $"\"$FSOLINK\" run {Loopback(",overflow=300000,underflow=1" + options)} {TwoChannels} --frames 450 --record r --json").Expect(0);
+        const string TwoChannels =
+            "--set frontEnd.txChannels=0,1 --set frontEnd.rxChannels=0,1 --set frontEnd.frequency=10MHz";
+        Outcome live = Run(
+                _scratch,
+                $"\"$FSOLINK\" run {Loopback(",overflow=300000,underflow=1" + options)} {TwoChannels} "
+                    + "--frames 450 --record r --json"
+            )
+            .Expect(0);
         Assert.InRange(live["framesLost"], 3 * 3, 3 * 4);
         Assert.Equal((live["framesLost"], 0, 1), (live["framesLostToHost"], live["frameErrors"], live["underflows"]));
         Assert.Equal(live["sampleGaps"] * droppedPerGap, live["samplesDropped"]);
@@ -97,14 +143,22 @@ public sealed class SoapyTests : IDisposable
         Assert.Equal(-0.5 * (double)file["head"]![0]![40]![1]!, (double)file["head"]![1]![40]![1]!, 1e-6);
         Assert.Contains("\"underflow\"", File.ReadAllText(_scratch["r.sigmf-meta"]), StringComparison.Ordinal);
         Outcome second = Tool.Run("replay --json --channel 1", _scratch["r"]).Expect(0);
-        Assert.Equal((live["framesReceived"], live["framesLostToHost"]), (second["framesReceived"], second["framesLostToHost"]));
+        Assert.Equal(
+            (live["framesReceived"], live["framesLostToHost"]),
+            (second["framesReceived"], second["framesLostToHost"])
+        );
     }
 
     [SkippableFact]
     public void TwoHalfDuplexDevicesMakeOneLinkAtBaseband()
     {
-        const string Pair = "--set frontEnd.txArgs=driver=loopback,half=1,serial=a --set frontEnd.rxArgs=driver=loopback,half=1,serial=b";
-        Assert.Equal(100, Run(_scratch, $"\"$FSOLINK\" run {Loopback()} {Pair} --frames 100 --json").Expect(0)["framesReceived"]);
+        const string Pair =
+            "--set frontEnd.txArgs=driver=loopback,half=1,serial=a --set "
+            + "frontEnd.rxArgs=driver=loopback,half=1,serial=b";
+        Assert.Equal(
+            100,
+            Run(_scratch, $"\"$FSOLINK\" run {Loopback()} {Pair} --frames 100 --json").Expect(0)["framesReceived"]
+        );
     }
 
     [SkippableFact]
@@ -123,7 +177,11 @@ public sealed class SoapyTests : IDisposable
     [InlineData("stall 0.3")]
     public void ABoardThatGoesSilentEndsTheRunWithItsCounts(string fault)
     {
-        Outcome outcome = Run(_scratch, $"{StartBoard(fault)} timeout -s KILL 10 \"$FSOLINK\" run {RedPitaya} --duration inf --json").Expect(3);
+        Outcome outcome = Run(
+                _scratch,
+                $"{StartBoard(fault)} timeout -s KILL 10 \"$FSOLINK\" run {RedPitaya} --duration inf --json"
+            )
+            .Expect(3);
         Assert.InRange(outcome["framesReceived"], 100, 160);
         Assert.Contains("samples for 3 s", outcome.Error, StringComparison.Ordinal);
     }
@@ -131,18 +189,29 @@ public sealed class SoapyTests : IDisposable
     [SkippableTheory]
     [InlineData("both")]
     [InlineData("tx")]
-    public void ARemoteServerThatDiesEndsTheRun(string role) => Run(_scratch, $"""
-        {StartBoard()} {StartRemoteServer()} (until grep -q 'role 2 opcode 1' board.log; do sleep 0.05; done; sleep 0.3; kill -9 $server) &
-        timeout -s KILL 11 "$FSOLINK" run {Remote} --role {role} --duration inf
-        """).Expect(3);
+    public void ARemoteServerThatDiesEndsTheRun(string role) =>
+        Run(
+                _scratch,
+                $"""
+                {StartBoard()} {StartRemoteServer()} (until grep -q 'role 2 opcode 1' board.log; do sleep 0.05; done; sleep 0.3; kill -9 $server) &
+                timeout -s KILL 11 "$FSOLINK" run {Remote} --role {role} --duration inf
+                """
+            )
+            .Expect(3);
 
     [SkippableFact]
     public void DevicesShowsWhatABoardCanDo()
     {
         _ = StartBoard();
-        JsonNode channel = Run(_scratch, "\"$FSOLINK\" devices driver=redpitaya,addr=127.0.0.1 --json").Expect(0).Json["devices"]![0]!["channels"]![0]!;
+        JsonNode channel = Run(_scratch, "\"$FSOLINK\" devices driver=redpitaya,addr=127.0.0.1 --json").Expect(0).Json[
+            "devices"
+        ]![0]!["channels"]![0]!;
         Assert.Equal((true, 1.25e6), ((bool)channel["fullDuplex"]!, (double)channel["sampleRates"]![5]![0]!));
-        Assert.Contains("libRedPitaya.so", Run(_scratch, "\"$FSOLINK\" devices").Expect(0).Output, StringComparison.Ordinal);
+        Assert.Contains(
+            "libRedPitaya.so",
+            Run(_scratch, "\"$FSOLINK\" devices").Expect(0).Output,
+            StringComparison.Ordinal
+        );
     }
 
     [SkippableFact]
@@ -153,7 +222,13 @@ public sealed class SoapyTests : IDisposable
         Assert.Equal(23, calibration["snrDb"], 0.4);
         Assert.Null(calibration.Json["bandwidth"]);
 
-        JsonNode points = Run(_scratch, $"{StartBoard()} \"$FSOLINK\" sweep {RedPitaya} --fidelity hardware --drive 0.04,0.25 --max-frames 200 --json").Expect(0).Json["points"]!;
+        JsonNode points = Run(
+                _scratch,
+                $"{StartBoard()} \"$FSOLINK\" sweep {RedPitaya} --fidelity hardware --drive 0.04,0.25 "
+                    + "--max-frames 200 --json"
+            )
+            .Expect(0)
+            .Json["points"]!;
         Assert.Equal(1.07, (double)points[0]!["measuredSnrDb"]!, 0.4);
         Assert.Equal(17, (double)points[1]!["measuredSnrDb"]!, 0.4);
         Assert.True((double)points[0]!["fer"]! > 0.2 && (double)points[1]!["fer"]! == 0);
@@ -163,7 +238,11 @@ public sealed class SoapyTests : IDisposable
     public void WithoutTheLibraryAllElseWorksAndTheErrorSaysHowToInstallIt()
     {
         const string Hidden = "SOAPYSDR_LIBRARY=/nonexistent/libSoapySDR.so \"$FSOLINK\"";
-        Assert.Contains("apt install libsoapysdr0.8", ChildProcess.Run(_scratch.Folder, $"{Hidden} devices").Expect(3).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "apt install libsoapysdr0.8",
+            ChildProcess.Run(_scratch.Folder, $"{Hidden} devices").Expect(3).Error,
+            StringComparison.Ordinal
+        );
         ChildProcess.Run(_scratch.Folder, $"{Hidden} run --unpaced --frames 5").Expect(0);
     }
 
@@ -172,7 +251,17 @@ public sealed class SoapyTests : IDisposable
     {
         _ = Loopback();
         _scratch.Write("old.c", "const char *SoapySDR_getABIVersion(void) { return \"0.7\"; }");
-        Assert.Contains("ABI 0.7", ChildProcess.Run(_scratch.Folder, "gcc -shared -fPIC old.c -o old.so && SOAPYSDR_LIBRARY=$PWD/old.so \"$FSOLINK\" devices").Expect(3).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "ABI 0.7",
+            ChildProcess
+                .Run(
+                    _scratch.Folder,
+                    "gcc -shared -fPIC old.c -o old.so && SOAPYSDR_LIBRARY=$PWD/old.so \"$FSOLINK\" devices"
+                )
+                .Expect(3)
+                .Error,
+            StringComparison.Ordinal
+        );
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -1,6 +1,9 @@
 namespace FsoLink.Tests.Hardware;
 
-/// <summary>However the process ends, the driver is told to switch off, and by the tool itself: the guard would say so three times.</summary>
+/// <summary>
+/// However the process ends, the driver is told to switch off, and by the tool itself: the guard would say so three
+/// times.
+/// </summary>
 [Collection(nameof(RealTime))]
 public sealed class WaysOutTests : IDisposable
 {
@@ -15,7 +18,10 @@ public sealed class WaysOutTests : IDisposable
     public void ASignal(string command, string signal)
     {
         using var laser = new LaserStandIn("arroyo");
-        using var child = new ChildProcess(_scratch.Folder, $"exec env --default-signal \"$FSOLINK\" {command} --arm {laser.Flags}");
+        using var child = new ChildProcess(
+            _scratch.Folder,
+            $"exec env --default-signal \"$FSOLINK\" {command} --arm {laser.Flags}"
+        );
         ChildProcess.WaitUntil(() => laser.IsAtBias);
         child.Signal(signal);
         Assert.InRange(child.Wait().Status, 0, 1);
@@ -30,7 +36,13 @@ public sealed class WaysOutTests : IDisposable
     {
         using var laser = new LaserStandIn("maiman");
         string length = status == 0 ? "--frames 10" : "--duration inf";
-        SoapyBench.Run(_scratch, $"timeout -s KILL 10 \"$FSOLINK\" run {SoapyBench.Loopback($",hang={call}")} {length} --arm {laser.Flags}").Expect(status);
+        SoapyBench
+            .Run(
+                _scratch,
+                $"timeout -s KILL 10 \"$FSOLINK\" run {SoapyBench.Loopback($",hang={call}")} {length} "
+                    + $"--arm {laser.Flags}"
+            )
+            .Expect(status);
         Assert.Equal(["current 30", "off"], laser.Events[^2..]);
     }
 
@@ -38,7 +50,12 @@ public sealed class WaysOutTests : IDisposable
     public void AnSdrThatNeverOpensLeavesTheLaserUntouched()
     {
         using var laser = new LaserStandIn("arroyo");
-        Outcome outcome = SoapyBench.Run(_scratch, $"timeout -s KILL 10 \"$FSOLINK\" run {SoapyBench.Loopback(",hang=make")} --arm {laser.Flags}").Expect(3);
+        Outcome outcome = SoapyBench
+            .Run(
+                _scratch,
+                $"timeout -s KILL 10 \"$FSOLINK\" run {SoapyBench.Loopback(",hang=make")} --arm {laser.Flags}"
+            )
+            .Expect(3);
         Assert.Contains("did not open", outcome.Error, StringComparison.Ordinal);
         Assert.Empty(laser.Events);
     }
@@ -48,7 +65,10 @@ public sealed class WaysOutTests : IDisposable
     {
         using var laser = new LaserStandIn("koheron");
         File.CreateSymbolicLink(_scratch["a b;$(touch pwned)"], laser.Port);
-        using var child = new ChildProcess(_scratch.Folder, $"exec \"$FSOLINK\" laser on --arm {laser.Flags} --set 'laser.port={_scratch["a b;$(touch pwned)"]}'");
+        using var child = new ChildProcess(
+            _scratch.Folder,
+            $"exec \"$FSOLINK\" laser on --arm {laser.Flags} --set 'laser.port={_scratch["a b;$(touch pwned)"]}'"
+        );
         ChildProcess.WaitUntil(() => laser.IsAtBias);
         child.Signal("KILL");
         ChildProcess.WaitUntil(() => !laser.IsOn);
@@ -58,7 +78,9 @@ public sealed class WaysOutTests : IDisposable
     [Fact]
     public void APortThatIsNotThereIsNotCalledOff()
     {
-        string error = Tool.Run("laser off --set laser.driver=arroyo --set", "laser.port=" + _scratch["absent"]).Expect(3).Error;
+        string error = Tool.Run("laser off --set laser.driver=arroyo --set", "laser.port=" + _scratch["absent"])
+            .Expect(3)
+            .Error;
         Assert.Contains("LASER STATE UNKNOWN", error, StringComparison.Ordinal);
     }
 

@@ -1,7 +1,7 @@
 using FsoLink.Dsp;
-using FsoLink.Hardware.Simulation;
+using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
@@ -12,23 +12,31 @@ namespace FsoLink.Tests.Modem;
 internal sealed class Air(LinkProfile profile)
 {
     public Air(params string[] settings)
-        : this(LinkProfile.Load().With(settings))
-    {
-    }
+        : this(LinkProfile.Load().With(settings)) { }
 
     public LinkDesign Design { get; } = new(profile);
 
     public int FrameSamples => Design.Scheme.FrameSamples;
 
     /// <summary>A clock error made by straight lines, with none of the product's interpolation.</summary>
-    public static float[] Stretch(float[] samples, double ppm) => [.. Enumerable.Range(0, (int)((samples.Length - 2) * (1 + ppm * 1e-6))).Select(i =>
-    {
-        double position = i / (1 + ppm * 1e-6);
-        return float.Lerp(samples[(int)position], samples[(int)position + 1], (float)(position % 1));
-    })];
+    public static float[] Stretch(float[] samples, double ppm) =>
+        [
+            .. Enumerable
+                .Range(0, (int)((samples.Length - 2) * (1 + ppm * 1e-6)))
+                .Select(i =>
+                {
+                    double position = i / (1 + ppm * 1e-6);
+                    return float.Lerp(samples[(int)position], samples[(int)position + 1], (float)(position % 1));
+                }),
+        ];
 
     public static float[] AddNoise(float[] samples, double snrDb, int seed = 1) =>
-        [.. samples.Zip(Plain.Gaussians(new Random(seed), samples.Length, Math.Sqrt(2 * Math.Pow(10, -snrDb / 10))), (sample, noise) => sample + noise)];
+        [
+            .. samples.Zip(
+                Plain.Gaussians(new Random(seed), samples.Length, Math.Sqrt(2 * Math.Pow(10, -snrDb / 10))),
+                (sample, noise) => sample + noise
+            ),
+        ];
 
     /// <summary>Where a payload frame starts in what <see cref="Transmit"/> gives.</summary>
     public int Start(int frame) => (FrameFormat.LeadInFrames + frame) * FrameSamples;
@@ -40,7 +48,10 @@ internal sealed class Air(LinkProfile profile)
     {
         Transmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
         transmitter.Level = level;
-        var block = new SampleBlock(Design.Scheme.DriveLayout, Start(frames + Design.Format.DelayFrames + FrameFormat.LeadOutFrames));
+        var block = new SampleBlock(
+            Design.Scheme.DriveLayout,
+            Start(frames + Design.Format.DelayFrames + FrameFormat.LeadOutFrames)
+        );
         transmitter.Read(block, block.Capacity);
         return block;
     }
@@ -55,20 +66,31 @@ internal sealed class Air(LinkProfile profile)
         return [.. Enumerable.Range(0, received.Layout.Channels).Select(channel => received.Real(channel).ToArray())];
     }
 
-    public (FrameTally Tally, SignalStatus Signal) Receive(float[] samples, int blockSamples = 4096) => Receive([samples], blockSamples);
+    public (FrameTally Tally, SignalStatus Signal) Receive(float[] samples, int blockSamples = 4096) =>
+        Receive([samples], blockSamples);
 
-    public (FrameTally Tally, SignalStatus Signal) Receive(float[][] channels, int blockSamples = 4096) => Receive([(channels, 0)], blockSamples);
+    public (FrameTally Tally, SignalStatus Signal) Receive(float[][] channels, int blockSamples = 4096) =>
+        Receive([(channels, 0)], blockSamples);
 
-    public (FrameTally Tally, SignalStatus Signal) Receive((float[][] Channels, long DroppedBefore)[] stretches, int blockSamples = 4096)
+    public (FrameTally Tally, SignalStatus Signal) Receive(
+        (float[][] Channels, long DroppedBefore)[] stretches,
+        int blockSamples = 4096
+    )
     {
         var tally = new FrameTally(() => long.MaxValue / 2);
         var block = new SampleBlock(new SampleLayout(stretches[0].Channels.Length, IsComplex: false), blockSamples);
-        var receiver = new Receiver(Design.Format, Design.Scheme, block.Layout, new InlineDecoder(Design.Format, tally));
+        var receiver = new Receiver(
+            Design.Format,
+            Design.Scheme,
+            block.Layout,
+            new InlineDecoder(Design.Format, tally)
+        );
         foreach ((float[][] channels, long dropped) in stretches)
         {
             for (int start = 0; start < channels[0].Length; start += blockSamples)
             {
-                (block.Length, block.DroppedBefore) = (Math.Min(blockSamples, channels[0].Length - start), start == 0 ? dropped : 0);
+                block.Length = Math.Min(blockSamples, channels[0].Length - start);
+                block.DroppedBefore = start == 0 ? dropped : 0;
                 for (int channel = 0; channel < channels.Length; channel++)
                 {
                     channels[channel].AsSpan(start, block.Length).CopyTo(block.Plane(channel));

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 using FsoLink.Coding;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Coding;
 
@@ -23,9 +23,17 @@ public sealed class FramingTests
         static int[] BitsOf(byte[] bytes) => [.. bytes.SelectMany(value => Plain.Unpack([value], 8))];
         static int[] Polar(int[] message, int length, double beta, ulong whiteningSeed)
         {
-            double Weight(int position) => Plain.Unpack([(ulong)position], 10).Select((bit, j) => bit * Math.Pow(beta, j)).Sum();
+            double Weight(int position) =>
+                Plain.Unpack([(ulong)position], 10).Select((bit, j) => bit * Math.Pow(beta, j)).Sum();
             var u = new int[length];
-            foreach ((int position, int bit) in Enumerable.Range(0, length).OrderByDescending(Weight).Take(message.Length).Order().Zip(message))
+            foreach (
+                (int position, int bit) in Enumerable
+                    .Range(0, length)
+                    .OrderByDescending(Weight)
+                    .Take(message.Length)
+                    .Order()
+                    .Zip(message)
+            )
             {
                 u[position] = bit;
             }
@@ -38,11 +46,24 @@ public sealed class FramingTests
         int[] expected =
         [
             .. Plain.Unpack([0x661D0D50A694FFE4], 64),
-            .. Polar(BitsOf([.. header, .. BitConverter.GetBytes((ushort)Crc.Compute(CrcKind.Crc16, header))]), 128, 1.1892, 2),
-            .. Polar(BitsOf([.. payload, .. Crc32.Hash([.. BitConverter.GetBytes((long)Sequence), .. payload])]), 1024, 1.1727, 3),
+            .. Polar(
+                BitsOf([.. header, .. BitConverter.GetBytes((ushort)Crc.Compute(CrcKind.Crc16, header))]),
+                128,
+                1.1892,
+                2
+            ),
+            .. Polar(
+                BitsOf([.. payload, .. Crc32.Hash([.. BitConverter.GetBytes((long)Sequence), .. payload])]),
+                1024,
+                1.1727,
+                3
+            ),
         ];
         var link = new Air();
-        Assert.Equal(expected.SelectMany(bit => new float[] { 2 * bit - 1, 2 * bit - 1 }), link.Transmit(5)[link.Start(Sequence)..link.Start(Sequence + 1)]);
+        Assert.Equal(
+            expected.SelectMany(bit => new float[] { 2 * bit - 1, 2 * bit - 1 }),
+            link.Transmit(5)[link.Start(Sequence)..link.Start(Sequence + 1)]
+        );
     }
 
     [Fact]
@@ -60,7 +81,10 @@ public sealed class FramingTests
             message.Seal(number, PayloadKind.Test);
             message.Encode(body);
             format.Whitening.Apply(body);
-            assembler.OnFrame(FrameHeader.For(number, false, false), [.. Plain.Unpack(body, 128).Select(bit => 1f - 2 * bit)]);
+            assembler.OnFrame(
+                FrameHeader.For(number, false, false),
+                [.. Plain.Unpack(body, 128).Select(bit => 1f - 2 * bit)]
+            );
         }
 
         Assert.Equal((4, 3, Wrap + 5, 0), (tally.Received, tally.Lost, tally.NumberReached, tally.TestBitErrors));

@@ -19,12 +19,23 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData("eglc", "spaceTime.kind=repetition modulation.order=16 spaceTime.combining=equal-gain")]
     [InlineData("eglc", "spaceTime.kind=repetition modulation.order=256 channel.snrDb=60 code.kind=ldpc")]
     [InlineData("eglc", "spaceTime.kind=alamouti modulation.order=16 spaceTime.combining=best-block")]
-    [InlineData("eglc", "spaceTime.kind=alamouti modulation.order=4 spaceTime.combining=equal-gain spaceTime.apertures=1 channel.pathGains=1,1")]
+    [InlineData(
+        "eglc",
+        "spaceTime.kind=alamouti modulation.order=4 spaceTime.combining=equal-gain spaceTime.apertures=1 "
+            + "channel.pathGains=1,1"
+    )]
     [InlineData("eglc", "spaceTime.kind=none modulation.order=8 channel.pathGains=1")]
-    [InlineData("eglc", "spaceTime.apertures=8 channel.pathGains=1,0,0,1,1,1,1,2,2,1,0,0,1,0,0,1 modulation.samplesPerSymbol=3")]
+    [InlineData(
+        "eglc",
+        "spaceTime.apertures=8 channel.pathGains=1,0,0,1,1,1,1,2,2,1,0,0,1,0,0,1 modulation.samplesPerSymbol=3"
+    )]
     [InlineData("eglc", "modulation.order=4 frontEnd.apertureSkew=523ns frontEnd.clockOffsetPpm=-100")]
     [InlineData("eglc", "modulation.order=4 frontEnd.laserSkew=27ns")]
-    [InlineData("eglc", "modulation.order=4 channel.snrDb=60 frontEnd.laserBandwidth=4MHz frontEnd.acCoupling=1kHz frontEnd.receiveScale=-0.2")]
+    [InlineData(
+        "eglc",
+        "modulation.order=4 channel.snrDb=60 frontEnd.laserBandwidth=4MHz frontEnd.acCoupling=1kHz "
+            + "frontEnd.receiveScale=-0.2"
+    )]
     [InlineData("eglc", "channel.pathGains=2,0.7,0.05,0.2")]
     [InlineData("eglc", "channel.pathGains=1,0,1,0 spaceTime.kind=alamouti")]
     [InlineData("eglc", "channel.pathGains=0,0,1,1 spaceTime.kind=replicated-glc")]
@@ -40,39 +51,71 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData("stecc-hamming", "code.kind=ldpc modulation.order=16")]
     [InlineData("ofdm-clipped", "code.kind=turbo channel.pathGains=1")]
     [InlineData("ook-polar", "code.kind=convolutional channel.pathGains=1")]
-    public void EveryFrameArrivesAtBasebandAndOnASubcarrier(string profile, string settings) => Assert.All(["0", "100MHz"], frequency =>
-        Assert.Equal(20, Tool.Run($"run {profile} --unpaced --seed 1 --frames 20 --json{Tool.Set($"{Steady} {settings} frontEnd.frequency={frequency}")}")["framesReceived"]));
+    public void EveryFrameArrivesAtBasebandAndOnASubcarrier(string profile, string settings) =>
+        Assert.All(["0", "100MHz"], frequency =>
+            Assert.Equal(
+                20,
+                Tool.Run(
+                    $"run {profile} --unpaced --seed 1 --frames 20 "
+                        + $"--json{Tool.Set($"{Steady} {settings} frontEnd.frequency={frequency}")}"
+                )["framesReceived"]
+            )
+        );
 
     [Fact]
     public void PathGainsAndLatencyAreReported()
     {
-        Outcome run = Tool.Run($"run eglc --unpaced --seed 1 --frames 100 --json{Tool.Set($"{Steady} spaceTime.blockDelay=5ms")}").Expect(0);
-        Assert.All(run.Json["pathGains"]!.AsArray().SelectMany(row => row!.AsArray()).Zip([1.5, 0.5, 0.4, 1.6]), pair => Assert.Equal(pair.Second, (double)pair.First!, 0.01));
+        Outcome run = Tool.Run(
+                $"run eglc --unpaced --seed 1 --frames 100 --json{Tool.Set($"{Steady} spaceTime.blockDelay=5ms")}"
+            )
+            .Expect(0);
+        Assert.All(run.Json["pathGains"]!.AsArray().SelectMany(row => row!.AsArray()).Zip([1.5, 0.5, 0.4, 1.6]), pair =>
+            Assert.Equal(pair.Second, (double)pair.First!, 0.01)
+        );
         Assert.InRange(run["latencySeconds"], 5e-3, 5.4e-3);
 
         // The delay costs no air time: only its length is added to the run.
-        Outcome plain = Tool.Run($"run eglc --unpaced --seed 1 --frames 100 --json{Tool.Set($"{Steady} spaceTime.blockDelay=0")}").Expect(0);
+        Outcome plain = Tool.Run(
+                $"run eglc --unpaced --seed 1 --frames 100 --json{Tool.Set($"{Steady} spaceTime.blockDelay=0")}"
+            )
+            .Expect(0);
         Assert.Equal(5.1e-3, run["signalSeconds"] - plain["signalSeconds"], 0.15e-3);
     }
 
     [Fact]
     public void ALiveLinkCountsTheSearchesThatItBounds() =>
-        Assert.InRange(Tool.Run($"run eglc --unpaced --seed 1 --frames 20 --json{Tool.Set($"{Steady} channel.pathGains=1,1,1,1 modulation.order=16 channel.snrDb=60")}")["searchesBounded"], 1000, 1e4);
+        Assert.InRange(
+            Tool.Run(
+                "run eglc --unpaced --seed 1 --frames 20 "
+                    + $"--json{Tool.Set($"{Steady} channel.pathGains=1,1,1,1 modulation.order=16 channel.snrDb=60")}"
+            )["searchesBounded"],
+            1000,
+            1e4
+        );
 
     [Theory]
     [InlineData("symbol")]
     [InlineData("waveform")]
     public void ABlockDelayAboveTheCoherenceTimeIsWorthSeveralDecibels(string fidelity)
     {
-        double Ber(double snrDb, string delay) => Point($"eglc --fidelity {fidelity} --snr {snrDb} --max-frames 8000", $"code.k=2048 spaceTime.blockDelay={delay}", "ber");
+        double Ber(double snrDb, string delay) =>
+            Point(
+                $"eglc --fidelity {fidelity} --snr {snrDb} --max-frames 8000",
+                $"code.k=2048 spaceTime.blockDelay={delay}",
+                "ber"
+            );
         Assert.InRange(Ber(23, "200us"), 0, Ber(26, "0"));
     }
 
     [Fact]
     public void AReplicatedWordOutlivesTheLossOfEitherBlock()
     {
-        string blocked = $"{Steady} spaceTime.blockDelay=2ms channel.blockage.period=10ms channel.blockage.duration=1ms";
-        double Fer(string kind) => Tool.Run($"run eglc --unpaced --seed 1 --frames 600 --json{Tool.Set($"{blocked} spaceTime.kind={kind}")}")["fer"];
+        string blocked =
+            $"{Steady} spaceTime.blockDelay=2ms channel.blockage.period=10ms channel.blockage.duration=1ms";
+        double Fer(string kind) =>
+            Tool.Run($"run eglc --unpaced --seed 1 --frames 600 --json{Tool.Set($"{blocked} spaceTime.kind={kind}")}")[
+                "fer"
+            ];
         Assert.InRange(Fer("eglc"), 0.17, 0.26);
         Assert.InRange(Fer("alamouti"), 0, 0.05);
     }
@@ -84,27 +127,55 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData(4, 4, 22)]
     public void EglcBeatsEveryBaselineAtTheSameRate(int bitsPerUse, int apertures, double snrDb)
     {
-        double Fer(string kind, int bits, string combining = "ml") => Point(
-            $"eglc --snr {snrDb} --max-frames 100000", $"channel.memory=independent spaceTime.apertures={apertures} spaceTime.kind={kind} modulation.order={1 << bits} spaceTime.combining={combining}", "fer");
-        double eglc = Fer("eglc", bitsPerUse / 2), repetition = Fer("repetition", 2 * bitsPerUse);
-        Assert.All([Fer("glc", bitsPerUse / 2), Fer("replicated-glc", bitsPerUse), repetition, Fer("alamouti", 2 * bitsPerUse)], fer => Assert.InRange(fer, eglc, 1));
-        Assert.InRange(Fer("repetition", 2 * bitsPerUse, "equal-gain"), repetition, Fer("repetition", 2 * bitsPerUse, "best-block"));
+        double Fer(string kind, int bits, string combining = "ml") =>
+            Point(
+                $"eglc --snr {snrDb} --max-frames 100000",
+                $"channel.memory=independent spaceTime.apertures={apertures} spaceTime.kind={kind} "
+                    + $"modulation.order={1 << bits} spaceTime.combining={combining}",
+                "fer"
+            );
+        double eglc = Fer("eglc", bitsPerUse / 2);
+        double repetition = Fer("repetition", 2 * bitsPerUse);
+        Assert.All(
+            [
+                Fer("glc", bitsPerUse / 2),
+                Fer("replicated-glc", bitsPerUse),
+                repetition,
+                Fer("alamouti", 2 * bitsPerUse),
+            ],
+            fer => Assert.InRange(fer, eglc, 1)
+        );
+        Assert.InRange(
+            Fer("repetition", 2 * bitsPerUse, "equal-gain"),
+            repetition,
+            Fer("repetition", 2 * bitsPerUse, "best-block")
+        );
     }
 
-    // Unit gains: repetition sees 4 x 2 copies of each symbol, and Alamouti 2 x 2 x 2, or half of either from one block.
+    // Unit gains: repetition sees 4 x 2 copies of each symbol, and Alamouti 2 x 2 x 2, or half of either from one
+    // block.
     [Theory]
     [InlineData("repetition", "ml", 16)]
     [InlineData("repetition", "equal-gain", 16)]
     [InlineData("repetition", "best-block", 8)]
     [InlineData("alamouti", "equal-gain", 8)]
     [InlineData("alamouti", "best-block", 4)]
-    public void CombiningFollowsTheClosedForm(string kind, string combining, int gain) => Plain.Near(
-        Plain.Q(Math.Sqrt(gain * 0.25)), Point("eglc --snr -6.0206 --max-frames 100000", $"{Steady} channel.pathGains=1,1,1,1 spaceTime.kind={kind} spaceTime.combining={combining}", "ber"), 0.05);
+    public void CombiningFollowsTheClosedForm(string kind, string combining, int gain) =>
+        Plain.Near(
+            Plain.Q(Math.Sqrt(gain * 0.25)),
+            Point(
+                "eglc --snr -6.0206 --max-frames 100000",
+                $"{Steady} channel.pathGains=1,1,1,1 spaceTime.kind={kind} spaceTime.combining={combining}",
+                "ber"
+            ),
+            0.05
+        );
 
     [Fact]
     public void CorrelatedPathsAndABoresightErrorCostDiversity()
     {
-        static double Fer(string settings) => Point("eglc --snr 20 --max-frames 200000", $"channel.memory=independent {settings}", "fer");
+        static double Fer(string settings) =>
+            Point("eglc --snr 20 --max-frames 200000", $"channel.memory=independent {settings}", "fer");
         Assert.InRange(Fer("channel.pathCorrelation=0.8") / Fer(""), 5, 100);
         Assert.InRange(Fer("channel.pointing.boresight=4m") / Fer(""), 1.1, 10);
     }
@@ -112,7 +183,8 @@ public sealed class MimoLinkTests : IDisposable
     [Fact]
     public void MultistageDecodingBeatsIndependentCodesAndMoreAperturesHelp()
     {
-        static double Fer(string settings) => Point("ppm-polar-mimo --snr -6.5 --max-frames 500", $"channel.memory=independent {settings}", "fer");
+        static double Fer(string settings) =>
+            Point("ppm-polar-mimo --snr -6.5 --max-frames 500", $"channel.memory=independent {settings}", "fer");
         double joint = Fer("code.n=256");
         Assert.InRange(joint, 0.01, Fer("code.n=1024 spaceTime.kind=multiplexing") / 2);
         Assert.InRange(Fer("code.n=256 spaceTime.apertures=4"), 0, joint / 4);
@@ -120,7 +192,8 @@ public sealed class MimoLinkTests : IDisposable
     }
 
     [Fact]
-    public void TwoLasersCanBeCalibrated() => Assert.Equal(35, Tool.Run("calibrate eglc --json --out", _scratch["c.json"]).Expect(0)["snrDb"], 3.0);
+    public void TwoLasersCanBeCalibrated() =>
+        Assert.Equal(35, Tool.Run("calibrate eglc --json --out", _scratch["c.json"]).Expect(0)["snrDb"], 3.0);
 
     [Theory]
     [InlineData("eglc", "spaceTime.apertures=1", "2 or more")]
@@ -137,9 +210,14 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData("ppm-polar-mimo", "code.crc=crc16", "Allowed: none")]
     [InlineData("ook-polar", "code.kind=turbo code.k=100 code.n=400", "112 to 312")]
     public void WhatASchemeCannotUseIsRefused(string profile, string settings, string reason) =>
-        Assert.Contains(reason, Tool.Run($"run {profile}{Tool.Set(settings)}").Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            reason,
+            Tool.Run($"run {profile}{Tool.Set(settings)}").Expect(2).Error,
+            StringComparison.Ordinal
+        );
 
     public void Dispose() => _scratch.Dispose();
 
-    private static double Point(string sweep, string settings, string field) => (double)ReferenceCurveTests.Point($"{sweep} --errors 1e9{Tool.Set(settings)}")[field]!;
+    private static double Point(string sweep, string settings, string field) =>
+        (double)ReferenceCurveTests.Point($"{sweep} --errors 1e9{Tool.Set(settings)}")[field]!;
 }

@@ -7,7 +7,12 @@ namespace FsoLink.Tests.Optics;
 
 public sealed class AtmosphereTests
 {
-    private static readonly PointingGeometry GoldenCodeTable = new(BeamRadiusMetres: 2.5, ApertureRadiusMetres: 0.1, JitterMetres: 0.3, BoresightMetres: 0);
+    private static readonly PointingGeometry GoldenCodeTable = new(
+        BeamRadiusMetres: 2.5,
+        ApertureRadiusMetres: 0.1,
+        JitterMetres: 0.3,
+        BoresightMetres: 0
+    );
 
     // The first row's last figure is the integral of the Bessel form of the density, in 25-digit arithmetic.
     [Theory]
@@ -16,7 +21,15 @@ public sealed class AtmosphereTests
     [InlineData(2.2, 4.0021, 1.6276, 1.0178, 8.930e-2, 2.211e-2, 4.184e-3)]
     [InlineData(3.5, 4.2257, 1.3622, 1.1445, 9.952e-2, 2.903e-2, 6.937e-3)]
     [InlineData(9.0, 5.4850, 1.1156, 1.2421, 1.096e-1, 3.742e-2, 1.119e-2)]
-    public void GammaGammaGivesTheReferenceTable(double rytovVariance, double alpha, double beta, double scintillation, double ber10, double ber20, double ber30)
+    public void GammaGammaGivesTheReferenceTable(
+        double rytovVariance,
+        double alpha,
+        double beta,
+        double scintillation,
+        double ber10,
+        double ber20,
+        double ber30
+    )
     {
         Assert.Equal(alpha, Turbulence.Alpha(rytovVariance), 1e-4);
         Assert.Equal(beta, Turbulence.Beta(rytovVariance), 1e-4);
@@ -26,7 +39,9 @@ public sealed class AtmosphereTests
         // These integrate over the very table that the simulator draws from, down to rates that no test could count.
         Assert.Equal(1, Expectation(law, h => h), 1e-4);
         Assert.Equal(scintillation, Expectation(law, h => h * h) - 1, 5e-4);
-        Assert.All([(10, ber10), (100, ber20), (1000, ber30)], point => Plain.Near(point.Item2, Expectation(law, h => Plain.Q(h * Math.Sqrt(point.Item1))), 0.002));
+        Assert.All([(10, ber10), (100, ber20), (1000, ber30)], point =>
+            Plain.Near(point.Item2, Expectation(law, h => Plain.Q(h * Math.Sqrt(point.Item1))), 0.002)
+        );
     }
 
     [Theory]
@@ -43,7 +58,10 @@ public sealed class AtmosphereTests
     public void DrawsFollowTheirLaws()
     {
         var random = new Random(1);
-        double[] products = [.. Enumerable.Range(0, 100_000).Select(_ => Gamma.Sample(random, 4, 4) * Gamma.Sample(random, 1.5, 1.5))];
+        double[] products =
+        [
+            .. Enumerable.Range(0, 100_000).Select(_ => Gamma.Sample(random, 4, 4) * Gamma.Sample(random, 1.5, 1.5)),
+        ];
         (IntensityLaw Law, Func<double, double> Cdf)[] laws =
         [
             (IntensityLaw.Exponential(), h => 1 - Math.Exp(-h)),
@@ -63,12 +81,23 @@ public sealed class AtmosphereTests
     [Trait(Plain.Category, Plain.Kernel)]
     public void CorrelationFallsWithTheFiveThirdsPower(int coherenceSteps)
     {
-        double[] logs = [.. Draw(new FadingModel(IntensityLaw.LogNormal(0.05), null, new CoherenceFilter(coherenceSteps), 1), 8000 * coherenceSteps).Select(fade => Math.Log(fade))];
+        double[] logs =
+        [
+            .. Draw(
+                    new FadingModel(IntensityLaw.LogNormal(0.05), null, new CoherenceFilter(coherenceSteps), 1),
+                    8000 * coherenceSteps
+                )
+                .Select(fade => Math.Log(fade)),
+        ];
         Plain.Near(0.05, logs.Variance(), 0.06);
         foreach (double lagOverTau in new[] { 0.2, 0.6, 1, 2 })
         {
             int lag = (int)(lagOverTau * coherenceSteps);
-            Assert.Equal(Math.Exp(-Math.Pow(lagOverTau, 5.0 / 3)), Correlation.Pearson(logs[..^lag], logs[lag..]), 0.035);
+            Assert.Equal(
+                Math.Exp(-Math.Pow(lagOverTau, 5.0 / 3)),
+                Correlation.Pearson(logs[..^lag], logs[lag..]),
+                0.035
+            );
         }
     }
 
@@ -108,7 +137,8 @@ public sealed class AtmosphereTests
 
     private static double Expectation(IntensityLaw law, Func<double, double> function)
     {
-        float[] sigmas = [.. Enumerable.Range(-7000, 14001).Select(step => step / 1000f)], fades = [.. sigmas];
+        float[] sigmas = [.. Enumerable.Range(-7000, 14001).Select(step => step / 1000f)];
+        float[] fades = [.. sigmas];
         law.Map(fades);
         return sigmas.Zip(fades, (z, h) => Normal.PDF(0, 1, z) * function(h)).Sum() / 1000;
     }

@@ -5,7 +5,9 @@ namespace FsoLink.Tests.Runtime;
 
 public sealed class CalibrationTests : IDisposable
 {
-    private const string Laser = "laser.driver=simulated laser.maxCurrent=80mA frontEnd.modulationCurrent=25mA frontEnd.laserThreshold=17mA frontEnd.laserSaturation=60mA frontEnd.laserBias=40mA";
+    private const string Laser =
+        "laser.driver=simulated laser.maxCurrent=80mA frontEnd.modulationCurrent=25mA "
+        + "frontEnd.laserThreshold=17mA frontEnd.laserSaturation=60mA frontEnd.laserBias=40mA";
 
     private readonly Scratch _scratch = new();
 
@@ -14,7 +16,10 @@ public sealed class CalibrationTests : IDisposable
     [InlineData("frontEnd.frequency=100MHz", null)]
     public void ItFindsTheSimulatedLasersKnownValues(string setting, double? bandwidth)
     {
-        string bench = Tool.Set($"{Laser} {setting} frontEnd.delay=20.06us frontEnd.clockOffsetPpm=0 frontEnd.receiveScale=0.2 channel.snrDb=26");
+        string bench = Tool.Set(
+            $"{Laser} {setting} frontEnd.delay=20.06us frontEnd.clockOffsetPpm=0 frontEnd.receiveScale=0.2 "
+                + "channel.snrDb=26"
+        );
         Outcome found = Tool.Run($"calibrate --arm --json{bench} --out", _scratch["c.json"]).Expect(0);
         Assert.Equal(0.017, found["thresholdCurrent"], 0.0004);
 
@@ -27,15 +32,26 @@ public sealed class CalibrationTests : IDisposable
         // The best is the whole swing, just above threshold. Nothing tried may pass the limit.
         Assert.Equal(1, found["driveLevel"]);
         Assert.InRange(found["current"], 0.038, 0.050);
-        Assert.All(found.Json["tried"]!.AsArray(), point => Assert.InRange((double)point!["current"]! + 0.025 * (double)point["driveLevel"]!, 0, 0.080 + 1e-9));
-        Outcome run = Tool.Run($"run --arm --unpaced --frames 200 --json --set channel.fading=none{bench} --config", _scratch["c.json"]).Expect(0);
+        Assert.All(found.Json["tried"]!.AsArray(), point =>
+            Assert.InRange((double)point!["current"]! + 0.025 * (double)point["driveLevel"]!, 0, 0.080 + 1e-9)
+        );
+        Outcome run = Tool.Run(
+                $"run --arm --unpaced --frames 200 --json --set channel.fading=none{bench} --config",
+                _scratch["c.json"]
+            )
+            .Expect(0);
         Assert.Equal(found["snrDb"], run["snrDb"], 0.4);
     }
 
     [Fact]
     public void WithNoDriverItBacksTheDriveOffAClippingAdc()
     {
-        Outcome found = Tool.Run($"calibrate --json{Tool.Set("frontEnd.receiveScale=2 frontEnd.acCoupling=5kHz channel.snrDb=40")} --out", _scratch["c.json"]).Expect(0);
+        Outcome found = Tool.Run(
+                "calibrate "
+                    + $"--json{Tool.Set("frontEnd.receiveScale=2 frontEnd.acCoupling=5kHz channel.snrDb=40")} --out",
+                _scratch["c.json"]
+            )
+            .Expect(0);
         Assert.InRange(found["driveLevel"], 0.15, 0.39);
         Assert.Null(found.Json["current"]);
     }
@@ -43,7 +59,11 @@ public sealed class CalibrationTests : IDisposable
     [Fact]
     public void ADarkBenchWritesNothing()
     {
-        Assert.Contains("did not come back", Tool.Run("calibrate --set frontEnd.laserThreshold=90mA --out", _scratch["c.json"]).Expect(1).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "did not come back",
+            Tool.Run("calibrate --set frontEnd.laserThreshold=90mA --out", _scratch["c.json"]).Expect(1).Error,
+            StringComparison.Ordinal
+        );
         Assert.Empty(_scratch.Names);
     }
 
@@ -52,7 +72,11 @@ public sealed class CalibrationTests : IDisposable
     [InlineData("frontEnd.frequency=50MHz")]
     public void EmulatedTurbulenceGivesTheSimulatedCurve(string setting)
     {
-        JsonNode Point(string fidelity) => Experiments.ReferenceCurveTests.Point($"--fidelity {fidelity} --snr 9 --errors 1e6 --max-frames 20000{Tool.Set($"{setting} channel.snrDb=30 channel.rytovVariance=0.36")}");
+        JsonNode Point(string fidelity) =>
+            Experiments.ReferenceCurveTests.Point(
+                $"--fidelity {fidelity} --snr 9 --errors 1e6 --max-frames "
+                    + $"20000{Tool.Set($"{setting} channel.snrDb=30 channel.rytovVariance=0.36")}"
+            );
         JsonNode emulated = Point("hardware");
         Assert.Equal(9, (double)emulated["measuredSnrDb"]!, 0.4);
         Plain.Near((double)Point("symbol")["fer"]!, (double)emulated["fer"]!, 0.2);
@@ -61,9 +85,13 @@ public sealed class CalibrationTests : IDisposable
     [Fact]
     public void JUnitHoldsEachVerdictAsText()
     {
-        Tool.Run("run --unpaced --seed 1 --frames 10 --require fer<1e-3 --require snrDb>99 --junit", _scratch["j.xml"]).Expect(1);
+        Tool.Run("run --unpaced --seed 1 --frames 10 --require fer<1e-3 --require snrDb>99 --junit", _scratch["j.xml"])
+            .Expect(1);
         XElement[] cases = [.. XDocument.Load(_scratch["j.xml"]).Descendants("testcase")];
-        Assert.Equal(["the bench runs", "fer<1e-3", "snrDb>99", "frames are received"], cases.Select(test => test.Attribute("name")!.Value));
+        Assert.Equal(
+            ["the bench runs", "fer<1e-3", "snrDb>99", "frames are received"],
+            cases.Select(test => test.Attribute("name")!.Value)
+        );
         Assert.Equal([false, false, true, false], cases.Select(test => test.Element("failure") is not null));
     }
 

@@ -1,8 +1,8 @@
 using FsoLink.Captures.SigMF;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
-using FsoLink.Hardware.Simulation;
-using FsoLink.Modem.Framing;
+using FsoLink.Hardware.FrontEnds.Simulated;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
@@ -10,10 +10,14 @@ using FsoLink.Tests.Modem;
 
 namespace FsoLink.Tests.Runtime;
 
-/// <summary>Faults injected into every scheme. Each run must end, deliver only right payloads, account for every frame, and be back within two frames and the interleaver's span.</summary>
+/// <summary>
+/// Faults injected into every scheme. Each run must end, deliver only right payloads, account for every frame, and be
+/// back within two frames and the interleaver's span.
+/// </summary>
 public sealed class EnduranceTests
 {
-    private const int FaultFrame = 20, FramesAfter = 16;
+    private const int FaultFrame = 20;
+    private const int FramesAfter = 16;
 
     public static TheoryData<string, bool> Links => Cases(EverySchemeTests.Profiles);
 
@@ -21,21 +25,26 @@ public sealed class EnduranceTests
     [Theory]
     [MemberData(nameof(Links))]
     public void ABlockedBeam(string profile, bool isElaborate) => Assert.All([2.5, 270.3], frames =>
-    {
-        var rig = new Rig(profile, isElaborate, frames);
-        rig.Run();
-        rig.Check(backAtFrame: FaultFrame + frames);
-    });
+        {
+            var rig = new Rig(profile, isElaborate, frames);
+            rig.Run();
+            rig.Check(backAtFrame: FaultFrame + frames);
+        });
 
     [Theory]
     [MemberData(nameof(Links))]
-    public void SampleGapsOfKnownUnknownAndUnreportedLength(string profile, bool isElaborate) => Assert.All(new Func<long, long>[] { lost => lost, _ => SampleBlock.UnknownGap, _ => 0 }, report =>
-    {
-        var rig = new Rig(profile, isElaborate) { Gap = (7.4, report) };
-        rig.Run();
-        rig.Check(backAtFrame: FaultFrame + 7.4);
-        Assert.InRange(rig.Pipeline.Tally.LostToHost, report(1000) == 0 ? 0 : 5, report(1000) == 0 ? 0 : 9 + 2 * rig.Design.SpanFrames);
-    });
+    public void SampleGapsOfKnownUnknownAndUnreportedLength(string profile, bool isElaborate) =>
+        Assert.All(new Func<long, long>[] { lost => lost, _ => SampleBlock.UnknownGap, _ => 0 }, report =>
+        {
+            var rig = new Rig(profile, isElaborate) { Gap = (7.4, report) };
+            rig.Run();
+            rig.Check(backAtFrame: FaultFrame + 7.4);
+            Assert.InRange(
+                rig.Pipeline.Tally.LostToHost,
+                report(1000) == 0 ? 0 : 5,
+                report(1000) == 0 ? 0 : 9 + 2 * rig.Design.SpanFrames
+            );
+        });
 
     [Theory]
     [MemberData(nameof(Links))]
@@ -54,7 +63,10 @@ public sealed class EnduranceTests
     {
         var rig = new Rig(profile, isElaborate) { FillsDisk = true };
         Assert.Equal("disk full", rig.Run().Fault?.Message);
-        Assert.Equal(Enumerable.Range(0, FaultFrame - rig.Design.SpanFrames - 1), rig.Delivered.Take(FaultFrame - rig.Design.SpanFrames - 1));
+        Assert.Equal(
+            Enumerable.Range(0, FaultFrame - rig.Design.SpanFrames - 1),
+            rig.Delivered.Take(FaultFrame - rig.Design.SpanFrames - 1)
+        );
         Assert.DoesNotContain(-1, rig.Delivered);
     }
 
@@ -62,9 +74,14 @@ public sealed class EnduranceTests
     [MemberData(nameof(EverySchemeTests.Profiles), MemberType = typeof(EverySchemeTests))]
     public void AClosedOutputPipe(string profile)
     {
-        byte[] sent = Plain.Bytes(20_000_000), room = new byte[1 << 16];
+        byte[] sent = Plain.Bytes(20_000_000);
+        byte[] room = new byte[1 << 16];
         using var pipe = new ClosingPipe(room);
-        Outcome outcome = Tool.Run(host => host with { OpenInput = () => new MemoryStream(sent), OpenOutput = () => pipe }, $"run {profile} --unpaced --seed 1 --set channel.snrDb=45 --send - --receive -").Expect(2);
+        Outcome outcome = Tool.Run(
+                host => host with { OpenInput = () => new MemoryStream(sent), OpenOutput = () => pipe },
+                $"run {profile} --unpaced --seed 1 --set channel.snrDb=45 --send - --receive -"
+            )
+            .Expect(2);
         Assert.Contains("Cannot write standard output", outcome.Error, StringComparison.Ordinal);
         Assert.InRange(pipe.Written, 1, room.Length);
         Assert.Equal(sent[..pipe.Written], room[..pipe.Written]);
@@ -78,7 +95,11 @@ public sealed class EnduranceTests
         LinkReport report = rig.Run();
         Assert.Equal(Enumerable.Range(0, rig.Frames), rig.Delivered);
         Assert.Equal(20, report.ClockOffsetPpm!.Value, 3.0);
-        Assert.InRange(rig.Pipeline.Signal.LastFrameEndSample - rig.FirstSample, report.Samples - 2 * rig.Design.Scheme.FrameSamples, report.Samples + rig.Design.Scheme.FrameSamples / 16);
+        Assert.InRange(
+            rig.Pipeline.Signal.LastFrameEndSample - rig.FirstSample,
+            report.Samples - 2 * rig.Design.Scheme.FrameSamples,
+            report.Samples + rig.Design.Scheme.FrameSamples / 16
+        );
     }
 
     private static TheoryData<string, bool> Cases(IEnumerable<string> profiles)
@@ -104,13 +125,17 @@ public sealed class EnduranceTests
         }
     }
 
-    /// <summary>The front end, the disk and the payloads' taker. It has a clock's manners, but waits for the receiver unless the disk is stalled.</summary>
+    /// <summary>
+    /// The front end, the disk and the payloads' taker. It has a clock's manners, but waits for the receiver unless the
+    /// disk is stalled.
+    /// </summary>
     private sealed class Rig : IFrontEnd, ISampleRecorder, IPayloadSink
     {
         private readonly Transmitter _transmitter;
         private readonly SimulatedBench _bench;
         private readonly SampleBlock _drive;
-        private long _sent, _recorded;
+        private long _sent;
+        private long _recorded;
         private volatile bool _isStalled;
 
         /// <param name="name">The profile.</param>
@@ -119,16 +144,33 @@ public sealed class EnduranceTests
         public Rig(string name, bool isElaborate, double blockedFrames = 0)
         {
             // At this rate the queue is at its shortest.
-            LinkProfile profile = BenchDesign.WithSteadyBeams(LinkProfile.Load(name)).With("frontEnd.sampleRate=2kS/s", "spaceTime.blockDelay=0", "spaceTime.iterations=1");
+            LinkProfile profile = BenchDesign
+                .WithSteadyBeams(LinkProfile.Load(name))
+                .With("frontEnd.sampleRate=2kS/s", "spaceTime.blockDelay=0", "spaceTime.iterations=1");
             double frameSeconds = new LinkDesign(profile).FrameSeconds;
-            Design = new LinkDesign(isElaborate ? profile.With("frontEnd.frequency=40kHz", FormattableString.Invariant($"interleaver.span={4 * frameSeconds}")) : profile);
+            Design = new LinkDesign(
+                isElaborate
+                    ? profile.With(
+                        "frontEnd.frequency=40kHz",
+                        FormattableString.Invariant($"interleaver.span={4 * frameSeconds}")
+                    )
+                    : profile
+            );
             Frames = FaultFrame + (int)(blockedFrames > 0 ? blockedFrames : 20) + FramesAfter;
             _drive = new SampleBlock(Design.Scheme.DriveLayout, Design.Scheme.FrameSamples / 2 + 1);
             _transmitter = Design.CreateTransmitter(new TestPayloadSource(Frames), extraTailFrames: 0);
 
             // A blockage ends each period, and the link ends before the second.
             long period = Start(FaultFrame + blockedFrames);
-            _bench = new SimulatedBench(Design.BenchModel with { BlockagePeriodSamples = period, BlockedSamples = period - Start(FaultFrame) }, _drive.Capacity, seed: 1);
+            _bench = new SimulatedBench(
+                Design.BenchModel with
+                {
+                    BlockagePeriodSamples = period,
+                    BlockedSamples = period - Start(FaultFrame),
+                },
+                _drive.Capacity,
+                seed: 1
+            );
         }
 
         public LinkDesign Design { get; }
@@ -158,7 +200,14 @@ public sealed class EnduranceTests
 
         public LinkReport Run()
         {
-            Pipeline = new ReceivePipeline(new StageGroup(), Design, this, new FrameTally(() => Frames, this), this, decoderThreads: 2);
+            Pipeline = new ReceivePipeline(
+                new StageGroup(),
+                Design,
+                this,
+                new FrameTally(() => Frames, this),
+                this,
+                decoderThreads: 2
+            );
             Pipeline.Signal.Samples = FirstSample;
             using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(1));
             Pipeline.Run(watch: null, patience.Token);
@@ -171,7 +220,10 @@ public sealed class EnduranceTests
             int firstOwed = (int)(backAtFrame + 2);
             Assert.DoesNotContain(-1, Delivered);
             Assert.Equal(Delivered.Order().Distinct(), Delivered);
-            Assert.Equal(Enumerable.Range(firstOwed, Frames - firstOwed), Delivered.Where(number => number >= firstOwed));
+            Assert.Equal(
+                Enumerable.Range(firstOwed, Frames - firstOwed),
+                Delivered.Where(number => number >= firstOwed)
+            );
             Assert.Equal(Frames, Pipeline.Tally.Received + Pipeline.Tally.Failed + Pipeline.Tally.Lost);
             Assert.InRange(Delivered.Count, FaultFrame, Frames - 1);
         }
@@ -181,7 +233,12 @@ public sealed class EnduranceTests
             _isStalled &= _sent < Start(FaultFrame + StallFrames);
             SpinWait.SpinUntil(() => _isStalled || Pipeline.Capture.QueueFill < 0.25, TimeSpan.FromSeconds(10));
             long lost = 0;
-            while (Gap is var (frames, _) && _sent >= Start(FaultFrame) && _sent < Start(FaultFrame + frames) && Next(block, (int)Math.Min(_drive.Capacity, Start(FaultFrame + frames) - _sent)))
+            while (
+                Gap is var (frames, _)
+                && _sent >= Start(FaultFrame)
+                && _sent < Start(FaultFrame + frames)
+                && Next(block, (int)Math.Min(_drive.Capacity, Start(FaultFrame + frames) - _sent))
+            )
             {
                 lost += block.Length;
             }
@@ -193,8 +250,12 @@ public sealed class EnduranceTests
 
         public void Write(ReadOnlySpan<float> interleaved, long droppedBefore, bool afterUnderflow)
         {
-            LastGapEndFrame = droppedBefore > 0 ? (double)(_recorded + droppedBefore) / Design.Scheme.FrameSamples - FrameFormat.LeadInFrames : LastGapEndFrame;
-            bool isDue = _recorded < Start(FaultFrame) && _recorded + interleaved.Length / Layout.Planes >= Start(FaultFrame);
+            LastGapEndFrame =
+                droppedBefore > 0
+                    ? (double)(_recorded + droppedBefore) / Design.Scheme.FrameSamples - FrameFormat.LeadInFrames
+                    : LastGapEndFrame;
+            bool isDue =
+                _recorded < Start(FaultFrame) && _recorded + interleaved.Length / Layout.Planes >= Start(FaultFrame);
             _recorded += droppedBefore + interleaved.Length / Layout.Planes;
             if (isDue)
             {
@@ -205,23 +266,25 @@ public sealed class EnduranceTests
 
         public void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload)
         {
-            (byte[] arrived, var expected) = (payload.ToArray(), new byte[payload.Length]);
-            Delivered.Add(Enumerable.Range(0, Frames).FirstOrDefault(
-                number =>
-                {
-                    TestPayload.Fill(number, expected);
-                    return expected.AsSpan().SequenceEqual(arrived);
-                },
-                -1));
+            byte[] arrived = payload.ToArray();
+            var expected = new byte[payload.Length];
+            Delivered.Add(
+                Enumerable
+                    .Range(0, Frames)
+                    .FirstOrDefault(
+                        number =>
+                        {
+                            TestPayload.Fill(number, expected);
+                            return expected.AsSpan().SequenceEqual(arrived);
+                        },
+                        -1
+                    )
+            );
         }
 
-        public void Flush()
-        {
-        }
+        public void Flush() { }
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
 
         private long Start(double frame) => (long)((FrameFormat.LeadInFrames + frame) * Design.Scheme.FrameSamples);
 

@@ -1,6 +1,6 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware;
-using FsoLink.Modem.Framing;
+using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Modem;
@@ -14,16 +14,38 @@ public sealed class PipelineTests
     [Fact]
     public void NoFrameIsLostInAHundredThousandOnACleanChannel()
     {
-        LinkReport report = Link.Run(LinkProfile.Load().With("channel.fading=none"), new RunOptions { Frames = 100_000, Unpaced = true, Seed = 1 });
-        Assert.Equal((100_000, 100_000, 48_000_000, 0, 0), (report.FramesSent, report.FramesReceived, report.PayloadBits, report.Fer, report.Ber));
+        LinkReport report = Link.Run(
+            LinkProfile.Load().With("channel.fading=none"),
+            new RunOptions
+            {
+                Frames = 100_000,
+                Unpaced = true,
+                Seed = 1,
+            }
+        );
+        Assert.Equal(
+            (100_000, 100_000, 48_000_000, 0, 0),
+            (report.FramesSent, report.FramesReceived, report.PayloadBits, report.Fer, report.Ber)
+        );
         Assert.Equal(22, report.SnrDb!.Value, 0.1);
     }
 
     [Fact]
     public void TheInterleaverCutsLossesAHundredfold()
     {
-        LinkProfile profile = LinkProfile.Load().With("channel.rytovVariance=1", "channel.coherenceTime=1ms", "channel.snrDb=14");
-        double Fer(LinkProfile link) => Link.Run(link, new RunOptions { Frames = 50_000, Unpaced = true, Seed = 1 }).Fer!.Value;
+        LinkProfile profile = LinkProfile
+            .Load()
+            .With("channel.rytovVariance=1", "channel.coherenceTime=1ms", "channel.snrDb=14");
+        double Fer(LinkProfile link) =>
+            Link.Run(
+                link,
+                new RunOptions
+                {
+                    Frames = 50_000,
+                    Unpaced = true,
+                    Seed = 1,
+                }
+            ).Fer!.Value;
         double plain = Fer(profile);
         Assert.InRange(plain, 0.09, 0.12);
         Assert.InRange(Fer(profile.With("interleaver.span=100ms")), 0, plain / 100);
@@ -33,7 +55,19 @@ public sealed class PipelineTests
     public void ASeedRepeatsExactlyWithAnyNumberOfDecoders()
     {
         LinkReport Run(ulong seed, int threads) =>
-            Link.Run(LinkProfile.Load().With("channel.snrDb=6"), new RunOptions { Frames = 3000, Unpaced = true, Seed = seed, DecoderThreads = threads }) with { RealTimeFactor = 0 };
+            Link.Run(
+                LinkProfile.Load().With("channel.snrDb=6"),
+                new RunOptions
+                {
+                    Frames = 3000,
+                    Unpaced = true,
+                    Seed = seed,
+                    DecoderThreads = threads,
+                }
+            ) with
+            {
+                RealTimeFactor = 0,
+            };
         Assert.Equal(Run(9, 1).ToJson(), Run(9, 5).ToJson());
         Assert.NotEqual(Run(9, 1).PreFecBer, Run(10, 1).PreFecBer);
     }
@@ -44,13 +78,16 @@ public sealed class PipelineTests
         var delivered = new List<byte[]>();
         Run(Air.Transmit(1000), isRealTime: false, new Sink(payload => delivered.Add(payload)), decoders: 7);
         Assert.Equal(
-            Enumerable.Range(0, 1000).Select(number =>
-            {
-                var payload = new byte[60];
-                TestPayload.Fill(number, payload);
-                return payload;
-            }),
-            delivered);
+            Enumerable
+                .Range(0, 1000)
+                .Select(number =>
+                {
+                    var payload = new byte[60];
+                    TestPayload.Fill(number, payload);
+                    return payload;
+                }),
+            delivered
+        );
     }
 
     [Fact]
@@ -59,7 +96,14 @@ public sealed class PipelineTests
         // The sink stands still until the front end has given everything, so the queues must overflow.
         using var allRead = new ManualResetEventSlim();
         float[] samples = Air.Transmit(3000);
-        LinkReport report = Run(samples, isRealTime: true, new Sink(_ => allRead.Wait()), decoders: 2, atEnd: allRead.Set).Report(3000);
+        LinkReport report = Run(
+                samples,
+                isRealTime: true,
+                new Sink(_ => allRead.Wait()),
+                decoders: 2,
+                atEnd: allRead.Set
+            )
+            .Report(3000);
         Assert.InRange(report.FramesLostToHost, 1000, 2999);
         Assert.Equal((report.FramesLostToHost, 0, 0), (report.FramesLost, report.FrameErrors, report.ChannelFer));
         Assert.Equal(samples.Length, report.Samples + report.SamplesDropped);
@@ -69,7 +113,13 @@ public sealed class PipelineTests
     [Fact]
     public void AFaultDownstreamStopsEveryStageAndIsReported()
     {
-        LinkReport report = Run(Air.Transmit(3000), isRealTime: false, new Sink(_ => throw new InvalidOperationException("sink broke")), decoders: 2).Report(null);
+        LinkReport report = Run(
+                Air.Transmit(3000),
+                isRealTime: false,
+                new Sink(_ => throw new InvalidOperationException("sink broke")),
+                decoders: 2
+            )
+            .Report(null);
         Assert.Equal("sink broke", report.Fault?.Message);
         Assert.InRange(report.Samples, 1, 2000 * Air.FrameSamples);
     }
@@ -77,7 +127,10 @@ public sealed class PipelineTests
     [Fact]
     public void AFaultInTheFrontEndKeepsWhatHadArrived()
     {
-        LinkReport report = Run(Air.Transmit(500), isRealTime: false, null, decoders: 2, atEnd: () => throw new IOException("unplugged")).Report(null);
+        LinkReport report = Run(Air.Transmit(500), isRealTime: false, null, decoders: 2, atEnd: () =>
+                throw new IOException("unplugged")
+            )
+            .Report(null);
         Assert.Equal(("unplugged", 500), (report.Fault?.Message, report.FramesReceived));
     }
 
@@ -95,24 +148,53 @@ public sealed class PipelineTests
         }
 
         LinkProfile profile = LinkProfile.Load().With("channel.fading=none", "interleaver.span=20ms");
-        LinkReport live = Link.Run(profile, new RunOptions { Unpaced = true, RecordPath = scratch["r"], Watch = StopOnceGoing }, stop.Token), replay = Link.Replay(scratch["r.sigmf-meta"]);
+        LinkReport live = Link.Run(
+            profile,
+            new RunOptions
+            {
+                Unpaced = true,
+                RecordPath = scratch["r"],
+                Watch = StopOnceGoing,
+            },
+            stop.Token
+        );
+        LinkReport replay = Link.Replay(scratch["r.sigmf-meta"]);
         Assert.True(live.Interrupted && live.FramesReceived > 0);
         Assert.Equal((live.FramesReceived, 0), (live.FramesSent, live.Fer));
-        Assert.Equal((live.FramesSent, live.FramesReceived, live.Samples), (replay.FramesSent, replay.FramesReceived, replay.Samples));
+        Assert.Equal(
+            (live.FramesSent, live.FramesReceived, live.Samples),
+            (replay.FramesSent, replay.FramesReceived, replay.Samples)
+        );
     }
 
     [Fact]
     public void APacedRunNeverOutrunsItsSampleClock()
     {
-        LinkReport report = Link.Run(LinkProfile.Load().With("frontEnd.sampleRate=500kS/s"), new RunOptions { Duration = TimeSpan.FromSeconds(0.3), Seed = 1 });
+        LinkReport report = Link.Run(
+            LinkProfile.Load().With("frontEnd.sampleRate=500kS/s"),
+            new RunOptions { Duration = TimeSpan.FromSeconds(0.3), Seed = 1 }
+        );
         Assert.Equal(62, report.FramesSent);
         Assert.InRange(report.RealTimeFactor, 0, 1.01);
     }
 
-    private static ReceivePipeline Run(float[] samples, bool isRealTime, IPayloadSink? sink, int decoders, Action? atEnd = null)
+    private static ReceivePipeline Run(
+        float[] samples,
+        bool isRealTime,
+        IPayloadSink? sink,
+        int decoders,
+        Action? atEnd = null
+    )
     {
         using var frontEnd = new ArrayFrontEnd(samples, isRealTime, atEnd);
-        var pipeline = new ReceivePipeline(new StageGroup(), Air.Design, frontEnd, new FrameTally(() => 3000, sink), recorder: null, decoders);
+        var pipeline = new ReceivePipeline(
+            new StageGroup(),
+            Air.Design,
+            frontEnd,
+            new FrameTally(() => 3000, sink),
+            recorder: null,
+            decoders
+        );
         pipeline.Run(watch: null, CancellationToken.None);
         return pipeline;
     }
@@ -121,9 +203,7 @@ public sealed class PipelineTests
     {
         public void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload) => take(payload.ToArray());
 
-        public void Flush()
-        {
-        }
+        public void Flush() { }
     }
 
     private sealed class ArrayFrontEnd(float[] samples, bool isRealTime, Action? atEnd) : IFrontEnd
@@ -138,7 +218,8 @@ public sealed class PipelineTests
 
         public bool Read(SampleBlock block)
         {
-            (block.Length, block.DroppedBefore) = (Math.Min(BlockCapacity, samples.Length - _position), 0);
+            block.Length = Math.Min(BlockCapacity, samples.Length - _position);
+            block.DroppedBefore = 0;
             samples.AsSpan(_position, block.Length).CopyTo(block.Plane(0));
             _position += block.Length;
             if (block.Length == 0)
@@ -149,8 +230,6 @@ public sealed class PipelineTests
             return block.Length > 0;
         }
 
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

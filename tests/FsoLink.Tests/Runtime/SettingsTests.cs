@@ -66,17 +66,34 @@ public sealed class SettingsTests
     public void ABadFileIsRefusedWithItsCause(string json, string cause)
     {
         using var scratch = new Scratch();
-        Assert.Contains(cause, Tool.Run("run --config", scratch.Write("bad.json", json)).Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Tool.Run("run --config", scratch.Write("bad.json", json)).Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public void FilesPastTheLimitsAreRefused()
     {
         using var scratch = new Scratch();
-        string deep = string.Concat(Enumerable.Repeat("{\"a\":", 10_000)), wide = $"{{{string.Concat(Enumerable.Range(0, 50_000).Select(i => $"\"k{i}\":{{}},"))}}}";
-        Assert.Contains("depth", Tool.Run("run --config", scratch.Write("deep.json", deep)).Expect(2).Error, StringComparison.Ordinal);
-        Assert.Contains("1 MB", Tool.Run("run --config", scratch.Write("big.json", new string(' ', 2 << 20))).Expect(2).Error, StringComparison.Ordinal);
-        Assert.Contains("Unknown setting", Tool.Run("run --config", scratch.Write("wide.json", wide)).Expect(2).Error, StringComparison.Ordinal);
+        string deep = string.Concat(Enumerable.Repeat("{\"a\":", 10_000));
+        string wide = $"{{{string.Concat(Enumerable.Range(0, 50_000).Select(i => $"\"k{i}\":{{}},"))}}}";
+        Assert.Contains(
+            "depth",
+            Tool.Run("run --config", scratch.Write("deep.json", deep)).Expect(2).Error,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "1 MB",
+            Tool.Run("run --config", scratch.Write("big.json", new string(' ', 2 << 20))).Expect(2).Error,
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "Unknown setting",
+            Tool.Run("run --config", scratch.Write("wide.json", wide)).Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -84,12 +101,24 @@ public sealed class SettingsTests
     {
         using var scratch = new Scratch();
         string[] keys = ["frontEnd.dacBits", "frontEnd.adcBits", "code.k", "code.list", "frame.codewords"];
-        string Layer(int first, int value) => $"{{{string.Join(',', keys[first..].Select(key => $"\"{key}\": {value}"))}}}";
+        string Layer(int first, int value) =>
+            $"{{{string.Join(',', keys[first..].Select(key => $"\"{key}\": {value}"))}}}";
         scratch.Write("appsettings.json", Layer(0, 20));
-        var variables = new Hashtable { ["FSOLINK_CODE__LIST"] = "23", ["FSOLINK_frame_codewords"] = "23", ["OTHER"] = "x" };
+        var variables = new Hashtable
+        {
+            ["FSOLINK_CODE__LIST"] = "23",
+            ["FSOLINK_frame_codewords"] = "23",
+            ["OTHER"] = "x",
+        };
         var json = Tool.Run(
-            host => host with { SettingsFolder = scratch.Folder, Variables = variables },
-            "profiles --json --set frame.codewords=24", scratch.Write("profile.json", Layer(1, 21)), "--config", scratch.Write("config.json", Layer(2, 22))).Expect(0).Json;
+                host => host with { SettingsFolder = scratch.Folder, Variables = variables },
+                "profiles --json --set frame.codewords=24",
+                scratch.Write("profile.json", Layer(1, 21)),
+                "--config",
+                scratch.Write("config.json", Layer(2, 22))
+            )
+            .Expect(0)
+            .Json;
         Assert.Equal([20, 21, 22, 23, 24], keys.Select(key => (int)json[key.Split('.')[0]]![key.Split('.')[1]]!));
     }
 
@@ -105,16 +134,37 @@ public sealed class SettingsTests
     [InlineData("frontEnd.laserBias=45mA", 0.045)]
     [InlineData("channel.snrDb=\u22123dB", -3)]
     public void QuantitiesTakeUnits(string assignment, double expected) =>
-        Assert.Equal(expected, LinkProfile.Load().With(assignment).Get((Setting<double>)Keys.Find(assignment.Split('=')[0], "")));
+        Assert.Equal(
+            expected,
+            LinkProfile.Load().With(assignment).Get((Setting<double>)Keys.Find(assignment.Split('=')[0], ""))
+        );
 
     [Fact]
     public void AProfileFileReadsTheSameHoweverItWasSaved()
     {
         using var scratch = new Scratch();
-        const string Text = "{ // bench 2\r\n \"channel\": { \"coherenceTime\": \"10\u00B5s\", \"pointing\": {} }, \"code.n\": \"256\",\r}";
-        Encoding[] encodings = [new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, new UnicodeEncoding(false, false), new UnicodeEncoding(true, false), Encoding.UTF32, Encoding.Latin1];
+        const string Text =
+            "{ // bench 2\r\n \"channel\": { \"coherenceTime\": \"10\u00B5s\", \"pointing\": "
+            + "{} }, \"code.n\": \"256\",\r}";
+        Encoding[] encodings =
+        [
+            new UTF8Encoding(false),
+            Encoding.UTF8,
+            Encoding.Unicode,
+            new UnicodeEncoding(false, false),
+            new UnicodeEncoding(true, false),
+            Encoding.UTF32,
+            Encoding.Latin1,
+        ];
         string expected = LinkProfile.Load().With("channel.coherenceTime=1e-5", "code.n=256").ToJson();
-        Assert.All(encodings, encoding => Assert.Equal(expected, LinkProfile.Load(scratch.Write("p.json", [.. encoding.GetPreamble(), .. encoding.GetBytes(Text)])).ToJson()));
+        Assert.All(encodings, encoding =>
+            Assert.Equal(
+                expected,
+                LinkProfile
+                    .Load(scratch.Write("p.json", [.. encoding.GetPreamble(), .. encoding.GetBytes(Text)]))
+                    .ToJson()
+            )
+        );
     }
 
     [Fact]
@@ -139,8 +189,17 @@ public sealed class SettingsTests
     [Fact]
     public void TheManualListsEverySettingAsItIs()
     {
-        string[] rows = [.. File.ReadLines(Path.Combine(Repository.Root, "docs", "settings.md")).Where(line => line.StartsWith("| `", StringComparison.Ordinal))];
-        string[] expected = [.. Keys.All.Select(setting => $"| `{setting.Key}` | {setting.DefaultText} | {setting.Allowed} | {setting.Description} |")];
+        string[] rows =
+        [
+            .. File.ReadLines(Path.Combine(Repository.Root, "docs", "settings.md"))
+                .Where(line => line.StartsWith("| `", StringComparison.Ordinal)),
+        ];
+        string[] expected =
+        [
+            .. Keys.All.Select(setting =>
+                $"| `{setting.Key}` | {setting.DefaultText} | {setting.Allowed} | {setting.Description} |"
+            ),
+        ];
         string table = Path.Combine(AppContext.BaseDirectory, "settings-table.md");
         File.WriteAllLines(table, expected);
         Assert.True(expected.SequenceEqual(rows), $"The table in docs/settings.md should be the one in {table}.");

@@ -8,13 +8,17 @@ internal sealed class ChildProcess : IDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(90);
 
     private readonly Process _process;
-    private readonly Task<string> _output, _error;
+    private readonly Task<string> _output;
+    private readonly Task<string> _error;
 
     /// <summary>Runs a shell script, in which "$FSOLINK" starts the tool.</summary>
     public ChildProcess(string folder, string script)
     {
         Skip.If(OperatingSystem.IsWindows(), "This test needs a POSIX shell and signals.");
-        var start = new ProcessStartInfo("/bin/sh", ["-c", "FSOLINK=$0; " + script, Path.Combine(AppContext.BaseDirectory, "fsolink")])
+        var start = new ProcessStartInfo(
+            "/bin/sh",
+            ["-c", "FSOLINK=$0; " + script, Path.Combine(AppContext.BaseDirectory, "fsolink")]
+        )
         {
             WorkingDirectory = folder,
             RedirectStandardInput = true,
@@ -22,7 +26,8 @@ internal sealed class ChildProcess : IDisposable
             RedirectStandardError = true,
         };
         _process = Process.Start(start)!;
-        (_output, _error) = (ReadOnOwnThread(_process.StandardOutput), ReadOnOwnThread(_process.StandardError));
+        _output = ReadOnOwnThread(_process.StandardOutput);
+        _error = ReadOnOwnThread(_process.StandardError);
     }
 
     public static Outcome Run(string folder, string script)
@@ -34,13 +39,18 @@ internal sealed class ChildProcess : IDisposable
     /// <summary>Debian's Python, if it has these modules.</summary>
     public static string Python(string modules)
     {
-        Skip.If(Run(".", $"/usr/bin/python3 -c 'import {modules}'").Status != 0, $"/usr/bin/python3 with {modules} is not installed.");
+        Skip.If(
+            Run(".", $"/usr/bin/python3 -c 'import {modules}'").Status != 0,
+            $"/usr/bin/python3 with {modules} is not installed."
+        );
         return "/usr/bin/python3";
     }
 
-    public static void WaitUntil(Func<bool> condition) => Assert.True(SpinWait.SpinUntil(condition, Patience), "What the test waits for never happened.");
+    public static void WaitUntil(Func<bool> condition) =>
+        Assert.True(SpinWait.SpinUntil(condition, Patience), "What the test waits for never happened.");
 
-    public void Signal(string name, bool wholeGroup = false) => Run(".", $"kill -{name} {(wholeGroup ? "-" : "")}{_process.Id}").Expect(0);
+    public void Signal(string name, bool wholeGroup = false) =>
+        Run(".", $"kill -{name} {(wholeGroup ? "-" : "")}{_process.Id}").Expect(0);
 
     public Outcome Wait()
     {
@@ -55,5 +65,10 @@ internal sealed class ChildProcess : IDisposable
     }
 
     private static Task<string> ReadOnOwnThread(StreamReader reader) =>
-        Task.Factory.StartNew(reader.ReadToEnd, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        Task.Factory.StartNew(
+            reader.ReadToEnd,
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 }

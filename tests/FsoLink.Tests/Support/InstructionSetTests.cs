@@ -11,7 +11,14 @@ public sealed class InstructionSetTests
     public void TheRuntimeObeysTheSwitchesThatCiSets()
     {
         Assert.False(Environment.GetEnvironmentVariable("DOTNET_EnableAVX512") == "0" && Avx512F.IsSupported);
-        Assert.Equal(Environment.GetEnvironmentVariable("DOTNET_EnableHWIntrinsic") != "0", Vector.IsHardwareAccelerated);
-        Assert.False(Environment.GetEnvironmentVariable("DOTNET_MaxVectorTBitWidth") == "512" && Avx512F.IsSupported && Vector<float>.Count != 16);
+        Assert.Equal(
+            Environment.GetEnvironmentVariable("DOTNET_EnableHWIntrinsic") != "0",
+            Vector.IsHardwareAccelerated
+        );
+        Assert.False(
+            Environment.GetEnvironmentVariable("DOTNET_MaxVectorTBitWidth") == "512"
+                && Avx512F.IsSupported
+                && Vector<float>.Count != 16
+        );
     }
 }

@@ -7,11 +7,13 @@ namespace FsoLink.Tests.Support;
 internal static class Plain
 {
     /// <summary>Marks tests that CI repeats at other vector widths and with intrinsics off.</summary>
-    public const string Category = "Category", Kernel = "Kernel";
+    public const string Category = "Category";
+    public const string Kernel = "Kernel";
 
     public static double Q(double x) => Normal.CDF(0, 1, -x);
 
-    public static float[] Gaussians(Random random, int count, double sigma = 1) => [.. Enumerable.Range(0, count).Select(_ => (float)Normal.Sample(random, 0, sigma))];
+    public static float[] Gaussians(Random random, int count, double sigma = 1) =>
+        [.. Enumerable.Range(0, count).Select(_ => (float)Normal.Sample(random, 0, sigma))];
 
     public static int[] Bits(Random random, int count) => [.. Enumerable.Range(0, count).Select(_ => random.Next(2))];
 
@@ -33,7 +35,9 @@ internal static class Plain
         return words;
     }
 
-    public static int[] Unpack(ulong[] words, int count) => [.. Enumerable.Range(0, count).Select(i => (int)(words[i / 64] >> (i % 64) & 1))];
+    public static int[] Unpack(ulong[] words, int count) =>
+        [.. Enumerable.Range(0, count).Select(i => (int)(words[i / 64] >> (i % 64) & 1))];
 
-    public static void Near(double expected, double actual, double relative) => Assert.InRange(actual, expected - Math.Abs(expected) * relative, expected + Math.Abs(expected) * relative);
+    public static void Near(double expected, double actual, double relative) =>
+        Assert.InRange(actual, expected - Math.Abs(expected) * relative, expected + Math.Abs(expected) * relative);
 }

@@ -13,12 +13,15 @@ internal static class Repository
     /// <summary>Every field of a sample, at any depth, must still be written.</summary>
     public static void AssertHasFieldsOf(string sample, JsonNode now)
     {
-        static IEnumerable<string> Paths(JsonNode? node) => node switch
-        {
-            JsonObject fields => fields.SelectMany(field => Paths(field.Value).Select(rest => $"{field.Key}.{rest}").Append(field.Key)),
-            JsonArray items => items.SelectMany(Paths),
-            _ => [],
-        };
+        static IEnumerable<string> Paths(JsonNode? node) =>
+            node switch
+            {
+                JsonObject fields => fields.SelectMany(field =>
+                    Paths(field.Value).Select(rest => $"{field.Key}.{rest}").Append(field.Key)
+                ),
+                JsonArray items => items.SelectMany(Paths),
+                _ => [],
+            };
         Assert.Empty(Paths(JsonNode.Parse(File.ReadAllText(Sample(sample)))).Except(Paths(now)));
     }
 

@@ -12,7 +12,11 @@ internal sealed record Outcome(int Status, string Output, string Error)
 
     public Outcome Expect(int status)
     {
-        Assert.True(Status == status, $"Exit status {Status}, not {status}. {Error}{Output[..Math.Min(Output.Length, 600)].ReplaceLineEndings(" ")}");
+        Assert.True(
+            Status == status,
+            $"Exit status {Status}, not {status}. "
+                + $"{Error}{Output[..Math.Min(Output.Length, 600)].ReplaceLineEndings(" ")}"
+        );
         return this;
     }
 }
@@ -25,11 +29,18 @@ internal static class Tool
 
     public static Outcome Run(Func<Host, Host> arrange, string words, params string[] more)
     {
-        using StringWriter output = new(CultureInfo.InvariantCulture), error = new(CultureInfo.InvariantCulture);
-        int status = CommandLine.Run([.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), .. more], arrange(new Host(output, error, CancellationToken.None)));
+        using StringWriter output = new(CultureInfo.InvariantCulture);
+        using StringWriter error = new(CultureInfo.InvariantCulture);
+        int status = CommandLine.Run(
+            [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), .. more],
+            arrange(new Host(output, error, CancellationToken.None))
+        );
         return new Outcome(status, output.ToString(), error.ToString());
     }
 
     /// <summary>Turns "a=1 b=2" into "--set a=1 --set b=2".</summary>
-    public static string Set(string assignments) => string.Concat(assignments.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(assignment => $" --set {assignment}"));
+    public static string Set(string assignments) =>
+        string.Concat(
+            assignments.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(assignment => $" --set {assignment}")
+        );
 }

@@ -6,21 +6,29 @@ namespace FsoLink.Coding.Polar.Construction;
 /// <summary>Fills the span with independent channel LLRs for bits that were all sent as 0.</summary>
 internal delegate void ZeroWordLlrSource(Span<float> llrs);
 
-/// <summary>Each position's error probability under successive cancellation with all earlier bits right, by Monte Carlo.</summary>
+/// <summary>
+/// Each position's error probability under successive cancellation with all earlier bits right, by Monte Carlo.
+/// </summary>
 internal sealed class BitChannelSurvey
 {
-    /// <summary>Trials run side by side. The number is fixed so that a seed gives one result at every vector width.</summary>
-    public const int TrialsAbreast = 16;
+    /// <summary>
+    /// Trials run side by side. The number is fixed so that a seed gives one result at every vector width.
+    /// </summary>
+    public const int TrialsPerBatch = 16;
 
     private readonly long[] _errors;
     private readonly double[] _llrSums;
 
-    public BitChannelSurvey(int length) => (_errors, _llrSums) = (new long[length], new double[length]);
+    public BitChannelSurvey(int length)
+    {
+        _errors = new long[length];
+        _llrSums = new double[length];
+    }
 
     public BitChannelSurvey(int length, int trials, ZeroWordLlrSource channel, CancellationToken cancellation)
         : this(length)
     {
-        var llrs = new float[length * TrialsAbreast];
+        var llrs = new float[length * TrialsPerBatch];
         while (Trials < trials)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -35,13 +43,13 @@ internal sealed class BitChannelSurvey
 
     public long Errors(int position) => _errors[position];
 
-    /// <summary>Takes, and uses up, the LLRs of <see cref="TrialsAbreast"/> codewords of zeros.</summary>
+    /// <summary>Takes, and uses up, the LLRs of <see cref="TrialsPerBatch"/> codewords of zeros.</summary>
     public void Add(Span<float> llrs)
     {
         Span<Vector<float>> vectors = MemoryMarshal.Cast<float, Vector<float>>(llrs);
         Polarize(vectors, vectors.Length / Length);
         Tally(vectors, vectors.Length / Length);
-        Trials += TrialsAbreast;
+        Trials += TrialsPerBatch;
     }
 
     /// <summary>Positions with equal counts, as the many with none, are ranked by their mean LLR.</summary>
@@ -58,10 +66,12 @@ internal sealed class BitChannelSurvey
             return;
         }
 
-        Span<Vector<float>> first = llrs[..(llrs.Length / 2)], second = llrs[(llrs.Length / 2)..];
+        Span<Vector<float>> first = llrs[..(llrs.Length / 2)];
+        Span<Vector<float>> second = llrs[(llrs.Length / 2)..];
         for (int i = 0; i < first.Length; i++)
         {
-            Vector<float> a = first[i], b = second[i];
+            Vector<float> a = first[i];
+            Vector<float> b = second[i];
             first[i] = Vector.MinNative(Vector.Abs(a), Vector.Abs(b)) | (a ^ b) & new Vector<float>(-0f);
             second[i] = a + b;
         }

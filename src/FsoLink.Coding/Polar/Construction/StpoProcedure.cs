@@ -9,10 +9,14 @@ namespace FsoLink.Coding.Polar.Construction;
 /// <param name="Crossings">The bases between 1 and 2 at which their polarisation weights are equal.</param>
 internal sealed record OpenPair(int Low, int High, int? MoreReliable, double[] Crossings);
 
-/// <summary>The open pairs, and the interval of bases that contradicts the fewest of those that Monte Carlo decided.</summary>
+/// <summary>
+/// The open pairs, and the interval of bases that contradicts the fewest of those that Monte Carlo decided.
+/// </summary>
 internal sealed record StpoResult(IReadOnlyList<OpenPair> Pairs, double BetaLow, double BetaHigh, int Contradicted);
 
-/// <summary>Section 4 of Cao et al., "The Polar Code Construction Method in Free Space Optical Communication".</summary>
+/// <summary>
+/// Section 4 of Cao et al., "The Polar Code Construction Method in Free Space Optical Communication".
+/// </summary>
 internal static class StpoProcedure
 {
     /// <summary>The paper's longest code. The number of pairs grows with the square of the length.</summary>
@@ -21,7 +25,9 @@ internal static class StpoProcedure
     private const double DecisiveStandardErrors = 3;
     private const int RootScanSteps = 500;
 
-    /// <summary>Whether <paramref name="better"/> is at least as reliable as <paramref name="worse"/> on every channel.</summary>
+    /// <summary>
+    /// Whether <paramref name="better"/> is at least as reliable as <paramref name="worse"/> on every channel.
+    /// </summary>
     public static bool Dominates(int better, int worse)
     {
         // Setting a bit and moving one up both help, so it must have no fewer ones at or above each place.
@@ -71,7 +77,8 @@ internal static class StpoProcedure
         bool before = HighIsHeavier(1 + 1e-4);
         for (int step = 1; step <= RootScanSteps; step++)
         {
-            double above = 1 + (double)step / RootScanSteps, below = above - 1.0 / RootScanSteps;
+            double above = 1 + (double)step / RootScanSteps;
+            double below = above - 1.0 / RootScanSteps;
             if (HighIsHeavier(above) == before)
             {
                 continue;
@@ -93,9 +100,13 @@ internal static class StpoProcedure
     /// <summary>The more reliable of the two, or null if their counts are too close to tell.</summary>
     public static int? Decide(BitChannelSurvey survey, int low, int high)
     {
-        double lowErrors = survey.Errors(low), highErrors = survey.Errors(high), total = lowErrors + highErrors;
+        double lowErrors = survey.Errors(low);
+        double highErrors = survey.Errors(high);
+        double total = lowErrors + highErrors;
         double standardError = Math.Sqrt(total * (1 - total / (2 * survey.Trials)));
-        return Math.Abs(lowErrors - highErrors) <= DecisiveStandardErrors * standardError ? null : lowErrors < highErrors ? low : high;
+        return Math.Abs(lowErrors - highErrors) <= DecisiveStandardErrors * standardError ? null
+            : lowErrors < highErrors ? low
+            : high;
     }
 
     // At beta = 2 the weight is the position itself. Going down from there, each crossing reverses its pair.

@@ -1,0 +1,95 @@
+namespace FsoLink.Hardware.FrontEnds.Soapy;
+
+/// <summary>
+/// A device's argument string, checked so that opening it neither searches the LAN nor tries a default address.
+/// </summary>
+internal sealed class SoapyArguments
+{
+    private const string RemotePrefix = "remote:";
+
+    // Drivers that use the network, and the keys that tell each where to go.
+    private static readonly Dictionary<string, string[]> AddressKeys = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["redpitaya"] = ["addr"],
+        ["remote"] = ["remote"],
+        ["plutosdr"] = ["uri", "hostname"],
+        ["uhd"] = ["addr", "mgmt_addr", "resource"],
+        ["netsdr"] = ["netsdr"],
+        ["rfspace"] = ["rfspace", "netsdr", "sdr-ip", "cloudiq", "sdr-iq"],
+        ["rtltcp"] = ["rtltcp"],
+        ["spyserver"] = ["host"],
+        ["iris"] = ["remote"],
+    };
+
+    private static readonly string[] UsbUsrpTypes = ["b200", "b100", "usrp1"];
+
+    /// <param name="text">Such as driver=redpitaya,addr=192.0.2.7.</param>
+    /// <param name="settingKey">Where the text came from, for messages.</param>
+    public SoapyArguments(string text, string settingKey)
+    {
+        Text = text;
+        var values = new Dictionary<string, string>();
+        foreach (string[] pair in text.Split(',').Select(item => item.Split('=', 2, StringSplitOptions.TrimEntries)))
+        {
+            values[pair[0]] = pair.Length > 1 ? pair[1] : "";
+        }
+
+        // A NUL would cut the string short on its way to C, after these checks.
+        string? problem = text.Any(char.IsControl) ? "has a control character in it" : Problem(values, "");
+        IsRemote = values.GetValueOrDefault("driver") == "remote";
+        if (problem is null && IsRemote)
+        {
+            // The server opens its own device with the remote: keys, on top of the others.
+            Dictionary<string, string> far = values
+                .Where(pair => pair.Key is not ("driver" or "remote" or "type"))
+                .ToDictionary();
+            foreach (
+                (string key, string value) in values.Where(pair =>
+                    pair.Key.StartsWith(RemotePrefix, StringComparison.Ordinal)
+                )
+            )
+            {
+                far[key[RemotePrefix.Length..]] = value;
+            }
+
+            problem = Problem(far, RemotePrefix);
+        }
+
+        if (problem is not null)
+        {
+            throw new InvalidDataException($"{settingKey} '{text}' {problem}.");
+        }
+    }
+
+    /// <summary>Drivers that only look at USB, and so may be asked what they see.</summary>
+    public static IEnumerable<SoapyArguments> LocalDrivers { get; } =
+    [
+        .. new[] { "driver=uhd,type=b200", "driver=lime", "driver=bladerf", "driver=hackrf", "driver=rtlsdr" }.Select(
+            text => new SoapyArguments(text, "")
+        ),
+    ];
+
+    public string Text { get; }
+
+    /// <summary>Whether it goes through SoapyRemote, which reports the far device's driver as its own.</summary>
+    public bool IsRemote { get; }
+
+    public override string ToString() => Text;
+
+    private static string? Problem(Dictionary<string, string> values, string prefix)
+    {
+        bool Has(string key) => values.GetValueOrDefault(key, "").Length > 0;
+        if (!Has("driver"))
+        {
+            return $"must name its {prefix}driver, as in {prefix}driver=lime. "
+                + "Without that, every module is asked, and some search the LAN";
+        }
+
+        string driver = values["driver"];
+        bool isUsbUsrp = driver == "uhd" && UsbUsrpTypes.Contains(values.GetValueOrDefault("type"));
+        return AddressKeys.TryGetValue(driver, out string[]? keys) && !keys.Any(Has) && !isUsbUsrp
+            ? $"must say where the device is, with {keys[0]}=...{(driver == "uhd" ? " or type=b200" : "")}. "
+                + $"Without that, the {driver} driver searches the LAN or tries a default address"
+            : null;
+    }
+}

@@ -1,0 +1,106 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using FsoLink.Coding;
+using FsoLink.Dsp;
+
+namespace FsoLink.Modem.Formats.Version1;
+
+/// <summary>What decoding a frame gave.</summary>
+/// <param name="Kind">Null if the CRC failed.</param>
+/// <param name="BitErrors">Wrong payload bits, where the payload is known.</param>
+/// <param name="ChannelBits">Coded bits that arrived and whose true value is known.</param>
+/// <param name="ChannelBitErrors">Of those, the ones whose LLR had the wrong sign.</param>
+internal readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors);
+
+/// <summary>
+/// Decodes frames, checks them, and counts their errors before and after the code. Each thread needs one.
+/// </summary>
+internal sealed class FrameDecoder(FrameFormat format, int mostFrames)
+{
+    private readonly IBlockDecoder _decoder = format.Code.CreateDecoder();
+    private readonly FrameMessage _message = new(format);
+    private readonly ulong[] _sent = new ulong[PackedBits.Words(format.BodyBits)];
+    private readonly ulong[] _received = new ulong[PackedBits.Words(format.BodyBits)];
+    private readonly float[] _channelLlrs = new float[format.Code.Cell == Cell.Bit ? 0 : mostFrames * format.BodyBits];
+    private readonly ulong[] _messages = new ulong[
+        mostFrames * format.Codewords * PackedBits.Words(format.Code.MessageBits)
+    ];
+
+    /// <summary>How many frames it is worth waiting for.</summary>
+    public int FramesPerBatch => Math.Clamp(_decoder.BatchSize / format.Codewords, 1, mostFrames);
+
+    /// <summary>Decodes frames that lie one after another. <see cref="Judge"/> then gives each.</summary>
+    public void Decode(ReadOnlySpan<float> llrs)
+    {
+        int codewords = llrs.Length / format.BodyValues * format.Codewords;
+        int words = PackedBits.Words(format.Code.MessageBits);
+        int values = format.BodyValues / format.Codewords;
+        if (_channelLlrs.Length == 0)
+        {
+            _decoder.DecodeAll(llrs, codewords, _messages.AsSpan(0, codewords * words));
+            return;
+        }
+
+        // A decoder that detects by itself also has the LLRs to give.
+        for (int i = 0; i < codewords; i++)
+        {
+            _decoder.Decode(llrs.Slice(i * values, values), _messages.AsSpan(i * words, words));
+            _decoder.ChannelLlrs.CopyTo(_channelLlrs.AsSpan(i * format.Code.CodeBits));
+        }
+    }
+
+    public FrameVerdict Judge(int frame, FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload)
+    {
+        _message.Join(_messages.AsSpan(frame * (_messages.Length / mostFrames)));
+        llrs = _channelLlrs.Length > 0 ? _channelLlrs.AsSpan(frame * format.BodyBits, format.BodyBits) : llrs;
+        _message.Payload.CopyTo(payload);
+        PayloadKind? kind = _message.Verify(slot.Number);
+        int bitErrors = 0;
+        if (slot.IsTest)
+        {
+            TestPayload.Fill(slot.Number, _message.Payload);
+            bitErrors = (int)
+                TensorPrimitives.HammingBitDistance<byte>(_message.Payload, payload[..format.PayloadBytes]);
+        }
+        else if (kind is null)
+        {
+            return default;
+        }
+
+        _message.Seal(slot.Number, kind ?? PayloadKind.Test);
+        _message.Encode(_sent);
+        PackedBits.FromSigns(llrs, _received);
+        int erasures = format.Interleaver is null ? 0 : ForgiveErasures(llrs);
+        return new FrameVerdict(
+            kind,
+            bitErrors,
+            format.BodyBits - erasures,
+            PackedBits.CountDifferences(_sent, _received, format.BodyBits)
+        );
+    }
+
+    // An erased bit never arrived, so it is neither right nor wrong.
+    private int ForgiveErasures(ReadOnlySpan<float> llrs)
+    {
+        int erasures = 0;
+        for (int start = 0; start < llrs.Length; start += Vector<float>.Count)
+        {
+            ReadOnlySpan<float> group = llrs.Slice(start, Math.Min(Vector<float>.Count, llrs.Length - start));
+            if (group.Length == Vector<float>.Count && !Vector.EqualsAny(Lanes.Reading(group)[0], Vector<float>.Zero))
+            {
+                continue;
+            }
+
+            ulong erased = 0;
+            for (int i = 0; i < group.Length; i++)
+            {
+                erased |= (group[i] == 0 ? 1UL : 0) << (start + i);
+            }
+
+            _received[start >> 6] ^= (_received[start >> 6] ^ _sent[start >> 6]) & erased;
+            erasures += BitOperations.PopCount(erased);
+        }
+
+        return erasures;
+    }
+}

@@ -1,0 +1,79 @@
+using FsoLink.Coding;
+using FsoLink.Coding.Interleaving;
+
+namespace FsoLink.Modem.Formats.Version1;
+
+/// <summary>What a frame's payload is. It costs no bits: its value is XORed into the frame's CRC.</summary>
+internal enum PayloadKind
+{
+    Test,
+    Data,
+    ShortData,
+    Trailer,
+}
+
+/// <summary>
+/// The body of a frame, whatever the modulation: payload and CRC-32 cut into codewords, interleaved and whitened.
+/// </summary>
+internal sealed class FrameFormat
+{
+    public const int CrcBytes = 4;
+    public const int MaxBodyBits = 1 << 22;
+
+    /// <summary>Idle frames before the payload, on which coupling settles and the receiver trains.</summary>
+    public const int LeadInFrames = 8;
+
+    /// <summary>Idle frames after the last payload bit.</summary>
+    public const int LeadOutFrames = 2;
+
+    private const ulong WhiteningSeed = 3;
+
+    public FrameFormat(IBlockCode code, int codewords, int interleaverDepthFrames, bool isBlockInterleaved = false)
+    {
+        IsBlockInterleaved = isBlockInterleaved;
+        Code = code;
+        Codewords = codewords;
+        Interleaver =
+            interleaverDepthFrames > 1 ? new InterleaverPlan(BodyBits, interleaverDepthFrames, code.Cell) : null;
+        Whitening = new Whitener(WhiteningSeed, code.Cell == Cell.Bit ? BodyBits : 0);
+    }
+
+    public IBlockCode Code { get; }
+
+    public int Codewords { get; }
+
+    /// <summary>Whether the codewords are sent bit by bit in turn.</summary>
+    public bool IsBlockInterleaved { get; }
+
+    public InterleaverPlan? Interleaver { get; }
+
+    /// <summary>
+    /// It covers no bits if they are received in cells. Those schemes have pilots, and a steady mean.
+    /// </summary>
+    public Whitener Whitening { get; }
+
+    public int BodyBits => Codewords * Code.CodeBits;
+
+    /// <summary>The LLRs, or other soft values, that a body is received as.</summary>
+    public int BodyValues => Code.Cell.ValuesFor(BodyBits);
+
+    public int MessageBits => Codewords * Code.MessageBits;
+
+    public int PayloadBytes => PayloadBytesIn(MessageBits);
+
+    /// <summary>How many frames after its own a frame's last bits are sent.</summary>
+    public int DelayFrames => InterleaverFrames - 1 + SchemeDelayFrames;
+
+    /// <summary>The scheme's own part of that.</summary>
+    public int SchemeDelayFrames { get; init; }
+
+    public int InterleaverFrames => Interleaver?.DepthFrames ?? 1;
+
+    public BlockInterleaver? CreateBlockInterleaver() => IsBlockInterleaved ? new(Codewords, Code.CodeBits) : null;
+
+    public static int PayloadBytesIn(int messageBits) => messageBits / 8 - CrcBytes;
+
+    /// <summary>The fewest codewords that hold a CRC and eight bytes of payload.</summary>
+    public static int FewestCodewords(int messageBitsPerCodeword) =>
+        (96 + messageBitsPerCodeword - 1) / messageBitsPerCodeword;
+}

@@ -1,0 +1,74 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using FsoLink.Coding;
+using FsoLink.Modem.Sync;
+
+namespace FsoLink.Modem.Schemes.Mimo;
+
+/// <summary>
+/// Where things lie in a frame of slots, counted from the end of the head: training, then runs of data with a group of
+/// pilots before and after each. All known slots have the full swing. Where that is more than twice the mean, dark
+/// slots make up for it.
+/// </summary>
+internal sealed class SlotFrame
+{
+    public const int TrainingSlots = 64;
+    public const int PilotSlots = 8;
+
+    private const ulong TrainingSeed = 6;
+
+    public SlotFrame(ISlotCode code, int words, HeadFormat head, int pilotSpacing)
+    {
+        int stretch = (int)code.PeakIntensity / 2;
+        DataSlots = words * code.Slots;
+        RunSlots = pilotSpacing * stretch;
+        GroupSlots = PilotSlots * stretch;
+        FirstPilot = (head.Symbols + TrainingSlots) * stretch - head.Symbols;
+        Runs = (DataSlots + RunSlots - 1) / RunSlots;
+    }
+
+    /// <summary>One row for each laser. They are orthogonal to each other, to a level and to a slope.</summary>
+    public static float[][] Pilots { get; } =
+    [
+        [1, 1, -1, -1, -1, -1, 1, 1],
+        [1, -1, -1, 1, 1, -1, -1, 1],
+    ];
+
+    /// <summary>Likewise: the first balanced words of a random stream.</summary>
+    public static float[][] Training { get; } = MakeTraining();
+
+    public int DataSlots { get; }
+
+    public int RunSlots { get; }
+
+    public int Runs { get; }
+
+    public int BodySlots => PilotStart(Runs) + GroupSlots;
+
+    private int GroupSlots { get; }
+
+    private int FirstPilot { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int PilotStart(int group) => FirstPilot + group * GroupSlots + Math.Min(group * RunSlots, DataSlots);
+
+    public int RunStart(int run) => PilotStart(run) + GroupSlots;
+
+    public int RunLength(int run) => Math.Min(RunSlots, DataSlots - run * RunSlots);
+
+    private static float[][] MakeTraining()
+    {
+        var random = new SplitMix64(TrainingSeed);
+        return
+        [
+            .. Enumerable
+                .Range(0, int.MaxValue)
+                .Select(_ => random.Next())
+                .Where(word => BitOperations.PopCount(word) == TrainingSlots / 2)
+                .Take(2)
+                .Select(word =>
+                    Enumerable.Range(0, TrainingSlots).Select(slot => (word >> slot & 1) == 0 ? -1f : 1f).ToArray()
+                ),
+        ];
+    }
+}

@@ -1,0 +1,126 @@
+using System.Numerics;
+using FsoLink.Dsp;
+using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Sync;
+
+namespace FsoLink.Modem.Schemes.Mimo;
+
+/// <param name="Apertures">How many are decoded.</param>
+/// <param name="EqualGain">They are simply added, in place of each counting by its gain.</param>
+internal sealed record Reception(int Apertures, bool EqualGain = false);
+
+/// <summary>Any slot code in rectangular pulses, from one laser or two to any number of apertures.</summary>
+internal sealed class SlotScheme : IScheme
+{
+    public SlotScheme(SlotSymbolModel model, int bodyBits, double codeRate, double blockDelaySamples, int pilotSpacing)
+    {
+        Code = model.Code;
+        Reception = model.Reception;
+        BodyBits = bodyBits;
+        Words = WordMapper.WordsFor(model.Code, bodyBits);
+        Head = new HeadFormat(codeRate, model.SamplesPerSlot);
+        Frame = new SlotFrame(Code, Words, Head, pilotSpacing);
+        DelayFrames =
+            Code.Blocks == 1
+                ? 0
+                : (int)Math.Min(int.MaxValue / 2, Math.Ceiling(blockDelaySamples / FrameSamples - 1e-9));
+    }
+
+    public ISlotCode Code { get; }
+
+    public Reception Reception { get; }
+
+    public int BodyBits { get; }
+
+    public int Words { get; }
+
+    public HeadFormat Head { get; }
+
+    public SlotFrame Frame { get; }
+
+    public int DelayFrames { get; }
+
+    public SampleLayout DriveLayout => new(Code.Lasers, IsComplex: false);
+
+    public int Apertures => Reception.Apertures;
+
+    public int FrameSamples => (Head.Symbols + Frame.BodySlots) * Head.SamplesPerSymbol;
+
+    public double SamplesPerDimension => Head.SamplesPerSymbol * Code.SlotsPerDimension;
+
+    public double PeakIntensity => Code.PeakIntensity;
+
+    public IModulator CreateModulator() => new Modulator(this);
+
+    // The lasers reach an aperture with phases of their own, so on a subcarrier I and Q are two real streams.
+    public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink)
+    {
+        SampleLayout used = received with { Channels = Math.Min(received.Channels, Apertures) };
+        var tracker = new FrameTracker(this, Head, used.Planes, status => new SlotBodyReader(this, used, status), sink);
+        return received.IsComplex ? new OffsetRemover(used, tracker) : tracker;
+    }
+
+    public IFrameDetector CreateDetector() => new BlockJoiner(this);
+
+    /// <summary>Where each data slot of a frame has its first row in tiles with so many rows for each slot.</summary>
+    public int[] IndicesIn(Tiles tiles) =>
+        [
+            .. Enumerable
+                .Range(0, Frame.DataSlots)
+                .Select(slot => tiles.IndexOf(slot % Code.Slots * (tiles.Rows / Code.Slots), slot / Code.Slots)),
+        ];
+
+    private sealed class Modulator : IModulator
+    {
+        private readonly SlotScheme _scheme;
+        private readonly WordMapper _mapper;
+        private readonly BlockDelay _delay;
+        private readonly int[] _indices;
+        private readonly float[][] _slots;
+
+        public Modulator(SlotScheme scheme)
+        {
+            _scheme = scheme;
+            _mapper = new WordMapper(scheme.Code, scheme.BodyBits);
+            _delay = new BlockDelay(_mapper.Drive, scheme.DelayFrames, block: 1);
+            _indices = scheme.IndicesIn(_mapper.Drive);
+            _slots =
+            [
+                .. Enumerable
+                    .Range(0, scheme.Code.Lasers)
+                    .Select(_ => Enumerable.Repeat(-1f, scheme.Head.Symbols + scheme.Frame.BodySlots).ToArray()),
+            ];
+            for (int laser = 0; laser < _slots.Length; laser++)
+            {
+                SlotFrame.Training[laser].CopyTo(_slots[laser], scheme.Head.Symbols);
+                for (int group = 0; group <= scheme.Frame.Runs; group++)
+                {
+                    SlotFrame.Pilots[laser].CopyTo(_slots[laser], scheme.Head.Symbols + scheme.Frame.PilotStart(group));
+                }
+            }
+        }
+
+        public void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame)
+        {
+            _mapper.Map(body);
+            _delay.Push();
+            for (int laser = 0; laser < _slots.Length; laser++)
+            {
+                _scheme.Head.WriteSymbols(header, _slots[laser]);
+                ReadOnlySpan<float> drive = _mapper.Drive.Values[(laser * Vector<float>.Count)..];
+                for (int run = 0, next = 0; run < _scheme.Frame.Runs; run++)
+                {
+                    foreach (
+                        ref float slot in _slots[laser]
+                            .AsSpan(_scheme.Head.Symbols + _scheme.Frame.RunStart(run), _scheme.Frame.RunLength(run))
+                    )
+                    {
+                        slot = drive[_indices[next++]];
+                    }
+                }
+
+                Pulses.Hold(_slots[laser], _scheme.Head.SamplesPerSymbol, frame.Plane(laser));
+            }
+        }
+    }
+}

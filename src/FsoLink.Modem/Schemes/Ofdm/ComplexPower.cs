@@ -1,0 +1,9 @@
+using System.Numerics;
+
+namespace FsoLink.Modem.Schemes.Ofdm;
+
+internal static class ComplexPower
+{
+    /// <summary>The squared magnitude, with no square root on the way.</summary>
+    public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+}

@@ -1,0 +1,19 @@
+namespace FsoLink.Modem.Schemes.Ofdm;
+
+/// <summary>
+/// OFDM at symbol fidelity, as in the paper: each time sample is clipped or squared, faded and given noise. The
+/// receiver knows each symbol's mean fade, and takes what the fade does within a symbol as noise.
+/// </summary>
+internal sealed class OfdmSymbolModel(OfdmSettings settings) : ISymbolModel
+{
+    public double SnrAtUnitCodedBitEnergy =>
+        new OfdmGrid(settings, 1) is var grid
+            ? (double)grid.BitsPerSymbol
+                / (grid.Subcarriers.Length - grid.Pilots.Length)
+                / Math.Pow(new OfdmOptics(grid).Gain, 2)
+            : 0;
+
+    public int SamplesPerFade => 1;
+
+    public ISymbolLink CreateLink(int bits) => new OfdmSymbolLink(new OfdmGrid(settings, bits));
+}

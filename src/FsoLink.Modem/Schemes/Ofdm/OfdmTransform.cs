@@ -1,0 +1,139 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using FsoLink.Dsp;
+using FsoLink.Dsp.Spectra;
+
+namespace FsoLink.Modem.Schemes.Ofdm;
+
+/// <summary>
+/// Between cells and samples, a vector's width of symbols at a time. Cells of unit power give a real signal of unit
+/// variance, and the other way round. Each thread needs one.
+/// </summary>
+internal sealed class OfdmTransform
+{
+    private readonly Subcarrier[] _subcarriers;
+    private readonly int _length;
+    private readonly Lazy<Fft> _full;
+    private readonly Lazy<Fft> _half;
+
+    // The real parts, then the imaginary parts.
+    private readonly AlignedFloats _buffer;
+    private readonly float[] _cosines;
+    private readonly float[] _sines;
+
+    public OfdmTransform(OfdmGrid grid)
+    {
+        _subcarriers = grid.Subcarriers;
+        _length = grid.Settings.TransformLength;
+        _full = new(() => new Fft(_length, BatchSize));
+        _half = new(() => new Fft(_length / 2, BatchSize));
+        _buffer = new AlignedFloats(2 * _length * BatchSize);
+        _cosines = Array.ConvertAll(_subcarriers, carrier => (float)double.CosPi(2.0 * carrier.Bin / _length));
+        _sines = Array.ConvertAll(_subcarriers, carrier => (float)double.SinPi(2.0 * carrier.Bin / _length));
+    }
+
+    /// <summary>Symbols in one pass.</summary>
+    public static int BatchSize => Math.Max(Transpose.Tile, Vector<float>.Count);
+
+    /// <summary>
+    /// Writes <see cref="BatchSize"/> symbols one after another. The imaginary part, which is the Hilbert transform,
+    /// may be left out.
+    /// </summary>
+    public void Synthesize(Cells cells, int firstSymbol, Span<float> real, Span<float> imaginary)
+    {
+        int plane = _length * BatchSize;
+        int vectors = BatchSize / Vector<float>.Count;
+        float scale = MathF.Sqrt(2f / _subcarriers.Length);
+        Span<float> work = _buffer.Span;
+        work.Clear();
+        Span<Vector<float>> re = Lanes.Of(work);
+        Span<Vector<float>> im = Lanes.Of(work[plane..]);
+        for (int index = 0; index < _subcarriers.Length; index++)
+        {
+            for (int v = 0; v < vectors; v++)
+            {
+                re[_subcarriers[index].Bin * vectors + v] = Lanes.Of(cells.Real(index)[firstSymbol..])[v] * scale;
+                im[_subcarriers[index].Bin * vectors + v] = Lanes.Of(cells.Imaginary(index)[firstSymbol..])[v] * scale;
+            }
+        }
+
+        _full.Value.Inverse(work, work[plane..]);
+        Unstack(work, real[..plane]);
+        if (!imaginary.IsEmpty)
+        {
+            Unstack(work[plane..], imaginary[..plane]);
+        }
+    }
+
+    /// <summary>Transforms the <see cref="BatchSize"/> symbols that begin at these samples.</summary>
+    public void Analyze(ReadOnlySpan<float> samples, ReadOnlySpan<int> starts, Cells cells, int firstSymbol)
+    {
+        // Even samples are taken as real parts and odd ones as imaginary, which halves the transform.
+        int half = _length / 2;
+        int plane = half * BatchSize;
+        int vectors = BatchSize / Vector<float>.Count;
+        Span<float> work = _buffer.Span;
+        Span<int> rows = stackalloc int[Transpose.Tile];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            rows[row] = row % 2 * plane + row / 2 * BatchSize;
+        }
+
+        foreach (int start in starts[..BatchSize])
+        {
+            _ = samples.Slice(start, _length);
+        }
+
+        for (int lane = 0; lane < BatchSize; lane += Transpose.Tile)
+        {
+            for (int n = 0; n < _length; n += Transpose.Tile)
+            {
+                Transpose.Tile8(
+                    ref Unsafe.AsRef(in samples[n]),
+                    starts[lane..],
+                    ref work[n / 2 * BatchSize + lane],
+                    rows
+                );
+            }
+        }
+
+        _half.Value.Forward(work, work[plane..]);
+        float scale = MathF.Sqrt(2f * _subcarriers.Length) / (2 * _length);
+        ReadOnlySpan<Vector<float>> re = Lanes.Reading(work);
+        ReadOnlySpan<Vector<float>> im = Lanes.Reading(work[plane..]);
+        for (int index = 0; index < _subcarriers.Length; index++)
+        {
+            int bin = _subcarriers[index].Bin;
+            float cosine = _cosines[index] * scale;
+            float sine = _sines[index] * scale;
+            Span<Vector<float>> real = Lanes.Of(cells.Real(index)[firstSymbol..]);
+            Span<Vector<float>> imaginary = Lanes.Of(cells.Imaginary(index)[firstSymbol..]);
+            for (int v = 0, own = bin * vectors, mirror = (half - bin) * vectors; v < vectors; v++, own++, mirror++)
+            {
+                Vector<float> oddReal = im[own] + im[mirror];
+                Vector<float> oddImaginary = re[mirror] - re[own];
+                real[v] = (re[own] + re[mirror]) * scale + oddReal * cosine + oddImaginary * sine;
+                imaginary[v] = (im[own] - im[mirror]) * scale + oddImaginary * cosine - oddReal * sine;
+            }
+        }
+    }
+
+    private void Unstack(Span<float> stacked, Span<float> symbols)
+    {
+        Span<int> rows = stackalloc int[Transpose.Tile];
+        Span<int> columns = stackalloc int[Transpose.Tile];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            rows[i] = i * BatchSize;
+            columns[i] = i * _length;
+        }
+
+        for (int lane = 0; lane < BatchSize; lane += Transpose.Tile)
+        {
+            for (int n = 0; n < _length; n += Transpose.Tile)
+            {
+                Transpose.Tile8(ref stacked[n * BatchSize + lane], rows, ref symbols[lane * _length + n], columns);
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+using FsoLink.Dsp;
+using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Sync;
+
+namespace FsoLink.Modem.Schemes.Ook;
+
+/// <summary>On-off keying with rectangular pulses, like the head's; a 1 is light.</summary>
+internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSymbol) : IScheme
+{
+    /// <summary>The body is padded to whole blocks of this many symbols.</summary>
+    public const int BlockSymbols = 32;
+
+    public HeadFormat Head { get; } = new(codeRate, samplesPerSymbol);
+
+    public int BodyBits => bodyBits;
+
+    public int FrameSymbols => Head.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
+
+    public SampleLayout DriveLayout => SampleLayout.SingleReal;
+
+    public int FrameSamples => FrameSymbols * samplesPerSymbol;
+
+    public double SamplesPerDimension => samplesPerSymbol;
+
+    public double PeakIntensity => 2;
+
+    public IModulator CreateModulator() => new Modulator(this);
+
+    public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) =>
+        SubcarrierDemodulator.WrapIfComplex(
+            received,
+            new FrameTracker(this, Head, streams: 1, _ => new OokBodyReader(this), sink)
+        );
+
+    private sealed class Modulator(OokScheme scheme) : IModulator
+    {
+        // The padding after the body alternates, and is never overwritten.
+        private readonly float[] _symbols =
+        [
+            .. Enumerable.Range(0, scheme.FrameSymbols).Select(i => i % 2 == 0 ? -1f : 1f),
+        ];
+
+        public void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame)
+        {
+            scheme.Head.WriteSymbols(header, _symbols);
+            Antipodal.FromBits(body, -1, _symbols.AsSpan(scheme.Head.Symbols, scheme.BodyBits));
+            Pulses.Hold(_symbols, scheme.Head.SamplesPerSymbol, frame.Plane(0));
+        }
+    }
+}

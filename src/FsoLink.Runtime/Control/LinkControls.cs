@@ -1,0 +1,122 @@
+using FsoLink.Dsp;
+using FsoLink.Hardware;
+using FsoLink.Hardware.Lasers;
+using FsoLink.Modem.Formats.Version1;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Sessions;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Runtime.Control;
+
+/// <summary>
+/// What can be seen and changed of a link while it runs, from any thread. Nothing here can arm a laser or move a limit.
+/// </summary>
+/// <param name="design">The link as it started.</param>
+/// <param name="recordingFolder">The only place that it writes to.</param>
+internal sealed class LinkControls(LinkDesign design, string recordingFolder) : IDisposable
+{
+    private readonly Lock _lock = new();
+    private Transmitter? _transmitter;
+    private Bench? _bench;
+    private LinkProfile _air = design.Profile;
+
+    public LinkDesign Design => design;
+
+    /// <summary>Null until the front end is open, like the recorder.</summary>
+    public SignalProbe? Probe { get; private set; }
+
+    public RollingRecorder? Recorder { get; private set; }
+
+    /// <summary>Null until the lasers are on.</summary>
+    public ReceivePipeline? Pipeline { get; set; }
+
+    public IReadOnlyList<LaserState> Lasers => _bench?.Lasers?.States ?? [];
+
+    /// <summary>Null unless this end transmits.</summary>
+    public double? DriveLevel => _transmitter?.Level;
+
+    public double MostDriveLevel =>
+        Math.Max(design.Profile.Get(Keys.DriveLevel), design.Hardware.MostDriveLevel(design.PeakPerDriveLevel));
+
+    /// <summary>Null unless the bench is simulated.</summary>
+    public (double SnrDb, double RytovVariance)? Air { get; private set; }
+
+    public void Connect(Bench bench, Transmitter? transmitter)
+    {
+        _bench = bench;
+        _transmitter = transmitter;
+        Air = bench.Simulation is null
+            ? null
+            : (
+                design.Profile.Get(Keys.Snr),
+                design.Profile.Get(Keys.Fading) == "none" ? 0 : design.Channel.RytovVariance
+            );
+    }
+
+    public void Listen(IFrontEnd frontEnd)
+    {
+        Probe = new SignalProbe(frontEnd.Layout);
+        Recorder = new RollingRecorder(
+            design.Describe(frontEnd.Layout),
+            frontEnd.Layout,
+            frontEnd.BlockCapacity,
+            recordingFolder
+        );
+    }
+
+    /// <summary>Takes a block that the receiver is done with, and gives back one that is free.</summary>
+    public SampleBlock Keep(SampleBlock block)
+    {
+        Probe!.Add(block);
+        return Recorder!.Exchange(block);
+    }
+
+    /// <summary>Changes what is given. If any of it is refused, nothing changes.</summary>
+    public void Change(double? driveLevel, double? snrDb, double? rytovVariance)
+    {
+        if (driveLevel is { } level && !(_transmitter is not null && level >= 0 && level <= MostDriveLevel))
+        {
+            throw new SettingsException(
+                _transmitter is null
+                    ? "There is no transmitter here whose drive could change."
+                    : $"driveLevel cannot be {Unit.None.Format(level)}. Allowed: "
+                        + $"0 to {Unit.None.Format(MostDriveLevel)}."
+            );
+        }
+
+        lock (_lock)
+        {
+            if ((snrDb ?? rytovVariance) is not null)
+            {
+                ChangeAir(snrDb, rytovVariance);
+            }
+
+            _transmitter?.Level = driveLevel ?? _transmitter.Level;
+        }
+    }
+
+    public void Dispose() => Recorder?.Dispose();
+
+    private void ChangeAir(double? snrDb, double? rytovVariance)
+    {
+        if (Air is not { } now)
+        {
+            throw new SettingsException("SNR and turbulence can be set only on the simulated bench.");
+        }
+
+        // The other laws take no Rytov variance.
+        string law = _air.Get(Keys.Fading) == "lognormal" ? "lognormal" : "gamma-gamma";
+        string[] noise = snrDb is { } db ? [FormattableString.Invariant($"{Keys.Snr.Key}={db}")] : [];
+        string[] turbulence = rytovVariance is { } variance
+            ? [FormattableString.Invariant($"{Keys.RytovVariance.Key}={variance}"), $"{Keys.Fading.Key}={law}"]
+            : [];
+        LinkProfile air = _air.With(SettingsLayer.FromAssignments([.. noise, .. turbulence], "from the dashboard"));
+        _bench!.Simulation!.Change(
+            BenchDesign.Model(air, new ChannelDesign(air), design.Scheme, design.Modulation.Symbols.SamplesPerFade),
+            keepFades: rytovVariance is null
+        );
+        _air = air;
+        Air = (snrDb ?? now.SnrDb, rytovVariance ?? now.RytovVariance);
+    }
+}
