@@ -1,4 +1,5 @@
 using System.Collections;
+using FsoLink.Runtime.Catalog;
 using Microsoft.Win32.SafeHandles;
 
 namespace FsoLink.Cli;
@@ -11,6 +12,9 @@ internal sealed record Host(TextWriter Output, TextWriter Error, CancellationTok
     public Func<Stream> OpenOutput { get; init; } = () => Stream.Null;
 
     public IDictionary Variables { get; init; } = new Hashtable();
+
+    /// <summary>The built-in parts, and those of the plug-ins on the command line.</summary>
+    public PartCatalog Catalog { get; init; } = PartCatalog.BuiltIn;
 
     /// <summary>Where appsettings.json is looked for. Null for nowhere.</summary>
     public string? SettingsFolder { get; init; }

@@ -2,10 +2,11 @@ using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments;
 
@@ -33,7 +34,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     {
         if (options.Axis == SweepAxis.DriveLevel)
         {
-            var stepped = new LinkDesign(BenchProfile.With(Keys.DriveLevel, value));
+            var stepped = new LinkDesign(BenchProfile.With(FrontEndKeys.DriveLevel, value));
             SweepPoint? measured = Count(
                 stepped,
                 Live(stepped, options.MaxFrames, decorate: null, progress),
@@ -128,7 +129,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
             // Frames that are overdue count too, or a dark bench would run to the frame limit.
             FrameTally tally = pipeline.Tally;
             long overdue =
-                (long)((pipeline.SignalSeconds - 2 * profile.Get(Keys.MaxLatency)) / design.FrameSeconds)
+                (long)((pipeline.SignalSeconds - 2 * profile.Get(FrontEndKeys.MaxLatency)) / design.FrameSeconds)
                 - design.SpanFrames
                 - tally.NumberReached;
             long errors = tally.Failed + tally.Lost - tally.LostToHost + Math.Max(0, overdue);

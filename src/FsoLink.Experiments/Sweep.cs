@@ -1,8 +1,10 @@
 using FsoLink.Dsp;
 using FsoLink.Experiments.Simulation;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Design;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments;
 
@@ -42,7 +44,7 @@ public static class Sweep
     )
     {
         double snrOverEbN0Db = new LinkDesign(
-            profile.With(Keys.SnrFromBudget, false),
+            profile.With(ChannelKeys.SnrFromBudget, false),
             cancellation: cancellation
         ).SnrOverEbN0Db;
         double offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
@@ -50,7 +52,7 @@ public static class Sweep
         var hardware = new HardwareSweep(profile, options, cancellation);
         if (
             options.Axis == SweepAxis.DriveLevel
-            && new LinkDesign(profile.With(Keys.DriveLevel, options.Points.Max()))
+            && new LinkDesign(profile.With(FrontEndKeys.DriveLevel, options.Points.Max()))
                 is { Hardware.HasLaserDriver: true } strongest
         )
         {
@@ -100,7 +102,10 @@ public static class Sweep
     )
     {
         var design = new LinkDesign(
-            profile.With(Keys.Snr, snrDb).With(Keys.SnrFromBudget, false).With(Keys.SearchLimit, 0),
+            profile
+                .With(ChannelKeys.Snr, snrDb)
+                .With(ChannelKeys.SnrFromBudget, false)
+                .With(SpaceTimeKeys.SearchLimit, 0),
             cancellation: cancellation
         );
         return new PointJob(
@@ -133,7 +138,7 @@ public static class Sweep
                     || options.Points.Any(level => level is not (> 0 and <= 1)) =>
                 $"{axis} needs --fidelity hardware, and levels above 0 and up to 1.",
             _ when options.Points.Any(db => db + offsetDb is not (>= -50 and <= 300)) =>
-                $"{axis} is out of range. Allowed: an SNR of {Keys.Snr.Allowed}.",
+                $"{axis} is out of range. Allowed: an SNR of {ChannelKeys.Snr.Allowed}.",
             { FrameErrors: < 1 } => $"--errors cannot be {options.FrameErrors}. Allowed: 1 or more.",
             { MaxFrames: < 1 } => $"--max-frames cannot be {options.MaxFrames}. Allowed: 1 or more.",
             { Threads: < 1 or > MaxThreads } => $"--threads cannot be {options.Threads}. Allowed: 1 to {MaxThreads}.",

@@ -1,8 +1,8 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Design;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments;
 
@@ -55,7 +55,7 @@ internal sealed record SweepResult(
         JsonObject json = JsonOutput.NewResult();
         json["fidelity"] = FidelityName;
         json["axis"] = Options.Axis.ToString().ToLowerInvariant();
-        json["memory"] = Design.Profile.Get(Keys.Memory);
+        json["memory"] = Design.Profile.Get(ChannelKeys.Memory);
         json["seed"] = Options.Seed;
         json["errors"] = Options.FrameErrors;
         json["maxFrames"] = Options.MaxFrames;

@@ -1,5 +1,6 @@
 using FsoLink.Captures;
 using FsoLink.Hardware;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Sessions;
 
@@ -31,7 +32,7 @@ public static class Link
     public static LinkReport Replay(string path, LinkProfile? profile = null, CancellationToken cancellation = default)
     {
         CaptureInfo capture = CaptureFormats.Describe(path);
-        profile ??= ReplaySession.RecordedProfile(capture) ?? LinkProfile.Load();
+        profile ??= ReplaySession.RecordedProfile(capture, PartCatalog.BuiltIn) ?? LinkProfile.Load();
         return ReplaySession.Run(
             capture,
             ReplaySession.Design(capture, profile, cancellation),

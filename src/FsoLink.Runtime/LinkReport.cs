@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using FsoLink.Hardware.Lasers;
 using FsoLink.Modem;
+using FsoLink.Runtime.Catalog.Schemes.Ofdm;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Transfer;

@@ -5,6 +5,7 @@ namespace FsoLink.Runtime;
 /// </summary>
 public sealed class SettingsException : Exception
 {
-    internal SettingsException(string message, Exception? cause = null)
+    /// <summary>A part throws this to refuse its settings. The tool prints the message, and exits with 2.</summary>
+    public SettingsException(string message, Exception? cause = null)
         : base(message, cause) { }
 }

@@ -7,7 +7,7 @@ using FsoLink.Experiments.Plots;
 using FsoLink.Hardware;
 using FsoLink.Optics;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
@@ -35,7 +35,7 @@ internal sealed class AnalyzeCommand : FsoCommand
         );
         _distance = Flag("--distance", "L", "The path's length, as in 500m, for Cn2.");
         _wavelength = Flag("--wavelength", "L", "Also for Cn2. Default: 1550nm.");
-        _trace = Flag("--trace", "FILE", $"Save the fade, for {Keys.Trace.Key}.");
+        _trace = Flag("--trace", "FILE", $"Save the fade, for {ChannelKeys.Trace.Key}.");
         _report = Flag("--report", "DIR", "Draw the intensity, its distribution and its correlation.");
         _force = Switch("--force", "Replace files that exist.");
     }

@@ -3,7 +3,7 @@ using System.Text.Json.Nodes;
 using FsoLink.Cli.Views;
 using FsoLink.Optics;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
@@ -28,7 +28,7 @@ internal sealed class BudgetCommand : FsoCommand
     {
         LinkProfile profile = _settings.Load(Value(_profile));
         LinkBudget budget = BudgetDesign.Of(profile);
-        double requiredDb = profile.Get(Keys.RequiredSnr);
+        double requiredDb = profile.Get(BudgetKeys.RequiredSnr);
         double outage = budget.Outage(new ChannelDesign(profile).OpticalTurbulence, requiredDb);
         JsonObject json = JsonOutput.NewResult();
         foreach (
@@ -60,8 +60,8 @@ internal sealed class BudgetCommand : FsoCommand
                 Text.Row(
                     output,
                     "Path",
-                    $"{profile.Format(Keys.Distance)} at {profile.Format(Keys.Wavelength)}, Cn2 "
-                        + $"{profile.Format(Keys.Cn2)}"
+                    $"{profile.Format(ChannelKeys.Distance)} at {profile.Format(ChannelKeys.Wavelength)}, Cn2 "
+                        + $"{profile.Format(ChannelKeys.Cn2)}"
                 );
                 Text.Row(
                     output,
@@ -72,7 +72,7 @@ internal sealed class BudgetCommand : FsoCommand
                 Text.Row(
                     output,
                     "Sent",
-                    $"{profile.Format(Keys.Power)}, or {budget.ReceivedDbm + budget.TotalLossDb:0.0} dBm"
+                    $"{profile.Format(BudgetKeys.Power)}, or {budget.ReceivedDbm + budget.TotalLossDb:0.0} dBm"
                 );
                 Text.Row(
                     output,
@@ -83,8 +83,8 @@ internal sealed class BudgetCommand : FsoCommand
                     output,
                     "  Geometry",
                     $"{Text.Decibels(budget.GeometricLossDb)} from a beam of "
-                        + $"{profile.Format(Keys.PointingBeamRadius)} onto an aperture of "
-                        + $"{profile.Format(Keys.PointingApertureRadius)} (radii)"
+                        + $"{profile.Format(ChannelKeys.PointingBeamRadius)} onto an aperture of "
+                        + $"{profile.Format(ChannelKeys.PointingApertureRadius)} (radii)"
                 );
                 Text.Row(output, "  Pointing", Text.Decibels(budget.PointingLossDb));
                 Text.Row(output, "  Optics", Text.Decibels(budget.OpticsLossDb));

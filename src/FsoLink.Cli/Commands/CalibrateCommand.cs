@@ -3,7 +3,8 @@ using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Calibration;
-using FsoLink.Runtime.Settings;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Lasers;
 
 namespace FsoLink.Cli.Commands;
 
@@ -58,7 +59,7 @@ internal sealed class CalibrateCommand : FsoCommand
         Host.Error.Write(
             result is null
                 ? "The probe did not come back. Check the laser's bias, the alignment and the cables, or "
-                    + $"raise {Keys.MaxLatency.Key}.\n"
+                    + $"raise {FrontEndKeys.MaxLatency.Key}.\n"
             : result.Best is null
                 ? "No bias and drive level gave a link that decodes without clipping, so no settings were written.\n"
             : ""
@@ -98,7 +99,7 @@ internal sealed class CalibrateCommand : FsoCommand
             output,
             "Laser",
             result.GainByBias.Length == 0
-                ? $"bias not searched; that needs a {Keys.LaserDriver.Key}"
+                ? $"bias not searched; that needs a {LaserKeys.Driver.Key}"
                 : $"threshold {Milliamps(result.ThresholdAmps, "not seen")}, laser or receiver compresses by "
                     + $"1 dB at {Milliamps(result.CompressionAmps, "no allowed bias")}"
         );

@@ -6,8 +6,12 @@ using FsoLink.Coding.Ldpc;
 using FsoLink.Coding.Polar.Construction;
 using FsoLink.Modem.Schemes.Ppm;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.Codes.Ldpc;
+using FsoLink.Runtime.Catalog.Codes.Polar;
+using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Design;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
 
@@ -53,11 +57,11 @@ internal sealed class CodeCommand : FsoCommand
             LdpcDesign ldpc when !Value(_stpo) => PrintMatrix(ldpc),
             MultistageDesign stages => Value(_stpo) || Value(_out) is not null
                 ? throw new SettingsException(
-                    $"--stpo and --out take a single polar code. Set {Keys.SpaceTimeKind.Key}=multiplexing."
+                    $"--stpo and --out take a single polar code. Set {SpaceTimeKeys.Kind.Key}=multiplexing."
                 )
                 : PrintStages(design, stages),
             _ => throw new SettingsException(
-                $"{Keys.CodeKind.Key} cannot be {design.Profile.Get(Keys.CodeKind)} here. Allowed: "
+                $"{CodeKeys.Kind.Key} cannot be {design.Profile.Get(CodeKeys.Kind)} here. Allowed: "
                     + $"polar{(Value(_stpo) ? "" : ", ldpc")}."
             ),
         };
@@ -155,7 +159,7 @@ internal sealed class CodeCommand : FsoCommand
         if (polar.Length > StpoProcedure.MaxLength)
         {
             throw new SettingsException(
-                $"{Keys.CodeN.Key} cannot be {polar.Length} with --stpo. Allowed: up to {StpoProcedure.MaxLength}."
+                $"{CodeKeys.N.Key} cannot be {polar.Length} with --stpo. Allowed: up to {StpoProcedure.MaxLength}."
             );
         }
 
@@ -165,7 +169,7 @@ internal sealed class CodeCommand : FsoCommand
         {
             Host.Error.WriteLine(
                 $"No pair could be ranked at {polar.DesignSnrDb:0.##} dB. "
-                    + $"Lower {Keys.Snr.Key}, or raise {Keys.CodeTrials.Key}."
+                    + $"Lower {ChannelKeys.Snr.Key}, or raise {PolarKeys.Trials.Key}."
             );
             return ExitStatus.Unmet;
         }

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using FsoLink.Cli.Views;
 using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
@@ -35,12 +36,12 @@ internal sealed class DevicesCommand : FsoCommand
             ? [new SoapyArguments(text, "The device")]
             :
             [
-                .. new[] { Keys.Args, Keys.TxArgs, Keys.RxArgs }
+                .. new[] { SoapyKeys.Args, SoapyKeys.TxArgs, SoapyKeys.RxArgs }
                     .Where(key => profile.Get(key).Length > 0)
                     .DistinctBy(profile.Get)
                     .Select(key => new SoapyArguments(profile.Get(key), key.Key)),
             ];
-        TimeSpan limit = TimeSpan.FromSeconds(profile.Get(Keys.OpenTimeout));
+        TimeSpan limit = TimeSpan.FromSeconds(profile.Get(SoapyKeys.OpenTimeout));
         string[] modules = [.. SoapyLibrary.Modules().Select(path => Path.GetFileName(path))];
         DeviceSurvey[] devices = [.. named.Select(arguments => DeviceSurvey.Of(arguments, limit, Host.Stop))];
         string[] found = named.Length > 0 ? [] : DeviceSurvey.FindOnUsb(limit, Host.Stop);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
@@ -24,26 +25,32 @@ internal sealed class ProfileFlags(FsoCommand command)
         "A JSON file of settings. Repeatable."
     );
 
+    private PartCatalog Catalog => command.Host.Catalog;
+
+    private SettingsLayer Assignments => SettingsLayer.FromAssignments(command.Value(_set) ?? [], "--set", Catalog);
+
     public LinkProfile Load(string? nameOrPath) => Override(LoadBase(nameOrPath));
 
     public LinkProfile LoadBase(string? nameOrPath)
     {
-        string? ambient = command.Host.SettingsFolder is { } folder ? Path.Combine(folder, "appsettings.json") : null;
-        return LinkProfile.Load(
-            nameOrPath ?? BuiltInProfiles.DefaultName,
-            File.Exists(ambient) ? SettingsLayer.FromFile(ambient) : null
-        );
+        string? path = command.Host.SettingsFolder is { } folder ? Path.Combine(folder, "appsettings.json") : null;
+        SettingsLayer? ambient = File.Exists(path) ? SettingsLayer.FromFile(path, Catalog) : null;
+        return LinkProfile.Open(nameOrPath ?? BuiltInProfiles.DefaultName, Catalog, ambient);
     }
 
-    public LinkProfile Override(LinkProfile profile) =>
-        (command.Value(_config) ?? [])
-            .Aggregate(profile, (layered, path) => layered.With(ConfigFor(layered, path)))
-            .With(SettingsLayer.FromEnvironment(command.Host.Variables))
-            .With(SettingsLayer.FromAssignments(command.Value(_set) ?? [], "--set"));
+    public LinkProfile Override(LinkProfile profile)
+    {
+        foreach (string path in command.Value(_config) ?? [])
+        {
+            profile = profile.WithLayer(ConfigFor(profile, path));
+        }
+
+        return profile.WithLayer(SettingsLayer.FromEnvironment(command.Host.Variables, Catalog)).WithLayer(Assignments);
+    }
 
     private static SettingsLayer ConfigFor(LinkProfile profile, string path)
     {
-        SettingsLayer layer = SettingsLayer.FromFile(path);
+        SettingsLayer layer = SettingsLayer.FromFile(path, profile.Catalog);
         return layer.BaseProfile is { } name && !name.Equals(profile.Name, StringComparison.OrdinalIgnoreCase)
             ? throw new SettingsException(
                 $"{path} is for profile '{Setting.Shorten(name)}', not for {profile.Name}. "

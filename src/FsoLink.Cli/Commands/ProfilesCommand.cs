@@ -60,8 +60,13 @@ internal sealed class ProfilesCommand : FsoCommand
     private static void WriteSettings(TextWriter output, LinkProfile profile) =>
         Text.Table(
             output,
-            Keys.All.Select(setting =>
-                new[] { setting.Key, profile.Format(setting), $"{setting.Description} [{setting.Allowed}]" }
+            profile.Catalog.Settings.Select(setting =>
+                new[]
+                {
+                    setting.Key,
+                    profile.Format(setting),
+                    $"{setting.Description} [{profile.Catalog.Allowed(setting)}]",
+                }
             ),
             alignRight: false
         );

@@ -5,10 +5,10 @@ using FsoLink.Cli.Views;
 using FsoLink.Experiments.Plots;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Sessions;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
 
@@ -85,7 +85,7 @@ internal sealed class ReplayCommand : FsoCommand
     private Job Prepare(string[] paths)
     {
         CaptureInfo capture = _file.Warn(_file.Describe(paths));
-        LinkProfile? recorded = Value(_profile) is null ? ReplaySession.RecordedProfile(capture) : null;
+        LinkProfile? recorded = Value(_profile) is null ? ReplaySession.RecordedProfile(capture, Host.Catalog) : null;
         LinkDesign design = ReplaySession.Design(
             capture,
             _settings.Override(recorded ?? _settings.LoadBase(Value(_profile))),
@@ -103,7 +103,7 @@ internal sealed class ReplayCommand : FsoCommand
 
         Selection selection = _selection.Of(capture, capture.SampleRate ?? design.SampleRate);
         bool isUnstated =
-            recorded is null && design.Profile.Agrees(LinkProfile.Load(design.Profile.Name), Keys.SampleRate);
+            recorded is null && design.Profile.Agrees(Host.Catalog.Load(design.Profile.Name), FrontEndKeys.SampleRate);
         return new Job(
             capture,
             isUnstated ? ReplaySession.GuessRate(capture, design, selection, Host.Stop) : design,

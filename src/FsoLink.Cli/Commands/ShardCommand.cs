@@ -21,7 +21,12 @@ internal sealed class ShardCommand : FsoCommand
     protected override int Execute()
     {
         Host.Error.WriteLine($"{DateTime.UtcNow:u} started on {Environment.MachineName}");
-        return Shard.Run(new JobFolder(Value(_folder)!), (int)(Count(_threads, 1, Sweep.MaxThreads) ?? 1), Host.Stop)
+        return Shard.Run(
+            new JobFolder(Value(_folder)!),
+            Host.Catalog,
+            (int)(Count(_threads, 1, Sweep.MaxThreads) ?? 1),
+            Host.Stop
+        )
             ? ExitStatus.Done
             : throw new OperationCanceledException();
     }

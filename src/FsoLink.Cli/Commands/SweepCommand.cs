@@ -55,7 +55,9 @@ internal sealed class SweepCommand : FsoCommand
     {
         if (ExperimentFile.TryRead(Value(_profile)) is { } root)
         {
-            return Run(new ExperimentFile(Value(_profile)!, _settings.LoadBase, _settings.Override).Parse(root));
+            return Run(
+                new ExperimentFile(Value(_profile)!, Host.Catalog, _settings.LoadBase, _settings.Override).Parse(root)
+            );
         }
 
         var design = new LinkDesign(_settings.Load(Value(_profile)));

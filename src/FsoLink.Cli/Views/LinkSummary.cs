@@ -1,8 +1,11 @@
 using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
+using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
-using FsoLink.Runtime.Settings;
 using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Cli.Views;
@@ -31,12 +34,13 @@ internal static class LinkSummary
 
     public static string DescribeFrontEnd(LinkDesign design)
     {
-        string[] devices =
-        [
-            .. SettingsLayer.DeviceKeys.Select(design.Profile.Get).Where(arguments => arguments.Length > 0),
-        ];
+        string[] devices = [.. SoapyKeys.Devices.Select(design.Profile.Get).Where(arguments => arguments.Length > 0)];
         return (design.Hardware.IsSimulated ? "simulated" : string.Join(" and ", devices))
-            + (design.IsOnSubcarrier ? $", on a {design.Profile.Format(Keys.Frequency)} subcarrier" : ", at baseband");
+            + (
+                design.IsOnSubcarrier
+                    ? $", on a {design.Profile.Format(FrontEndKeys.Frequency)} subcarrier"
+                    : ", at baseband"
+            );
     }
 
     public static void Write(TextWriter output, LinkReport report)
@@ -48,7 +52,7 @@ internal static class LinkSummary
             Text.Row(
                 output,
                 "Channel",
-                $"simulated, SNR {design.Profile.Get(Keys.Snr):0.##} dB, {design.Channel.Description} (--seed {seed})"
+                $"simulated, SNR {design.Profile.Get(ChannelKeys.Snr):0.##} dB, {design.Channel.Description} (--seed {seed})"
             );
         }
 
@@ -104,7 +108,7 @@ internal static class LinkSummary
         {
             string bounded =
                 report.SearchesBounded > 0
-                    ? $". {report.SearchesBounded:n0} searches reached {Keys.SearchLimit.Key}"
+                    ? $". {report.SearchesBounded:n0} searches reached {SpaceTimeKeys.SearchLimit.Key}"
                     : "";
             Text.Row(
                 output,

@@ -2,7 +2,7 @@ using System.Text.Json;
 using FsoLink.Captures.Files;
 using FsoLink.Experiments.Studies;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Settings;
+using FsoLink.Runtime.Catalog;
 
 namespace FsoLink.Experiments.Cluster;
 
@@ -46,12 +46,12 @@ internal sealed class JobFolder(string results)
         OutputFile.WriteText(JobPath, JsonSerializer.Serialize(job, Checkpoint.JsonOptions), overwrite: true);
     }
 
-    public Experiment ReadJob()
+    public Experiment ReadJob(PartCatalog catalog)
     {
         Job job = Checkpoint.Read<Job>(JobPath, MaxBytes);
         Curve[] curves = Array.ConvertAll(job.Curves, curve => new Curve(
             "",
-            LinkProfile.FromLayer(SettingsLayer.FromJson(curve.Profile, JobPath)),
+            LinkProfile.FromStored(curve.Profile, JobPath, catalog),
             curve.Points,
             curve.Fidelity,
             curve.Target

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using FsoLink.Experiments.Simulation;
 using FsoLink.Experiments.Studies;
+using FsoLink.Runtime.Catalog;
 
 namespace FsoLink.Experiments.Cluster;
 
@@ -32,9 +33,9 @@ internal sealed class Shard
     }
 
     /// <summary>Returns whether the experiment is finished.</summary>
-    public static bool Run(JobFolder folder, int threads, CancellationToken cancellation)
+    public static bool Run(JobFolder folder, PartCatalog catalog, int threads, CancellationToken cancellation)
     {
-        Experiment experiment = folder.ReadJob();
+        Experiment experiment = folder.ReadJob(catalog);
         experiment = experiment with { Rule = experiment.Rule with { Threads = threads } };
         var checkpoint = new Checkpoint(folder.Results, experiment, startAfresh: false) { IsReadOnly = true };
         string counts = folder.Counts(checkpoint.Fingerprint);

@@ -2,7 +2,7 @@ using System.Globalization;
 using FsoLink.Experiments.Studies;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Channels;
 
 namespace FsoLink.Experiments.Illustrations;
 

@@ -8,8 +8,8 @@ using FsoLink.Modem;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Modem.Schemes.Ofdm;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Design;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Illustrations;
 
@@ -96,7 +96,9 @@ internal static class OfdmSignals
     public static Finding Constellation(Experiment experiment, Curve curve)
     {
         (LinkDesign design, OfdmScheme scheme) = Ofdm(curve);
-        double snrDb = curve.Points is [var point, ..] ? experiment.SnrDb(point, design) : design.Profile.Get(Keys.Snr);
+        double snrDb = curve.Points is [var point, ..]
+            ? experiment.SnrDb(point, design)
+            : design.Profile.Get(ChannelKeys.Snr);
         int bits = scheme.Grid.BitsPerSymbol * OfdmTransform.BatchSize;
         var link = new OfdmSymbolLink(new OfdmGrid(scheme.Grid.Settings, bits));
         var body = new ulong[PackedBits.Words(bits)];

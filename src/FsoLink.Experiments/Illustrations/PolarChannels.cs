@@ -2,6 +2,9 @@ using System.Globalization;
 using FsoLink.Coding.Polar.Construction;
 using FsoLink.Experiments.Studies;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.Codes.Polar;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
@@ -61,7 +64,7 @@ internal static class PolarChannels
     public static Finding BetaIntervals(Experiment experiment, Curve curve, CancellationToken cancellation)
     {
         curve.Profile.Require(
-            Keys.CodeN,
+            CodeKeys.N,
             Polar(curve, curve.Profile).Length <= StpoProcedure.MaxLength,
             $"up to {StpoProcedure.MaxLength} to measure beta"
         );
@@ -100,7 +103,7 @@ internal static class PolarChannels
         PolarDesign polar = Polar(curve, curve.Profile);
         double beta = polar.Beta
             ?? throw new SettingsException(
-                $"Curve '{curve.Name}' measures weights, so {Keys.CodeConstruction.Key} must be stpo or pw."
+                $"Curve '{curve.Name}' measures weights, so {PolarKeys.Construction.Key} must be stpo or pw."
             );
         int[] order = polar.Order(cancellation);
         int frozen = polar.Length - polar.MessageBits - (int)polar.Crc;
@@ -142,7 +145,7 @@ internal static class PolarChannels
         var design = new LinkDesign(curve.Profile);
         double[] snrs =
             curve.Points.Length == 0
-                ? [design.Profile.Get(Keys.Snr)]
+                ? [design.Profile.Get(ChannelKeys.Snr)]
                 : [.. curve.Points.Select(point => experiment.SnrDb(point, design)).Order()];
         var surveys = new (double, BitChannelSurvey)[snrs.Length];
         int started = 0;
@@ -152,7 +155,7 @@ internal static class PolarChannels
             {
                 surveys[index] = (
                     snrs[index],
-                    Polar(curve, curve.Profile.With(Keys.CodeDesignSnr, snrs[index]))
+                    Polar(curve, curve.Profile.With(PolarKeys.DesignSnr, snrs[index]))
                         .Survey(Sweep.PointSeed(experiment.Rule, snrs[index]), token)
                 );
             }

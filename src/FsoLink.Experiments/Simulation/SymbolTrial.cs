@@ -4,6 +4,7 @@ using FsoLink.Dsp;
 using FsoLink.Modem;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Optics.Fading;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Simulation;

@@ -123,7 +123,9 @@ internal sealed class Checkpoint
                 curve.Points,
                 curve.Fidelity,
                 curve.Target,
-                Files = SettingsLayer.FileKeys.Select(key => Digest(curve.Profile.Get(key))),
+                Files = curve
+                    .Profile.Catalog.Settings.Where(setting => setting.Form == SettingForm.FileName)
+                    .Select(setting => Digest(curve.Profile.Format(setting))),
             }),
             .. experiment
                 .Curves.Where(curve => curve.Measure is not null)

@@ -1,6 +1,7 @@
 using FsoLink.Modem;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Design;
-using FsoLink.Runtime.Settings;
 using MathNet.Numerics.Distributions;
 
 namespace FsoLink.Experiments.Studies;
@@ -16,9 +17,9 @@ internal static class ClosedForm
         const double Step = 0.01;
         if (
             design.Modulation.Symbols is not BinarySymbolModel
-            || design.Profile.Get(Keys.CodeKind) != "none"
-            || design.Profile.Get(Keys.PointingJitter) > 0
-            || design.Profile.Get(Keys.PathGains).Length > 0
+            || design.Profile.Get(CodeKeys.Kind) != "none"
+            || design.Profile.Get(ChannelKeys.PointingJitter) > 0
+            || design.Profile.Get(ChannelKeys.PathGains).Length > 0
         )
         {
             return null;

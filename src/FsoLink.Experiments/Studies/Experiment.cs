@@ -1,5 +1,6 @@
 using System.Globalization;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Codes.Polar;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
@@ -43,7 +44,7 @@ internal sealed record Experiment(
     public const string EbN0Axis = "ebn0";
 
     /// <summary>Null if the axis is in decibels.</summary>
-    public Setting? Swept => Axis is SnrAxis or EbN0Axis ? null : Keys.Find(Axis, "axis");
+    public Setting? Swept => Axis is SnrAxis or EbN0Axis ? null : Curves[0].Profile.Catalog.Find(Axis, "axis");
 
     public bool CountsErrors => Curves[0].Measure is null;
 
@@ -71,7 +72,7 @@ internal sealed record Experiment(
                     Target = curve.Target is { } target ? Math.Max(target, Math.Min(30 * target, 0.01)) : null,
                     Profile = curve.Measure is null
                         ? curve.Profile
-                        : curve.Profile.With(Keys.CodeTrials, Math.Max(16, curve.Profile.Get(Keys.CodeTrials) / 10)),
+                        : curve.Profile.With(PolarKeys.Trials, Math.Max(16, curve.Profile.Get(PolarKeys.Trials) / 10)),
                 }
             ),
             Gaps = Array.ConvertAll(Gaps, gap => gap with { ClaimedDb = null }),

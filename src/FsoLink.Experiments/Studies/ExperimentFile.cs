@@ -3,6 +3,8 @@ using System.Text.Json;
 using FsoLink.Captures.Files;
 using FsoLink.Experiments.Illustrations;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
@@ -11,6 +13,7 @@ namespace FsoLink.Experiments.Studies;
 /// <summary>Reads an experiment. Every curve is checked before any is run.</summary>
 internal sealed class ExperimentFile(
     string path,
+    PartCatalog catalog,
     Func<string?, LinkProfile> loadProfile,
     Func<LinkProfile, LinkProfile> applyFlags
 )
@@ -45,6 +48,7 @@ internal sealed class ExperimentFile(
         using var reader = new StreamReader(typeof(ExperimentFile).Assembly.GetManifestResourceStream(Prefix + name)!);
         return new ExperimentFile(
             name,
+            PartCatalog.BuiltIn,
             profile => LinkProfile.Load(profile ?? BuiltInProfiles.DefaultName),
             profile => profile
         ).Parse(JsonFile.ParseObject(reader.ReadToEnd(), name));
@@ -65,7 +69,7 @@ internal sealed class ExperimentFile(
             Seed = (ulong)(Whole(root, "seed", 0) ?? 1),
         };
         string axis = Text(root, "axis") ?? Experiment.SnrAxis;
-        axis = axis is Experiment.SnrAxis or Experiment.EbN0Axis ? axis : Keys.Find(axis, $"the axis of {path}").Key;
+        axis = axis is Experiment.SnrAxis or Experiment.EbN0Axis ? axis : catalog.Find(axis, $"the axis of {path}").Key;
         Curve[] curves = [.. Items(root, "curves").Select((curve, index) => ParseCurve(root, curve, index, axis))];
         if (curves.Length == 0 || curves.DistinctBy(curve => curve.Name).Count() < curves.Length)
         {
@@ -131,16 +135,13 @@ internal sealed class ExperimentFile(
         );
         foreach (JsonElement owner in new[] { root, curve }.Where(owner => owner.TryGetProperty("set", out _)))
         {
-            profile = profile.With(
-                SettingsLayer
-                    .FromJson(
-                        owner.GetProperty("set") is { ValueKind: JsonValueKind.Object } set
-                            ? set
-                            : throw Invalid("set must be an object of settings"),
-                        path
-                    )
-                    .Beside(path)
-            );
+            JsonElement set = owner.GetProperty("set");
+            if (set.ValueKind != JsonValueKind.Object)
+            {
+                throw Invalid("set must be an object of settings");
+            }
+
+            profile = profile.WithLayer(SettingsLayer.FromJson(set, path, catalog, Path.GetDirectoryName(path)));
         }
 
         profile = applyFlags(profile);
@@ -191,7 +192,7 @@ internal sealed class ExperimentFile(
                 )
             )
             {
-                throw Invalid($"curve '{name}' has a point out of range. Allowed: an SNR of {Keys.Snr.Allowed}");
+                throw Invalid($"curve '{name}' has a point out of range. Allowed: an SNR of {ChannelKeys.Snr.Allowed}");
             }
         }
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
@@ -97,7 +98,7 @@ internal sealed class ExperimentRunner(
         string key = $"{index}/{label}";
         LinkProfile profile = swept is null ? curve.Profile : curve.Profile.With($"{swept.Key}={label}");
         var design = new LinkDesign(profile);
-        double value = swept is null ? Number(label) : design.Profile.Get(Keys.Snr);
+        double value = swept is null ? Number(label) : design.Profile.Get(ChannelKeys.Snr);
         double snrDb = swept is null ? experiment.SnrDb(label, design) : value;
 
         // Twice the frames that the target would need are enough to show that a point is below it.

@@ -1,5 +1,7 @@
 using System.Text.Json.Nodes;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Lasers;
+using FsoLink.Runtime.Catalog.Schemes.Ofdm;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Calibration;
@@ -79,11 +81,11 @@ internal sealed record CalibrationResult(
         var json = new JsonObject
         {
             [SettingsLayer.VersionKey] = SettingsLayer.FormatVersion,
-            [Keys.DriveLevel.Key] = best.DriveLevel,
+            [FrontEndKeys.DriveLevel.Key] = best.DriveLevel,
         };
         if (best.BiasAmps is { } bias)
         {
-            json[Keys.LaserCurrent.Key] = Unit.Amperes.Format(bias);
+            json[LaserKeys.Current.Key] = Unit.Amperes.Format(bias);
         }
 
         json[SettingsLayer.CalibrationKey] = ToJson();

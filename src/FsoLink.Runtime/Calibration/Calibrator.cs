@@ -2,10 +2,12 @@ using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Modem;
 using FsoLink.Modem.Formats.Version1;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Calibration;
 
@@ -47,9 +49,9 @@ internal sealed class Calibrator
         _cancellation = cancellation;
     }
 
-    private double ProfileDrive => Math.Min(1, _design.Profile.Get(Keys.DriveLevel));
+    private double ProfileDrive => Math.Min(1, _design.Profile.Get(FrontEndKeys.DriveLevel));
 
-    private double? LimitAmps => _bench.Lasers is null ? null : _design.Profile.Find(Keys.LaserMaxCurrent);
+    private double? LimitAmps => _bench.Lasers is null ? null : _design.Profile.Find(LaserKeys.MaxCurrent);
 
     private double? ModulationAmps => _design.Hardware.ModulationAmps;
 
@@ -104,7 +106,7 @@ internal sealed class Calibrator
         _progress("delay");
         double? startAmps = _bench.Lasers?.BiasAmps;
         int patience = (int)
-            Math.Min(Prober.MaxListenSamples, _design.Profile.Get(Keys.MaxLatency) * _design.SampleRate);
+            Math.Min(Prober.MaxListenSamples, _design.Profile.Get(FrontEndKeys.MaxLatency) * _design.SampleRate);
         if (Sound(Math.Min(ProfileDrive, MostDrive(startAmps)), patience) is null)
         {
             return null;
@@ -164,7 +166,7 @@ internal sealed class Calibrator
     private double[] Biases()
     {
         double swing = ModulationAmps * SmallDrive * _design.PeakPerDriveLevel ?? 0;
-        double top = ModulationAmps is null ? _design.Profile.Find(Keys.LaserCurrent) ?? 0 : LimitAmps - swing ?? 0;
+        double top = ModulationAmps is null ? _design.Profile.Find(LaserKeys.Current) ?? 0 : LimitAmps - swing ?? 0;
         return LimitAmps is null || top <= swing
             ? []
             :

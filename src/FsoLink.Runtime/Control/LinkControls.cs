@@ -2,6 +2,9 @@ using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Hardware.Lasers;
 using FsoLink.Modem.Formats.Version1;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
@@ -37,7 +40,7 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
     public double? DriveLevel => _transmitter?.Level;
 
     public double MostDriveLevel =>
-        Math.Max(design.Profile.Get(Keys.DriveLevel), design.Hardware.MostDriveLevel(design.PeakPerDriveLevel));
+        Math.Max(design.Profile.Get(FrontEndKeys.DriveLevel), design.Hardware.MostDriveLevel(design.PeakPerDriveLevel));
 
     /// <summary>Null unless the bench is simulated.</summary>
     public (double SnrDb, double RytovVariance)? Air { get; private set; }
@@ -49,8 +52,8 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
         Air = bench.Simulation is null
             ? null
             : (
-                design.Profile.Get(Keys.Snr),
-                design.Profile.Get(Keys.Fading) == "none" ? 0 : design.Channel.RytovVariance
+                design.Profile.Get(ChannelKeys.Snr),
+                design.Profile.Get(ChannelKeys.Fading) == "none" ? 0 : design.Channel.RytovVariance
             );
     }
 
@@ -106,12 +109,18 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
         }
 
         // The other laws take no Rytov variance.
-        string law = _air.Get(Keys.Fading) == "lognormal" ? "lognormal" : "gamma-gamma";
-        string[] noise = snrDb is { } db ? [FormattableString.Invariant($"{Keys.Snr.Key}={db}")] : [];
+        string law = _air.Get(ChannelKeys.Fading) == "lognormal" ? "lognormal" : "gamma-gamma";
+        string[] noise = snrDb is { } db ? [FormattableString.Invariant($"{ChannelKeys.Snr.Key}={db}")] : [];
         string[] turbulence = rytovVariance is { } variance
-            ? [FormattableString.Invariant($"{Keys.RytovVariance.Key}={variance}"), $"{Keys.Fading.Key}={law}"]
+            ?
+            [
+                FormattableString.Invariant($"{ChannelKeys.RytovVariance.Key}={variance}"),
+                $"{ChannelKeys.Fading.Key}={law}",
+            ]
             : [];
-        LinkProfile air = _air.With(SettingsLayer.FromAssignments([.. noise, .. turbulence], "from the dashboard"));
+        LinkProfile air = _air.WithLayer(
+            SettingsLayer.FromAssignments([.. noise, .. turbulence], "from the dashboard", _air.Catalog)
+        );
         _bench!.Simulation!.Change(
             BenchDesign.Model(air, new ChannelDesign(air), design.Scheme, design.Modulation.Symbols.SamplesPerFade),
             keepFades: rytovVariance is null

@@ -1,5 +1,9 @@
 using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Hardware.Lasers;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
+using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
@@ -12,31 +16,31 @@ internal sealed class HardwareDesign(LinkProfile profile)
     public const string NoDriver = "none";
     public const string SimulatedDriver = "simulated";
 
-    public bool IsSimulated => profile.Get(Keys.FrontEndKind) == "simulated";
+    public bool IsSimulated => profile.Get(FrontEndKeys.Kind) == "simulated";
 
-    public bool HasLaserDriver => profile.Get(Keys.LaserDriver) != NoDriver;
+    public bool HasLaserDriver => profile.Get(LaserKeys.Driver) != NoDriver;
 
     /// <summary>The current that a full-scale drive adds. Null if nobody knows.</summary>
     public double? ModulationAmps =>
-        profile.Find(Keys.ModulationCurrent) ?? (IsSimulated ? BenchDesign.SimulatedModulationAmps : null);
+        profile.Find(FrontEndKeys.ModulationCurrent) ?? (IsSimulated ? BenchDesign.SimulatedModulationAmps : null);
 
     public SoapyPlan Soapy(LinkRole role, int lasers, int apertures = 1)
     {
         if (
             role != LinkRole.Receive
-            && profile.Get(Keys.TxChannels) is { Length: > 0 } channels
-            && Indices(Keys.TxChannels, lasers).Length % lasers != 0
+            && profile.Get(SoapyKeys.TxChannels) is { Length: > 0 } channels
+            && Indices(SoapyKeys.TxChannels, lasers).Length % lasers != 0
         )
         {
             throw new SettingsException(
-                $"{Keys.TxChannels.Key} cannot be {channels}. Allowed: "
+                $"{SoapyKeys.TxChannels.Key} cannot be {channels}. Allowed: "
                     + $"one channel for each of the scheme's {lasers} lasers."
             );
         }
 
         profile.Require(
-            Keys.RxChannels,
-            role == LinkRole.Transmit || Indices(Keys.RxChannels, apertures).Length >= apertures,
+            SoapyKeys.RxChannels,
+            role == LinkRole.Transmit || Indices(SoapyKeys.RxChannels, apertures).Length >= apertures,
             $"a channel for each of the {apertures} apertures"
         );
         return new SoapyPlan(
@@ -44,48 +48,48 @@ internal sealed class HardwareDesign(LinkProfile profile)
                 ? null
                 : Port(
                     Direction.Transmit,
-                    Keys.TxArgs,
-                    Indices(Keys.TxChannels, lasers),
-                    Keys.TxGain,
-                    Keys.TxAntenna,
-                    Keys.TxMapping
+                    SoapyKeys.TxArgs,
+                    Indices(SoapyKeys.TxChannels, lasers),
+                    SoapyKeys.TxGain,
+                    SoapyKeys.TxAntenna,
+                    SoapyKeys.TxMapping
                 ),
             role == LinkRole.Transmit
                 ? null
                 : Port(
                     Direction.Receive,
-                    Keys.RxArgs,
-                    Indices(Keys.RxChannels, apertures),
-                    Keys.RxGain,
-                    Keys.RxAntenna,
-                    Keys.RxMapping
+                    SoapyKeys.RxArgs,
+                    Indices(SoapyKeys.RxChannels, apertures),
+                    SoapyKeys.RxGain,
+                    SoapyKeys.RxAntenna,
+                    SoapyKeys.RxMapping
                 ),
-            profile.Get(Keys.SampleRate),
-            profile.Get(Keys.Frequency),
-            profile.Find(Keys.Bandwidth)
+            profile.Get(FrontEndKeys.SampleRate),
+            profile.Get(FrontEndKeys.Frequency),
+            profile.Find(SoapyKeys.Bandwidth)
         )
         {
-            OpenTimeout = Time(Keys.OpenTimeout),
-            StreamTimeout = Time(Keys.StreamTimeout),
-            MaxLatency = Time(Keys.MaxLatency),
+            OpenTimeout = Time(SoapyKeys.OpenTimeout),
+            StreamTimeout = Time(SoapyKeys.StreamTimeout),
+            MaxLatency = Time(FrontEndKeys.MaxLatency),
         };
     }
 
     /// <summary>The drivers, for asking or switching off. The simulated kind has one for each laser.</summary>
     public LaserConnection[] LaserConnections(int lasers)
     {
-        string driver = profile.Get(Keys.LaserDriver);
+        string driver = profile.Get(LaserKeys.Driver);
         string[] ports = profile
-            .Get(Keys.LaserPort)
+            .Get(LaserKeys.Port)
             .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         LaserProtocol? protocol = LaserProtocol.All.FirstOrDefault(known => known.Name == driver);
         if (!HasLaserDriver || (protocol is not null && (ports.Length == 0 || ports.Distinct().Count() < ports.Length)))
         {
             throw new SettingsException(
                 HasLaserDriver
-                    ? $"{Keys.LaserPort.Key} must name each {driver} driver's serial port once, as in "
+                    ? $"{LaserKeys.Port.Key} must name each {driver} driver's serial port once, as in "
                         + "/dev/ttyUSB0 or COM3."
-                    : $"{Keys.LaserDriver.Key} is none. Allowed here: "
+                    : $"{LaserKeys.Driver.Key} is none. Allowed here: "
                         + $"{string.Join(", ", LaserProtocol.All.Select(known => known.Name))}, "
                         + $"{SimulatedDriver}."
             );
@@ -97,8 +101,8 @@ internal sealed class HardwareDesign(LinkProfile profile)
             .. places.Select(port => new LaserConnection(
                 protocol,
                 port,
-                profile.Get(Keys.LaserBaudRate),
-                Time(Keys.LaserTimeout)
+                profile.Get(LaserKeys.BaudRate),
+                Time(LaserKeys.Timeout)
             )),
         ];
     }
@@ -113,12 +117,12 @@ internal sealed class HardwareDesign(LinkProfile profile)
         if (connections.Length < lasers)
         {
             throw new SettingsException(
-                $"{Keys.LaserPort.Key} names {connections.Length} ports. Allowed: "
+                $"{LaserKeys.Port.Key} names {connections.Length} ports. Allowed: "
                     + $"one for each of the scheme's {lasers} lasers, separated by commas."
             );
         }
 
-        double? limit = profile.Find(Keys.LaserMaxCurrent);
+        double? limit = profile.Find(LaserKeys.MaxCurrent);
         if (!armed || limit is null)
         {
             string needs = string.Join(
@@ -126,39 +130,39 @@ internal sealed class HardwareDesign(LinkProfile profile)
                 new[]
                 {
                     armed ? null : "--arm",
-                    limit is null ? $"{Keys.LaserMaxCurrent.Key} (from the laser's data sheet, as in 60mA)" : null,
+                    limit is null ? $"{LaserKeys.MaxCurrent.Key} (from the laser's data sheet, as in 60mA)" : null,
                 }.OfType<string>()
             );
             throw new SettingsException($"The laser stays off without {needs}.");
         }
 
-        double bias = profile.Find(Keys.LaserCurrent)
+        double bias = profile.Find(LaserKeys.Current)
             ?? (
                 connections[0].Protocol is null
-                    ? profile.Get(Keys.LaserBias)
-                    : throw new SettingsException($"{Keys.LaserCurrent.Key} must state the bias, as in 30mA.")
+                    ? profile.Get(SimulatedKeys.LaserBias)
+                    : throw new SettingsException($"{LaserKeys.Current.Key} must state the bias, as in 30mA.")
             );
-        double swing = drivePeak * profile.Find(Keys.ModulationCurrent) ?? 0;
+        double swing = drivePeak * profile.Find(FrontEndKeys.ModulationCurrent) ?? 0;
         if (bias + swing > limit * (1 + 1e-9))
         {
             string peaks =
                 swing > 0
-                    ? $" With the drive's {Unit.Amperes.Format(swing)} ({Keys.DriveLevel.Key} and "
-                        + $"{Keys.ModulationCurrent.Key}) it peaks at {Unit.Amperes.Format(bias + swing)}."
+                    ? $" With the drive's {Unit.Amperes.Format(swing)} ({FrontEndKeys.DriveLevel.Key} and "
+                        + $"{FrontEndKeys.ModulationCurrent.Key}) it peaks at {Unit.Amperes.Format(bias + swing)}."
                     : "";
             throw new SettingsException(
-                $"{Keys.LaserCurrent.Key} cannot be {Unit.Amperes.Format(bias)}.{peaks} Allowed: "
-                    + $"up to {Keys.LaserMaxCurrent.Key}, which is {Unit.Amperes.Format(limit.Value)}."
+                $"{LaserKeys.Current.Key} cannot be {Unit.Amperes.Format(bias)}.{peaks} Allowed: "
+                    + $"up to {LaserKeys.MaxCurrent.Key}, which is {Unit.Amperes.Format(limit.Value)}."
             );
         }
 
         return new LaserPlan(connections, bias, limit.Value)
         {
-            RampTime = Time(Keys.LaserRampTime),
-            PollInterval = Time(Keys.LaserPollInterval),
-            OnTimeout = Time(Keys.LaserOnTimeout),
-            EnableInterlock = profile.Get(Keys.LaserInterlock),
-            MaxCelsius = profile.Find(Keys.LaserMaxTemperature),
+            RampTime = Time(LaserKeys.RampTime),
+            PollInterval = Time(LaserKeys.PollInterval),
+            OnTimeout = Time(LaserKeys.OnTimeout),
+            EnableInterlock = profile.Get(LaserKeys.Interlock),
+            MaxCelsius = profile.Find(LaserKeys.MaxTemperature),
         };
     }
 
@@ -168,15 +172,15 @@ internal sealed class HardwareDesign(LinkProfile profile)
     /// </summary>
     public double MostDriveLevel(double peakPerDriveLevel, double? biasAmps = null)
     {
-        double bias = biasAmps ?? profile.Find(Keys.LaserCurrent) ?? profile.Get(Keys.LaserBias);
+        double bias = biasAmps ?? profile.Find(LaserKeys.Current) ?? profile.Get(SimulatedKeys.LaserBias);
         return HasLaserDriver
-            && profile.Find(Keys.LaserMaxCurrent) is { } limit
+            && profile.Find(LaserKeys.MaxCurrent) is { } limit
             && ModulationAmps is > 0 and var gain
             && peakPerDriveLevel > 0
                 ? Math.Floor(1000 * Math.Min(1, Math.Min((limit - bias) / peakPerDriveLevel, bias) / gain) + 1e-6)
                     / 1000
             : IsSimulated ? 1
-            : Math.Min(1, profile.Get(Keys.DriveLevel));
+            : Math.Min(1, profile.Get(FrontEndKeys.DriveLevel));
     }
 
     private TimeSpan Time(Setting<double> setting) => TimeSpan.FromSeconds(profile.Get(setting));
@@ -207,7 +211,7 @@ internal sealed class HardwareDesign(LinkProfile profile)
         Setting<string> mapping
     )
     {
-        Setting<string> args = profile.Get(ownArgs).Length > 0 ? ownArgs : Keys.Args;
+        Setting<string> args = profile.Get(ownArgs).Length > 0 ? ownArgs : SoapyKeys.Args;
         return new SoapyPort(
             direction,
             new SoapyArguments(profile.Get(args), args.Key),

@@ -6,6 +6,13 @@ using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Modem.Schemes.Mimo;
+using FsoLink.Runtime.Catalog;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
+using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
@@ -27,9 +34,11 @@ internal sealed class LinkDesign
         Profile = profile = BudgetDesign.Settle(profile);
         Channel = new ChannelDesign(profile);
         Hardware = new HardwareDesign(profile);
-        Modulation = Modulations.Of(profile);
+        Modulation = SchemePart.Of(profile);
         Channel.Check(Modulation.Symbols);
-        CodeDesign = Codes.Of(new CodeContext(profile, Channel, Modulation, storedCode));
+        CodeDesign = PartCatalog
+            .Selected<CodePart>(profile)
+            .Design(new CodeContext(profile, Channel, Modulation, storedCode));
         _code = new(() => CodeDesign.Build(cancellation));
 
         Codewords = ResolveCodewords();
@@ -55,7 +64,7 @@ internal sealed class LinkDesign
     /// <summary>
     /// The codewords that are sent bit by bit in turn: all of a frame's, or 1 if there is no block interleaver.
     /// </summary>
-    public int InterleaverDegree => Profile.Get(Keys.InterleaverDegree) > 1 ? Codewords : 1;
+    public int InterleaverDegree => Profile.Get(FrameKeys.InterleaverDegree) > 1 ? Codewords : 1;
 
     public int Codewords { get; }
 
@@ -78,13 +87,13 @@ internal sealed class LinkDesign
     public IScheme Scheme =>
         _scheme
         ?? throw new SettingsException(
-            $"{Keys.ModulationKind.Key} {Profile.Get(Keys.ModulationKind)} has no waveform, so profile "
+            $"{ModulationKeys.Kind.Key} {Profile.Get(ModulationKeys.Kind)} has no waveform, so profile "
                 + $"{Profile.Name} works at symbol fidelity only: use 'fsolink sweep', or ook."
         );
 
     public BenchModel BenchModel => BenchDesign.Model(Profile, Channel, Scheme, Modulation.Symbols.SamplesPerFade);
 
-    public double SampleRate => Profile.Get(Keys.SampleRate);
+    public double SampleRate => Profile.Get(FrontEndKeys.SampleRate);
 
     /// <summary>
     /// How far the drive can rise above its mean, per unit of frontEnd.driveLevel. A modulator's never reaches the
@@ -98,9 +107,9 @@ internal sealed class LinkDesign
     /// <summary>
     /// The same in DAC full scales. It is what counts against a laser's limit, whether the drive is AC- or DC-coupled.
     /// </summary>
-    public double DrivePeak => PeakPerDriveLevel * Math.Min(1, Profile.Get(Keys.DriveLevel));
+    public double DrivePeak => PeakPerDriveLevel * Math.Min(1, Profile.Get(FrontEndKeys.DriveLevel));
 
-    public bool IsOnSubcarrier => Profile.Get(Keys.Frequency) > 0;
+    public bool IsOnSubcarrier => Profile.Get(FrontEndKeys.Frequency) > 0;
 
     /// <summary>One frame's time on the air.</summary>
     public double FrameSeconds =>
@@ -110,7 +119,7 @@ internal sealed class LinkDesign
     /// How many neighbouring frames one fade can reach: its own length, both sides of its deepest point, and the
     /// interleaver's.
     /// </summary>
-    public double FramesPerFade => 2 * Profile.Get(Keys.CoherenceTime) / FrameSeconds + SpanFrames;
+    public double FramesPerFade => 2 * Profile.Get(ChannelKeys.CoherenceTime) / FrameSeconds + SpanFrames;
 
     public double PayloadBitsPerSecond => FrameFormat.PayloadBytesIn(Codewords * MessageBits) * 8 / FrameSeconds;
 
@@ -128,7 +137,7 @@ internal sealed class LinkDesign
     public Transmitter CreateTransmitter(IPayloadSource source, long extraTailFrames) =>
         new(Format, Scheme, source, extraTailFrames)
         {
-            Level = Profile.Get(Keys.DriveLevel),
+            Level = Profile.Get(FrontEndKeys.DriveLevel),
             RemovesMean = IsOnSubcarrier,
         };
 
@@ -137,7 +146,7 @@ internal sealed class LinkDesign
         new("", "", SampleType.Float32(layout.IsComplex), layout.Channels, SampleRate)
         {
             Link = ToMetadata(framesSent: null),
-            FrequencyHertz = IsOnSubcarrier ? Profile.Get(Keys.Frequency) : null,
+            FrequencyHertz = IsOnSubcarrier ? Profile.Get(FrontEndKeys.Frequency) : null,
         };
 
     /// <summary>
@@ -146,10 +155,10 @@ internal sealed class LinkDesign
     public LinkMetadata ToMetadata(long? framesSent)
     {
         LinkProfile pinned = Profile
-            .With(Keys.CodeN, CodeBits)
-            .With(Keys.CodeK, MessageBits)
-            .With(Keys.FrameCodewords, Codewords)
-            .With(Keys.Preset, "");
+            .With(CodeKeys.N, CodeBits)
+            .With(CodeKeys.K, MessageBits)
+            .With(FrameKeys.Codewords, Codewords)
+            .With(FrontEndKeys.Preset, "");
         return new LinkMetadata(
             Modulation.Pin(CodeDesign.Pin(pinned)).ToJsonElement(),
             CodeDesign.Store(Code),
@@ -179,36 +188,36 @@ internal sealed class LinkDesign
         int most = FrameFormat.MaxBodyBits / Cell.ValuesFor(CodeBits);
         int usual = Math.Max(
             fewest,
-            Profile.Get(Keys.CodeKind) == "none" ? Modulation.LeastUncodedFrameBits / CodeBits : 0
+            Profile.Get(CodeKeys.Kind) == "none" ? Modulation.LeastUncodedFrameBits / CodeBits : 0
         );
-        int degree = Profile.Get(Keys.InterleaverDegree);
-        int codewords = Profile.Find(Keys.FrameCodewords) ?? (degree > 1 ? Math.Max(fewest, degree) : usual);
+        int degree = Profile.Get(FrameKeys.InterleaverDegree);
+        int codewords = Profile.Find(FrameKeys.Codewords) ?? (degree > 1 ? Math.Max(fewest, degree) : usual);
         Profile.Require(
-            Keys.InterleaverDegree,
+            FrameKeys.InterleaverDegree,
             degree == 1 || Cell == Cell.Bit,
-            $"1 when the decoder also detects. Use {Keys.InterleaverSpan.Key}"
+            $"1 when the decoder also detects. Use {FrameKeys.InterleaverSpan.Key}"
         );
         Profile.Require(
-            Keys.InterleaverDegree,
+            FrameKeys.InterleaverDegree,
             degree <= most && (degree == 1 || codewords == Math.Max(fewest, degree)),
-            $"up to {most}, and the same as {Keys.FrameCodewords.Key} if that is set"
+            $"up to {most}, and the same as {FrameKeys.Codewords.Key} if that is set"
         );
         return codewords >= fewest && codewords <= most
             ? codewords
             : throw new SettingsException(
-                $"{Keys.FrameCodewords.Key} cannot be {codewords}. Allowed with this code: {fewest} to {most}."
+                $"{FrameKeys.Codewords.Key} cannot be {codewords}. Allowed with this code: {fewest} to {most}."
             );
     }
 
     private int ResolveInterleaverDepth()
     {
-        double span = Profile.Get(Keys.InterleaverSpan);
+        double span = Profile.Get(FrameKeys.InterleaverSpan);
         double depth = span == 0 ? 1 : Math.Max(2, Math.Round(span / FrameSeconds, MidpointRounding.AwayFromZero));
         long most = InterleaverPlan.MaxSpanBits / Cell.ValuesFor(Codewords * CodeBits);
         return depth <= most
             ? (int)depth
             : throw new SettingsException(
-                $"{Keys.InterleaverSpan.Key} cannot be {Profile.Format(Keys.InterleaverSpan)}. "
+                $"{FrameKeys.InterleaverSpan.Key} cannot be {Profile.Format(FrameKeys.InterleaverSpan)}. "
                     + $"Allowed at this rate: up to {Unit.Seconds.Format(most * FrameSeconds)}, which is "
                     + "2^25 soft values."
             );

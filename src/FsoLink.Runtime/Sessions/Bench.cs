@@ -3,9 +3,11 @@ using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Hardware.Lasers;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
-using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Sessions;
 
@@ -30,7 +32,7 @@ internal sealed class Bench : IFrontEnd, IClosable
                 options.Unpaced && !hardware.IsSimulated
                     ? "--unpaced is for the simulated bench. An SDR keeps its own time."
                     : "--role needs an SDR, since the simulated bench holds both ends. "
-                        + $"Set {Keys.Preset.Key} or {Keys.Args.Key}, or use generate and replay."
+                        + $"Set {FrontEndKeys.Preset.Key} or {SoapyKeys.Args.Key}, or use generate and replay."
             );
         }
 
@@ -51,7 +53,7 @@ internal sealed class Bench : IFrontEnd, IClosable
 
         BenchModel model = design.BenchModel;
         Func<double>? bias =
-            design.Profile.Get(Keys.LaserDriver) == HardwareDesign.SimulatedDriver ? () => Lasers!.BiasAmps : null;
+            design.Profile.Get(LaserKeys.Driver) == HardwareDesign.SimulatedDriver ? () => Lasers!.BiasAmps : null;
         Simulation = new SimulatedBench(model, BlockSamples, seed) { BiasAmps = bias };
         _frontEnd = new SimulatedFrontEnd(Simulation, options.Unpaced ? null : design.SampleRate);
         MostDelaySamples = model.DelaySamples;

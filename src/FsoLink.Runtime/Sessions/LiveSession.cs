@@ -1,9 +1,9 @@
 using FsoLink.Captures.SigMF;
 using FsoLink.Hardware;
 using FsoLink.Modem.Formats.Version1;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
-using FsoLink.Runtime.Settings;
 using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime.Sessions;
@@ -153,7 +153,8 @@ internal sealed class LiveSession
             return _transmitter?.PayloadFrames;
         }
 
-        double clockRatio = 1 + (_design.Hardware.IsSimulated ? _design.Profile.Get(Keys.ClockOffset) * 1e-6 : 0);
+        double clockRatio =
+            1 + (_design.Hardware.IsSimulated ? _design.Profile.Get(SimulatedKeys.ClockOffset) * 1e-6 : 0);
         double driveSamples = pipeline.SignalSeconds * _design.SampleRate / clockRatio - _bench.MostDelaySamples;
         long due =
             (long)(driveSamples / _design.Scheme.FrameSamples)

@@ -2,6 +2,10 @@ using FsoLink.Captures;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Modem.Formats.Version1;
+using FsoLink.Runtime.Catalog;
+using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
@@ -18,14 +22,13 @@ internal static class ReplaySession
     private const double MostOversampling = 2000;
     private const int ProbedFrames = 200;
 
-    public static LinkProfile? RecordedProfile(CaptureInfo capture) =>
-        capture.Link is { } link
-            ? LinkProfile.FromLayer(SettingsLayer.FromJson(link.Profile, "the recording's profile"))
-            : null;
+    public static LinkProfile? RecordedProfile(CaptureInfo capture, PartCatalog catalog) =>
+        capture.Link is { } link ? LinkProfile.FromStored(link.Profile, "the recording's profile", catalog) : null;
 
     public static LinkDesign Design(CaptureInfo capture, LinkProfile profile, CancellationToken cancellation)
     {
-        bool sameCode = RecordedProfile(capture) is { } recorded && Codes.AreSame(recorded, profile);
+        bool sameCode =
+            RecordedProfile(capture, profile.Catalog) is { } recorded && CodePart.AreSame(recorded, profile);
         return new LinkDesign(profile, sameCode ? capture.Link!.Code : null, cancellation);
     }
 
@@ -50,12 +53,12 @@ internal static class ReplaySession
         }
 
         var atFileRate = new LinkDesign(
-            design.Profile.With(Keys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"),
+            design.Profile.With(FrontEndKeys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"),
             design.CodeDesign.Store(design.Code),
             cancellation
         );
         return HasFrames(capture, atFileRate, selection, cancellation)
-            ? Design(capture, design.Profile.With(Keys.SampleRate, rate), cancellation)
+            ? Design(capture, design.Profile.With(FrontEndKeys.SampleRate, rate), cancellation)
             : design;
     }
 
@@ -110,21 +113,21 @@ internal static class ReplaySession
         if (channels < Math.Min(design.Scheme.Apertures, design.Scheme.DriveLayout.Channels))
         {
             throw new SettingsException(
-                $"{Keys.Apertures.Key} is {design.Scheme.Apertures}, but there is only {channels} channel "
+                $"{SpaceTimeKeys.Apertures.Key} is {design.Scheme.Apertures}, but there is only {channels} channel "
                     + $"from --channel {selection.FirstChannel} on. Name a file for each."
             );
         }
 
         double rate = capture.SampleRate ?? design.SampleRate;
-        double frequency = design.Profile.Get(Keys.Frequency);
+        double frequency = design.Profile.Get(FrontEndKeys.Frequency);
         if (!Fits(capture, design))
         {
             throw new SettingsException(
                 $"The file runs at {Unit.SamplesPerSecond.Format(rate)}. "
-                    + $"Allowed when {Keys.SampleRate.Key} is {design.Profile.Format(Keys.SampleRate)}: "
+                    + $"Allowed when {FrontEndKeys.SampleRate.Key} is {design.Profile.Format(FrontEndKeys.SampleRate)}: "
                     + $"{Unit.SamplesPerSecond.Format(2 * design.Scheme.HighestCyclesPerSample * design.SampleRate)} "
                     + $"to {Unit.SamplesPerSecond.Format(MostOversampling * design.SampleRate)}. "
-                    + $"Correct it with --rate, or set {Keys.SampleRate.Key} to the transmitter's rate."
+                    + $"Correct it with --rate, or set {FrontEndKeys.SampleRate.Key} to the transmitter's rate."
             );
         }
 

@@ -1,6 +1,6 @@
 namespace FsoLink.Runtime.Settings;
 
-/// <summary>A named profile: what it changes in the defaults of <see cref="Keys"/>.</summary>
+/// <summary>A named profile: what it changes in the settings' defaults.</summary>
 internal sealed record BuiltInProfile(string Name, string Description, params string[] Assignments);
 
 internal static class BuiltInProfiles

@@ -1,5 +1,7 @@
 using System.Text.Json;
 using FsoLink.Captures.Files;
+using FsoLink.Runtime.Catalog;
+using FsoLink.Runtime.Catalog.FrontEnds;
 
 namespace FsoLink.Runtime.Settings;
 
@@ -18,29 +20,29 @@ internal static class Presets
             .Order(StringComparer.Ordinal),
     ];
 
-    /// <summary>What a value of frontEnd.preset or laser.driver brings with it, if anything.</summary>
-    public static SettingsLayer? For(Setting<string> selector, string name)
+    /// <summary>What a value of frontEnd.preset brings with it.</summary>
+    public static SettingsLayer FrontEnd(string name, PartCatalog catalog)
     {
-        if (selector == Keys.LaserDriver || name.Length == 0)
+        if (Embedded(FrontEnds + name.ToLowerInvariant(), catalog) is { } builtIn)
         {
-            return Embedded(Lasers + name);
+            return builtIn;
         }
 
-        return Embedded(FrontEnds + name.ToLowerInvariant())
-            ?? (
-                File.Exists(name)
-                    ? SettingsLayer.FromFile(name)
-                    : throw new SettingsException(
-                        $"{selector.Key} cannot be '{Setting.Shorten(name)}'. Allowed: "
-                            + $"{string.Join(", ", FrontEndNames)}, or a JSON file."
-                    )
+        return File.Exists(name)
+            ? SettingsLayer.FromFile(name, catalog)
+            : throw new SettingsException(
+                $"{FrontEndKeys.Preset.Key} cannot be '{Setting.Shorten(name)}'. Allowed: "
+                    + $"{string.Join(", ", FrontEndNames)}, or a JSON file."
             );
     }
 
-    private static SettingsLayer? Embedded(string name)
+    /// <summary>What a value of laser.driver brings with it, if anything.</summary>
+    public static SettingsLayer? Laser(string name, PartCatalog catalog) => Embedded(Lasers + name, catalog);
+
+    private static SettingsLayer? Embedded(string name, PartCatalog catalog)
     {
         using Stream? stream = typeof(Presets).Assembly.GetManifestResourceStream(name);
         using JsonDocument? document = stream is null ? null : JsonDocument.Parse(stream, JsonFile.Lenient);
-        return document is null ? null : SettingsLayer.FromJson(document.RootElement, $"preset {name}");
+        return document is null ? null : SettingsLayer.FromJson(document.RootElement, $"preset {name}", catalog);
     }
 }

@@ -1,8 +1,7 @@
 using System.Collections;
-using System.Text;
 using System.Text.Json;
 using FsoLink.Captures.Files;
-using Microsoft.Extensions.Configuration;
+using FsoLink.Runtime.Catalog;
 
 namespace FsoLink.Runtime.Settings;
 
@@ -17,90 +16,71 @@ internal sealed class SettingsLayer
     /// <summary>What calibrate measured, kept beside the settings that it chose. It is no setting.</summary>
     public const string CalibrationKey = "calibration";
 
-    private const string VariablePrefix = "FSOLINK_";
+    /// <summary>Tells an editor where the JSON Schema is. It is never followed here.</summary>
+    public const string SchemaKey = "$schema";
 
-    private static readonly string[] ListKeys =
-    [
-        Keys.TxChannels.Key,
-        Keys.RxChannels.Key,
-        Keys.LaserPort.Key,
-        Keys.CodeExponents.Key,
-        Keys.OfdmSubcarrierSnr.Key,
-        Keys.Codebook.Key,
-        Keys.PathGains.Key,
-    ];
+    private const string VariablePrefix = "FSOLINK_";
 
     private readonly Dictionary<Setting, object?> _values = [];
 
-    private SettingsLayer(IEnumerable<(string Key, string? Text, string Source)> entries)
+    private SettingsLayer(IEnumerable<SettingText> entries, PartCatalog catalog, string? folder = null)
     {
-        foreach ((string key, string? text, string source) in entries)
+        // Parts go first: a missing plug-in is the cause of its keys being unknown, so it is the error to give.
+        foreach (
+            SettingText entry in entries.OrderBy(entry => catalog.TryFind(entry.Key)?.Form != SettingForm.Selector)
+        )
         {
-            Setting setting = Keys.Find(key.Trim(), source);
-            _values[setting] = setting.Parse(text, source);
+            Setting setting = catalog.Find(entry.Key, entry.Source);
+            _values[setting] = Parse(setting, entry, catalog, folder);
         }
 
-        // A setting that would otherwise be ignored brings the choice that it belongs to.
-        Imply(_values.GetValueOrDefault(Keys.CodeFile) is string { Length: > 0 }, Keys.CodeConstruction, "file");
-        Imply(_values.GetValueOrDefault(Keys.Codebook) is string { Length: > 0 }, Keys.ModulationKind, "codebook");
-        Imply(_values.ContainsKey(Keys.CodeList), Keys.CodeDecoder, "scl");
-        Imply(
-            DeviceKeys.Any(key => _values.GetValueOrDefault(key) is string { Length: > 0 }),
-            Keys.FrontEndKind,
-            "soapy"
-        );
-        Imply(_values.ContainsKey(Keys.Snr), Keys.SnrFromBudget, false);
-        Imply(_values.ContainsKey(Keys.Visibility), Keys.Attenuation, null);
-        Imply(_values.GetValueOrDefault(Keys.Trace) is string { Length: > 0 }, Keys.Fading, "trace");
-        bool rytovAlone = _values.ContainsKey(Keys.RytovVariance) && !_values.ContainsKey(Keys.Cn2);
-        Imply(rytovAlone, Keys.Cn2, null);
-        Imply(rytovAlone, Keys.Distance, null);
+        Stated = [.. _values.Keys];
+        foreach (Setting setting in Stated)
+        {
+            setting.Imply(_values[setting], this);
+        }
     }
 
-    public static Setting<string>[] DeviceKeys => [Keys.Args, Keys.TxArgs, Keys.RxArgs];
-
-    public static Setting<string>[] FileKeys => [Keys.CodeFile, Keys.OfdmLoading, Keys.InnerCode, Keys.Trace];
-
     public IReadOnlyDictionary<Setting, object?> Values => _values;
+
+    /// <summary>The settings that the source itself names, without those that they imply.</summary>
+    public IReadOnlyList<Setting> Stated { get; }
 
     /// <summary>The built-in profile that a file says it starts from.</summary>
     public string? BaseProfile { get; private init; }
 
-    public static SettingsLayer FromAssignments(IEnumerable<string> assignments, string source) =>
-        new(
-            assignments.Select(assignment =>
-                assignment.Split('=', 2) is [var key, var text]
-                    ? (key, (string?)text, source)
-                    : throw new SettingsException(
-                        $"'{Setting.Shorten(assignment)}' ({source}) must be key=value, as in channel.snrDb=12."
-                    )
-            )
-        );
+    public static SettingsLayer FromAssignments(IEnumerable<string> assignments, string source, PartCatalog catalog)
+    {
+        SettingText Split(string assignment) =>
+            assignment.Split('=', 2) is [var key, var text]
+                ? new(key.Trim(), text, source)
+                : throw new SettingsException(
+                    $"'{Setting.Shorten(assignment)}' ({source}) must be key=value, as in channel.snrDb=12."
+                );
+
+        return new(assignments.Select(Split), catalog);
+    }
 
     /// <summary>FSOLINK_CHANNEL__SNRDB, or with a single underscore, sets channel.snrDb.</summary>
-    public static SettingsLayer FromEnvironment(IDictionary variables) =>
-        new(
-            variables
-                .Keys.Cast<string>()
-                .Where(name => name.StartsWith(VariablePrefix, StringComparison.OrdinalIgnoreCase))
-                .Order(StringComparer.Ordinal)
-                .Select(name =>
-                    (
-                        string.Join(
-                            '.',
-                            name[VariablePrefix.Length..].Split(['_', ':'], StringSplitOptions.RemoveEmptyEntries)
-                        ),
-                        (string?)variables[name],
-                        $"variable {name}"
-                    )
-                )
-        );
+    public static SettingsLayer FromEnvironment(IDictionary variables, PartCatalog catalog)
+    {
+        SettingText Read(string name)
+        {
+            string[] words = name[VariablePrefix.Length..].Split(['_', ':'], StringSplitOptions.RemoveEmptyEntries);
+            return new(string.Join('.', words), (string?)variables[name], $"variable {name}");
+        }
 
-    public static SettingsLayer FromFile(string path)
+        IEnumerable<string> names = variables
+            .Keys.Cast<string>()
+            .Where(name => name.StartsWith(VariablePrefix, StringComparison.OrdinalIgnoreCase));
+        return new(names.Order(StringComparer.Ordinal).Select(Read), catalog);
+    }
+
+    public static SettingsLayer FromFile(string path, PartCatalog catalog)
     {
         try
         {
-            return FromJson(JsonFile.ReadObject(path, MaxFileBytes), path).Beside(path);
+            return FromJson(JsonFile.ReadObject(path, MaxFileBytes), path, catalog, Path.GetDirectoryName(path));
         }
         catch (Exception error) when (error is InvalidDataException or FileNotFoundException)
         {
@@ -108,123 +88,51 @@ internal sealed class SettingsLayer
         }
     }
 
-    /// <summary>Keys may be nested, dotted or both.</summary>
-    public static SettingsLayer FromJson(JsonElement root, string source)
+    /// <summary>Keys may be nested, dotted or both. Files are looked for in the folder first, if there is one.</summary>
+    public static SettingsLayer FromJson(JsonElement root, string source, PartCatalog catalog, string? folder = null)
     {
-        Dictionary<string, string?> entries = Flatten(root, source);
+        Dictionary<string, SettingText> entries = SettingsJson.Flatten(root, source);
         if (
-            entries.Remove(VersionKey, out string? version)
-            && Unit.None.Parse(version ?? "") is not (>= 1 and <= FormatVersion)
+            entries.Remove(VersionKey, out SettingText version)
+            && Unit.None.Parse(version.Text ?? "") is not (>= 1 and <= FormatVersion)
         )
         {
             throw new SettingsException(
-                $"{source}: version is '{Setting.Shorten(version ?? "")}', and this release reads profiles up "
-                    + $"to version {FormatVersion}."
+                $"{source}: version is '{Setting.Shorten(version.Text ?? "")}', "
+                    + $"and this release reads profiles up to version {FormatVersion}."
             );
         }
 
-        entries.Remove(BaseKey, out string? baseProfile);
+        entries.Remove(BaseKey, out SettingText baseProfile);
 
-        // An empty section has a key and no value.
-        bool IsEmptySection(string key, string? text) =>
-            text is null
-            && Keys.All.Any(setting => setting.Key.StartsWith(key + ".", StringComparison.OrdinalIgnoreCase));
-        return new SettingsLayer(
-            entries
-                .Where(entry => !IsEmptySection(entry.Key, entry.Value))
-                .Select(entry => (entry.Key, entry.Value, source))
-        )
+        bool IsEmptySection(SettingText entry) => entry.Text is null && catalog.Section(entry.Key).Any();
+
+        return new SettingsLayer(entries.Values.Where(entry => !IsEmptySection(entry)), catalog, folder)
         {
-            BaseProfile = baseProfile,
+            BaseProfile = baseProfile.Text,
         };
     }
 
-    private static Dictionary<string, string?> Flatten(JsonElement root, string source)
+    /// <summary>Gives a setting this value, unless the source states one. Null is auto.</summary>
+    public void Imply(Setting setting, object? value) => _values.TryAdd(setting, value);
+
+    private static object? Parse(Setting setting, SettingText entry, PartCatalog catalog, string? folder)
     {
-        try
+        if (entry.IsArray && setting.Form != SettingForm.List)
         {
-            using var json = new MemoryStream(Encoding.UTF8.GetBytes(root.GetRawText()));
-            IConfigurationProvider provider = new ConfigurationBuilder().AddJsonStream(json).Build().Providers.Single();
-            var entries = new Dictionary<string, string?>(StringComparer.OrdinalIgnoreCase);
-            Collect(provider, null, entries, source);
-            return entries;
-        }
-        catch (FormatException error)
-        {
-            throw new SettingsException($"{source}: {error.Message.Replace(':', '.')}", error);
-        }
-    }
-
-    private static void Collect(
-        IConfigurationProvider provider,
-        string? parent,
-        Dictionary<string, string?> entries,
-        string source
-    )
-    {
-        foreach (string name in provider.GetChildKeys([], parent).Distinct(StringComparer.OrdinalIgnoreCase))
-        {
-            string path = parent is null ? name : ConfigurationPath.Combine(parent, name);
-            string key = path.Replace(':', '.');
-            if (key == CalibrationKey)
-            {
-                continue;
-            }
-
-            if (
-                ListKeys.Contains(key, StringComparer.OrdinalIgnoreCase)
-                && provider.TryGet(ConfigurationPath.Combine(path, "0"), out _)
-            )
-            {
-                entries[key] = string.Join(
-                    ',',
-                    provider
-                        .GetChildKeys([], path)
-                        .Select(index =>
-                            provider.TryGet(ConfigurationPath.Combine(path, index), out string? item) ? item : null
-                        )
-                );
-                continue;
-            }
-
-            if (provider.TryGet(path, out string? text) && !entries.TryAdd(key, text))
-            {
-                throw new SettingsException($"{source} sets {key} twice.");
-            }
-
-            if (entries.Count > 2 * Keys.All.Count)
-            {
-                // Some of these must be unknown, and one is enough to name.
-                return;
-            }
-
-            Collect(provider, path, entries, source);
-        }
-    }
-
-    private void Imply(bool condition, Setting setting, object? value)
-    {
-        if (condition)
-        {
-            _values.TryAdd(setting, value);
-        }
-    }
-
-    /// <summary>Prefers the files beside the one that names them.</summary>
-    public SettingsLayer Beside(string settingsPath)
-    {
-        foreach (Setting<string> key in FileKeys)
-        {
-            if (
-                _values.GetValueOrDefault(key) is string name
-                && Path.Combine(Path.GetDirectoryName(settingsPath) ?? "", name) is var beside
-                && File.Exists(beside)
-            )
-            {
-                _values[key] = beside;
-            }
+            throw new SettingsException(
+                $"{setting.Key} cannot be a list ({entry.Source}). Allowed: {catalog.Allowed(setting)}."
+            );
         }
 
-        return this;
+        object? value = setting.Parse(entry.Text, entry.Source);
+        if (value is string name && setting.Form == SettingForm.Selector)
+        {
+            catalog.RequirePart(setting, name, entry.Source);
+        }
+
+        string? beside =
+            folder is not null && setting.Form == SettingForm.FileName ? Path.Combine(folder, (string)value!) : null;
+        return File.Exists(beside) ? beside : value;
     }
 }

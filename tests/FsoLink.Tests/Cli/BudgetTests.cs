@@ -1,5 +1,5 @@
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Channels;
 
 namespace FsoLink.Tests.Cli;
 

@@ -42,7 +42,8 @@ public sealed class ReleasedBehaviourTests
         Tool.Run($"generate {profile} --frames 3{Tool.Set(settings)} --out", scratch["drive"]).Expect(0);
         float[] drive = MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(scratch["drive.sigmf-data"])).ToArray();
 
-        double Project(Func<double, double> wave) => drive.Select((value, i) => value * wave((long)i * i % 1_000_003)).Sum();
+        double Project(Func<double, double> wave) =>
+            drive.Select((value, i) => value * wave((long)i * i % 1_000_003)).Sum();
         Assert.Equal(values, drive.Length);
         Assert.Equal(cosine, Project(Math.Cos), tolerance: 1e-3);
         Assert.Equal(sine, Project(Math.Sin), tolerance: 1e-3);
@@ -55,7 +56,14 @@ public sealed class ReleasedBehaviourTests
     [InlineData("ppm-polar", 3, 0, 0, 288, 0)]
     [InlineData("stecc-convolutional", 3, 0, 0, 192, 0)]
     [InlineData("test-payload", 3, 0, 0, 288, 0)]
-    public void EachStoredRecordingCountsAsItAlwaysDid(string name, int received, int failed, int lost, int payloadBits, int bitErrors)
+    public void EachStoredRecordingCountsAsItAlwaysDid(
+        string name,
+        int received,
+        int failed,
+        int lost,
+        int payloadBits,
+        int bitErrors
+    )
     {
         Outcome replay = Tool.Run("replay --json", Repository.Sample($"v1/{name}.sigmf-meta")).Expect(0);
 

@@ -4,6 +4,7 @@ using System.Xml.Linq;
 using FsoLink.Experiments;
 using FsoLink.Experiments.Studies;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Design;
 using MathNet.Numerics.Distributions;
 
@@ -51,7 +52,12 @@ public sealed class ExperimentTests : IDisposable
     [Fact]
     public void AnExperimentThatIsStoppedAgainAndAgainEndsWithTheSameCounts()
     {
-        Experiment experiment = new ExperimentFile("e", name => LinkProfile.Load(), profile => profile).Parse(
+        Experiment experiment = new ExperimentFile(
+            "e",
+            PartCatalog.BuiltIn,
+            name => LinkProfile.Load(),
+            profile => profile
+        ).Parse(
             JsonElement.Parse(
                 """
                 { "errors": 1e9, "maxFrames": 40000, "points": [8, 9], "curves": [{ "set": { "channel.rytovVariance": 1 } }] }

@@ -1,5 +1,7 @@
 using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
@@ -40,7 +42,7 @@ public sealed class DeviceSettingsTests
         );
         Assert.Equal(
             (38400, 115200),
-            (profile.Get(Keys.LaserBaudRate), profile.With("laser.driver=koheron").Get(Keys.LaserBaudRate))
+            (profile.Get(LaserKeys.BaudRate), profile.With("laser.driver=koheron").Get(LaserKeys.BaudRate))
         );
     }
 
@@ -70,6 +72,6 @@ public sealed class DeviceSettingsTests
         LinkProfile profile = LinkProfile.Load(
             scratch.Write("p.json", """{"frontEnd": {"rxChannels": [1, 0]}, "laser.port": ["a", "b"]}""")
         );
-        Assert.Equal(("1,0", "a,b"), (profile.Get(Keys.RxChannels), profile.Get(Keys.LaserPort)));
+        Assert.Equal(("1,0", "a,b"), (profile.Get(SoapyKeys.RxChannels), profile.Get(LaserKeys.Port)));
     }
 }

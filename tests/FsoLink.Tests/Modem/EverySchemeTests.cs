@@ -1,4 +1,6 @@
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Settings;
@@ -26,7 +28,7 @@ public sealed class EverySchemeTests : IDisposable
                 .Expect(0);
             Outcome replay = Tool.Run("replay --json", _scratch["r"]).Expect(0);
             Assert.Equal((live["framesReceived"], live["preFecBer"]), (replay["framesReceived"], replay["preFecBer"]));
-            Assert.Equal(Math.Min(32, LinkProfile.Load(profile).Get(Keys.Snr)), live["snrDb"], 3.0);
+            Assert.Equal(Math.Min(32, LinkProfile.Load(profile).Get(ChannelKeys.Snr)), live["snrDb"], 3.0);
         });
 
     [Theory]
@@ -55,7 +57,7 @@ public sealed class EverySchemeTests : IDisposable
     [MemberData(nameof(Profiles))]
     public void ItSweepsAtEveryFidelity(string profile) => Assert.All(["symbol", "waveform", "hardware"], fidelity =>
         {
-            double snrDb = LinkProfile.Load(profile).Get(Keys.Snr);
+            double snrDb = LinkProfile.Load(profile).Get(ChannelKeys.Snr);
             var points = Tool.Run(
                     $"sweep {profile} --json --fidelity {fidelity} --snr -15,{snrDb} --max-frames 64 --set "
                         + $"channel.snrDb={snrDb + 20}"

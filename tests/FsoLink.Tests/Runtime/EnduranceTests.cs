@@ -4,6 +4,7 @@ using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Modem;

@@ -1,4 +1,4 @@
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Codes.Ldpc;
 
 namespace FsoLink.Tests.Runtime;
 

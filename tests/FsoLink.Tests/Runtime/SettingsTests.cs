@@ -1,7 +1,8 @@
 using System.Collections;
 using System.Text;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Tests.Runtime;
@@ -136,7 +137,10 @@ public sealed class SettingsTests
     public void QuantitiesTakeUnits(string assignment, double expected) =>
         Assert.Equal(
             expected,
-            LinkProfile.Load().With(assignment).Get((Setting<double>)Keys.Find(assignment.Split('=')[0], ""))
+            LinkProfile
+                .Load()
+                .With(assignment)
+                .Get((Setting<double>)PartCatalog.BuiltIn.Find(assignment.Split('=')[0], ""))
         );
 
     [Fact]
@@ -196,8 +200,9 @@ public sealed class SettingsTests
         ];
         string[] expected =
         [
-            .. Keys.All.Select(setting =>
-                $"| `{setting.Key}` | {setting.DefaultText} | {setting.Allowed} | {setting.Description} |"
+            .. PartCatalog.BuiltIn.Settings.Select(setting =>
+                $"| `{setting.Key}` | {setting.DefaultText} | {PartCatalog.BuiltIn.Allowed(setting)} | "
+                + $"{setting.Description} |"
             ),
         ];
         string table = Path.Combine(AppContext.BaseDirectory, "settings-table.md");

@@ -1,0 +1,54 @@
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.Codes.Ldpc;
+using FsoLink.Runtime.Catalog.Codes.Polar;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
+using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
+using FsoLink.Runtime.Catalog.Lasers;
+using FsoLink.Runtime.Catalog.Schemes;
+using FsoLink.Runtime.Catalog.Schemes.Ofdm;
+using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
+using FsoLink.Runtime.Catalog.Schemes.Stecc;
+
+namespace FsoLink.Runtime.Catalog;
+
+/// <summary>The parts that FsoLink comes with. A new one is a folder here, and a line in <see cref="All"/>.</summary>
+internal static class BuiltInParts
+{
+    public static Part[] All =>
+        [
+            NoCodeDesign.Part,
+            PolarDesign.Part,
+            LdpcDesign.Part,
+            TurboDesign.Part,
+            ConvolutionalDesign.Part,
+            OokDesign.Part,
+            OfdmDesign.Part,
+            PamDesign.Part,
+            PpmDesign.Part,
+            SteccDesign.Part,
+            CodebookDesign.Part,
+            FadingLaws.None,
+            FadingLaws.GammaGamma,
+            FadingLaws.LogNormal,
+            FadingLaws.Exponential,
+            FadingLaws.Rayleigh,
+            FadingLaws.Trace,
+            BenchDesign.Part,
+            SoapyDesign.Part,
+        ];
+
+    /// <summary>What is read whichever parts are chosen.</summary>
+    public static SettingUse[] CommonUses { get; } =
+    [
+        .. SettingUse.In(Work.BothEnds, CodeKeys.Kind, CodeKeys.N, CodeKeys.K),
+        .. SettingUse.In(Work.BothEnds | Work.Budget, ModulationKeys.Kind),
+        .. SettingUse.In(Work.BothEnds, FrameKeys.Codewords, FrameKeys.InterleaverSpan, FrameKeys.InterleaverDegree),
+        .. ChannelDesign.Uses,
+        .. BudgetDesign.Uses,
+        .. FrontEndPart.CommonUses,
+        .. LaserKeys.Uses,
+    ];
+}

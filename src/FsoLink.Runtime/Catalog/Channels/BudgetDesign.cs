@@ -1,0 +1,73 @@
+using FsoLink.Optics;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Schemes;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Runtime.Catalog.Channels;
+
+/// <summary>The link budget that a profile describes.</summary>
+internal static class BudgetDesign
+{
+    public static SettingUse[] Uses
+    {
+        get
+        {
+            Setting[] inputs =
+            [
+                ChannelKeys.Cn2,
+                ChannelKeys.Distance,
+                ChannelKeys.Wavelength,
+                ChannelKeys.PointingJitter,
+                ChannelKeys.PointingBoresight,
+                ChannelKeys.PointingBeamRadius,
+                ChannelKeys.PointingApertureRadius,
+                BudgetKeys.Power,
+                BudgetKeys.Visibility,
+                BudgetKeys.Attenuation,
+                BudgetKeys.OpticsLoss,
+                BudgetKeys.Responsivity,
+                BudgetKeys.NoiseDensity,
+            ];
+            return
+            [
+                .. SettingUse.In(Work.Budget, [.. inputs, BudgetKeys.RequiredSnr]),
+                .. SettingUse.In(Work.Channel | Work.BothEnds, Condition.Is(ChannelKeys.SnrFromBudget, "true"), inputs),
+            ];
+        }
+    }
+
+    public static LinkBudget Of(LinkProfile profile)
+    {
+        if (profile.Find(ChannelKeys.Distance) is not { } distance || profile.Find(ChannelKeys.Cn2) is not { } cn2)
+        {
+            throw new SettingsException(
+                $"A budget needs the path, as in --set {ChannelKeys.Distance.Key}=2km --set {ChannelKeys.Cn2.Key}=1e-14."
+            );
+        }
+
+        Modulation modulation = SchemePart.Of(profile);
+        double wavelength = profile.Get(ChannelKeys.Wavelength);
+        double samplesPerDimension = modulation.Waveform?.Invoke(1, 1).SamplesPerDimension
+            ?? modulation.Symbols.SamplesPerFade;
+        return new LinkBudget(distance, wavelength, cn2, ChannelDesign.Pointing(profile))
+        {
+            AttenuationDbPerKm = profile.Find(BudgetKeys.Attenuation)
+                ?? LinkBudget.AttenuationDbPerKmAt(profile.Get(BudgetKeys.Visibility), wavelength),
+            OpticsLossDb = profile.Get(BudgetKeys.OpticsLoss),
+            PowerWatts = profile.Get(BudgetKeys.Power),
+            ResponsivityAmpsPerWatt = profile.Get(BudgetKeys.Responsivity),
+            NoiseAmpsPerRootHertz = profile.Get(BudgetKeys.NoiseDensity),
+            NoiseBandwidthHertz = profile.Get(FrontEndKeys.SampleRate) / samplesPerDimension / 2,
+        };
+    }
+
+    /// <summary>The profile with the budget's SNR written in, if it asks for that.</summary>
+    public static LinkProfile Settle(LinkProfile profile) =>
+        !profile.Get(ChannelKeys.SnrFromBudget) ? profile
+        : Of(profile).SnrDb is var snrDb && snrDb is >= -50 and <= 300
+            ? profile.With(ChannelKeys.Snr, snrDb).With(ChannelKeys.SnrFromBudget, false)
+        : throw new SettingsException(
+            $"The budget gives an SNR of {snrDb:0.#} dB. Allowed: {ChannelKeys.Snr.Allowed}. "
+                + "'fsolink budget' shows where the light goes."
+        );
+}

@@ -1,0 +1,137 @@
+using FsoLink.Hardware.Lasers;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Settings;
+using static FsoLink.Runtime.Settings.Setting;
+
+namespace FsoLink.Runtime.Catalog.Lasers;
+
+/// <summary>The settings of the laser drivers.</summary>
+internal static class LaserKeys
+{
+    public static readonly Setting<string> Driver = Choice(
+            "laser.driver",
+            HardwareDesign.NoDriver,
+            [
+                HardwareDesign.NoDriver,
+                HardwareDesign.SimulatedDriver,
+                .. LaserProtocol.All.Select(protocol => protocol.Name),
+            ],
+            "With none, you bias the laser by hand."
+        )
+        .Bringing(Presets.Laser);
+
+    public static readonly Setting<string> Port = List(
+        "laser.port",
+        "serial ports",
+        "One for each laser, separated by commas."
+    );
+
+    public static readonly Setting<double> Current = Number(
+        "laser.current",
+        Auto,
+        Unit.Amperes,
+        0,
+        100,
+        "The bias. A real driver needs it stated; the simulated one takes frontEnd.laserBias."
+    );
+
+    public static readonly Setting<double> MaxCurrent = Number(
+        "laser.maxCurrent",
+        Auto,
+        Unit.Amperes,
+        1e-4,
+        100,
+        "The limit. Nothing emits until it is stated."
+    );
+
+    public static readonly Setting<double> MaxTemperature = Number(
+        "laser.maxTemperature",
+        Auto,
+        Unit.None,
+        -100,
+        200,
+        "A trip, in degrees Celsius. Auto is none."
+    );
+
+    public static readonly Setting<bool> Interlock = Flag(
+        "laser.interlock",
+        "true",
+        "Enable the interlock input of a driver that can ignore it. False leaves it as it is."
+    );
+
+    public static readonly Setting<int> BaudRate = Whole(
+        "laser.baudRate",
+        "115200",
+        300,
+        4_000_000,
+        "Choosing a driver sets its usual rate."
+    );
+
+    public static readonly Setting<double> RampTime = Number(
+        "laser.rampTime",
+        "0.5s",
+        Unit.Seconds,
+        0.01,
+        600,
+        "From zero to the bias, in ten steps."
+    );
+
+    public static readonly Setting<double> PollInterval = Number(
+        "laser.pollInterval",
+        "0.25s",
+        Unit.Seconds,
+        0.01,
+        2,
+        "Between readings of interlock, temperature and current."
+    );
+
+    public static readonly Setting<double> Timeout = Number(
+        "laser.timeout",
+        "0.4s",
+        Unit.Seconds,
+        0.02,
+        1,
+        "For each reply. A question is asked twice."
+    );
+
+    public static readonly Setting<double> OnTimeout = Number(
+        "laser.onTimeout",
+        "6s",
+        Unit.Seconds,
+        0.1,
+        60,
+        "How long a driver may take to report that it is on."
+    );
+
+    public static SettingUse[] Uses
+    {
+        get
+        {
+            Condition hasDriver = Condition.IsSet(Driver);
+            Condition isSerial = Condition.Is(Driver, [.. LaserProtocol.All.Select(protocol => protocol.Name)]);
+            return
+            [
+                .. SettingUse.In(Work.FrontEnd, Driver),
+                .. SettingUse.In(
+                    Work.FrontEnd,
+                    hasDriver,
+                    Current,
+                    MaxCurrent,
+                    MaxTemperature,
+                    Interlock,
+                    RampTime,
+                    PollInterval,
+                    OnTimeout
+                ),
+                .. SettingUse.In(Work.FrontEnd, isSerial, Port, BaudRate, Timeout),
+                // The simulated driver's bias, on any front end.
+                .. SettingUse.In(
+                    Work.FrontEnd,
+                    Condition.Is(Driver, HardwareDesign.SimulatedDriver),
+                    SimulatedKeys.LaserBias
+                ),
+            ];
+        }
+    }
+}

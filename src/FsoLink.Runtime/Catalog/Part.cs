@@ -1,0 +1,15 @@
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Runtime.Catalog;
+
+/// <summary>One box of a link that a profile can choose, such as a code or a front end.</summary>
+/// <param name="Selector">The setting that chooses among parts of its kind.</param>
+/// <param name="Name">The value that chooses this one.</param>
+/// <param name="Uses">The settings that it reads, its own and shared ones.</param>
+internal abstract record Part(Setting<string> Selector, string Name, SettingUse[] Uses)
+{
+    /// <summary>Whether a user added it.</summary>
+    public bool IsPlugIn { get; init; }
+
+    public bool IsSelectedBy(LinkProfile profile) => profile.Get(Selector) == Name;
+}
