@@ -32,6 +32,8 @@ internal static class BenchMeter
         One("frames.received", "{frame}", status => status.Totals?.FramesReceived);
         One("frames.failed", "{frame}", status => status.Totals?.FrameErrors);
         One("frames.lost", "{frame}", status => status.Totals?.FramesLost);
+        One("availability", "1", status => status.Totals?.Availability);
+        One("outages", "{outage}", status => status.Totals?.Outages);
         One("sample_gaps", "{gap}", status => status.Totals?.SampleGaps);
         One("snr", "dB", status => status.Recent?.SnrDb);
         One("fer", "1", status => status.Recent?.Fer);

@@ -68,7 +68,10 @@ internal sealed record Counters(
     double? PreFecBer,
     long SampleGaps,
     long SamplesDropped,
-    long Underflows
+    long Underflows,
+    double? Availability,
+    long Outages,
+    double LongestOutageSeconds
 );
 
 internal sealed record RecentFigures(

@@ -21,6 +21,7 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
     {
         _baseline = _latest;
         controls.Probe?.ForgetFades();
+        controls.Pipeline?.Tally.Outages.Mark();
     }
 
     /// <summary>Adds what can change between looks.</summary>
@@ -46,19 +47,14 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
         ProbeReading probe = controls.Probe!.Look();
         _recent.Enqueue(now);
         _ = _recent.Count > RecentLooks && _recent.TryDequeue(out _);
-        double rate = controls.Design.SampleRate;
+        double rate = controls.Pipeline!.SampleRate;
         return WithControls(
             new BenchStatus(link, snapshot.State)
             {
                 Advice = snapshot.IsStarting || snapshot.Totals.OnlyTransmits ? null : snapshot.Problem?.Advice,
                 Seconds = now.Seconds,
                 Totals = now.Since(_baseline),
-                Recent = now.RecentSince(
-                    then,
-                    controls.Design.Format.PayloadBytes * 8,
-                    snapshot.RecentSnrDb,
-                    snapshot.QueueFill
-                ),
+                Recent = now.RecentSince(then, snapshot.RecentSnrDb, snapshot.QueueFill),
                 Apertures =
                     probe.Levels.Length == 0
                         ? before.Apertures
@@ -79,7 +75,7 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
                     Array.ConvertAll(probe.Points, point => BenchStatus.Rounded(point.Y, 3))
                 ),
                 SubcarrierSnrDb = now.SubcarrierSnrDbSince(then),
-                PathGains = now.PathGainsSince(then, controls.Design.Scheme.DriveLayout.Channels),
+                PathGains = now.PathGainsSince(then, controls.Pipeline!.Air.DriveLayout.Channels),
                 Fades = Histogram(probe.HeadAmplitudes),
             }
         );

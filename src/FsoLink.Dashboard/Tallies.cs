@@ -1,5 +1,6 @@
 using FsoLink.Modem;
 using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Dashboard;
 
@@ -18,6 +19,9 @@ internal sealed record Tallies
         Received = tally.Received;
         Failed = tally.Failed;
         Lost = tally.Lost;
+        PayloadBits = tally.PayloadBits;
+        Outages = tally.Outages.Totals() with { LongestSamples = tally.Outages.LongestSamplesSinceMark };
+        SampleRate = pipeline.SampleRate;
         Bits = tally.TestBits;
         BitErrors = tally.TestBitErrors;
         ChannelBits = tally.ChannelBits;
@@ -40,6 +44,12 @@ internal sealed record Tallies
     private long Failed { get; }
 
     private long Lost { get; }
+
+    private long PayloadBits { get; }
+
+    private OutageTotals Outages { get; }
+
+    private double SampleRate { get; } = 1;
 
     private long Bits { get; }
 
@@ -68,6 +78,7 @@ internal sealed record Tallies
         long received = Received - then.Received;
         long failed = Failed - then.Failed;
         long lost = Lost - then.Lost;
+        OutageTotals outages = OutagesSince(then.Outages);
         return new Counters(
             Seconds - then.Seconds,
             received,
@@ -78,11 +89,14 @@ internal sealed record Tallies
             Ratio(ChannelBitErrors - then.ChannelBitErrors, ChannelBits - then.ChannelBits),
             Gaps - then.Gaps,
             Dropped - then.Dropped,
-            Underflows - then.Underflows
+            Underflows - then.Underflows,
+            outages.Availability,
+            outages.Count,
+            outages.LongestSamples / SampleRate
         );
     }
 
-    public RecentFigures RecentSince(Tallies then, int payloadBits, double? snrDb, double queueFill)
+    public RecentFigures RecentSince(Tallies then, double? snrDb, double queueFill)
     {
         Counters counted = Since(then);
         double busy = Math.Max(
@@ -94,7 +108,7 @@ internal sealed record Tallies
             counted.Fer,
             counted.Ber,
             counted.PreFecBer,
-            Ratio((double)counted.FramesReceived * payloadBits, counted.Seconds),
+            Ratio(PayloadBits - then.PayloadBits, counted.Seconds),
             Ratio(Clipped - then.Clipped, Values - then.Values),
             queueFill,
             1 - Ratio(busy, counted.Seconds)
@@ -114,4 +128,16 @@ internal sealed record Tallies
     }
 
     private static double? Ratio(double part, double whole) => whole > 0 ? part / whole : null;
+
+    private OutageTotals OutagesSince(OutageTotals then)
+    {
+        // An outage that had begun by then counts too, with the part of it that came after.
+        long outageSamples = Math.Max(0, Outages.OutageSamples - then.OutageSamples);
+        return new OutageTotals(
+            Outages.LinkSamples - then.LinkSamples,
+            Math.Max(Outages.Count - then.Count, outageSamples > 0 ? 1 : 0),
+            outageSamples,
+            Math.Min(Outages.LongestSamples, outageSamples)
+        );
+    }
 }

@@ -27,7 +27,7 @@ interface Status {
   advice: string | null;
   fault: string | null;
   seconds: number;
-  totals: { seconds: number; framesReceived: number; frameErrors: number; framesLost: number; fer: Figure; ber: Figure; preFecBer: Figure; sampleGaps: number; underflows: number } | null;
+  totals: { seconds: number; framesReceived: number; frameErrors: number; framesLost: number; fer: Figure; ber: Figure; preFecBer: Figure; sampleGaps: number; underflows: number; availability: Figure; outages: number; longestOutageSeconds: number } | null;
   recent: { snrDb: Figure; fer: Figure; ber: Figure; preFecBer: Figure; goodputBitsPerSecond: Figure; clippedFraction: Figure; queueFill: number; headroom: Figure } | null;
   apertures: { levelDbfs: Figure; mean: Figure }[];
   spectrum: { firstHertz: number; stepHertz: number; db: Figure[] } | null;

@@ -1,5 +1,6 @@
 using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
+using FsoLink.Modem.Formats;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.FrontEnds;
@@ -100,7 +101,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
                 report.FramesReceived,
                 report.FrameErrors,
                 report.FramesLost - report.FramesLostToHost,
-                design.Format.PayloadBytes * 8,
+                design.Air.Sizes.TypicalPayloadBytes * 8,
                 report.BitErrors,
                 report.BitErrorSquares
             )
@@ -126,16 +127,18 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         using var enough = new CancellationTokenSource();
         void Watch(ReceivePipeline pipeline)
         {
-            // Frames that are overdue count too, or a dark bench would run to the frame limit.
+            // The receiver counts nothing before its first frame, so a dark bench would run to the frame limit.
             FrameTally tally = pipeline.Tally;
-            long overdue =
-                (long)((pipeline.SignalSeconds - 2 * profile.Get(FrontEndKeys.MaxLatency)) / design.FrameSeconds)
-                - design.SpanFrames
-                - tally.NumberReached;
-            long errors = tally.Failed + tally.Lost - tally.LostToHost + Math.Max(0, overdue);
+            AirTiming timing = pipeline.Air.Timing;
+            double settledSeconds = pipeline.SignalSeconds - 2 * profile.Get(FrontEndKeys.MaxLatency);
+            long due = (long)(
+                (settledSeconds * pipeline.SampleRate - timing.LatencySamples) / timing.TypicalFrameSamples
+            );
+            long counted = Math.Max(tally.Counted, tally.NumberReached);
+            long errors = tally.Failed + tally.Lost - tally.LostToHost + Math.Max(0, due - counted);
             progress?.Invoke(
-                Math.Min(1, Math.Max((double)errors / options.FrameErrors, (double)tally.NumberReached / frames)),
-                new ErrorCounts(tally.NumberReached, errors, 0, 0)
+                Math.Min(1, Math.Max((double)errors / options.FrameErrors, (double)counted / frames)),
+                new ErrorCounts(counted, errors, 0, 0)
             );
             if (errors >= options.FrameErrors)
             {

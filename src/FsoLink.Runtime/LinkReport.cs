@@ -3,8 +3,8 @@ using FsoLink.Hardware.Lasers;
 using FsoLink.Modem;
 using FsoLink.Runtime.Catalog.Schemes.Ofdm;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Reporting;
-using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime;
 
@@ -27,6 +27,15 @@ public sealed record LinkReport
 
     /// <summary>Of <see cref="FramesLost"/>, those that fell in samples that the host dropped.</summary>
     public long FramesLostToHost { get; internal init; }
+
+    /// <summary>The share of the link's time, from its first frame on, that was in no outage.</summary>
+    public double? Availability { get; internal init; }
+
+    /// <summary>How many times three or more frames in a row were not received.</summary>
+    public long Outages { get; internal init; }
+
+    /// <summary>The longest of those, by the sample clock.</summary>
+    public double LongestOutageSeconds { get; internal init; }
 
     /// <summary>Payload bits of the frames received.</summary>
     public long PayloadBits { get; internal init; }
@@ -75,6 +84,11 @@ public sealed record LinkReport
         ("frameErrors", report => report.FrameErrors),
         ("framesLost", report => report.FramesLost),
         ("framesLostToHost", report => report.FramesLostToHost),
+        ("framesRepeated", report => report.FramesRepeated),
+        ("availability", report => report.Availability),
+        ("outages", report => report.Outages),
+        ("outageSeconds", report => report.OutageSeconds),
+        ("longestOutageSeconds", report => report.LongestOutageSeconds),
         ("payloadBits", report => report.PayloadBits),
         ("fer", report => report.Fer),
         ("channelFer", report => report.ChannelFer),
@@ -89,7 +103,7 @@ public sealed record LinkReport
         ("paprDb", report => report.Drive?.PaprDb),
         ("driveClippedFraction", report => report.Drive?.ClippedFraction),
         ("searchesBounded", report => report.SearchesBounded),
-        ("latencySeconds", report => report.Design.LatencySeconds),
+        ("latencySeconds", report => report.LatencySeconds),
         ("goodputBitsPerSecond", report => report.GoodputBitsPerSecond),
         ("samples", report => report.Samples),
         ("sampleGaps", report => report.SampleGaps),
@@ -100,6 +114,12 @@ public sealed record LinkReport
         ("signalSeconds", report => report.SignalSeconds),
         ("realTimeFactor", report => report.RealTimeFactor),
     ];
+
+    internal long FramesRepeated { get; init; }
+
+    internal double OutageSeconds { get; init; }
+
+    internal double LatencySeconds { get; init; }
 
     internal long Bits { get; init; }
 
@@ -143,7 +163,8 @@ public sealed record LinkReport
 
     internal Diagnosis? Diagnosis { get; init; }
 
-    internal TransferResult? Transfer { get; init; }
+    /// <summary>How each file arrived. Empty if none was sent or expected.</summary>
+    internal IReadOnlyList<TransferResult> Files { get; init; } = [];
 
     internal ulong? Seed { get; init; }
 
@@ -152,6 +173,7 @@ public sealed record LinkReport
 
     internal bool RecordingCutShort { get; init; }
 
+    /// <summary>Set by the session, once the link has ended.</summary>
     internal LinkDesign Design { get; init; } = null!;
 
     /// <summary>The object that <c>--json</c> prints.</summary>
@@ -176,7 +198,8 @@ public sealed record LinkReport
         json["interrupted"] = Interrupted;
         json["cutShort"] = RecordingCutShort;
         json["fault"] = Fault?.Message;
-        json["file"] = Transfer?.ToJson();
+        json["file"] = Files.Count > 0 ? Files[0].ToJson() : null;
+        json["files"] = JsonOutput.Array(Files, file => file.ToJson());
         json["lasers"] = JsonOutput.Array(Lasers, LaserReport.ToJson);
         json["seed"] = Seed;
         json["profile"] = Design.Profile.ToJsonObject();

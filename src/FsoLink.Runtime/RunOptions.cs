@@ -1,7 +1,7 @@
 using FsoLink.Hardware;
 using FsoLink.Runtime.Control;
+using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
-using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime;
 

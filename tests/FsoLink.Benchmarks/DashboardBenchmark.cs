@@ -37,7 +37,7 @@ internal static class DashboardBenchmark
             double Watched(bool hasReader)
             {
                 using Reader? reader = hasReader ? new Reader(new Uri(server.Url).Port) : null;
-                var monitor = new LinkMonitor(signal.Design);
+                var monitor = new LinkMonitor();
                 return signal.ReceiveThroughPipeline(passes, controls: controls, watch: pipeline =>
                     server.Look(monitor.Look(pipeline))
                 );

@@ -1,6 +1,8 @@
+using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using MathNet.Numerics.Statistics;
 
@@ -52,7 +54,7 @@ internal static class LatencyBenchmark
     {
         public List<double> Seconds { get; } = new(frames);
 
-        public void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload) =>
+        public void OnPayload(in FrameSlot slot, PayloadKind kind, ReadOnlySpan<byte> payload) =>
             Seconds.Add(player.Clock.Elapsed.TotalSeconds);
 
         public void Flush() { }

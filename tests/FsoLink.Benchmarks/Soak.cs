@@ -92,7 +92,7 @@ internal sealed class Soak
             () => { }
         );
         Console.WriteLine($"{profile.Name} for {minutes} minutes, at {server.Url}");
-        var monitor = new LinkMonitor(design);
+        var monitor = new LinkMonitor();
         var looks = new List<(long Bytes, int FullCollections)>();
         void Watch(ReceivePipeline pipeline)
         {

@@ -1,9 +1,10 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware.FrontEnds.Simulated;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
 
@@ -17,14 +18,14 @@ internal sealed class StoredSignal
     private readonly int _frames;
     private readonly int _blockSamples;
     private readonly FrameTally _tally;
-    private readonly Lazy<Receiver> _receiver;
+    private readonly Lazy<IAirReceiver> _receiver;
 
     public StoredSignal(LinkProfile profile, int frames, bool isPaced = false)
     {
         Design = new LinkDesign(profile);
         _frames = frames;
         _blockSamples = Bench.BlockSamplesFor(Design, isPaced);
-        Transmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
+        IAirTransmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
         var bench = new SimulatedBench(Design.BenchModel, _blockSamples, seed: 1);
         var drive = new SampleBlock(Design.Scheme.DriveLayout, _blockSamples);
         while (transmitter.Read(drive, _blockSamples))
@@ -34,9 +35,7 @@ internal sealed class StoredSignal
         }
 
         _tally = new FrameTally(() => frames);
-        _receiver = new(() =>
-            new Receiver(Design.Format, Design.Scheme, bench.ReceiveLayout, new InlineDecoder(Design.Format, _tally))
-        );
+        _receiver = new(() => Design.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(Design.Air, _tally)));
     }
 
     public LinkDesign Design { get; }
@@ -76,7 +75,8 @@ internal sealed class StoredSignal
         var stages = new StageGroup();
         var pipeline = new ReceivePipeline(
             stages,
-            Design,
+            Design.Air,
+            Design.SampleRate,
             player,
             new FrameTally(() => _frames, sink),
             recorder: null,

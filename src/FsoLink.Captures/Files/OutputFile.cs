@@ -1,3 +1,4 @@
+using System.Formats.Tar;
 using System.Text;
 
 namespace FsoLink.Captures.Files;
@@ -18,7 +19,7 @@ internal sealed class OutputFile : IDisposable
         _path = path;
         _overwrite = overwrite;
         _temporaryPath = Path.Combine(
-            Path.GetDirectoryName(Path.GetFullPath(path))!,
+            Path.GetDirectoryName(FinalTarget(path))!,
             $".fsolink-{Path.GetRandomFileName()}.partial"
         );
         Stream = new FileStream(_temporaryPath, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
@@ -34,14 +35,16 @@ internal sealed class OutputFile : IDisposable
             throw new IOException($"Cannot write '{path}': a file name is needed, not a folder.");
         }
 
+        if (IsSpecial(path))
+        {
+            throw new IOException(
+                $"Cannot write {path}: it is a device, pipe or socket, and an ordinary file is needed."
+            );
+        }
+
         if (!overwrite && File.Exists(path))
         {
             throw new IOException($"{path} already exists. Choose another name, or pass --force to replace it.");
-        }
-
-        if (IsDevice(path))
-        {
-            throw new IOException($"Cannot write {path}: it is a device, and an ordinary file is needed.");
         }
 
         string folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
@@ -51,11 +54,32 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    /// <summary>Moving a file over a device such as /dev/null would destroy it.</summary>
-    public static bool IsDevice(string path) =>
-        Path.GetFullPath(path) is var full
-        && full.StartsWith("/dev/", StringComparison.Ordinal)
-        && !full.StartsWith("/dev/shm/", StringComparison.Ordinal);
+    /// <summary>
+    /// Whether the path leads to a device, a named pipe or a socket. Moving a file over one of those would destroy it.
+    /// </summary>
+    public static bool IsSpecial(string path)
+    {
+        string full = Path.GetFullPath(path);
+        if (
+            full.StartsWith("/dev/", StringComparison.Ordinal)
+            && !full.StartsWith("/dev/shm/", StringComparison.Ordinal)
+        )
+        {
+            return true;
+        }
+
+        // None of them has a length, so only what is empty needs a closer look.
+        string target = FinalTarget(full);
+        return new FileInfo(target) is { Exists: true, Length: 0 } && !IsRegularFile(target);
+    }
+
+    /// <summary>Gives a finished file its name. A symbolic link of that name stays, and what it points to is replaced.</summary>
+    public static void MoveIntoPlace(string finished, string path, bool overwrite)
+    {
+        // A long job may have started before something else took the name.
+        Check(path, overwrite);
+        File.Move(finished, FinalTarget(path), overwrite);
+    }
 
     public static void WriteText(string path, string text, bool overwrite)
     {
@@ -92,12 +116,38 @@ internal sealed class OutputFile : IDisposable
     {
         Stream.Flush(flushToDisk: true);
         Stream.Dispose();
-        File.Move(_temporaryPath, _path, _overwrite);
+        MoveIntoPlace(_temporaryPath, _path, _overwrite);
     }
 
     public void Dispose()
     {
         Stream.Dispose();
         File.Delete(_temporaryPath);
+    }
+
+    private static string FinalTarget(string path)
+    {
+        var file = new FileInfo(path);
+        return file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
+    }
+
+    // .NET tells a file's type only to a tar archive, and opening a named pipe to find out could block for ever.
+    private static bool IsRegularFile(string emptyFile)
+    {
+        using var archive = new MemoryStream();
+        try
+        {
+            using var writer = new TarWriter(archive, leaveOpen: true);
+            writer.WriteEntry(emptyFile, "entry");
+        }
+        catch (IOException)
+        {
+            // It has no entry for a socket.
+            return false;
+        }
+
+        archive.Position = 0;
+        using var reader = new TarReader(archive);
+        return reader.GetNextEntry()?.EntryType == TarEntryType.RegularFile;
     }
 }

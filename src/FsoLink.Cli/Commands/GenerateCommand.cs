@@ -80,7 +80,7 @@ internal sealed class GenerateCommand : FsoCommand
         {
             JsonObject json = InspectCommand.Describe(file);
             json["frames"] = frames;
-            json["frameSamples"] = design.Scheme.FrameSamples;
+            json["frameSamples"] = design.Air.Timing.LongestFrameSamples;
             return json;
         }
 

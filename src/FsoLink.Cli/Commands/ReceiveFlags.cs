@@ -5,9 +5,9 @@ using FsoLink.Cli.Views;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
-using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Cli.Commands;
 
@@ -83,7 +83,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
             : command.Value(_receive) is { } path ? ReceivedFile.ToPath(path, Force)
             : null;
         using var log = new LinkLog(command.Value(_log), design);
-        var monitor = new LinkMonitor(design);
+        var monitor = new LinkMonitor();
         LinkReport report;
         try
         {
@@ -165,11 +165,13 @@ internal sealed class ReceiveFlags(FsoCommand command)
             );
         }
 
-        if (mustVerifyFile && report.Transfer is { } transfer)
+        if (mustVerifyFile && report.Files.Count > 0)
         {
             yield return new Verdict(
                 "the file arrives whole",
-                transfer.Verified ? null : LinkSummary.DescribeIncomplete(transfer)
+                report.Files.FirstOrDefault(file => !file.Verified) is { } incomplete
+                    ? LinkSummary.DescribeIncomplete(incomplete)
+                    : null
             );
         }
     }

@@ -113,7 +113,7 @@ internal sealed class ReplayCommand : FsoCommand
 
     private static LinkReport Replay(Job job, RunOptions options, ReportFolder? plots, CancellationToken stop)
     {
-        LinkTrace? trace = plots is null ? null : new LinkTrace(job.Design);
+        LinkTrace? trace = plots is null ? null : new LinkTrace(job.Design.Air.Timing, job.Design.SampleRate);
         LinkReport report = ReplaySession.Run(job.Capture, job.Design, job.Selection, options, stop, trace);
         if (plots is not null)
         {

@@ -78,7 +78,7 @@ internal sealed class RunCommand : FsoCommand
         double? seconds =
             options.Duration == TimeSpan.MaxValue || (role == LinkRole.Receive && options.Duration is null)
                 ? null
-                : PayloadPlan.Frames(design, options) * design.FrameSeconds;
+                : PayloadPlan.Frames(options, design.FrameSeconds) * design.FrameSeconds;
         return _receive.Run(design, seconds, options, (completed, stop) => LiveSession.Run(design, completed, stop));
     }
 }

@@ -5,8 +5,8 @@ using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Reporting;
-using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Cli.Views;
 
@@ -73,12 +73,16 @@ internal static class LinkSummary
         }
 
         string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
+        string repeated = report.FramesRepeated > 0 ? $"; {report.FramesRepeated:n0} repeats were left out" : "";
+        bool isDelayed = design.Air.Timing.LatencySamples > design.Air.Timing.LongestFrameSamples;
+        string latency = isDelayed ? $", with a latency of {Text.Seconds(report.LatencySeconds)}" : "";
         Text.Row(
             output,
             "Frames",
             $"{sent}{report.FramesReceived:n0} received, {report.FrameErrors:n0} failed the CRC, "
-                + $"{report.FramesLost:n0} lost"
+                + $"{report.FramesLost:n0} lost{repeated}"
         );
+        Text.Row(output, "Availability", DescribeAvailability(report));
         Text.Row(
             output,
             "Error rates",
@@ -88,8 +92,7 @@ internal static class LinkSummary
         Text.Row(
             output,
             "Payload",
-            $"{report.PayloadBits:n0} bits at "
-                + $"{Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{(design.SpanFrames > 1 ? $", with a latency of {Text.Seconds(design.LatencySeconds)}" : "")}"
+            $"{report.PayloadBits:n0} bits at " + $"{Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{latency}"
         );
         Text.Row(output, "Signal", DescribeSignal(report));
         if (report.Subcarriers?.SnrDb() is { } snrDb)
@@ -119,7 +122,7 @@ internal static class LinkSummary
         }
 
         Text.Row(output, "Host", DescribeHost(report));
-        if (report.Transfer is { } transfer)
+        foreach (TransferResult transfer in report.Files)
         {
             string place = transfer.Path is null ? "" : $" in {transfer.Path}";
             Text.Row(
@@ -141,6 +144,26 @@ internal static class LinkSummary
                     : "the recording was cut short; it was replayed up to the cut"
             );
         }
+    }
+
+    public static string DescribeAvailability(LinkReport report) =>
+        DescribeAvailability(report.Availability, report.Outages, report.LongestOutageSeconds);
+
+    public static string DescribeAvailability(double? availability, long outages, double longestSeconds)
+    {
+        if (availability is not { } share)
+        {
+            return "-";
+        }
+
+        // Rounded down, so that a link with an outage never reads 100%.
+        string percent = $"{Math.Floor(share * 1e5 + 1e-6) / 1e3:0.###}%";
+        return outages switch
+        {
+            0 => $"{percent}, with no outage",
+            1 => $"{percent}, with 1 outage of {Text.Seconds(longestSeconds)}",
+            _ => $"{percent}, with {outages:n0} outages, the longest {Text.Seconds(longestSeconds)}",
+        };
     }
 
     public static void WriteTable(
@@ -185,9 +208,10 @@ internal static class LinkSummary
             ranges.Add($"{transfer.Reached}-end (its length never arrived)");
         }
 
+        string file = transfer.Path is null ? "The file" : $"The file {transfer.Path}";
         return ranges.Count == 0
-            ? "The file is incomplete: it could not be written, or its hash is not the sender's."
-            : $"The file is incomplete. Missing bytes: {string.Join(", ", ranges)}.";
+            ? $"{file} is incomplete: it could not be written, or its hash is not the sender's."
+            : $"{file} is incomplete. Missing bytes: {string.Join(", ", ranges)}.";
     }
 
     // No error in n frames is a bound, not a rate of zero.

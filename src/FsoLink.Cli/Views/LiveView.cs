@@ -90,6 +90,7 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
             "Frames",
             $"{totals.FramesReceived:n0} received, {totals.FrameErrors:n0} failed, {totals.FramesLost:n0} lost"
         );
+        Row("Available", LinkSummary.DescribeAvailability(totals));
         Row(
             "Errors",
             $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}"

@@ -106,6 +106,9 @@ function showPanels({ link, lasers, totals, recent }) {
     ["Frames received", count(totals.framesReceived)],
     ["Failed the CRC", count(totals.frameErrors), totals.frameErrors > 0 ? "warn" : ""],
     ["Never found", count(totals.framesLost), totals.framesLost > 0 ? "warn" : ""],
+    ["Availability", percent(totals.availability, 3), totals.outages > 0 ? "warn" : ""],
+    ["Outages", count(totals.outages), totals.outages > 0 ? "warn" : ""],
+    ["Longest outage", totals.outages > 0 ? duration(totals.longestOutageSeconds) : "none"],
   ]);
   setRows("host", [
     ["ADC clipping", percent(recent.clippedFraction, 2), (recent.clippedFraction ?? 0) > NOTICEABLE_CLIPPING ? "bad" : ""],

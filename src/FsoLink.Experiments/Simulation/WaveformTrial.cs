@@ -14,7 +14,7 @@ internal sealed class WaveformTrial(LinkDesign design) : ITrial
     private readonly BenchModel _model = design.BenchModel;
 
     public long FramesPerBatch =>
-        Math.Max(Math.Max(32, BitsPerBatch / design.Format.BodyValues), 4L * design.SpanFrames);
+        Math.Max(Math.Max(32, BitsPerBatch / design.Air.Sizes.MostSoftValues), 4L * design.SpanFrames);
 
     public double BurstFrames => design.Channel.HasMemory ? design.FramesPerFade : 1;
 
@@ -26,7 +26,7 @@ internal sealed class WaveformTrial(LinkDesign design) : ITrial
                 tally.Received,
                 tally.Failed,
                 frames - tally.Received - tally.Failed,
-                design.Format.PayloadBytes * 8,
+                design.Air.Sizes.TypicalPayloadBytes * 8,
                 tally.TestBitErrors,
                 tally.TestBitErrorSquares
             );

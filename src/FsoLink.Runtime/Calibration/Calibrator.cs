@@ -1,11 +1,12 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Modem;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
 
@@ -308,21 +309,16 @@ internal sealed class Calibrator
 
     private OperatingPoint Try(double? biasAmps, double level)
     {
-        Transmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(SnrFrames), extraTailFrames: 0);
+        IAirTransmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(SnrFrames), extraTailSamples: 0);
         transmitter.Level = level;
         var burst = new SampleBlock(
             _design.Scheme.DriveLayout,
-            (SnrFrames + FrameFormat.LeadInFrames) * _design.Scheme.FrameSamples
+            (int)_design.Air.Timing.LeadInSamples + SnrFrames * _design.Air.Timing.LongestFrameSamples
         );
         transmitter.Read(burst, burst.Capacity);
         SampleBlock echo = _prober.Exchange(burst, ListenSamples, _design.Scheme.Apertures).Samples;
         var tally = new FrameTally(() => SnrFrames);
-        var receiver = new Receiver(
-            _design.Format,
-            _design.Scheme,
-            echo.Layout,
-            new InlineDecoder(_design.Format, tally)
-        );
+        var receiver = _design.Air.CreateReceiver(echo.Layout, new InlineDecoder(_design.Air, tally));
         receiver.Push(echo);
         receiver.Finish();
 

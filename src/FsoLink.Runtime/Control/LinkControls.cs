@@ -1,7 +1,7 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Hardware.Lasers;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
@@ -20,7 +20,7 @@ namespace FsoLink.Runtime.Control;
 internal sealed class LinkControls(LinkDesign design, string recordingFolder) : IDisposable
 {
     private readonly Lock _lock = new();
-    private Transmitter? _transmitter;
+    private IAirTransmitter? _transmitter;
     private Bench? _bench;
     private LinkProfile _air = design.Profile;
 
@@ -45,7 +45,7 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
     /// <summary>Null unless the bench is simulated.</summary>
     public (double SnrDb, double RytovVariance)? Air { get; private set; }
 
-    public void Connect(Bench bench, Transmitter? transmitter)
+    public void Connect(Bench bench, IAirTransmitter? transmitter)
     {
         _bench = bench;
         _transmitter = transmitter;

@@ -4,6 +4,7 @@ using FsoLink.Coding.Interleaving;
 using FsoLink.Dsp;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem;
+using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Runtime.Catalog;
@@ -84,6 +85,9 @@ internal sealed class LinkDesign
 
     public FrameFormat Format => _format.Value;
 
+    /// <summary>All that the pipeline and the sessions know of what goes on the air.</summary>
+    public IAirFormat Air => field ??= new Version1Format(Format, Scheme, removesMean: IsOnSubcarrier);
+
     public IScheme Scheme =>
         _scheme
         ?? throw new SettingsException(
@@ -134,12 +138,12 @@ internal sealed class LinkDesign
         + CodeDesign.Description
         + (InterleaverDegree > 1 ? $", block interleaver of degree {InterleaverDegree}" : "");
 
-    public Transmitter CreateTransmitter(IPayloadSource source, long extraTailFrames) =>
-        new(Format, Scheme, source, extraTailFrames)
-        {
-            Level = Profile.Get(FrontEndKeys.DriveLevel),
-            RemovesMean = IsOnSubcarrier,
-        };
+    public IAirTransmitter CreateTransmitter(IPayloadSource source, long extraTailSamples)
+    {
+        IAirTransmitter transmitter = Air.CreateTransmitter(source, extraTailSamples);
+        transmitter.Level = Profile.Get(FrontEndKeys.DriveLevel);
+        return transmitter;
+    }
 
     /// <summary>The description of a sample file that is about to be written.</summary>
     public CaptureInfo Describe(SampleLayout layout) =>

@@ -1,17 +1,17 @@
 using System.Diagnostics;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 
 namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>
 /// Deals batches of frames to decoder threads in turn, and collects them in the same turn, which keeps their order.
 /// </summary>
-internal sealed class DecodeStage : ICodedFrameSink, IClosable
+internal sealed class DecodeStage : ISoftFrameSink, IClosable
 {
     private const int BatchesPerThread = 3;
 
     // Keeps the batches of a very long frame, or of a very large machine, within 32 MB.
-    private const int MaxQueuedLlrs = 1 << 23;
+    private const int MaxQueuedSoftValues = 1 << 23;
 
     private readonly Handoff<FrameBatch> _free;
     private readonly Handoff<FrameBatch>[] _undecoded;
@@ -20,15 +20,12 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
     private int _turn;
     private long _busyTimestamps;
 
-    public DecodeStage(StageGroup stages, FrameFormat format, FrameTally tally, int threads)
+    public DecodeStage(StageGroup stages, IAirFormat air, FrameTally tally, int threads)
     {
-        int batches = Math.Min(
-            BatchesPerThread * threads,
-            MaxQueuedLlrs / Math.Max(format.BodyValues, FrameBatch.TargetLlrs)
-        );
-        _free = stages.Own(
-            Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(format, FrameBatch.FramesFor(format)))
-        );
+        int batchValues = FrameBatch.SoftValuesFor(air.Sizes);
+        int batches = Math.Clamp(MaxQueuedSoftValues / batchValues, 1, BatchesPerThread * threads);
+        int largestFrames = FrameBatch.LargestFramesFor(air.Sizes);
+        _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(air.Sizes, largestFrames)));
         _undecoded =
         [
             .. Enumerable
@@ -38,7 +35,7 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
         _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
         foreach ((Handoff<FrameBatch> input, Handoff<FrameBatch> output) in _undecoded.Zip(_decoded))
         {
-            var decoder = new FrameDecoder(format, FrameBatch.FramesFor(format));
+            IFrameDecoder decoder = air.CreateDecoder(batchValues);
             stages.Add("decode", () => Decode(decoder, input, output), output);
         }
 
@@ -48,9 +45,17 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
     /// <summary>For each thread, on average.</summary>
     public double BusySeconds => (double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency / _decoded.Length;
 
-    public void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs) => BatchWithRoom()?.AddFrame(slot, llrs);
+    public void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues) =>
+        BatchWithRoom(softValues.Length, slot.PayloadBytes)?.AddFrame(slot, softValues);
 
-    public void OnLost(FrameSlot first, long count) => BatchWithRoom()?.AddLost(first, count);
+    public void OnLost(in FrameSlot first, long count) => BatchWithRoom()?.AddLost(first, count);
+
+    public void OnOverdue(in FrameSlot first, long count)
+    {
+        // No frame may ever come to fill the batch.
+        BatchWithRoom()?.AddOverdue(first, count);
+        Flush();
+    }
 
     /// <summary>Sends off the batch that is being filled, so that a slow link does not wait for a full one.</summary>
     public void Flush()
@@ -69,7 +74,7 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
         Array.ForEach(_undecoded, handoff => handoff.Close());
     }
 
-    private void Decode(FrameDecoder decoder, Handoff<FrameBatch> input, Handoff<FrameBatch> output)
+    private void Decode(IFrameDecoder decoder, Handoff<FrameBatch> input, Handoff<FrameBatch> output)
     {
         while (input.Take() is { } batch)
         {
@@ -80,9 +85,10 @@ internal sealed class DecodeStage : ICodedFrameSink, IClosable
         }
     }
 
-    private FrameBatch? BatchWithRoom()
+    // Null once the run has been abandoned.
+    private FrameBatch? BatchWithRoom(int softValues = 0, int payloadBytes = 0)
     {
-        if (_filling is { IsFull: true })
+        if (_filling?.HasRoomFor(softValues, payloadBytes) == false)
         {
             Flush();
         }

@@ -1,81 +1,87 @@
-using FsoLink.Modem.Formats.Version1;
+using System.Diagnostics;
+using FsoLink.Modem.Formats;
 
 namespace FsoLink.Runtime.Pipeline;
 
-/// <summary>A pooled run of consecutive frames on its way through a decoder thread.</summary>
+/// <summary>A pooled run of frames on its way through a decoder, with the losses between them in their order.</summary>
 internal sealed class FrameBatch
 {
     /// <summary>Large enough that waking a thread costs little beside the decoding.</summary>
-    public const int TargetLlrs = 1 << 16;
+    private const int TargetSoftValues = 1 << 16;
 
-    private readonly FrameFormat _format;
+    // Room for short frames, in a format whose longest fills a batch by itself.
+    private const int FewestEntries = 64;
+
+    private readonly SoftFrames _frames;
     private readonly Entry[] _entries;
-    private readonly float[] _llrs;
-    private readonly byte[] _payloads;
-    private int _frames;
 
-    public FrameBatch(FrameFormat format, int capacity)
+    /// <param name="sizes">The air format's.</param>
+    /// <param name="largestFrames">How many frames of the largest size it must hold.</param>
+    public FrameBatch(FrameSizes sizes, int largestFrames)
     {
-        _format = format;
-        _entries = new Entry[capacity];
-        _llrs = new float[_entries.Length * format.BodyValues];
-        _payloads = new byte[_entries.Length * format.PayloadBytes];
+        _entries = new Entry[Math.Max(largestFrames, FewestEntries)];
+        _frames = new SoftFrames(
+            _entries.Length,
+            largestFrames * sizes.MostSoftValues,
+            largestFrames * sizes.MostPayloadBytes
+        );
     }
 
+    private enum Fate
+    {
+        Found,
+        Lost,
+        Overdue,
+    }
+
+    /// <summary>Frames and runs of lost ones.</summary>
     public int Count { get; private set; }
 
-    public bool IsFull => Count == _entries.Length;
+    /// <summary>How many frames of the largest size make a batch that is worth a thread's time.</summary>
+    public static int LargestFramesFor(FrameSizes sizes) => Math.Max(1, TargetSoftValues / sizes.MostSoftValues);
 
-    public static int FramesFor(FrameFormat format) => Math.Max(1, TargetLlrs / format.BodyValues);
+    public static int SoftValuesFor(FrameSizes sizes) => LargestFramesFor(sizes) * sizes.MostSoftValues;
 
-    public void AddFrame(FrameSlot slot, ReadOnlySpan<float> llrs)
+    public bool HasRoomFor(int softValues, int payloadBytes) =>
+        Count < _entries.Length && _frames.HasRoomFor(softValues, payloadBytes);
+
+    public void AddFrame(in FrameSlot slot, ReadOnlySpan<float> softValues)
     {
-        llrs.CopyTo(Llrs(_frames++));
-        _entries[Count++] = new Entry { Slot = slot };
+        _frames.Add(slot, softValues);
+        _entries[Count++].Fate = Fate.Found;
     }
 
-    public void AddLost(FrameSlot first, long count) =>
-        _entries[Count++] = new Entry { Slot = first, LostFrames = count };
+    public void AddLost(in FrameSlot first, long count) => _entries[Count++] = new Entry(Fate.Lost, first, count);
 
-    public void Decode(FrameDecoder decoder)
-    {
-        decoder.Decode(_llrs.AsSpan(0, _frames * _format.BodyValues));
-        for (int i = 0, frame = 0; i < Count; i++)
-        {
-            if (_entries[i].LostFrames == 0)
-            {
-                _entries[i].Verdict = decoder.Judge(frame, _entries[i].Slot, Llrs(frame++), Payload(i));
-            }
-        }
-    }
+    public void AddOverdue(in FrameSlot first, long count) => _entries[Count++] = new Entry(Fate.Overdue, first, count);
 
-    /// <summary>Hands the frames over in order, and empties the batch.</summary>
+    public void Decode(IFrameDecoder decoder) => decoder.Decode(_frames);
+
+    /// <summary>Hands everything over in order, and empties the batch.</summary>
     public void Deliver(FrameTally tally)
     {
-        for (int i = 0; i < Count; i++)
+        int frame = 0;
+        foreach (ref Entry entry in _entries.AsSpan(0, Count))
         {
-            if (_entries[i].LostFrames == 0)
+            switch (entry.Fate)
             {
-                tally.AddDecoded(_entries[i].Slot, _entries[i].Verdict, Payload(i));
-            }
-            else
-            {
-                tally.AddLost(_entries[i].Slot, _entries[i].LostFrames);
+                case Fate.Found:
+                    tally.AddDecoded(_frames.Slot(frame), _frames.Verdict(frame), _frames.Payload(frame));
+                    frame++;
+                    break;
+                case Fate.Lost:
+                    tally.AddLost(entry.First, entry.Frames);
+                    break;
+                case Fate.Overdue:
+                    tally.SetOverdue(entry.First, entry.Frames);
+                    break;
             }
         }
 
+        Debug.Assert(frame == _frames.Count);
         Count = 0;
-        _frames = 0;
+        _frames.Clear();
     }
 
-    private Span<float> Llrs(int index) => _llrs.AsSpan(index * _format.BodyValues, _format.BodyValues);
-
-    private Span<byte> Payload(int index) => _payloads.AsSpan(index * _format.PayloadBytes, _format.PayloadBytes);
-
-    private struct Entry
-    {
-        public FrameSlot Slot;
-        public long LostFrames;
-        public FrameVerdict Verdict;
-    }
+    private record struct Entry(Fate Fate, FrameSlot First, long Frames);
 }

@@ -1,16 +1,8 @@
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
+using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime.Pipeline;
-
-/// <summary>Takes the payloads whose CRC held, in order.</summary>
-internal interface IPayloadSink
-{
-    void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload);
-
-    /// <summary>No more payloads are at hand for now.</summary>
-    void Flush();
-}
 
 /// <summary>Counts what became of each frame. One thread adds; others may read for display.</summary>
 /// <param name="frameLimit">
@@ -19,22 +11,37 @@ internal interface IPayloadSink
 /// <param name="payloads">Where good payloads go.</param>
 internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads = null)
 {
+    // A lost frame is plotted as if its bits had been guessed.
+    private const double GuessingBer = 0.5;
+
+    private long _settledLost;
+    private long _overdue;
+
     public IPayloadSink? Payloads => payloads;
 
     /// <summary>Null unless plots are wanted.</summary>
     public LinkTrace? Trace { get; init; }
 
+    public OutageMeter Outages { get; } = new();
+
     public long Received { get; private set; }
 
     public long Failed { get; private set; }
 
+    /// <summary>With those that are overdue in an outage that has not ended.</summary>
     public long Lost { get; private set; }
 
     /// <summary>Of <see cref="Lost"/>, those that fell in samples that the host dropped.</summary>
     public long LostToHost { get; private set; }
 
-    /// <summary>One more than the highest frame number counted.</summary>
+    /// <summary>Frames of every fate.</summary>
+    public long Counted => Received + Failed + Lost;
+
+    /// <summary>One more than the highest frame number that is settled.</summary>
     public long NumberReached { get; private set; }
+
+    /// <summary>Of the frames received.</summary>
+    public long PayloadBits { get; private set; }
 
     public long TestBits { get; private set; }
 
@@ -46,12 +53,14 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
 
     public long ChannelBitErrors { get; private set; }
 
-    public void AddDecoded(FrameSlot slot, FrameVerdict verdict, ReadOnlySpan<byte> payload)
+    public void AddDecoded(in FrameSlot slot, in FrameVerdict verdict, ReadOnlySpan<byte> payload)
     {
         if (verdict.Kind is { } kind)
         {
             Received++;
-            payloads?.OnPayload(kind, payload);
+            PayloadBits += payload.Length * 8;
+            Outages.AddReceived(slot.Samples);
+            payloads?.OnPayload(slot, kind, payload);
         }
         else if (slot.BeforeJoin || slot.Number >= frameLimit())
         {
@@ -65,15 +74,13 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         else
         {
             Failed++;
+            Outages.AddMissed(1, slot.Samples);
         }
 
         NumberReached = Math.Max(NumberReached, slot.Number + 1);
-        Trace?.AddFrames(
-            slot.EndSample,
-            1,
-            verdict.Kind is not null,
-            verdict.ChannelBits > 0 ? (double)verdict.ChannelBitErrors / verdict.ChannelBits : 0.5
-        );
+        double preFecBer =
+            verdict.ChannelBits > 0 ? (double)verdict.ChannelBitErrors / verdict.ChannelBits : GuessingBer;
+        Trace?.AddFrames(slot, 1, received: verdict.Kind is not null, preFecBer);
         TestBits += slot.IsTest ? payload.Length * 8 : 0;
         TestBitErrors += verdict.BitErrors;
         TestBitErrorSquares += (double)verdict.BitErrors * verdict.BitErrors;
@@ -81,15 +88,35 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         ChannelBitErrors += verdict.ChannelBitErrors;
     }
 
-    public void AddLost(FrameSlot first, long count)
+    public void AddLost(in FrameSlot first, long count)
     {
-        count = Math.Min(count, frameLimit() - first.Number);
-        if (count > 0)
+        count = WithinLimit(first, count);
+        if (count == 0)
         {
-            Trace?.AddFrames(first.EndSample, count, received: false, preFecBer: 0.5);
-            Lost += count;
-            LostToHost += first.HitByHost ? count : 0;
+            return;
+        }
+
+        Trace?.AddFrames(first, count, received: false, GuessingBer);
+        Outages.AddMissed(count, first.Samples);
+        _settledLost += count;
+        LostToHost += first.HitByHost ? count : 0;
+        if (!first.IsUnnumbered)
+        {
             NumberReached = Math.Max(NumberReached, first.Number + count);
         }
+
+        // These take the place of overdue ones, so that the count on display does not jump.
+        SetOverdue(Math.Max(0, _overdue - count), first.Samples);
     }
+
+    public void SetOverdue(in FrameSlot first, long count) => SetOverdue(WithinLimit(first, count), first.Samples);
+
+    private void SetOverdue(long frames, int frameSamples)
+    {
+        _overdue = frames;
+        Lost = _settledLost + frames;
+        Outages.SetOverdue(frames, frameSamples);
+    }
+
+    private long WithinLimit(in FrameSlot first, long count) => Math.Clamp(frameLimit() - first.Number, 0, count);
 }

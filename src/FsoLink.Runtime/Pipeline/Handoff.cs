@@ -23,6 +23,7 @@ internal sealed class Handoff<T> : IClosable
     private readonly Channel<T> _channel;
     private readonly ManualResetEventSlim _ready = new(false, spinCount: 1);
     private readonly Action _wake;
+    private volatile bool _isClosed;
 
     public Handoff(int capacity)
     {
@@ -48,7 +49,15 @@ internal sealed class Handoff<T> : IClosable
     }
 
     /// <summary>Once closed, the item is let go.</summary>
-    public void Put(T item) => _channel.Writer.TryWrite(item);
+    /// <exception cref="InvalidOperationException">It is full, so more items are about than it was made for.</exception>
+    public void Put(T item)
+    {
+        // The flag is set before the channel completes, so a write that fails for that reason always sees it.
+        if (!_channel.Writer.TryWrite(item) && !_isClosed)
+        {
+            throw new InvalidOperationException($"A queue of {typeof(T).Name} overflowed, and would have lost one.");
+        }
+    }
 
     public T? TryTake() => _channel.Reader.TryRead(out T? item) ? item : null;
 
@@ -80,5 +89,9 @@ internal sealed class Handoff<T> : IClosable
         return item;
     }
 
-    public void Close() => _channel.Writer.TryComplete();
+    public void Close()
+    {
+        _isClosed = true;
+        _channel.Writer.TryComplete();
+    }
 }

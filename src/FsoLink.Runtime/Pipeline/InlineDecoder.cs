@@ -1,31 +1,39 @@
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 
 namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>Decodes on the receiver's own thread, for work that is already spread over the cores.</summary>
-internal sealed class InlineDecoder : ICodedFrameSink
+internal sealed class InlineDecoder : ISoftFrameSink
 {
-    private readonly FrameDecoder _decoder;
+    private readonly IFrameDecoder _decoder;
     private readonly FrameBatch _batch;
     private readonly FrameTally _tally;
+    private readonly int _framesPerBatch;
 
-    public InlineDecoder(FrameFormat format, FrameTally tally)
+    public InlineDecoder(IAirFormat air, FrameTally tally)
     {
-        _decoder = new FrameDecoder(format, FrameBatch.FramesFor(format));
+        _decoder = air.CreateDecoder(FrameBatch.SoftValuesFor(air.Sizes));
         _tally = tally;
-        _batch = new FrameBatch(format, _decoder.FramesPerBatch);
+        _framesPerBatch = Math.Min(_decoder.FramesPerBatch, FrameBatch.LargestFramesFor(air.Sizes));
+        _batch = new FrameBatch(air.Sizes, _framesPerBatch);
     }
 
-    public void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs)
+    public void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues)
     {
-        _batch.AddFrame(slot, llrs);
+        _batch.AddFrame(slot, softValues);
         FlushIfFull();
     }
 
-    public void OnLost(FrameSlot first, long count)
+    public void OnLost(in FrameSlot first, long count)
     {
         _batch.AddLost(first, count);
         FlushIfFull();
+    }
+
+    public void OnOverdue(in FrameSlot first, long count)
+    {
+        _batch.AddOverdue(first, count);
+        Flush();
     }
 
     public void Flush()
@@ -36,7 +44,7 @@ internal sealed class InlineDecoder : ICodedFrameSink
 
     private void FlushIfFull()
     {
-        if (_batch.IsFull)
+        if (_batch.Count >= _framesPerBatch)
         {
             Flush();
         }

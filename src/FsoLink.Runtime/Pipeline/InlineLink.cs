@@ -1,8 +1,9 @@
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
 using FsoLink.Hardware.FrontEnds.Simulated;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -20,18 +21,13 @@ internal static class InlineLink
     )
     {
         var tally = new FrameTally(() => frames);
-        Transmitter transmitter = design.CreateTransmitter(
+        IAirTransmitter transmitter = design.CreateTransmitter(
             new TestPayloadSource(frames),
-            TailFramesToCover(design, model)
+            TailSamplesToCover(model)
         );
         var bench = new SimulatedBench(model, BlockSamples, seed);
-        var receiver = new Receiver(
-            design.Format,
-            design.Scheme,
-            bench.ReceiveLayout,
-            new InlineDecoder(design.Format, tally)
-        );
-        SampleBlock drive = new(design.Scheme.DriveLayout, BlockSamples);
+        IAirReceiver receiver = design.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(design.Air, tally));
+        SampleBlock drive = new(design.Air.DriveLayout, BlockSamples);
         SampleBlock received = new(bench.ReceiveLayout, bench.ReceiveCapacity);
         while (transmitter.Read(drive, BlockSamples))
         {
@@ -49,7 +45,7 @@ internal static class InlineLink
     /// </summary>
     public static void WarmUp(LinkDesign design)
     {
-        if (design.Scheme.FrameSamples <= 16 * BlockSamples)
+        if (design.Air.Timing.LongestFrameSamples <= 16 * BlockSamples)
         {
             LinkProfile quick = design.Profile.With(
                 "interleaver.span=0",
@@ -62,7 +58,6 @@ internal static class InlineLink
         }
     }
 
-    /// <summary>The idle frames that let the last payload frame get through the bench's delay.</summary>
-    public static long TailFramesToCover(LinkDesign design, BenchModel model) =>
-        (long)((model.DelaySamples + ClockResampler.Latency) / design.Scheme.FrameSamples);
+    /// <summary>How long to go on sending, so that the last payload frame gets through the bench's delay.</summary>
+    public static long TailSamplesToCover(BenchModel model) => (long)(model.DelaySamples + ClockResampler.Latency);
 }

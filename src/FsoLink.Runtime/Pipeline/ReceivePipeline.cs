@@ -3,9 +3,8 @@ using FsoLink.Captures.SigMF;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Modem;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Control;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Sessions;
 
@@ -17,8 +16,7 @@ namespace FsoLink.Runtime.Pipeline;
 internal sealed class ReceivePipeline
 {
     private readonly StageGroup _stages;
-    private readonly LinkDesign _design;
-    private readonly Receiver _receiver;
+    private readonly IAirReceiver _receiver;
     private readonly DecodeStage _decoders;
     private readonly LinkControls? _controls;
     private readonly int _planes;
@@ -27,7 +25,8 @@ internal sealed class ReceivePipeline
 
     public ReceivePipeline(
         StageGroup stages,
-        LinkDesign design,
+        IAirFormat air,
+        double sampleRate,
         IFrontEnd frontEnd,
         FrameTally tally,
         ISampleRecorder? recorder,
@@ -36,11 +35,12 @@ internal sealed class ReceivePipeline
     )
     {
         _stages = stages;
-        _design = design;
+        Air = air;
+        SampleRate = sampleRate;
         _controls = controls;
         Tally = tally;
         _planes = frontEnd.Layout.Planes;
-        Capture = new CaptureStage(stages, frontEnd, design.SampleRate);
+        Capture = new CaptureStage(stages, frontEnd, sampleRate);
         Handoff<SampleBlock> samples = Capture.Output;
         if (recorder is not null)
         {
@@ -49,12 +49,16 @@ internal sealed class ReceivePipeline
             stages.Add("record", () => Record(recorder, interleaved, recorded), recorded);
         }
 
-        _decoders = new DecodeStage(stages, design.Format, tally, decoderThreads);
-        _receiver = new Receiver(design.Format, design.Scheme, frontEnd.Layout, _decoders);
+        _decoders = new DecodeStage(stages, air, tally, decoderThreads);
+        _receiver = air.CreateReceiver(frontEnd.Layout, _decoders);
         controls?.Pipeline = this;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
         stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || controls is not null), _decoders);
     }
+
+    public IAirFormat Air { get; }
+
+    public double SampleRate { get; }
 
     public CaptureStage Capture { get; }
 
@@ -71,9 +75,7 @@ internal sealed class ReceivePipeline
     public Func<long>? FramesSending { get; init; }
 
     public double SignalSeconds =>
-        FramesSending is null
-            ? (Capture.Samples + Capture.SamplesDropped) / _design.SampleRate
-            : _clock.Elapsed.TotalSeconds;
+        FramesSending is null ? (Capture.Samples + Capture.SamplesDropped) / SampleRate : _clock.Elapsed.TotalSeconds;
 
     /// <summary>The time that the demodulator has been at work, and each decoder on average.</summary>
     public (double Demodulator, double Decoders) BusySeconds =>
@@ -89,19 +91,31 @@ internal sealed class ReceivePipeline
     /// <summary>
     /// The counts so far. Where the number of frames sent is known, all that were not found are lost.
     /// </summary>
-    public LinkReport Report(long? framesSent) =>
-        new()
+    public LinkReport Report(long? framesSent)
+    {
+        long lost = Tally.Lost;
+        long allLost =
+            framesSent is { } sent && FramesSending is null
+                ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed)
+                : lost;
+
+        // What the receiver could not count went by before it found its first frame.
+        OutageTotals outages = Tally.Outages.Totals(Math.Max(0, allLost - lost), Air.Timing.TypicalFrameSamples);
+        return new LinkReport
         {
             FramesSent = FramesSending?.Invoke() ?? framesSent,
             OnlyTransmits = FramesSending is not null,
             FramesReceived = Tally.Received,
             FrameErrors = Tally.Failed,
-            FramesLost =
-                framesSent is { } sent && FramesSending is null
-                    ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed)
-                    : Tally.Lost,
+            FramesLost = allLost,
+            FramesRepeated = _receiver.FramesRepeated,
+            Availability = outages.Availability,
+            Outages = outages.Count,
+            OutageSeconds = outages.OutageSamples / SampleRate,
+            LongestOutageSeconds = outages.LongestSamples / SampleRate,
+            LatencySeconds = Air.Timing.LatencySamples / SampleRate,
             FramesLostToHost = Tally.LostToHost,
-            PayloadBits = Tally.Received * _design.Format.PayloadBytes * 8,
+            PayloadBits = Tally.PayloadBits,
             Bits = Tally.TestBits,
             BitErrors = Tally.TestBitErrors,
             BitErrorSquares = Tally.TestBitErrorSquares,
@@ -109,10 +123,10 @@ internal sealed class ReceivePipeline
             SnrDb = Signal.SnrDb,
             ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
             NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
-            CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * _design.SampleRate,
+            CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * SampleRate,
             Subcarriers = Signal.Subcarriers is { IsMeasured: true } quality ? quality : null,
             PathGains = Signal is { FramesFound: > 0, PathGainSums: { } sums }
-                ? [.. sums.Select(sum => sum / sums.Average()).Chunk(_design.Scheme.DriveLayout.Channels)]
+                ? [.. sums.Select(sum => sum / sums.Average()).Chunk(Air.DriveLayout.Channels)]
                 : null,
             SearchesBounded = Signal.SearchesBounded,
             Lasers = Bench?.Lasers?.States ?? [],
@@ -124,10 +138,10 @@ internal sealed class ReceivePipeline
             ClippedFraction = (double)Signal.ClippedValues / Math.Max(1, Signal.ScreenedValues),
             SignalSeconds = SignalSeconds,
             RealTimeFactor = SignalSeconds / Math.Max(_clock.Elapsed.TotalSeconds, 1e-9),
-            Diagnosis = FramesSending is not null ? null : Diagnosis.Of(Evidence(), _design.Scheme.FrameSamples),
+            Diagnosis = FramesSending is not null ? null : Diagnosis.Of(Evidence(), Air.Timing.TypicalFrameSamples),
             Fault = _stages.Fault,
-            Design = _design,
         };
+    }
 
     public Evidence Evidence() =>
         new(

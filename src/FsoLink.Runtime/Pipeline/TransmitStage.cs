@@ -1,6 +1,6 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -13,7 +13,7 @@ internal sealed class TransmitStage : IDrive
     private readonly Handoff<SampleBlock> _filled;
     private SampleBlock? _lent;
 
-    public TransmitStage(StageGroup stages, Transmitter? transmitter, SampleLayout layout, int blockSamples)
+    public TransmitStage(StageGroup stages, IAirTransmitter? transmitter, SampleLayout layout, int blockSamples)
     {
         _free = stages.Own(
             Handoff<SampleBlock>.Filled(BlocksAhead, () => new SampleBlock(layout, blockSamples)),

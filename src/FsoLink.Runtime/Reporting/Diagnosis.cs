@@ -33,7 +33,7 @@ internal sealed record Diagnosis(string Stage, string Advice)
     private const double HeavyClipping = 0.25;
 
     /// <summary>Null if any frame was received.</summary>
-    public static Diagnosis? Of(Evidence seen, int frameSamples)
+    public static Diagnosis? Of(Evidence seen, double typicalFrameSamples)
     {
         bool hasSignal = seen.WindowsWithSignal > 0.02 * seen.Windows;
         return seen switch
@@ -58,12 +58,12 @@ internal sealed record Diagnosis(string Stage, string Advice)
                 "header",
                 "the frames have a format version that this release does not know. Update FsoLink."
             ),
-            _ when seen.HeaderFailures > 0.03 * seen.Samples / frameSamples && (hasSignal || seen.HeaderFailures > 4) =>
-                new(
-                    "header",
-                    "preambles are found, but no header can be read. "
-                        + "The SNR is too low, the signal is distorted, or the two ends differ in their code rate."
-                ),
+            _ when seen.HeaderFailures > 0.03 * seen.Samples / typicalFrameSamples
+                    && (hasSignal || seen.HeaderFailures > 4) => new(
+                "header",
+                "preambles are found, but no header can be read. "
+                    + "The SNR is too low, the signal is distorted, or the two ends differ in their code rate."
+            ),
             _ when hasSignal => new(
                 "no preamble",
                 "there is a signal, but no frame in it. "

@@ -1,6 +1,5 @@
 using FsoLink.Modem;
-using FsoLink.Modem.Formats.Version1;
-using FsoLink.Runtime.Design;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Pipeline;
 
 namespace FsoLink.Runtime.Reporting;
@@ -26,7 +25,7 @@ internal sealed record LinkSnapshot(
 }
 
 /// <summary>Turns a pipeline's running totals into what is happening now.</summary>
-internal sealed class LinkMonitor(LinkDesign design)
+internal sealed class LinkMonitor
 {
     // A verdict on fewer frames than this would flicker.
     private const int FramesPerVerdict = 4;
@@ -39,24 +38,24 @@ internal sealed class LinkMonitor(LinkDesign design)
 
     public LinkSnapshot Look(ReceivePipeline pipeline)
     {
+        AirTiming timing = pipeline.Air.Timing;
+        long verdictSamples = (long)FramesPerVerdict * timing.LongestFrameSamples;
         Evidence now = pipeline.Evidence();
         Evidence recent = now - _before;
-        if (recent.Samples >= (long)FramesPerVerdict * design.Scheme.FrameSamples)
+        if (recent.Samples >= verdictSamples)
         {
             double amplitudeSum = pipeline.Signal.AmplitudeSum;
             double noiseSum = pipeline.Signal.NoiseVarianceSum;
-            _problem = Diagnosis.Of(recent, design.Scheme.FrameSamples);
+            _problem = Diagnosis.Of(recent, timing.TypicalFrameSamples);
             _snrDb = SignalStatus.SnrDbOf(recent.Found, amplitudeSum - _amplitudeSum, noiseSum - _noiseSum);
             _before = now;
             _amplitudeSum = amplitudeSum;
             _noiseSum = noiseSum;
         }
 
-        long framesBeforeFirst = FrameFormat.LeadInFrames + design.SpanFrames + 2 * FramesPerVerdict;
+        long samplesBeforeFirst = timing.LeadInSamples + timing.LatencySamples + 2 * verdictSamples;
         bool isStarting =
-            pipeline.FramesSending is null
-            && _before.Received == 0
-            && _before.Samples < framesBeforeFirst * design.Scheme.FrameSamples;
+            pipeline.FramesSending is null && _before.Received == 0 && _before.Samples < samplesBeforeFirst;
         return new LinkSnapshot(
             pipeline.Report(framesSent: null),
             _problem,

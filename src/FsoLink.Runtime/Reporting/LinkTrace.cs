@@ -1,7 +1,7 @@
 using FsoLink.Dsp;
 using FsoLink.Dsp.Spectra;
 using FsoLink.Modem;
-using FsoLink.Runtime.Design;
+using FsoLink.Modem.Formats;
 
 namespace FsoLink.Runtime.Reporting;
 
@@ -12,15 +12,15 @@ internal sealed class LinkTrace
 {
     private const int SpectraPerBlock = 16;
 
-    private readonly LinkDesign _design;
+    private readonly double _sampleRate;
     private readonly Timeline _signal;
     private readonly Timeline _errors;
 
-    public LinkTrace(LinkDesign design)
+    public LinkTrace(AirTiming timing, double sampleRate)
     {
-        _design = design;
-        _signal = new Timeline(design.Scheme.FrameSamples);
-        _errors = new Timeline(design.Scheme.FrameSamples);
+        _sampleRate = sampleRate;
+        _signal = new Timeline(timing.LongestFrameSamples);
+        _errors = new Timeline(timing.LongestFrameSamples);
         Scope = new SignalScope { OnFrame = _signal.Add };
     }
 
@@ -29,12 +29,10 @@ internal sealed class LinkTrace
     public Spectrum Spectrum { get; } = new();
 
     public IEnumerable<(double Seconds, double Db)> Snr =>
-        _signal.Means.Select(bin =>
-            (bin.Position / _design.SampleRate, 10 * Math.Log10(bin.First * bin.First / bin.Second))
-        );
+        _signal.Means.Select(bin => (bin.Position / _sampleRate, 10 * Math.Log10(bin.First * bin.First / bin.Second)));
 
     public IEnumerable<(double Seconds, double Fer, double PreFecBer)> Errors =>
-        _errors.Means.Select(bin => (bin.Position / _design.SampleRate, bin.First, bin.Second));
+        _errors.Means.Select(bin => (bin.Position / _sampleRate, bin.First, bin.Second));
 
     public void AddBlock(SampleBlock block)
     {
@@ -44,12 +42,12 @@ internal sealed class LinkTrace
         }
     }
 
-    /// <summary>Adds a run of frames, from the one that ends at this sample.</summary>
-    public void AddFrames(long endSample, long count, bool received, double preFecBer)
+    /// <summary>Adds a run of frames, from this one on.</summary>
+    public void AddFrames(in FrameSlot first, long count, bool received, double preFecBer)
     {
         for (long frame = 0; frame < count; frame += 1 + count / 1024)
         {
-            _errors.Add(Math.Max(0, endSample + frame * _design.Scheme.FrameSamples), received ? 0 : 1, preFecBer);
+            _errors.Add(Math.Max(0, first.EndSample + frame * first.Samples), received ? 0 : 1, preFecBer);
         }
     }
 }

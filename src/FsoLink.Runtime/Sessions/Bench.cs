@@ -57,7 +57,7 @@ internal sealed class Bench : IFrontEnd, IClosable
         Simulation = new SimulatedBench(model, BlockSamples, seed) { BiasAmps = bias };
         _frontEnd = new SimulatedFrontEnd(Simulation, options.Unpaced ? null : design.SampleRate);
         MostDelaySamples = model.DelaySamples;
-        TailFrames = InlineLink.TailFramesToCover(design, model);
+        TailSamples = InlineLink.TailSamplesToCover(model);
     }
 
     public LaserSupervisor? Lasers { get; }
@@ -70,8 +70,8 @@ internal sealed class Bench : IFrontEnd, IClosable
 
     public double MostDelaySamples { get; }
 
-    /// <summary>Idle frames to send at the end. An SDR needs none, since it goes on listening.</summary>
-    public long TailFrames { get; }
+    /// <summary>How long to go on sending at the end. An SDR needs none, since it goes on listening.</summary>
+    public long TailSamples { get; }
 
     public SampleLayout Layout => _frontEnd.Layout;
 

@@ -1,9 +1,9 @@
 using FsoLink.Captures;
 using FsoLink.Captures.Writing;
 using FsoLink.Dsp;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Design;
-using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.LinkLayer;
 
 namespace FsoLink.Runtime.Sessions;
 
@@ -20,13 +20,13 @@ internal static class GenerateSession
     )
     {
         // An SDR takes complex samples, with the drive on I.
-        SampleLayout layout = design.Scheme.DriveLayout with
+        SampleLayout layout = design.Air.DriveLayout with
         {
-            IsComplex = design.Scheme.DriveLayout.IsComplex || (target.StatedType?.IsComplex ?? design.IsOnSubcarrier),
+            IsComplex = design.Air.DriveLayout.IsComplex || (target.StatedType?.IsComplex ?? design.IsOnSubcarrier),
         };
-        IPayloadSource source = PayloadPlan.Source(design, options, isRealTime: false);
-        using CancellationTokenRegistration registration = cancellation.Register(() => (source as IClosable)?.Close());
-        Transmitter transmitter = design.CreateTransmitter(source, extraTailFrames: 0);
+        ILinkLayer link = PayloadPlan.Sending(options, design.FrameSeconds, isRealTime: false, reassembler: null);
+        using CancellationTokenRegistration registration = cancellation.Register(link.Close);
+        IAirTransmitter transmitter = design.CreateTransmitter(link.Source!, extraTailSamples: 0);
         using var writer = new WaveformWriter(
             target,
             design.Describe(layout),

@@ -1,10 +1,11 @@
 using FsoLink.Captures.SigMF;
 using FsoLink.Hardware;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
+using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
-using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime.Sessions;
 
@@ -15,8 +16,8 @@ internal sealed class LiveSession
     private readonly RunOptions _options;
     private readonly Bench _bench;
     private readonly StageGroup _stages = new();
-    private readonly IPayloadSource? _source;
-    private readonly Transmitter? _transmitter;
+    private readonly ILinkLayer _linkLayer;
+    private readonly IAirTransmitter? _transmitter;
 
     private LiveSession(LinkDesign design, RunOptions options, Bench bench)
     {
@@ -24,16 +25,13 @@ internal sealed class LiveSession
         _options = options;
         _bench = bench;
         _stages.Own(bench, feedsSource: true);
-        if (options.Role != LinkRole.Receive)
-        {
-            _source = PayloadPlan.Source(design, options, bench.IsRealTime);
-            _transmitter = design.CreateTransmitter(_source, bench.TailFrames);
-        }
-
-        if (_source is IClosable closable)
-        {
-            _stages.Own(closable, feedsSource: true);
-        }
+        StreamReassembler? reassembler = options.Role == LinkRole.Transmit ? null : new(options.Receive, _stages.Stop);
+        _linkLayer =
+            options.Role == LinkRole.Receive
+                ? PayloadPlan.Receiving(reassembler!)
+                : PayloadPlan.Sending(options, design.FrameSeconds, bench.IsRealTime, reassembler);
+        _stages.Own(_linkLayer, feedsSource: true);
+        _transmitter = _linkLayer.Source is { } source ? design.CreateTransmitter(source, bench.TailSamples) : null;
     }
 
     /// <summary>Small enough to read out, and to survive a JSON reader that has only doubles.</summary>
@@ -42,8 +40,8 @@ internal sealed class LiveSession
     public static LinkReport Run(LinkDesign design, RunOptions options, CancellationToken cancellation)
     {
         ulong seed = options.Seed ?? DrawSeed();
-        _ = PayloadPlan.Frames(design, options);
-        _ = design.Format;
+        _ = PayloadPlan.Frames(options, design.FrameSeconds);
+        _ = design.Air;
         if (options.RecordPath is { } path)
         {
             _ =
@@ -70,19 +68,19 @@ internal sealed class LiveSession
     private LinkReport Run(CancellationToken cancellation)
     {
         IFrontEnd frontEnd = _options.Decorate?.Invoke(_bench) ?? _bench;
-        var drive = new TransmitStage(_stages, _transmitter, _design.Scheme.DriveLayout, _bench.BlockSamples);
+        var drive = new TransmitStage(_stages, _transmitter, _design.Air.DriveLayout, _bench.BlockSamples);
         _options.Controls?.Connect(_bench, _transmitter);
         _options.Controls?.Listen(frontEnd);
         frontEnd.Start(drive, cancellation);
         using SigMfRecorder? recorder = _options.RecordPath is null
             ? null
             : new SigMfRecorder(_options.RecordPath, _design.Describe(frontEnd.Layout), _options.Overwrite);
-        var delivery = new Delivery(_options.Receive, _stages);
         var pipeline = new ReceivePipeline(
             _stages,
-            _design,
+            _design.Air,
+            _design.SampleRate,
             frontEnd,
-            new FrameTally(FrameLimit, delivery.Sink),
+            new FrameTally(FrameLimit, _linkLayer.Sink),
             recorder,
             _options.DecoderThreads,
             _options.Controls
@@ -104,15 +102,15 @@ internal sealed class LiveSession
             _stages.Stop(error);
         }
 
-        TransferResult? transfer =
-            _options.Role == LinkRole.Transmit ? null : delivery.Finish(expected: _source?.IsStream == true);
-        return pipeline.Report(sent) with
-        {
-            Transfer = transfer,
-            Drive = _transmitter?.Statistics,
-            Interrupted = !pipeline.Capture.ReachedEnd,
-            Fault = fault ?? _stages.Fault,
-        };
+        return _linkLayer.Finish(
+            pipeline.Report(sent) with
+            {
+                Design = _design,
+                Drive = _transmitter?.Statistics,
+                Interrupted = !pipeline.Capture.ReachedEnd,
+                Fault = fault ?? _stages.Fault,
+            }
+        );
     }
 
     // The count of frames sent is the bench's bookkeeping. The receiver does not see it.
@@ -140,8 +138,7 @@ internal sealed class LiveSession
         {
             LinkRole.Both => pipeline.Tally.NumberReached >= FrameLimit(),
             LinkRole.Receive when _options.Duration is { } duration => pipeline.SignalSeconds >= duration.TotalSeconds,
-            LinkRole.Receive => pipeline.SawEnd
-                || pipeline.Tally.Received + pipeline.Tally.Failed + pipeline.Tally.Lost >= _options.Frames,
+            LinkRole.Receive => pipeline.SawEnd || pipeline.Tally.Counted >= _options.Frames,
             _ => false,
         };
 
@@ -156,11 +153,7 @@ internal sealed class LiveSession
         double clockRatio =
             1 + (_design.Hardware.IsSimulated ? _design.Profile.Get(SimulatedKeys.ClockOffset) * 1e-6 : 0);
         double driveSamples = pipeline.SignalSeconds * _design.SampleRate / clockRatio - _bench.MostDelaySamples;
-        long due =
-            (long)(driveSamples / _design.Scheme.FrameSamples)
-            - FrameFormat.LeadInFrames
-            - _design.Format.DelayFrames
-            - 1;
+        long due = _transmitter.PayloadFramesWithin(driveSamples);
         return Math.Min(_transmitter.PayloadFrames, Math.Max(due, pipeline.Tally.NumberReached));
     }
 }

@@ -1,17 +1,16 @@
-using FsoLink.Modem.Formats.Version1;
-using FsoLink.Runtime.Design;
-using FsoLink.Runtime.Transfer;
+using FsoLink.Runtime.LinkLayer;
+using FsoLink.Runtime.LinkLayer.Transfer;
 
 namespace FsoLink.Runtime.Sessions;
 
-/// <summary>What a transmitter is to send.</summary>
+/// <summary>Chooses the link layer that a run's options ask for.</summary>
 internal static class PayloadPlan
 {
     /// <summary>Stands for "until stopped". Sums of it cannot overflow.</summary>
     public const long Endless = 1L << 60;
 
-    /// <summary>Null when a stream is sent, which ends by itself.</summary>
-    public static long? Frames(LinkDesign design, RunOptions options)
+    /// <summary>How many frames to send, given a typical one's time. Null for a stream, which ends by itself.</summary>
+    public static long? Frames(RunOptions options, double frameSeconds)
     {
         if ((options.Frames is null ? 0 : 1) + (options.Duration is null ? 0 : 1) + (options.Send is null ? 0 : 1) > 1)
         {
@@ -27,14 +26,35 @@ internal static class PayloadPlan
             );
         }
 
-        return options.Send is not null ? null
-            : options.Duration is { } duration
-                ? (long)Math.Clamp(Math.Round(duration.TotalSeconds / design.FrameSeconds), 1, Endless)
-            : options.Frames ?? Endless;
+        if (options.Duration is { } duration)
+        {
+            return (long)Math.Clamp(Math.Round(duration.TotalSeconds / frameSeconds), 1, Endless);
+        }
+
+        return options.Send is null ? options.Frames ?? Endless : null;
     }
 
-    public static IPayloadSource Source(LinkDesign design, RunOptions options, bool isRealTime) =>
-        Frames(design, options) is { } frames
-            ? new TestPayloadSource(frames, options.EndPayload)
-            : new StreamSender(options.Send!, waitForInput: !isRealTime || options.Send!.CanSeek, design.FrameSeconds);
+    /// <summary>The link layer of an end that transmits.</summary>
+    /// <param name="options">What to send.</param>
+    /// <param name="frameSeconds">A typical frame's time on the air.</param>
+    /// <param name="isRealTime">Whether the air goes on while a pipe is quiet.</param>
+    /// <param name="reassembler">Takes a file that comes back. Null at an end that only transmits.</param>
+    public static ILinkLayer Sending(
+        RunOptions options,
+        double frameSeconds,
+        bool isRealTime,
+        StreamReassembler? reassembler
+    )
+    {
+        if (Frames(options, frameSeconds) is { } frames)
+        {
+            return new TestPattern(frames, options.EndPayload);
+        }
+
+        bool waitForInput = !isRealTime || options.Send!.CanSeek;
+        return new OneWayFile(new StreamSender(options.Send!, waitForInput, frameSeconds), reassembler);
+    }
+
+    /// <summary>The link layer of an end that only receives. It takes any file that comes.</summary>
+    public static ILinkLayer Receiving(StreamReassembler reassembler) => new OneWayFile(sender: null, reassembler);
 }

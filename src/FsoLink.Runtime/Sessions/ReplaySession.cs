@@ -1,16 +1,17 @@
 using FsoLink.Captures;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
+using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Settings;
-using FsoLink.Runtime.Transfer;
 
 namespace FsoLink.Runtime.Sessions;
 
@@ -75,12 +76,13 @@ internal static class ReplaySession
         using IFrontEnd file = Open(capture, design, selection);
         IFrontEnd frontEnd = options.Decorate?.Invoke(file) ?? file;
         options.Controls?.Listen(frontEnd);
-        var delivery = new Delivery(options.Receive, stages);
+        ILinkLayer linkLayer = PayloadPlan.Receiving(new StreamReassembler(options.Receive, stages.Stop));
         long? sent = capture.Link?.FramesSent;
-        var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, delivery.Sink) { Trace = trace };
+        var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, linkLayer.Sink) { Trace = trace };
         var pipeline = new ReceivePipeline(
             stages,
-            design,
+            design.Air,
+            design.SampleRate,
             frontEnd,
             tally,
             recorder: null,
@@ -89,31 +91,32 @@ internal static class ReplaySession
         );
         pipeline.Run(options.Watch, cancellation);
 
-        TransferResult? transfer = delivery.Finish(expected: false);
         bool ended = pipeline.Capture.ReachedEnd;
         bool whole = ended && selection.FirstSample == 0 && selection.EndSample >= capture.Samples;
-        return pipeline.Report(whole ? sent : null) with
-        {
-            Transfer = transfer,
-            Interrupted = !ended,
-            RecordingCutShort = capture.IsCutShort,
-        };
+        return linkLayer.Finish(
+            pipeline.Report(whole ? sent : null) with
+            {
+                Design = design,
+                Interrupted = !ended,
+                RecordingCutShort = capture.IsCutShort,
+            }
+        );
     }
 
     private static bool Fits(CaptureInfo capture, LinkDesign design) =>
         !(
             capture.SampleRate / design.SampleRate is { } step
-            && (step < 2 * design.Scheme.HighestCyclesPerSample || step > MostOversampling)
+            && (step < 2 * design.Air.HighestCyclesPerSample || step > MostOversampling)
         );
 
     private static IFrontEnd Open(CaptureInfo capture, LinkDesign design, Selection selection)
     {
         // A drive has only a channel for each laser, so that many will do.
-        int channels = Math.Min(design.Scheme.Apertures, capture.Channels - selection.FirstChannel);
-        if (channels < Math.Min(design.Scheme.Apertures, design.Scheme.DriveLayout.Channels))
+        int channels = Math.Min(design.Air.Apertures, capture.Channels - selection.FirstChannel);
+        if (channels < Math.Min(design.Air.Apertures, design.Air.DriveLayout.Channels))
         {
             throw new SettingsException(
-                $"{SpaceTimeKeys.Apertures.Key} is {design.Scheme.Apertures}, but there is only {channels} channel "
+                $"{SpaceTimeKeys.Apertures.Key} is {design.Air.Apertures}, but there is only {channels} channel "
                     + $"from --channel {selection.FirstChannel} on. Name a file for each."
             );
         }
@@ -125,7 +128,7 @@ internal static class ReplaySession
             throw new SettingsException(
                 $"The file runs at {Unit.SamplesPerSecond.Format(rate)}. "
                     + $"Allowed when {FrontEndKeys.SampleRate.Key} is {design.Profile.Format(FrontEndKeys.SampleRate)}: "
-                    + $"{Unit.SamplesPerSecond.Format(2 * design.Scheme.HighestCyclesPerSample * design.SampleRate)} "
+                    + $"{Unit.SamplesPerSecond.Format(2 * design.Air.HighestCyclesPerSample * design.SampleRate)} "
                     + $"to {Unit.SamplesPerSecond.Format(MostOversampling * design.SampleRate)}. "
                     + $"Correct it with --rate, or set {FrontEndKeys.SampleRate.Key} to the transmitter's rate."
             );
@@ -151,16 +154,14 @@ internal static class ReplaySession
         }
 
         using IFrontEnd frontEnd = Open(capture, design, selection);
-        var receiver = new Receiver(
-            design.Format,
-            design.Scheme,
+        IAirReceiver receiver = design.Air.CreateReceiver(
             frontEnd.Layout,
-            new InlineDecoder(design.Format, new FrameTally(() => 0))
+            new InlineDecoder(design.Air, new FrameTally(() => 0))
         );
         var block = new SampleBlock(frontEnd.Layout, frontEnd.BlockCapacity);
         while (
             receiver.Status is { FramesFound: 0 } status
-            && status.Samples < (long)ProbedFrames * design.Scheme.FrameSamples
+            && status.Samples < (long)ProbedFrames * design.Air.Timing.LongestFrameSamples
             && frontEnd.Read(block)
         )
         {

@@ -1,9 +1,11 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem;
+using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 
 namespace FsoLink.Tests.Modem;
@@ -46,7 +48,7 @@ internal sealed class Air(LinkProfile profile)
     /// <summary>The whole drive, with a peak of one.</summary>
     public SampleBlock TransmitBlock(int frames, double level = 1)
     {
-        Transmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailFrames: 0);
+        IAirTransmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
         transmitter.Level = level;
         var block = new SampleBlock(
             Design.Scheme.DriveLayout,
@@ -79,12 +81,7 @@ internal sealed class Air(LinkProfile profile)
     {
         var tally = new FrameTally(() => long.MaxValue / 2);
         var block = new SampleBlock(new SampleLayout(stretches[0].Channels.Length, IsComplex: false), blockSamples);
-        var receiver = new Receiver(
-            Design.Format,
-            Design.Scheme,
-            block.Layout,
-            new InlineDecoder(Design.Format, tally)
-        );
+        var receiver = Design.Air.CreateReceiver(block.Layout, new InlineDecoder(Design.Air, tally));
         foreach ((float[][] channels, long dropped) in stretches)
         {
             for (int start = 0; start < channels[0].Length; start += blockSamples)

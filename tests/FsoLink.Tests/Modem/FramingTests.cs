@@ -1,6 +1,8 @@
 using System.IO.Hashing;
 using FsoLink.Coding;
+using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
+using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Coding;
 
@@ -69,9 +71,10 @@ public sealed class FramingTests
     [Fact]
     public void FrameNumbersRunOnPastTheWrapOfTheSequence()
     {
-        var format = new FrameFormat(new Uncoded(128), 1, 1);
+        LinkDesign design = new Air("code.kind=none", "code.k=128", "frame.codewords=1").Design;
+        FrameFormat format = design.Format;
         var tally = new FrameTally(() => long.MaxValue / 2);
-        var assembler = new FrameAssembler(format, new InlineDecoder(format, tally));
+        var assembler = new FrameAssembler(format, new InlineDecoder(design.Air, tally));
         var message = new FrameMessage(format);
         const long Wrap = 1 << 24;
         foreach (long number in new[] { Wrap - 2, Wrap - 1, Wrap + 3, Wrap + 4 })
@@ -87,6 +90,7 @@ public sealed class FramingTests
             );
         }
 
+        assembler.Finish(silentFrames: 0);
         Assert.Equal((4, 3, Wrap + 5, 0), (tally.Received, tally.Lost, tally.NumberReached, tally.TestBitErrors));
     }
 

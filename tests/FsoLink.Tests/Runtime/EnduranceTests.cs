@@ -2,10 +2,12 @@ using FsoLink.Captures.SigMF;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
+using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Modem;
 
@@ -132,7 +134,7 @@ public sealed class EnduranceTests
     /// </summary>
     private sealed class Rig : IFrontEnd, ISampleRecorder, IPayloadSink
     {
-        private readonly Transmitter _transmitter;
+        private readonly IAirTransmitter _transmitter;
         private readonly SimulatedBench _bench;
         private readonly SampleBlock _drive;
         private long _sent;
@@ -159,7 +161,7 @@ public sealed class EnduranceTests
             );
             Frames = FaultFrame + (int)(blockedFrames > 0 ? blockedFrames : 20) + FramesAfter;
             _drive = new SampleBlock(Design.Scheme.DriveLayout, Design.Scheme.FrameSamples / 2 + 1);
-            _transmitter = Design.CreateTransmitter(new TestPayloadSource(Frames), extraTailFrames: 0);
+            _transmitter = Design.CreateTransmitter(new TestPayloadSource(Frames), extraTailSamples: 0);
 
             // A blockage ends each period, and the link ends before the second.
             long period = Start(FaultFrame + blockedFrames);
@@ -203,7 +205,8 @@ public sealed class EnduranceTests
         {
             Pipeline = new ReceivePipeline(
                 new StageGroup(),
-                Design,
+                Design.Air,
+                Design.SampleRate,
                 this,
                 new FrameTally(() => Frames, this),
                 this,
@@ -265,7 +268,7 @@ public sealed class EnduranceTests
             }
         }
 
-        public void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload)
+        public void OnPayload(in FrameSlot slot, PayloadKind kind, ReadOnlySpan<byte> payload)
         {
             byte[] arrived = payload.ToArray();
             var expected = new byte[payload.Length];

@@ -1,7 +1,8 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime;
+using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Modem;
 
@@ -189,7 +190,8 @@ public sealed class PipelineTests
         using var frontEnd = new ArrayFrontEnd(samples, isRealTime, atEnd);
         var pipeline = new ReceivePipeline(
             new StageGroup(),
-            Air.Design,
+            Air.Design.Air,
+            Air.Design.SampleRate,
             frontEnd,
             new FrameTally(() => 3000, sink),
             recorder: null,
@@ -201,7 +203,8 @@ public sealed class PipelineTests
 
     private sealed class Sink(Action<byte[]> take) : IPayloadSink
     {
-        public void OnPayload(PayloadKind kind, ReadOnlySpan<byte> payload) => take(payload.ToArray());
+        public void OnPayload(in FrameSlot slot, PayloadKind kind, ReadOnlySpan<byte> payload) =>
+            take(payload.ToArray());
 
         public void Flush() { }
     }

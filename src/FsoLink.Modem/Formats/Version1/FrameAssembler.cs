@@ -2,40 +2,13 @@ using FsoLink.Coding.Interleaving;
 
 namespace FsoLink.Modem.Formats.Version1;
 
-/// <summary>A payload frame's place in the stream.</summary>
-/// <param name="Number">Counted from 0, and not wrapped.</param>
-/// <param name="IsTest">It should hold the test payload.</param>
-/// <param name="HitByHost">The host dropped samples that carried some of it.</param>
-/// <param name="BeforeJoin">
-/// Some of it went by before the receiver joined, so a failure says nothing about the channel.
-/// </param>
-/// <param name="EndSample">About where in the received samples its last bits end.</param>
-internal readonly record struct FrameSlot(
-    long Number,
-    bool IsTest,
-    bool HitByHost,
-    bool BeforeJoin,
-    long EndSample = 0
-);
-
-internal interface ICodedFrameSink
-{
-    /// <summary>Enough of a frame arrived to try to decode it.</summary>
-    void OnFrame(FrameSlot slot, ReadOnlySpan<float> llrs);
-
-    /// <summary>A run of frames, from this one on, never arrived.</summary>
-    void OnLost(FrameSlot first, long count);
-
-    /// <summary>No more frames are coming for now.</summary>
-    void Flush() { }
-}
-
 /// <summary>
 /// Numbers the frames found on the air, undoes whitening and interleaving, and accounts for those that were missed.
 /// </summary>
-internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, IFrameDetector? detector = null)
-    : IAirFrameSink
+internal sealed class FrameAssembler(FrameFormat format, ISoftFrameSink sink, IFrameDetector? detector = null)
 {
+    private const long NoTail = long.MaxValue;
+
     private readonly LongDeinterleaver? _deinterleaver = format.Interleaver is { } plan ? new(plan) : null;
     private readonly BlockInterleaver? _block = format.CreateBlockInterleaver();
     private readonly float[] _erasures = new float[format.Interleaver is null ? 0 : format.BodyValues];
@@ -47,35 +20,61 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
 
     private bool _joined;
     private bool _isTest;
-    private bool _hostLossIsOpenEnded;
+    private int _transmission;
     private long _joinNumber;
     private long _nextAirNumber;
-    private long _lastFoundNumber;
-    private long _firstTailNumber;
-    private long _lastHostLossNumber;
+    private long _firstTailNumber = NoTail;
+    private long _overdueFrames;
+
+    // One air frame whose place in the samples is known. The others' places are reckoned from it.
+    private long _anchorNumber;
+    private long _anchorEndSample;
+
+    // Frames that fell in dropped samples since the last one found.
     private long _pendingHostFrames;
+    private bool _hostLossIsOpenEnded;
+    private long _lastHostLossNumber;
 
     /// <summary>Whether a frame has been found that comes after the payload's last bit.</summary>
-    public bool SawEnd =>
-        _joined && _firstTailNumber != long.MaxValue && _nextAirNumber > _firstTailNumber + format.DelayFrames;
+    public bool SawEnd => HasFinished && _nextAirNumber - format.DelayFrames > _firstTailNumber;
 
-    /// <summary>The sample at which the air frame so many after the one last found ends.</summary>
-    public Func<long, long>? EndSampleOf { get; init; }
+    public long FramesRepeated { get; private set; }
 
-    public void OnFrame(FrameHeader header, Span<float> bodyLlrs)
+    /// <summary>One frame's time on the air.</summary>
+    public int FrameSamples { get; init; }
+
+    private bool HasFinished => _firstTailNumber != NoTail;
+
+    /// <param name="header">What the frame says about itself.</param>
+    /// <param name="bodyLlrs">Overwritten.</param>
+    /// <param name="silentFrames">Whole frames of samples that held no frame, since the last one found.</param>
+    /// <param name="endSample">Where this one ends.</param>
+    public void OnFrame(FrameHeader header, Span<float> bodyLlrs, long silentFrames = 0, long endSample = 0)
     {
-        long number = header.NumberNear(_nextAirNumber);
-        if (_joined && number == _nextAirNumber - 1)
+        var expected = new Expectation(
+            _nextAirNumber,
+            ElapsedFrames: silentFrames + _pendingHostFrames,
+            OrLonger: _hostLossIsOpenEnded,
+            HasFinished
+        );
+        Continuity continuity = _joined ? expected.Judge(header) : Continuity.Restarts;
+        if (continuity == Continuity.Repeats)
         {
-            // A transmitter that stalls within a head can make one frame appear twice.
+            FramesRepeated++;
+            CountStall(silentFrames);
+            SetOverdue(0);
             return;
         }
 
-        if (!_joined || number < _nextAirNumber || (!header.IsIdle && number > _firstTailNumber))
+        long number = expected.NumberOf(header);
+        if (continuity == Continuity.Restarts)
         {
-            // The first frame, or a transmitter that has started again.
-            Join(header);
-            number = _nextAirNumber;
+            EndTransmission(silentFrames);
+            number = Join(header);
+        }
+        else
+        {
+            CountStall(silentFrames - (number - _nextAirNumber));
         }
 
         if (header.IsIdle && number >= 0)
@@ -83,64 +82,102 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
             _firstTailNumber = Math.Min(_firstTailNumber, number);
         }
 
-        _lastFoundNumber = number;
-        Miss(number - _nextAirNumber);
+        _anchorNumber = number;
+        _anchorEndSample = endSample;
+        Miss(number - _nextAirNumber, silentFrames);
         Advance(bodyLlrs);
+        SetOverdue(0);
     }
 
     /// <summary>The next so many frames that prove to be missing fell in samples that the host dropped.</summary>
     public void NoteHostLoss(long frames, bool orMore)
     {
-        _pendingHostFrames = _pendingHostFrames + frames;
-        _hostLossIsOpenEnded = _hostLossIsOpenEnded || orMore;
+        _pendingHostFrames += frames;
+        _hostLossIsOpenEnded |= orMore;
+    }
+
+    /// <summary>No frame has been found for this many frames' time, and the stream goes on.</summary>
+    public void NoteSilence(long silentFrames)
+    {
+        if (_joined && !HasFinished && silentFrames > 0)
+        {
+            // Only a frame with all of its interleaver's span in the silence is sure to be lost.
+            long end = _nextAirNumber + _pendingHostFrames + silentFrames - format.DelayFrames;
+            SetOverdue(Math.Max(0, end - Math.Max(0, _nextAirNumber)));
+        }
     }
 
     /// <summary>The stream has ended, this many frames' time after the last frame found.</summary>
-    public void Finish(long framesSinceLastFound)
+    public void Finish(long silentFrames)
     {
-        if (_joined)
-        {
-            Miss(Math.Max(Math.Min(framesSinceLastFound, format.DelayFrames), _pendingHostFrames));
-        }
-
+        EndTransmission(silentFrames);
+        SetOverdue(0);
         sink.Flush();
     }
 
-    private void Join(FrameHeader header)
+    private void SetOverdue(long frames)
+    {
+        if (frames != _overdueFrames)
+        {
+            _overdueFrames = frames;
+            sink.OnOverdue(Slot(Math.Max(0, _nextAirNumber)), frames);
+        }
+    }
+
+    // Time that the frames' numbers do not account for: the transmitter stood still. A single frame is within doubt.
+    private void CountStall(long frames)
+    {
+        if (frames > 1 && !HasFinished && _nextAirNumber > 0)
+        {
+            FrameSlot next = Slot(Math.Max(0, _nextAirNumber - format.DelayFrames));
+            sink.OnLost(next with { IsUnnumbered = true, HitByHost = false }, frames);
+        }
+    }
+
+    // No later frame will say how many were missed, so the time does. None counts past a tail that was heard.
+    private void EndTransmission(long silentFrames)
     {
         if (_joined)
         {
+            Miss(_pendingHostFrames + silentFrames, silentFrames);
+        }
+    }
+
+    // Returns the number of the frame at which it joins.
+    private long Join(FrameHeader header)
+    {
+        if (_joined)
+        {
+            // Empty the deinterleaver of the last transmission, and count nothing that comes out.
             _firstTailNumber = long.MinValue;
             MissRun(format.DelayFrames, byHost: false);
+            _transmission++;
         }
 
-        long signed = header.NumberNear(0);
-        _nextAirNumber = header.IsIdle && signed is < 0 and >= -FrameFormat.LeadInFrames ? signed : header.Sequence;
+        _joinNumber = header.IsLeadIn ? header.NumberNear(0) : header.Sequence;
+        _nextAirNumber = _joinNumber;
         _isTest = !header.CarriesStream;
-        _joinNumber = _nextAirNumber;
-        long lostToHost = Math.Min(_pendingHostFrames, _joinNumber - format.DelayFrames);
-        if (!_joined && lostToHost > 0)
+        _firstTailNumber = NoTail;
+        _lastHostLossNumber = long.MinValue;
+
+        long firstToCome = _joinNumber - format.DelayFrames;
+        long lostToHost = Math.Min(_pendingHostFrames, firstToCome);
+        if (lostToHost > 0)
         {
-            sink.OnLost(
-                new FrameSlot(
-                    _joinNumber - format.DelayFrames - lostToHost,
-                    _isTest,
-                    HitByHost: true,
-                    BeforeJoin: false
-                ),
-                lostToHost
-            );
+            FrameSlot first = Slot(firstToCome - lostToHost);
+            sink.OnLost(first with { HitByHost = true, BeforeJoin = false, EndSample = 0 }, lostToHost);
         }
 
         _joined = true;
-        _firstTailNumber = long.MaxValue;
-        _lastHostLossNumber = long.MinValue;
         _pendingHostFrames = 0;
+        return _joinNumber;
     }
 
-    private void Miss(long frames)
+    private void Miss(long frames, long silentFrames)
     {
-        long byHost = _hostLossIsOpenEnded ? frames : Math.Min(frames, _pendingHostFrames);
+        // A gap of unknown length takes the blame for all but the silence. It may cost one frame to lock again.
+        long mostByHost = _hostLossIsOpenEnded ? frames - Math.Max(0, silentFrames - 1) : _pendingHostFrames;
+        long byHost = Math.Clamp(mostByHost, 0, frames);
         _pendingHostFrames = 0;
         _hostLossIsOpenEnded = false;
         MissRun(byHost, byHost: true);
@@ -155,17 +192,14 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
         }
 
         // Once the deinterleaver holds only erasures, the rest need not pass through it one by one.
-        for (
-            int flushed = 0;
-            frames > 0 && format.DelayFrames > 0 && flushed <= format.DelayFrames;
-            flushed++, frames--
-        )
+        long oneByOne = format.DelayFrames > 0 ? Math.Min(frames, format.DelayFrames + 1) : 0;
+        for (int frame = 0; frame < oneByOne; frame++)
         {
             Advance([]);
         }
 
         long first = Math.Max(0, _nextAirNumber - format.DelayFrames);
-        _nextAirNumber += frames;
+        _nextAirNumber += frames - oneByOne;
         long end = Math.Min(_firstTailNumber, _nextAirNumber - format.DelayFrames);
         if (end > first)
         {
@@ -184,7 +218,8 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
         }
         else
         {
-            (llrs = _erasures).Clear();
+            llrs = _erasures;
+            llrs.Clear();
         }
 
         _deinterleaver?.Push(llrs);
@@ -211,11 +246,15 @@ internal sealed class FrameAssembler(FrameFormat format, ICodedFrameSink sink, I
     }
 
     private FrameSlot Slot(long number) =>
-        new(
-            number,
-            _isTest,
-            _lastHostLossNumber >= number,
-            number < _joinNumber,
-            EndSampleOf?.Invoke(number + format.DelayFrames - _lastFoundNumber) ?? 0
-        );
+        new()
+        {
+            Number = number,
+            Transmission = _transmission,
+            PayloadBytes = format.PayloadBytes,
+            Samples = FrameSamples,
+            EndSample = _anchorEndSample + (number + format.DelayFrames - _anchorNumber) * FrameSamples,
+            IsTest = _isTest,
+            HitByHost = _lastHostLossNumber >= number,
+            BeforeJoin = number < _joinNumber,
+        };
 }

@@ -5,17 +5,8 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Formats.Version1;
 
-/// <summary>What decoding a frame gave.</summary>
-/// <param name="Kind">Null if the CRC failed.</param>
-/// <param name="BitErrors">Wrong payload bits, where the payload is known.</param>
-/// <param name="ChannelBits">Coded bits that arrived and whose true value is known.</param>
-/// <param name="ChannelBitErrors">Of those, the ones whose LLR had the wrong sign.</param>
-internal readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors);
-
-/// <summary>
-/// Decodes frames, checks them, and counts their errors before and after the code. Each thread needs one.
-/// </summary>
-internal sealed class FrameDecoder(FrameFormat format, int mostFrames)
+/// <summary>Decodes a batch's codewords together, then checks each frame's CRC.</summary>
+internal sealed class FrameDecoder(FrameFormat format, int mostFrames) : IFrameDecoder
 {
     private readonly IBlockDecoder _decoder = format.Code.CreateDecoder();
     private readonly FrameMessage _message = new(format);
@@ -26,11 +17,18 @@ internal sealed class FrameDecoder(FrameFormat format, int mostFrames)
         mostFrames * format.Codewords * PackedBits.Words(format.Code.MessageBits)
     ];
 
-    /// <summary>How many frames it is worth waiting for.</summary>
     public int FramesPerBatch => Math.Clamp(_decoder.BatchSize / format.Codewords, 1, mostFrames);
 
-    /// <summary>Decodes frames that lie one after another. <see cref="Judge"/> then gives each.</summary>
-    public void Decode(ReadOnlySpan<float> llrs)
+    public void Decode(SoftFrames frames)
+    {
+        DecodeCodewords(frames.AllSoftValues);
+        for (int frame = 0; frame < frames.Count; frame++)
+        {
+            frames.Verdict(frame) = Judge(frame, frames.Slot(frame), frames.SoftValues(frame), frames.Payload(frame));
+        }
+    }
+
+    private void DecodeCodewords(ReadOnlySpan<float> llrs)
     {
         int codewords = llrs.Length / format.BodyValues * format.Codewords;
         int words = PackedBits.Words(format.Code.MessageBits);
@@ -49,7 +47,7 @@ internal sealed class FrameDecoder(FrameFormat format, int mostFrames)
         }
     }
 
-    public FrameVerdict Judge(int frame, FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload)
+    private FrameVerdict Judge(int frame, in FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload)
     {
         _message.Join(_messages.AsSpan(frame * (_messages.Length / mostFrames)));
         llrs = _channelLlrs.Length > 0 ? _channelLlrs.AsSpan(frame * format.BodyBits, format.BodyBits) : llrs;

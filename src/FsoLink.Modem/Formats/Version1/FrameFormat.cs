@@ -3,15 +3,6 @@ using FsoLink.Coding.Interleaving;
 
 namespace FsoLink.Modem.Formats.Version1;
 
-/// <summary>What a frame's payload is. It costs no bits: its value is XORed into the frame's CRC.</summary>
-internal enum PayloadKind
-{
-    Test,
-    Data,
-    ShortData,
-    Trailer,
-}
-
 /// <summary>
 /// The body of a frame, whatever the modulation: payload and CRC-32 cut into codewords, interleaved and whitened.
 /// </summary>

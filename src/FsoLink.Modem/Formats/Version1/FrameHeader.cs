@@ -12,6 +12,9 @@ internal readonly record struct FrameHeader(int Sequence, bool IsIdle, bool Carr
     public const int SequenceBits = 24;
     public const int SequenceMask = (1 << SequenceBits) - 1;
 
+    /// <summary>Whether it is one of the idle frames that a transmitter starts with.</summary>
+    public bool IsLeadIn => IsIdle && Sequence > SequenceMask - FrameFormat.LeadInFrames;
+
     public static FrameHeader For(long frameNumber, bool isIdle, bool carriesStream) =>
         new((int)(frameNumber & SequenceMask), isIdle, carriesStream);
 

@@ -18,7 +18,7 @@ internal sealed class FrameMessage(FrameFormat format)
 
     private Span<byte> AfterPayload => MemoryMarshal.AsBytes(Bits)[format.PayloadBytes..];
 
-    /// <summary>Writes the CRC for the payload as it stands.</summary>
+    /// <summary>Writes the CRC for the payload as it stands. The kind costs no bits: it is XORed in.</summary>
     public void Seal(long frameNumber, PayloadKind kind)
     {
         AfterPayload.Clear();

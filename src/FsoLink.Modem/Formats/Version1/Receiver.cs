@@ -3,59 +3,96 @@ using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Formats.Version1;
 
-/// <summary>Samples in, numbered frames of LLRs out. It knows nothing but the scheme and the frame format.</summary>
-internal sealed class Receiver
+/// <summary>
+/// Samples in, numbered frames of LLRs out. It times the silence between the frames that the demodulator finds, so that
+/// the assembler can count it as loss.
+/// </summary>
+internal sealed class Receiver : IAirReceiver, IAirFrameSink
 {
+    // A frame is found only once it has all arrived, and a window of the search after it.
+    private const int LagFrames = 2;
+    private const int LagSamples = 4096;
+
+    // The share of a frame by which a measured silence may fall short, since its two ends are estimates.
+    private const double TimingTolerance = 1.0 / 128;
+
     private readonly int _frameSamples;
     private readonly IFrameDetector? _detector;
     private readonly FrameAssembler _assembler;
     private readonly IDemodulator _demodulator;
     private readonly SampleScreen _screen;
-    private long _lastGapSample;
 
-    public Receiver(FrameFormat format, IScheme scheme, SampleLayout layout, ICodedFrameSink sink)
+    // The end of the last frame found, or the last gap in the samples if that came later.
+    private long _silenceStartSample;
+
+    // Whole frames of silence between the last frame found and that gap.
+    private long _silentFramesBeforeGap;
+
+    // By the transmitter's clock, as it was measured before the silence.
+    private double _receivedFrameSamples;
+
+    public Receiver(FrameFormat format, IScheme scheme, SampleLayout layout, ISoftFrameSink sink)
     {
         _frameSamples = scheme.FrameSamples;
+        _receivedFrameSamples = _frameSamples;
         _detector = scheme.CreateDetector();
-        _assembler = new FrameAssembler(format, sink, _detector)
-        {
-            EndSampleOf = frames => Status.LastFrameEndSample + frames * _frameSamples,
-        };
-        _demodulator = scheme.CreateDemodulator(layout, _assembler);
+        _assembler = new FrameAssembler(format, sink, _detector) { FrameSamples = _frameSamples };
+        _demodulator = scheme.CreateDemodulator(layout, this);
         _screen = new SampleScreen(Status, layout.Planes);
     }
 
     public SignalStatus Status => _demodulator.Status;
 
-    /// <summary>Whether the transmitter has been heard to finish.</summary>
     public bool SawEnd => _assembler.SawEnd;
 
-    /// <summary>Samples that are not finite are mended in the block itself.</summary>
+    public long FramesRepeated => _assembler.FramesRepeated;
+
     public void Push(SampleBlock block)
     {
         if (block.DroppedBefore > 0)
         {
-            _demodulator.Interrupt();
-
-            // The gap also takes the frame that it cuts at each end.
-            long cutSamples =
-                Math.Max(0, Status.Samples - Math.Max(Status.LastFrameEndSample, _lastGapSample)) % _frameSamples;
-            _assembler.NoteHostLoss(
-                (cutSamples + block.DroppedBefore + _frameSamples - 1) / _frameSamples,
-                orMore: block.DroppedBefore == SampleBlock.UnknownGap
-            );
-            _lastGapSample = Status.Samples;
+            NoteGap(block.DroppedBefore);
         }
 
         _screen.Mend(block);
         _demodulator.Push(block);
+        _assembler.NoteSilence(SilentFramesUntil(Status.Samples - (long)LagFrames * _frameSamples - LagSamples));
         Status.SearchesBounded = _detector?.SearchesBounded ?? 0;
     }
 
     public void Finish()
     {
         _demodulator.Interrupt();
-        _assembler.Finish((Status.Samples - Status.LastFrameEndSample + _frameSamples / 16) / _frameSamples);
+        _assembler.Finish(SilentFramesUntil(Status.Samples));
         Status.SearchesBounded = _detector?.SearchesBounded ?? 0;
+    }
+
+    void IAirFrameSink.OnFrame(FrameHeader header, Span<float> bodyLlrs)
+    {
+        long endSample = Status.LastFrameEndSample;
+        long silentFrames = SilentFramesUntil(endSample - _frameSamples);
+        _silenceStartSample = endSample;
+        _silentFramesBeforeGap = 0;
+        _receivedFrameSamples = _frameSamples * (1 + Status.ClockOffsetPpm * 1e-6);
+        _assembler.OnFrame(header, bodyLlrs, silentFrames, endSample);
+    }
+
+    private void NoteGap(long droppedSamples)
+    {
+        _demodulator.Interrupt();
+
+        // The gap also takes the frame that it cuts at each end.
+        long sinceStart = Math.Max(0, Status.Samples - _silenceStartSample);
+        (long wholeFrames, long cutSamples) = Math.DivRem(sinceStart, _frameSamples);
+        long hitFrames = (cutSamples + droppedSamples + _frameSamples - 1) / _frameSamples;
+        _assembler.NoteHostLoss(hitFrames, orMore: droppedSamples == SampleBlock.UnknownGap);
+        _silentFramesBeforeGap += wholeFrames;
+        _silenceStartSample = Status.Samples;
+    }
+
+    private long SilentFramesUntil(long sample)
+    {
+        double frames = Math.Max(0, sample - _silenceStartSample) / _receivedFrameSamples;
+        return _silentFramesBeforeGap + (long)(frames + TimingTolerance);
     }
 }

@@ -4,27 +4,6 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Formats.Version1;
 
-internal interface IPayloadSource
-{
-    /// <summary>Whether the payload is a user's bytes, not the test payload.</summary>
-    bool IsStream { get; }
-
-    /// <summary>Writes the next frame's payload and returns its kind, or returns null at the end.</summary>
-    PayloadKind? Next(long frameNumber, Span<byte> payload);
-}
-
-/// <summary>So many frames of <see cref="TestPayload"/>, or fewer if it is told to end.</summary>
-internal sealed class TestPayloadSource(long frames, CancellationToken end = default) : IPayloadSource
-{
-    public bool IsStream => false;
-
-    public PayloadKind? Next(long frameNumber, Span<byte> payload)
-    {
-        TestPayload.Fill(frameNumber, payload);
-        return frameNumber < frames && !end.IsCancellationRequested ? PayloadKind.Test : null;
-    }
-}
-
 /// <summary>
 /// Turns payloads into an unbroken drive waveform: lead-in, payload frames, then idle frames until the last bit is out.
 /// </summary>
@@ -32,7 +11,8 @@ internal sealed class TestPayloadSource(long frames, CancellationToken end = def
 /// <param name="scheme">The modulation.</param>
 /// <param name="source">The payloads.</param>
 /// <param name="extraTailFrames">Idle frames to add at the end, to cover a known delay.</param>
-internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSource source, long extraTailFrames = 0)
+internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSource source, long extraTailFrames)
+    : IAirTransmitter
 {
     private readonly IModulator _modulator = scheme.CreateModulator();
     private readonly LongInterleaver? _interleaver = format.Interleaver is { } plan ? new(plan) : null;
@@ -45,7 +25,6 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
     private volatile bool _payloadEnded;
     private int _frameSamplesRead = scheme.FrameSamples;
 
-    /// <summary>The drive's peak, in DAC full scales. What goes past full scale is clipped.</summary>
     public double Level { get; set; } = 1;
 
     /// <summary>On a subcarrier the laser driver supplies the mean light, so the drive carries only the rest.</summary>
@@ -53,13 +32,17 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
 
     public DriveStatistics? Statistics => _modulator.Statistics;
 
-    /// <summary>Payload frames begun so far. Any thread may read it.</summary>
     public long PayloadFrames => Volatile.Read(ref _payloadFrames);
 
-    /// <summary>Whether <see cref="PayloadFrames"/> is final.</summary>
     public bool PayloadEnded => _payloadEnded;
 
-    /// <summary>Fills a block up to <paramref name="samples"/>. False once there is nothing left to send.</summary>
+    public long PayloadFramesWithin(double samples)
+    {
+        // The receiver reads a little past a frame's end, so the last one that fits does not count.
+        long airFrames = (long)(samples / scheme.FrameSamples) - 1;
+        return Math.Clamp(airFrames - FrameFormat.LeadInFrames - format.DelayFrames, 0, PayloadFrames);
+    }
+
     public bool Read(SampleBlock block, int samples)
     {
         block.Length = 0;
@@ -85,8 +68,8 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
 
     private bool TryMakeFrame()
     {
-        PayloadKind? kind = _nextNumber >= 0 && !_payloadEnded ? source.Next(_nextNumber, _message.Payload) : null;
-        if (kind is null)
+        Payload? payload = _nextNumber >= 0 && !_payloadEnded ? source.Next(_nextNumber, _message.Payload) : null;
+        if (payload is null)
         {
             _payloadEnded = _nextNumber >= 0;
             if (_nextNumber >= _payloadFrames + format.DelayFrames + FrameFormat.LeadOutFrames + extraTailFrames)
@@ -98,7 +81,8 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
         }
         else
         {
-            _message.Seal(_nextNumber, kind.Value);
+            _message.Payload[payload.Value.Bytes..].Clear();
+            _message.Seal(_nextNumber, payload.Value.Kind);
             _message.Encode(_body);
             _block?.Interleave(_body);
             Volatile.Write(ref _payloadFrames, _nextNumber + 1);
@@ -106,7 +90,7 @@ internal sealed class Transmitter(FrameFormat format, IScheme scheme, IPayloadSo
 
         _interleaver?.Push(_body);
         format.Whitening.Apply(_body);
-        _modulator.Modulate(FrameHeader.For(_nextNumber++, kind is null, source.IsStream), _body, _frame);
+        _modulator.Modulate(FrameHeader.For(_nextNumber++, payload is null, source.IsStream), _body, _frame);
         double mean = RemovesMean ? 2 / scheme.PeakIntensity - 1 : 0;
         double gain = Level / (1 + Math.Abs(mean));
         for (int plane = 0; plane < _frame.Layout.Planes; plane++)

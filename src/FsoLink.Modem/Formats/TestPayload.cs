@@ -1,14 +1,17 @@
 using System.Runtime.InteropServices;
 using FsoLink.Coding;
 
-namespace FsoLink.Modem.Formats.Version1;
+namespace FsoLink.Modem.Formats;
 
-/// <summary>A payload that follows from the sequence number, so any receiver can count bit errors.</summary>
+/// <summary>A payload that follows from the frame's number, so any receiver can count bit errors.</summary>
 internal static class TestPayload
 {
+    // The pattern repeats, so that a receiver that joins late needs only the number's low bits.
+    private const long PeriodFrames = 1 << 24;
+
     public static void Fill(long frameNumber, Span<byte> payload)
     {
-        var random = new SplitMix64((ulong)(frameNumber & FrameHeader.SequenceMask) << 32);
+        var random = new SplitMix64((ulong)(frameNumber & (PeriodFrames - 1)) << 32);
         Span<ulong> words = MemoryMarshal.Cast<byte, ulong>(payload);
         random.Fill(words);
         ulong last = random.Next();

@@ -1,4 +1,4 @@
-namespace FsoLink.Runtime.Transfer;
+namespace FsoLink.Runtime.LinkLayer.Transfer;
 
 /// <summary>
 /// How a user's bytes ride in frames. A data frame starts with the low 32 bits of its offset. A short one ends its

@@ -1,10 +1,10 @@
 using System.Buffers.Binary;
 using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
-using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Pipeline;
 
-namespace FsoLink.Runtime.Transfer;
+namespace FsoLink.Runtime.LinkLayer.Transfer;
 
 /// <summary>Cuts a file or a pipe into payloads, and ends with its length and hash.</summary>
 [SuppressMessage(
@@ -28,6 +28,8 @@ internal sealed class StreamSender : IPayloadSource, IClosable
     private Chunk? _chunk;
     private long _offset;
     private long _trailerFrames;
+    private long _trailerCopies;
+    private int _trailerOffset;
     private byte[]? _trailer;
     private volatile Exception? _readError;
     private volatile bool _closed;
@@ -36,7 +38,7 @@ internal sealed class StreamSender : IPayloadSource, IClosable
     /// <param name="waitForInput">
     /// False for a paced link from a pipe, which sends empty frames while the pipe is quiet.
     /// </param>
-    /// <param name="frameSeconds">One frame's time on the air.</param>
+    /// <param name="frameSeconds">A typical frame's time on the air.</param>
     public StreamSender(Stream input, bool waitForInput, double frameSeconds)
     {
         _waitForInput = waitForInput;
@@ -46,27 +48,26 @@ internal sealed class StreamSender : IPayloadSource, IClosable
 
     public bool IsStream => true;
 
-    public PayloadKind? Next(long frameNumber, Span<byte> payload)
+    public Payload? Next(long frameNumber, Span<byte> room)
     {
-        payload.Clear();
         if (_trailer is null)
         {
-            BinaryPrimitives.WriteUInt32LittleEndian(payload, (uint)_offset);
-            Span<byte> data = payload[StreamFraming.OffsetBytes..];
+            BinaryPrimitives.WriteUInt32LittleEndian(room, (uint)_offset);
+            Span<byte> data = room[StreamFraming.OffsetBytes..];
             int count = Take(data);
             if (count == data.Length)
             {
-                return PayloadKind.Data;
+                return new Payload(PayloadKind.Data, room.Length);
             }
 
             if (count > 0 || _trailer is null)
             {
                 data[count] = StreamFraming.EndMark;
-                return _closed ? null : PayloadKind.ShortData;
+                return _closed ? null : new Payload(PayloadKind.ShortData, StreamFraming.OffsetBytes + count + 1);
             }
         }
 
-        return NextTrailerPiece(_trailer, payload);
+        return NextTrailerPiece(_trailer, room);
     }
 
     /// <summary>Ends the stream with no trailer, so that it cannot pass for whole.</summary>
@@ -114,9 +115,9 @@ internal sealed class StreamSender : IPayloadSource, IClosable
 
             int step = Math.Min(data.Length - count, chunk.Length - chunk.Used);
             chunk.Bytes.AsSpan(chunk.Used, step).CopyTo(data[count..]);
-            count = count + step;
-            chunk.Used = chunk.Used + step;
-            _offset = _offset + step;
+            count += step;
+            chunk.Used += step;
+            _offset += step;
             if (chunk.Used == chunk.Length)
             {
                 _free.Put(chunk);
@@ -129,20 +130,25 @@ internal sealed class StreamSender : IPayloadSource, IClosable
             : count;
     }
 
-    private PayloadKind? NextTrailerPiece(byte[] trailer, Span<byte> payload)
+    private Payload? NextTrailerPiece(byte[] trailer, Span<byte> room)
     {
-        int room = payload.Length - 1;
-        int pieces = (trailer.Length + room - 1) / room;
-        if (_trailerFrames >= Math.Max(FewestTrailerCopies * pieces, TrailerSeconds / _frameSeconds))
+        if (_trailerCopies >= FewestTrailerCopies && _trailerFrames >= TrailerSeconds / _frameSeconds)
         {
             return null;
         }
 
-        int start = (int)(_trailerFrames++ % pieces) * room;
-        payload.Clear();
-        payload[0] = (byte)start;
-        trailer.AsSpan(start, Math.Min(room, trailer.Length - start)).CopyTo(payload[1..]);
-        return PayloadKind.Trailer;
+        int count = Math.Min(room.Length - 1, trailer.Length - _trailerOffset);
+        room[0] = (byte)_trailerOffset;
+        trailer.AsSpan(_trailerOffset, count).CopyTo(room[1..]);
+        _trailerFrames++;
+        _trailerOffset += count;
+        if (_trailerOffset == trailer.Length)
+        {
+            _trailerOffset = 0;
+            _trailerCopies++;
+        }
+
+        return new Payload(PayloadKind.Trailer, 1 + count);
     }
 
     private sealed class Chunk

@@ -1,9 +1,12 @@
 using System.Text.Json.Nodes;
 
-namespace FsoLink.Runtime.Transfer;
+namespace FsoLink.Runtime.LinkLayer.Transfer;
 
 /// <summary>Bytes from <paramref name="Start"/> up to, but not including, <paramref name="End"/>.</summary>
-internal readonly record struct ByteRange(long Start, long End);
+internal readonly record struct ByteRange(long Start, long End)
+{
+    public static IComparer<ByteRange> ByEnd { get; } = Comparer<ByteRange>.Create((a, b) => a.End.CompareTo(b.End));
+}
 
 /// <summary>How a sent file arrived.</summary>
 /// <param name="Verified">Its length and SHA-256 are the sender's.</param>

@@ -1,0 +1,18 @@
+namespace FsoLink.Modem.Formats;
+
+/// <summary>Decodes frames, checks them, and counts their errors before and after the code.</summary>
+internal interface IFrameDecoder
+{
+    /// <summary>How many frames it is worth waiting for.</summary>
+    int FramesPerBatch { get; }
+
+    /// <summary>Writes each frame's payload and verdict. Neither depends on the other frames of the batch.</summary>
+    void Decode(SoftFrames frames);
+}
+
+/// <summary>What decoding a frame gave.</summary>
+/// <param name="Kind">Null if the frame's check failed.</param>
+/// <param name="BitErrors">Wrong payload bits, where the payload is known.</param>
+/// <param name="ChannelBits">Coded bits that arrived and whose true value is known.</param>
+/// <param name="ChannelBitErrors">Of those, the ones whose LLR had the wrong sign.</param>
+internal readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors);
