@@ -9,7 +9,18 @@ internal static class Cholesky
     /// </summary>
     public static bool TrySolve(Span<double> matrix, Span<double> vector)
     {
-        int size = vector.Length;
+        if (!TryFactor(matrix, vector.Length))
+        {
+            return false;
+        }
+
+        Substitute(matrix, vector);
+        return true;
+    }
+
+    /// <summary>Replaces the lower triangle with its Cholesky factor, for any number of solutions.</summary>
+    public static bool TryFactor(Span<double> matrix, int size)
+    {
         for (int row = 0; row < size; row++)
         {
             for (int column = 0; column <= row; column++)
@@ -27,7 +38,17 @@ internal static class Cholesky
 
                 matrix[row * size + column] = column == row ? Math.Sqrt(sum) : sum / matrix[column * size + column];
             }
+        }
 
+        return true;
+    }
+
+    /// <summary>Replaces <paramref name="vector"/> with the solution, given the factored matrix.</summary>
+    public static void Substitute(ReadOnlySpan<double> matrix, Span<double> vector)
+    {
+        int size = vector.Length;
+        for (int row = 0; row < size; row++)
+        {
             for (int k = 0; k < row; k++)
             {
                 vector[row] -= matrix[row * size + k] * vector[k];
@@ -45,7 +66,5 @@ internal static class Cholesky
 
             vector[row] /= matrix[row * size + row];
         }
-
-        return true;
     }
 }
