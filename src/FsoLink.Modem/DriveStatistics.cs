@@ -16,13 +16,13 @@ internal sealed class DriveStatistics
 
     public void AddSymbol(double peakOverMeanPower)
     {
-        _peakPowerSum = _peakPowerSum + peakOverMeanPower;
-        _symbols = _symbols + 1;
+        _peakPowerSum += peakOverMeanPower;
+        _symbols += 1;
     }
 
     public void AddSamples(int samples, int clipped)
     {
-        _samples = _samples + samples;
-        _clipped = _clipped + clipped;
+        _samples += samples;
+        _clipped += clipped;
     }
 }

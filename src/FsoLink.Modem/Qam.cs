@@ -110,19 +110,11 @@ internal static class Qam
                 Vector<float> upper = metrics[2 * pair];
                 Vector<float> lower = metrics[2 * pair + 1];
                 bool upperIsZero = bit == 0 || pair % 2 == 1;
-                zero =
-                    pair == 0
-                        ? upperIsZero
-                            ? upper
-                            : lower
-                        : Combine(zero, upperIsZero ? upper : lower, exact);
-                one =
-                    pair == 0
-                        ? upperIsZero
-                            ? lower
-                            : upper
-                        : Combine(one, upperIsZero ? lower : upper, exact);
-                metrics[pair] = bit == 0 ? upper : Combine(upper, lower, exact);
+                Vector<float> withZero = upperIsZero ? upper : lower;
+                Vector<float> withOne = upperIsZero ? lower : upper;
+                zero = pair == 0 ? withZero : Combine(zero, withZero, exact);
+                one = pair == 0 ? withOne : Combine(one, withOne, exact);
+metrics[pair] = bit == 0 ? upper : Combine(upper, lower, exact);
             }
 
             ratios[bit] = zero - one;

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem;
@@ -67,7 +68,7 @@ internal sealed class SignalScope
     }
 
     /// <summary>Reads a stretch of symbols at many instants each, through the matched filter.</summary>
-    public void AddEye(HeadReader head, Moments fit, SamplePosition start, int samplesPerSymbol)
+    public void AddEye(SyncHeaderReader head, Moments fit, SamplePosition start, int samplesPerSymbol)
     {
         float offset = _count / _eye.Length * 0.382f % 1;
         for (int step = 0; step < PointsPerSymbol; step++)

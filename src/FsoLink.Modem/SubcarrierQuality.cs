@@ -17,26 +17,9 @@ internal sealed class SubcarrierQuality(int subcarriers)
     public double Evm => Math.Sqrt(_error.Sum() / _signal.Sum());
 
     /// <summary>Es over noise and distortion, for cells of unit power.</summary>
-    public double[] SnrDb() =>
-        [
-            .. Enumerable
-                .Range(0, subcarriers)
-                .Select(index =>
-                    10
-                    * Math.Log10(
-                        _signal[index]
-                            / _error[
-                                Math.Max(0, index - NeighboursPooled)..Math.Min(
-                                    subcarriers,
-                                    index + NeighboursPooled + 1
-                                )
-                            ]
-                                .Average()
-                    )
-                ),
-        ];
+    public double[] SnrDb() => [.. Enumerable.Range(0, subcarriers).Select(SnrDbOf)];
 
-    /// <summary>A copy that holds only what came after an earlier copy.</summary>
+/// <summary>A copy that holds only what came after an earlier copy.</summary>
     public SubcarrierQuality Since(SubcarrierQuality? earlier)
     {
         var since = new SubcarrierQuality(subcarriers);
@@ -54,7 +37,14 @@ internal sealed class SubcarrierQuality(int subcarriers)
 
     public void Add(int subcarrier, double signalPower, double errorPower)
     {
-        _signal[subcarrier] = _signal[subcarrier] + signalPower;
-        _error[subcarrier] = _error[subcarrier] + errorPower;
+        _signal[subcarrier] += signalPower;
+        _error[subcarrier] += errorPower;
+    }
+
+    private double SnrDbOf(int subcarrier)
+    {
+        int first = Math.Max(0, subcarrier - NeighboursPooled);
+        int end = Math.Min(subcarriers, subcarrier + NeighboursPooled + 1);
+        return 10 * Math.Log10(_signal[subcarrier] / _error[first..end].Average());
     }
 }

@@ -164,7 +164,7 @@ internal static class OfdmSignals
             yield return
             [
                 .. Enumerable
-                    .Range(scheme.Head.Samples, frame.Length - scheme.Head.Samples)
+                    .Range(scheme.SyncHeader.Samples, frame.Length - scheme.SyncHeader.Samples)
                     .Select(i => new Complex(
                         zero + unit * frame.Plane(0)[i],
                         frame.Layout.IsComplex ? unit * frame.Plane(1)[i] : 0

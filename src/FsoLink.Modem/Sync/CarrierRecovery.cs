@@ -1,3 +1,4 @@
+using FsoLink.Modem.Estimation;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
 
@@ -14,13 +15,28 @@ internal sealed class CarrierRecovery
 
     private const int RunSamples = 128;
 
+    // The variances that the oscillators' phase, in radians, and their frequency gain with each sample.
+    private const double PhaseWander = 2e-7;
+    private const double RateWander = 1e-15;
+
+    // No run's phase is trusted more than this, in radians squared.
+    private const double LeastPhaseVariance = 1e-5;
+
+    // A run whose phase is known this well, and is off by this many sigma, has met a jump.
+    private const double ClearPhaseVariance = 0.01;
+    private const double JumpSigmas = 4;
+
+    // The mean cosine of twice the phase error, above which the loop is locked.
+    private const double LockedAlignment = 0.4;
+
     private readonly SquaredSpectrum _spectrum = new();
     private readonly Mixer _mixer = new(RunSamples);
     private readonly float[] _real = new float[WindowSamples];
     private readonly float[] _imaginary = new float[WindowSamples];
     private Loop _loop;
-    private SpikeRemover _realSpike;
-    private SpikeRemover _imaginarySpike;
+private SpikeRemover _realSpike;
+private SpikeRemover _imaginarySpike;
+    
 
     public double OffsetCyclesPerSample => _loop.Rate / (2 * Math.PI);
 
@@ -34,7 +50,7 @@ internal sealed class CarrierRecovery
     {
         _realSpike.Apply(real, count);
         _imaginarySpike.Apply(imaginary, count);
-        Loop before = _loop;
+Loop before = _loop;
         if (!before.IsRunning || !Track(real, imaginary))
         {
             _loop = before;
@@ -56,9 +72,10 @@ internal sealed class CarrierRecovery
                 IsRunning = true,
                 Phase = _loop.Phase,
                 Rate = rate,
-                Filter = new DriftFilter(phaseWander: 2e-7, rateWander: 1e-15),
+                Filter = new DriftFilter(PhaseWander, RateWander),
             };
-            _loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
+            // The spectrum gives the frequency to half a bin.
+_loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
         }
     }
 
@@ -86,18 +103,19 @@ internal sealed class CarrierRecovery
             double yy = axes.VarianceY + axes.MeanY * axes.MeanY;
             double xy = axes.Covariance + axes.MeanX * axes.MeanY;
             double spread = Math.Sqrt((xx - yy) * (xx - yy) + 4 * xy * xy);
-            double error = Math.Atan2(2 * xy, xx - yy) / 2;
-            double variance = Math.Max(xx * yy - xy * xy, 0) / (RunSamples * spread * spread) + 1e-5;
-            along = along + xx - yy;
-            elongation = elongation + spread;
+            double phaseErrorRadians = Math.Atan2(2 * xy, xx - yy) / 2;
+            double variance = Math.Max(xx * yy - xy * xy, 0) / (RunSamples * spread * spread) + LeastPhaseVariance;
+            along += xx - yy;
+elongation += spread;
 
             // Samples lost unannounced make the phase jump.
-            if (variance < 0.01 && error * error > 16 * (variance + _loop.Filter.PhaseVariance))
+            double jumpThreshold = JumpSigmas * JumpSigmas * (variance + _loop.Filter.PhaseVariance);
+if (variance < ClearPhaseVariance && phaseErrorRadians * phaseErrorRadians > jumpThreshold)
             {
                 _loop.Filter.PhaseVariance += 1;
             }
 
-            (double phase, double rate) = _loop.Filter.Correct(error, variance);
+            (double phase, double rate) = _loop.Filter.Correct(phaseErrorRadians, variance);
             (double sine, double cosine) = Math.SinCos(phase);
             TensorPrimitives.Multiply(x, (float)cosine, x);
             TensorPrimitives.MultiplyAdd(y, (float)sine, x, x);
@@ -106,7 +124,7 @@ internal sealed class CarrierRecovery
             _loop.Filter.Advance(RunSamples);
         }
 
-        return along > 0.4 * elongation;
+        return along > LockedAlignment * elongation;
     }
 
     private struct Loop

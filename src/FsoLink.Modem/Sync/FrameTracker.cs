@@ -1,29 +1,36 @@
+using FsoLink.Modem.Estimation;
 using FsoLink.Dsp;
 using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Sync;
 
 /// <summary>
-/// Finds frames by their heads, for any scheme. Once locked it looks only where the next head is due. If that is
+/// Finds frames by their sync headers, for any scheme. Once locked it looks only where the next is due. If that is
 /// missing it searches the samples since the last one, in case some were lost, and otherwise coasts on, in case it is a
-/// fade.
-/// With several streams, a head in any one is enough.
+/// fade. With several streams, a sync header in any one is enough.
 /// </summary>
 internal sealed class FrameTracker : IDemodulator
 {
     private const int ChunkSamples = 4096;
     private const int MaxCoastFrames = 256;
 
-    private readonly HeadFormat _head;
+    // Within a frame the clock moves by less than one symbol in this many.
+    private const int SymbolsPerSlackSymbol = 256;
+
+    // A stream's last frame may fall short by a few symbols, and by what a fast clock takes from it.
+    private const int EdgeSymbols = 2;
+    private const int SymbolsPerMissingSymbol = 2048;
+
+    private readonly SyncHeaderFormat _sync;
     private readonly IAirFrameSink _sink;
     private readonly IBodyReader _body;
     private readonly SampleHistory[] _streams;
-    private readonly HeadFinder[] _finders;
+    private readonly SyncHeaderDetector[] _detectors;
     private readonly double[] _skewSamples;
     private readonly SymbolClock _clock;
     private readonly int _frameSymbols;
     private readonly int _eyeSymbolsFromEnd;
-    private readonly double _dimensionsPerHeadSymbol;
+    private readonly double _dimensionsPerSyncSymbol;
 
     // Symbols that a frame can be read past its nominal end: margins, and the most that the clock can move within it.
     private readonly int _slackSymbols;
@@ -38,32 +45,31 @@ internal sealed class FrameTracker : IDemodulator
     /// <summary>The streams are the first planes of the blocks that are pushed.</summary>
     public FrameTracker(
         IScheme scheme,
-        HeadFormat head,
+        SyncHeaderFormat sync,
         int streams,
         Func<SignalStatus, IBodyReader> createBody,
         IAirFrameSink sink
     )
     {
-        _head = head;
+        _sync = sync;
         _sink = sink;
         _body = createBody(Status);
-        _frameSymbols = scheme.FrameSamples / head.SamplesPerSymbol;
-        _dimensionsPerHeadSymbol = head.SamplesPerSymbol / scheme.SamplesPerDimension;
-        _slackSymbols = 3 * HeadReader.Margin + _frameSymbols / 256;
+        _frameSymbols = scheme.FrameSamples / sync.SamplesPerSymbol;
+        _dimensionsPerSyncSymbol = sync.SamplesPerSymbol / scheme.SamplesPerDimension;
+        _slackSymbols = 3 * SyncHeaderReader.Margin + _frameSymbols / SymbolsPerSlackSymbol;
 
-        // An eye is taken early, where the head's level still holds. But a body with brighter peaks than the head
-        // starts dark.
-        _eyeSymbolsFromEnd = Math.Max(
-            SignalScope.EyeSymbols,
-            (_frameSymbols - head.Symbols) / 8 * (scheme.PeakIntensity > 2 ? 2 : 7)
-        );
-        _clock = new SymbolClock(head.SamplesPerSymbol);
-        int capacity =
-            Samples(3 * (_frameSymbols + head.Symbols + 4 * _slackSymbols + PreambleSearch.WindowSymbols))
-            + 8 * ChunkSamples;
+        // An eye is taken early, where the sync header's level still holds. But a body with brighter peaks than the
+        // sync header starts dark.
+        int eighthsFromEnd = scheme.PeakIntensity > 2 ? 2 : 7;
+        _eyeSymbolsFromEnd = Math.Max(SignalScope.EyeSymbols, (_frameSymbols - sync.Symbols) / 8 * eighthsFromEnd);
+        _clock = new SymbolClock(sync.SamplesPerSymbol);
+
+        // The frame before, in case it must be searched, the frame itself, and as much again so as to discard seldom.
+        int stepSymbols = _frameSymbols + sync.Symbols + 4 * _slackSymbols + PreambleSearch.WindowSymbols;
+        int capacity = Samples(3 * stepSymbols) + 8 * ChunkSamples;
         _streams = [.. Enumerable.Range(0, streams).Select(_ => new SampleHistory(capacity))];
         _skewSamples = new double[streams];
-        _finders = Array.ConvertAll(_streams, stream => new HeadFinder(head, _frameSymbols, stream, _clock, Status));
+        _detectors = Array.ConvertAll(_streams, stream => new SyncHeaderDetector(sync, _frameSymbols, stream, _clock, Status));
     }
 
     public SignalStatus Status { get; } = new();
@@ -80,14 +86,14 @@ internal sealed class FrameTracker : IDemodulator
                 {
                     _streams[stream].Reset(Status.Samples - Samples(_slackSymbols));
                     _streams[stream].AppendLevel(block.Plane(stream)[0], Samples(_slackSymbols));
-                    _searchFrom = Status.Samples - Samples(2);
+                    _searchFrom = Status.Samples - Samples(EdgeSymbols);
                 }
 
                 WithRoom(_streams[stream], count).Append(block.Plane(stream).Slice(done, count));
             }
 
             _started = true;
-            Status.Samples = Status.Samples + count;
+            Status.Samples += count;
             Drain();
         }
     }
@@ -111,13 +117,13 @@ internal sealed class FrameTracker : IDemodulator
         Status.Locked = false;
     }
 
-    private int Samples(int symbols) => symbols * _head.SamplesPerSymbol;
+    private int Samples(int symbols) => symbols * _sync.SamplesPerSymbol;
 
     private SampleHistory WithRoom(SampleHistory stream, int samples)
     {
         if (stream.FreeSamples < samples)
         {
-            stream.DiscardBefore(Math.Min(_searchFrom, stream.End) - Samples(_head.Symbols + _slackSymbols));
+            stream.DiscardBefore(Math.Min(_searchFrom, stream.End) - Samples(_sync.Symbols + _slackSymbols));
         }
 
         return stream;
@@ -125,14 +131,24 @@ internal sealed class FrameTracker : IDemodulator
 
     // Whether a frame that starts here is all in the buffer. At the end of the stream, it must lie within the real
     // samples.
-    private bool HoldsFrame(long start, int furtherSymbols = 0) =>
-        _ending
-            ? start + Samples(_frameSymbols - 2 - _frameSymbols / 2048) <= Status.Samples
-            : start + Samples(_frameSymbols + 2 * _slackSymbols + furtherSymbols) <= _streams[0].End;
+    private bool HoldsFrame(long start, int furtherSymbols = 0)
+    {
+        if (_ending)
+        {
+            int leastSymbols = _frameSymbols - EdgeSymbols - _frameSymbols / SymbolsPerMissingSymbol;
+            return start + Samples(leastSymbols) <= Status.Samples;
+        }
+
+        return start + Samples(_frameSymbols + 2 * _slackSymbols + furtherSymbols) <= _streams[0].End;
+    }
 
     private void Drain()
     {
-        while (Status.Locked ? Track() : SearchUpTo(_searchFrom + Samples(PreambleSearch.WindowSymbols))) { }
+        bool hasAdvanced = true;
+        while (hasAdvanced)
+        {
+            hasAdvanced = Status.Locked ? Track() : SearchUpTo(_searchFrom + Samples(PreambleSearch.WindowSymbols));
+        }
     }
 
     // Each step waits until all that it could read has arrived, so its outcome cannot depend on the block size.
@@ -144,11 +160,11 @@ internal sealed class FrameTracker : IDemodulator
             return _ending && SearchUpTo(_clock.Position.Whole) && _searchFrom < _clock.Position.Whole;
         }
 
-        for (int turn = 0; turn < _finders.Length; turn++)
+        for (int turn = 0; turn < _detectors.Length; turn++)
         {
-            int stream = (_leadStream + turn) % _finders.Length;
+            int stream = (_leadStream + turn) % _detectors.Length;
             FrameHeader header = _expected;
-            if (_finders[stream].ReadDue(ref header) is { } fit)
+            if (_detectors[stream].ReadDue(ref header) is { } fit)
             {
                 Deliver(stream, header, fit);
                 return true;
@@ -156,7 +172,7 @@ internal sealed class FrameTracker : IDemodulator
         }
 
         long found = Status.FramesFound;
-        if (!SearchUpTo(_clock.Position.Whole + Samples(_head.PreambleSymbols / 2)))
+        if (!SearchUpTo(_clock.Position.Whole + Samples(_sync.PreambleSymbols / 2)))
         {
             return false;
         }
@@ -165,7 +181,8 @@ internal sealed class FrameTracker : IDemodulator
         {
             _clock.Advance(_frameSymbols);
             _expected = _expected.Next();
-            Status.Locked = ++_missedFrames < MaxCoastFrames;
+            _missedFrames++;
+Status.Locked = _missedFrames < MaxCoastFrames;
         }
 
         return true;
@@ -173,25 +190,25 @@ internal sealed class FrameTracker : IDemodulator
 
     private void Deliver(int stream, FrameHeader header, Moments fit)
     {
-        HeadReader head = _finders[stream].Reader;
-        _searchFrom = _clock.Position.Whole + Samples(_head.PreambleSymbols);
+        SyncHeaderReader sync = _detectors[stream].Reader;
+        _searchFrom = _clock.Position.Whole + Samples(_sync.PreambleSymbols);
         _leadStream = stream;
-        fit = head.Learn(fit);
-        for (int other = 0; other < _finders.Length; other++)
+        fit = sync.Learn(fit);
+        for (int other = 0; other < _detectors.Length; other++)
         {
-            _skewSamples[other] = other == stream ? _finders[other].SkewSamples : _finders[other].FollowSkew(header);
+            _skewSamples[other] = other == stream ? _detectors[other].SkewSamples : _detectors[other].FollowSkew(header);
         }
 
-        _clock.Advance(_head.Symbols);
-        Span<float> llrs = _body.Read(new FoundFrame(header, _streams, head, fit, _clock, _skewSamples));
+        _clock.Advance(_sync.Symbols);
+        Span<float> llrs = _body.Read(new FoundFrame(header, _streams, sync, fit, _clock, _skewSamples));
         (double amplitude, double noiseVariance) = _body.Measured
-            ?? (Math.Abs(fit.Slope), head.Noise.LatestVariance * _dimensionsPerHeadSymbol);
+            ?? (Math.Abs(fit.Slope), sync.Noise.ReportedVariance * _dimensionsPerSyncSymbol);
         Status.AddFrame(amplitude, noiseVariance);
         Status.Scope?.OnFrame?.Invoke(_clock.Position.Whole, amplitude, noiseVariance);
         Status.Scope?.OnHead?.Invoke(Math.Abs(fit.Slope));
         if (Status.Scope is { Kind: ScopeKind.Eye, WantsPoints: true } scope)
         {
-            scope.AddEye(head, fit, _clock.Ahead(-_eyeSymbolsFromEnd) + _skewSamples[stream], _head.SamplesPerSymbol);
+            scope.AddEye(sync, fit, _clock.Ahead(-_eyeSymbolsFromEnd) + _skewSamples[stream], _sync.SamplesPerSymbol);
         }
 
         _expected = header.Next();
@@ -205,40 +222,46 @@ internal sealed class FrameTracker : IDemodulator
     // Searches on, and delivers the first frame that starts before the given sample. False if it must wait for samples.
     private bool SearchUpTo(long endSample)
     {
-        if (!HoldsFrame(_ending ? _searchFrom : endSample, _head.Symbols + _slackSymbols))
+        if (!HoldsFrame(_ending ? _searchFrom : endSample, _sync.Symbols + _slackSymbols))
         {
             return false;
         }
 
-        long lastReadable = _streams[0].End - Samples(_finders[0].LookAheadSymbols) - SymbolSampler.Reach;
-        while (_searchFrom < Math.Min(endSample, lastReadable))
+        long lastReadable = _streams[0].End - Samples(_detectors[0].LookAheadSymbols) - SymbolSampler.Reach;
+        long stop = Math.Min(endSample, lastReadable);
+        while (_searchFrom < stop)
         {
             long start = _searchFrom;
-            int symbols = (int)
-                Math.Min(
-                    PreambleSearch.WindowSymbols,
-                    (Math.Min(endSample, lastReadable) - start - 1) / _head.SamplesPerSymbol + 1
-                );
+            long symbolsLeft = (stop - start - 1) / _sync.SamplesPerSymbol + 1;
+            int symbols = (int)Math.Min(PreambleSearch.WindowSymbols, symbolsLeft);
             _searchFrom += Samples(symbols);
-            for (int stream = 0; stream < _finders.Length; stream++)
+            for (int stream = 0; stream < _detectors.Length; stream++)
             {
-                _finders[stream].Scan(start, symbols);
-                while (_finders[stream].TryNextPeak(out SamplePosition peak))
+                if (TryAcquire(stream, start, symbols))
                 {
-                    if (
-                        HoldsFrame(peak.Whole)
-                        && _finders[stream].Acquire(peak, Status.Locked ? _expected : null, out FrameHeader header)
-                            is { } fit
-                    )
-                    {
-                        Deliver(stream, header, fit);
-                        return true;
-                    }
+                    return true;
                 }
             }
         }
 
         _searchFrom = Math.Max(_searchFrom, endSample);
         return true;
+    }
+
+    private bool TryAcquire(int stream, long startSample, int symbols)
+    {
+        SyncHeaderDetector detector = _detectors[stream];
+        FrameHeader? due = Status.Locked ? _expected : null;
+        detector.Scan(startSample, symbols);
+        while (detector.TryNextPeak(out SamplePosition peak))
+        {
+            if (HoldsFrame(peak.Whole) && detector.Acquire(peak, due, out FrameHeader header) is { } fit)
+            {
+                Deliver(stream, header, fit);
+                return true;
+            }
+        }
+
+        return false;
     }
 }

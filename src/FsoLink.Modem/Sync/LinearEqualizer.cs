@@ -1,3 +1,4 @@
+using FsoLink.Modem.Estimation;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;

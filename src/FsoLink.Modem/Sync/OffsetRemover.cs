@@ -3,34 +3,41 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem.Sync;
 
 /// <summary>
-/// Removes the DC spike and the frequency offset that all channels share. It leaves each path's phase to the pilots.
+/// Removes the DC spike and the frequency offset that all channels share. It finds both as <see
+/// cref="CarrierRecovery"/> does, but leaves each path's phase to the pilots: two lasers arrive with phases of their
+/// own, so the samples lie along no one axis for a phase loop to follow.
 /// </summary>
 internal sealed class OffsetRemover(SampleLayout used, IDemodulator inner) : SubcarrierDemodulator(used, inner)
 {
     private const int RunSamples = 512;
-    private const int EagerWindows = 16;
-    private const int WindowsPerLateLook = 16;
-    private const double BinRadians = Math.PI / SquaredSpectrum.WindowSamples;
+    // The offset is estimated in each of the first windows, and then now and again.
+    private const int EagerEstimates = 16;
+    private const int WindowsPerLateEstimate = 16;
+    private const int AveragedEstimates = 8;
+    // Estimates that are within two bins of the spectrum agree.
+private const double AgreementRadians = 2 * Math.PI / SquaredSpectrum.WindowSamples;
 
     private readonly SquaredSpectrum _spectrum = new();
     private readonly SpikeRemover[] _spikes = new SpikeRemover[used.Planes];
     private readonly Mixer _mixer = new(RunSamples);
     private double _rate;
     private double _phase;
-    private double _doubted = double.NaN;
+    private double _unconfirmedRate = double.NaN;
     private long _windows;
-    private long _looks;
+    private long _estimates;
 
     protected override double Recover(SampleBlock window)
     {
-        bool isDue = ++_windows % WindowsPerLateLook == 0 || _looks < EagerWindows || !Status.Locked;
         for (int plane = 0; plane < _spikes.Length; plane++)
+{
+_spikes[plane].Apply(window.Plane(plane), window.Length);
+}
+
+_windows++;
+        bool isDue = _windows % WindowsPerLateEstimate == 0 || _estimates < EagerEstimates || !Status.Locked;
+        for (int plane = 0; isDue && plane < _spikes.Length; plane += 2)
         {
-            _spikes[plane].Apply(window.Plane(plane), window.Length);
-            if (isDue && plane % 2 == 1)
-            {
-                _spectrum.Add(window.Plane(plane - 1), window.Plane(plane));
-            }
+            _spectrum.Add(window.Plane(plane), window.Plane(plane + 1));
         }
 
         if (isDue && _spectrum.TakeOffset() is { } rate)
@@ -54,9 +61,18 @@ internal sealed class OffsetRemover(SampleLayout used, IDemodulator inner) : Sub
     // Fades widen the line, so estimates are averaged. One that is far off counts only if the next agrees.
     private void Follow(double rate)
     {
-        bool isFar = Math.Abs(rate - _rate) > 2 * BinRadians;
-        _looks = isFar && Math.Abs(rate - _doubted) < 2 * BinRadians ? 0 : _looks;
-        _doubted = isFar ? rate : double.NaN;
-        _rate += isFar && _looks > 0 ? 0 : (rate - _rate) / Math.Min(++_looks, 8);
+        bool isFar = Math.Abs(rate - _rate) > AgreementRadians;
+        bool isConfirmed = Math.Abs(rate - _unconfirmedRate) < AgreementRadians;
+        _unconfirmedRate = isFar ? rate : double.NaN;
+        if (isFar && isConfirmed)
+        {
+            _estimates = 0;
+        }
+
+        if (!isFar || _estimates == 0)
+        {
+            _estimates++;
+            _rate += (rate - _rate) / Math.Min(_estimates, AveragedEstimates);
+        }
     }
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
@@ -15,6 +17,10 @@ internal sealed class PreambleSearch
     public const int WindowSymbols = 1024;
 
     private const double ThresholdSigmas = 4.5;
+
+    // These stand for the rounding error of a sum of squares, so that a flat stream scores zero.
+    private const float RoundingAllowance = 1.00001f;
+    private const float LeastSpread = 1e-37f;
 
     private readonly SampleHistory _stream;
     private readonly SymbolSampler _sampler;
@@ -34,7 +40,8 @@ internal sealed class PreambleSearch
     /// <param name="preamble">As many +1 as -1, and a power of two in all.</param>
     public PreambleSearch(SampleHistory stream, int samplesPerSymbol, float[] preamble)
     {
-        _stream = stream;
+        Debug.Assert(BitOperations.IsPow2(preamble.Length) && preamble.Sum() == 0);
+_stream = stream;
         _sampler = new SymbolSampler(samplesPerSymbol);
         _samplesPerSymbol = samplesPerSymbol;
         _preamble = preamble;
@@ -115,9 +122,8 @@ internal sealed class PreambleSearch
         Vector<float> highest = default;
         for (int i = 0; i < results.Length; i++)
         {
-            // The small share of the squares stands for their rounding error, so that a flat stream scores zero.
-            Vector<float> spread = squares[i] * 1.00001f - sums[i] * share * sums[i] + new Vector<float>(1e-37f);
-            results[i] = results[i] * share * results[i] / spread;
+            Vector<float> spread = squares[i] * RoundingAllowance - sums[i] * share * sums[i] + new Vector<float>(LeastSpread);
+results[i] = results[i] * share * results[i] / spread;
             highest = Vector.MaxNative(highest, results[i]);
         }
 

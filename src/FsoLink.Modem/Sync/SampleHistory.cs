@@ -41,7 +41,7 @@ internal sealed class SampleHistory(int capacity)
     {
         int spent = (int)Math.Clamp(sample - _first, 0, _count);
         _samples.AsSpan(spent, _count - spent).CopyTo(_samples);
-        _first = _first + spent;
-        _count = _count - spent;
+        _first += spent;
+_count -= spent;
     }
 }

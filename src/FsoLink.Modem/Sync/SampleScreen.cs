@@ -50,8 +50,15 @@ internal sealed class SampleScreen(SignalStatus status, int planes)
         {
             float magnitude = MathF.Abs(sample);
             status.ClippedValues += magnitude is >= Rail and <= 1 ? 1 : 0;
-            status.InvalidSamples += magnitude < LargestValid ? 0 : 1;
-            sample = lastGood = magnitude < LargestValid ? sample : lastGood;
+            if (magnitude < LargestValid)
+            {
+                lastGood = sample;
+            }
+            else
+            {
+                status.InvalidSamples++;
+                sample = lastGood;
+            }
         }
     }
 }

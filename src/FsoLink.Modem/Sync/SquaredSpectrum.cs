@@ -54,9 +54,9 @@ internal sealed class SquaredSpectrum
         double below = Math.Sqrt(_power[(peak - 1) & (WindowSamples - 1)]);
         double above = Math.Sqrt(_power[(peak + 1) & (WindowSamples - 1)]);
         double height = Math.Sqrt(_power[peak]);
-        double bin =
-            (peak < WindowSamples / 2 ? peak : peak - WindowSamples)
-            + (above > below ? above / (above + height) : -below / (below + height));
+        int signedPeak = peak < WindowSamples / 2 ? peak : peak - WindowSamples;
+        double fraction = above > below ? above / (above + height) : -below / (below + height);
+        double bin = signedPeak + fraction;
         bool isLine = _power[peak] > LineThreshold * TensorPrimitives.Sum(_power) / WindowSamples;
         Array.Clear(_power);
         return isLine ? Math.PI * bin / WindowSamples : null;

@@ -9,6 +9,7 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
 {
     private readonly SampleBlock _window = new(used, SquaredSpectrum.WindowSamples);
 
+
     public SignalStatus Status => inner.Status;
 
     /// <summary>Recovers the carrier of the first channel, and hands on its waveform alone.</summary>
@@ -26,7 +27,8 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
             }
 
             done += count;
-            if ((_window.Length += count) == _window.Capacity)
+            _window.Length += count;
+if (_window.Length == _window.Capacity)
             {
                 PassWindow();
             }
@@ -55,7 +57,11 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
         double offset = Recover(_window);
         long found = Status.FramesFound;
         inner.Push(_window);
-        Status.CarrierOffsetCyclesPerSample = Status.FramesFound > found ? offset : Status.CarrierOffsetCyclesPerSample;
+        if (Status.FramesFound > found)
+{
+Status.CarrierOffsetCyclesPerSample = offset;
+}
+
         _window.Length = 0;
     }
 

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using FsoLink.Dsp;
@@ -6,7 +8,7 @@ using FsoLink.Dsp.Filters;
 namespace FsoLink.Modem.Sync;
 
 /// <summary>
-/// Reads symbols at any instant, through the filter matched to a rectangular pulse. The samples are first dealt into
+/// Reads symbols at any instant, through the filter matched to a rectangular pulse. The samples are first split into
 /// one plane for each place in the symbol, so that one symbol after another is a contiguous, vectorised read.
 /// </summary>
 internal sealed class SymbolSampler
@@ -47,7 +49,7 @@ internal sealed class SymbolSampler
         for (int done = 0; done < symbols.Length; done += StretchSymbols)
         {
             int count = Math.Min(StretchSymbols, symbols.Length - done);
-            Deal(samples[(done * _samplesPerSymbol)..], count * _samplesPerSymbol + InterpolatorTaps - 1);
+            SplitPhases(samples[(done * _samplesPerSymbol)..], count * _samplesPerSymbol + InterpolatorTaps - 1);
             Fir.Correlate(_planes, taps, _tapOffsets, -level, symbols.Slice(done, count));
         }
     }
@@ -61,22 +63,25 @@ internal sealed class SymbolSampler
         Span<float> between
     )
     {
-        SamplePosition early = start + -0.5 * _samplesPerSymbol;
+        Debug.Assert(symbols.Length <= StretchSymbols && between.Length == symbols.Length);
+SamplePosition early = start + -0.5 * _samplesPerSymbol;
         int lag = (int)(start.Whole - early.Whole);
-        Deal(history.From(early.Whole - (Reach - 1)), symbols.Length * _samplesPerSymbol + InterpolatorTaps - 1 + lag);
+        SplitPhases(history.From(early.Whole - (Reach - 1)), symbols.Length * _samplesPerSymbol + InterpolatorTaps - 1 + lag);
         Fir.Correlate(_planes, TapsFor(early), _tapOffsets, -level, between);
         Fir.Correlate(_planes, TapsFor(start), _tapOffsets.AsSpan(lag), -level, symbols);
     }
 
     private float[] TapsFor(SamplePosition start) => _phaseTaps[(int)(start.Fraction * Phases + 0.5)];
 
-    private void Deal(ReadOnlySpan<float> samples, int count)
+    private void SplitPhases(ReadOnlySpan<float> samples, int count)
     {
         // A few samples too many are harmless, and save a scalar tail.
         int vectors = (count + 2 * Vector<float>.Count - 1) / (2 * Vector<float>.Count);
         if (_samplesPerSymbol == 2 && vectors * 2 * Vector<float>.Count <= samples.Length)
         {
-            ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<float, Vector<ulong>>(samples);
+            // A pair of floats is one little-endian ulong, whose low half is the even sample.
+            Debug.Assert(BitConverter.IsLittleEndian && vectors * Vector<float>.Count <= PlaneLength);
+ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<float, Vector<ulong>>(samples);
             Span<Vector<uint>> even = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan());
             Span<Vector<uint>> odd = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan(PlaneLength));
             for (int i = 0; i < vectors; i++)

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Estimation;
 using CsCheck;
 using FsoLink.Dsp;
 using FsoLink.Modem;
@@ -62,7 +63,7 @@ public sealed class SyncKernelTests
     [Fact]
     public void TheSearchReportsThePeaksOfThePlainCorrelationCoefficient()
     {
-        float[] preamble = new HeadFormat(0.5, 2).Preamble;
+        float[] preamble = new SyncHeaderFormat(0.5, 2).Preamble;
         float[] samples = Plain.Gaussians(new Random(1), 3000);
         foreach ((int start, float gain) in new[] { (100, 2f), (701, -1.5f), (1500, 0.3f) })
         {

@@ -7,7 +7,9 @@ namespace FsoLink.Modem.Schemes.Codebook;
 /// <summary>Any table of words, detected by trying them all.</summary>
 internal sealed class CodebookCode : ISlotCode
 {
-    // For each word, its drive at slot x lasers + laser.
+    private const double RoundingSlack = 1e-9;
+
+// For each word, its drive at slot x lasers + laser.
     private readonly float[][] _drives;
     private readonly bool _exact;
 
@@ -19,11 +21,9 @@ internal sealed class CodebookCode : ISlotCode
         // A frame makes up for its bright pilots with whole dark slots, so the full swing is a power of two times the
         // mean.
         double mean = light.Average(word => word.Average());
-        PeakIntensity = Math.Max(
-            2,
-            BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(light.Max(word => word.Max()) / mean - 1e-9))
-        );
-        _drives = Array.ConvertAll(light, word =>
+        double peakOverMean = light.Max(word => word.Max()) / mean;
+        PeakIntensity = Math.Max(2, BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(peakOverMean - RoundingSlack)));
+_drives = Array.ConvertAll(light, word =>
             Array.ConvertAll(word, intensity => (float)(2 * intensity / mean / PeakIntensity - 1))
         );
         Lasers = lasers;

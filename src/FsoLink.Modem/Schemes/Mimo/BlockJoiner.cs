@@ -29,10 +29,11 @@ internal sealed class BlockJoiner : IFrameDetector
         observed.CopyTo(_observation.Values);
         _observation.Values[observed.Length..].Clear();
         _delay.Push();
-        _found[_cursor] = !observed.IsEmpty;
+        bool hasSecondBlock = !observed.IsEmpty;
+        _found[_cursor] = hasSecondBlock;
         _cursor = (_cursor + 1) % _found.Length;
-        return (_isReplicated ? _found[_cursor] || !observed.IsEmpty : _found[_cursor] && !observed.IsEmpty)
-            ? _detector.Detect(_observation)
-            : [];
+        bool hasFirstBlock = _found[_cursor];
+        bool isEnough = _isReplicated ? hasFirstBlock || hasSecondBlock : hasFirstBlock && hasSecondBlock;
+        return isEnough ? _detector.Detect(_observation) : [];
     }
 }

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
@@ -13,7 +14,7 @@ internal sealed class SlotBodyReader : IBodyReader
 {
     // One instant serves a segment. At 100 ppm its ends are off by 0.006 slots.
     private const int SegmentSlots = 128;
-    private const int RealRows = Observation.G12 + 1;
+    
 
     private readonly SlotScheme _scheme;
     private readonly SlotFrame _frame;
@@ -21,13 +22,12 @@ internal sealed class SlotBodyReader : IBodyReader
     private readonly SymbolSampler _sampler;
     private readonly SlotEqualizer[] _equalizers;
     private readonly PathTracker[] _paths;
-    private readonly Tiles _observation;
-    private readonly int[] _indices;
+    private readonly ObservationBuilder _observation;
     private readonly float[][] _slots;
     private readonly float[] _raw;
-    private readonly float[] _sums;
+    
     private readonly float[] _addedSlots;
-    private readonly float[] _addedSeries;
+    private readonly Vector4[] _addedSeries;
     private readonly double[] _gainSums;
     private readonly SignalStatus _status;
 
@@ -36,17 +36,16 @@ internal sealed class SlotBodyReader : IBodyReader
         _scheme = scheme;
         _frame = scheme.Frame;
         _layout = layout;
-        _sampler = new SymbolSampler(scheme.Head.SamplesPerSymbol);
+        _sampler = new SymbolSampler(scheme.SyncHeader.SamplesPerSymbol);
         int rowLength = _frame.BodySlots + 2 * SlotEqualizer.Reach;
         _equalizers = [.. Enumerable.Range(0, layout.Planes).Select(_ => new SlotEqualizer(rowLength))];
         _paths = Array.ConvertAll(_equalizers, _ => new PathTracker(_frame, scheme.Code.Lasers));
         _slots = Array.ConvertAll(_equalizers, _ => new float[_frame.BodySlots + Lanes.Widest]);
         _raw = new float[2 * rowLength];
-        _sums = new float[RealRows * _frame.RunSlots];
+        
         _addedSlots = new float[_slots[0].Length];
-        _addedSeries = new float[_paths[0].Series.Length];
-        _observation = Observation.For(scheme.Code, scheme.Words);
-        _indices = scheme.IndicesIn(_observation);
+        _addedSeries = new Vector4[_paths[0].Series.Length];
+        _observation = new ObservationBuilder(scheme);
         _status = status;
         status.PathGainSums = _gainSums = new double[layout.Channels * scheme.Code.Lasers];
     }
@@ -72,7 +71,7 @@ internal sealed class SlotBodyReader : IBodyReader
 
         for (int run = 0; run < _frame.Runs; run++)
         {
-            Array.Clear(_sums);
+            
             for (int stream = 0; stream < (_scheme.Reception.EqualGain ? 1 : _slots.Length); stream++)
             {
                 if (_scheme.Reception.EqualGain)
@@ -90,7 +89,7 @@ internal sealed class SlotBodyReader : IBodyReader
                 }
             }
 
-            Store(run);
+            _observation.Store(run);
         }
 
         if (
@@ -100,16 +99,16 @@ internal sealed class SlotBodyReader : IBodyReader
             && !_scheme.Reception.EqualGain
         )
         {
-            LaserPicture.Add(scope, _scheme.Code, _observation);
+            LaserPicture.Add(scope, _scheme.Code, _observation.Tiles);
         }
 
-        return _observation.Values;
+        return _observation.Tiles.Values;
     }
 
     private void Sample(SampleHistory stream, SymbolClock clock, double skewSamples)
     {
         int rowLength = _raw.Length / 2;
-        int samplesPerSlot = _scheme.Head.SamplesPerSymbol;
+        int samplesPerSlot = _scheme.SyncHeader.SamplesPerSymbol;
         float origin = stream[clock.Position.Whole];
         for (int start = 0; start < rowLength; start += SegmentSlots)
         {
@@ -133,16 +132,18 @@ internal sealed class SlotBodyReader : IBodyReader
             double power = 0;
             foreach (PathTracker part in PathsOf(path / lasers))
             {
-                power = power + Math.Pow(part.MeanGain(path % lasers), 2);
-                noise = noise + part.NoiseVariance;
+                power += Math.Pow(part.MeanGain(path % lasers), 2);
+                noise += part.ReportedVariance;
             }
 
             double gain = double.IsFinite(power) ? Math.Sqrt(power) * 2 / _scheme.PeakIntensity : 0;
-            _gainSums[path] = _gainSums[path] + gain;
-            amplitude = amplitude + gain;
+            _gainSums[path] += gain;
+            amplitude += gain;
         }
 
-        Measured = (amplitude / _gainSums.Length, noise / (_paths.Length * lasers * _scheme.Code.SlotsPerDimension));
+        // The SNR is that of the mean light, of which the floor is a part that no pilot shows.
+amplitude /= 1 - _scheme.ExtinctionFloor;
+Measured = (amplitude / _gainSums.Length, noise / (_paths.Length * lasers * _scheme.Code.SlotsPerDimension));
     }
 
     // Each aperture is turned to a positive gain and scaled to the same noise. The sum has a noise of one.
@@ -165,62 +166,13 @@ internal sealed class SlotBodyReader : IBodyReader
             )
             {
                 TensorPrimitives.MultiplyAdd(_slots[stream], weight, _addedSlots, _addedSlots);
-                TensorPrimitives.MultiplyAdd(_paths[stream].Series, weight, _addedSeries, _addedSeries);
+                for (int group = 0; group < _addedSeries.Length; group++)
+{
+_addedSeries[group] += _paths[stream].Series[group] * weight;
+}
             }
         }
     }
 
-    private void Accumulate(int run, ReadOnlySpan<float> slots, ReadOnlySpan<float> series, float scale)
-    {
-        int groups = _frame.Runs + 1;
-        int rowVectors = _frame.RunSlots / Vector<float>.Count;
-        int start = _frame.RunStart(run);
-        float perSlot = 1f / (_frame.PilotStart(run + 1) - _frame.PilotStart(run));
-        Vector<float> share =
-            (
-                Vector<float>.Indices
-                + new Vector<float>(start - _frame.PilotStart(run) - (SlotFrame.PilotSlots - 1) / 2f)
-            ) * perSlot;
-        Vector<float> level = new(series[run]);
-        Vector<float> gain1 = new(series[groups + run] * scale);
-        Vector<float> gain2 = new(series[2 * groups + run] * scale);
-        Vector<float> levelRise = new Vector<float>(series[run + 1]) - level;
-        Vector<float> rise1 = new Vector<float>(series[groups + run + 1] * scale) - gain1;
-        Vector<float> rise2 = new Vector<float>(series[2 * groups + run + 1] * scale) - gain2;
-        ReadOnlySpan<Vector<float>> received = Lanes.Reading(slots.Slice(start, Lanes.Pad(_frame.RunLength(run))));
-        Span<Vector<float>> sums = Lanes.Of(_sums);
-        for (int i = 0; i < received.Length; i++, share += new Vector<float>(Vector<float>.Count * perSlot))
-        {
-            Vector<float> value = (received[i] - level - levelRise * share) * scale;
-            Vector<float> first = gain1 + rise1 * share;
-            Vector<float> second = gain2 + rise2 * share;
-            sums[Observation.Z1 * rowVectors + i] += first * value;
-            sums[Observation.Z2 * rowVectors + i] += second * value;
-            sums[Observation.G11 * rowVectors + i] += first * first;
-            sums[Observation.G22 * rowVectors + i] += second * second;
-            sums[Observation.G12 * rowVectors + i] += first * second;
-        }
-    }
-
-    private void Store(int run)
-    {
-        ReadOnlySpan<int> indices = _indices.AsSpan(run * _frame.RunSlots, _frame.RunLength(run));
-        Span<float> values = _observation.Values;
-        ReadOnlySpan<float> Row(int row) => _sums.AsSpan(row * _frame.RunSlots, _frame.RunSlots);
-        ReadOnlySpan<float> z1 = Row(Observation.Z1)[..indices.Length];
-        ReadOnlySpan<float> z2 = Row(Observation.Z2)[..indices.Length];
-        ReadOnlySpan<float> g11 = Row(Observation.G11)[..indices.Length];
-        ReadOnlySpan<float> g22 = Row(Observation.G22)[..indices.Length];
-        ReadOnlySpan<float> g12 = Row(Observation.G12)[..indices.Length];
-        int lanes = Vector<float>.Count;
-        for (int i = 0; i < indices.Length; i++)
-        {
-            Span<float> slot = values.Slice(indices[i], (RealRows - 1) * lanes + 1);
-            slot[Observation.Z1 * lanes] = z1[i];
-            slot[Observation.Z2 * lanes] = z2[i];
-            slot[Observation.G11 * lanes] = g11[i];
-            slot[Observation.G22 * lanes] = g22[i];
-            slot[Observation.G12 * lanes] = g12[i];
-        }
-    }
+    private void Accumulate(int run, ReadOnlySpan<float> slots, ReadOnlySpan<Vector4> series, float scale) => _observation.Add(run, slots, series[run], series[run + 1], scale);
 }

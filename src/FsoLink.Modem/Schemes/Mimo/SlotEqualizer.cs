@@ -90,7 +90,7 @@ internal sealed class SlotEqualizer(int rowLength)
         }
 
         _weight = Memory * _weight + 1;
-        _trainings = _trainings + 1;
+        _trainings += 1;
         Improve();
     }
 

@@ -6,9 +6,9 @@ using FsoLink.Modem.Sync;
 namespace FsoLink.Modem.Schemes.Mimo;
 
 /// <summary>
-/// Where things lie in a frame of slots, counted from the end of the head: training, then runs of data with a group of
-/// pilots before and after each. All known slots have the full swing. Where that is more than twice the mean, dark
-/// slots make up for it.
+/// Where things lie in a frame of slots, counted from the end of the sync header: training, then runs of data with a
+/// group of pilots before and after each. All known slots have the full swing. Where that is more than twice the mean,
+/// dark slots make up for it.
 /// </summary>
 internal sealed class SlotFrame
 {
@@ -17,13 +17,13 @@ internal sealed class SlotFrame
 
     private const ulong TrainingSeed = 6;
 
-    public SlotFrame(ISlotCode code, int words, HeadFormat head, int pilotSpacing)
+    public SlotFrame(ISlotCode code, int words, SyncHeaderFormat sync, int pilotSpacing)
     {
-        int stretch = (int)code.PeakIntensity / 2;
+        PilotBoost = (int)code.PeakIntensity / 2;
         DataSlots = words * code.Slots;
-        RunSlots = pilotSpacing * stretch;
-        GroupSlots = PilotSlots * stretch;
-        FirstPilot = (head.Symbols + TrainingSlots) * stretch - head.Symbols;
+        RunSlots = pilotSpacing * PilotBoost;
+        GroupSlots = PilotSlots * PilotBoost;
+        FirstPilot = (sync.Symbols + TrainingSlots) * PilotBoost - sync.Symbols;
         Runs = (DataSlots + RunSlots - 1) / RunSlots;
     }
 
@@ -36,6 +36,9 @@ internal sealed class SlotFrame
 
     /// <summary>Likewise: the first balanced words of a random stream.</summary>
     public static float[][] Training { get; } = MakeTraining();
+
+    /// <summary>The mean light of the known slots over that of the whole frame.</summary>
+    public int PilotBoost { get; }
 
     public int DataSlots { get; }
 

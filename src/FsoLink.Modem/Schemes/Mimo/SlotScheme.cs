@@ -12,29 +12,33 @@ internal sealed record Reception(int Apertures, bool EqualGain = false);
 /// <summary>Any slot code in rectangular pulses, from one laser or two to any number of apertures.</summary>
 internal sealed class SlotScheme : IScheme
 {
-    public SlotScheme(SlotSymbolModel model, int bodyBits, double codeRate, double blockDelaySamples, int pilotSpacing)
+    private const double RoundingSlack = 1e-9;
+
+public SlotScheme(SlotSymbolModel model, int bodyBits, double codeRate, double blockDelaySamples, int pilotSpacing)
     {
         Code = model.Code;
         Reception = model.Reception;
-        BodyBits = bodyBits;
+        ExtinctionFloor = model.ExtinctionFloor;
+BodyBits = bodyBits;
         Words = WordMapper.WordsFor(model.Code, bodyBits);
-        Head = new HeadFormat(codeRate, model.SamplesPerSlot);
-        Frame = new SlotFrame(Code, Words, Head, pilotSpacing);
-        DelayFrames =
-            Code.Blocks == 1
-                ? 0
-                : (int)Math.Min(int.MaxValue / 2, Math.Ceiling(blockDelaySamples / FrameSamples - 1e-9));
+        SyncHeader = new SyncHeaderFormat(codeRate, model.SamplesPerSlot);
+        Frame = new SlotFrame(Code, Words, SyncHeader, pilotSpacing);
+        double delayFrames = Math.Ceiling(blockDelaySamples / FrameSamples - RoundingSlack);
+        DelayFrames = Code.Blocks == 1 ? 0 : (int)Math.Min(int.MaxValue / 2, delayFrames);
     }
 
     public ISlotCode Code { get; }
 
     public Reception Reception { get; }
 
+    /// <summary>The share of the mean light that a dark laser still gives, as the profile states it.</summary>
+    public double ExtinctionFloor { get; }
+
     public int BodyBits { get; }
 
     public int Words { get; }
 
-    public HeadFormat Head { get; }
+    public SyncHeaderFormat SyncHeader { get; }
 
     public SlotFrame Frame { get; }
 
@@ -44,9 +48,9 @@ internal sealed class SlotScheme : IScheme
 
     public int Apertures => Reception.Apertures;
 
-    public int FrameSamples => (Head.Symbols + Frame.BodySlots) * Head.SamplesPerSymbol;
+    public int FrameSamples => (SyncHeader.Symbols + Frame.BodySlots) * SyncHeader.SamplesPerSymbol;
 
-    public double SamplesPerDimension => Head.SamplesPerSymbol * Code.SlotsPerDimension;
+    public double SamplesPerDimension => SyncHeader.SamplesPerSymbol * Code.SlotsPerDimension;
 
     public double PeakIntensity => Code.PeakIntensity;
 
@@ -56,7 +60,7 @@ internal sealed class SlotScheme : IScheme
     public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink)
     {
         SampleLayout used = received with { Channels = Math.Min(received.Channels, Apertures) };
-        var tracker = new FrameTracker(this, Head, used.Planes, status => new SlotBodyReader(this, used, status), sink);
+        var tracker = new FrameTracker(this, SyncHeader, used.Planes, status => new SlotBodyReader(this, used, status), sink);
         return received.IsComplex ? new OffsetRemover(used, tracker) : tracker;
     }
 
@@ -88,14 +92,14 @@ internal sealed class SlotScheme : IScheme
             [
                 .. Enumerable
                     .Range(0, scheme.Code.Lasers)
-                    .Select(_ => Enumerable.Repeat(-1f, scheme.Head.Symbols + scheme.Frame.BodySlots).ToArray()),
+                    .Select(_ => Enumerable.Repeat(-1f, scheme.SyncHeader.Symbols + scheme.Frame.BodySlots).ToArray()),
             ];
             for (int laser = 0; laser < _slots.Length; laser++)
             {
-                SlotFrame.Training[laser].CopyTo(_slots[laser], scheme.Head.Symbols);
+                SlotFrame.Training[laser].CopyTo(_slots[laser], scheme.SyncHeader.Symbols);
                 for (int group = 0; group <= scheme.Frame.Runs; group++)
                 {
-                    SlotFrame.Pilots[laser].CopyTo(_slots[laser], scheme.Head.Symbols + scheme.Frame.PilotStart(group));
+                    SlotFrame.Pilots[laser].CopyTo(_slots[laser], scheme.SyncHeader.Symbols + scheme.Frame.PilotStart(group));
                 }
             }
         }
@@ -106,20 +110,18 @@ internal sealed class SlotScheme : IScheme
             _delay.Push();
             for (int laser = 0; laser < _slots.Length; laser++)
             {
-                _scheme.Head.WriteSymbols(header, _slots[laser]);
+                _scheme.SyncHeader.WriteSymbols(header, _slots[laser]);
                 ReadOnlySpan<float> drive = _mapper.Drive.Values[(laser * Vector<float>.Count)..];
                 for (int run = 0, next = 0; run < _scheme.Frame.Runs; run++)
                 {
-                    foreach (
-                        ref float slot in _slots[laser]
-                            .AsSpan(_scheme.Head.Symbols + _scheme.Frame.RunStart(run), _scheme.Frame.RunLength(run))
-                    )
+                    int start = _scheme.SyncHeader.Symbols + _scheme.Frame.RunStart(run);
+foreach (ref float slot in _slots[laser].AsSpan(start, _scheme.Frame.RunLength(run)))
                     {
                         slot = drive[_indices[next++]];
                     }
                 }
 
-                Pulses.Hold(_slots[laser], _scheme.Head.SamplesPerSymbol, frame.Plane(laser));
+                Pulses.Hold(_slots[laser], _scheme.SyncHeader.SamplesPerSymbol, frame.Plane(laser));
             }
         }
     }

@@ -68,17 +68,17 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
 
                 for (int aperture = 0; aperture < (model.Reception.EqualGain ? 1 : apertures); aperture++)
                 {
-                    var air = new Air(model, fades, perPath, tile, aperture, scale);
+                    var gains = new PathGains(model, fades, perPath, tile, aperture, scale);
                     ReadOnlySpan<Vector<float>> draws = Lanes.Reading(_noise)[
                         (aperture * _code.Slots * tilesPerDraw + tile % tilesPerDraw)..
                     ];
                     if (model.IsComplex)
                     {
-                        AddComplex(air, draws, tilesPerDraw, _mapper.Drive[tile], _observation[tile]);
+                        AddComplex(gains, draws, tilesPerDraw, _mapper.Drive[tile], _observation[tile]);
                     }
                     else
                     {
-                        AddReal(air, draws, tilesPerDraw, _mapper.Drive[tile], _observation[tile]);
+                        AddReal(gains, draws, tilesPerDraw, _mapper.Drive[tile], _observation[tile]);
                     }
                 }
             }
@@ -87,7 +87,7 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
         }
 
         private void AddReal(
-            in Air air,
+            in PathGains gains,
             ReadOnlySpan<Vector<float>> noise,
             int noiseStride,
             ReadOnlySpan<Vector<float>> drive,
@@ -103,8 +103,8 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
             {
                 if (left == 0)
                 {
-                    first = air.Gain(0, slot);
-                    second = lasers > 1 ? air.Gain(1, slot) : default;
+                    first = gains.Gain(0, slot);
+                    second = lasers > 1 ? gains.Gain(1, slot) : default;
                     left = held;
                 }
 
@@ -123,7 +123,7 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
 
         // A cycle's slots are I, Q, -I, -Q, so multiplying by i delays them by one.
         private void AddComplex(
-            in Air air,
+            in PathGains gains,
             ReadOnlySpan<Vector<float>> noise,
             int noiseStride,
             ReadOnlySpan<Vector<float>> drive,
@@ -133,10 +133,10 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
             Span<Vector<float>> received = stackalloc Vector<float>[4];
             for (int start = 0; start < _code.Slots; start += 4)
             {
-                Vector<float> real1 = air.Gain(0, start);
-                Vector<float> imaginary1 = air.Gain(1, start);
-                Vector<float> real2 = air.Gain(2, start);
-                Vector<float> imaginary2 = air.Gain(3, start);
+                Vector<float> real1 = gains.Gain(0, start);
+                Vector<float> imaginary1 = gains.Gain(1, start);
+                Vector<float> real2 = gains.Gain(2, start);
+                Vector<float> imaginary2 = gains.Gain(3, start);
                 for (int quarter = 0; quarter < 4; quarter++)
                 {
                     int now = 2 * (start + quarter);
@@ -167,7 +167,7 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
     }
 
     // What one aperture sees in one tile. With equal-gain combining, all apertures are added into one.
-    private readonly ref struct Air(
+    private readonly ref struct PathGains(
         SlotSymbolModel model,
         ReadOnlySpan<float> fades,
         int perPath,

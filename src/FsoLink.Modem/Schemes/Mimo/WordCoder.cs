@@ -45,7 +45,10 @@ internal sealed class WordMapper
 /// <summary>Gives a body's soft values, one word after another, with LLRs held to a limit.</summary>
 internal sealed class WordDetector(ISlotCode code, int words, float llrLimit)
 {
-    private readonly ISlotDetector _detector = code.CreateDetector();
+    // Raw values are only kept finite.
+private const float LargestRawValue = 1e25f;
+
+private readonly ISlotDetector _detector = code.CreateDetector();
     private readonly Tiles _soft = new(code.RawValues ?? code.Bits, words);
     private readonly float[] _byWord = new float[(code.RawValues ?? code.Bits) * words];
 
@@ -53,7 +56,7 @@ internal sealed class WordDetector(ISlotCode code, int words, float llrLimit)
 
     public Span<float> Detect(Tiles observation)
     {
-        float limit = code.RawValues is null ? llrLimit : 1e25f;
+        float limit = code.RawValues is null ? llrLimit : LargestRawValue;
         for (int tile = 0; tile < _soft.Count; tile++)
         {
             _detector.Detect(observation[tile], _soft[tile]);

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Estimation;
 using System.Numerics;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
@@ -21,7 +22,7 @@ internal sealed class OfdmBodyReader : IBodyReader
     private readonly OfdmTransform _transform;
     private readonly ChannelResponse _response;
     private readonly PilotTiming _timing;
-    private readonly FadeTracker _fades;
+    private readonly SymbolGains _fades;
     private readonly SubcarrierQuality _quality;
     private readonly Cells _cells;
     private readonly Complex[] _trainingGains;
@@ -64,13 +65,13 @@ internal sealed class OfdmBodyReader : IBodyReader
 
     public Span<float> Read(in FoundFrame frame)
     {
-        int bodySamples = _scheme.FrameSamples - _scheme.Head.Samples;
+        int bodySamples = _scheme.FrameSamples - _scheme.SyncHeader.Samples;
         double driftError = frame.Clock.RateError * bodySamples * 2 * Math.PI * _scheme.HighestCyclesPerSample;
         bool isIllRead = frame.Clock.RateError > _largestUnresampledRate * 3;
         Transform(frame.Streams[0], frame.Clock.Position, frame.Clock.Rate, bodySamples);
-        frame.Clock.Advance((double)bodySamples / _scheme.Head.SamplesPerSymbol);
+        frame.Clock.Advance((double)bodySamples / _scheme.SyncHeader.SamplesPerSymbol);
 
-        // The head's polarity and amplitude bring the cells to order one, whatever the gain.
+        // The sync header's polarity and amplitude bring the cells to order one, whatever the gain.
         double scale = (frame.Fit.Slope < 0 ? -1 : 1) / Math.Sqrt(frame.Fit.VarianceY);
         _grid.WriteTraining(frame.Header.Sequence, _training);
         ReadTraining(scale);
@@ -78,7 +79,7 @@ internal sealed class OfdmBodyReader : IBodyReader
         if (isFirst)
         {
             _response.Train(_trainingGains, 1);
-            _noise = frame.Head.Noise.Variance * _scheme.Head.SamplesPerSymbol / _scheme.SamplesPerDimension;
+            _noise = frame.Sync.Noise.Variance * _scheme.SyncHeader.SamplesPerSymbol / _scheme.SamplesPerDimension;
         }
 
         _timing.Refine(_cells, _trainingGains, _response.Values, scale, driftIsUnknown: driftError > 0.3, _lateSamples);

@@ -56,15 +56,11 @@ internal sealed class OfdmGrid
             ? BitLoading.Load(Array.ConvertAll(data, index => snrDb[index]), settings.GapDb)
             : (Array.ConvertAll(data, _ => settings.BitsPerSubcarrier), Array.ConvertAll(data, _ => 1.0));
         Subcarriers = Array.ConvertAll(bins, bin => new Subcarrier(bin, IsPilot: true, 0, 0, 0));
-        for (int i = 0; i < data.Length; BitsPerSymbol += bits[i++])
+        for (int i = 0; i < data.Length; i++)
         {
-            Subcarriers[data[i]] = new Subcarrier(
-                bins[data[i]],
-                false,
-                bits[i],
-                bits[i] == 0 ? 0 : (float)Math.Sqrt(powers[i] * 1.5 / BitLoading.Energy(bits[i])),
-                BitsPerSymbol
-            );
+            float step = bits[i] == 0 ? 0 : (float)Math.Sqrt(powers[i] * 1.5 / BitLoading.Energy(bits[i]));
+            Subcarriers[data[i]] = new Subcarrier(bins[data[i]], IsPilot: false, bits[i], step, BitsPerSymbol);
+            BitsPerSymbol += bits[i];
         }
 
         Pilots = [.. Enumerable.Range(0, bins.Length).Where(IsPilot)];

@@ -9,6 +9,7 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
 {
     private const double KaiserBeta = 8;
+private const int BesselTerms = 40;
 
     private readonly OfdmGrid _grid = scheme.Grid;
     private readonly OfdmSettings _settings = scheme.Grid.Settings;
@@ -16,19 +17,8 @@ internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
     private readonly Cells _cells = scheme.Grid.NewCells();
     private readonly float[] _signs = scheme.Grid.NewSigns();
     private readonly float[] _training = new float[2 * scheme.Grid.Subcarriers.Length];
-    private readonly float[][] _symbols =
-    [
-        .. Enumerable
-            .Range(0, 2)
-            .Select(part =>
-                new float[
-                    part < scheme.DriveLayout.Planes
-                        ? OfdmTransform.BatchSize * scheme.Grid.Settings.TransformLength
-                        : 0
-                ]
-            ),
-    ];
-    private readonly float[] _rise = Rise(scheme.Grid.Settings);
+    private readonly float[][] _symbols = [NewBatch(scheme), scheme.DriveLayout.IsComplex ? NewBatch(scheme) : []];
+private readonly float[] _rise = Rise(scheme.Grid.Settings);
     private readonly float[] _fall = [.. Rise(scheme.Grid.Settings).Reverse()];
     private readonly float[] _edge = new float[scheme.Grid.Settings.EdgeSamples];
 
@@ -37,22 +27,7 @@ internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
     /// <summary>The first half of a window that is twice the edge long.</summary>
     public static float[] Rise(OfdmSettings settings) =>
         [
-            .. Enumerable
-                .Range(0, settings.EdgeSamples)
-                .Select(i => (i + 0.5) / settings.EdgeSamples)
-                .Select(x =>
-                    (float)(
-                        settings.Window switch
-                        {
-                            EdgeWindow.RaisedCosine => (1 - double.CosPi(x)) / 2,
-                            EdgeWindow.BlackmanHarris => 0.35875
-                                - 0.48829 * double.CosPi(x)
-                                + 0.14128 * double.CosPi(2 * x)
-                                - 0.01168 * double.CosPi(3 * x),
-                            _ => BesselI0(KaiserBeta * Math.Sqrt(1 - (1 - x) * (1 - x))) / BesselI0(KaiserBeta),
-                        }
-                    )
-                ),
+            .. Enumerable.Range(0, settings.EdgeSamples).Select(i => (float)Window(settings.Window, (i + 0.5) / settings.EdgeSamples)),
         ];
 
     public void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame)
@@ -60,11 +35,11 @@ internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
         _grid.WriteTraining(header.Sequence, _training);
         _grid.Map(body, _training, _signs, _cells);
         int length = _settings.TransformLength;
-        int head = scheme.Head.Samples;
+        int bodyStart = scheme.SyncHeader.Samples;
         for (int plane = 0; plane < frame.Layout.Planes; plane++)
         {
-            frame.Plane(plane)[..(head + _edge.Length)].Clear();
-            frame.Plane(plane)[(head + _grid.Symbols * _settings.SymbolSamples)..].Clear();
+            frame.Plane(plane)[..(bodyStart + _edge.Length)].Clear();
+            frame.Plane(plane)[(bodyStart + _grid.Symbols * _settings.SymbolSamples)..].Clear();
         }
 
         for (int symbol = 0; symbol < _grid.Symbols; symbol++)
@@ -79,7 +54,7 @@ internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
             {
                 Extend(
                     _symbols[plane].AsSpan(lane * length, length),
-                    frame.Plane(plane)[(head + symbol * _settings.SymbolSamples)..]
+                    frame.Plane(plane)[(bodyStart + symbol * _settings.SymbolSamples)..]
                 );
             }
 
@@ -91,7 +66,7 @@ internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
         (double zero, double unit) = scheme.Field is { } field
             ? (field.Bias, field.FieldPerUnitDrive)
             : (scheme.PeakIntensity / 2, scheme.PeakIntensity / 2);
-        scheme.Head.WriteSamples(
+        scheme.SyncHeader.WriteSamples(
             header,
             (float)(-zero / unit),
             (float)(((optics.IsField ? Math.Sqrt(2) : 2) - zero) / unit),
@@ -100,20 +75,32 @@ internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
         for (int plane = 0; plane < frame.Layout.Planes; plane++)
         {
             ClipAndScale(
-                frame.Plane(plane)[head..],
+                frame.Plane(plane)[bodyStart..],
                 (float)(optics.Scale / unit),
                 (float)((optics.Offset - zero) / unit)
             );
         }
     }
 
+    private static float[] NewBatch(OfdmScheme scheme) => new float[OfdmTransform.BatchSize * scheme.Grid.Settings.TransformLength];
+
+    // From 0 at the window's edge to 1 at its middle.
+    private static double Window(EdgeWindow window, double x) =>
+        window switch
+        {
+            EdgeWindow.RaisedCosine => (1 - double.CosPi(x)) / 2,
+            EdgeWindow.BlackmanHarris => 0.35875 - 0.48829 * double.CosPi(x) + 0.14128 * double.CosPi(2 * x) - 0.01168 * double.CosPi(3 * x),
+            _ => BesselI0(KaiserBeta * Math.Sqrt(1 - (1 - x) * (1 - x))) / BesselI0(KaiserBeta),
+        };
+
     private static double BesselI0(double x)
     {
         double sum = 1;
         double term = 1;
-        for (int k = 1; k < 40; k++)
+        for (int k = 1; k < BesselTerms; k++)
         {
-            sum += term *= x * x / (4 * k * k);
+            term *= x * x / (4 * k * k);
+sum += term;
         }
 
         return sum;

@@ -119,12 +119,13 @@ internal sealed class OfdmOptics
             transform.Analyze(real, [.. Enumerable.Range(0, batchSize).Select(lane => lane * length)], received, first);
         }
 
-        return (float)
-                Enumerable
-                    .Range(0, count)
-                    .Average(index =>
-                        Math.Pow(TensorPrimitives.Distance(sent.Real(index), received.Real(index)), 2)
-                        + Math.Pow(TensorPrimitives.Distance(sent.Imaginary(index), received.Imaginary(index)), 2)
-                    ) / Symbols;
+        double errorEnergy = 0;
+        for (int index = 0; index < count; index++)
+        {
+            errorEnergy += Math.Pow(TensorPrimitives.Distance(sent.Real(index), received.Real(index)), 2);
+            errorEnergy += Math.Pow(TensorPrimitives.Distance(sent.Imaginary(index), received.Imaginary(index)), 2);
+        }
+
+        return (float)(errorEnergy / count) / Symbols;
     }
 }

@@ -3,34 +3,36 @@ using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Schemes.Ofdm;
 
-/// <summary>Optical OFDM. A frame is the head, the data symbols and a training symbol.</summary>
+/// <summary>Optical OFDM. A frame is the sync header, the data symbols and a training symbol.</summary>
 internal sealed class OfdmScheme : IScheme
 {
-    /// <param name="settings">The signal.</param>
+    private const int LeastSamplesPerSyncSymbol = 2;
+private const int MostSamplesPerSyncSymbol = 32;
+
+/// <param name="settings">The signal.</param>
     /// <param name="bodyBits">Coded bits in a frame.</param>
-    /// <param name="codeRate">For the head.</param>
+    /// <param name="codeRate">For the sync header.</param>
     /// <param name="onSubcarrier">There the drive is real, and an RF hybrid picks the sideband.</param>
     public OfdmScheme(OfdmSettings settings, int bodyBits, double codeRate, bool onSubcarrier)
     {
         Grid = new OfdmGrid(settings, bodyBits);
         Optics = new OfdmOptics(Grid);
-        Head = new HeadFormat(
-            codeRate,
-            Math.Clamp((int)Math.Ceiling(SamplesPerDimension * Math.Min(1, Optics.Gain * Optics.Gain * 2)), 2, 32)
-        );
+        // The sync header's symbols are long enough to be found at any SNR that the body can use.
+        double syncSamples = Math.Ceiling(SamplesPerDimension * Math.Min(1, Optics.Gain * Optics.Gain * 2));
+        int samplesPerSymbol = Math.Clamp((int)syncSamples, LeastSamplesPerSyncSymbol, MostSamplesPerSyncSymbol);
+        SyncHeader = new SyncHeaderFormat(codeRate, samplesPerSymbol);
         DriveLayout = new SampleLayout(1, IsComplex: Optics.HasQuadrature && !onSubcarrier);
-        FrameSamples =
-            Head.Samples
-            + (Grid.Symbols * settings.SymbolSamples + settings.EdgeSamples + Head.SamplesPerSymbol - 1)
-                / Head.SamplesPerSymbol
-                * Head.SamplesPerSymbol;
+
+        // The body is padded to a whole number of them.
+        int bodySamples = Grid.Symbols * settings.SymbolSamples + settings.EdgeSamples;
+        FrameSamples = SyncHeader.Samples + (bodySamples + samplesPerSymbol - 1) / samplesPerSymbol * samplesPerSymbol;
     }
 
     public OfdmGrid Grid { get; }
 
     public OfdmOptics Optics { get; }
 
-    public HeadFormat Head { get; }
+    public SyncHeaderFormat SyncHeader { get; }
 
     public SampleLayout DriveLayout { get; }
 
@@ -38,7 +40,7 @@ internal sealed class OfdmScheme : IScheme
 
     public double SamplesPerDimension => Grid.Settings.TransformLength / (2.0 * Grid.Subcarriers.Length);
 
-    /// <summary>The head needs twice the mean, however low the upper rail is.</summary>
+    /// <summary>The sync header needs twice the mean, however low the upper rail is.</summary>
     public double PeakIntensity => Optics.IsField ? 2 : Math.Max(2, Optics.Offset + Optics.Scale * Grid.Settings.Clip);
 
     public double HighestCyclesPerSample => (double)Grid.Subcarriers[^1].Bin / Grid.Settings.TransformLength;
@@ -58,6 +60,6 @@ internal sealed class OfdmScheme : IScheme
     public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) =>
         SubcarrierDemodulator.WrapIfComplex(
             DriveLayout.IsComplex ? SampleLayout.SingleReal : received,
-            new FrameTracker(this, Head, streams: 1, status => new OfdmBodyReader(this, status), sink)
+            new FrameTracker(this, SyncHeader, streams: 1, status => new OfdmBodyReader(this, status), sink)
         );
 }

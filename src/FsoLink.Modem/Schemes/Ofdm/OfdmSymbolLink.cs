@@ -7,7 +7,9 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// <summary>Carries blocks by <see cref="OfdmSymbolModel"/>.</summary>
 internal sealed class OfdmSymbolLink(OfdmGrid grid) : ISymbolLink
 {
-    private readonly OfdmOptics _optics = new(grid);
+    private const float LargestLlr = 1e4f;
+
+private readonly OfdmOptics _optics = new(grid);
     private readonly OfdmTransform _transform = new(grid);
     private readonly Cells _cells = grid.NewCells();
     private readonly float[] _signs = grid.NewSigns();
@@ -34,7 +36,7 @@ internal sealed class OfdmSymbolLink(OfdmGrid grid) : ISymbolLink
     )
     {
         Carry(bits, fades, snr, noise);
-        grid.Demap(_cells, _gains, _flat, _noise, _optics.Distortion, limit: 1e4f, _llrs);
+        grid.Demap(_cells, _gains, _flat, _noise, _optics.Distortion, LargestLlr, _llrs);
         _llrs.AsSpan(0, llrs.Length).CopyTo(llrs);
     }
 

@@ -6,12 +6,15 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// </summary>
 internal sealed class OfdmSymbolModel(OfdmSettings settings) : ISymbolModel
 {
-    public double SnrAtUnitCodedBitEnergy =>
-        new OfdmGrid(settings, 1) is var grid
-            ? (double)grid.BitsPerSymbol
-                / (grid.Subcarriers.Length - grid.Pilots.Length)
-                / Math.Pow(new OfdmOptics(grid).Gain, 2)
-            : 0;
+    public double SnrAtUnitCodedBitEnergy
+    {
+        get
+        {
+            var grid = new OfdmGrid(settings, bodyBits: 1);
+            double bitsPerCell = (double)grid.BitsPerSymbol / (grid.Subcarriers.Length - grid.Pilots.Length);
+            return bitsPerCell / Math.Pow(new OfdmOptics(grid).Gain, 2);
+        }
+    }
 
     public int SamplesPerFade => 1;
 

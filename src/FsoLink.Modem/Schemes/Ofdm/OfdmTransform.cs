@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Dsp;
@@ -79,7 +80,9 @@ internal sealed class OfdmTransform
             rows[row] = row % 2 * plane + row / 2 * BatchSize;
         }
 
-        foreach (int start in starts[..BatchSize])
+        // The transposition is unchecked, so each window is checked here.
+Debug.Assert(_length % Transpose.Tile == 0 && BatchSize % Transpose.Tile == 0);
+foreach (int start in starts[..BatchSize])
         {
             _ = samples.Slice(start, _length);
         }
@@ -108,9 +111,11 @@ internal sealed class OfdmTransform
             float sine = _sines[index] * scale;
             Span<Vector<float>> real = Lanes.Of(cells.Real(index)[firstSymbol..]);
             Span<Vector<float>> imaginary = Lanes.Of(cells.Imaginary(index)[firstSymbol..]);
-            for (int v = 0, own = bin * vectors, mirror = (half - bin) * vectors; v < vectors; v++, own++, mirror++)
-            {
-                Vector<float> oddReal = im[own] + im[mirror];
+            for (int v = 0; v < vectors; v++)
+{
+int own = bin * vectors + v;
+int mirror = (half - bin) * vectors + v;
+Vector<float> oddReal = im[own] + im[mirror];
                 Vector<float> oddImaginary = re[mirror] - re[own];
                 real[v] = (re[own] + re[mirror]) * scale + oddReal * cosine + oddImaginary * sine;
                 imaginary[v] = (im[own] - im[mirror]) * scale + oddImaginary * cosine - oddReal * sine;
@@ -120,8 +125,9 @@ internal sealed class OfdmTransform
 
     private void Unstack(Span<float> stacked, Span<float> symbols)
     {
-        Span<int> rows = stackalloc int[Transpose.Tile];
-        Span<int> columns = stackalloc int[Transpose.Tile];
+        Debug.Assert(stacked.Length >= _length * BatchSize && symbols.Length >= _length * BatchSize);
+Span<int> rows = stackalloc int[Transpose.Tile];
+Span<int> columns = stackalloc int[Transpose.Tile];
         for (int i = 0; i < rows.Length; i++)
         {
             rows[i] = i * BatchSize;

@@ -9,9 +9,15 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// phase error, the RF carrier's frequency offset included, is a timing error times the subcarrier's frequency. Over a
 /// frame that error is a straight line.
 /// </summary>
+/// <remarks>
+/// This is no loop, unlike <see cref="Estimation.SymbolClock"/>: a cyclic prefix lets the whole frame be transformed
+/// first, and one fit then turns its phases to a hundredth of a sample, far finer than the clock knows them.
+/// </remarks>
 internal sealed class PilotTiming(OfdmGrid grid)
 {
-    private readonly double _radiansPerBin = 2 * Math.PI / grid.Settings.TransformLength;
+    private const int NewtonSteps = 2;
+
+private readonly double _radiansPerBin = 2 * Math.PI / grid.Settings.TransformLength;
     private readonly Cells _products = new(grid.Pilots.Length, grid.Stride);
     private readonly float[] _isData =
     [
@@ -58,12 +64,12 @@ internal sealed class PilotTiming(OfdmGrid grid)
         {
             double power = response[index].Power();
             training += trainingGains[index] * Complex.Conjugate(response[index]);
-            weight = weight + power;
-            meanRadians = meanRadians + power * grid.Subcarriers[index].Bin * _radiansPerBin;
+            weight += power;
+            meanRadians += power * grid.Subcarriers[index].Bin * _radiansPerBin;
         }
 
         meanRadians /= weight;
-        for (int round = 0; round < 3; round++)
+        for (int round = 0; round <= NewtonSteps; round++)
         {
             Project(cells, response, cellScale, lateSamples);
             (double offset, double drift) =
@@ -125,13 +131,13 @@ internal sealed class PilotTiming(OfdmGrid grid)
         double radiansPerSymbol = 0;
         for (int lag = 1; driftIsUnknown && (lag == 1 || lag <= grid.DataSymbols / 2); lag *= 4)
         {
-            radiansPerSymbol += (Turn(lag) * Complex.FromPolarCoordinates(1, -radiansPerSymbol * lag)).Phase / lag;
+            radiansPerSymbol += (Autocorrelation(lag) * Complex.FromPolarCoordinates(1, -radiansPerSymbol * lag)).Phase / lag;
         }
 
         return (-level.Phase / meanRadians, -radiansPerSymbol / meanRadians);
     }
 
-    private Complex Turn(int lag)
+    private Complex Autocorrelation(int lag)
     {
         Complex sum = 0;
         for (int pilot = 0; pilot < grid.Pilots.Length; pilot++)
@@ -152,11 +158,11 @@ internal sealed class PilotTiming(OfdmGrid grid)
     // A Newton step on the sum of the real parts.
     private (double Offset, double Drift) FitLine(Complex training, double meanRadians)
     {
-        double curvature = Math.Max(training.Real, 0) * meanRadians * meanRadians;
-        double cross = 0;
-        double spread = 0;
-        double pull = -training.Imaginary * meanRadians;
-        double twist = 0;
+        double offsetCurvature = Math.Max(training.Real, 0) * meanRadians * meanRadians;
+        double crossCurvature = 0;
+        double driftCurvature = 0;
+        double offsetGradient = -training.Imaginary * meanRadians;
+        double driftGradient = 0;
         for (int pilot = 0; pilot < grid.Pilots.Length; pilot++)
         {
             double radians = grid.Subcarriers[grid.Pilots[pilot]].Bin * _radiansPerBin;
@@ -170,24 +176,29 @@ internal sealed class PilotTiming(OfdmGrid grid)
             Vector<float> i1 = default;
             for (int i = 0; i < real.Length; i++, distance += new Vector<float>(Vector<float>.Count))
             {
-                r0 = r0 + real[i];
-                r1 = r1 + real[i] * distance;
-                r2 = r2 + real[i] * distance * distance;
-                i0 = i0 + imaginary[i];
-                i1 = i1 + imaginary[i] * distance;
+                r0 += real[i];
+                r1 += real[i] * distance;
+                r2 += real[i] * distance * distance;
+                i0 += imaginary[i];
+                i1 += imaginary[i] * distance;
             }
 
-            curvature = curvature + Vector.Sum(r0) * radians * radians;
-            cross = cross + Vector.Sum(r1) * radians * radians;
-            spread = spread + Vector.Sum(r2) * radians * radians;
-            pull = pull - Vector.Sum(i0) * radians;
-            twist = twist - Vector.Sum(i1) * radians;
+            offsetCurvature += Vector.Sum(r0) * radians * radians;
+            crossCurvature += Vector.Sum(r1) * radians * radians;
+            driftCurvature += Vector.Sum(r2) * radians * radians;
+            offsetGradient -= Vector.Sum(i0) * radians;
+            driftGradient -= Vector.Sum(i1) * radians;
         }
 
         // In a fade the sums can be noise, and then the clock's guess stands.
-        double determinant = curvature * spread - cross * cross;
-        return curvature > 0 && determinant > 0
-            ? ((pull * spread - twist * cross) / determinant, (twist * curvature - pull * cross) / determinant)
-            : (double.NaN, 0);
+        double determinant = offsetCurvature * driftCurvature - crossCurvature * crossCurvature;
+        if (!(offsetCurvature > 0 && determinant > 0))
+        {
+            return (double.NaN, 0);
+        }
+
+        double offset = (offsetGradient * driftCurvature - driftGradient * crossCurvature) / determinant;
+        double drift = (driftGradient * offsetCurvature - offsetGradient * crossCurvature) / determinant;
+        return (offset, drift);
     }
 }

@@ -4,17 +4,17 @@ using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Schemes.Ook;
 
-/// <summary>On-off keying with rectangular pulses, like the head's; a 1 is light.</summary>
+/// <summary>On-off keying with rectangular pulses, like the sync header's; a 1 is light.</summary>
 internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSymbol) : IScheme
 {
     /// <summary>The body is padded to whole blocks of this many symbols.</summary>
     public const int BlockSymbols = 32;
 
-    public HeadFormat Head { get; } = new(codeRate, samplesPerSymbol);
+    public SyncHeaderFormat SyncHeader { get; } = new(codeRate, samplesPerSymbol);
 
     public int BodyBits => bodyBits;
 
-    public int FrameSymbols => Head.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
+    public int FrameSymbols => SyncHeader.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
 
     public SampleLayout DriveLayout => SampleLayout.SingleReal;
 
@@ -29,7 +29,7 @@ internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSym
     public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) =>
         SubcarrierDemodulator.WrapIfComplex(
             received,
-            new FrameTracker(this, Head, streams: 1, _ => new OokBodyReader(this), sink)
+            new FrameTracker(this, SyncHeader, streams: 1, _ => new OokBodyReader(this), sink)
         );
 
     private sealed class Modulator(OokScheme scheme) : IModulator
@@ -42,9 +42,9 @@ internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSym
 
         public void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame)
         {
-            scheme.Head.WriteSymbols(header, _symbols);
-            Antipodal.FromBits(body, -1, _symbols.AsSpan(scheme.Head.Symbols, scheme.BodyBits));
-            Pulses.Hold(_symbols, scheme.Head.SamplesPerSymbol, frame.Plane(0));
+            scheme.SyncHeader.WriteSymbols(header, _symbols);
+            Antipodal.FromBits(body, -1, _symbols.AsSpan(scheme.SyncHeader.Symbols, scheme.BodyBits));
+            Pulses.Hold(_symbols, scheme.SyncHeader.SamplesPerSymbol, frame.Plane(0));
         }
     }
 }

@@ -1,3 +1,5 @@
+using FsoLink.Coding;
+using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Dsp;
@@ -17,6 +19,14 @@ internal sealed class SoftSlicer(int frameSymbols)
 
     // Each block further away counts this much less. It averages about 110 symbols, which costs 0.06 dB.
     private const float Decay = 0.35f;
+
+    // Where the lit level is this much noisier, the first guess is biased, and takes more rounds to mend.
+    private const float StrongAsymmetry = 4;
+    private const int RoundsWhenAsymmetric = 4;
+
+    // Floors for a stretch that seems to be all noise, and for one whose symbols are nearly all alike.
+    private const float LeastSignalShare = 0.03f;
+    private const float LeastDecisionVariance = 0.05f;
 
     // Per block: the sums of 1, y, and either y^2 and nothing or t and y t, where t is the soft decision.
     private readonly Vector4[] _sums = new Vector4[frameSymbols / Block];
@@ -38,7 +48,8 @@ internal sealed class SoftSlicer(int frameSymbols)
     {
         var model = new LlrModel(noiseVariance, asymmetry);
         GuessFromMoments(symbols, noiseVariance);
-        for (int round = asymmetry > 4 ? 4 : 1; round > 0; round--)
+        int rounds = asymmetry > StrongAsymmetry ? RoundsWhenAsymmetric : 1;
+for (int round = 0; round < rounds; round++)
         {
             Refine(symbols, in model);
         }
@@ -55,9 +66,7 @@ internal sealed class SoftSlicer(int frameSymbols)
                 Vector<float> level = new Vector<float>(centre.X) + offsets * slope.X;
                 Vector<float> amplitude = new Vector<float>(centre.Y) + offsets * slope.Y;
                 Vector<float> llr = model.Llr(values[i] - level, Vector.MaxNative(amplitude, Vector<float>.Zero));
-                output[i] =
-                    Vector.ClampNative(llr, new Vector<float>(-MaxLlr), new Vector<float>(MaxLlr))
-                    & Vector.AsVectorSingle(Vector.Equals(llr, llr));
+                output[i] = SoftMath.Limit(llr, MaxLlr);
             }
         }
     }
@@ -77,15 +86,13 @@ internal sealed class SoftSlicer(int frameSymbols)
             _sums[block] = new Vector4(Block, Vector.Sum(sum), Vector.Sum(squares), 0);
         }
 
-        Smooth();
+        FadeTracker.Sum(_sums, Decay, _smoothed);
         for (int block = 0; block < _sums.Length; block++)
         {
             Vector4 mean = _smoothed[block] / _smoothed[block].X;
             float variance = mean.Z - mean.Y * mean.Y;
-            _estimates[block + 1] = new Vector2(
-                mean.Y,
-                MathF.Sqrt(MathF.Abs(float.MaxNative(variance - noiseVariance, 0.03f * variance)))
-            );
+            float signalPower = float.MaxNative(variance - noiseVariance, LeastSignalShare * variance);
+            _estimates[block + 1] = new Vector2(mean.Y, MathF.Sqrt(MathF.Abs(signalPower)));
         }
     }
 
@@ -107,15 +114,17 @@ internal sealed class SoftSlicer(int frameSymbols)
             _sums[block] = new Vector4(Block, _sums[block].Y, Vector.Sum(decisions), Vector.Sum(products));
         }
 
-        Smooth();
+        FadeTracker.Sum(_sums, Decay, _smoothed);
         for (int block = 0; block < _sums.Length; block++)
         {
             Vector4 mean = _smoothed[block] / _smoothed[block].X;
-            float amplitude = (mean.W - mean.Y * mean.Z) / float.MaxNative(1 - mean.Z * mean.Z, 0.05f);
+            float decisionVariance = float.MaxNative(1 - mean.Z * mean.Z, LeastDecisionVariance);
+float amplitude = (mean.W - mean.Y * mean.Z) / decisionVariance;
             _estimates[block + 1] = new Vector2(mean.Y - amplitude * mean.Z, amplitude);
         }
 
-        (_estimates[0], _estimates[^1]) = (_estimates[1], _estimates[^2]);
+        _estimates[0] = _estimates[1];
+_estimates[^1] = _estimates[^2];
     }
 
     // -tanh(llr / 2), by a Pade approximant that reaches one at 3.
@@ -125,24 +134,6 @@ internal sealed class SoftSlicer(int frameSymbols)
         Vector<float> x = Vector.ClampNative(llr * -0.5f, new Vector<float>(-3), new Vector<float>(3));
         Vector<float> square = x * x;
         return x * (new Vector<float>(27) + square) / (new Vector<float>(27) + square * 9);
-    }
-
-    private void Smooth()
-    {
-        Span<Vector4> sums = _sums;
-        Span<Vector4> smoothed = _smoothed;
-        Vector4 carried = default;
-        for (int block = 0; block < sums.Length; block++)
-        {
-            smoothed[block] = carried = Vector4.MultiplyAddEstimate(carried, new Vector4(Decay), sums[block]);
-        }
-
-        carried = default;
-        for (int block = sums.Length - 1; block >= 0; block--)
-        {
-            smoothed[block] += carried * Decay;
-            carried = Vector4.MultiplyAddEstimate(carried, new Vector4(Decay), sums[block]);
-        }
     }
 
     // Two Gaussians at -+amplitude. With unequal variances the LLR is a parabola, which is held flat past its vertex.

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using static FsoLink.Modem.Schemes.Pam.PamDetector;
@@ -13,6 +14,10 @@ internal static unsafe class BinarySearch
 {
     public const int Symbols = 8;
 
+    // A half is four symbols. Its table has an entry for each pattern of their signs.
+    private const int HalfPatterns = 16;
+    private const int Tables = 5;
+
     [SkipLocalsInit]
     public static void Detect(
         ReadOnlySpan<Vector<float>> matched,
@@ -21,18 +26,24 @@ internal static unsafe class BinarySearch
         Span<Vector<float>> llrs
     )
     {
-        Vector<float>* unaligned = stackalloc Vector<float>[5 * 16 + 1];
+        Debug.Assert(matched.Length == Symbols && gram.Length == Entry(Symbols, 0) && llrs.Length >= Symbols);
+
+        // One vector more than the tables need, so that they can start at a multiple of a vector's size.
+        Vector<float>* unaligned = stackalloc Vector<float>[Tables * HalfPatterns + 1];
         var low = (Vector<float>*)((nint)(unaligned + 1) & -sizeof(Vector<float>));
-        Vector<float>* high = low + 16;
-        Vector<float>* columns = low + 32;
-        Vector<float>* by45 = low + 48;
-        Vector<float>* by67 = low + 64;
-        Half(matched, gram, 0, low);
-        Half(matched, gram, 4, high);
+        Debug.Assert(low >= unaligned && low <= unaligned + 1);
+        Vector<float>* high = low + HalfPatterns;
+        Vector<float>* columns = high + HalfPatterns;
+
+        // For each low symbol, its cross terms with symbols 4 and 5, and with 6 and 7.
+        Vector<float>* by45 = columns + HalfPatterns;
+        Vector<float>* by67 = by45 + HalfPatterns;
+TabulateHalf(matched, gram, 0, low);
+        TabulateHalf(matched, gram, 4, high);
         for (int symbol = 0; symbol < 4; symbol++)
         {
-            Pair(default, -gram[Entry(4, symbol)], -gram[Entry(5, symbol)], default, by45 + 4 * symbol);
-            Pair(default, -gram[Entry(6, symbol)], -gram[Entry(7, symbol)], default, by67 + 4 * symbol);
+            TabulatePair(default, -gram[Entry(4, symbol)], -gram[Entry(5, symbol)], default, by45 + 4 * symbol);
+            TabulatePair(default, -gram[Entry(6, symbol)], -gram[Entry(7, symbol)], default, by67 + 4 * symbol);
         }
 
         if (isSoft)
@@ -47,7 +58,7 @@ internal static unsafe class BinarySearch
         Vector<int> best = BestHigh(low, high, by45, by67, columns);
         for (int symbol = 0; symbol < 4; symbol++)
         {
-            llrs[4 + symbol] = Vector<float>.One | Vector.AsVectorSingle(best >> symbol << 31);
+            llrs[4 + symbol] = SignOfBit(best, symbol);
         }
 
         for (int symbol = 0; symbol < 4; symbol++)
@@ -60,10 +71,10 @@ internal static unsafe class BinarySearch
                 - gram[Entry(7, symbol)] * llrs[7];
         }
 
-        Half(new ReadOnlySpan<Vector<float>>(high, 4), gram, 0, low);
+        TabulateHalf(new ReadOnlySpan<Vector<float>>(high, 4), gram, 0, low);
         Vector<float> top = low[0];
         best = default;
-        for (int column = 1; column < 16; column++)
+        for (int column = 1; column < HalfPatterns; column++)
         {
             best = Vector.ConditionalSelect(Vector.GreaterThan(low[column], top), new Vector<int>(column), best);
             top = Vector.MaxNative(low[column], top);
@@ -71,9 +82,14 @@ internal static unsafe class BinarySearch
 
         for (int symbol = 0; symbol < 4; symbol++)
         {
-            llrs[symbol] = Vector<float>.One | Vector.AsVectorSingle(best >> symbol << 31);
+            llrs[symbol] = SignOfBit(best, symbol);
         }
     }
+
+    // +1 if the bit is clear, and -1 if it is set.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> SignOfBit(Vector<int> pattern, int bit) =>
+        Vector<float>.One | Vector.AsVectorSingle(pattern >> bit << 31);
 
     // Leaves each row's best in the high table.
     private static void TryAll(
@@ -84,8 +100,8 @@ internal static unsafe class BinarySearch
         Vector<float>* columns
     )
     {
-        new Span<Vector<float>>(columns, 16).Fill(new Vector<float>(float.MinValue));
-        for (int row = 0; row < 16; row++)
+        new Span<Vector<float>>(columns, HalfPatterns).Fill(new Vector<float>(float.MinValue));
+        for (int row = 0; row < HalfPatterns; row++)
         {
             // What the high half adds for each low symbol that is +1.
             Vector<float>* a = by45 + (row & 3);
@@ -101,12 +117,12 @@ internal static unsafe class BinarySearch
             Vector<float> own = high[row];
             high[row] = Vector.MaxNative(
                 Vector.MaxNative(
-                    Four(own + upperSum, sum, difference, low, columns),
-                    Four(own + upperDifference, sum, difference, low + 4, columns + 4)
+                    TryFour(own + upperSum, sum, difference, low, columns),
+                    TryFour(own + upperDifference, sum, difference, low + 4, columns + 4)
                 ),
                 Vector.MaxNative(
-                    Four(own - upperDifference, sum, difference, low + 8, columns + 8),
-                    Four(own - upperSum, sum, difference, low + 12, columns + 12)
+                    TryFour(own - upperDifference, sum, difference, low + 8, columns + 8),
+                    TryFour(own - upperSum, sum, difference, low + 12, columns + 12)
                 )
             );
         }
@@ -121,7 +137,7 @@ internal static unsafe class BinarySearch
         Vector<float>* folded
     )
     {
-        for (int start = 0; start < 16; start += 4)
+        for (int start = 0; start < HalfPatterns; start += 4)
         {
             Vector<float> t0 = low[start] * 0.5f;
             Vector<float> t1 = low[start + 1] * 0.5f;
@@ -135,7 +151,7 @@ internal static unsafe class BinarySearch
 
         Vector<float> top = new Vector<float>(float.MinValue);
         Vector<int> best = default;
-        for (int row = 0; row < 16; row++)
+        for (int row = 0; row < HalfPatterns; row++)
         {
             Vector<float>* a = by45 + (row & 3);
             Vector<float>* b = by67 + (row >> 2);
@@ -176,7 +192,8 @@ internal static unsafe class BinarySearch
         for (int pair = 0; pair < 2; pair++)
         {
             // The best for each value of one pair of bits, over the other pair.
-            (int next, int other) = pair == 0 ? (1, 4) : (4, 1);
+            int next = pair == 0 ? 1 : 4;
+int other = pair == 0 ? 4 : 1;
             Vector<float> t0 = Best(table, other);
             Vector<float> t1 = Best(table + next, other);
             Vector<float> t2 = Best(table + 2 * next, other);
@@ -191,7 +208,7 @@ internal static unsafe class BinarySearch
         Vector.MaxNative(Vector.MaxNative(table[0], table[step]), Vector.MaxNative(table[2 * step], table[3 * step]));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> Four(
+    private static Vector<float> TryFour(
         Vector<float> rest,
         Vector<float> sum,
         Vector<float> difference,
@@ -212,7 +229,7 @@ internal static unsafe class BinarySearch
 
     // rest + first s0 + second s1 + both s0 s1. A set bit of the index is a symbol of -1.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Pair(
+    private static void TabulatePair(
         Vector<float> rest,
         Vector<float> first,
         Vector<float> second,
@@ -228,16 +245,16 @@ internal static unsafe class BinarySearch
 
     // The terms within four symbols. A's diagonal adds the same to every word.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Half(
+    private static void TabulateHalf(
         ReadOnlySpan<Vector<float>> matched,
         ReadOnlySpan<Vector<float>> gram,
         int first,
         Vector<float>* table
     )
     {
-        Pair(default, matched[first + 2], matched[first + 3], -gram[Entry(first + 3, first + 2)], table);
-        Pair(matched[first], -gram[Entry(first + 2, first)], -gram[Entry(first + 3, first)], default, table + 4);
-        Pair(
+        TabulatePair(default, matched[first + 2], matched[first + 3], -gram[Entry(first + 3, first + 2)], table);
+        TabulatePair(matched[first], -gram[Entry(first + 2, first)], -gram[Entry(first + 3, first)], default, table + 4);
+        TabulatePair(
             matched[first + 1],
             -gram[Entry(first + 2, first + 1)],
             -gram[Entry(first + 3, first + 1)],
@@ -257,9 +274,9 @@ internal static unsafe class BinarySearch
         Vector<float> b2 = table[10];
         Vector<float> b3 = table[11];
         Vector<float> both = -gram[Entry(first + 1, first)];
-        Pair(rest0, a0, b0, both, table);
-        Pair(rest1, a1, b1, both, table + 4);
-        Pair(rest2, a2, b2, both, table + 8);
-        Pair(rest3, a3, b3, both, table + 12);
+        TabulatePair(rest0, a0, b0, both, table);
+        TabulatePair(rest1, a1, b1, both, table + 4);
+        TabulatePair(rest2, a2, b2, both, table + 8);
+        TabulatePair(rest3, a3, b3, both, table + 12);
     }
 }

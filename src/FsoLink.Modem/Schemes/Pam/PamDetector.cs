@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Dsp;
@@ -11,7 +12,10 @@ namespace FsoLink.Modem.Schemes.Pam;
 /// </summary>
 internal sealed class PamDetector : ISlotDetector
 {
-    private readonly PamCode _code;
+    // Keeps an erasure from dividing by zero.
+private const float LeastPower = 1e-20f;
+
+private readonly PamCode _code;
     private readonly int _symbols;
     private readonly bool _isOrthogonal;
     private readonly SphereDecoder? _sphere;
@@ -49,7 +53,7 @@ internal sealed class PamDetector : ISlotDetector
                 ]
             );
         bool isBinary = _symbols == BinarySearch.Symbols && code.BitsPerSymbol == 1;
-        (int, float)[][] sums =
+        (int Row, float Weight)[][] sums =
         [
             .. Enumerable
                 .Range(0, _symbols)
@@ -71,6 +75,8 @@ internal sealed class PamDetector : ISlotDetector
                         )
             ),
         ];
+        // Terms reads these rows unchecked.
+        Debug.Assert(sums.SelectMany(sum => sum).All(term => (uint)term.Row < code.Slots * Observation.RowsPerSlot));
         _strength = Gram(0, 0);
         _values = new AlignedFloats(sums.Length * Vector<float>.Count);
 
@@ -138,7 +144,7 @@ internal sealed class PamDetector : ISlotDetector
         Vector<float> sum = Vector.SquareRoot(
             Vector.MaxNative(
                 rows[Observation.G11] + rows[Observation.G12] * 2 + rows[Observation.G22],
-                new Vector<float>(1e-20f)
+                new Vector<float>(LeastPower)
             )
         );
         return (
@@ -151,22 +157,36 @@ internal sealed class PamDetector : ISlotDetector
     // Leaves the result in the first block, and erases the second.
     private void Combine(Span<Vector<float>> early, Span<Vector<float>> late)
     {
-        Vector<float> lead = default;
+        if (_code.Combining == Combining.BestBlock)
+        {
+            KeepStronger(early, late);
+        }
+        else
+        {
+            AddEqually(early, late);
+        }
+
+        late.Clear();
+    }
+
+    private void KeepStronger(Span<Vector<float>> early, ReadOnlySpan<Vector<float>> late)
+    {
+Vector<float> earlyAdvantage = default;
         foreach ((int row, float weight) in _strength)
         {
-            lead += row < early.Length ? early[row] * weight : -late[row - early.Length] * weight;
+            earlyAdvantage += row < early.Length ? early[row] * weight : -late[row - early.Length] * weight;
         }
 
-        for (int row = 0; _code.Combining == Combining.BestBlock && row < early.Length; row++)
+        Vector<int> isLateStronger = Vector.LessThan(earlyAdvantage, Vector<float>.Zero);
+        for (int row = 0; row < early.Length; row++)
         {
-            early[row] = Vector.ConditionalSelect(Vector.LessThan(lead, Vector<float>.Zero), late[row], early[row]);
+            early[row] = Vector.ConditionalSelect(isLateStronger, late[row], early[row]);
         }
+    }
 
-        for (
-            int start = 0;
-            _code.Combining == Combining.EqualGain && start < early.Length;
-            start += Observation.RowsPerSlot
-        )
+    private static void AddEqually(Span<Vector<float>> early, ReadOnlySpan<Vector<float>> late)
+    {
+        for (int start = 0; start < early.Length; start += Observation.RowsPerSlot)
         {
             Span<Vector<float>> rows = early[start..];
             var one = Unpack(rows);
@@ -179,9 +199,7 @@ internal sealed class PamDetector : ISlotDetector
             rows[Observation.G11] = first * first * 0.5f;
             rows[Observation.G22] = second * second * 0.5f;
             rows[Observation.G12] = first * second * 0.5f;
-        }
-
-        late.Clear();
+}
     }
 
     private readonly struct Terms(int value, bool continues, (int Row, float Weight)[] four)

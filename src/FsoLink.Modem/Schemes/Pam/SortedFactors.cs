@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -16,8 +17,12 @@ internal sealed class SortedFactors(int symbols, int bitsPerSymbol)
     // The least keeps a singular A positive definite in single precision.
     private const float LeastLoadingOverDiagonal = 2e-6f;
     private const float MostLoadingOverDiagonal = 0.05f;
+    private const float LeastPivotOverLoading = 0.001f;
 
-    private readonly float _bestLoading = (float)(0.6 / Qam.AxisEnergy(bitsPerSymbol));
+    // The search is narrowest at about this share of the loading of an MMSE filter.
+    private const double BestLoadingOverMmse = 0.6;
+
+    private readonly float _bestLoading = (float)(BestLoadingOverMmse / Qam.AxisEnergy(bitsPerSymbol));
     private readonly AlignedFloats _factors = new(Entry(symbols, 0) * Vector<float>.Count);
     private readonly AlignedFloats _stretches = new(symbols * Vector<float>.Count);
     private readonly Vector<float>[] _gram = new Vector<float>[Entry(symbols, 0)];
@@ -42,7 +47,8 @@ internal sealed class SortedFactors(int symbols, int bitsPerSymbol)
             return;
         }
 
-        gram.CopyTo(_gram);
+        Debug.Assert(gram.Length == Factors.Length);
+gram.CopyTo(_gram);
         gram.CopyTo(Factors);
         Span<Vector<float>> factors = Factors;
         Vector<float> diagonal = default;
@@ -119,7 +125,9 @@ internal sealed class SortedFactors(int symbols, int bitsPerSymbol)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector<int> TakeWeaker(ref Vector<float> factors, int column, int rival)
     {
-        ref Vector<float> own = ref Unsafe.Add(ref factors, Entry(column, 0));
+        // The unchecked references below then stay within the lower triangle.
+Debug.Assert(column >= 0 && column < rival && rival < symbols);
+ref Vector<float> own = ref Unsafe.Add(ref factors, Entry(column, 0));
         ref Vector<float> other = ref Unsafe.Add(ref factors, Entry(rival, 0));
         Vector<int> lanes = Vector.LessThan(Unsafe.Add(ref other, rival), Unsafe.Add(ref own, column));
         Exchange(lanes, ref Unsafe.Add(ref own, column), ref Unsafe.Add(ref other, rival));
@@ -128,15 +136,15 @@ internal sealed class SortedFactors(int symbols, int bitsPerSymbol)
             Exchange(lanes, ref Unsafe.Add(ref own, k), ref Unsafe.Add(ref other, k));
         }
 
-        for (int k = column + 1, start = Entry(k, 0); k < symbols; start += ++k)
+        for (int k = column + 1; k < rival; k++)
         {
-            Exchange(
-                lanes,
-                ref Unsafe.Add(ref factors, start + column),
-                ref k <= rival
-                    ? ref Unsafe.Add(ref other, k == rival ? column : k)
-                    : ref Unsafe.Add(ref factors, start + rival)
-            );
+            Exchange(lanes, ref Unsafe.Add(ref factors, Entry(k, column)), ref Unsafe.Add(ref other, k));
+        }
+
+        for (int k = rival + 1; k < symbols; k++)
+        {
+            ref Vector<float> row = ref Unsafe.Add(ref factors, Entry(k, 0));
+            Exchange(lanes, ref Unsafe.Add(ref row, column), ref Unsafe.Add(ref row, rival));
         }
 
         return lanes;
@@ -144,10 +152,11 @@ internal sealed class SortedFactors(int symbols, int bitsPerSymbol)
 
     private void Eliminate(Span<Vector<float>> factors, int column)
     {
-        Vector<float> pivot = factors[Entry(column, column)] =
-            Vector.MaxNative(factors[Entry(column, column)], Loading * 0.001f) + Loading;
-        Vector<float> inverse = _inverses[column] = Vector<float>.One / pivot;
-        Stretches[column] = pivot / (pivot - Loading);
+        Vector<float> pivot = Vector.MaxNative(factors[Entry(column, column)], Loading * LeastPivotOverLoading) + Loading;
+        Vector<float> inverse = Vector<float>.One / pivot;
+        factors[Entry(column, column)] = pivot;
+        _inverses[column] = inverse;
+Stretches[column] = pivot / (pivot - Loading);
         for (int row = column + 1; row < symbols; row++)
         {
             Span<Vector<float>> own = factors.Slice(Entry(row, 0), row + 1);

@@ -8,11 +8,16 @@ namespace FsoLink.Modem.Schemes.Pam;
 
 /// <summary>
 /// Exact search of a PAM lattice. A tile's words are factorised and rounded side by side, which most often proves the
-/// answer.
-/// The others, and all when LLRs are wanted, go one by one through a <see cref="TreeSearch"/>.
+/// answer. The others, and all when LLRs are wanted, go one by one through a <see cref="TreeSearch"/>.
 /// </summary>
 internal sealed class SphereDecoder(int symbols, int bitsPerSymbol, bool isSoft, int searchLimit)
 {
+    // A lane with less loading than this is an erasure.
+    private const float LeastLoading = 1e-20f;
+
+    // Keeps a wild sample's target finite.
+    private const float LargestTarget = 1e6f;
+
     private readonly TreeSearch _search = new(symbols, bitsPerSymbol, searchLimit);
     private readonly SortedFactors _sorted = new(symbols, bitsPerSymbol);
     private readonly Vector<float>[] _levels = new Vector<float>[symbols];
@@ -26,7 +31,7 @@ internal sealed class SphereDecoder(int symbols, int bitsPerSymbol, bool isSoft,
         _sorted.Solve(matched);
         (Vector<float> distance, Vector<float> nextBest) = Round(matched);
         Vector<int> isLit =
-            Vector.GreaterThan(_sorted.Loading, new Vector<float>(1e-20f))
+            Vector.GreaterThan(_sorted.Loading, new Vector<float>(LeastLoading))
             & Vector.LessThan(distance, new Vector<float>(float.MaxValue));
         Vector<int> isOpen = isSoft ? isLit : isLit & Vector.LessThan(nextBest, distance);
         _search.Allow(Vector<float>.Count);
@@ -79,8 +84,11 @@ internal sealed class SphereDecoder(int symbols, int bitsPerSymbol, bool isSoft,
                 target -= factors[Entry(later, row)] * _levels[later];
             }
 
-            Vector<float> centre = SoftMath.Limit(target * stretches[row], 1e6f);
-            Vector<float> level = _levels[row] = Qam.Nearest(centre, bitsPerSymbol);
+            Vector<float> centre = SoftMath.Limit(target * stretches[row], LargestTarget);
+            Vector<float> level = Qam.Nearest(centre, bitsPerSymbol);
+_levels[row] = level;
+
+// The second nearest level lies on the side of the centre, unless the first is the outermost.
             Vector<float> step = two | (centre - level) & new Vector<float>(-0f);
             Vector<float> second = Vector.ConditionalSelect(
                 Vector.GreaterThan(Vector.Abs(level + step), outermost),

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using static FsoLink.Modem.Schemes.Pam.PamDetector;
@@ -61,7 +62,8 @@ internal sealed unsafe class TreeSearch(int symbols, int bitsPerSymbol, int node
     [SkipLocalsInit]
     public void Run(in Lattice lattice, Span<float> best, float distance, Span<float> llrs)
     {
-        int lanes = Vector<float>.Count;
+        Debug.Assert(symbols is > 0 and <= MaxSymbols, "The nodes and targets on the stack hold no more.");
+int lanes = Vector<float>.Count;
         int top = symbols - 1;
         int row = top;
         Node* nodes = stackalloc Node[MaxSymbols];
@@ -82,18 +84,19 @@ internal sealed unsafe class TreeSearch(int symbols, int bitsPerSymbol, int node
         if (!llrs.IsEmpty)
         {
             _leastByBit.AsSpan().Fill(float.MaxValue);
-            radius = Note(nodes, distance, distance);
+            radius = RecordLeaf(nodes, distance, distance);
         }
 
         long left = _nodesLeft;
         nodes[top].Enter(targets[top * MaxSymbols + top], 0, outermost);
         while (row <= top && --left >= 0)
         {
-            Node* node = nodes + row;
+            Debug.Assert(row >= 0);
+Node* node = nodes + row;
             float level = node->Level;
             float error = level - node->Target;
             float reached =
-                node->Before + node->Pivot * error * error + loading * (outermost * outermost - level * level);
+                node->ParentDistance + node->Pivot * error * error + loading * (outermost * outermost - level * level);
             if (reached < radius && row > 0)
             {
                 ReadOnlySpan<float> factors = lattice.Factors[(Entry(row, 0) * lanes)..];
@@ -109,29 +112,37 @@ internal sealed unsafe class TreeSearch(int symbols, int bitsPerSymbol, int node
                 continue;
             }
 
-            for (int i = 0; reached < distance && reached < radius && i <= top; i++)
+            if (!(reached < radius))
             {
-                best[i * lanes] = nodes[i].Level;
+                // Levels come in order of distance, so once one is outside, the rest are too.
+                row++;
             }
-
-            if (reached < radius)
+            else
             {
+                for (int i = 0; reached < distance && i <= top; i++)
+                {
+                    best[i * lanes] = nodes[i].Level;
+                }
+
                 distance = float.MinNative(distance, reached);
-                radius = llrs.IsEmpty ? distance : Note(nodes, reached, distance);
+                radius = llrs.IsEmpty ? distance : RecordLeaf(nodes, reached, distance);
+
+                // A leaf that set the radius is nearer than its siblings that are still to come.
+                row += reached < radius ? 0 : 1;
             }
 
-            // Levels come in order of distance, so once one is outside, the rest are too.
-            for (row += reached < radius ? 0 : 1; row <= top && !nodes[row].TryNext(outermost); )
+            while (row <= top && !nodes[row].TryNext(outermost))
             {
                 row++;
             }
         }
 
         _nodesLeft = left;
-        SearchesBounded = SearchesBounded + (row <= top ? 1 : 0);
+        bool wasCutShort = row <= top;
+SearchesBounded += wasCutShort ? 1 : 0;
 
         // A search that was cut short has not ruled out close rivals.
-        float limit = row <= top ? LargestLlr / 4 : LargestLlr;
+        float limit = wasCutShort ? LargestLlr / 4 : LargestLlr;
         for (int bit = 0; !llrs.IsEmpty && 2 * bit < _leastByBit.Length; bit++)
         {
             llrs[bit * lanes] = float.ClampNative((_leastByBit[2 * bit + 1] - _leastByBit[2 * bit]) / 2, -limit, limit);
@@ -139,7 +150,7 @@ internal sealed unsafe class TreeSearch(int symbols, int bitsPerSymbol, int node
     }
 
     // Returns the distance within which a word could still change an LLR.
-    private float Note(Node* nodes, float reached, float best)
+    private float RecordLeaf(Node* nodes, float reached, float best)
     {
         float furthest = 0;
         for (int symbol = 0, at = 0; symbol < symbols; symbol++)
@@ -161,17 +172,17 @@ internal sealed unsafe class TreeSearch(int symbols, int bitsPerSymbol, int node
         public float Pivot;
         public float Stretch;
         public float Target;
-        public float Before;
+        public float ParentDistance;
         public float Level;
         private float _step;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Enter(float target, float before, float outermost)
+        public void Enter(float target, float parentDistance, float outermost)
         {
             float centre = target * Stretch;
             float level = float.ClampNative(MathF.Floor(centre * 0.5f) * 2 + 1, -outermost, outermost);
             Target = target;
-            Before = before;
+            ParentDistance = parentDistance;
             Level = level;
             _step = MathF.CopySign(2, centre - level);
         }
@@ -184,7 +195,7 @@ internal sealed unsafe class TreeSearch(int symbols, int bitsPerSymbol, int node
             float step = -_step - MathF.CopySign(2, _step);
             if (MathF.Abs(level) > outermost)
             {
-                level = level + step;
+                level += step;
                 step = -step - MathF.CopySign(2, step);
             }
 

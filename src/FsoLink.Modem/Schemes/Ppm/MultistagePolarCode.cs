@@ -106,7 +106,8 @@ internal sealed class MultistagePolarCode : IBlockCode
                 _stages.Llrs(_byWord);
                 for (int word = 0; word < shuffle.Length; word++)
                 {
-                    _byPosition[shuffle[word]] = _channelLlrs[word * _decoders.Length + stage] = _byWord[word];
+                    _byPosition[shuffle[word]] = _byWord[word];
+_channelLlrs[word * _decoders.Length + stage] = _byWord[word];
                 }
 
                 Array.Clear(_coded);

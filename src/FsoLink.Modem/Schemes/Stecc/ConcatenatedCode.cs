@@ -48,25 +48,36 @@ internal sealed class ConcatenatedCode(ConvolutionalCode outer, SteccCode inner)
         // The padding stays known.
         private readonly float[] _fromOuter = [.. Enumerable.Repeat(LargestLlr, shuffle.Length)];
 
-        public ReadOnlySpan<float> ChannelLlrs => _channelLlrs;
+        // With no priors the MMSE canceller takes the other laser as noise, so its first pass errs on a channel that is
+        // perfect. Those errors are its own, and the channel's are counted by a detector that weighs both lasers.
+        private readonly SteccReceiver? _jointReceiver =
+            inner.Detection == SteccDetection.Mmse ? new(inner with { Detection = inner.JointDetection }) : null;
+
+        public ReadOnlySpan<float> ChannelLlrs
+        {
+            get
+            {
+                if (_jointReceiver is not null)
+                {
+                    ForgetPriors();
+                    Detect(_jointReceiver, _channelLlrs);
+                }
+
+                return _channelLlrs;
+            }
+        }
 
         public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
         {
             _values.CopyFrom(llrs);
-            _feedback.Values.Clear();
-            _priors.Values.Clear();
+            ForgetPriors();
             for (int pass = 0; pass < inner.Iterations; pass++)
             {
-                for (int tile = 0; tile < _values.Count; tile++)
+                float[] detected = pass == 0 ? _channelLlrs : _sent;
+Detect(_receiver, detected);
+for (int i = 0; i < shuffle.Length; i++)
                 {
-                    _receiver.Pass(_values[tile], _priors[tile], _feedback[tile], _extrinsic[tile]);
-                }
-
-                float[] heard = pass == 0 ? _channelLlrs : _sent;
-                _extrinsic.CopyTo(heard);
-                for (int i = 0; i < shuffle.Length; i++)
-                {
-                    _coded[shuffle[i]] = float.ClampNative(heard[i], -LargestLlr, LargestLlr);
+                    _coded[shuffle[i]] = float.ClampNative(detected[i], -LargestLlr, LargestLlr);
                 }
 
                 _bcjr.Decode(_coded, message, _fromOuter);
@@ -77,6 +88,22 @@ internal sealed class ConcatenatedCode(ConvolutionalCode outer, SteccCode inner)
 
                 _priors.CopyFrom(_sent);
             }
+        }
+
+        private void ForgetPriors()
+        {
+            _feedback.Values.Clear();
+            _priors.Values.Clear();
+        }
+
+        private void Detect(SteccReceiver receiver, Span<float> llrs)
+        {
+            for (int tile = 0; tile < _values.Count; tile++)
+            {
+                receiver.Pass(_values[tile], _priors[tile], _feedback[tile], _extrinsic[tile]);
+            }
+
+            _extrinsic.CopyTo(llrs);
         }
     }
 }

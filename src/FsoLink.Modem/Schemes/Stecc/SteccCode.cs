@@ -35,7 +35,10 @@ internal sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double R
     /// </summary>
     public const int ValuesPerSymbol = 8;
 
-    private readonly Lazy<BlockTrellis> _trellis = new(() => new BlockTrellis(Inner));
+    // Up to this length, trying every word is as quick as iterating.
+private const int ShortWordBits = 8;
+
+private readonly Lazy<BlockTrellis> _trellis = new(() => new BlockTrellis(Inner));
 
     // For each time slot x 2 + laser. The corner of the constellation reaches the full swing.
     private readonly Complex[] _factors =
@@ -51,6 +54,9 @@ internal sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double R
     ];
 
     public SteccDetection Detection { get; init; }
+
+    /// <summary>The detector that weighs both lasers' symbols together, and suits the word's length.</summary>
+    public SteccDetection JointDetection => Bits <= ShortWordBits ? SteccDetection.MaximumLikelihood : SteccDetection.Map;
 
     public int Iterations { get; init; } = 1;
 
@@ -168,11 +174,8 @@ internal sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double R
         {
             code.Demodulate(observation, _receiver is null ? soft : _values);
             Array.Clear(_feedback);
-            for (
-                int pass = 0;
-                pass < (code.Detection == SteccDetection.MaximumLikelihood ? 1 : code.Iterations);
-                pass++
-            )
+            int passes = code.Detection == SteccDetection.MaximumLikelihood ? 1 : code.Iterations;
+for (int pass = 0; pass < passes; pass++)
             {
                 _receiver?.Pass(_values, _noPriors, _feedback, soft);
             }

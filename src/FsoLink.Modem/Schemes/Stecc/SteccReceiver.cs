@@ -92,15 +92,19 @@ internal sealed class SteccReceiver
         }
     }
 
-    private byte PairSent(int word, int time) =>
-        (byte)
-            Enumerable
-                .Range(0, _bits)
-                .Sum(bit =>
-                    _code.Inner.Encode((uint)(word >> (bit * _timeSlots)) & ((1u << _timeSlots) - 1)) is var codeword
-                        ? (int)((codeword >> time & 1) | (codeword >> (_timeSlots + time) & 1) << _bits) << bit
-                        : 0
-                );
+    private byte PairSent(int word, int time)
+    {
+        uint pair = 0;
+        for (int bit = 0; bit < _bits; bit++)
+        {
+            uint message = (uint)(word >> (bit * _timeSlots)) & ((1u << _timeSlots) - 1);
+            uint codeword = _code.Inner.Encode(message);
+            pair |= (codeword >> time & 1) << bit;
+            pair |= (codeword >> (_timeSlots + time) & 1) << (_bits + bit);
+        }
+
+        return (byte)pair;
+    }
 
     private void AddOuter(
         ReadOnlySpan<Vector<float>> coded,
@@ -159,8 +163,8 @@ internal sealed class SteccReceiver
             int start = 0;
             foreach (byte pair in _pairsSent.AsSpan(word * _timeSlots, _timeSlots))
             {
-                sum = sum + tables[start + pair];
-                start = start + _pairs;
+                sum += tables[start + pair];
+start += _pairs;
             }
 
             _scratch[word] = sum;

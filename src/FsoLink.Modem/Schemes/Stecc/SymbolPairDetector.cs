@@ -9,7 +9,10 @@ namespace FsoLink.Modem.Schemes.Stecc;
 /// </summary>
 internal sealed class SymbolPairDetector(int bitsPerSymbol, bool exact)
 {
-    private readonly int _axisBits = bitsPerSymbol / 2;
+    // Beyond this a bit is certain, and its exponential could overflow.
+private const float CertainLlr = 30;
+
+private readonly int _axisBits = bitsPerSymbol / 2;
     private readonly float[] _levels =
     [
         .. Enumerable
@@ -63,23 +66,23 @@ internal sealed class SymbolPairDetector(int bitsPerSymbol, bool exact)
         for (int laser = 0; laser < 2; laser++)
         {
             int other = 1 - laser;
-            (Vector<float> meanReal, Vector<float> varianceReal) = Moments(priors[(2 * other * _axisBits)..]);
-            (Vector<float> meanImaginary, Vector<float> varianceImaginary) = Moments(
+            (Vector<float> meanReal, Vector<float> varianceReal) = MeanAndVariance(priors[(2 * other * _axisBits)..]);
+            (Vector<float> meanImaginary, Vector<float> varianceImaginary) = MeanAndVariance(
                 priors[((2 * other + 1) * _axisBits)..]
             );
             Vector<float> variance = (varianceReal + varianceImaginary) * 0.5f;
             Vector<float> gain = values[4 + other];
-            Vector<float> trust = variance / (Vector<float>.One + variance * gain);
-            Vector<float> real = meanReal + trust * (values[2 * other] - gain * meanReal);
-            Vector<float> imaginary = meanImaginary + trust * (values[2 * other + 1] - gain * meanImaginary);
+            Vector<float> mmseGain = variance / (Vector<float>.One + variance * gain);
+            Vector<float> real = meanReal + mmseGain * (values[2 * other] - gain * meanReal);
+            Vector<float> imaginary = meanImaginary + mmseGain * (values[2 * other + 1] - gain * meanImaginary);
             Vector<float> crossReal = values[6];
             Vector<float> crossImaginary = laser == 0 ? values[7] : -values[7];
-            Vector<float> left = Vector.MaxNative(
-                values[4 + laser] - trust * (crossReal * crossReal + crossImaginary * crossImaginary),
+            Vector<float> residualGain = Vector.MaxNative(
+                values[4 + laser] - mmseGain * (crossReal * crossReal + crossImaginary * crossImaginary),
                 Vector<float>.Zero
             );
             SoftMath.BitLlrs(
-                Score(2 * laser, values[2 * laser] - crossReal * real + crossImaginary * imaginary, left, priors),
+                Score(2 * laser, values[2 * laser] - crossReal * real + crossImaginary * imaginary, residualGain, priors),
                 exact,
                 llrs[(2 * laser * _axisBits)..]
             );
@@ -87,7 +90,7 @@ internal sealed class SymbolPairDetector(int bitsPerSymbol, bool exact)
                 Score(
                     2 * laser + 1,
                     values[2 * laser + 1] - crossReal * imaginary - crossImaginary * real,
-                    left,
+                    residualGain,
                     priors
                 ),
                 exact,
@@ -97,10 +100,10 @@ internal sealed class SymbolPairDetector(int bitsPerSymbol, bool exact)
     }
 
     private static Vector<float> MeanSign(Vector<float> llr) =>
-        Vector<float>.One - new Vector<float>(2) / (Vector<float>.One + Vector.Exp(SoftMath.Limit(llr, 30)));
+        Vector<float>.One - new Vector<float>(2) / (Vector<float>.One + Vector.Exp(SoftMath.Limit(llr, CertainLlr)));
 
     // Of one axis. With two bits its level is s0 (2 - s1).
-    private (Vector<float> Mean, Vector<float> Variance) Moments(ReadOnlySpan<Vector<float>> priors)
+    private (Vector<float> Mean, Vector<float> Variance) MeanAndVariance(ReadOnlySpan<Vector<float>> priors)
     {
         Vector<float> inner = _axisBits == 1 ? Vector<float>.One : MeanSign(priors[1]);
         Vector<float> mean = MeanSign(priors[0]) * (new Vector<float>(2) - inner);

@@ -4,24 +4,26 @@ using FsoLink.Modem.Formats.Version1;
 namespace FsoLink.Modem.Sync;
 
 /// <summary>
-/// What every scheme's frame starts with: a preamble and the header, in on-off keying between no light and twice the
-/// mean. It has the full swing of the light, so it is found at a lower SNR than any body can use.
+/// The sync header, which every scheme's frame starts with: a preamble and the frame's header, in on-off keying between
+/// no light and twice the mean. It has the full swing of the light, so it is found at a lower SNR than a body needs.
 /// </summary>
-internal sealed class HeadFormat
+internal sealed class SyncHeaderFormat
 {
     private const int PreambleUnit = 64;
     private const int MaxRepeats = 8;
+
+    // Low-rate codes work at a lower SNR, so their sync header is repeated until repeats x rate reaches this.
+    private const double LeastRepeatedRate = 0.4;
 
     // Balanced, with aperiodic autocorrelation sidelobes of at most 5.
     private const ulong PreambleBits = 0x661D0D50A694FFE4;
     private const ulong PreambleSeed = 1;
 
-    public HeadFormat(double codeRate, int samplesPerSymbol)
+    public SyncHeaderFormat(double codeRate, int samplesPerSymbol)
     {
-        // A stronger code works at a lower SNR, and the head has to be found there too.
         SamplesPerSymbol = samplesPerSymbol;
         Repeats = 1;
-        while (Repeats < MaxRepeats && codeRate * Repeats < 0.4)
+        while (Repeats < MaxRepeats && codeRate * Repeats < LeastRepeatedRate)
         {
             Repeats *= 2;
         }
@@ -30,7 +32,7 @@ internal sealed class HeadFormat
         IEnumerable<ulong> balancedWords = Enumerable
             .Range(0, int.MaxValue)
             .Select(_ => random.Next())
-            .Where(word => ulong.PopCount(word) == 32);
+            .Where(word => ulong.PopCount(word) == PreambleUnit / 2);
         Preamble = new float[PreambleSymbols];
         Antipodal.FromBits([PreambleBits, .. balancedWords.Take(Repeats - 1)], -1, Preamble);
     }
@@ -48,7 +50,7 @@ internal sealed class HeadFormat
 
     public int Samples => Symbols * SamplesPerSymbol;
 
-    /// <summary>Writes the head as +-1.</summary>
+    /// <summary>Writes the sync header as +-1.</summary>
     public void WriteSymbols(FrameHeader header, Span<float> symbols)
     {
         Preamble.CopyTo(symbols);
@@ -60,7 +62,7 @@ internal sealed class HeadFormat
         }
     }
 
-    /// <summary>Writes the head's samples, given the drives for no light and for twice the mean.</summary>
+    /// <summary>Writes the sync header's samples, given the drives for no light and for twice the mean.</summary>
     public void WriteSamples(FrameHeader header, float dark, float lit, Span<float> samples)
     {
         Span<float> symbols = stackalloc float[Symbols];

@@ -1,8 +1,9 @@
-namespace FsoLink.Modem.Sync;
+namespace FsoLink.Modem.Estimation;
 
 /// <summary>
-/// The covariance and gains of a Kalman filter on a phase and its rate. Each measurement counts by its own variance, so
-/// a loop built on it coasts through a fade instead of following the noise.
+/// The loop filter of the symbol clock, the carrier and each stream's skew: the covariance and gains of a Kalman filter
+/// on a phase and its rate. Each measurement counts by its own variance, so a loop built on it coasts through a fade
+/// instead of following the noise.
 /// </summary>
 /// <param name="phaseWander">Variance that the phase gains per step.</param>
 /// <param name="rateWander">Variance that the rate gains per step.</param>

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Estimation;
 using System.Numerics.Tensors;
 using FsoLink.Modem.Formats.Version1;
 
@@ -6,17 +7,15 @@ namespace FsoLink.Modem.Sync;
 /// <summary>
 /// Reads the preamble and header at a given instant: whether they are there, what they say, and how late they are.
 /// </summary>
-internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
+internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory stream)
 {
-    /// <summary>Symbols read before and after the head, for the equaliser.</summary>
+    /// <summary>Symbols read before and after the sync header, for the equaliser.</summary>
     public const int Margin = 16;
 
     // How much likelier, as a log ratio, a decoded header must be to overrule the one that was expected.
     private const double OverrulingEvidence = 30;
 
-    // The symbols on either side of the head, which are not known, leak into its timing.
-    private const double SelfNoiseSymbols = 0.01;
-
+    // The equaliser trains on each of the first frames, and then now and again.
     private const int EagerTrainings = 16;
     private const int FramesPerLateTraining = 8;
 
@@ -35,12 +34,12 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
 
     public LinearEqualizer Equalizer { get; } = new();
 
-    public NoiseEstimator Noise { get; } = new();
+    public BinaryNoise Noise { get; } = new();
 
     /// <summary>The level that has been subtracted from every symbol read.</summary>
     public float Origin { get; private set; }
 
-    /// <summary>The symbols from <see cref="Margin"/> before the head, not equalised.</summary>
+    /// <summary>The symbols from <see cref="Margin"/> before the sync header, not equalised.</summary>
     public ReadOnlySpan<float> Raw => _raw;
 
     /// <summary>The same, half a symbol earlier.</summary>
@@ -48,10 +47,12 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
 
     public ReadOnlySpan<float> Equalized => _equalized;
 
-    /// <summary>The head as it was sent, if <see cref="Assume"/> was right.</summary>
+    /// <summary>The sync header as it was sent, if <see cref="Assume"/> was right.</summary>
     public ReadOnlySpan<float> Known => _known;
 
     public Moments PreambleFit => Moments.Of(format.Preamble, _equalized);
+
+    public Moments UnequalizedPreambleFit => Moments.Of(format.Preamble, Raw[Margin..]);
 
     public void Load(SamplePosition start)
     {
@@ -61,7 +62,7 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
         Equalize();
     }
 
-    /// <summary>Takes the head to hold this header, and fits the symbols to it.</summary>
+    /// <summary>Takes the sync header to hold this header, and fits the symbols to it.</summary>
     public Moments Assume(FrameHeader header)
     {
         format.WriteSymbols(header, _known);
@@ -69,40 +70,33 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
     }
 
     /// <summary>
-    /// How many symbols later than where it was loaded the head lies, and the standard error of that.
+    /// How much later than where it was loaded the sync header lies.
     /// </summary>
-    public (double LateSymbols, double Error) MeasureTiming(ReadOnlySpan<float> known)
-    {
-        Moments onTime = Moments.Of(known, Raw[Margin..]);
-        double early = Moments.Of(known, Between[Margin..]).Slope;
-        double late = Moments.Of(known, Between[(Margin + 1)..]).Slope;
-
-        // Three points on the correlation peak act as the sine and cosine of pi times the offset.
-        double polarity = early + onTime.Slope + late < 0 ? -1 : 1;
-        double sine = polarity * (late - early);
-        double cosine = polarity * (2 * onTime.Slope - late - early);
-        double peak = Math.Sqrt(sine * sine + cosine * cosine);
-        double error = Math.Sqrt(2 * onTime.Residual / known.Length) / (Math.PI * peak) + SelfNoiseSymbols;
-        return peak > 0 ? (Math.Atan2(sine, cosine) / Math.PI, Math.Min(error, 1)) : (0, 1);
-    }
+    public TimingError MeasureTiming(ReadOnlySpan<float> known) =>
+        TimingError.EarlyLate(known, Raw[Margin..], Between[Margin..]);
 
     /// <summary>
-    /// The shift, in half symbols up to this many whole ones either way, at which the known head fits best.
+    /// The shift, in half symbols up to this many whole ones either way, at which the known sync header fits best.
     /// </summary>
     public (double LateSymbols, Moments Fit) BestShift(int reachSymbols)
     {
         (double Late, Moments Fit) best = default;
         for (int halves = -2 * reachSymbols; halves <= 2 * reachSymbols; halves++)
         {
-            Moments fit = Moments.Of(_known, (halves % 2 == 0 ? Raw : Between)[(Margin + ((halves + 1) >> 1))..]);
-            best = Math.Abs(fit.Correlation) > Math.Abs(best.Fit.Correlation) ? (halves / 2.0, fit) : best;
+            ReadOnlySpan<float> phase = halves % 2 == 0 ? Raw : Between;
+            int wholeSymbols = (halves + 1) >> 1;
+            Moments fit = Moments.Of(_known, phase[(Margin + wholeSymbols)..]);
+            if (Math.Abs(fit.Correlation) > Math.Abs(best.Fit.Correlation))
+            {
+                best = (halves / 2.0, fit);
+            }
         }
 
         return best;
     }
 
     /// <summary>
-    /// Trains on a head that has been accepted and measures its noise. Returns the fit as it then is.
+    /// Trains on a sync header that has been accepted and measures its noise. Returns the fit as it then is.
     /// </summary>
     public Moments Learn(Moments fit)
     {
@@ -112,20 +106,23 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
             fit = Moments.Of(Known, Equalized);
         }
 
-        Noise.Measure(Known, Equalized, fit);
+        Noise.Measure(Known, Equalized, Raw[Margin..], fit);
         return fit;
     }
 
-    public void TrainEqualizer(ReadOnlySpan<float> known)
-    {
-        Equalizer.Train(Raw[(Margin - LinearEqualizer.Reach)..], known, _scratch);
-        Equalize();
-    }
-
-    public void ResetEqualizer()
+    /// <summary>A slow laser can close the eye, so that the header is legible only once equalised.</summary>
+    public HeaderResult DecodeAfterTraining(out FrameHeader header)
     {
         Equalizer.Reset();
-        Equalize();
+        TrainEqualizer(format.Preamble);
+        HeaderResult result = Decode(PreambleFit, out header);
+        if (result != HeaderResult.Valid)
+        {
+            Equalizer.Reset();
+            Equalize();
+        }
+
+        return result;
     }
 
     public HeaderResult Decode(Moments fit, out FrameHeader header)
@@ -168,6 +165,12 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
         return Assume(header);
     }
 
+    private void TrainEqualizer(ReadOnlySpan<float> known)
+    {
+        Equalizer.Train(Raw[(Margin - LinearEqualizer.Reach)..], known, _scratch);
+        Equalize();
+    }
+
     private void Equalize() => Equalizer.Apply(Raw[(Margin - LinearEqualizer.Reach)..], _equalized);
 
     // The summed magnitude of the header's LLRs that disagree with the known symbols.
@@ -180,9 +183,10 @@ internal sealed class HeadReader(HeadFormat format, SampleHistory stream)
             Known[format.PreambleSymbols..],
             agreement
         );
-        double against =
-            (TensorPrimitives.SumOfMagnitudes(agreement) - Math.Sign(levels.Slope) * TensorPrimitives.Sum(agreement))
-            / 2;
-        return against * 2 * Math.Abs(levels.Slope) / levels.Residual;
+        double magnitudes = TensorPrimitives.SumOfMagnitudes(agreement);
+        double signedSum = Math.Sign(levels.Slope) * TensorPrimitives.Sum(agreement);
+        double against = (magnitudes - signedSum) / 2;
+        double llrPerUnit = 2 * Math.Abs(levels.Slope) / levels.Residual;
+        return against * llrPerUnit;
     }
 }

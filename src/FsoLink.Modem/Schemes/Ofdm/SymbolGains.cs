@@ -7,7 +7,7 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// Each symbol's fade, from the power of all its cells. Where the constellation has several amplitudes that is too
 /// rough, so the pilots and the neighbouring symbols are heard too, and then the nearest points if they can be trusted.
 /// </summary>
-internal sealed class FadeTracker(OfdmGrid grid)
+internal sealed class SymbolGains(OfdmGrid grid)
 {
     // The variance of a square constellation's amplitude as its power tells it, per cell.
     private const float SelfNoise = 0.1f;

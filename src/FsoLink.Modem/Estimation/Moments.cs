@@ -1,8 +1,9 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Dsp;
 
-namespace FsoLink.Modem.Sync;
+namespace FsoLink.Modem.Estimation;
 
 /// <summary>
 /// The means, variances and covariance of two runs of values, and so the straight line y = level + slope x through
@@ -16,6 +17,9 @@ internal readonly record struct Moments(
     double Covariance
 )
 {
+    // Sums of floats resolve no smaller share of a variance.
+    private const double RoundingShare = 1e-6;
+
     public double Slope => VarianceX > 0 ? Covariance / VarianceX : 0;
 
     public double Level => MeanY - Slope * MeanX;
@@ -24,7 +28,7 @@ internal readonly record struct Moments(
     public double Correlation => VarianceX > 0 && VarianceY > 0 ? Covariance / Math.Sqrt(VarianceX * VarianceY) : 0;
 
     /// <summary>The variance that the line leaves unexplained, kept above what rounding can resolve.</summary>
-    public double Residual => Math.Max(VarianceY - Slope * Covariance, 1e-6 * VarianceY);
+    public double Residual => Math.Max(VarianceY - Slope * Covariance, RoundingShare * VarianceY);
 
     /// <summary>
     /// Lengths are multiples of <see cref="Lanes.Widest"/>. Origins near the means keep a large DC level from drowning
@@ -33,7 +37,8 @@ internal readonly record struct Moments(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Moments Of(ReadOnlySpan<float> x, ReadOnlySpan<float> y, float originX = 0, float originY = 0)
     {
-        ReadOnlySpan<Vector<float>> xs = Lanes.Reading(x);
+        Debug.Assert(x.Length % Lanes.Widest == 0);
+ ReadOnlySpan<Vector<float>> xs = Lanes.Reading(x);
         ReadOnlySpan<Vector<float>> ys = Lanes.Reading(y[..x.Length]);
         Vector<float> sumX = default;
         Vector<float> sumY = default;

@@ -1,4 +1,4 @@
-namespace FsoLink.Modem.Sync;
+namespace FsoLink.Modem.Estimation;
 
 /// <summary>An instant in a stream. Its fraction keeps full precision however long the stream runs.</summary>
 internal readonly record struct SamplePosition(long Whole, double Fraction = 0)

@@ -1,8 +1,9 @@
-namespace FsoLink.Modem.Sync;
+namespace FsoLink.Modem.Estimation;
 
-/// <summary>Follows where symbols start, and the rate of the transmitter's clock.</summary>
+/// <summary>Every scheme's timing loop. It follows where symbols start, and the transmitter's clock rate.</summary>
 internal sealed class SymbolClock(int samplesPerSymbol)
 {
+    // How far two crystals are expected to differ, and the most that is believed.
     private const double RatePrior = 150e-6;
     private const double MaxRate = 2e-3;
 
@@ -35,14 +36,23 @@ internal sealed class SymbolClock(int samplesPerSymbol)
         _filter.Advance(symbols);
     }
 
-    /// <summary>
-    /// Takes in a measurement that the symbols come this much later than expected, and returns how far the clock moved.
-    /// </summary>
-    public double Correct(double lateSymbols, double variance)
+    /// <summary>Takes in a timing error, and returns how many symbols the clock moved.</summary>
+    public double Correct(TimingError error)
     {
-        (double phase, double rate) = _filter.Correct(lateSymbols, variance);
+        (double phase, double rate) = _filter.Correct(error.LateSymbols, error.Variance);
         Position += phase * samplesPerSymbol;
         Rate = Math.Clamp(Rate + rate, -MaxRate, MaxRate);
         return phase;
+    }
+
+    /// <summary>
+    /// Takes the rate from a timing error that lies so many symbols ahead. The variances stay as they are, since the
+    /// loop will meet that measurement again when it gets there.
+    /// </summary>
+    public void Anticipate(TimingError error, double symbolsAhead)
+    {
+        DriftFilter then = _filter;
+        then.Advance(symbolsAhead);
+        Rate = Math.Clamp(Rate + then.Correct(error.LateSymbols, error.Variance).Rate, -MaxRate, MaxRate);
     }
 }

@@ -1,0 +1,102 @@
+using System.Diagnostics;
+using System.Numerics;
+
+namespace FsoLink.Modem.Estimation;
+
+/// <summary>
+/// Follows levels and gains through a frame, by a two-sided exponential window over noisy measurements of them. Up to
+/// four go side by side. Of several windows, Stein's estimate of their errors picks one, so it follows fast air and
+/// averages in still air.
+/// </summary>
+internal sealed class FadeTracker
+{
+    private const float RiskMemory = 0.8f;
+
+    // One wild frame may cost a window no more than this many times what it costs to do no smoothing.
+    private const float LargestRiskRatio = 4;
+
+    // How much less each further measurement counts. The first window does no smoothing.
+    private static readonly float[] Decays = [0, 0.08f, 0.2f, 0.35f, 0.5f, 0.7f, 0.85f, 0.97f];
+
+    // For each window, the share that each measurement has in its own estimate, and the sum of those.
+    private readonly float[][] _ownShares;
+    private readonly float[] _degreesOfFreedom;
+    private readonly Vector4[][] _sums;
+    private readonly float[] _risks = new float[Decays.Length];
+
+    /// <param name="length">Measurements in a frame.</param>
+    public FadeTracker(int length)
+    {
+        Vector4[] ones = [.. Enumerable.Repeat(Vector4.One, length)];
+        _sums = Array.ConvertAll(Decays, _ => new Vector4[length]);
+        _ownShares = new float[Decays.Length][];
+        for (int window = 0; window < Decays.Length; window++)
+        {
+            Sum(ones, Decays[window], _sums[window]);
+            _ownShares[window] = Array.ConvertAll(_sums[window], total => 1 / total.X);
+        }
+
+        _degreesOfFreedom = Array.ConvertAll(_ownShares, shares => shares.Sum());
+    }
+
+    /// <summary>sums[i] = the sum over j of decay^|i - j| values[j].</summary>
+    public static void Sum(ReadOnlySpan<Vector4> values, float decay, Span<Vector4> sums)
+    {
+        Debug.Assert(values.Length == sums.Length && !values.Overlaps(sums));
+        sums.Clear();
+        var decays = new Vector4(decay);
+        Vector4 fromBefore = default;
+        Vector4 fromAfter = default;
+
+        // Each step waits for the one before, so the two directions go side by side.
+        for (int rising = 0, falling = values.Length - 1; rising < values.Length; rising++, falling--)
+        {
+            fromBefore = Vector4.MultiplyAddEstimate(fromBefore, decays, values[rising]);
+            sums[rising] += fromBefore;
+            sums[falling] = Vector4.MultiplyAddEstimate(fromAfter, decays, sums[falling]);
+            fromAfter = Vector4.MultiplyAddEstimate(fromAfter, decays, values[falling]);
+        }
+    }
+
+    /// <summary>Replaces the measurements with estimates.</summary>
+    /// <param name="series">One frame's measurements.</param>
+    /// <param name="variance">Of each.</param>
+    /// <param name="components">How many of the four are in use. The others are zero.</param>
+    public void Smooth(Span<Vector4> series, float variance, int components)
+    {
+        float unsmoothedRisk = 2 * components * series.Length;
+        int best = 0;
+        for (int window = 0; window < Decays.Length; window++)
+        {
+            float misfit = window == 0 ? 0 : Misfit(series, window);
+            float risk = misfit / variance + 2 * components * _degreesOfFreedom[window];
+            _risks[window] = RiskMemory * _risks[window] + float.MinNumber(risk, LargestRiskRatio * unsmoothedRisk);
+            if (_risks[window] < _risks[best])
+            {
+                best = window;
+            }
+        }
+
+        ReadOnlySpan<Vector4> sums = _sums[best];
+        ReadOnlySpan<float> shares = _ownShares[best];
+        for (int i = 0; best > 0 && i < series.Length; i++)
+        {
+            series[i] = sums[i] * shares[i];
+        }
+    }
+
+    private float Misfit(ReadOnlySpan<Vector4> series, int window)
+    {
+        Span<Vector4> sums = _sums[window];
+        ReadOnlySpan<float> shares = _ownShares[window];
+        Sum(series, Decays[window], sums);
+        Vector4 squares = default;
+        for (int i = 0; i < series.Length; i++)
+        {
+            Vector4 error = sums[i] * shares[i] - series[i];
+            squares += error * error;
+        }
+
+        return Vector4.Sum(squares);
+    }
+}

@@ -1,0 +1,86 @@
+using System.Diagnostics;
+using System.Numerics;
+using FsoLink.Dsp;
+
+namespace FsoLink.Modem.Schemes.Mimo;
+
+/// <summary>Sums what any number of streams say of a frame's data slots into one <see cref="Observation"/>.</summary>
+internal sealed class ObservationBuilder
+{
+    private const int RealRows = Observation.G12 + 1;
+
+    private readonly SlotFrame _frame;
+    private readonly int[] _indices;
+    private readonly float[] _sums;
+
+    public ObservationBuilder(SlotScheme scheme)
+    {
+        _frame = scheme.Frame;
+        Tiles = Observation.For(scheme.Code, scheme.Words);
+        _indices = scheme.IndicesIn(Tiles);
+        _sums = new float[RealRows * _frame.RunSlots];
+        Debug.Assert(_frame.RunSlots % Lanes.Widest == 0);
+    }
+
+    public Tiles Tiles { get; }
+
+    /// <summary>Adds one stream's view of a run of data.</summary>
+    /// <param name="run">Which.</param>
+    /// <param name="slots">The whole body, with room for a vector after it.</param>
+    /// <param name="before">The level and the lasers' gains at the pilots before the run.</param>
+    /// <param name="after">The same at those after it. Between them, each is a straight line.</param>
+    /// <param name="scale">One over the noise's standard deviation.</param>
+    public void Add(int run, ReadOnlySpan<float> slots, Vector4 before, Vector4 after, float scale)
+    {
+        int rowVectors = _frame.RunSlots / Vector<float>.Count;
+        int start = _frame.RunStart(run);
+        float perSlot = 1f / (_frame.PilotStart(run + 1) - _frame.PilotStart(run));
+        float slotsFromPilots = start - _frame.PilotStart(run) - (SlotFrame.PilotSlots - 1) / 2f;
+        Vector<float> share = (Vector<float>.Indices + new Vector<float>(slotsFromPilots)) * perSlot;
+        Vector<float> level = new(before.X);
+        Vector<float> gain1 = new(before.Y * scale);
+        Vector<float> gain2 = new(before.Z * scale);
+        Vector<float> levelRise = new Vector<float>(after.X) - level;
+        Vector<float> rise1 = new Vector<float>(after.Y * scale) - gain1;
+        Vector<float> rise2 = new Vector<float>(after.Z * scale) - gain2;
+        ReadOnlySpan<Vector<float>> received = Lanes.Reading(slots.Slice(start, Lanes.Pad(_frame.RunLength(run))));
+        Span<Vector<float>> sums = Lanes.Of(_sums);
+        for (int i = 0; i < received.Length; i++, share += new Vector<float>(Vector<float>.Count * perSlot))
+        {
+            Vector<float> value = (received[i] - level - levelRise * share) * scale;
+            Vector<float> first = gain1 + rise1 * share;
+            Vector<float> second = gain2 + rise2 * share;
+            sums[Observation.Z1 * rowVectors + i] += first * value;
+            sums[Observation.Z2 * rowVectors + i] += second * value;
+            sums[Observation.G11 * rowVectors + i] += first * first;
+            sums[Observation.G22 * rowVectors + i] += second * second;
+            sums[Observation.G12 * rowVectors + i] += first * second;
+        }
+    }
+
+    /// <summary>Moves what has been added into the run's place in the tiles, and starts afresh.</summary>
+    public void Store(int run)
+    {
+        ReadOnlySpan<int> indices = _indices.AsSpan(run * _frame.RunSlots, _frame.RunLength(run));
+        Span<float> values = Tiles.Values;
+        ReadOnlySpan<float> z1 = Row(Observation.Z1)[..indices.Length];
+        ReadOnlySpan<float> z2 = Row(Observation.Z2)[..indices.Length];
+        ReadOnlySpan<float> g11 = Row(Observation.G11)[..indices.Length];
+        ReadOnlySpan<float> g22 = Row(Observation.G22)[..indices.Length];
+        ReadOnlySpan<float> g12 = Row(Observation.G12)[..indices.Length];
+        int lanes = Vector<float>.Count;
+        for (int i = 0; i < indices.Length; i++)
+        {
+            Span<float> slot = values.Slice(indices[i], (RealRows - 1) * lanes + 1);
+            slot[Observation.Z1 * lanes] = z1[i];
+            slot[Observation.Z2 * lanes] = z2[i];
+            slot[Observation.G11 * lanes] = g11[i];
+            slot[Observation.G22 * lanes] = g22[i];
+            slot[Observation.G12 * lanes] = g12[i];
+        }
+
+        Array.Clear(_sums);
+    }
+
+    private ReadOnlySpan<float> Row(int row) => _sums.AsSpan(row * _frame.RunSlots, _frame.RunSlots);
+}
