@@ -114,7 +114,7 @@ internal static class Qam
                 Vector<float> withOne = upperIsZero ? lower : upper;
                 zero = pair == 0 ? withZero : Combine(zero, withZero, exact);
                 one = pair == 0 ? withOne : Combine(one, withOne, exact);
-metrics[pair] = bit == 0 ? upper : Combine(upper, lower, exact);
+                metrics[pair] = bit == 0 ? upper : Combine(upper, lower, exact);
             }
 
             ratios[bit] = zero - one;

@@ -19,7 +19,7 @@ internal sealed class SubcarrierQuality(int subcarriers)
     /// <summary>Es over noise and distortion, for cells of unit power.</summary>
     public double[] SnrDb() => [.. Enumerable.Range(0, subcarriers).Select(SnrDbOf)];
 
-/// <summary>A copy that holds only what came after an earlier copy.</summary>
+    /// <summary>A copy that holds only what came after an earlier copy.</summary>
     public SubcarrierQuality Since(SubcarrierQuality? earlier)
     {
         var since = new SubcarrierQuality(subcarriers);

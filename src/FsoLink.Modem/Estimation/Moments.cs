@@ -38,7 +38,7 @@ internal readonly record struct Moments(
     public static Moments Of(ReadOnlySpan<float> x, ReadOnlySpan<float> y, float originX = 0, float originY = 0)
     {
         Debug.Assert(x.Length % Lanes.Widest == 0);
- ReadOnlySpan<Vector<float>> xs = Lanes.Reading(x);
+        ReadOnlySpan<Vector<float>> xs = Lanes.Reading(x);
         ReadOnlySpan<Vector<float>> ys = Lanes.Reading(y[..x.Length]);
         Vector<float> sumX = default;
         Vector<float> sumY = default;

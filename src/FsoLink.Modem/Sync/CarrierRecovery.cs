@@ -1,6 +1,6 @@
-using FsoLink.Modem.Estimation;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Modem.Estimation;
 
 namespace FsoLink.Modem.Sync;
 
@@ -34,9 +34,8 @@ internal sealed class CarrierRecovery
     private readonly float[] _real = new float[WindowSamples];
     private readonly float[] _imaginary = new float[WindowSamples];
     private Loop _loop;
-private SpikeRemover _realSpike;
-private SpikeRemover _imaginarySpike;
-    
+    private SpikeRemover _realSpike;
+    private SpikeRemover _imaginarySpike;
 
     public double OffsetCyclesPerSample => _loop.Rate / (2 * Math.PI);
 
@@ -50,7 +49,7 @@ private SpikeRemover _imaginarySpike;
     {
         _realSpike.Apply(real, count);
         _imaginarySpike.Apply(imaginary, count);
-Loop before = _loop;
+        Loop before = _loop;
         if (!before.IsRunning || !Track(real, imaginary))
         {
             _loop = before;
@@ -75,7 +74,7 @@ Loop before = _loop;
                 Filter = new DriftFilter(PhaseWander, RateWander),
             };
             // The spectrum gives the frequency to half a bin.
-_loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
+            _loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
         }
     }
 
@@ -106,11 +105,11 @@ _loop.Filter.Restart(phaseError: 1, rateError: 0.5 * Math.PI / WindowSamples);
             double phaseErrorRadians = Math.Atan2(2 * xy, xx - yy) / 2;
             double variance = Math.Max(xx * yy - xy * xy, 0) / (RunSamples * spread * spread) + LeastPhaseVariance;
             along += xx - yy;
-elongation += spread;
+            elongation += spread;
 
             // Samples lost unannounced make the phase jump.
             double jumpThreshold = JumpSigmas * JumpSigmas * (variance + _loop.Filter.PhaseVariance);
-if (variance < ClearPhaseVariance && phaseErrorRadians * phaseErrorRadians > jumpThreshold)
+            if (variance < ClearPhaseVariance && phaseErrorRadians * phaseErrorRadians > jumpThreshold)
             {
                 _loop.Filter.PhaseVariance += 1;
             }

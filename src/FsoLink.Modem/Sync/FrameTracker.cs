@@ -1,5 +1,5 @@
-using FsoLink.Modem.Estimation;
 using FsoLink.Dsp;
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Sync;
@@ -69,7 +69,13 @@ internal sealed class FrameTracker : IDemodulator
         int capacity = Samples(3 * stepSymbols) + 8 * ChunkSamples;
         _streams = [.. Enumerable.Range(0, streams).Select(_ => new SampleHistory(capacity))];
         _skewSamples = new double[streams];
-        _detectors = Array.ConvertAll(_streams, stream => new SyncHeaderDetector(sync, _frameSymbols, stream, _clock, Status));
+        _detectors = Array.ConvertAll(_streams, stream => new SyncHeaderDetector(
+            sync,
+            _frameSymbols,
+            stream,
+            _clock,
+            Status
+        ));
     }
 
     public SignalStatus Status { get; } = new();
@@ -182,7 +188,7 @@ internal sealed class FrameTracker : IDemodulator
             _clock.Advance(_frameSymbols);
             _expected = _expected.Next();
             _missedFrames++;
-Status.Locked = _missedFrames < MaxCoastFrames;
+            Status.Locked = _missedFrames < MaxCoastFrames;
         }
 
         return true;
@@ -196,7 +202,8 @@ Status.Locked = _missedFrames < MaxCoastFrames;
         fit = sync.Learn(fit);
         for (int other = 0; other < _detectors.Length; other++)
         {
-            _skewSamples[other] = other == stream ? _detectors[other].SkewSamples : _detectors[other].FollowSkew(header);
+            _skewSamples[other] =
+                other == stream ? _detectors[other].SkewSamples : _detectors[other].FollowSkew(header);
         }
 
         _clock.Advance(_sync.Symbols);

@@ -1,7 +1,7 @@
-using FsoLink.Modem.Estimation;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
+using FsoLink.Modem.Estimation;
 
 namespace FsoLink.Modem.Sync;
 

@@ -10,12 +10,14 @@ namespace FsoLink.Modem.Sync;
 internal sealed class OffsetRemover(SampleLayout used, IDemodulator inner) : SubcarrierDemodulator(used, inner)
 {
     private const int RunSamples = 512;
+
     // The offset is estimated in each of the first windows, and then now and again.
     private const int EagerEstimates = 16;
     private const int WindowsPerLateEstimate = 16;
     private const int AveragedEstimates = 8;
+
     // Estimates that are within two bins of the spectrum agree.
-private const double AgreementRadians = 2 * Math.PI / SquaredSpectrum.WindowSamples;
+    private const double AgreementRadians = 2 * Math.PI / SquaredSpectrum.WindowSamples;
 
     private readonly SquaredSpectrum _spectrum = new();
     private readonly SpikeRemover[] _spikes = new SpikeRemover[used.Planes];
@@ -29,11 +31,11 @@ private const double AgreementRadians = 2 * Math.PI / SquaredSpectrum.WindowSamp
     protected override double Recover(SampleBlock window)
     {
         for (int plane = 0; plane < _spikes.Length; plane++)
-{
-_spikes[plane].Apply(window.Plane(plane), window.Length);
-}
+        {
+            _spikes[plane].Apply(window.Plane(plane), window.Length);
+        }
 
-_windows++;
+        _windows++;
         bool isDue = _windows % WindowsPerLateEstimate == 0 || _estimates < EagerEstimates || !Status.Locked;
         for (int plane = 0; isDue && plane < _spikes.Length; plane += 2)
         {

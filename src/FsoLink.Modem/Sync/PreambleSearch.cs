@@ -1,9 +1,9 @@
 using System.Diagnostics;
-using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
+using FsoLink.Modem.Estimation;
 
 namespace FsoLink.Modem.Sync;
 
@@ -41,7 +41,7 @@ internal sealed class PreambleSearch
     public PreambleSearch(SampleHistory stream, int samplesPerSymbol, float[] preamble)
     {
         Debug.Assert(BitOperations.IsPow2(preamble.Length) && preamble.Sum() == 0);
-_stream = stream;
+        _stream = stream;
         _sampler = new SymbolSampler(samplesPerSymbol);
         _samplesPerSymbol = samplesPerSymbol;
         _preamble = preamble;
@@ -122,8 +122,9 @@ _stream = stream;
         Vector<float> highest = default;
         for (int i = 0; i < results.Length; i++)
         {
-            Vector<float> spread = squares[i] * RoundingAllowance - sums[i] * share * sums[i] + new Vector<float>(LeastSpread);
-results[i] = results[i] * share * results[i] / spread;
+            Vector<float> spread =
+                squares[i] * RoundingAllowance - sums[i] * share * sums[i] + new Vector<float>(LeastSpread);
+            results[i] = results[i] * share * results[i] / spread;
             highest = Vector.MaxNative(highest, results[i]);
         }
 

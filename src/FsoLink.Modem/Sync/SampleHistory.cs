@@ -42,6 +42,6 @@ internal sealed class SampleHistory(int capacity)
         int spent = (int)Math.Clamp(sample - _first, 0, _count);
         _samples.AsSpan(spent, _count - spent).CopyTo(_samples);
         _first += spent;
-_count -= spent;
+        _count -= spent;
     }
 }

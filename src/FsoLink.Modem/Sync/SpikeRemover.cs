@@ -9,7 +9,7 @@ internal struct SpikeRemover
 {
     private const int AveragedWindows = 4;
 
-private float _spike;
+    private float _spike;
     private int _windows;
 
     /// <summary>What follows the valid samples in the window is cleared.</summary>

@@ -9,7 +9,6 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
 {
     private readonly SampleBlock _window = new(used, SquaredSpectrum.WindowSamples);
 
-
     public SignalStatus Status => inner.Status;
 
     /// <summary>Recovers the carrier of the first channel, and hands on its waveform alone.</summary>
@@ -28,7 +27,7 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
 
             done += count;
             _window.Length += count;
-if (_window.Length == _window.Capacity)
+            if (_window.Length == _window.Capacity)
             {
                 PassWindow();
             }
@@ -58,9 +57,9 @@ if (_window.Length == _window.Capacity)
         long found = Status.FramesFound;
         inner.Push(_window);
         if (Status.FramesFound > found)
-{
-Status.CarrierOffsetCyclesPerSample = offset;
-}
+        {
+            Status.CarrierOffsetCyclesPerSample = offset;
+        }
 
         _window.Length = 0;
     }

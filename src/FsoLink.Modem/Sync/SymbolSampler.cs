@@ -1,9 +1,9 @@
 using System.Diagnostics;
-using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
+using FsoLink.Modem.Estimation;
 
 namespace FsoLink.Modem.Sync;
 
@@ -64,9 +64,12 @@ internal sealed class SymbolSampler
     )
     {
         Debug.Assert(symbols.Length <= StretchSymbols && between.Length == symbols.Length);
-SamplePosition early = start + -0.5 * _samplesPerSymbol;
+        SamplePosition early = start + -0.5 * _samplesPerSymbol;
         int lag = (int)(start.Whole - early.Whole);
-        SplitPhases(history.From(early.Whole - (Reach - 1)), symbols.Length * _samplesPerSymbol + InterpolatorTaps - 1 + lag);
+        SplitPhases(
+            history.From(early.Whole - (Reach - 1)),
+            symbols.Length * _samplesPerSymbol + InterpolatorTaps - 1 + lag
+        );
         Fir.Correlate(_planes, TapsFor(early), _tapOffsets, -level, between);
         Fir.Correlate(_planes, TapsFor(start), _tapOffsets.AsSpan(lag), -level, symbols);
     }
@@ -81,7 +84,7 @@ SamplePosition early = start + -0.5 * _samplesPerSymbol;
         {
             // A pair of floats is one little-endian ulong, whose low half is the even sample.
             Debug.Assert(BitConverter.IsLittleEndian && vectors * Vector<float>.Count <= PlaneLength);
-ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<float, Vector<ulong>>(samples);
+            ReadOnlySpan<Vector<ulong>> pairs = MemoryMarshal.Cast<float, Vector<ulong>>(samples);
             Span<Vector<uint>> even = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan());
             Span<Vector<uint>> odd = MemoryMarshal.Cast<float, Vector<uint>>(_planes.AsSpan(PlaneLength));
             for (int i = 0; i < vectors; i++)

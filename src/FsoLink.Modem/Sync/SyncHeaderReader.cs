@@ -1,5 +1,5 @@
-using FsoLink.Modem.Estimation;
 using System.Numerics.Tensors;
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Sync;

@@ -3,7 +3,7 @@ namespace FsoLink.Tests.Modem;
 /// <summary>What a link reports of its channel, against what the simulated bench was told to be.</summary>
 public sealed class SnrEstimateTests
 {
-    // A 12-bit converter that leaves room for the pulses of a high order adds noise of its own, which is rightly counted.
+    // A 12-bit converter with room for the pulses of a high order adds noise of its own, which is rightly counted.
     private const string FinePpm = "frontEnd.adcBits=0 channel.coherenceTime=300us code.n=64";
 
     [Theory]

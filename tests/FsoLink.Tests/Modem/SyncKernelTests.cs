@@ -1,7 +1,7 @@
-using FsoLink.Modem.Estimation;
 using CsCheck;
 using FsoLink.Dsp;
 using FsoLink.Modem;
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Schemes.Ook;
 using FsoLink.Modem.Sync;
 using MathNet.Numerics.Statistics;

@@ -9,7 +9,7 @@ internal sealed class CodebookCode : ISlotCode
 {
     private const double RoundingSlack = 1e-9;
 
-// For each word, its drive at slot x lasers + laser.
+    // For each word, its drive at slot x lasers + laser.
     private readonly float[][] _drives;
     private readonly bool _exact;
 
@@ -23,7 +23,7 @@ internal sealed class CodebookCode : ISlotCode
         double mean = light.Average(word => word.Average());
         double peakOverMean = light.Max(word => word.Max()) / mean;
         PeakIntensity = Math.Max(2, BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(peakOverMean - RoundingSlack)));
-_drives = Array.ConvertAll(light, word =>
+        _drives = Array.ConvertAll(light, word =>
             Array.ConvertAll(word, intensity => (float)(2 * intensity / mean / PeakIntensity - 1))
         );
         Lasers = lasers;

@@ -39,7 +39,9 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
 
     public float MeanGain(int laser) => _mean[1 + laser];
 
-    public void Estimate(ReadOnlySpan<float> slots)
+    /// <param name="slots">The body, equalised.</param>
+    /// <param name="unequalized">The same before that, where the noise is white.</param>
+    public void Estimate(ReadOnlySpan<float> slots, ReadOnlySpan<float> unequalized)
     {
         Vector256<float> first = Vector256.Create(SlotFrame.Pilots[0]);
         Vector256<float> second = Vector256.Create(SlotFrame.Pilots[1]);
@@ -49,8 +51,7 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
         Vector4 sum = default;
         for (int group = 0; group < _series.Length; group++)
         {
-            ReadOnlySpan<float> received = slots.Slice(frame.PilotStart(group), PilotSlots);
-            Vector256<float> pilots = Vector256.Create(received);
+            Vector256<float> pilots = Vector256.Create(slots[frame.PilotStart(group)..]);
             float level = Vector256.Sum(pilots) / PilotSlots;
             float gain1 = Vector256.Dot(pilots, first) / PilotSlots;
             float gain2 = Vector256.Dot(pilots, second) / PilotSlots;
@@ -59,6 +60,7 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
             power += gain1 * gain1 + gain2 * gain2;
 
             // A fade hardly moves these two: slots 3 and 4 are alike, and 2 and 5 are both dark.
+            ReadOnlySpan<float> received = unequalized.Slice(frame.PilotStart(group), PilotSlots);
             float neighbours = received[3] - received[4];
             float dark = received[2] - received[5];
             squaredSteps += neighbours * neighbours + dark * dark;
@@ -81,7 +83,7 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
         _noise.Add(residual);
         _fades.Smooth(_series, NoiseVariance / PilotSlots, components: 1 + lasers);
         double onPilots = _meter.Choose(residual, squaredSteps / (4 * _series.Length) + floor);
-        ReportedVariance = frame.PilotBoost == 1 ? onPilots : AtMeanLight(slots, onPilots, power);
+        ReportedVariance = frame.PilotBoost == 1 ? onPilots : AtMeanLight(unequalized, onPilots, power);
     }
 
     // PPM's pilots are far brighter than its mean light, and so are their errors. The noise is taken from the dark

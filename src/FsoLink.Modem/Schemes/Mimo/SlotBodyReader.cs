@@ -1,7 +1,7 @@
-using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Schemes.Mimo;
@@ -14,7 +14,6 @@ internal sealed class SlotBodyReader : IBodyReader
 {
     // One instant serves a segment. At 100 ppm its ends are off by 0.006 slots.
     private const int SegmentSlots = 128;
-    
 
     private readonly SlotScheme _scheme;
     private readonly SlotFrame _frame;
@@ -25,7 +24,7 @@ internal sealed class SlotBodyReader : IBodyReader
     private readonly ObservationBuilder _observation;
     private readonly float[][] _slots;
     private readonly float[] _raw;
-    
+
     private readonly float[] _addedSlots;
     private readonly Vector4[] _addedSeries;
     private readonly double[] _gainSums;
@@ -42,7 +41,7 @@ internal sealed class SlotBodyReader : IBodyReader
         _paths = Array.ConvertAll(_equalizers, _ => new PathTracker(_frame, scheme.Code.Lasers));
         _slots = Array.ConvertAll(_equalizers, _ => new float[_frame.BodySlots + Lanes.Widest]);
         _raw = new float[2 * rowLength];
-        
+
         _addedSlots = new float[_slots[0].Length];
         _addedSeries = new Vector4[_paths[0].Series.Length];
         _observation = new ObservationBuilder(scheme);
@@ -59,7 +58,7 @@ internal sealed class SlotBodyReader : IBodyReader
             Sample(frame.Streams[stream], frame.Clock, frame.SkewSamples[stream]);
             _equalizers[stream].Train(_raw);
             _equalizers[stream].Apply(_raw, _slots[stream].AsSpan(0, _frame.BodySlots));
-            _paths[stream].Estimate(_slots[stream]);
+            _paths[stream].Estimate(_slots[stream], _raw.AsSpan(SlotEqualizer.Reach));
         }
 
         frame.Clock.Advance(_frame.BodySlots);
@@ -71,7 +70,6 @@ internal sealed class SlotBodyReader : IBodyReader
 
         for (int run = 0; run < _frame.Runs; run++)
         {
-            
             for (int stream = 0; stream < (_scheme.Reception.EqualGain ? 1 : _slots.Length); stream++)
             {
                 if (_scheme.Reception.EqualGain)
@@ -142,8 +140,8 @@ internal sealed class SlotBodyReader : IBodyReader
         }
 
         // The SNR is that of the mean light, of which the floor is a part that no pilot shows.
-amplitude /= 1 - _scheme.ExtinctionFloor;
-Measured = (amplitude / _gainSums.Length, noise / (_paths.Length * lasers * _scheme.Code.SlotsPerDimension));
+        amplitude /= 1 - _scheme.ExtinctionFloor;
+        Measured = (amplitude / _gainSums.Length, noise / (_paths.Length * lasers * _scheme.Code.SlotsPerDimension));
     }
 
     // Each aperture is turned to a positive gain and scaled to the same noise. The sum has a noise of one.
@@ -167,12 +165,13 @@ Measured = (amplitude / _gainSums.Length, noise / (_paths.Length * lasers * _sch
             {
                 TensorPrimitives.MultiplyAdd(_slots[stream], weight, _addedSlots, _addedSlots);
                 for (int group = 0; group < _addedSeries.Length; group++)
-{
-_addedSeries[group] += _paths[stream].Series[group] * weight;
-}
+                {
+                    _addedSeries[group] += _paths[stream].Series[group] * weight;
+                }
             }
         }
     }
 
-    private void Accumulate(int run, ReadOnlySpan<float> slots, ReadOnlySpan<Vector4> series, float scale) => _observation.Add(run, slots, series[run], series[run + 1], scale);
+    private void Accumulate(int run, ReadOnlySpan<float> slots, ReadOnlySpan<Vector4> series, float scale) =>
+        _observation.Add(run, slots, series[run], series[run + 1], scale);
 }

@@ -14,12 +14,12 @@ internal sealed class SlotScheme : IScheme
 {
     private const double RoundingSlack = 1e-9;
 
-public SlotScheme(SlotSymbolModel model, int bodyBits, double codeRate, double blockDelaySamples, int pilotSpacing)
+    public SlotScheme(SlotSymbolModel model, int bodyBits, double codeRate, double blockDelaySamples, int pilotSpacing)
     {
         Code = model.Code;
         Reception = model.Reception;
         ExtinctionFloor = model.ExtinctionFloor;
-BodyBits = bodyBits;
+        BodyBits = bodyBits;
         Words = WordMapper.WordsFor(model.Code, bodyBits);
         SyncHeader = new SyncHeaderFormat(codeRate, model.SamplesPerSlot);
         Frame = new SlotFrame(Code, Words, SyncHeader, pilotSpacing);
@@ -60,7 +60,13 @@ BodyBits = bodyBits;
     public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink)
     {
         SampleLayout used = received with { Channels = Math.Min(received.Channels, Apertures) };
-        var tracker = new FrameTracker(this, SyncHeader, used.Planes, status => new SlotBodyReader(this, used, status), sink);
+        var tracker = new FrameTracker(
+            this,
+            SyncHeader,
+            used.Planes,
+            status => new SlotBodyReader(this, used, status),
+            sink
+        );
         return received.IsComplex ? new OffsetRemover(used, tracker) : tracker;
     }
 
@@ -99,7 +105,9 @@ BodyBits = bodyBits;
                 SlotFrame.Training[laser].CopyTo(_slots[laser], scheme.SyncHeader.Symbols);
                 for (int group = 0; group <= scheme.Frame.Runs; group++)
                 {
-                    SlotFrame.Pilots[laser].CopyTo(_slots[laser], scheme.SyncHeader.Symbols + scheme.Frame.PilotStart(group));
+                    SlotFrame
+                        .Pilots[laser]
+                        .CopyTo(_slots[laser], scheme.SyncHeader.Symbols + scheme.Frame.PilotStart(group));
                 }
             }
         }
@@ -115,7 +123,7 @@ BodyBits = bodyBits;
                 for (int run = 0, next = 0; run < _scheme.Frame.Runs; run++)
                 {
                     int start = _scheme.SyncHeader.Symbols + _scheme.Frame.RunStart(run);
-foreach (ref float slot in _slots[laser].AsSpan(start, _scheme.Frame.RunLength(run)))
+                    foreach (ref float slot in _slots[laser].AsSpan(start, _scheme.Frame.RunLength(run)))
                     {
                         slot = drive[_indices[next++]];
                     }

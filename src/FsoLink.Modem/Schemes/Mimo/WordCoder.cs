@@ -46,9 +46,9 @@ internal sealed class WordMapper
 internal sealed class WordDetector(ISlotCode code, int words, float llrLimit)
 {
     // Raw values are only kept finite.
-private const float LargestRawValue = 1e25f;
+    private const float LargestRawValue = 1e25f;
 
-private readonly ISlotDetector _detector = code.CreateDetector();
+    private readonly ISlotDetector _detector = code.CreateDetector();
     private readonly Tiles _soft = new(code.RawValues ?? code.Bits, words);
     private readonly float[] _byWord = new float[(code.RawValues ?? code.Bits) * words];
 

@@ -1,7 +1,7 @@
-using FsoLink.Modem.Estimation;
 using System.Numerics;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Schemes.Ofdm;

@@ -9,7 +9,7 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 internal sealed class OfdmModulator(OfdmScheme scheme) : IModulator
 {
     private const double KaiserBeta = 8;
-private const int BesselTerms = 40;
+    private const int BesselTerms = 40;
 
     private readonly OfdmGrid _grid = scheme.Grid;
     private readonly OfdmSettings _settings = scheme.Grid.Settings;
@@ -18,7 +18,7 @@ private const int BesselTerms = 40;
     private readonly float[] _signs = scheme.Grid.NewSigns();
     private readonly float[] _training = new float[2 * scheme.Grid.Subcarriers.Length];
     private readonly float[][] _symbols = [NewBatch(scheme), scheme.DriveLayout.IsComplex ? NewBatch(scheme) : []];
-private readonly float[] _rise = Rise(scheme.Grid.Settings);
+    private readonly float[] _rise = Rise(scheme.Grid.Settings);
     private readonly float[] _fall = [.. Rise(scheme.Grid.Settings).Reverse()];
     private readonly float[] _edge = new float[scheme.Grid.Settings.EdgeSamples];
 
@@ -27,7 +27,9 @@ private readonly float[] _rise = Rise(scheme.Grid.Settings);
     /// <summary>The first half of a window that is twice the edge long.</summary>
     public static float[] Rise(OfdmSettings settings) =>
         [
-            .. Enumerable.Range(0, settings.EdgeSamples).Select(i => (float)Window(settings.Window, (i + 0.5) / settings.EdgeSamples)),
+            .. Enumerable
+                .Range(0, settings.EdgeSamples)
+                .Select(i => (float)Window(settings.Window, (i + 0.5) / settings.EdgeSamples)),
         ];
 
     public void Modulate(FrameHeader header, ReadOnlySpan<ulong> body, SampleBlock frame)
@@ -82,14 +84,18 @@ private readonly float[] _rise = Rise(scheme.Grid.Settings);
         }
     }
 
-    private static float[] NewBatch(OfdmScheme scheme) => new float[OfdmTransform.BatchSize * scheme.Grid.Settings.TransformLength];
+    private static float[] NewBatch(OfdmScheme scheme) =>
+        new float[OfdmTransform.BatchSize * scheme.Grid.Settings.TransformLength];
 
     // From 0 at the window's edge to 1 at its middle.
     private static double Window(EdgeWindow window, double x) =>
         window switch
         {
             EdgeWindow.RaisedCosine => (1 - double.CosPi(x)) / 2,
-            EdgeWindow.BlackmanHarris => 0.35875 - 0.48829 * double.CosPi(x) + 0.14128 * double.CosPi(2 * x) - 0.01168 * double.CosPi(3 * x),
+            EdgeWindow.BlackmanHarris => 0.35875
+                - 0.48829 * double.CosPi(x)
+                + 0.14128 * double.CosPi(2 * x)
+                - 0.01168 * double.CosPi(3 * x),
             _ => BesselI0(KaiserBeta * Math.Sqrt(1 - (1 - x) * (1 - x))) / BesselI0(KaiserBeta),
         };
 
@@ -100,7 +106,7 @@ private readonly float[] _rise = Rise(scheme.Grid.Settings);
         for (int k = 1; k < BesselTerms; k++)
         {
             term *= x * x / (4 * k * k);
-sum += term;
+            sum += term;
         }
 
         return sum;

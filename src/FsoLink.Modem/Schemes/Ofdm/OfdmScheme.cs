@@ -7,9 +7,9 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 internal sealed class OfdmScheme : IScheme
 {
     private const int LeastSamplesPerSyncSymbol = 2;
-private const int MostSamplesPerSyncSymbol = 32;
+    private const int MostSamplesPerSyncSymbol = 32;
 
-/// <param name="settings">The signal.</param>
+    /// <param name="settings">The signal.</param>
     /// <param name="bodyBits">Coded bits in a frame.</param>
     /// <param name="codeRate">For the sync header.</param>
     /// <param name="onSubcarrier">There the drive is real, and an RF hybrid picks the sideband.</param>

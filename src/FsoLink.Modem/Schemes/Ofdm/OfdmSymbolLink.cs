@@ -9,7 +9,7 @@ internal sealed class OfdmSymbolLink(OfdmGrid grid) : ISymbolLink
 {
     private const float LargestLlr = 1e4f;
 
-private readonly OfdmOptics _optics = new(grid);
+    private readonly OfdmOptics _optics = new(grid);
     private readonly OfdmTransform _transform = new(grid);
     private readonly Cells _cells = grid.NewCells();
     private readonly float[] _signs = grid.NewSigns();

@@ -81,8 +81,8 @@ internal sealed class OfdmTransform
         }
 
         // The transposition is unchecked, so each window is checked here.
-Debug.Assert(_length % Transpose.Tile == 0 && BatchSize % Transpose.Tile == 0);
-foreach (int start in starts[..BatchSize])
+        Debug.Assert(_length % Transpose.Tile == 0 && BatchSize % Transpose.Tile == 0);
+        foreach (int start in starts[..BatchSize])
         {
             _ = samples.Slice(start, _length);
         }
@@ -112,10 +112,10 @@ foreach (int start in starts[..BatchSize])
             Span<Vector<float>> real = Lanes.Of(cells.Real(index)[firstSymbol..]);
             Span<Vector<float>> imaginary = Lanes.Of(cells.Imaginary(index)[firstSymbol..]);
             for (int v = 0; v < vectors; v++)
-{
-int own = bin * vectors + v;
-int mirror = (half - bin) * vectors + v;
-Vector<float> oddReal = im[own] + im[mirror];
+            {
+                int own = bin * vectors + v;
+                int mirror = (half - bin) * vectors + v;
+                Vector<float> oddReal = im[own] + im[mirror];
                 Vector<float> oddImaginary = re[mirror] - re[own];
                 real[v] = (re[own] + re[mirror]) * scale + oddReal * cosine + oddImaginary * sine;
                 imaginary[v] = (im[own] - im[mirror]) * scale + oddImaginary * cosine - oddReal * sine;
@@ -126,8 +126,8 @@ Vector<float> oddReal = im[own] + im[mirror];
     private void Unstack(Span<float> stacked, Span<float> symbols)
     {
         Debug.Assert(stacked.Length >= _length * BatchSize && symbols.Length >= _length * BatchSize);
-Span<int> rows = stackalloc int[Transpose.Tile];
-Span<int> columns = stackalloc int[Transpose.Tile];
+        Span<int> rows = stackalloc int[Transpose.Tile];
+        Span<int> columns = stackalloc int[Transpose.Tile];
         for (int i = 0; i < rows.Length; i++)
         {
             rows[i] = i * BatchSize;

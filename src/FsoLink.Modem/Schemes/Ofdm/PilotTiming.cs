@@ -17,7 +17,7 @@ internal sealed class PilotTiming(OfdmGrid grid)
 {
     private const int NewtonSteps = 2;
 
-private readonly double _radiansPerBin = 2 * Math.PI / grid.Settings.TransformLength;
+    private readonly double _radiansPerBin = 2 * Math.PI / grid.Settings.TransformLength;
     private readonly Cells _products = new(grid.Pilots.Length, grid.Stride);
     private readonly float[] _isData =
     [
@@ -131,7 +131,8 @@ private readonly double _radiansPerBin = 2 * Math.PI / grid.Settings.TransformLe
         double radiansPerSymbol = 0;
         for (int lag = 1; driftIsUnknown && (lag == 1 || lag <= grid.DataSymbols / 2); lag *= 4)
         {
-            radiansPerSymbol += (Autocorrelation(lag) * Complex.FromPolarCoordinates(1, -radiansPerSymbol * lag)).Phase / lag;
+            radiansPerSymbol +=
+                (Autocorrelation(lag) * Complex.FromPolarCoordinates(1, -radiansPerSymbol * lag)).Phase / lag;
         }
 
         return (-level.Phase / meanRadians, -radiansPerSymbol / meanRadians);

@@ -1,6 +1,6 @@
-using FsoLink.Modem.Estimation;
 using System.Numerics;
 using FsoLink.Dsp;
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Schemes.Ook;

@@ -1,8 +1,8 @@
-using FsoLink.Coding;
-using FsoLink.Modem.Estimation;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using FsoLink.Coding;
 using FsoLink.Dsp;
+using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Schemes.Ook;
@@ -49,7 +49,7 @@ internal sealed class SoftSlicer(int frameSymbols)
         var model = new LlrModel(noiseVariance, asymmetry);
         GuessFromMoments(symbols, noiseVariance);
         int rounds = asymmetry > StrongAsymmetry ? RoundsWhenAsymmetric : 1;
-for (int round = 0; round < rounds; round++)
+        for (int round = 0; round < rounds; round++)
         {
             Refine(symbols, in model);
         }
@@ -119,12 +119,12 @@ for (int round = 0; round < rounds; round++)
         {
             Vector4 mean = _smoothed[block] / _smoothed[block].X;
             float decisionVariance = float.MaxNative(1 - mean.Z * mean.Z, LeastDecisionVariance);
-float amplitude = (mean.W - mean.Y * mean.Z) / decisionVariance;
+            float amplitude = (mean.W - mean.Y * mean.Z) / decisionVariance;
             _estimates[block + 1] = new Vector2(mean.Y - amplitude * mean.Z, amplitude);
         }
 
         _estimates[0] = _estimates[1];
-_estimates[^1] = _estimates[^2];
+        _estimates[^1] = _estimates[^2];
     }
 
     // -tanh(llr / 2), by a Pade approximant that reaches one at 3.

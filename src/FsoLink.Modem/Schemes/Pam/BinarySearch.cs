@@ -38,7 +38,7 @@ internal static unsafe class BinarySearch
         // For each low symbol, its cross terms with symbols 4 and 5, and with 6 and 7.
         Vector<float>* by45 = columns + HalfPatterns;
         Vector<float>* by67 = by45 + HalfPatterns;
-TabulateHalf(matched, gram, 0, low);
+        TabulateHalf(matched, gram, 0, low);
         TabulateHalf(matched, gram, 4, high);
         for (int symbol = 0; symbol < 4; symbol++)
         {
@@ -193,7 +193,7 @@ TabulateHalf(matched, gram, 0, low);
         {
             // The best for each value of one pair of bits, over the other pair.
             int next = pair == 0 ? 1 : 4;
-int other = pair == 0 ? 4 : 1;
+            int other = pair == 0 ? 4 : 1;
             Vector<float> t0 = Best(table, other);
             Vector<float> t1 = Best(table + next, other);
             Vector<float> t2 = Best(table + 2 * next, other);
@@ -253,7 +253,13 @@ int other = pair == 0 ? 4 : 1;
     )
     {
         TabulatePair(default, matched[first + 2], matched[first + 3], -gram[Entry(first + 3, first + 2)], table);
-        TabulatePair(matched[first], -gram[Entry(first + 2, first)], -gram[Entry(first + 3, first)], default, table + 4);
+        TabulatePair(
+            matched[first],
+            -gram[Entry(first + 2, first)],
+            -gram[Entry(first + 3, first)],
+            default,
+            table + 4
+        );
         TabulatePair(
             matched[first + 1],
             -gram[Entry(first + 2, first + 1)],

@@ -13,9 +13,9 @@ namespace FsoLink.Modem.Schemes.Pam;
 internal sealed class PamDetector : ISlotDetector
 {
     // Keeps an erasure from dividing by zero.
-private const float LeastPower = 1e-20f;
+    private const float LeastPower = 1e-20f;
 
-private readonly PamCode _code;
+    private readonly PamCode _code;
     private readonly int _symbols;
     private readonly bool _isOrthogonal;
     private readonly SphereDecoder? _sphere;
@@ -171,7 +171,7 @@ private readonly PamCode _code;
 
     private void KeepStronger(Span<Vector<float>> early, ReadOnlySpan<Vector<float>> late)
     {
-Vector<float> earlyAdvantage = default;
+        Vector<float> earlyAdvantage = default;
         foreach ((int row, float weight) in _strength)
         {
             earlyAdvantage += row < early.Length ? early[row] * weight : -late[row - early.Length] * weight;
@@ -199,7 +199,7 @@ Vector<float> earlyAdvantage = default;
             rows[Observation.G11] = first * first * 0.5f;
             rows[Observation.G22] = second * second * 0.5f;
             rows[Observation.G12] = first * second * 0.5f;
-}
+        }
     }
 
     private readonly struct Terms(int value, bool continues, (int Row, float Weight)[] four)

@@ -48,7 +48,7 @@ internal sealed class SortedFactors(int symbols, int bitsPerSymbol)
         }
 
         Debug.Assert(gram.Length == Factors.Length);
-gram.CopyTo(_gram);
+        gram.CopyTo(_gram);
         gram.CopyTo(Factors);
         Span<Vector<float>> factors = Factors;
         Vector<float> diagonal = default;
@@ -126,8 +126,8 @@ gram.CopyTo(_gram);
     private Vector<int> TakeWeaker(ref Vector<float> factors, int column, int rival)
     {
         // The unchecked references below then stay within the lower triangle.
-Debug.Assert(column >= 0 && column < rival && rival < symbols);
-ref Vector<float> own = ref Unsafe.Add(ref factors, Entry(column, 0));
+        Debug.Assert(column >= 0 && column < rival && rival < symbols);
+        ref Vector<float> own = ref Unsafe.Add(ref factors, Entry(column, 0));
         ref Vector<float> other = ref Unsafe.Add(ref factors, Entry(rival, 0));
         Vector<int> lanes = Vector.LessThan(Unsafe.Add(ref other, rival), Unsafe.Add(ref own, column));
         Exchange(lanes, ref Unsafe.Add(ref own, column), ref Unsafe.Add(ref other, rival));
@@ -152,11 +152,12 @@ ref Vector<float> own = ref Unsafe.Add(ref factors, Entry(column, 0));
 
     private void Eliminate(Span<Vector<float>> factors, int column)
     {
-        Vector<float> pivot = Vector.MaxNative(factors[Entry(column, column)], Loading * LeastPivotOverLoading) + Loading;
+        Vector<float> pivot =
+            Vector.MaxNative(factors[Entry(column, column)], Loading * LeastPivotOverLoading) + Loading;
         Vector<float> inverse = Vector<float>.One / pivot;
         factors[Entry(column, column)] = pivot;
         _inverses[column] = inverse;
-Stretches[column] = pivot / (pivot - Loading);
+        Stretches[column] = pivot / (pivot - Loading);
         for (int row = column + 1; row < symbols; row++)
         {
             Span<Vector<float>> own = factors.Slice(Entry(row, 0), row + 1);

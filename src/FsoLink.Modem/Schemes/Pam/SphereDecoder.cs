@@ -86,9 +86,9 @@ internal sealed class SphereDecoder(int symbols, int bitsPerSymbol, bool isSoft,
 
             Vector<float> centre = SoftMath.Limit(target * stretches[row], LargestTarget);
             Vector<float> level = Qam.Nearest(centre, bitsPerSymbol);
-_levels[row] = level;
+            _levels[row] = level;
 
-// The second nearest level lies on the side of the centre, unless the first is the outermost.
+            // The second nearest level lies on the side of the centre, unless the first is the outermost.
             Vector<float> step = two | (centre - level) & new Vector<float>(-0f);
             Vector<float> second = Vector.ConditionalSelect(
                 Vector.GreaterThan(Vector.Abs(level + step), outermost),

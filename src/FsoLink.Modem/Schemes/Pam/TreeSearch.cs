@@ -63,7 +63,7 @@ internal sealed unsafe class TreeSearch(int symbols, int bitsPerSymbol, int node
     public void Run(in Lattice lattice, Span<float> best, float distance, Span<float> llrs)
     {
         Debug.Assert(symbols is > 0 and <= MaxSymbols, "The nodes and targets on the stack hold no more.");
-int lanes = Vector<float>.Count;
+        int lanes = Vector<float>.Count;
         int top = symbols - 1;
         int row = top;
         Node* nodes = stackalloc Node[MaxSymbols];
@@ -92,7 +92,7 @@ int lanes = Vector<float>.Count;
         while (row <= top && --left >= 0)
         {
             Debug.Assert(row >= 0);
-Node* node = nodes + row;
+            Node* node = nodes + row;
             float level = node->Level;
             float error = level - node->Target;
             float reached =
@@ -139,7 +139,7 @@ Node* node = nodes + row;
 
         _nodesLeft = left;
         bool wasCutShort = row <= top;
-SearchesBounded += wasCutShort ? 1 : 0;
+        SearchesBounded += wasCutShort ? 1 : 0;
 
         // A search that was cut short has not ruled out close rivals.
         float limit = wasCutShort ? LargestLlr / 4 : LargestLlr;

@@ -107,7 +107,7 @@ internal sealed class MultistagePolarCode : IBlockCode
                 for (int word = 0; word < shuffle.Length; word++)
                 {
                     _byPosition[shuffle[word]] = _byWord[word];
-_channelLlrs[word * _decoders.Length + stage] = _byWord[word];
+                    _channelLlrs[word * _decoders.Length + stage] = _byWord[word];
                 }
 
                 Array.Clear(_coded);

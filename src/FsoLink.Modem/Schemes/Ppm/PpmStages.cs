@@ -52,21 +52,21 @@ internal sealed class PpmStages(PpmCode code, int words)
     public void Decide(ReadOnlySpan<float> signs)
     {
         int bit = _stage % code.BitsPerSymbol;
-_stage++;
+        _stage++;
         for (int tile = 0; tile < _scores.Count && _stage < code.Bits; tile++)
         {
             Span<Vector<float>> candidates = _candidates[tile];
             Span<Vector<float>> scores = _scores[tile];
             Vector<int> isOne = Vector.LessThan(Lanes.Reading(signs)[tile], Vector<float>.Zero);
             ref Vector<float> position = ref _positions[tile][0];
-position += Vector.AsVectorSingle(isOne) & new Vector<float>(1 << bit);
+            position += Vector.AsVectorSingle(isOne) & new Vector<float>(1 << bit);
             for (int i = 0; i < code.Slots >> (bit + 1); i++)
             {
                 candidates[i] = Vector.ConditionalSelect(isOne, candidates[2 * i + 1], candidates[2 * i]);
             }
 
             // Once the first laser's pulse is known, the second's candidates follow from it.
-for (int slot = 0; _stage == code.BitsPerSymbol && slot < code.Slots; slot++)
+            for (int slot = 0; _stage == code.BitsPerSymbol && slot < code.Slots; slot++)
             {
                 candidates[slot] =
                     scores[code.Slots + slot]

@@ -74,8 +74,8 @@ internal sealed class ConcatenatedCode(ConvolutionalCode outer, SteccCode inner)
             for (int pass = 0; pass < inner.Iterations; pass++)
             {
                 float[] detected = pass == 0 ? _channelLlrs : _sent;
-Detect(_receiver, detected);
-for (int i = 0; i < shuffle.Length; i++)
+                Detect(_receiver, detected);
+                for (int i = 0; i < shuffle.Length; i++)
                 {
                     _coded[shuffle[i]] = float.ClampNative(detected[i], -LargestLlr, LargestLlr);
                 }

@@ -36,9 +36,9 @@ internal sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double R
     public const int ValuesPerSymbol = 8;
 
     // Up to this length, trying every word is as quick as iterating.
-private const int ShortWordBits = 8;
+    private const int ShortWordBits = 8;
 
-private readonly Lazy<BlockTrellis> _trellis = new(() => new BlockTrellis(Inner));
+    private readonly Lazy<BlockTrellis> _trellis = new(() => new BlockTrellis(Inner));
 
     // For each time slot x 2 + laser. The corner of the constellation reaches the full swing.
     private readonly Complex[] _factors =
@@ -56,7 +56,8 @@ private readonly Lazy<BlockTrellis> _trellis = new(() => new BlockTrellis(Inner)
     public SteccDetection Detection { get; init; }
 
     /// <summary>The detector that weighs both lasers' symbols together, and suits the word's length.</summary>
-    public SteccDetection JointDetection => Bits <= ShortWordBits ? SteccDetection.MaximumLikelihood : SteccDetection.Map;
+    public SteccDetection JointDetection =>
+        Bits <= ShortWordBits ? SteccDetection.MaximumLikelihood : SteccDetection.Map;
 
     public int Iterations { get; init; } = 1;
 
@@ -175,7 +176,7 @@ private readonly Lazy<BlockTrellis> _trellis = new(() => new BlockTrellis(Inner)
             code.Demodulate(observation, _receiver is null ? soft : _values);
             Array.Clear(_feedback);
             int passes = code.Detection == SteccDetection.MaximumLikelihood ? 1 : code.Iterations;
-for (int pass = 0; pass < passes; pass++)
+            for (int pass = 0; pass < passes; pass++)
             {
                 _receiver?.Pass(_values, _noPriors, _feedback, soft);
             }

@@ -164,7 +164,7 @@ internal sealed class SteccReceiver
             foreach (byte pair in _pairsSent.AsSpan(word * _timeSlots, _timeSlots))
             {
                 sum += tables[start + pair];
-start += _pairs;
+                start += _pairs;
             }
 
             _scratch[word] = sum;

@@ -10,9 +10,9 @@ namespace FsoLink.Modem.Schemes.Stecc;
 internal sealed class SymbolPairDetector(int bitsPerSymbol, bool exact)
 {
     // Beyond this a bit is certain, and its exponential could overflow.
-private const float CertainLlr = 30;
+    private const float CertainLlr = 30;
 
-private readonly int _axisBits = bitsPerSymbol / 2;
+    private readonly int _axisBits = bitsPerSymbol / 2;
     private readonly float[] _levels =
     [
         .. Enumerable
@@ -82,7 +82,12 @@ private readonly int _axisBits = bitsPerSymbol / 2;
                 Vector<float>.Zero
             );
             SoftMath.BitLlrs(
-                Score(2 * laser, values[2 * laser] - crossReal * real + crossImaginary * imaginary, residualGain, priors),
+                Score(
+                    2 * laser,
+                    values[2 * laser] - crossReal * real + crossImaginary * imaginary,
+                    residualGain,
+                    priors
+                ),
                 exact,
                 llrs[(2 * laser * _axisBits)..]
             );
