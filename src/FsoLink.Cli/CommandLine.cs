@@ -16,6 +16,7 @@ internal static class CommandLine
             new RunCommand(host),
             new GenerateCommand(host),
             new ReplayCommand(host),
+            new ReportCommand(host),
             new InspectCommand(host),
             new AnalyzeCommand(host),
             new SweepCommand(host),

@@ -59,7 +59,7 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
                     probe.Levels.Length == 0
                         ? before.Apertures
                         : Array.ConvertAll(probe.Levels, level => new ApertureReading(
-                            BenchStatus.Rounded(20 * Math.Log10(Math.Max(level.Swing, 1e-7)), 2),
+                            BenchStatus.Rounded(level.SwingDbfs, 2),
                             BenchStatus.Rounded(level.Mean, 5)
                         )),
                 Spectrum = probe.Spectrum is [var first, var second, ..]

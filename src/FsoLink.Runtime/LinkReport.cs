@@ -29,10 +29,10 @@ public sealed record LinkReport
     public long FramesLostToHost { get; internal init; }
 
     /// <summary>The share of the link's time, from its first frame on, that was in no outage.</summary>
-    public double? Availability { get; internal init; }
+    public double? Availability => OutageTotals.Availability;
 
     /// <summary>How many times three or more frames in a row were not received.</summary>
-    public long Outages { get; internal init; }
+    public long Outages => OutageTotals.Count;
 
     /// <summary>The longest of those, by the sample clock.</summary>
     public double LongestOutageSeconds { get; internal init; }
@@ -116,6 +116,8 @@ public sealed record LinkReport
     ];
 
     internal long FramesRepeated { get; init; }
+
+    internal OutageTotals OutageTotals { get; init; }
 
     internal double OutageSeconds { get; init; }
 

@@ -2,6 +2,7 @@ using FsoLink.Hardware;
 using FsoLink.Runtime.Control;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime;
 
@@ -50,6 +51,9 @@ public sealed record RunOptions
 
     /// <summary>Lets the link be watched and adjusted as it runs.</summary>
     internal LinkControls? Controls { get; init; }
+
+    /// <summary>Is given the counts at the end of each second of signal.</summary>
+    internal LinkHistory? History { get; init; }
 
     internal int DecoderThreads { get; init; } = Math.Min(Environment.ProcessorCount, 16);
 

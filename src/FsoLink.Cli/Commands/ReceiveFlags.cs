@@ -29,7 +29,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private readonly Option<string?> _log = command.Flag(
         "--log",
         "FILE",
-        "Append the link's figures to a file, once a second."
+        "Append the link's figures to a file, once a second. FILE.csv gets rows that 'fsolink report' can draw."
     );
     private readonly Option<string?> _junit = command.Flag("--junit", "FILE", "Write the verdicts as JUnit XML.");
     private readonly Option<bool> _force = command.Switch("--force", "Replace files that exist.");
@@ -104,6 +104,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
                         options with
                         {
                             Receive = file,
+                            History = log.History,
                             Controls = page?.Controls,
                             Watch = pipeline => Watch(pipeline, show),
                         },
@@ -119,7 +120,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
             throw;
         }
 
-        log.End(report);
+        report = log.End(report);
         command.Print(
             () => ToJson(report, requirements),
             output => LinkSummary.Write(toStandardOutput ? host.Error : output, report)

@@ -8,29 +8,50 @@ using Serilog.Core;
 
 namespace FsoLink.Cli.Views;
 
-/// <summary>Appends a link's figures to a file, once a second of signal and whenever its state changes.</summary>
+/// <summary>
+/// Appends a link's figures to a file, once a second of signal. A name that ends in .csv gets rows. Any other gets lines
+/// for people, and one more whenever the state changes.
+/// </summary>
 internal sealed class LinkLog : IDisposable
 {
+    private readonly CsvLog? _rows;
     private readonly Logger? _logger;
     private double _nextSecond;
     private string? _state;
 
     public LinkLog(string? path, LinkDesign design)
     {
-        if (path is not null)
+        if (path is null)
         {
-            // Serilog hides a file that cannot be opened.
-            OutputFile.Check(path, overwrite: true);
-            File.AppendAllText(path, "");
-            _logger = new LoggerConfiguration()
-                .WriteTo.File(path, formatProvider: CultureInfo.InvariantCulture, fileSizeLimitBytes: null)
-                .CreateLogger();
-            _logger.Information("Start of {Link:l}", LinkSummary.DescribeLink(design));
+            return;
         }
+
+        // A log is only ever added to, so a named pipe will do.
+        if (string.IsNullOrWhiteSpace(path) || !File.Exists(path))
+        {
+            OutputFile.Check(path, overwrite: true);
+        }
+
+        if (path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
+        {
+            _rows = new CsvLog(path, design.SampleRate);
+            return;
+        }
+
+        // Serilog hides a file that cannot be opened.
+        File.AppendAllText(path, "");
+        _logger = new LoggerConfiguration()
+            .WriteTo.File(path, formatProvider: CultureInfo.InvariantCulture, fileSizeLimitBytes: null)
+            .CreateLogger();
+        _logger.Information("Start of {Link:l}", LinkSummary.DescribeLink(design));
     }
+
+    /// <summary>What the pipeline must fill. Null unless rows are wanted.</summary>
+    public LinkHistory? History => _rows?.History;
 
     public void Note(LinkSnapshot snapshot)
     {
+        _rows?.Note(snapshot.Totals);
         if (snapshot.Totals.SignalSeconds >= _nextSecond || snapshot.State != _state)
         {
             _nextSecond = Math.Floor(snapshot.Totals.SignalSeconds) + 1;
@@ -39,23 +60,38 @@ internal sealed class LinkLog : IDisposable
         }
     }
 
-    public void End(LinkReport report)
+    /// <summary>Returns the report, with a fault if the log could not be finished.</summary>
+    public LinkReport End(LinkReport report)
     {
         Write("ended", report.SnrDb, report);
         if (report.Fault is { } fault)
         {
             Fail(fault);
         }
+
+        try
+        {
+            _rows?.End(report);
+            return report;
+        }
+        catch (IOException error)
+        {
+            return report with { Fault = report.Fault ?? error };
+        }
     }
 
     public void Fail(Exception fault) => _logger?.Error("{Fault:l}", Text.Printable(fault.Message));
 
-    public void Dispose() => _logger?.Dispose();
+    public void Dispose()
+    {
+        _rows?.Dispose();
+        _logger?.Dispose();
+    }
 
     private void Write(string state, double? snrDb, LinkReport totals) =>
         _logger?.Information(
             "t={Seconds:0.000} state={State} snrDb={SnrDb:0.0} framesReceived={Received} "
-                + "frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps}{Lasers:l}",
+                + "frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps} outages={Outages}{Lasers:l}",
             totals.SignalSeconds,
             state,
             snrDb,
@@ -63,6 +99,7 @@ internal sealed class LinkLog : IDisposable
             totals.FrameErrors,
             totals.FramesLost,
             totals.SampleGaps,
+            totals.Outages,
             Text.Printable(string.Concat(totals.Lasers.Select(laser => $" laser=[{LaserReport.Describe(laser)}]")))
         );
 }

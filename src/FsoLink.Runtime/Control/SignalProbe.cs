@@ -1,14 +1,9 @@
-using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Spectra;
 using FsoLink.Modem;
+using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime.Control;
-
-/// <summary>The light at one aperture, in ADC full scales.</summary>
-/// <param name="Swing">The rms about the mean: modulation and noise, which AC coupling keeps.</param>
-/// <param name="Mean">The mean, which only DC coupling keeps.</param>
-internal readonly record struct ApertureLevel(double Swing, double Mean);
 
 /// <summary>What the probe gathered between two looks. Each part is empty if no samples came.</summary>
 internal sealed record ProbeReading(
@@ -24,26 +19,20 @@ internal sealed record ProbeReading(
 /// </summary>
 internal sealed class SignalProbe
 {
-    // A window is short beside a fade, so that the fade does not pass for modulation.
-    private const int WindowSamples = 256;
-    private const int WindowSpacing = 4096;
     private const int SpectraPerLook = 16;
     private const int SpectraPerBlock = 4;
     private const int PointsPerLook = 768;
     private const int Heads = 8192;
 
     private readonly Lock _lock = new();
-    private readonly (double Sum, double Variance)[] _planes;
-    private readonly SampleLayout _layout;
+    private readonly LevelMeter _level;
     private readonly Spectrum _spectrum = new();
     private readonly float[] _heads = new float[Heads];
-    private long _windows;
     private long _headCount;
 
     public SignalProbe(SampleLayout layout)
     {
-        _layout = layout;
-        _planes = new (double, double)[layout.Planes];
+        _level = new LevelMeter(layout);
         Scope = new SignalScope
         {
             Budget = PointsPerLook,
@@ -62,22 +51,7 @@ internal sealed class SignalProbe
             return;
         }
 
-        for (int first = 0; first < block.Length; first += WindowSpacing, _windows++)
-        {
-            for (int plane = 0; plane < _planes.Length; plane++)
-            {
-                ReadOnlySpan<float> window = block
-                    .Plane(plane)
-                    .Slice(first, Math.Min(WindowSamples, block.Length - first));
-                double mean = TensorPrimitives.Sum(window) / (double)window.Length;
-                _planes[plane].Sum += mean;
-                _planes[plane].Variance += Math.Max(
-                    0,
-                    TensorPrimitives.SumOfSquares(window) / (double)window.Length - mean * mean
-                );
-            }
-        }
-
+        _level.Add(block);
         for (int part = 0; part < SpectraPerBlock && _spectrum.Count < SpectraPerLook; part++)
         {
             _spectrum.Add(block, part * block.Length / SpectraPerBlock);
@@ -91,27 +65,14 @@ internal sealed class SignalProbe
     {
         lock (_lock)
         {
-            ApertureLevel[] levels =
-                _windows == 0
-                    ? []
-                    :
-                    [
-                        .. _planes
-                            .Chunk(_layout.PlanesPerChannel)
-                            .Select(parts => new ApertureLevel(
-                                Math.Sqrt(parts.Sum(part => part.Variance) / _windows),
-                                (parts is [var real] ? real.Sum : double.Hypot(parts[0].Sum, parts[1].Sum)) / _windows
-                            )),
-                    ];
             var reading = new ProbeReading(
-                levels,
+[.. Enumerable.Range(0, _level.Apertures).Select(_level.Level)],
                 [.. _spectrum.Points],
                 Scope.TakePoints(),
                 _heads[..(int)Math.Min(_headCount, Heads)]
             );
-            Array.Clear(_planes);
+            _level.Clear();
             _spectrum.Clear();
-            _windows = 0;
             return reading;
         }
     }

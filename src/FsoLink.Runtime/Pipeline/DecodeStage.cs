@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using FsoLink.Modem.Formats;
+using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -54,6 +55,13 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     {
         // No frame may ever come to fill the batch.
         BatchWithRoom()?.AddOverdue(first, count);
+        Flush();
+    }
+
+    /// <summary>Has the second logged once the frames before its end have been counted.</summary>
+    public void EndSecond(in SignalSecond second)
+    {
+        BatchWithRoom()?.EndOfSecond = second;
         Flush();
     }
 

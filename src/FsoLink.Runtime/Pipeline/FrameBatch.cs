@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using FsoLink.Modem.Formats;
+using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime.Pipeline;
 
@@ -36,6 +37,9 @@ internal sealed class FrameBatch
 
     /// <summary>Frames and runs of lost ones.</summary>
     public int Count { get; private set; }
+
+    /// <summary>Set if a second of signal ends after the last of them.</summary>
+    public SignalSecond? EndOfSecond { get; set; }
 
     /// <summary>How many frames of the largest size make a batch that is worth a thread's time.</summary>
     public static int LargestFramesFor(FrameSizes sizes) => Math.Max(1, TargetSoftValues / sizes.MostSoftValues);
@@ -79,6 +83,12 @@ internal sealed class FrameBatch
         }
 
         Debug.Assert(frame == _frames.Count);
+        if (EndOfSecond is { } second)
+        {
+            tally.History?.Add(second, tally);
+        }
+
+        EndOfSecond = null;
         Count = 0;
         _frames.Clear();
     }

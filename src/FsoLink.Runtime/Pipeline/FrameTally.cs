@@ -22,6 +22,9 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
     /// <summary>Null unless plots are wanted.</summary>
     public LinkTrace? Trace { get; init; }
 
+    /// <summary>Null unless each second is to be logged.</summary>
+    public LinkHistory? History { get; init; }
+
     public OutageMeter Outages { get; } = new();
 
     public long Received { get; private set; }

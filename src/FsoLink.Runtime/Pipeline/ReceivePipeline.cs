@@ -19,6 +19,7 @@ internal sealed class ReceivePipeline
     private readonly IAirReceiver _receiver;
     private readonly DecodeStage _decoders;
     private readonly LinkControls? _controls;
+    private readonly SecondMeter? _seconds;
     private readonly int _planes;
     private readonly Stopwatch _clock = new();
     private long _busyTimestamps;
@@ -51,6 +52,7 @@ internal sealed class ReceivePipeline
 
         _decoders = new DecodeStage(stages, air, tally, decoderThreads);
         _receiver = air.CreateReceiver(frontEnd.Layout, _decoders);
+        _seconds = tally.History is null ? null : new SecondMeter(frontEnd.Layout, sampleRate, Signal);
         controls?.Pipeline = this;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
         stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || controls is not null), _decoders);
@@ -109,8 +111,7 @@ internal sealed class ReceivePipeline
             FrameErrors = Tally.Failed,
             FramesLost = allLost,
             FramesRepeated = _receiver.FramesRepeated,
-            Availability = outages.Availability,
-            Outages = outages.Count,
+            OutageTotals = outages,
             OutageSeconds = outages.OutageSamples / SampleRate,
             LongestOutageSeconds = outages.LongestSamples / SampleRate,
             LatencySeconds = Air.Timing.LatencySamples / SampleRate,
@@ -191,6 +192,11 @@ internal sealed class ReceivePipeline
             long start = Stopwatch.GetTimestamp();
             Tally.Trace?.AddBlock(block);
             _receiver.Push(block);
+            if (_seconds?.Add(block) is { } second)
+            {
+                _decoders.EndSecond(second);
+            }
+
             Capture.Return(_controls?.Keep(block) ?? block);
             Volatile.Write(ref _busyTimestamps, _busyTimestamps + Stopwatch.GetTimestamp() - start);
             if (latencyMatters && input.Count == 0)
@@ -200,5 +206,9 @@ internal sealed class ReceivePipeline
         }
 
         _receiver.Finish();
+        if (_seconds is not null)
+        {
+            _decoders.EndSecond(_seconds.Finish());
+        }
     }
 }

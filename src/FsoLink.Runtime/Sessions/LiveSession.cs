@@ -80,7 +80,7 @@ internal sealed class LiveSession
             _design.Air,
             _design.SampleRate,
             frontEnd,
-            new FrameTally(FrameLimit, _linkLayer.Sink),
+            new FrameTally(FrameLimit, _linkLayer.Sink) { History = _options.History },
             recorder,
             _options.DecoderThreads,
             _options.Controls
