@@ -21,7 +21,9 @@ internal sealed class ReportCommand : FsoCommand
 
     protected override int Execute()
     {
-        ReportFolder? plots = Value(_out) is { } folder ? new ReportFolder(folder, Value(_force), LogPlots.Names) : null;
+        ReportFolder? plots = Value(_out) is { } folder
+            ? new ReportFolder(folder, Value(_force), LogPlots.Names)
+            : null;
         LoggedLink link = LoggedLink.Read(Value(_log)!, Host.Stop);
         if (plots is not null)
         {
@@ -38,8 +40,16 @@ internal sealed class ReportCommand : FsoCommand
         string runs = link.Runs == 1 ? "1 run" : $"{link.Runs:n0} runs";
         string dates = link is { FirstUtc: { } first, LastUtc: { } last } ? $", from {first:u} to {last:u}" : "";
         Text.Row(output, "Log", $"{Text.Seconds(totals.Seconds)} of signal in {runs}{dates}");
-        Text.Row(output, "Frames", $"{totals.Received:n0} received, {totals.Failed:n0} failed the CRC, {totals.Lost:n0} lost");
-        Text.Row(output, "Availability", LinkSummary.DescribeAvailability(totals.Availability, totals.Outages, totals.LongestOutageSeconds));
+        Text.Row(
+            output,
+            "Frames",
+            $"{totals.Received:n0} received, {totals.Failed:n0} failed the CRC, {totals.Lost:n0} lost"
+        );
+        Text.Row(
+            output,
+            "Availability",
+            LinkSummary.DescribeAvailability(totals.Availability, totals.Outages, totals.LongestOutageSeconds)
+        );
         Text.Row(output, "Error rate", $"frame {Text.Rate(totals.Fer)}");
         Text.Row(output, "Host", $"{totals.SampleGaps:n0} gaps in the samples");
         if (link.RunsUnfinished > 0)

@@ -63,7 +63,10 @@ internal static class LogPlots
 
         void WriteLasers(string name, string reading, string up, double scale)
         {
-            int[] lasers = [.. Enumerable.Range(1, CsvLog.Lasers).Where(laser => link.Series($"laser{laser}{reading}").Any())];
+            int[] lasers =
+            [
+                .. Enumerable.Range(1, CsvLog.Lasers).Where(laser => link.Series($"laser{laser}{reading}").Any()),
+            ];
             Chart chart = NewChart($"Laser {reading.ToLowerInvariant()}", up);
             foreach (int laser in lasers)
             {

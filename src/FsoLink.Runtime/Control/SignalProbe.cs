@@ -66,7 +66,7 @@ internal sealed class SignalProbe
         lock (_lock)
         {
             var reading = new ProbeReading(
-[.. Enumerable.Range(0, _level.Apertures).Select(_level.Level)],
+                [.. Enumerable.Range(0, _level.Apertures).Select(_level.Level)],
                 [.. _spectrum.Points],
                 Scope.TakePoints(),
                 _heads[..(int)Math.Min(_headCount, Heads)]

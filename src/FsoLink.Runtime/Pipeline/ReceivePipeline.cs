@@ -2,6 +2,7 @@ using System.Diagnostics;
 using FsoLink.Captures.SigMF;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
+using FsoLink.Hardware.Lasers;
 using FsoLink.Modem;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Control;
@@ -52,7 +53,7 @@ internal sealed class ReceivePipeline
 
         _decoders = new DecodeStage(stages, air, tally, decoderThreads);
         _receiver = air.CreateReceiver(frontEnd.Layout, _decoders);
-        _seconds = tally.History is null ? null : new SecondMeter(frontEnd.Layout, sampleRate, Signal);
+        _seconds = tally.History is null ? null : new SecondMeter(frontEnd.Layout, sampleRate, Signal, () => Lasers);
         controls?.Pipeline = this;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
         stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || controls is not null), _decoders);
@@ -82,6 +83,8 @@ internal sealed class ReceivePipeline
     /// <summary>The time that the demodulator has been at work, and each decoder on average.</summary>
     public (double Demodulator, double Decoders) BusySeconds =>
         ((double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency, _decoders.BusySeconds);
+
+    private IReadOnlyList<LaserState> Lasers => Bench?.Lasers?.States ?? [];
 
     public void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
     {
@@ -130,7 +133,7 @@ internal sealed class ReceivePipeline
                 ? [.. sums.Select(sum => sum / sums.Average()).Chunk(Air.DriveLayout.Channels)]
                 : null,
             SearchesBounded = Signal.SearchesBounded,
-            Lasers = Bench?.Lasers?.States ?? [],
+            Lasers = Lasers,
             Underflows = Capture.Underflows,
             Samples = Capture.Samples,
             SampleGaps = Capture.Gaps,

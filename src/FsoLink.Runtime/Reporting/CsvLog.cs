@@ -85,7 +85,9 @@ internal sealed class CsvLog : IDisposable
         string found = Encoding.ASCII.GetString(start, 0, count);
         if (!Header.StartsWith(found, StringComparison.Ordinal))
         {
-            throw new IOException($"Cannot add to {path}: it does not start with a log's columns. Choose another name.");
+            throw new IOException(
+                $"Cannot add to {path}: it does not start with a log's columns. Choose another name."
+            );
         }
 
         // A crash may have cut the last line short.
@@ -100,7 +102,15 @@ internal sealed class CsvLog : IDisposable
     private LinkSecond SecondEnding(LinkReport totals) =>
         _before with
         {
-            Signal = new SignalSecond(DateTime.UtcNow, totals.SignalSeconds, null, null, totals.SampleGaps, IsLast: false),
+            Signal = new SignalSecond(
+                DateTime.UtcNow,
+                totals.SignalSeconds,
+                null,
+                null,
+                totals.SampleGaps,
+                totals.Lasers,
+                IsLast: false
+            ),
         };
 
     private void AddRows(LinkReport totals)
@@ -120,7 +130,7 @@ internal sealed class CsvLog : IDisposable
                 second.Received > _before.Received ? "up"
                 : hasMissed ? "down"
                 : _state;
-            AddRow(second, _state, totals.Lasers);
+            AddRow(second, _state, second.Signal.Lasers);
         }
     }
 

@@ -93,7 +93,9 @@ internal sealed class CsvLogReader : IDisposable
 
     /// <summary>A count or a time, which every row has.</summary>
     public double Total(string column) =>
-        Figure(column) is >= 0 and < 1e15 and var total ? total : throw Malformed($"{column} is missing or out of range");
+        Figure(column) is >= 0 and < 1e15 and var total
+            ? total
+            : throw Malformed($"{column} is missing or out of range");
 
     public void Dispose() => _lines.Dispose();
 

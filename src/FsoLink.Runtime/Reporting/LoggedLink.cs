@@ -21,7 +21,10 @@ internal sealed class LoggedLink
         "laser2Temperature",
     ];
 
-    private readonly Dictionary<string, Timeline> _figures = PlottedColumns.ToDictionary(name => name, _ => new Timeline(1));
+    private readonly Dictionary<string, Timeline> _figures = PlottedColumns.ToDictionary(
+        name => name,
+        _ => new Timeline(1)
+    );
     private readonly Timeline _outageAndLinkSeconds = new(1);
     private LoggedTotals _earlierRuns;
     private LoggedTotals _thisRun;
@@ -118,7 +121,11 @@ internal sealed class LoggedLink
             }
         }
 
-        _outageAndLinkSeconds.Add(middleSecond, row.OutageSeconds - _thisRun.OutageSeconds, row.LinkSeconds - _thisRun.LinkSeconds);
+        _outageAndLinkSeconds.Add(
+            middleSecond,
+            row.OutageSeconds - _thisRun.OutageSeconds,
+            row.LinkSeconds - _thisRun.LinkSeconds
+        );
         _thisRun = row;
         LastUtc = log.Utc;
         FirstUtc ??= LastUtc;

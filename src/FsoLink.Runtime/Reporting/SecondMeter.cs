@@ -1,4 +1,5 @@
 using FsoLink.Dsp;
+using FsoLink.Hardware.Lasers;
 using FsoLink.Modem;
 
 namespace FsoLink.Runtime.Reporting;
@@ -9,6 +10,7 @@ namespace FsoLink.Runtime.Reporting;
 /// <param name="LevelDbfs">Of the brightest aperture.</param>
 /// <param name="SnrDb">Null if no frame was found.</param>
 /// <param name="SampleGaps">Since the start.</param>
+/// <param name="Lasers">Their latest readings.</param>
 /// <param name="IsLast">The signal ends here, perhaps within the second.</param>
 internal readonly record struct SignalSecond(
     DateTime Utc,
@@ -16,11 +18,17 @@ internal readonly record struct SignalSecond(
     double? LevelDbfs,
     double? SnrDb,
     long SampleGaps,
+    IReadOnlyList<LaserState> Lasers,
     bool IsLast
 );
 
 /// <summary>Cuts the signal into seconds of the sample clock, on the demodulator's thread.</summary>
-internal sealed class SecondMeter(SampleLayout layout, double sampleRate, SignalStatus signal)
+internal sealed class SecondMeter(
+    SampleLayout layout,
+    double sampleRate,
+    SignalStatus signal,
+    Func<IReadOnlyList<LaserState>> lasers
+)
 {
     private readonly LevelMeter _level = new(layout);
     private long _samples;
@@ -62,6 +70,6 @@ internal sealed class SecondMeter(SampleLayout layout, double sampleRate, Signal
         _framesFound = signal.FramesFound;
         _amplitudeSum = signal.AmplitudeSum;
         _noiseVarianceSum = signal.NoiseVarianceSum;
-        return new SignalSecond(DateTime.UtcNow, seconds, levelDbfs, snrDb, _gaps, isLast);
+        return new SignalSecond(DateTime.UtcNow, seconds, levelDbfs, snrDb, _gaps, lasers(), isLast);
     }
 }

@@ -78,7 +78,11 @@ internal static class ReplaySession
         options.Controls?.Listen(frontEnd);
         ILinkLayer linkLayer = PayloadPlan.Receiving(new StreamReassembler(options.Receive, stages.Stop));
         long? sent = capture.Link?.FramesSent;
-        var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, linkLayer.Sink) { Trace = trace, History = options.History };
+        var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, linkLayer.Sink)
+        {
+            Trace = trace,
+            History = options.History,
+        };
         var pipeline = new ReceivePipeline(
             stages,
             design.Air,

@@ -12,6 +12,8 @@ public sealed class RunAndReplayTests : IDisposable
         "frameErrors",
         "framesLost",
         "framesLostToHost",
+        "availability",
+        "outages",
         "payloadBits",
         "fer",
         "ber",
@@ -41,8 +43,15 @@ public sealed class RunAndReplayTests : IDisposable
             )
             .Expect(0);
         Assert.True(live["framesReceived"] > 0 && live["frameErrors"] > 0);
-        Assert.Equal(500, live["framesReceived"] + live["frameErrors"] + live["framesLost"]);
         SameCounts(live, Tool.Run("replay --json", _scratch["r.sigmf-meta"]).Expect(0));
+
+        // As raw samples it does not say how many frames were sent, so these are the receiver's own counts. A blockage
+        // can hide the end, and then the two idle frames there count too.
+        File.Copy(_scratch["r.sigmf-data"], _scratch["raw.f32"]);
+        Outcome blind = Tool.Run($"replay --json --rate 5MS/s{Tool.Set(settings)}", _scratch["raw.f32"]).Expect(0);
+        Assert.Null(blind.Json["framesSent"]);
+        Assert.Equal(live["framesReceived"], blind["framesReceived"]);
+        Assert.InRange(blind["framesReceived"] + blind["frameErrors"] + blind["framesLost"], 500, 502);
     }
 
     [Fact]

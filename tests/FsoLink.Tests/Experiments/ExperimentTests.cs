@@ -87,6 +87,38 @@ public sealed class ExperimentTests : IDisposable
     }
 
     [Fact]
+    public void AResumedHardwareSweepKeepsTheSnrThatItMeasured()
+    {
+        string path = _scratch.Write(
+            "e.json",
+            """{ "errors": 1e9, "maxFrames": 300, "points": [9, 14], "curves": [{ "fidelity": "hardware" }] }"""
+        );
+        Experiment experiment = new ExperimentFile(
+            "e",
+            PartCatalog.BuiltIn,
+            _ => LinkProfile.Load(),
+            profile => profile
+        ).Parse(JsonElement.Parse(File.ReadAllText(path)));
+        Experiment firstPoint = experiment with { Curves = [experiment.Curves[0] with { Points = ["9"] }] };
+        SweepPoint[] Run(Experiment part)
+        {
+            var checkpoint = new Checkpoint(_scratch["out"], experiment, startAfresh: false);
+            ExperimentResult result = new RunPlace(null, false).Run(part, checkpoint, (_, _) => { }, default);
+            return [.. result.Curves[0].Select(point => point.Point)];
+        }
+
+        SweepPoint before = Assert.Single(Run(firstPoint));
+
+        // It is marked in the checkpoint, so that a point that was measured again cannot pass for one that was kept.
+        JsonNode saved = JsonNode.Parse(File.ReadAllText(_scratch["out/progress.json"]))!;
+        saved["points"]!["0/9"]!["measuredSnrDb"] = (double)saved["points"]!["0/9"]!["measuredSnrDb"]! + 100;
+        _scratch.Write("out/progress.json", saved.ToJsonString());
+        SweepPoint[] resumed = Run(experiment);
+        Assert.Equal(before.MeasuredSnrDb + 100, resumed[0].MeasuredSnrDb);
+        Assert.Equal(14, resumed[1].MeasuredSnrDb!.Value, 1.0);
+    }
+
+    [Fact]
     public void APlainSweepResumesToo()
     {
         string sweep = $"sweep bpsk-awgn --ebn0 3,2,3 --errors 1e9 --max-frames 1e5 --json --out {_scratch["out"]}";

@@ -1,5 +1,3 @@
-using FsoLink.Dsp;
-using FsoLink.Hardware;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime;
 using FsoLink.Runtime.LinkLayer;
@@ -179,6 +177,17 @@ public sealed class PipelineTests
         Assert.InRange(report.RealTimeFactor, 0, 1.01);
     }
 
+    [Fact]
+    public void AHandoffNeverLosesAnItemInSilence()
+    {
+        var handoff = new Handoff<string>(capacity: 1);
+        handoff.Put("kept");
+        Assert.Throws<InvalidOperationException>(() => handoff.Put("one too many"));
+        handoff.Close();
+        handoff.Put("too late");
+        Assert.Equal(("kept", null), (handoff.Take(), handoff.Take()));
+    }
+
     private static ReceivePipeline Run(
         float[] samples,
         bool isRealTime,
@@ -207,32 +216,5 @@ public sealed class PipelineTests
             take(payload.ToArray());
 
         public void Flush() { }
-    }
-
-    private sealed class ArrayFrontEnd(float[] samples, bool isRealTime, Action? atEnd) : IFrontEnd
-    {
-        private int _position;
-
-        public SampleLayout Layout => SampleLayout.SingleReal;
-
-        public int BlockCapacity => 10_000;
-
-        public bool IsRealTime => isRealTime;
-
-        public bool Read(SampleBlock block)
-        {
-            block.Length = Math.Min(BlockCapacity, samples.Length - _position);
-            block.DroppedBefore = 0;
-            samples.AsSpan(_position, block.Length).CopyTo(block.Plane(0));
-            _position += block.Length;
-            if (block.Length == 0)
-            {
-                atEnd?.Invoke();
-            }
-
-            return block.Length > 0;
-        }
-
-        public void Dispose() { }
     }
 }

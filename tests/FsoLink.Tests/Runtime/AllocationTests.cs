@@ -1,0 +1,193 @@
+using FsoLink.Dsp;
+using FsoLink.Hardware;
+using FsoLink.Hardware.FrontEnds.Simulated;
+using FsoLink.Modem;
+using FsoLink.Modem.Formats;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Design;
+using FsoLink.Runtime.LinkLayer;
+using FsoLink.Runtime.LinkLayer.Transfer;
+using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Reporting;
+using FsoLink.Runtime.Sessions;
+
+namespace FsoLink.Tests.Runtime;
+
+/// <summary>
+/// Each stage of a paced link reads its own thread's count of allocated bytes at every turn of its loop, so other tests
+/// cannot disturb it.
+/// </summary>
+public sealed class AllocationTests
+{
+    private const int BlockSamples = 2048;
+
+    // A queue's storage doubles a few times on its way to its bound, and when depends on the machine. Garbage from the
+    // work itself would show in every turn.
+    private const int MostTurnsThatAllocate = 12;
+
+    [Theory]
+    [InlineData("ook-polar", false)]
+    [InlineData("ook-polar", true)]
+    [InlineData("ofdm-clipped", false)]
+    [InlineData("eglc", false)]
+    public void APacedLinkAllocatesNothingInSteadyState(string name, bool sendsFile)
+    {
+        var design = new LinkDesign(
+            LinkProfile
+                .Load(name)
+                .With("frontEnd.sampleRate=2MS/s", "channel.snrDb=40", "spaceTime.blockDelay=0")
+                .With("channel.blockage.period=300ms", "channel.blockage.duration=50ms")
+        );
+        int frames = (int)(1.1 / design.FrameSeconds);
+        RunOptions options = sendsFile
+            ? new() { Send = new MemoryStream(new byte[frames * design.Air.Sizes.TypicalPayloadBytes]) }
+            : new() { Frames = frames };
+        var stages = new StageGroup();
+        ILinkLayer link = PayloadPlan.Sending(
+            options,
+            design.FrameSeconds,
+            isRealTime: true,
+            new StreamReassembler(null, stages.Stop)
+        );
+
+        var spy = new Spy(design, link);
+        using var bench = new SimulatedFrontEnd(
+            new SimulatedBench(design.BenchModel, BlockSamples, seed: 1),
+            design.SampleRate
+        );
+        using var frontEnd = new WatchedFrontEnd(bench, spy.Capture);
+        bench.Start(
+            new TransmitStage(stages, design.CreateTransmitter(spy, 0), design.Air.DriveLayout, BlockSamples),
+            CancellationToken.None
+        );
+        var tally = new FrameTally(() => PayloadPlan.Endless, spy) { History = new LinkHistory() };
+        new ReceivePipeline(stages, spy, design.SampleRate, frontEnd, tally, recorder: null, decoderThreads: 1).Run(
+            watch: null,
+            CancellationToken.None
+        );
+
+        Assert.Null(stages.Fault);
+        Assert.True(tally is { Received: > 0, Lost: > 0 });
+        Assert.All([spy.Transmit, spy.Capture, spy.Demodulate, spy.Decode, spy.Deliver], stage =>
+            Assert.True(stage is { Turns: > 0, TurnsThatAllocated: <= MostTurnsThatAllocate }, stage.ToString())
+        );
+    }
+
+    private sealed record Stage(string Name)
+    {
+        private long _bytes;
+
+        public int Turns { get; private set; }
+
+        public int TurnsThatAllocated { get; private set; }
+
+        public void Turn()
+        {
+            long bytes = GC.GetAllocatedBytesForCurrentThread();
+            TurnsThatAllocated += Turns++ > 0 && bytes != _bytes ? 1 : 0;
+            _bytes = bytes;
+        }
+    }
+
+    private sealed class WatchedFrontEnd(IFrontEnd inner, Stage stage) : IFrontEnd
+    {
+        public SampleLayout Layout => inner.Layout;
+
+        public int BlockCapacity => inner.BlockCapacity;
+
+        public bool IsRealTime => inner.IsRealTime;
+
+        public bool Read(SampleBlock block)
+        {
+            stage.Turn();
+            return inner.Read(block);
+        }
+
+        public void Dispose() { }
+    }
+
+    /// <summary>Stands between the pipeline and each of the real parts.</summary>
+    private sealed class Spy(LinkDesign design, ILinkLayer link)
+        : IAirFormat,
+            IAirReceiver,
+            IFrameDecoder,
+            IPayloadSource,
+            IPayloadSink
+    {
+        private IAirReceiver _receiver = null!;
+        private IFrameDecoder _decoder = null!;
+
+        public Stage Transmit { get; } = new("transmit");
+
+        public Stage Capture { get; } = new("capture");
+
+        public Stage Demodulate { get; } = new("demodulate");
+
+        public Stage Decode { get; } = new("decode");
+
+        public Stage Deliver { get; } = new("deliver");
+
+        public SampleLayout DriveLayout => design.Air.DriveLayout;
+
+        public int Apertures => design.Air.Apertures;
+
+        public double HighestCyclesPerSample => design.Air.HighestCyclesPerSample;
+
+        public AirTiming Timing => design.Air.Timing;
+
+        public FrameSizes Sizes => design.Air.Sizes;
+
+        public SignalStatus Status => _receiver.Status;
+
+        public bool SawEnd => _receiver.SawEnd;
+
+        public long FramesRepeated => _receiver.FramesRepeated;
+
+        public int FramesPerBatch => _decoder.FramesPerBatch;
+
+        public bool IsStream => link.Source!.IsStream;
+
+        public IAirTransmitter CreateTransmitter(IPayloadSource source, long extraTailSamples) =>
+            design.Air.CreateTransmitter(source, extraTailSamples);
+
+        public IAirReceiver CreateReceiver(SampleLayout received, ISoftFrameSink sink)
+        {
+            _receiver = design.Air.CreateReceiver(received, sink);
+            return this;
+        }
+
+        public IFrameDecoder CreateDecoder(int mostSoftValues)
+        {
+            _decoder = design.Air.CreateDecoder(mostSoftValues);
+            return this;
+        }
+
+        public Payload? Next(long frameNumber, Span<byte> room)
+        {
+            Transmit.Turn();
+            return link.Source!.Next(frameNumber, room);
+        }
+
+        public void Push(SampleBlock block)
+        {
+            Demodulate.Turn();
+            _receiver.Push(block);
+        }
+
+        public void Finish() => _receiver.Finish();
+
+        void IFrameDecoder.Decode(SoftFrames frames)
+        {
+            Decode.Turn();
+            _decoder.Decode(frames);
+        }
+
+        public void OnPayload(in FrameSlot slot, PayloadKind kind, ReadOnlySpan<byte> payload)
+        {
+            Deliver.Turn();
+            link.Sink?.OnPayload(slot, kind, payload);
+        }
+
+        public void Flush() => link.Sink?.Flush();
+    }
+}
