@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using FsoLink.Cli;
+using FsoLink.Hardware;
 
 // The first signal stops the work in good order. If that hangs, a later one is left to kill the process. A signal that
 // is merely delivered twice, by the terminal and by a parent such as "dotnet run", must not count as a later one.
@@ -8,11 +9,13 @@ const PosixSignal FileSizeExceeded = (PosixSignal)25;
 
 using var stop = new CancellationTokenSource();
 long firstSignalMilliseconds = 0;
+bool wasSuspended = false;
 void OnSignal(PosixSignalContext signal)
 {
     long now = Environment.TickCount64;
     long first = Interlocked.CompareExchange(ref firstSignalMilliseconds, now, 0);
     signal.Cancel = first == 0 || now - first < SecondsBeforeSignalKills * 1000;
+    wasSuspended |= signal.Signal == PosixSignal.SIGTSTP;
     stop.Cancel();
 }
 
@@ -24,7 +27,7 @@ List<PosixSignalRegistration> registrations =
 ];
 if (!OperatingSystem.IsWindows())
 {
-    // Ctrl-Z would leave a laser on with nobody watching its interlock, so it stops the work as Ctrl-C does.
+    // Ctrl-Z would leave a laser on with nobody watching its interlock, so it ends the work at once, as a fault.
     if (args.Contains("--arm"))
     {
         registrations.Add(PosixSignalRegistration.Create(PosixSignal.SIGTSTP, OnSignal));
@@ -34,7 +37,14 @@ if (!OperatingSystem.IsWindows())
     registrations.Add(PosixSignalRegistration.Create(FileSizeExceeded, signal => signal.Cancel = true));
 }
 
-int status = CommandLine.Run(args, Host.OfProcess(stop.Token));
+Host host = Host.OfProcess(stop.Token);
+int status = CommandLine.Run(args, host);
+if (wasSuspended && status != ExitStatus.Fault)
+{
+    var fault = new HardwareException("An armed run cannot be suspended, so Ctrl-Z ended it.");
+    status = ExitStatus.Report(fault, host);
+}
+
 registrations.ForEach(registration => registration.Dispose());
 return status;
 

@@ -116,9 +116,9 @@ internal sealed class DevicesCommand : FsoCommand
                     $"{(channel.IsFullDuplex ? "full" : "half")} duplex; antennas: "
                         + $"{OrNone(string.Join(", ", channel.Antennas))}"
                 );
-                Text.Row(output, "  rates", OrNone(SoapySetup.Describe(channel.SampleRates, "S/s")));
-                Text.Row(output, "  frequencies", OrNone(SoapySetup.Describe(channel.Frequencies, "Hz")));
-                Text.Row(output, "  gain", SoapySetup.Describe([channel.Gain], "dB"));
+                Text.Row(output, "  rates", OrNone(RangeText.Describe(channel.SampleRates, "S/s")));
+                Text.Row(output, "  frequencies", OrNone(RangeText.Describe(channel.Frequencies, "Hz")));
+                Text.Row(output, "  gain", RangeText.Describe([channel.Gain], "dB"));
             }
         }
     }

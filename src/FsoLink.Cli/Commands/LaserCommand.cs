@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using FsoLink.Cli.Views;
 using FsoLink.Hardware;
 using FsoLink.Hardware.Lasers;
+using FsoLink.Hardware.Safety;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
@@ -39,8 +40,10 @@ internal sealed class LaserCommand : FsoCommand
             "status" => Visit(hardware, switchOff: false),
             "off" => Visit(hardware, switchOff: true),
             "on" => Hold(
-                hardware.Arm(Value(_arm), lasers: 1, drivePeak: 0),
-                Quantity(_duration, Unit.Seconds, 1e-3, 1e9) ?? double.PositiveInfinity
+                hardware.Arm(Value(_arm), lasers: 1, drivePeak: 0) with
+                {
+                    HoldSeconds = Quantity(_duration, Unit.Seconds, 1e-3, 1e9) ?? double.PositiveInfinity,
+                }
             ),
             var other => throw new SettingsException(
                 $"The laser cannot '{Setting.Shorten(other)}'. Allowed: status, on, off."
@@ -79,6 +82,14 @@ internal sealed class LaserCommand : FsoCommand
 
     private static (LaserState State, string? Problem) Visit(LaserConnection connection, bool switchOff)
     {
+        if (switchOff)
+        {
+            SendOffAtOnce(connection);
+
+            // A run that has the port sees its laser go off and lets go. A frozen one does not, and reads no replies.
+            connection = connection with { OverridesClaim = true, ClaimTimeout = TimeSpan.FromSeconds(2) };
+        }
+
         using var laser = new LaserController(connection);
         bool isOff = switchOff && laser.TrySwitchOff();
         string? problem = null;
@@ -99,7 +110,27 @@ internal sealed class LaserCommand : FsoCommand
         );
     }
 
-    private (LaserState[] States, string[] Problems) Hold(LaserPlan plan, double seconds)
+    // Only if another program has the port, since the usual way waits for that.
+    private static void SendOffAtOnce(LaserConnection connection)
+    {
+        if (!connection.IsInUse)
+        {
+            return;
+        }
+
+        try
+        {
+            using ILaserDriver driver = (connection with { OverridesClaim = true, ClaimTimeout = default }).Open();
+            driver.SendOff();
+        }
+        catch (HardwareException)
+        {
+            // The usual way follows, and reports it.
+        }
+    }
+
+    // This thread only shows what happens. The supervisor keeps the time, since a write here can block for good.
+    private (LaserState[] States, string[] Problems) Hold(LaserPlan plan)
     {
         var lasers = new LaserSupervisor(plan);
         string? warning;
@@ -108,20 +139,14 @@ internal sealed class LaserCommand : FsoCommand
             using CancellationTokenRegistration registration = Host.Stop.Register(lasers.RequestOff);
             lasers.SwitchOn(Host.Stop);
             var clock = Stopwatch.StartNew();
-            for (
-                int shown = 0;
-                clock.Elapsed.TotalSeconds < seconds && lasers.Fault is null && !Host.Stop.IsCancellationRequested;
-                Thread.Sleep(20)
-            )
+            for (int shownSeconds = 0; !lasers.IsStopping; Thread.Sleep(20))
             {
-                if (clock.Elapsed.TotalSeconds >= shown)
+                int seconds = (int)clock.Elapsed.TotalSeconds;
+                if (seconds >= shownSeconds)
                 {
-                    Host.Error.WriteLine(
-                        Text.Printable(
-                            $"{shown++, 4} s  {string.Join("; ", lasers.States.Select(LaserReport.Describe))} "
-                                + " (Ctrl-C switches off)"
-                        )
-                    );
+                    string states = string.Join("; ", lasers.States.Select(LaserReport.Describe));
+                    Host.Error.WriteLine(Text.Printable($"{seconds, 4} s  {states}  (Ctrl-C switches off)"));
+                    shownSeconds = seconds + 1;
                 }
             }
         }

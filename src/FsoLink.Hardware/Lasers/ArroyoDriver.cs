@@ -8,14 +8,23 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
     public const string Off = "LAS:OUT 0";
 
     private const int InterlockCondition = 16;
+    private const double LongestOnDelayMilliseconds = 30_000;
+
+    // Only in the first two is LAS:LDI a steady current. The rest pulse it, or hold a light or a voltage instead.
+    private static readonly string[] SteadyCurrentModes = ["ILBW", "IHBW"];
+    private static readonly string[] OtherModes = ["PULSE", "TRIG", "BURST", "MDI", "MDP", "LDV"];
 
     // By default, reaching the current limit does not switch the output off, so it is treated as a trip here.
     private static readonly (int Mask, string Name)[] Conditions =
     [
         (1, "current limit"),
         (2, "voltage limit"),
+        (4, "photodiode current limit"),
+        (8, "photodiode power limit"),
         (128, "open circuit"),
         (256, "short circuit"),
+        (8192, "sensor resistance limit"),
+        (16384, "temperature limit"),
     ];
 
     private static readonly Dictionary<string, string> Errors = new()
@@ -32,6 +41,7 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
     };
 
     private string? _temperatureQuery;
+    private bool _hasTec;
 
     public double ResolutionAmps => 1e-4;
 
@@ -49,7 +59,7 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
 
     public bool IsOn
     {
-        get => line.Ask<bool>("LAS:OUT?", "\n", reply => reply is "0" or "1" ? reply == "1" : null);
+        get => line.Ask("LAS:OUT?", "\n", Flag);
         set => Command(value ? "LAS:OUT 1" : Off);
     }
 
@@ -58,22 +68,20 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
         // An earlier program may have left echo, another line end or hexadecimal numbers on.
         Array.ForEach(["", "TERMINAL 0", "TERM 0", "RADIX DEC", "HEXFLOAT 0"], line.Send);
         string identity = "";
-        line.Ask<bool>("*IDN?", "\n", reply =>
-            (identity = reply).StartsWith("Arroyo", StringComparison.OrdinalIgnoreCase) ? true : null
-        );
-
-        // A model with no TEC stays silent and queues an error.
-        _temperatureQuery = Array.Find(["TEC:T?", "LAS:T?"], query =>
-            line.TryAsk(query, "\n", SerialLine.Number, out _) is not null
-        );
+        line.Ask<bool>("*IDN?", "\n", reply => IsIdentity(identity = reply) ? true : null);
+        _temperatureQuery = Array.Find(["TEC:T?", "LAS:T?"], query => NumberIfKnown(query) is not null);
+        _hasTec = NumberIfKnown("TEC:OUT?") is 0 or 1;
         TakeErrors();
         return identity;
     }
 
-    public TimeSpan PrepareToEmit(bool enableInterlock)
+    // From the factory it shows "on" for three seconds while its output stage is still off.
+    public Readiness PrepareToEmit(bool enableInterlock, bool needsTec)
     {
+        string? change = SelectSteadyCurrent(Mode());
+        double delayMilliseconds = Math.Clamp(NumberIfKnown("ONDELAY?") ?? 0, 0, LongestOnDelayMilliseconds);
         TakeErrors();
-        return TimeSpan.Zero;
+        return new Readiness(TimeSpan.FromMilliseconds(delayMilliseconds), change);
     }
 
     public LaserReading Read()
@@ -93,12 +101,43 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
             _temperatureQuery is null ? null : Query(_temperatureQuery),
             (condition & InterlockCondition) != 0,
             faults.Length == 0 ? null : faults
-        );
+        )
+        {
+            TecOn = _hasTec ? line.Ask("TEC:OUT?", "\n", Flag) : null,
+        };
     }
 
     public void SendOff() => line.Send("\r" + Off);
 
     public void Dispose() => line.Dispose();
+
+    private static bool? Flag(string reply) => reply is "0" or "1" ? reply == "1" : null;
+
+    private static bool IsIdentity(string reply) => reply.StartsWith("Arroyo", StringComparison.OrdinalIgnoreCase);
+
+    // A model that does not know a query stays silent and queues an error.
+    private string? AskIfKnown(string query, Func<string, bool> isAnswer) =>
+        line.AskIfKnown(query, isAnswer, "*IDN?", IsIdentity);
+
+    private double? NumberIfKnown(string query) =>
+        SerialLine.Number(AskIfKnown(query, reply => SerialLine.Number(reply) is not null) ?? "");
+
+    private string? Mode() =>
+        AskIfKnown("LAS:MODE?", reply => SteadyCurrentModes.Contains(reply) || OtherModes.Contains(reply));
+
+    private string? SelectSteadyCurrent(string? mode)
+    {
+        const string Select = "LAS:MODE:ILBW";
+        if (mode is null || SteadyCurrentModes.Contains(mode))
+        {
+            return null;
+        }
+
+        line.Send(Select);
+        return SteadyCurrentModes.Contains(Mode())
+            ? $"changed the driver from mode {mode} to constant current"
+            : throw line.Refusal(Select, $"it stays in mode {mode}, where the set point does not rule the current");
+    }
 
     private double Query(string query) => line.Ask(query, "\n", SerialLine.Number);
 

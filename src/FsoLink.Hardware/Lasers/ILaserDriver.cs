@@ -10,12 +10,26 @@ internal sealed record LaserReading(bool IsOn, double Amps, double? Celsius, boo
 {
     /// <summary>For a driver that gives its thermistor's resistance in place of a temperature.</summary>
     public double? ThermistorOhms { get; init; }
+
+    /// <summary>Whether the thermoelectric cooler runs.</summary>
+    public bool? TecOn { get; init; }
 }
 
+/// <summary>What is known of one laser. <paramref name="StateUnknown"/> means that it may still be emitting.</summary>
+internal sealed record LaserState(string Name, string? Identity, LaserReading? Reading, bool StateUnknown)
+{
+    /// <summary>What the user should know of how the driver was found, such as a lower limit of its own.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+}
+
+/// <summary>What a driver said as it was made ready.</summary>
+/// <param name="OnDelay">How long after switching on the current really starts.</param>
+/// <param name="Change">A setting of its owner's that had to be changed, in words.</param>
+internal readonly record struct Readiness(TimeSpan OnDelay, string? Change = null);
+
 /// <summary>
-/// A laser driver's protocol and nothing more: <see cref="LaserController"/> decides the order and reads each write
-/// back.
-/// Every failure is a <see cref="HardwareException"/>.
+/// A laser driver's protocol and nothing more: <see cref="Safety.LaserController"/> decides the order and reads each
+/// write back. Every failure is a <see cref="HardwareException"/>.
 /// </summary>
 internal interface ILaserDriver : IDisposable
 {
@@ -32,8 +46,8 @@ internal interface ILaserDriver : IDisposable
     /// <summary>Sets the reply formats, and returns who it is. It changes nothing about the laser.</summary>
     string Identify();
 
-    /// <summary>Takes remote control, and returns how long after switching on the current really starts.</summary>
-    TimeSpan PrepareToEmit(bool enableInterlock);
+    /// <summary>With the output off, makes the set point rule the current, and enables the protections.</summary>
+    Readiness PrepareToEmit(bool enableInterlock, bool needsTec);
 
     LaserReading Read();
 

@@ -7,6 +7,9 @@ internal sealed class KoheronDriver(SerialLine line) : ILaserDriver
 
     private const string Prompt = ">>";
     private const double DefaultDelayMilliseconds = 1000;
+    private const double LongestDelayMilliseconds = 100_000;
+
+    private bool _reportsTec;
 
     public double ResolutionAmps => 1e-5;
 
@@ -34,27 +37,30 @@ internal sealed class KoheronDriver(SerialLine line) : ILaserDriver
         line.TryAsk<bool>("", Prompt, _ => true, out _);
         string version = "";
         line.Ask<bool>("version", Prompt, reply => (version = Value("version", reply)).Length > 0 ? true : null);
+        _reportsTec = QueryIfKnown("tecon") is 0 or 1;
         return $"Koheron CTL200 {version}";
     }
 
-    public TimeSpan PrepareToEmit(bool enableInterlock)
+    public Readiness PrepareToEmit(bool enableInterlock, bool needsTec)
     {
-        Command("errclr");
-
         // The board ships with its interlock input ignored.
         if (enableInterlock)
         {
-            Command("lckon 1");
-            _ = Flag("lckon") ? true : throw line.Refusal("lckon 1", "the interlock stays disabled");
+            Enable("lckon", "the interlock");
         }
 
-        return TimeSpan.FromMilliseconds(
-            Math.Clamp(
-                line.TryAsk("ldelay", Prompt, reply => SerialLine.Number(Value("ldelay", reply)), out _)
-                    ?? DefaultDelayMilliseconds,
-                0,
-                100_000
-            )
+        // It reports no temperature, so only its own protection can stop a laser that overheats.
+        bool isUnprotected = needsTec && QueryIfKnown("tprot") == 0;
+        if (isUnprotected)
+        {
+            Enable("tprot", "the TEC's temperature protection");
+        }
+
+        double delayMilliseconds = QueryIfKnown("ldelay") ?? DefaultDelayMilliseconds;
+        Command("errclr");
+        return new Readiness(
+            TimeSpan.FromMilliseconds(Math.Clamp(delayMilliseconds, 0, LongestDelayMilliseconds)),
+            isUnprotected ? "enabled the driver's temperature protection (tprot), which was off" : null
         );
     }
 
@@ -74,6 +80,7 @@ internal sealed class KoheronDriver(SerialLine line) : ILaserDriver
         )
         {
             ThermistorOhms = Query("rtact"),
+            TecOn = _reportsTec ? Flag("tecon") : null,
         };
     }
 
@@ -92,6 +99,33 @@ internal sealed class KoheronDriver(SerialLine line) : ILaserDriver
             : "";
 
     private double Query(string name) => line.Ask(name, Prompt, reply => SerialLine.Number(Value(name, reply)));
+
+    // Firmware that does not know a name still gives its prompt. It is asked twice, in case a reply was garbled.
+    private double? QueryIfKnown(string name)
+    {
+        double? value = null;
+        for (int attempt = 0; attempt < 2 && value is null; attempt++)
+        {
+            bool? Take(string reply)
+            {
+                value = SerialLine.Number(Value(name, reply));
+                return value is not null || reply.StartsWith(name, StringComparison.Ordinal) ? true : null;
+            }
+
+            line.TryAsk(name, Prompt, Take, out _);
+        }
+
+        return value;
+    }
+
+    private void Enable(string name, string feature)
+    {
+        Command($"{name} 1");
+        if (!Flag(name))
+        {
+            throw line.Refusal($"{name} 1", $"{feature} stays disabled");
+        }
+    }
 
     private bool Flag(string name) =>
         line.Ask<bool>(name, Prompt, reply =>

@@ -17,7 +17,23 @@ internal sealed record LaserProtocol(string Name, string OffCommand, Func<Serial
 /// <summary>Where one laser's driver is. With no protocol, it is simulated.</summary>
 internal sealed record LaserConnection(LaserProtocol? Protocol, string Port, int BaudRate, TimeSpan ReplyTimeout)
 {
+    /// <summary>How long to wait for another copy of FsoLink to let go of the port.</summary>
+    public TimeSpan ClaimTimeout { get; init; } = TimeSpan.FromSeconds(1);
+
+    /// <summary>Whether to use the port even if it does not let go. Only for switching off.</summary>
+    public bool OverridesClaim { get; init; }
+
     public string Name => Protocol is null ? "the simulated laser" : $"the {Protocol.Name} driver on {Port}";
+
+    /// <summary>Whether another copy of FsoLink has the port.</summary>
+    public bool IsInUse
+    {
+        get
+        {
+            using PortClaim? claim = PortClaim.Open(Port);
+            return claim?.TryLock(TimeSpan.Zero) == false;
+        }
+    }
 
     public ILaserDriver Open() => Protocol is null ? new SimulatedLaserDriver() : Protocol.Create(new SerialLine(this));
 }

@@ -15,6 +15,7 @@ internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
     private const string Serial = "0701";
     private const string Locks = "0800";
     private const string Temperature = "0A15";
+    private const string TecState = "0A1A";
     private const int Start = 0x0008;
     private const int InternalCurrent = 0x0020;
     private const int InternalEnable = 0x0400;
@@ -29,7 +30,10 @@ internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
         (0x10, "overheating"),
         (0x20, "external thermistor"),
         (0x40, "TEC error"),
+        (0x80, "TEC self-heating"),
     ];
+
+    private bool _reportsTec;
 
     public double ResolutionAmps => 1e-4;
 
@@ -51,9 +55,20 @@ internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
         set => line.Send(value ? $"P{State} {Start:X4}" : Off);
     }
 
-    public string Identify() => $"Maiman SF8xxx, serial {Get(Serial)}";
+    public string Identify()
+    {
+        int serial = Get(Serial);
+        string? tecReply = line.AskIfKnown(
+            "J" + TecState,
+            reply => Value(TecState, reply) is not null,
+            "J" + Serial,
+            reply => Value(Serial, reply) is not null
+        );
+        _reportsTec = tecReply is not null;
+        return $"Maiman SF8xxx, serial {serial}";
+    }
 
-    public TimeSpan PrepareToEmit(bool enableInterlock)
+    public Readiness PrepareToEmit(bool enableInterlock, bool needsTec)
     {
         line.Send($"P{State} {InternalCurrent:X4}");
         line.Send($"P{State} {InternalEnable:X4}");
@@ -66,7 +81,7 @@ internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
         Get(Serial);
         return enableInterlock && (Get(State) & InterlockDeniedState) != 0
             ? throw line.Refusal($"P{State} {AllowInterlock:X4}", "the interlock stays disabled")
-            : TimeSpan.Zero;
+            : new Readiness(TimeSpan.Zero);
     }
 
     public LaserReading Read()
@@ -79,19 +94,22 @@ internal sealed class MaimanDriver(SerialLine line) : ILaserDriver
             (short)Get(Temperature) / 100.0,
             (locks & InterlockLock) != 0,
             faults.Length == 0 ? null : faults
-        );
+        )
+        {
+            TecOn = _reportsTec ? (Get(TecState) & StartedState) != 0 : null,
+        };
     }
 
     public void SendOff() => line.Send("\r" + Off);
 
     public void Dispose() => line.Dispose();
 
-    private int Get(string parameter) =>
-        line.Ask("J" + parameter, "\n", reply =>
-            reply.Length == 10 && reply.StartsWith($"K{parameter} ", StringComparison.Ordinal)
-                ? SerialLine.Hexadecimal(reply[6..])
-                : null
-        );
+    private static int? Value(string parameter, string reply) =>
+        reply.Length == 10 && reply.StartsWith($"K{parameter} ", StringComparison.Ordinal)
+            ? SerialLine.Hexadecimal(reply[6..])
+            : null;
+
+    private int Get(string parameter) => line.Ask("J" + parameter, "\n", reply => Value(parameter, reply));
 
     private void SetCurrent(string parameter, double amps)
     {

@@ -13,6 +13,7 @@ internal sealed class SerialLine : IDisposable
     private const int LongestReply = 512;
 
     private readonly LaserConnection _connection;
+    private readonly PortClaim? _claim;
     private readonly SerialPort _port;
     private readonly StringBuilder _received = new();
     private readonly byte[] _bytes = new byte[LongestReply];
@@ -20,8 +21,16 @@ internal sealed class SerialLine : IDisposable
     public SerialLine(LaserConnection connection)
     {
         _connection = connection;
+        _claim = PortClaim.Open(connection.Port);
+        if (_claim?.TryLock(connection.ClaimTimeout) == false && !connection.OverridesClaim)
+        {
+            _claim.Dispose();
+            throw new HardwareException(
+                $"Cannot open {connection.Name}: another program is using it. 'fsolink laser off' still works."
+            );
+        }
 
-        // DTR and RTS are left alone: a pseudo-terminal refuses them, and none of these drivers needs them.
+        // Opening raises DTR, which none of these drivers heeds. It is not set here, as a pseudo-terminal refuses that.
         _port = new SerialPort(connection.Port, connection.BaudRate)
         {
             ReadTimeout = 20,
@@ -30,18 +39,19 @@ internal sealed class SerialLine : IDisposable
         try
         {
             _port.Open();
+            _claim?.LiftExclusiveMark();
         }
         catch (Exception error)
         {
             _port.Dispose();
+            _claim?.Dispose();
 
             // A missing port is reported as denied access.
             bool isMissing = !OperatingSystem.IsWindows() && !File.Exists(connection.Port);
-            throw new HardwareException(
-                $"Cannot open {connection.Name}: "
-                    + $"{(isMissing ? "there is no such port. Check the cable and laser.port" : $"{(error.InnerException ?? error).Message.TrimEnd('.')}. It may be in use, or need the dialout group")}.",
-                error
-            );
+            string reason = isMissing
+                ? "there is no such port. Check the cable and laser.port"
+                : $"{(error.InnerException ?? error).Message.TrimEnd('.')}. It may be in use, or need the dialout group";
+            throw new HardwareException($"Cannot open {connection.Name}: {reason}.", error);
         }
     }
 
@@ -117,27 +127,50 @@ internal sealed class SerialLine : IDisposable
         return null;
     }
 
+    /// <summary>
+    /// Asks what a model or its firmware may not know, and gives null if it does not. A question that it surely knows
+    /// follows at once, so that no timeout is waited for and no late reply is left behind.
+    /// </summary>
+    public string? AskIfKnown(string query, Func<string, bool> isAnswer, string sureQuery, Func<string, bool> isSure)
+    {
+        string? answer = null;
+        bool? Take(string reply)
+        {
+            answer = isAnswer(reply) ? reply : answer;
+            return isSure(reply) ? true : null;
+        }
+
+        // Twice, in case a reply was garbled.
+        for (int attempt = 0; attempt < 2 && answer is null; attempt++)
+        {
+            TryAsk($"{query}\r{sureQuery}", "\n", Take, out _);
+        }
+
+        return answer;
+    }
+
     public HardwareException Refusal(string command, string reason) =>
         new($"{command} was refused by {_connection.Name}: {reason}.");
 
-    // After a write has timed out, Dispose hangs unless the stream is disposed of first.
-    public void Dispose() =>
-        Deadline.TryRun(
-            () =>
-            {
-                try
-                {
-                    _port.BaseStream.Dispose();
-                    _port.Dispose();
-                }
-                catch (Exception error)
-                    when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
-                {
-                    // The port has vanished, so there is nothing left to close.
-                }
-            },
-            TimeSpan.FromSeconds(0.5)
-        );
+    public void Dispose()
+    {
+        Deadline.TryRun(Close, TimeSpan.FromSeconds(0.5));
+        _claim?.Dispose();
+    }
+
+    // After a write has timed out, the port's Dispose hangs unless the stream is disposed of first.
+    private void Close()
+    {
+        try
+        {
+            _port.BaseStream.Dispose();
+            _port.Dispose();
+        }
+        catch (Exception error) when (error is IOException or InvalidOperationException or UnauthorizedAccessException)
+        {
+            // The port has vanished, so there is nothing left to close.
+        }
+    }
 
     // Lines end in LF from here on, whatever the driver sends.
     private void Receive()

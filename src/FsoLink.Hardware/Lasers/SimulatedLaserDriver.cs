@@ -7,7 +7,7 @@ internal sealed class SimulatedLaserDriver : ILaserDriver
 
     public double ResolutionAmps => 1e-5;
 
-    public double LimitAmps { get; set; }
+    public double LimitAmps { get; set; } = double.PositiveInfinity;
 
     public double SetPointAmps
     {
@@ -19,7 +19,7 @@ internal sealed class SimulatedLaserDriver : ILaserDriver
 
     public string Identify() => "Simulated laser driver";
 
-    public TimeSpan PrepareToEmit(bool enableInterlock) => TimeSpan.Zero;
+    public Readiness PrepareToEmit(bool enableInterlock, bool needsTec) => new(TimeSpan.Zero);
 
     public LaserReading Read() => new(IsOn, IsOn ? SetPointAmps : 0, RoomCelsius, InterlockOpen: false, Fault: null);
 

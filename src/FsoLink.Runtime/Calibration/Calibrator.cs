@@ -52,7 +52,7 @@ internal sealed class Calibrator
 
     private double ProfileDrive => Math.Min(1, _design.Profile.Get(FrontEndKeys.DriveLevel));
 
-    private double? LimitAmps => _bench.Lasers is null ? null : _design.Profile.Find(LaserKeys.MaxCurrent);
+    private double? LimitAmps => _bench.Lasers?.LimitAmps;
 
     private double? ModulationAmps => _design.Hardware.ModulationAmps;
 
@@ -84,7 +84,8 @@ internal sealed class Calibrator
             bench =>
             {
                 using var prober = new Prober(bench, design.Scheme.DriveLayout, bench.BlockSamples, cancellation);
-                CalibrationResult? result = new Calibrator(design, bench, prober, progress, cancellation).Measure();
+                void Tell(string step) => bench.WhileLasersWait(() => progress(step));
+                CalibrationResult? result = new Calibrator(design, bench, prober, Tell, cancellation).Measure();
                 return bench.SwitchOff(null) is { } fault ? throw fault : result;
             },
             cancellation
@@ -161,7 +162,8 @@ internal sealed class Calibrator
             };
     }
 
-    private double MostDrive(double? biasAmps) => _design.Hardware.MostDriveLevel(_design.PeakPerDriveLevel, biasAmps);
+    private double MostDrive(double? biasAmps) =>
+        _design.Hardware.MostDriveLevel(_design.PeakPerDriveLevel, LimitAmps, biasAmps);
 
     // Where the modulation gain is unknown, it goes no higher than the user's own bias.
     private double[] Biases()

@@ -40,7 +40,10 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
     public double? DriveLevel => _transmitter?.Level;
 
     public double MostDriveLevel =>
-        Math.Max(design.Profile.Get(FrontEndKeys.DriveLevel), design.Hardware.MostDriveLevel(design.PeakPerDriveLevel));
+        Math.Max(
+            design.Profile.Get(FrontEndKeys.DriveLevel),
+            design.Hardware.MostDriveLevel(design.PeakPerDriveLevel, _bench?.Lasers?.LimitAmps)
+        );
 
     /// <summary>Null unless the bench is simulated.</summary>
     public (double SnrDb, double RytovVariance)? Air { get; private set; }

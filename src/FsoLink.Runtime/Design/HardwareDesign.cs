@@ -1,5 +1,6 @@
 using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Hardware.Lasers;
+using FsoLink.Hardware.Safety;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
@@ -158,6 +159,10 @@ internal sealed class HardwareDesign(LinkProfile profile)
 
         return new LaserPlan(connections, bias, limit.Value)
         {
+            SwingAmps = swing,
+            NeedsTec = profile.Get(LaserKeys.Tec),
+            KeepsLowerLimit = profile.Get(LaserKeys.KeepLowerLimit),
+            ToleranceAmps = profile.Find(LaserKeys.CurrentTolerance),
             RampTime = Time(LaserKeys.RampTime),
             PollInterval = Time(LaserKeys.PollInterval),
             OnTimeout = Time(LaserKeys.OnTimeout),
@@ -170,17 +175,19 @@ internal sealed class HardwareDesign(LinkProfile profile)
     /// The highest drive level at which the current stays between zero and the limit, at this bias or the profile's.
     /// Where the modulation gain is unknown, nothing says that more than the user's own level is safe.
     /// </summary>
-    public double MostDriveLevel(double peakPerDriveLevel, double? biasAmps = null)
+    /// <param name="peakPerDriveLevel">How far the drive rises above its mean.</param>
+    /// <param name="limitAmps">The limit in force, which a driver may have lowered. Null with no driver.</param>
+    /// <param name="biasAmps">Null for the profile's.</param>
+    public double MostDriveLevel(double peakPerDriveLevel, double? limitAmps, double? biasAmps = null)
     {
+        if (limitAmps is not { } limit || ModulationAmps is not (> 0 and var gain) || peakPerDriveLevel <= 0)
+        {
+            return IsSimulated ? 1 : Math.Min(1, profile.Get(FrontEndKeys.DriveLevel));
+        }
+
         double bias = biasAmps ?? profile.Find(LaserKeys.Current) ?? profile.Get(SimulatedKeys.LaserBias);
-        return HasLaserDriver
-            && profile.Find(LaserKeys.MaxCurrent) is { } limit
-            && ModulationAmps is > 0 and var gain
-            && peakPerDriveLevel > 0
-                ? Math.Floor(1000 * Math.Min(1, Math.Min((limit - bias) / peakPerDriveLevel, bias) / gain) + 1e-6)
-                    / 1000
-            : IsSimulated ? 1
-            : Math.Min(1, profile.Get(FrontEndKeys.DriveLevel));
+        double roomAmps = Math.Min((limit - bias) / peakPerDriveLevel, bias);
+        return Math.Floor(1000 * Math.Min(1, roomAmps / gain) + 1e-6) / 1000;
     }
 
     private TimeSpan Time(Setting<double> setting) => TimeSpan.FromSeconds(profile.Get(setting));

@@ -111,7 +111,7 @@ internal sealed class LinkDesign
     /// <summary>
     /// The same in DAC full scales. It is what counts against a laser's limit, whether the drive is AC- or DC-coupled.
     /// </summary>
-    public double DrivePeak => PeakPerDriveLevel * Math.Min(1, Profile.Get(FrontEndKeys.DriveLevel));
+    public double DrivePeak => DriveSwing.Of(this);
 
     public bool IsOnSubcarrier => Profile.Get(FrontEndKeys.Frequency) > 0;
 

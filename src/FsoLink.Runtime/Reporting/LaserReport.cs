@@ -22,27 +22,30 @@ internal static class LaserReport
             ["thermistorOhms"] = laser.Reading?.ThermistorOhms,
             ["interlockOpen"] = laser.Reading?.InterlockOpen,
             ["fault"] = laser.Reading?.Fault,
+            ["tecOn"] = laser.Reading?.TecOn,
+            ["notes"] = JsonOutput.Array(laser.Notes, note => note),
         };
 
     public static string Describe(LaserState laser) =>
         laser.StateUnknown || laser.Reading is not { } reading
             ? "STATE UNKNOWN"
-            : string.Join(
-                ", ",
-                new[]
-                {
-                    FormattableString.Invariant($"{(reading.IsOn ? "ON" : "off")}, {reading.Amps * 1000:0.0} mA"),
-                    reading.Celsius is { } celsius ? FormattableString.Invariant($"{celsius:0.0} C") : null,
-                    reading.ThermistorOhms is { } ohms
-                        ? FormattableString.Invariant($"thermistor {ohms:0} ohms")
-                        : null,
-                    reading.InterlockOpen switch
-                    {
-                        true => "INTERLOCK OPEN",
-                        false => "interlock closed",
-                        null => "interlock not reported",
-                    },
-                    reading.Fault,
-                }.OfType<string>()
-            );
+            : string.Join(", ", Facts(reading).OfType<string>().Concat(laser.Notes));
+
+    private static IEnumerable<string?> Facts(LaserReading reading)
+    {
+        yield return reading.IsOn ? "ON" : "off";
+        yield return FormattableString.Invariant($"{reading.Amps * 1000:0.0} mA");
+        yield return reading.Celsius is { } celsius ? FormattableString.Invariant($"{celsius:0.0} C") : null;
+        yield return reading.ThermistorOhms is { } ohms
+            ? FormattableString.Invariant($"thermistor {ohms:0} ohms")
+            : null;
+        yield return reading.InterlockOpen switch
+        {
+            true => "INTERLOCK OPEN",
+            false => "interlock closed",
+            null => "interlock not reported",
+        };
+        yield return reading.TecOn == false ? "TEC OFF" : null;
+        yield return reading.Fault;
+    }
 }

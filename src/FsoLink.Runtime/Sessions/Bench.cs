@@ -2,7 +2,7 @@ using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Hardware.FrontEnds.Soapy;
-using FsoLink.Hardware.Lasers;
+using FsoLink.Hardware.Safety;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Catalog.Lasers;
@@ -12,8 +12,8 @@ using FsoLink.Runtime.Pipeline;
 namespace FsoLink.Runtime.Sessions;
 
 /// <summary>
-/// A front end and its lasers. The lasers come on after the front end has opened, and go off before anything else is
-/// done.
+/// A front end and its lasers. The lasers come on once samples flow. On every way out the transmitter stops and the
+/// lasers go off, and neither waits for the thread that draws, logs or writes files.
 /// </summary>
 internal sealed class Bench : IFrontEnd, IClosable
 {
@@ -21,6 +21,11 @@ internal sealed class Bench : IFrontEnd, IClosable
     private const double RealTimeBlockSeconds = 0.005;
 
     private readonly IFrontEnd _frontEnd;
+    private readonly SoapyFrontEnd? _sdr;
+    private readonly Watchdog _watchdog;
+    private readonly bool _hasRealLasers;
+    private readonly StallTimer _unread = new();
+    private readonly StallTimer _waiting = new();
 
     private Bench(LinkDesign design, RunOptions options, ulong seed, CancellationToken cancellation)
     {
@@ -37,16 +42,22 @@ internal sealed class Bench : IFrontEnd, IClosable
         }
 
         SoapyPlan? soapy = hardware.IsSimulated ? null : hardware.Soapy(options.Role, lasers, design.Scheme.Apertures);
-        Lasers =
-            hardware.HasLaserDriver && options.Role != LinkRole.Receive
-                ? new LaserSupervisor(
-                    hardware.Arm(options.Arm, soapy?.Transmit!.Channels.Length ?? lasers, design.DrivePeak)
-                )
-                : null;
+        if (hardware.HasLaserDriver && options.Role != LinkRole.Receive)
+        {
+            LaserPlan plan = hardware.Arm(options.Arm, soapy?.Transmit!.Channels.Length ?? lasers, design.DrivePeak);
+            Lasers = new LaserSupervisor(plan)
+            {
+                StopDrive = () => _sdr?.StopTransmitting(SoapyFrontEnd.TransmitStopLimit),
+            };
+            _hasRealLasers = plan.Connections[0].Protocol is not null;
+        }
+
+        _watchdog = new Watchdog(CheckSafety, Close);
         BlockSamples = BlockSamplesFor(design, !options.Unpaced);
         if (soapy is not null)
         {
-            _frontEnd = new SoapyFrontEnd(soapy, BlockSamples, cancellation);
+            _sdr = new SoapyFrontEnd(soapy, BlockSamples, cancellation);
+            _frontEnd = _sdr;
             MostDelaySamples = soapy.MaxLatency.TotalSeconds * design.SampleRate;
             return;
         }
@@ -79,6 +90,8 @@ internal sealed class Bench : IFrontEnd, IClosable
 
     public bool IsRealTime => _frontEnd.IsRealTime;
 
+    private Exception? Fault => Lasers?.Fault ?? _watchdog.Fault;
+
     public static int BlockSamplesFor(LinkDesign design, bool isPaced) =>
         isPaced
             ? (int)Math.Clamp(design.SampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples)
@@ -97,6 +110,7 @@ internal sealed class Bench : IFrontEnd, IClosable
     )
     {
         using Bench bench = Open(design, options, seed, cancellation);
+        using CancellationTokenRegistration registration = cancellation.Register(bench.Close);
         try
         {
             return work(bench);
@@ -114,47 +128,97 @@ internal sealed class Bench : IFrontEnd, IClosable
 
     public void Start(IDrive drive, CancellationToken cancellation)
     {
-        Lasers?.SwitchOn(cancellation);
+        if (Lasers is null)
+        {
+            _frontEnd.Start(drive, cancellation);
+            _watchdog.Start();
+            return;
+        }
+
+        _sdr?.StartSilent(cancellation);
+        _watchdog.Start();
+        Lasers.SwitchOn(cancellation);
         _frontEnd.Start(drive, cancellation);
+        _unread.Start();
     }
 
     public bool Read(SampleBlock block)
     {
-        if (_frontEnd.Read(block))
+        Check();
+        _unread.Stop();
+        bool hasMore = false;
+        try
         {
-            return true;
+            hasMore = _frontEnd.Read(block);
+            return hasMore;
         }
-
-        Close();
-        return false;
+        finally
+        {
+            _unread.Start();
+            if (!hasMore)
+            {
+                Close();
+            }
+        }
     }
 
+    /// <summary>Throws what has stopped the bench. It is only a report: the lasers are going off already.</summary>
     public void Check()
     {
-        Lasers?.Check();
-        _frontEnd.Check();
+        if (Fault is { } fault)
+        {
+            throw fault;
+        }
     }
 
-    /// <summary>Sets the lasers switching off, without waiting.</summary>
-    public void Close() => Lasers?.RequestOff();
+    /// <summary>
+    /// Runs something that can block on a terminal or a disk, on the thread that decides when the work ends. If it does
+    /// not return soon, the lasers go off.
+    /// </summary>
+    public void WhileLasersWait(Action action)
+    {
+        _waiting.Start();
+        try
+        {
+            action();
+        }
+        finally
+        {
+            _waiting.Stop();
+        }
+    }
+
+    /// <summary>Sets the transmitter stopping and the lasers switching off, without waiting.</summary>
+    public void Close()
+    {
+        _watchdog.Retire();
+        Lasers?.RequestOff();
+        _sdr?.StopTransmitting(TimeSpan.Zero);
+    }
 
     /// <summary>
     /// Switches the lasers off, and returns the fault to report: one that says so if they did not confirm.
     /// </summary>
     public Exception? SwitchOff(Exception? fault)
     {
+        Close();
         string? warning = Lasers?.SwitchOff();
-        fault = fault is null or OperationCanceledException ? Lasers?.Fault ?? fault : fault;
-        return warning is null || fault?.Message.Contains(warning, StringComparison.Ordinal) == true
-            ? fault
-            : new HardwareException(
-                $"{(fault is OperationCanceledException ? null : fault?.Message)} {warning}".TrimStart(),
-                fault
-            );
+
+        // A laser's own fault says most: after a freeze, the streams have stalled too.
+        bool mayBeConsequence = fault is null or OperationCanceledException || fault == _watchdog.Fault;
+        fault = mayBeConsequence ? Fault ?? fault : fault;
+        if (warning is null || fault?.Message.Contains(warning, StringComparison.Ordinal) == true)
+        {
+            return fault;
+        }
+
+        string? cause = fault is OperationCanceledException ? null : fault?.Message;
+        return new HardwareException($"{cause} {warning}".TrimStart(), fault);
     }
 
     public void Dispose()
     {
+        Close();
         Lasers?.SwitchOff();
         _frontEnd.Dispose();
     }
@@ -169,6 +233,31 @@ internal sealed class Bench : IFrontEnd, IClosable
         {
             // A device has refused a setting.
             throw new SettingsException(error.Message, error);
+        }
+    }
+
+    // On the watchdog's thread.
+    private void CheckSafety()
+    {
+        Lasers?.Check();
+        _frontEnd.Check();
+        if (!_hasRealLasers)
+        {
+            return;
+        }
+
+        // A calibration reads nothing while it moves the bias.
+        if (Lasers!.IsRamping)
+        {
+            _unread.Start();
+        }
+
+        if (_unread.HasRunOut || _waiting.HasRunOut)
+        {
+            throw new HardwareException(
+                $"The work was held up for {StallTimer.Limit.TotalSeconds} s, as by a paused terminal, a full pipe "
+                    + "or a stuck disk, so the laser was switched off."
+            );
         }
     }
 }

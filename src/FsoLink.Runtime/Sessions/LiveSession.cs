@@ -129,7 +129,15 @@ internal sealed class LiveSession
             _stages.Complete();
         }
 
-        _options.Watch?.Invoke(pipeline);
+        // A watcher that decides when the run ends must not keep the lasers on by getting stuck.
+        if (_options.EndPayload.CanBeCanceled)
+        {
+            _bench.WhileLasersWait(() => _options.Watch?.Invoke(pipeline));
+        }
+        else
+        {
+            _options.Watch?.Invoke(pipeline);
+        }
     }
 
     // An SDR's stream has no end of its own.

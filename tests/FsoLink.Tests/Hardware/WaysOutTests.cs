@@ -24,7 +24,7 @@ public sealed class WaysOutTests : IDisposable
         );
         ChildProcess.WaitUntil(() => laser.IsAtBias);
         child.Signal(signal);
-        Assert.InRange(child.Wait().Status, 0, 1);
+        Assert.Contains(child.Wait().Status, signal == "TSTP" ? new[] { 3 } : [0, 1]);
         Assert.Equal(["current 30", "off"], laser.Events[^2..]);
     }
 

@@ -23,6 +23,8 @@ internal sealed class SoapyArguments
 
     private static readonly string[] UsbUsrpTypes = ["b200", "b100", "usrp1"];
 
+    private readonly HashSet<KeyValuePair<string, string>> _pairs;
+
     /// <param name="text">Such as driver=redpitaya,addr=192.0.2.7.</param>
     /// <param name="settingKey">Where the text came from, for messages.</param>
     public SoapyArguments(string text, string settingKey)
@@ -34,9 +36,12 @@ internal sealed class SoapyArguments
             values[pair[0]] = pair.Length > 1 ? pair[1] : "";
         }
 
+        _pairs = [.. values];
+
         // A NUL would cut the string short on its way to C, after these checks.
         string? problem = text.Any(char.IsControl) ? "has a control character in it" : Problem(values, "");
         IsRemote = values.GetValueOrDefault("driver") == "remote";
+        Module = values.GetValueOrDefault(IsRemote ? RemotePrefix + "driver" : "driver", "");
         if (problem is null && IsRemote)
         {
             // The server opens its own device with the remote: keys, on top of the others.
@@ -52,7 +57,11 @@ internal sealed class SoapyArguments
                 far[key[RemotePrefix.Length..]] = value;
             }
 
-            problem = Problem(far, RemotePrefix);
+            // With no protocol the client makes no endpoint, and crashes at the first read.
+            problem =
+                far.GetValueOrDefault("prot") == "none"
+                    ? "cannot stream with prot=none. Allowed: udp, tcp"
+                    : Problem(far, RemotePrefix);
         }
 
         if (problem is not null)
@@ -73,6 +82,13 @@ internal sealed class SoapyArguments
 
     /// <summary>Whether it goes through SoapyRemote, which reports the far device's driver as its own.</summary>
     public bool IsRemote { get; }
+
+    /// <summary>The module that drives the device: through SoapyRemote, the server's.</summary>
+    public string Module { get; }
+
+    /// <summary>Whether one of the two says all that the other does, so that both may mean one unit.</summary>
+    public bool NarrowsOrWidens(SoapyArguments other) =>
+        _pairs.IsSubsetOf(other._pairs) || _pairs.IsSupersetOf(other._pairs);
 
     public override string ToString() => Text;
 

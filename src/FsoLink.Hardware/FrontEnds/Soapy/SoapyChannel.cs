@@ -51,6 +51,21 @@ internal sealed class SoapyChannel(SoapyDevice device, Direction direction, int 
     public double SampleRate =>
         device.Checked(SoapySDRDevice_getSampleRate(Handle, direction, _index), "give its sample rate");
 
+    /// <summary>
+    /// The largest value that may be sent. A bladeRF multiplies by 2048, and SoapyRemote by the device's own full scale
+    /// (128 for a HackRF), so that exactly +1 would wrap round to the lowest code.
+    /// </summary>
+    public float LargestValue
+    {
+        get
+        {
+            const double CoarsestScale = 127;
+            const double BladeRfScale = 2048;
+            SoapySDR_free(SoapySDRDevice_getNativeStreamFormat(Handle, direction, _index, out double fullScale));
+            return (float)(1 - 1 / (fullScale is >= CoarsestScale and < BladeRfScale ? fullScale : BladeRfScale));
+        }
+    }
+
     private nint Handle => device.Handle;
 
     public double SetSampleRate(double rate)

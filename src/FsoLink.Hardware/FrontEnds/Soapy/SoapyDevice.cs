@@ -9,6 +9,12 @@ namespace FsoLink.Hardware.FrontEnds.Soapy;
 /// </summary>
 internal sealed class SoapyDevice : IDisposable
 {
+    // Long enough for a command to reach a device across a network.
+    private const long TimedStartLeadNanoseconds = 150_000_000;
+
+    // Under which the modules give a unit's serial number.
+    private static readonly string[] SerialKeys = ["serial", "hw_serial", "mboard_serial", "boardSerialNumber"];
+
     public SoapyDevice(SoapyArguments arguments)
     {
         _ = SoapyLibrary.Version;
@@ -29,6 +35,27 @@ internal sealed class SoapyDevice : IDisposable
     public string Driver => TakeString(Checked(SoapySDRDevice_getDriverKey(Handle), "give its name"));
 
     public string Hardware => TakeString(Checked(SoapySDRDevice_getHardwareKey(Handle), "give its name"));
+
+    public DriverHabits Habits => field ??= new DriverHabits(Arguments, Driver);
+
+    /// <summary>Null if it gives none.</summary>
+    public string? Serial =>
+        TakePairs(SoapySDRDevice_getHardwareInfo(Handle))
+            .FirstOrDefault(pair => SerialKeys.Contains(pair.Key) && pair.Value.Length > 0)
+            .Value;
+
+    /// <summary>Whether streams of several channels are started at a stated time.</summary>
+    public bool NeedsTimedStart
+    {
+        get => field || Habits.AlignsChannelsByTime;
+        set;
+    }
+
+    public bool HasClock => SoapySDRDevice_hasHardwareTime(Handle, "") && SoapySDRDevice_lastStatus() == 0;
+
+    /// <summary>A time on the device's clock at which a stream can still start.</summary>
+    public long SoonNanoseconds =>
+        Checked(SoapySDRDevice_getHardwareTime(Handle, ""), "give its time") + TimedStartLeadNanoseconds;
 
     public int ChannelCount(Direction direction) =>
         (int)Checked(SoapySDRDevice_getNumChannels(Handle, direction), "count its channels");

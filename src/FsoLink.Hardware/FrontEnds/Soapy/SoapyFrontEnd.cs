@@ -8,22 +8,29 @@ namespace FsoLink.Hardware.FrontEnds.Soapy;
 /// </summary>
 internal sealed class SoapyFrontEnd : IFrontEnd
 {
+    /// <summary>The longest that anything waits for the transmitter to stop, before it goes on without it.</summary>
+    public static readonly TimeSpan TransmitStopLimit = TimeSpan.FromMilliseconds(300);
+
     private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(1);
 
     private readonly SoapyPlan _plan;
-    private readonly List<SoapyDevice> _devices = [];
+    private readonly SoapyDevices _devices = new();
     private readonly Lock _reading = new();
     private SoapyStream? _transmit;
     private SoapyStream? _receive;
     private SoapyWriter? _writer;
     private SoapyReader? _reader;
+    private long _samplesDiscarded;
     private long _samplesRead;
     private long _underflowsReported;
     private long? _endSample;
+    private bool _isActive;
+    private volatile Exception? _idleFault;
+    private volatile bool _hasDrive;
     private volatile bool _isStuck;
     private volatile bool _isClosed;
 
-    /// <summary>Opens and configures the devices. Nothing streams until <see cref="Start"/>.</summary>
+    /// <summary>Opens and configures the devices. Nothing streams yet.</summary>
     public SoapyFrontEnd(SoapyPlan plan, int blockSamples, CancellationToken cancellation)
     {
         _plan = plan;
@@ -46,10 +53,35 @@ internal sealed class SoapyFrontEnd : IFrontEnd
 
     public bool IsRealTime => true;
 
+    // As many samples are discarded as were sent before the drive, so that the two counts start together.
+    private long SamplesLeftToDiscard =>
+        _writer is null ? 0 : (_writer.LeadInSamples ?? _writer.SamplesWritten) - _samplesDiscarded;
+
+    /// <summary>
+    /// Returns once samples flow both ways, and goes on sending silence until <see cref="Start"/>. By then a LimeSDR
+    /// has sent its calibration burst and a Red Pitaya has connected, so it is the time to switch a laser on.
+    /// </summary>
+    public void StartSilent(CancellationToken cancellation)
+    {
+        Activate(cancellation);
+        _writer?.Start(drive: null);
+        if (_reader is not null)
+        {
+            new Thread(DiscardUntilDriven) { Name = "sdr idle", IsBackground = true }.Start();
+        }
+
+        while (_writer is { SamplesWritten: 0 } || (_reader is not null && Volatile.Read(ref _samplesDiscarded) == 0))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Check();
+            Thread.Sleep(2);
+        }
+    }
+
     public void Start(IDrive drive, CancellationToken cancellation)
     {
-        Bounded(Activate, "start", cancellation);
-        _receive?.ExpectProgress();
+        Activate(cancellation);
+        _hasDrive = true;
         _writer?.Start(drive);
     }
 
@@ -66,11 +98,17 @@ internal sealed class SoapyFrontEnd : IFrontEnd
             if (_reader is null)
             {
                 Thread.Sleep(10);
-                block.Length = 0;
-                block.DroppedBefore = 0;
+                Empty(block);
+            }
+            else if (SamplesLeftToDiscard > 0)
+            {
+                Discard(block);
+            }
+            else
+            {
+                _reader.Read(block, BlockCapacity);
             }
 
-            _reader?.Read(block);
             _samplesRead += block.Length + block.DroppedBefore;
             long underflows = _writer?.Underflows ?? 0;
             block.Underflows = (int)(underflows - _underflowsReported);
@@ -79,19 +117,30 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         }
     }
 
+    /// <summary>It asks no driver, so it cannot block.</summary>
     public void Check()
     {
-        if (_writer?.Fault is { } fault)
+        if ((_writer?.Fault ?? _idleFault) is { } fault)
         {
-            throw fault as HardwareException ?? new HardwareException($"Transmitting failed: {fault.Message}", fault);
+            throw fault as HardwareException ?? new HardwareException($"Streaming failed: {fault.Message}", fault);
         }
 
         CheckProgress(_receive, "has sent no samples");
         CheckProgress(_transmit, "has taken no samples");
     }
 
+    /// <summary>Waits no longer than the limit. Any thread may call it, any number of times.</summary>
+    public void StopTransmitting(TimeSpan limit)
+    {
+        if (!_isStuck)
+        {
+            _writer?.Stop(limit);
+        }
+    }
+
     /// <summary>
-    /// Stops the threads, then deactivates, closes and unmakes. What is stuck in a driver is left as it is.
+    /// The transmitter stops first and by itself, since closing a receiver can take seconds. What is stuck in a driver
+    /// is left as it is.
     /// </summary>
     public void Dispose()
     {
@@ -101,29 +150,39 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         }
 
         _isClosed = true;
+        StopTransmitting(TransmitStopLimit);
         Deadline.TryRun(Close, CloseLimit);
     }
 
-    // The receiver goes first and by itself, since a peer that cannot deliver may be what holds up the writer.
+    private static void Empty(SampleBlock block)
+    {
+        block.Length = 0;
+        block.DroppedBefore = 0;
+    }
+
+    // A peer that cannot deliver may be what holds up the transmitter, and closing the receiver releases it.
     private void Close()
     {
-        _writer?.TryStop(TimeSpan.Zero);
         lock (_reading)
         {
             _receive?.Close();
         }
 
-        if (_writer?.TryStop(CloseLimit) != false)
+        StopTransmitting(CloseLimit);
+        if (_writer?.IsClosed != false)
         {
-            _transmit?.Close();
-            _devices.ForEach(device => device.Dispose());
+            _devices.Dispose();
         }
     }
 
     private void Open()
     {
-        SoapyDevice? receiver = Configure(_plan.Receive);
-        SoapyDevice? transmitter = Configure(_plan.Transmit);
+        SoapyDevice? receiver = _plan.Receive is null ? null : _devices.Open(_plan.Receive);
+        SoapyDevice? transmitter = _plan.Transmit is null ? null : _devices.Open(_plan.Transmit);
+        SoapySetup? receiveSetup = receiver is null ? null : new(receiver, _plan.Receive!, _plan);
+        SoapySetup? transmitSetup = transmitter is null ? null : new(transmitter, _plan.Transmit!, _plan);
+        receiveSetup?.Apply(needsFullDuplex: receiver == transmitter);
+        transmitSetup?.Apply(needsFullDuplex: receiver == transmitter);
         if (receiver is not null)
         {
             _receive = new SoapyStream(receiver, _plan.Receive!, BlockCapacity);
@@ -132,19 +191,29 @@ internal sealed class SoapyFrontEnd : IFrontEnd
 
         if (transmitter is not null)
         {
-            _transmit = new SoapyStream(transmitter, _plan.Transmit!, SoapyWriter.ChunkSamples);
-            _writer = new SoapyWriter(
-                _transmit,
-                new SoapyChannel(transmitter, Direction.Transmit, _plan.Transmit!.Channels[0]),
-                _plan.SampleRate
-            );
+            var channel = new SoapyChannel(transmitter, Direction.Transmit, _plan.Transmit!.Channels[0]);
+            _transmit = new SoapyStream(transmitter, _plan.Transmit, SoapyWriter.ChunkSamples);
+            _writer = new SoapyWriter(_transmit, channel, _plan.SampleRate);
+        }
+
+        receiveSetup?.Finish();
+        transmitSetup?.Finish();
+    }
+
+    private void Activate(CancellationToken cancellation)
+    {
+        if (!_isActive)
+        {
+            Bounded(ActivateStreams, "start", cancellation);
+            _isActive = true;
+            _receive?.ExpectProgress();
         }
     }
 
     // The receiver starts first, so that it misses nothing.
-    private void Activate()
+    private void ActivateStreams()
     {
-        if (_receive?.Device.Driver == "redpitaya")
+        if (_receive?.Device.Habits.CanPinItsSocket == true)
         {
             SocketBuffers.EnlargeThoseOpenedBy(_receive.Activate);
         }
@@ -156,21 +225,36 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         _transmit?.Activate();
     }
 
-    private SoapyDevice? Configure(SoapyPort? port)
+    private void DiscardUntilDriven()
     {
-        if (port is null)
+        try
         {
-            return null;
-        }
+            var block = new SampleBlock(Layout, BlockCapacity);
+            while (true)
+            {
+                lock (_reading)
+                {
+                    if (_hasDrive || _isClosed)
+                    {
+                        return;
+                    }
 
-        SoapyDevice? device = _devices.Find(open => open.Arguments.Text == port.Arguments.Text);
-        if (device is null)
+                    Discard(block);
+                }
+            }
+        }
+        catch (Exception error)
         {
-            _devices.Add(device = new SoapyDevice(port.Arguments));
+            _idleFault = error;
         }
+    }
 
-        SoapySetup.Apply(device, port, _plan);
-        return device;
+    private void Discard(SampleBlock block)
+    {
+        long samplesLeft = SamplesLeftToDiscard;
+        _reader!.Read(block, samplesLeft > 0 ? (int)Math.Min(samplesLeft, BlockCapacity) : BlockCapacity);
+        Volatile.Write(ref _samplesDiscarded, _samplesDiscarded + block.Length + block.DroppedBefore);
+        Empty(block);
     }
 
     private void Bounded(Action action, string verb, CancellationToken cancellation)
@@ -207,7 +291,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         }
 
         long latency = (long)(_plan.MaxLatency.TotalSeconds * _plan.SampleRate);
-        long now = _reader is null ? (long)(_writer.Seconds * _plan.SampleRate) : _samplesRead;
+        long now = _reader is null ? _writer.SamplesElapsed : _samplesRead;
         return now >= (_endSample ??= Math.Max(now, driveSamples) + latency);
     }
 

@@ -11,10 +11,14 @@ internal static unsafe class SoapyLibrary
     public const string PathVariable = "SOAPYSDR_LIBRARY";
 
     private const int WarningLevel = 4;
+    private const int StreamIndicatorLevel = 9;
 
     private static readonly string[] MacFolders = ["", "/opt/homebrew/lib/", "/usr/local/lib/", "/opt/local/lib/"];
     private static readonly Lazy<string> Loaded = new(Load);
     private static volatile string? _lastWarning;
+
+    [ThreadStatic]
+    private static bool _hasLostPacket;
 
     /// <summary>Loads the library if need be.</summary>
     public static string Version => Loaded.Value;
@@ -39,13 +43,10 @@ internal static unsafe class SoapyLibrary
         var devices = new string[count];
         for (int i = 0; i < devices.Length; i++)
         {
-            IEnumerable<(string Key, string Value)> pairs = ReadStrings(list[i].Keys, list[i].Size)
-                .Zip(ReadStrings(list[i].Values, list[i].Size));
-
             // Argument strings have no escape for a comma.
             devices[i] = string.Join(
                 ',',
-                pairs
+                ReadPairs(list[i])
                     .Where(pair => pair.Key != "label" && !pair.Value.Contains(',', StringComparison.Ordinal))
                     .Select(pair => $"{pair.Key}={pair.Value}")
             );
@@ -53,6 +54,24 @@ internal static unsafe class SoapyLibrary
 
         SoapySDRKwargsList_clear(list, count);
         return devices;
+    }
+
+    /// <summary>
+    /// Whether SoapyRemote has missed a datagram during this thread's reads since the last call. It says so only by
+    /// logging an S, and returns the next packet as if nothing had happened.
+    /// </summary>
+    public static bool TakeLostPacket()
+    {
+        bool hasLostPacket = _hasLostPacket;
+        _hasLostPacket = false;
+        return hasLostPacket;
+    }
+
+    public static (string Key, string Value)[] TakePairs(SoapyKwargs pairs)
+    {
+        (string, string)[] copy = ReadPairs(pairs);
+        SoapySDRKwargs_clear(ref pairs);
+        return copy;
     }
 
     public static string[] TakeStrings(nint list, nuint count)
@@ -76,6 +95,9 @@ internal static unsafe class SoapyLibrary
         SoapySDR_free(items);
         return array;
     }
+
+    private static (string Key, string Value)[] ReadPairs(SoapyKwargs pairs) =>
+        [.. ReadStrings(pairs.Keys, pairs.Size).Zip(ReadStrings(pairs.Values, pairs.Size))];
 
     private static string[] ReadStrings(nint list, nuint count) =>
         Array.ConvertAll(new ReadOnlySpan<nint>((void*)list, (int)count).ToArray(), text =>
@@ -142,6 +164,10 @@ internal static unsafe class SoapyLibrary
         if (level <= WarningLevel)
         {
             _lastWarning = Marshal.PtrToStringUTF8(message)?.Trim();
+        }
+        else if (level == StreamIndicatorLevel && message != 0)
+        {
+            _hasLostPacket |= MemoryMarshal.CreateReadOnlySpanFromNullTerminated((byte*)message).SequenceEqual("S"u8);
         }
     }
 }

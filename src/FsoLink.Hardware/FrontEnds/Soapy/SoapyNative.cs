@@ -76,6 +76,27 @@ internal static unsafe partial class SoapyNative
     public static partial nint SoapySDRDevice_getHardwareKey(nint device);
 
     [LibraryImport(Library)]
+    public static partial SoapyKwargs SoapySDRDevice_getHardwareInfo(nint device);
+
+    [LibraryImport(Library)]
+    public static partial void SoapySDRKwargs_clear(ref SoapyKwargs pairs);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    [return: MarshalAs(UnmanagedType.U1)]
+    public static partial bool SoapySDRDevice_hasHardwareTime(nint device, string clock);
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial long SoapySDRDevice_getHardwareTime(nint device, string clock);
+
+    [LibraryImport(Library)]
+    public static partial nint SoapySDRDevice_getNativeStreamFormat(
+        nint device,
+        Direction direction,
+        nuint channel,
+        out double fullScale
+    );
+
+    [LibraryImport(Library)]
     public static partial nuint SoapySDRDevice_getNumChannels(nint device, Direction direction);
 
     [LibraryImport(Library)]

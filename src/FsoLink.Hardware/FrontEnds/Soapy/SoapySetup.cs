@@ -1,11 +1,9 @@
-using System.Globalization;
+using static FsoLink.Hardware.FrontEnds.Soapy.RangeText;
 
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
-/// <summary>
-/// Applies a port's settings: each is checked against the device's ranges first, and read back after.
-/// </summary>
-internal static class SoapySetup
+/// <summary>Applies a port's settings. Each is checked against the device's ranges, and read back.</summary>
+internal sealed class SoapySetup(SoapyDevice device, SoapyPort port, SoapyPlan plan)
 {
     // Both well inside what the receiver tracks.
     private const double RateTolerance = 20e-6;
@@ -14,30 +12,23 @@ internal static class SoapySetup
     // Filters come in coarse steps.
     private const double BandwidthTolerance = 0.25;
 
-    public static void Apply(SoapyDevice device, SoapyPort port, SoapyPlan plan)
+    private Wanted Rate => new("frontEnd.sampleRate", "S/s", plan.SampleRate, RateTolerance * plan.SampleRate);
+
+    private IEnumerable<SoapyChannel> Channels =>
+        port.Channels.Select(index => new SoapyChannel(device, port.Direction, index));
+
+    /// <summary>Comes before the streams are set up.</summary>
+    public void Apply(bool needsFullDuplex)
     {
         if (port.Mapping.Length > 0)
         {
-            Confirm(device, port.Key("Mapping"), port.Mapping, device.SetMapping(port.Direction, port.Mapping));
+            ConfirmName(port.Key("Mapping"), port.Mapping, device.SetMapping(port.Direction, port.Mapping));
         }
 
-        int count = device.ChannelCount(port.Direction);
-        foreach (int index in port.Channels)
+        CheckChannels();
+        foreach (SoapyChannel channel in Channels)
         {
-            if (index >= count)
-            {
-                throw Refusal(
-                    device,
-                    port.Key("Channels"),
-                    $"{index}",
-                    count == 0
-                        ? $"none, since it cannot {port.Direction.ToString().ToLowerInvariant()}"
-                        : $"0 to {count - 1}"
-                );
-            }
-
-            var channel = new SoapyChannel(device, port.Direction, index);
-            if (plan.Transmit?.Arguments.Text == plan.Receive?.Arguments.Text && !channel.IsFullDuplex)
+            if (needsFullDuplex && !channel.IsFullDuplex)
             {
                 throw new InvalidDataException(
                     $"{device.Arguments} is half duplex, so one unit cannot run a link. "
@@ -45,119 +36,134 @@ internal static class SoapySetup
                 );
             }
 
-            // The rate goes first, since it can limit the frequency.
-            Set(
-                device,
-                "frontEnd.sampleRate",
-                "S/s",
-                plan.SampleRate,
-                channel.SampleRateRanges,
-                channel.SetSampleRate,
-                RateTolerance * plan.SampleRate
-            );
-            SelectAntenna(device, port, channel);
-            Set(
-                device,
-                "frontEnd.frequency",
-                "Hz",
-                plan.FrequencyHertz,
-                channel.FrequencyRanges,
-                channel.SetFrequency,
-                TuningTolerance * plan.SampleRate
-            );
-            if (plan.BandwidthHertz is { } bandwidth)
-            {
-                Set(
-                    device,
-                    "frontEnd.bandwidth",
-                    "Hz",
-                    bandwidth,
-                    channel.BandwidthRanges,
-                    channel.SetBandwidth,
-                    BandwidthTolerance * bandwidth
-                );
-            }
-
+            // The rate can limit the frequency, and the frequency the gain.
+            SetRate(channel);
+            SelectAntenna(channel);
+            Tune(channel);
             channel.FixGain();
-            if (port.GainDb is { } gain)
+            if (Gain(channel) is { } gain)
             {
-                SoapyRange range = channel.GainRange;
-                Set(device, port.Key("Gain"), "dB", gain, [range], channel.SetGain, Math.Max(1, range.Step));
+                Require(gain, [channel.GainRange]);
+                channel.SetGain(gain.Value);
             }
         }
     }
 
-    public static string Describe(IEnumerable<SoapyRange> ranges, string unit) =>
-        string.Join(
-            ", ",
-            ranges.Select(range =>
-                range.Least == range.Most
-                    ? Format(range.Least, unit)
-                    : $"{Format(range.Least, unit)} to {Format(range.Most, unit)}"
-            )
-        );
-
-    private static string Format(double value, string unit)
+    /// <summary>
+    /// Comes after the streams of both directions are set up. Only that enables a bladeRF's channel, and until then its
+    /// gain does not take. The directions may also share a clock, which the second one can have moved.
+    /// </summary>
+    public void Finish()
     {
-        (double scale, string prefix) = Math.Abs(value) switch
+        foreach (SoapyChannel channel in Channels)
         {
-            >= 1e9 => (1e9, "G"),
-            >= 1e6 => (1e6, "M"),
-            >= 1e3 => (1e3, "k"),
-            _ => (1, ""),
-        };
-        return string.Create(CultureInfo.InvariantCulture, $"{value / scale:0.######}{prefix}{unit}");
+            Confirm(Rate, channel.SampleRate);
+            if (Gain(channel) is { } gain)
+            {
+                channel.FixGain();
+                Confirm(gain, channel.SetGain(gain.Value));
+            }
+        }
     }
 
-    private static void Set(
-        SoapyDevice device,
-        string key,
-        string unit,
-        double wanted,
-        SoapyRange[] ranges,
-        Func<double, double> set,
-        double tolerance
-    )
+    private void CheckChannels()
     {
-        double slack = 1e-9 * Math.Abs(wanted);
-        string baseband = unit == "Hz" && wanted == 0 ? ". It cannot put out baseband, so choose a subcarrier" : "";
-        if (ranges.Length > 0 && !ranges.Any(range => wanted >= range.Least - slack && wanted <= range.Most + slack))
+        int count = device.ChannelCount(port.Direction);
+        if (port.Channels.Max() >= count)
         {
-            throw Refusal(device, key, Format(wanted, unit), Describe(ranges, unit) + baseband);
+            string allowed =
+                count == 0
+                    ? $"none, since it cannot {port.Direction.ToString().ToLowerInvariant()}"
+                    : $"0 to {count - 1}";
+            throw Refusal(port.Key("Channels"), $"{port.Channels.Max()}", allowed);
+        }
+    }
+
+    // A list can change with the rate that is set, so it is consulted afterwards. It must be, since a Red Pitaya reads
+    // back a rate that it does not have.
+    private void SetRate(SoapyChannel channel)
+    {
+        double actual;
+        try
+        {
+            actual = channel.SetSampleRate(plan.SampleRate);
+        }
+        catch (HardwareException)
+        {
+            Require(Rate, channel.SampleRateRanges);
+            throw;
         }
 
-        double actual = set(wanted);
-        if (!(Math.Abs(actual - wanted) <= tolerance))
+        if (!device.Habits.ListsTooFewRates || !Rate.IsMetBy(actual))
+        {
+            Require(Rate, channel.SampleRateRanges);
+        }
+
+        Confirm(Rate, actual);
+    }
+
+    private void Tune(SoapyChannel channel)
+    {
+        var frequency = new Wanted("frontEnd.frequency", "Hz", plan.FrequencyHertz, TuningTolerance * plan.SampleRate)
+        {
+            Advice = plan.FrequencyHertz == 0 ? ". It cannot put out baseband, so choose a subcarrier" : "",
+        };
+        Require(frequency, channel.FrequencyRanges);
+        Confirm(frequency, channel.SetFrequency(frequency.Value));
+        if (plan.BandwidthHertz is { } hertz)
+        {
+            var bandwidth = new Wanted("frontEnd.bandwidth", "Hz", hertz, BandwidthTolerance * hertz);
+            Require(bandwidth, channel.BandwidthRanges);
+            Confirm(bandwidth, channel.SetBandwidth(hertz));
+        }
+    }
+
+    private Wanted? Gain(SoapyChannel channel) =>
+        port.GainDb is { } decibels
+            ? new Wanted(port.Key("Gain"), "dB", decibels, Math.Max(1, channel.GainRange.Step))
+            : null;
+
+    private void SelectAntenna(SoapyChannel channel)
+    {
+        if (port.Antenna.Length == 0)
+        {
+            return;
+        }
+
+        string[] antennas = channel.Antennas;
+        if (!antennas.Contains(port.Antenna))
+        {
+            string allowed = antennas.Length == 0 ? "none" : string.Join(", ", antennas);
+            throw Refusal(port.Key("Antenna"), port.Antenna, allowed);
+        }
+
+        ConfirmName(port.Key("Antenna"), port.Antenna, channel.SetAntenna(port.Antenna));
+    }
+
+    private void Require(Wanted wanted, SoapyRange[] ranges)
+    {
+        // Enough for a value that was copied from a message, which rounds to seven digits.
+        double slack = 1e-6 * Math.Abs(wanted.Value);
+        bool Holds(SoapyRange range) => wanted.Value >= range.Least - slack && wanted.Value <= range.Most + slack;
+        if (ranges.Length > 0 && !ranges.Any(Holds))
+        {
+            string allowed = DescribeNear(ranges, wanted.Unit, wanted.Value) + wanted.Advice;
+            throw Refusal(wanted.Key, Format(wanted.Value, wanted.Unit), allowed);
+        }
+    }
+
+    private void Confirm(Wanted wanted, double actual)
+    {
+        if (!wanted.IsMetBy(actual))
         {
             throw new InvalidDataException(
-                $"{key} is {Format(wanted, unit)}, but {device.Arguments} reads back {Format(actual, unit)}. "
-                    + $"Choose a value that it can take{baseband}."
+                $"{wanted.Key} is {Format(wanted.Value, wanted.Unit)}, but {device.Arguments} reads back "
+                    + $"{Format(actual, wanted.Unit)}. Choose a value that it can take{wanted.Advice}."
             );
         }
     }
 
-    private static void SelectAntenna(SoapyDevice device, SoapyPort port, SoapyChannel channel)
-    {
-        if (port.Antenna.Length > 0)
-        {
-            string[] antennas = channel.Antennas;
-            Confirm(
-                device,
-                port.Key("Antenna"),
-                port.Antenna,
-                antennas.Contains(port.Antenna)
-                    ? channel.SetAntenna(port.Antenna)
-                    : throw Refusal(
-                        device,
-                        port.Key("Antenna"),
-                        port.Antenna,
-                        antennas.Length == 0 ? "none" : string.Join(", ", antennas)
-                    )
-            );
-        }
-    }
-
-    private static void Confirm(SoapyDevice device, string key, string wanted, string actual)
+    private void ConfirmName(string key, string wanted, string actual)
     {
         if (wanted.Trim() != actual.Trim())
         {
@@ -165,6 +171,13 @@ internal static class SoapySetup
         }
     }
 
-    private static InvalidDataException Refusal(SoapyDevice device, string key, string value, string allowed) =>
+    private InvalidDataException Refusal(string key, string value, string allowed) =>
         new($"{key} cannot be {value}. Allowed by {device.Arguments}: {allowed}.");
+
+    private sealed record Wanted(string Key, string Unit, double Value, double Tolerance)
+    {
+        public string Advice { get; init; } = "";
+
+        public bool IsMetBy(double actual) => Math.Abs(actual - Value) <= Tolerance;
+    }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using static FsoLink.Hardware.FrontEnds.Soapy.SoapyNative;
 
@@ -11,7 +12,7 @@ internal sealed unsafe class SoapyStream
     private readonly nint _stream;
     private readonly float[][] _buffers;
     private readonly Direction _direction;
-    private bool _isActive;
+    private volatile bool _isActive;
     private bool _hasStatus = true;
     private long _lastProgressMilliseconds;
 
@@ -38,6 +39,11 @@ internal sealed unsafe class SoapyStream
 
     public int Channels => _buffers.Length;
 
+    public bool IsActive => _isActive;
+
+    /// <summary>Whether it must start at a stated time, to keep its channels aligned.</summary>
+    public bool IsTimed => Channels > 1 && Device.NeedsTimedStart;
+
     /// <summary>How long the stream has been waiting on its device. Any thread may ask.</summary>
     public TimeSpan Stalled =>
         Volatile.Read(ref _lastProgressMilliseconds) is > 0 and var last
@@ -47,16 +53,36 @@ internal sealed unsafe class SoapyStream
     /// <summary>I, Q, I, Q and so on.</summary>
     public Span<float> Buffer(int channel) => _buffers[channel];
 
+    /// <summary>Moves samples that were read further on to the start of the buffers.</summary>
+    public void MoveToStart(int offset, int count)
+    {
+        foreach (float[] buffer in _buffers)
+        {
+            buffer.AsSpan(2 * offset, 2 * count).CopyTo(buffer);
+        }
+    }
+
+    /// <summary>A timed transmit stream gets its time with its first samples instead.</summary>
     public void Activate()
     {
-        int code = SoapySDRDevice_activateStream(Device.Handle, _stream, 0, 0, 0);
-        _isActive =
-            code == 0
-                ? true
-                : throw new HardwareException(
-                    $"{Device.Failure("start", code).Message} It may be unreachable: "
-                        + "check its address, power and cable."
-                );
+        bool receives = _direction == Direction.Receive;
+        HardwareException? failure = TryActivate(receives && IsTimed ? Device.SoonNanoseconds : null);
+
+        // A module that wraps UHD under another name refuses as UHD does.
+        if (failure is not null && receives && Channels > 1 && !IsTimed && Device.HasClock)
+        {
+            Device.NeedsTimedStart = true;
+            failure = TryActivate(Device.SoonNanoseconds);
+        }
+
+        if (failure is not null)
+        {
+            throw new HardwareException(
+                $"{failure.Message} It may be unreachable: check its address, power and cable."
+            );
+        }
+
+        _isActive = true;
     }
 
     /// <summary>
@@ -71,7 +97,7 @@ internal sealed unsafe class SoapyStream
     public int Read(int offset, int count, int timeoutMicroseconds, out long? timeNanoseconds)
     {
         void** pointers = stackalloc void*[_buffers.Length];
-        Point(pointers, offset);
+        Point(pointers, offset, count);
         int flags = 0;
         long time = 0;
         int result = SoapySDRDevice_readStream(
@@ -84,24 +110,24 @@ internal sealed unsafe class SoapyStream
             new CLong(timeoutMicroseconds)
         );
         timeNanoseconds = (flags & HasTimeFlag) != 0 ? time : null;
-        return result is >= 0 or SoapyNative.Timeout or Overflow or Corruption
+        return result is >= 0 or SoapyNative.Timeout or Overflow or Corruption or TimeError
             ? result
             : throw Device.Failure("receive", result);
     }
 
     /// <summary>Returns a count, which may be short, or a code.</summary>
-    public int Write(int offset, int count, bool endsBurst, int timeoutMicroseconds)
+    public int Write(int offset, int count, long? timeNanoseconds, bool endsBurst, int timeoutMicroseconds)
     {
         void** pointers = stackalloc void*[_buffers.Length];
-        Point(pointers, offset);
-        int flags = endsBurst ? EndBurstFlag : 0;
+        Point(pointers, offset, count);
+        int flags = (endsBurst ? EndBurstFlag : 0) | (timeNanoseconds is null ? 0 : HasTimeFlag);
         int result = SoapySDRDevice_writeStream(
             Device.Handle,
             _stream,
             pointers,
             (nuint)count,
             ref flags,
-            0,
+            timeNanoseconds ?? 0,
             new CLong(timeoutMicroseconds)
         );
         return result is >= 0 or SoapyNative.Timeout or Underflow ? result : throw Device.Failure("transmit", result);
@@ -142,17 +168,37 @@ internal sealed unsafe class SoapyStream
         return losses;
     }
 
-    /// <summary>A dead device fails both steps, and there is nothing more to do about that.</summary>
+    /// <summary>A dead device fails this, and there is nothing more to do about that.</summary>
+    public void Deactivate()
+    {
+        if (_isActive)
+        {
+            _isActive = false;
+            _ = SoapySDRDevice_deactivateStream(Device.Handle, _stream, 0, 0);
+        }
+    }
+
+    /// <summary>No other call may be under way, or follow.</summary>
     public void Close()
     {
-        _ = _isActive ? SoapySDRDevice_deactivateStream(Device.Handle, _stream, 0, 0) : 0;
+        Deactivate();
         _ = SoapySDRDevice_closeStream(Device.Handle, _stream);
     }
 
-    private void Point(void** pointers, int offset)
+    private HardwareException? TryActivate(long? timeNanoseconds)
     {
+        int flags = timeNanoseconds is null ? 0 : HasTimeFlag;
+        int code = SoapySDRDevice_activateStream(Device.Handle, _stream, flags, timeNanoseconds ?? 0, 0);
+        return code == 0 ? null : Device.Failure("start", code);
+    }
+
+    // The buffers are pinned for life, so their addresses stay good during the call.
+    private void Point(void** pointers, int offset, int count)
+    {
+        Debug.Assert(offset >= 0 && count > 0, "A transfer is of at least one sample.");
         for (int channel = 0; channel < _buffers.Length; channel++)
         {
+            Debug.Assert(2 * (offset + count) <= _buffers[channel].Length, "The driver must stay within the buffer.");
             pointers[channel] = (void*)Marshal.UnsafeAddrOfPinnedArrayElement(_buffers[channel], 2 * offset);
         }
     }

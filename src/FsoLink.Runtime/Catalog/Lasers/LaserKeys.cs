@@ -60,6 +60,27 @@ internal static class LaserKeys
         "Enable the interlock input of a driver that can ignore it. False leaves it as it is."
     );
 
+    public static readonly Setting<bool> Tec = Flag(
+        "laser.tec",
+        "true",
+        "A driver that has a TEC must be running it. False is for a laser with no cooler."
+    );
+
+    public static readonly Setting<bool> KeepLowerLimit = Flag(
+        "laser.keepLowerLimit",
+        "true",
+        "Keep a limit that the driver already holds, if it is below laser.maxCurrent. False raises it."
+    );
+
+    public static readonly Setting<double> CurrentTolerance = Number(
+        "laser.currentTolerance",
+        Auto,
+        Unit.Amperes,
+        1e-4,
+        100,
+        "A trip: how far the measured current may be from the set point. Auto is 1mA and 5% of the set point."
+    );
+
     public static readonly Setting<int> BaudRate = Whole(
         "laser.baudRate",
         "115200",
@@ -101,7 +122,7 @@ internal static class LaserKeys
         Unit.Seconds,
         0.1,
         60,
-        "How long a driver may take to report that it is on."
+        "How long a driver may take to come on, after any on-delay that it states."
     );
 
     public static SettingUse[] Uses
@@ -124,7 +145,16 @@ internal static class LaserKeys
                     PollInterval,
                     OnTimeout
                 ),
-                .. SettingUse.In(Work.FrontEnd, isSerial, Port, BaudRate, Timeout),
+                .. SettingUse.In(
+                    Work.FrontEnd,
+                    isSerial,
+                    Port,
+                    BaudRate,
+                    Timeout,
+                    Tec,
+                    KeepLowerLimit,
+                    CurrentTolerance
+                ),
                 // The simulated driver's bias, on any front end.
                 .. SettingUse.In(
                     Work.FrontEnd,
