@@ -73,7 +73,9 @@ internal sealed class OutputFile : IDisposable
         return new FileInfo(target) is { Exists: true, Length: 0 } && !IsRegularFile(target);
     }
 
-    /// <summary>Gives a finished file its name. A symbolic link of that name stays, and what it points to is replaced.</summary>
+    /// <summary>
+    /// Gives a finished file its name. A symbolic link of that name stays, and what it points to is replaced.
+    /// </summary>
     public static void MoveIntoPlace(string finished, string path, bool overwrite)
     {
         // A long job may have started before something else took the name.

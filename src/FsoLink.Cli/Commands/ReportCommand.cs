@@ -39,7 +39,7 @@ internal sealed class ReportCommand : FsoCommand
         LoggedTotals totals = link.Totals;
         string runs = link.Runs == 1 ? "1 run" : $"{link.Runs:n0} runs";
         string dates = link is { FirstUtc: { } first, LastUtc: { } last } ? $", from {first:u} to {last:u}" : "";
-        Text.Row(output, "Log", $"{Text.Seconds(totals.Seconds)} of signal in {runs}{dates}");
+        Text.Row(output, "Log", $"{Text.Duration(totals.Seconds)} of signal in {runs}{dates}");
         Text.Row(
             output,
             "Frames",

@@ -75,10 +75,11 @@ internal sealed class RunCommand : FsoCommand
                 {
                     Duration = _receive.HasDashboard ? TimeSpan.MaxValue : DefaultDuration,
                 };
+        double frameSeconds = design.Air.Timing.TypicalFrameSeconds(design.SampleRate);
         double? seconds =
             options.Duration == TimeSpan.MaxValue || (role == LinkRole.Receive && options.Duration is null)
                 ? null
-                : PayloadPlan.Frames(options, design.FrameSeconds) * design.FrameSeconds;
+                : PayloadPlan.Frames(options, frameSeconds) * frameSeconds;
         return _receive.Run(design, seconds, options, (completed, stop) => LiveSession.Run(design, completed, stop));
     }
 }

@@ -9,8 +9,8 @@ using Serilog.Core;
 namespace FsoLink.Cli.Views;
 
 /// <summary>
-/// Appends a link's figures to a file, once a second of signal. A name that ends in .csv gets rows. Any other gets lines
-/// for people, and one more whenever the state changes.
+/// Appends a link's figures to a file, once a second of signal. A name that ends in .csv gets rows. Any other gets
+/// lines for people, and one more whenever the state changes.
 /// </summary>
 internal sealed class LinkLog : IDisposable
 {

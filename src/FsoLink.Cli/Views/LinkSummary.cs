@@ -52,7 +52,8 @@ internal static class LinkSummary
             Text.Row(
                 output,
                 "Channel",
-                $"simulated, SNR {design.Profile.Get(ChannelKeys.Snr):0.##} dB, {design.Channel.Description} (--seed {seed})"
+                $"simulated, SNR {design.Profile.Get(ChannelKeys.Snr):0.##} dB, "
+                    + $"{design.Channel.Description} (--seed {seed})"
             );
         }
 
@@ -161,8 +162,8 @@ internal static class LinkSummary
         return outages switch
         {
             0 => $"{percent}, with no outage",
-            1 => $"{percent}, with 1 outage of {Text.Seconds(longestSeconds)}",
-            _ => $"{percent}, with {outages:n0} outages, the longest {Text.Seconds(longestSeconds)}",
+            1 => $"{percent}, with 1 outage of {Text.Duration(longestSeconds)}",
+            _ => $"{percent}, with {outages:n0} outages, the longest {Text.Duration(longestSeconds)}",
         };
     }
 

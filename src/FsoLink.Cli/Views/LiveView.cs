@@ -72,11 +72,8 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
         Row("Time", $"{totals.SignalSeconds:0.0}s{progress}");
         foreach (LaserState laser in totals.Lasers)
         {
-            Row(
-                "Laser",
-                "[bold "
-                    + $"{(LaserReport.Output(laser) == "off" ? "grey" : "red")}]{Markup.Escape(Text.Printable(LaserReport.Describe(laser)))}[/]"
-            );
+            string laserColour = LaserReport.Output(laser) == "off" ? "grey" : "red";
+            Row("Laser", $"[bold {laserColour}]{Markup.Escape(Text.Printable(LaserReport.Describe(laser)))}[/]");
         }
 
         if (totals.OnlyTransmits)

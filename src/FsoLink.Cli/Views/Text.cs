@@ -57,6 +57,16 @@ internal static class Text
 
     public static string Seconds(double seconds) => Unit.Seconds.Format(ThreeDigits(seconds));
 
+    /// <summary>A time that may be anything from microseconds to weeks.</summary>
+    public static string Duration(double seconds) =>
+        seconds switch
+        {
+            < 120 => Seconds(seconds),
+            < 2 * 3600 => $"{seconds / 60:0.#} min",
+            < 2 * 86400 => $"{seconds / 3600:0.#} h",
+            _ => $"{seconds / 86400:0.#} days",
+        };
+
     public static string SampleRate(double samplesPerSecond) => Unit.SamplesPerSecond.Format(samplesPerSecond);
 
     public static string BitRate(double bitsPerSecond) =>

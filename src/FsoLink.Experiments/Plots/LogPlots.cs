@@ -15,7 +15,7 @@ internal static class LogPlots
         "laser-temperature.svg",
     ];
 
-    private const double DotSize = 2;
+    private const double DotSize = 3;
 
     public static void Write(ReportFolder folder, LoggedLink link)
     {

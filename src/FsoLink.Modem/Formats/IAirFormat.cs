@@ -47,7 +47,10 @@ internal sealed record AirTiming(
     int LongestFrameSamples,
     long LeadInSamples,
     long LatencySamples
-);
+)
+{
+    public double TypicalFrameSeconds(double sampleRate) => TypicalFrameSamples / sampleRate;
+}
 
 /// <summary>What a frame holds.</summary>
 /// <param name="TypicalPayloadBytes">For estimates, such as what a frame that was never found would have held.</param>

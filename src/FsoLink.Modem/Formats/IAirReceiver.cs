@@ -29,7 +29,9 @@ internal interface IAirReceiver
 /// <summary>Takes what a receiver makes of the stream, in order.</summary>
 internal interface ISoftFrameSink
 {
-    /// <summary>Enough of a frame arrived to try to decode it. The values mean what the format's decoder expects.</summary>
+    /// <summary>
+    /// Enough of a frame arrived to try to decode it. The values mean what the format's decoder expects.
+    /// </summary>
     void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues);
 
     /// <summary>A run of frames like this one, from this one on, never arrived.</summary>

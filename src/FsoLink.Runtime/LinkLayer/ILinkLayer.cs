@@ -16,7 +16,9 @@ internal interface ILinkLayer : IClosable
     /// <summary>Null if it has no use for what arrives.</summary>
     IPayloadSink? Sink { get; }
 
-    /// <summary>Called once, when the link has ended. Completes its output, and adds to the report how that went.</summary>
+    /// <summary>
+    /// Called once, when the link has ended. Completes its output, and adds to the report how that went.
+    /// </summary>
     LinkReport Finish(LinkReport report);
 }
 

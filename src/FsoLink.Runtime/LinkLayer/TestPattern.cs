@@ -2,7 +2,9 @@ using FsoLink.Modem.Formats;
 
 namespace FsoLink.Runtime.LinkLayer;
 
-/// <summary>Sends the test payload. The decoders count its errors, so nothing is left to do with what arrives.</summary>
+/// <summary>
+/// Sends the test payload. The decoders count its errors, so nothing is left to do with what arrives.
+/// </summary>
 internal sealed class TestPattern(long frames, CancellationToken end) : ILinkLayer
 {
     public IPayloadSource Source { get; } = new TestPayloadSource(frames, end);

@@ -49,7 +49,7 @@ internal sealed class Handoff<T> : IClosable
     }
 
     /// <summary>Once closed, the item is let go.</summary>
-    /// <exception cref="InvalidOperationException">It is full, so more items are about than it was made for.</exception>
+    /// <exception cref="InvalidOperationException">More items are about than it was made for.</exception>
     public void Put(T item)
     {
         // The flag is set before the channel completes, so a write that fails for that reason always sees it.

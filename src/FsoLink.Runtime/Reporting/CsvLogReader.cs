@@ -3,7 +3,9 @@ using FsoLink.Captures.Text;
 
 namespace FsoLink.Runtime.Reporting;
 
-/// <summary>Reads a <see cref="CsvLog"/> of any length row by row, even after a spreadsheet has saved it again.</summary>
+/// <summary>
+/// Reads a <see cref="CsvLog"/> of any length row by row, even after a spreadsheet has saved it again.
+/// </summary>
 internal sealed class CsvLogReader : IDisposable
 {
     private const int MostLinesBeforeHeader = 20;
@@ -24,6 +26,18 @@ internal sealed class CsvLogReader : IDisposable
     /// <summary>Rows that a crash left unfinished, and that were passed over.</summary>
     public long RowsCutShort { get; private set; }
 
+    /// <summary>
+    /// Whether the row is the last of its run. It must have a state, so a spreadsheet's row of sums is refused.
+    /// </summary>
+    public bool EndsRun =>
+        Text("state").ToLowerInvariant() switch
+        {
+            CsvLog.EndedState => true,
+            "waiting" or "up" or "down" or "sending" => false,
+            _ => throw Malformed("its state is none of waiting, up, down, sending and ended"),
+        };
+
+    /// <summary>Null if a spreadsheet has written it some other way. Only labels depend on it.</summary>
     public DateTime? Utc =>
         DateTime.TryParseExact(
             Text("utc"),

@@ -57,7 +57,7 @@ internal sealed class LoggedLink
         {
             cancellation.ThrowIfCancellationRequested();
             LoggedTotals row = LoggedTotals.Of(log);
-            bool isLastOfRun = log.Text("state").Equals(CsvLog.EndedState, StringComparison.OrdinalIgnoreCase);
+            bool isLastOfRun = log.EndsRun;
 
             // Each row is from a later second than the one before, but a run's last may end with it.
             double second = Math.Floor(row.Seconds);

@@ -24,7 +24,8 @@ internal static class GenerateSession
         {
             IsComplex = design.Air.DriveLayout.IsComplex || (target.StatedType?.IsComplex ?? design.IsOnSubcarrier),
         };
-        ILinkLayer link = PayloadPlan.Sending(options, design.FrameSeconds, isRealTime: false, reassembler: null);
+        double frameSeconds = design.Air.Timing.TypicalFrameSeconds(design.SampleRate);
+        ILinkLayer link = PayloadPlan.Sending(options, frameSeconds, isRealTime: false, reassembler: null);
         using CancellationTokenRegistration registration = cancellation.Register(link.Close);
         IAirTransmitter transmitter = design.CreateTransmitter(link.Source!, extraTailSamples: 0);
         using var writer = new WaveformWriter(

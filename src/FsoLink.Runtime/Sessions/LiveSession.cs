@@ -25,11 +25,12 @@ internal sealed class LiveSession
         _options = options;
         _bench = bench;
         _stages.Own(bench, feedsSource: true);
+        double frameSeconds = design.Air.Timing.TypicalFrameSeconds(design.SampleRate);
         StreamReassembler? reassembler = options.Role == LinkRole.Transmit ? null : new(options.Receive, _stages.Stop);
         _linkLayer =
             options.Role == LinkRole.Receive
                 ? PayloadPlan.Receiving(reassembler!)
-                : PayloadPlan.Sending(options, design.FrameSeconds, bench.IsRealTime, reassembler);
+                : PayloadPlan.Sending(options, frameSeconds, bench.IsRealTime, reassembler);
         _stages.Own(_linkLayer, feedsSource: true);
         _transmitter = _linkLayer.Source is { } source ? design.CreateTransmitter(source, bench.TailSamples) : null;
     }
@@ -40,8 +41,9 @@ internal sealed class LiveSession
     public static LinkReport Run(LinkDesign design, RunOptions options, CancellationToken cancellation)
     {
         ulong seed = options.Seed ?? DrawSeed();
-        _ = PayloadPlan.Frames(options, design.FrameSeconds);
-        _ = design.Air;
+
+        // Whatever can be refused is refused before a device is opened.
+        _ = PayloadPlan.Frames(options, design.Air.Timing.TypicalFrameSeconds(design.SampleRate));
         if (options.RecordPath is { } path)
         {
             _ =

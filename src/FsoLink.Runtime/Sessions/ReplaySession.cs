@@ -131,7 +131,8 @@ internal static class ReplaySession
         {
             throw new SettingsException(
                 $"The file runs at {Unit.SamplesPerSecond.Format(rate)}. "
-                    + $"Allowed when {FrontEndKeys.SampleRate.Key} is {design.Profile.Format(FrontEndKeys.SampleRate)}: "
+                    + $"Allowed when {FrontEndKeys.SampleRate.Key} is "
+                    + $"{design.Profile.Format(FrontEndKeys.SampleRate)}: "
                     + $"{Unit.SamplesPerSecond.Format(2 * design.Air.HighestCyclesPerSample * design.SampleRate)} "
                     + $"to {Unit.SamplesPerSecond.Format(MostOversampling * design.SampleRate)}. "
                     + $"Correct it with --rate, or set {FrontEndKeys.SampleRate.Key} to the transmitter's rate."

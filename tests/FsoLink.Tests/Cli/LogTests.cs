@@ -108,6 +108,14 @@ public sealed class LogTests : IDisposable
     }
 
     [Fact]
+    public void ARowOfSumsIsNotTakenForAnotherRun()
+    {
+        string sums = "Total,25," + string.Concat(Enumerable.Repeat(",9", 20));
+        _scratch.Write("link.csv", File.ReadAllText(Repository.Sample("v1/log.csv")) + sums);
+        Assert.Contains("line 8: its state", Tool.Run("report", Log).Expect(2).Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void AnotherCsvIsNeitherAddedToNorReported()
     {
         _scratch.Write("link.csv", "time,volts\n0,1\n");

@@ -58,9 +58,10 @@ public sealed class RunAndReplayTests : IDisposable
     public void AHostThatCannotKeepUpSaysSoAndTheRecordingKeepsTheGaps()
     {
         Outcome live = Tool.Run(
-                "run --frames 300000 "
-                    + $"--json{Tool.Set("frontEnd.sampleRate=50GS/s frontEnd.delay=0 channel.fading=none code.list=32 code.adaptive=false")} "
-                    + "--record",
+                "run --frames 300000 --json"
+                    + Tool.Set("frontEnd.sampleRate=50GS/s frontEnd.delay=0 channel.fading=none")
+                    + Tool.Set("code.list=32 code.adaptive=false")
+                    + " --record",
                 _scratch["r"]
             )
             .Expect(0);

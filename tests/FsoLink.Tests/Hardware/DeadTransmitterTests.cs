@@ -14,7 +14,8 @@ public sealed class DeadTransmitterTests
         Outcome receiver = Run(
                 scratch,
                 $"""
-                {StartBoard()} "$FSOLINK" run {RedPitaya} --role rx --log rx.csv --require 'fer<1e-3' --json & receiver=$!
+                {StartBoard()}
+                "$FSOLINK" run {RedPitaya} --role rx --log rx.csv --require 'fer<1e-3' --json & receiver=$!
                 until grep -q 'role 0 opcode 1' board.log; do sleep 0.05; done
                 "$FSOLINK" run {RedPitaya} --role tx --duration inf --log tx.csv > /dev/null & sender=$!
                 until grep -qs ,up, rx.csv && grep -qs ,sending, tx.csv; do sleep 0.05; done

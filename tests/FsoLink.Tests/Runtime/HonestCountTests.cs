@@ -11,7 +11,9 @@ using FsoLink.Tests.Modem;
 
 namespace FsoLink.Tests.Runtime;
 
-/// <summary>The receiver is never told how many frames were sent. Its counts are held to what each test did to them.</summary>
+/// <summary>
+/// The receiver is never told how many frames were sent. Its counts are held to what each test did to them.
+/// </summary>
 public sealed class HonestCountTests
 {
     private const int Frames = 100;
@@ -102,6 +104,17 @@ public sealed class HonestCountTests
             Assert.Equal((40 + framesAfter, 0, 50), Counts(tally));
             Assert.Equal(1, tally.Outages.Totals().Count);
         });
+
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(4, 0)]
+    [InlineData(4, 6)]
+    public void AFadeOverTheSeamOfALoopCostsOnlyItsPayloadFrames(int before, int after)
+    {
+        float[] samples = [.. Clean, .. Clean, .. Clean];
+        samples.AsSpan((Clean.Length + Link.Start(Frames - before))..(2 * Clean.Length + Link.Start(after))).Fill(-1);
+        Assert.Equal((3 * Frames - before - after, 0, before + after), Counts(Receive(samples)));
+    }
 
     [Fact]
     public void WithAnInterleaverADeadLinkIsOneOutage()

@@ -8,8 +8,8 @@ using FsoLink.Modem.Formats;
 namespace FsoLink.Tests.Runtime;
 
 /// <summary>
-/// A format that shares nothing with version 1. A sample is a bit. A marker and a header come first; the header says how
-/// long the payload is, and whether its bits are sent once or three times. A CRC-32 of the payload ends the frame.
+/// A format that shares nothing with version 1. A sample is a bit. A marker and a header come first; the header says
+/// how long the payload is, and whether its bits are sent once or three times. A CRC-32 of the payload ends the frame.
 /// </summary>
 internal sealed class VariedFormat : IAirFormat
 {

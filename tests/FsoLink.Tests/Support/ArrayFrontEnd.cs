@@ -3,7 +3,9 @@ using FsoLink.Hardware;
 
 namespace FsoLink.Tests.Support;
 
-/// <summary>Gives an array's samples, and calls <paramref name="atEnd"/> before it says that there are no more.</summary>
+/// <summary>
+/// Gives an array's samples, and calls <paramref name="atEnd"/> before it says that there are no more.
+/// </summary>
 internal sealed class ArrayFrontEnd(float[] samples, bool isRealTime, Action? atEnd) : IFrontEnd
 {
     private int _position;

@@ -24,6 +24,7 @@ internal sealed class FrameAssembler(FrameFormat format, ISoftFrameSink sink, IF
     private long _joinNumber;
     private long _nextAirNumber;
     private long _firstTailNumber = NoTail;
+    private long? _loopPayloadFrames;
     private long _overdueFrames;
 
     // One air frame whose place in the samples is known. The others' places are reckoned from it.
@@ -69,8 +70,10 @@ internal sealed class FrameAssembler(FrameFormat format, ISoftFrameSink sink, IF
         long number = expected.NumberOf(header);
         if (continuity == Continuity.Restarts)
         {
+            number = header.IsLeadIn ? header.NumberNear(0) : header.Sequence;
+            bool isNextTurn = TryEndTurnOfLoop(number, expected.ElapsedFrames);
             EndTransmission(silentFrames);
-            number = Join(header);
+            Join(isNextTurn ? Math.Min(0, number) : number, isTest: !header.CarriesStream);
         }
         else
         {
@@ -143,8 +146,23 @@ internal sealed class FrameAssembler(FrameFormat format, ISoftFrameSink sink, IF
         }
     }
 
-    // Returns the number of the frame at which it joins.
-    private long Join(FrameHeader header)
+    // A fade over the seam of a looping waveform hides idle frames, which are no loss. The last tail that was heard
+    // gives the loop's length. If this frame comes just when that says, it is known which payload frames were missed.
+    private bool TryEndTurnOfLoop(long number, long elapsedFrames)
+    {
+        _loopPayloadFrames = HasFinished ? _firstTailNumber : _loopPayloadFrames;
+        long? turnFrames =
+            FrameFormat.LeadInFrames + _loopPayloadFrames + format.DelayFrames + FrameFormat.LeadOutFrames;
+        if (_nextAirNumber + elapsedFrames - turnFrames - number is not (>= -1 and <= 1))
+        {
+            return false;
+        }
+
+        _firstTailNumber = _loopPayloadFrames!.Value;
+        return true;
+    }
+
+    private void Join(long number, bool isTest)
     {
         if (_joined)
         {
@@ -154,9 +172,9 @@ internal sealed class FrameAssembler(FrameFormat format, ISoftFrameSink sink, IF
             _transmission++;
         }
 
-        _joinNumber = header.IsLeadIn ? header.NumberNear(0) : header.Sequence;
+        _joinNumber = number;
         _nextAirNumber = _joinNumber;
-        _isTest = !header.CarriesStream;
+        _isTest = isTest;
         _firstTailNumber = NoTail;
         _lastHostLossNumber = long.MinValue;
 
@@ -170,7 +188,6 @@ internal sealed class FrameAssembler(FrameFormat format, ISoftFrameSink sink, IF
 
         _joined = true;
         _pendingHostFrames = 0;
-        return _joinNumber;
     }
 
     private void Miss(long frames, long silentFrames)

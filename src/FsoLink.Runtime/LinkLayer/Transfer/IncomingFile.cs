@@ -5,7 +5,9 @@ using FsoLink.Captures.Files;
 
 namespace FsoLink.Runtime.LinkLayer.Transfer;
 
-/// <summary>One file as far as it has arrived. Missing bytes read as zeros, so that the rest keep their places.</summary>
+/// <summary>
+/// One file as far as it has arrived. Missing bytes read as zeros, so that the rest keep their places.
+/// </summary>
 [SuppressMessage(
     "Design",
     "CA1001",
@@ -116,7 +118,9 @@ internal sealed class IncomingFile(ReceivedFile place)
             .All(piece => Read(piece, mine).SequenceEqual(other.Read(piece, theirs)));
     }
 
-    /// <summary>Takes what it lacks from another transmission of the same file. A pipe's holes stay as they are.</summary>
+    /// <summary>
+    /// Takes what it lacks from another transmission of the same file. A pipe's holes stay as they are.
+    /// </summary>
     public void MendFrom(IncomingFile other)
     {
         Flush();
