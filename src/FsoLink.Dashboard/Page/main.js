@@ -2,6 +2,7 @@ import { AlignView } from "./align-view.js";
 import { follow, post } from "./api.js";
 import { Controls } from "./controls.js";
 import { byId, setText } from "./dom.js";
+import { doubtLaser, showLaser } from "./laser-switch.js";
 import { LinkView } from "./link-view.js";
 
 const COMPLAINT_MS = 6000;
@@ -49,8 +50,7 @@ function show(status) {
   showHeadline();
   setText(byId("name"), link.name);
   setText(byId("description"), `${link.source} · ${link.description.replace(`${link.name}: `, "")}`);
-  setText(byId("laser-off"), link.source === "replay" ? "Stop" : "Laser off");
-  byId("laser-off").toggleAttribute("disabled", state === "ended");
+  showLaser(status);
   controls.show(status);
   linkView.show(status);
   alignView.show(status);
@@ -62,6 +62,7 @@ function showSilence(refusal) {
   const laser = latest?.link.source === "replay" ? "" : " The laser's state is unknown.";
   headline = { state: "No connection", mood: "lost", notice: refusal ?? `The connection to fsolink is lost, so these figures are old.${laser} Trying again.`, isGrave: true };
   showHeadline();
+  doubtLaser();
   controls.enable(false);
   alignView.silence();
 }

@@ -100,8 +100,12 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
         await Expect(page.Locator("#laser-off")).ToBeInViewportAsync(new() { Ratio = 1 });
         Assert.Equal(360, await page.EvaluateAsync<int>("document.documentElement.scrollWidth"));
         Assert.True(laser.IsOn);
+        await Expect(page.Locator("#laser-state")).ToBeInViewportAsync(new() { Ratio = 1 });
+        await Expect(page.Locator("#laser-state")).ToHaveTextAsync("Laser is ON");
+        await Expect(page.Locator("#laser-off")).ToHaveTextAsync("Switch laser off");
 
         await page.ClickAsync("#laser-off");
+        await Expect(page.Locator("#laser-state")).ToHaveTextAsync("Laser is off");
         await Expect(page.Locator("#notice"))
             .ToHaveTextAsync("The link has ended. The driver confirms that the laser is off.");
         Assert.Equal(["current 30", "off"], laser.Events[^2..]);
