@@ -14,12 +14,14 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
 
     private static readonly TimeSpan MergeInterval = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestPoll = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan ExplanationWait = TimeSpan.FromSeconds(10);
 
     private readonly SlurmQueue _queue = new(folder, options);
     private readonly Stopwatch _clock = Stopwatch.StartNew();
 
     // For each shard, since the merge last moved.
     private readonly int[] _submissions = new int[options.Shards];
+    private readonly HashSet<string> _reasonsTold = [];
     private TimeSpan _nextPoll;
     private int _queueFailures;
     private bool _hasPolled;
@@ -37,8 +39,9 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
             throw new SettingsException("--slurm does not go with hardware fidelity, since the nodes have no bench.");
         }
 
-        // Shards of whatever the folder held before are of no use now.
-        if (_queue.LiveShards().Length > 0 && !checkpoint.IsResumed)
+        // Shards of whatever the folder held before are of no use now, and nor are any that can never start.
+        QueuedShard[] earlier = _queue.LiveShards();
+        if ((earlier.Length > 0 && !checkpoint.IsResumed) || earlier.Any(shard => shard.Remedy is not null))
         {
             _queue.Cancel();
         }
@@ -71,6 +74,7 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
                 Submit(missing, experiment, checkpoint);
                 if (options.Detach)
                 {
+                    CheckBeforeLeaving(token);
                     stop.Cancel();
                 }
             }
@@ -118,14 +122,50 @@ internal sealed class SlurmFollower(JobFolder folder, SlurmOptions options, Acti
             + TimeSpan.FromSeconds(Math.Clamp(_clock.Elapsed.TotalSeconds / 10, 1, LongestPoll.TotalSeconds));
         try
         {
-            int[] missing = [.. Enumerable.Range(0, options.Shards).Except(_queue.LiveShards())];
+            QueuedShard[] live = _queue.LiveShards();
+            CheckWaiting(live);
             _queueFailures = 0;
             _hasPolled = true;
-            return missing;
+            return [.. Enumerable.Range(0, options.Shards).Except(live.Select(shard => shard.Index))];
         }
         catch (IOException) when (_hasPolled && ++_queueFailures < QueueFailures)
         {
             return [];
+        }
+    }
+
+    private void CheckBeforeLeaving(CancellationToken cancellation)
+    {
+        TimeSpan end = _clock.Elapsed + ExplanationWait;
+        QueuedShard[] live = _queue.LiveShards();
+        while (
+            live.Any(shard => shard.IsUnexplained)
+            && _clock.Elapsed < end
+            && !cancellation.WaitHandle.WaitOne(TimeSpan.FromSeconds(1))
+        )
+        {
+            live = _queue.LiveShards();
+        }
+
+        CheckWaiting(live);
+    }
+
+    // Slurm accepts a job that breaks a limit, and then leaves it pending for good.
+    private void CheckWaiting(QueuedShard[] live)
+    {
+        if (live.Length > 0 && live.All(shard => shard.Remedy is not null))
+        {
+            _queue.Cancel();
+            throw new SettingsException(
+                $"Slurm will never start the shards ({live[0].PendingReason}), so they were cancelled. "
+                    + $"{live[0].Remedy}."
+            );
+        }
+
+        foreach (QueuedShard shard in live.Where(shard => shard.IsHeldUp && _reasonsTold.Add(shard.PendingReason!)))
+        {
+            string advice = shard.IsUnexplained ? " Check --time, --threads and --partition." : "";
+            tell($"Slurm holds shards back: {shard.PendingReason}.{advice}");
         }
     }
 

@@ -28,13 +28,12 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
     private string[] Mine => [$"--name={JobName}", $"--user={Environment.UserName}"];
 
     /// <summary>Those that wait or run.</summary>
-    public int[] LiveShards() =>
+    public QueuedShard[] LiveShards() =>
         [
-            .. from line in Run("squeue", ["--noheader", "--all", "--array", "--format=%K %T", .. Mine])
+            .. Run("squeue", ["--noheader", "--all", "--array", "--format=%K %T %r", .. Mine])
                 .Split('\n', StringSplitOptions.TrimEntries)
-            let fields = line.Split(' ')
-            where fields is [{ Length: > 0 and < 9 } index, not "COMPLETING"] && index.All(char.IsAsciiDigit)
-            select int.Parse(fields[0], CultureInfo.InvariantCulture),
+                .Select(Parse)
+                .OfType<QueuedShard>(),
         ];
 
     /// <summary>Returns the job's number.</summary>
@@ -57,10 +56,54 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
             "--output=/dev/null",
             .. options.SbatchOptions,
         ];
-        return Run("sbatch", arguments, script).Split(';')[0].Trim();
+        try
+        {
+            return Run("sbatch", arguments, script).Split(';')[0].Trim();
+        }
+        catch (IOException error) when (ShardAdvice(error.Message) is { } advice)
+        {
+            throw new IOException($"{error.Message.TrimEnd('.')}. {advice}", error);
+        }
     }
 
     public void Cancel() => Run("scancel", Mine);
+
+    private static QueuedShard? Parse(string line)
+    {
+        string[] fields = line.Split(' ', 3);
+        if (
+            fields is not [var index, var state and not "COMPLETING", ..]
+            || !int.TryParse(index, NumberStyles.None, CultureInfo.InvariantCulture, out int shard)
+        )
+        {
+            return null;
+        }
+
+        return new QueuedShard(shard, state == "PENDING" ? fields.ElementAtOrDefault(2) : null);
+    }
+
+    // Slurm names neither the limit nor the flag.
+    private static string? ShardAdvice(string refusal) =>
+        refusal.Contains("Invalid job array specification", StringComparison.Ordinal)
+            ? $"This cluster's MaxArraySize is {MaxArraySize() ?? "lower"}, so ask for fewer with --shards."
+        : refusal.Contains("MaxSubmitJob", StringComparison.Ordinal)
+            ? "You may not queue so many jobs, so ask for fewer with --shards."
+        : null;
+
+    private static string? MaxArraySize()
+    {
+        try
+        {
+            return Run("scontrol", ["show", "config"])
+                .Split('\n')
+                .Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries))
+                .FirstOrDefault(pair => pair is ["MaxArraySize", _])?[1];
+        }
+        catch (Exception error) when (error is IOException or SettingsException)
+        {
+            return null;
+        }
+    }
 
     private static string Quote(string word) => $"'{word.Replace("'", "'\\''", StringComparison.Ordinal)}'";
 

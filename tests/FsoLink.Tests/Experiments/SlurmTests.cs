@@ -58,6 +58,26 @@ public sealed class SlurmTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
+    public void ASitesLimitsAreNamedWithTheFlagToChange()
+    {
+        Outcome run = Cluster(
+                """
+                sweep() { "$FSOLINK" sweep --snr 5 --slurm --force --out out "$@"; test $? = 2 || exit 9; }
+                sweep --shards 2 --partition brief --time 60 2> time.txt
+                sweep --shards 2 --partition brief --time 60 --detach 2> detached.txt
+                sweep --shards 21 2> shards.txt
+                squeue --noheader
+                """
+            )
+            .Expect(0);
+        Assert.Empty(run.Output);
+        Assert.Matches("PartitionTimeLimit.*--time", File.ReadAllText(_scratch["time.txt"]));
+        Assert.Matches("PartitionTimeLimit.*--time", File.ReadAllText(_scratch["detached.txt"]));
+        Assert.Matches("MaxArraySize is 20.*--shards", File.ReadAllText(_scratch["shards.txt"]));
+    }
+
+    [SkippableFact]
     public void ShardsThatAlwaysFailEndTheSweepWithTheirReason()
     {
         Directory.CreateDirectory(_scratch["bin"]);
@@ -139,6 +159,8 @@ public sealed class SlurmTests : IDisposable
             SlurmdPidFile={folder}/node.pid
             NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
             PartitionName=lab Nodes=localhost Default=YES
+            PartitionName=brief Nodes=localhost MaxTime=10
+            MaxArraySize=20
             """
         );
         _scratch.Write(
