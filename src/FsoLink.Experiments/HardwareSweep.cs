@@ -150,6 +150,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         {
             Frames = frames,
             Arm = options.Arm,
+            TellLaserNote = options.TellLaserNote,
             Unpaced = design.Hardware.IsSimulated,
             Seed = options.Seed,
             Decorate = decorate,

@@ -53,6 +53,9 @@ public sealed record SweepOptions
     /// <summary>Worker threads.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
+    /// <summary>At hardware fidelity, is told how each laser's driver was found, at every point.</summary>
+    internal Action<string>? TellLaserNote { get; init; }
+
     internal double ShareDone(ErrorCounts counts) =>
         Math.Min(1, Math.Max((double)counts.FrameErrors / FrameErrors, (double)counts.Frames / MaxFrames));
 }

@@ -41,6 +41,9 @@ public sealed record RunOptions
     /// <summary>Ends the test payload early, and lets the frames in flight arrive.</summary>
     internal CancellationToken EndPayload { get; init; }
 
+    /// <summary>Is told how each laser's driver was found, once the lasers are off again.</summary>
+    internal Action<string>? TellLaserNote { get; init; }
+
     /// <summary>Puts something between the pipeline and the bench.</summary>
     internal Func<IFrontEnd, IFrontEnd>? Decorate { get; init; }
 

@@ -41,7 +41,7 @@ internal sealed class CalibrateCommand : FsoCommand
         OutputFile.Check(path, Value(_force));
         CalibrationResult? result = Calibrator.Run(
             profile,
-            Value(_arm),
+            new RunOptions { Arm = Value(_arm), TellLaserNote = LaserCommand.NoteOnce(Host) },
             Seed(_seed) ?? 1,
             step => Host.Error.Write(Host.IsTerminal ? $"Measuring {step}\n" : ""),
             Host.Stop

@@ -32,6 +32,13 @@ internal sealed class LaserCommand : FsoCommand
         _duration = Flag("--duration", "T", "Switch off again after this long.");
     }
 
+    /// <summary>For commands whose results have no row for the laser, and which may arm it many times.</summary>
+    public static Action<string> NoteOnce(Host host)
+    {
+        HashSet<string> told = [];
+        return note => host.Error.Write(told.Add(note) ? $"note: {Text.Printable(note)}{host.Error.NewLine}" : "");
+    }
+
     protected override int Execute()
     {
         var hardware = new HardwareDesign(_settings.Load(Value(_profile)));

@@ -118,6 +118,7 @@ internal sealed class SweepCommand : FsoCommand
         rule with
         {
             Arm = Value(_arm),
+            TellLaserNote = LaserCommand.NoteOnce(Host),
             FrameErrors = Count(_errors, least: 1) ?? rule.FrameErrors,
             MaxFrames = Count(_maxFrames, least: 1) ?? rule.MaxFrames,
             Threads = _place.Threads ?? rule.Threads,

@@ -66,7 +66,7 @@ internal sealed class Calibrator
     /// <summary>Null if the first burst does not come back.</summary>
     public static CalibrationResult? Run(
         LinkProfile profile,
-        bool armed,
+        RunOptions options,
         ulong seed,
         Action<string> progress,
         CancellationToken cancellation
@@ -79,7 +79,7 @@ internal sealed class Calibrator
         );
         return Bench.Use(
             design,
-            new RunOptions { Arm = armed, Unpaced = design.Hardware.IsSimulated },
+            options with { Unpaced = design.Hardware.IsSimulated },
             seed,
             bench =>
             {

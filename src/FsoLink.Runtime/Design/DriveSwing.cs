@@ -1,6 +1,8 @@
 using FsoLink.Dsp;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Schemes;
+using FsoLink.Runtime.Settings;
 using FsoLink.Runtime.LinkLayer;
 
 namespace FsoLink.Runtime.Design;
@@ -16,14 +18,35 @@ internal static class DriveSwing
     // How far one frame's mean may stray from the long-run mean, as a share of what clipping changes a sample by.
     private const double MeanScatter = 0.05;
 
+    /// <summary>Up to a drive level of 1. The drive is -1 for no light and +1 for the peak intensity.</summary>
+    public static double PerLevel(LinkDesign design) =>
+        design.Scheme.Field is not null ? 0
+        : design.IsOnSubcarrier ? 1
+        : 2 - 2 * DimmestMeanIntensity(design) / design.Scheme.PeakIntensity;
+
     public static double Of(LinkDesign design)
     {
         double level = design.Profile.Get(FrontEndKeys.DriveLevel);
-        double swing = design.PeakPerDriveLevel * Math.Min(1, level);
+        double swing = PerLevel(design) * Math.Min(1, level);
 
         // Neither a subcarrier, which has no mean, nor a modulator's drive can gain by being clipped.
         bool canGrow = level > 1 && !design.IsOnSubcarrier && design.Scheme.Field is null;
         return canGrow ? Math.Min(2, swing + MeanFall(design, level)) : swing;
+    }
+
+    // The mean over all lasers is one. Only a user's codebook can leave one of them dimmer than the other.
+    private static double DimmestMeanIntensity(LinkDesign design)
+    {
+        LinkProfile profile = design.Profile;
+        if (profile.Get(ModulationKeys.Kind) != CodebookDesign.Kind)
+        {
+            return 1;
+        }
+
+        double[] light = profile.FindList(ModulationKeys.Codebook)!;
+        int lasers = design.Scheme.DriveLayout.Channels;
+        double MeanOf(int laser) => light.Chunk(lasers).Average(slot => slot[laser]);
+        return Enumerable.Range(0, lasers).Min(MeanOf) / light.Average();
     }
 
     // Past full scale the peak stays at 1, but what lay between the rails is pushed out to them. Where most of it was

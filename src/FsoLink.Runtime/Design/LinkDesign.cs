@@ -103,10 +103,7 @@ internal sealed class LinkDesign
     /// How far the drive can rise above its mean, per unit of frontEnd.driveLevel. A modulator's never reaches the
     /// laser.
     /// </summary>
-    public double PeakPerDriveLevel =>
-        Scheme.Field is not null ? 0
-        : IsOnSubcarrier ? 1
-        : 2 - 2 / Scheme.PeakIntensity;
+    public double PeakPerDriveLevel => DriveSwing.PerLevel(this);
 
     /// <summary>
     /// The same in DAC full scales. It is what counts against a laser's limit, whether the drive is AC- or DC-coupled.

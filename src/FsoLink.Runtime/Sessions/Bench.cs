@@ -2,6 +2,7 @@ using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Hardware.FrontEnds.Soapy;
+using FsoLink.Hardware.Lasers;
 using FsoLink.Hardware.Safety;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
@@ -113,7 +114,9 @@ internal sealed class Bench : IFrontEnd, IClosable
         using CancellationTokenRegistration registration = cancellation.Register(bench.Close);
         try
         {
-            return work(bench);
+            T result = work(bench);
+            bench.TellLaserNotes(options.TellLaserNote);
+            return result;
         }
         catch (Exception error)
         {
@@ -233,6 +236,19 @@ internal sealed class Bench : IFrontEnd, IClosable
         {
             // A device has refused a setting.
             throw new SettingsException(error.Message, error);
+        }
+    }
+
+    // The lasers are on their way off first, since telling can block.
+    private void TellLaserNotes(Action<string>? tell)
+    {
+        Close();
+        foreach (LaserState laser in Lasers?.States ?? [])
+        {
+            foreach (string note in laser.Notes)
+            {
+                tell?.Invoke($"{laser.Name}: {note}.");
+            }
         }
     }
 

@@ -19,8 +19,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
     private SoapyStream? _transmit;
     private SoapyStream? _receive;
     private SoapyWriter? _writer;
-    private SoapyReader? _reader;
-    private long _samplesDiscarded;
+    private LeadInReader? _reader;
     private long _samplesRead;
     private long _underflowsReported;
     private long? _endSample;
@@ -53,10 +52,6 @@ internal sealed class SoapyFrontEnd : IFrontEnd
 
     public bool IsRealTime => true;
 
-    // As many samples are discarded as were sent before the drive, so that the two counts start together.
-    private long SamplesLeftToDiscard =>
-        _writer is null ? 0 : (_writer.LeadInSamples ?? _writer.SamplesWritten) - _samplesDiscarded;
-
     /// <summary>
     /// Returns once samples flow both ways, and goes on sending silence until <see cref="Start"/>. By then a LimeSDR
     /// has sent its calibration burst and a Red Pitaya has connected, so it is the time to switch a laser on.
@@ -67,10 +62,10 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         _writer?.Start(drive: null);
         if (_reader is not null)
         {
-            new Thread(DiscardUntilDriven) { Name = "sdr idle", IsBackground = true }.Start();
+            new Thread(DrainUntilDriven) { Name = "sdr idle", IsBackground = true }.Start();
         }
 
-        while (_writer is { SamplesWritten: 0 } || (_reader is not null && Volatile.Read(ref _samplesDiscarded) == 0))
+        while (_writer is { SamplesWritten: 0 } || _reader is { HasReceived: false })
         {
             cancellation.ThrowIfCancellationRequested();
             Check();
@@ -98,17 +93,11 @@ internal sealed class SoapyFrontEnd : IFrontEnd
             if (_reader is null)
             {
                 Thread.Sleep(10);
-                Empty(block);
-            }
-            else if (SamplesLeftToDiscard > 0)
-            {
-                Discard(block);
-            }
-            else
-            {
-                _reader.Read(block, BlockCapacity);
+                block.Length = 0;
+                block.DroppedBefore = 0;
             }
 
+            _reader?.Read(block);
             _samplesRead += block.Length + block.DroppedBefore;
             long underflows = _writer?.Underflows ?? 0;
             block.Underflows = (int)(underflows - _underflowsReported);
@@ -154,12 +143,6 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         Deadline.TryRun(Close, CloseLimit);
     }
 
-    private static void Empty(SampleBlock block)
-    {
-        block.Length = 0;
-        block.DroppedBefore = 0;
-    }
-
     // A peer that cannot deliver may be what holds up the transmitter, and closing the receiver releases it.
     private void Close()
     {
@@ -186,7 +169,6 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         if (receiver is not null)
         {
             _receive = new SoapyStream(receiver, _plan.Receive!, BlockCapacity);
-            _reader = new SoapyReader(_receive, _plan.SampleRate);
         }
 
         if (transmitter is not null)
@@ -194,6 +176,11 @@ internal sealed class SoapyFrontEnd : IFrontEnd
             var channel = new SoapyChannel(transmitter, Direction.Transmit, _plan.Transmit!.Channels[0]);
             _transmit = new SoapyStream(transmitter, _plan.Transmit, SoapyWriter.ChunkSamples);
             _writer = new SoapyWriter(_transmit, channel, _plan.SampleRate);
+        }
+
+        if (_receive is not null)
+        {
+            _reader = new LeadInReader(new SoapyReader(_receive, _plan.SampleRate), _writer, Layout, BlockCapacity);
         }
 
         receiveSetup?.Finish();
@@ -225,11 +212,10 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         _transmit?.Activate();
     }
 
-    private void DiscardUntilDriven()
+    private void DrainUntilDriven()
     {
         try
         {
-            var block = new SampleBlock(Layout, BlockCapacity);
             while (true)
             {
                 lock (_reading)
@@ -239,7 +225,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
                         return;
                     }
 
-                    Discard(block);
+                    _reader!.Drain();
                 }
             }
         }
@@ -247,14 +233,6 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         {
             _idleFault = error;
         }
-    }
-
-    private void Discard(SampleBlock block)
-    {
-        long samplesLeft = SamplesLeftToDiscard;
-        _reader!.Read(block, samplesLeft > 0 ? (int)Math.Min(samplesLeft, BlockCapacity) : BlockCapacity);
-        Volatile.Write(ref _samplesDiscarded, _samplesDiscarded + block.Length + block.DroppedBefore);
-        Empty(block);
     }
 
     private void Bounded(Action action, string verb, CancellationToken cancellation)

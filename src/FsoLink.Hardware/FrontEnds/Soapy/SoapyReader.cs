@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using FsoLink.Dsp;
 
 namespace FsoLink.Hardware.FrontEnds.Soapy;
@@ -27,9 +26,8 @@ internal sealed class SoapyReader(SoapyStream stream, double sampleRate)
     private (int Offset, int Samples, long DroppedBefore) _held;
 
     /// <summary>May give an empty block, so that the caller can look up now and then.</summary>
-    public void Read(SampleBlock block, int mostSamples)
+    public void Read(SampleBlock block)
     {
-        Debug.Assert(mostSamples > 0 && mostSamples <= block.Capacity, "The samples must fit the block.");
         stream.MoveToStart(_held.Offset, _held.Samples);
         block.Length = _held.Samples;
         block.DroppedBefore = _held.DroppedBefore;
@@ -39,7 +37,7 @@ internal sealed class SoapyReader(SoapyStream stream, double sampleRate)
             _timeline.NoteLossReport();
         }
 
-        Fill(block, mostSamples);
+        Fill(block);
         Deinterleave(block);
         if (_repeats.IsRepeating(block.Plane(0)[..block.Length]))
         {
@@ -50,12 +48,12 @@ internal sealed class SoapyReader(SoapyStream stream, double sampleRate)
         }
     }
 
-    private void Fill(SampleBlock block, int mostSamples)
+    private void Fill(SampleBlock block)
     {
         int emptyReadsLeft = _polls ? EmptyPollsPerBlock : 1;
-        while (block.Length < mostSamples && emptyReadsLeft > 0)
+        while (block.Length < block.Capacity && emptyReadsLeft > 0)
         {
-            int count = ReadSome(block.Length, mostSamples - block.Length, out long? nanoseconds);
+            int count = ReadSome(block.Length, block.Capacity - block.Length, out long? nanoseconds);
             if (count <= 0)
             {
                 emptyReadsLeft--;
