@@ -21,7 +21,8 @@ public sealed class DeviceSettingsTests
     [InlineData("driver=remote,remote:driver=lime", "remote=")]
     [InlineData("driver=remote,remote=tcp://127.0.0.1", "remote:driver")]
     [InlineData("driver=remote,remote=tcp://127.0.0.1,remote:driver=redpitaya", "addr=")]
-    public void ArgumentsThatWouldSearchOrUseADefaultAddressAreRefused(string text, string advice) =>
+    [InlineData("driver=remote,remote=tcp://127.0.0.1,remote:driver=lime,remote:prot=none", "udp, tcp")]
+    public void ArgumentsThatWouldSearchOrUseADefaultAddressOrCrashAreRefused(string text, string advice) =>
         Assert.Contains(
             advice,
             Assert.Throws<InvalidDataException>(() => new SoapyArguments(text, "frontEnd.args")).Message,

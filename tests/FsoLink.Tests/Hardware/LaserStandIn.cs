@@ -1,4 +1,4 @@
-using System.Globalization;
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
@@ -15,6 +15,10 @@ internal enum Misbehaviour
     Overheat,
     IgnoreLimit,
     GarbageOnce,
+    TecStops,
+    TecSelfHeats,
+    CurrentSags,
+    CurrentSurges,
 }
 
 /// <summary>
@@ -23,23 +27,28 @@ internal enum Misbehaviour
 /// </summary>
 internal sealed partial class LaserStandIn : IDisposable
 {
+    // What a photodiode loop asks of this laser, whatever the set point.
+    private const double PowerModeMilliamps = 48;
+
+    private readonly LaserFirmware _firmware;
     private readonly string _protocol;
     private readonly SafeFileHandle _master;
     private readonly SafeFileHandle _slave;
     private readonly Thread _thread;
-    private readonly List<string> _events = [];
-    private volatile bool _disposed;
-    private double _limitMilliamps = 1000;
-    private double _milliamps = 77;
-    private bool _isOn;
-    private bool _interlockEnabled;
-    private int _error;
+    private readonly List<(string Event, long Timestamp)> _events = [];
+    private volatile bool _isDisposed;
+    private volatile bool _isOn;
+    private long _onTimestamp;
+    private long _commands;
+    private double _lastCarriedMilliamps;
 
     public LaserStandIn(string protocol)
     {
         const int ReadWriteNoTerminalCloseOnExec = 0x2 | 0x100 | 0x80000;
         Skip.IfNot(OperatingSystem.IsLinux(), "The stand-in needs a Linux pseudo-terminal.");
         _protocol = protocol;
+        _firmware = new LaserFirmware(protocol, this);
+        OnDelay = TimeSpan.FromMilliseconds(protocol == "maiman" ? 0 : 20);
         int master = posix_openpt(ReadWriteNoTerminalCloseOnExec);
         var name = new byte[64];
         Assert.Equal((0, 0), (unlockpt(master), ptsname_r(master, name, 64)));
@@ -48,7 +57,8 @@ internal sealed partial class LaserStandIn : IDisposable
         // else's.
         File.CreateSymbolicLink(Port, Encoding.ASCII.GetString(name).TrimEnd('\0'));
 
-        // Held open, so that the line stays up between the tool's and the guard's use of it.
+        // Held open, so that the line stays up between the tool's and the guard's use of it. That also keeps a mark of
+        // exclusive use alive after the tool has died.
         _master = new SafeFileHandle(master, ownsHandle: true);
         _slave = new SafeFileHandle(open(Port, ReadWriteNoTerminalCloseOnExec), ownsHandle: true);
         _thread = new Thread(Serve) { IsBackground = true };
@@ -57,22 +67,59 @@ internal sealed partial class LaserStandIn : IDisposable
 
     public string Port { get; } = Path.Combine(Path.GetTempPath(), "tty-" + Path.GetRandomFileName());
 
+    /// <summary>The reply timeout is the longest allowed, so that a busy machine is not taken for a fault.</summary>
+    public string Flags =>
+        $"--set laser.driver={_protocol} --set laser.port={Port} --set laser.current=30mA "
+        + "--set laser.maxCurrent=50mA --set laser.rampTime=0.05s --set laser.pollInterval=0.05s "
+        + "--set laser.timeout=1s";
+
     public Misbehaviour Fault { get; set; }
 
-    public string Flags =>
-        $"--set laser.driver={_protocol} --set laser.port={Port} --set laser.current=30mA --set "
-        + "laser.maxCurrent=50mA --set laser.rampTime=0.05s --set laser.pollInterval=0.05s";
+    /// <summary>It calls itself on at once, and carries nothing until this has passed.</summary>
+    public TimeSpan OnDelay { get; set; }
+
+    public string Mode { get; set; } = "ILBW";
+
+    /// <summary>Does not know the queries for the mode, the on-delay and the TEC.</summary>
+    public bool IsOldFirmware { get; set; }
+
+    public bool IsInterlockEnabled { get; set; }
+
+    public bool IsTemperatureProtected { get; set; } = true;
+
+    public double LimitMilliamps { get; set; } = 1000;
+
+    public double SetMilliamps { get; private set; } = 77;
+
+    /// <summary>The largest jump upwards that the diode has seen.</summary>
+    public double LargestStepMilliamps { get; private set; }
 
     public bool IsOn
     {
-        get => Volatile.Read(ref _isOn);
+        get => _isOn;
         set => _isOn = value;
     }
 
-    public bool IsAtBias => IsOn && Volatile.Read(ref _milliamps) == 30;
+    public bool IsAtBias => IsOn && SetMilliamps == 30;
+
+    public bool IsTecOn => Fault != Misbehaviour.TecStops;
+
+    public bool IsInterlockOpen => Fault == Misbehaviour.OpenInterlock && (IsInterlockEnabled || _protocol == "arroyo");
+
+    public double Celsius => Fault == Misbehaviour.Overheat ? 61.5 : 24.5;
+
+    public double CarriedMilliamps =>
+        !IsOn || Stopwatch.GetElapsedTime(_onTimestamp) < OnDelay ? 0
+        : Mode is not ("ILBW" or "IHBW") ? PowerModeMilliamps
+        : Fault == Misbehaviour.CurrentSags ? 0.7 * SetMilliamps
+        : Fault == Misbehaviour.CurrentSurges ? 1.3 * SetMilliamps
+        : SetMilliamps;
 
     /// <summary>What it was told to do, in order: "on", "off", "limit 50", "current 3".</summary>
-    public string[] Events
+    public string[] Events => [.. TimedEvents.Select(entry => entry.Event)];
+
+    /// <summary>The timestamps are nanoseconds on the monotonic clock, which other processes share.</summary>
+    public (string Event, long Timestamp)[] TimedEvents
     {
         get
         {
@@ -83,13 +130,32 @@ internal sealed partial class LaserStandIn : IDisposable
         }
     }
 
-    private bool IsInterlockOpen => Fault == Misbehaviour.OpenInterlock && (_interlockEnabled || _protocol == "arroyo");
+    /// <summary>Waits until the ramp is over, and the tool has gone on to poll it a few times.</summary>
+    public void WaitUntilHeldAtBias()
+    {
+        const int CommandsInThreePolls = 20;
+        ChildProcess.WaitUntil(() => IsAtBias);
+        long enough = Volatile.Read(ref _commands) + CommandsInThreePolls;
+        ChildProcess.WaitUntil(() => Volatile.Read(ref _commands) >= enough);
+    }
 
-    private double Celsius => Fault == Misbehaviour.Overheat ? 61.5 : 24.5;
+    public void Switch(bool on) =>
+        Record(on ? "on" : "off", () =>
+        {
+            _onTimestamp = Stopwatch.GetTimestamp();
+            IsOn = on && !IsInterlockOpen;
+        });
+
+    public void SetLimit(double milliamps) =>
+        Record($"limit {milliamps}", () =>
+            LimitMilliamps = Fault == Misbehaviour.IgnoreLimit ? LimitMilliamps : milliamps
+        );
+
+    public void SetCurrent(double milliamps) => Record($"current {milliamps}", () => SetMilliamps = milliamps);
 
     public void Dispose()
     {
-        _disposed = true;
+        _isDisposed = true;
         _thread.Join();
     }
 
@@ -108,24 +174,26 @@ internal sealed partial class LaserStandIn : IDisposable
     [LibraryImport("libc")]
     private static partial int poll(Span<int> descriptorAndEvents, nuint count, int milliseconds);
 
-    private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
-
-    private static string Text(double value) => value.ToString("0.00", CultureInfo.InvariantCulture);
-
     private void Serve()
     {
         using (_slave)
         using (var line = new FileStream(_master, FileAccess.ReadWrite, bufferSize: 0))
         {
             var command = new StringBuilder();
-            while (!_disposed && Fault != Misbehaviour.Vanish)
+            while (!_isDisposed && Fault != Misbehaviour.Vanish)
             {
-                IsOn &= !IsInterlockOpen;
+                if (IsInterlockOpen)
+                {
+                    IsOn = false;
+                }
+
                 int letter = poll([(int)_master.DangerousGetHandle(), 1], 1, 10) > 0 ? line.ReadByte() : -1;
+                WatchTheDiode();
                 if (letter == '\r')
                 {
-                    line.Write(Encoding.Latin1.GetBytes(Spoil(Obey(command.ToString()))));
+                    line.Write(Encoding.Latin1.GetBytes(Spoil(_firmware.Obey(command.ToString()))));
                     command.Clear();
+                    Interlocked.Increment(ref _commands);
                 }
                 else if (letter >= 0)
                 {
@@ -137,102 +205,32 @@ internal sealed partial class LaserStandIn : IDisposable
         }
     }
 
+    private void WatchTheDiode()
+    {
+        double carriedMilliamps = CarriedMilliamps;
+        LargestStepMilliamps = Math.Max(LargestStepMilliamps, carriedMilliamps - _lastCarriedMilliamps);
+        _lastCarriedMilliamps = carriedMilliamps;
+    }
+
     private string Spoil(string reply)
     {
         Misbehaviour fault = Fault;
-        Fault = fault == Misbehaviour.GarbageOnce && reply.Length > 0 ? Misbehaviour.None : Fault;
+        if (fault == Misbehaviour.GarbageOnce && reply.Length > 0)
+        {
+            Fault = Misbehaviour.None;
+        }
+
         return fault == Misbehaviour.Silence || reply.Length == 0 ? ""
             : fault is Misbehaviour.Garbage or Misbehaviour.GarbageOnce ? "\u00FF\u001B[2J?\r\n>>12"
             : reply;
     }
 
-    private string Obey(string command) =>
-        _protocol switch
-        {
-            "arroyo" => Arroyo(command.Split(' ')) is { } reply ? reply + "\r\n" : "",
-            "koheron" => $"{command}\r\n{(Koheron(command.Split(' ')) is { } value ? value + "\r\n" : "")}>>",
-            _ => Maiman(command.Split(' ')) is { } number ? $"K{command[1..5]} {number:X4}\r" : "",
-        };
-
-    private string? Arroyo(string[] words) =>
-        words switch
-        {
-            ["*IDN?"] => "Arroyo 4205 1234 3.1 9",
-            ["ERR?"] => $"{Interlocked.Exchange(ref _error, 0)}",
-            ["LAS:OUT", var state] => Switch(state == "1"),
-            ["LAS:OUT?"] => IsOn ? "1" : "0",
-            ["LAS:LIM:LDI", var limit] => SetLimit(Number(limit)),
-            ["LAS:LIM:LDI?"] => Text(_limitMilliamps),
-            ["LAS:LDI", var current] when Number(current) <= _limitMilliamps => SetCurrent(Number(current)),
-            ["LAS:SET:LDI?"] => Text(_milliamps),
-            ["LAS:LDI?"] => Text(IsOn ? _milliamps : 0),
-            ["LAS:COND?"] => $"{(IsOn ? 1024 : 0) + (IsInterlockOpen ? 16 : 0)}",
-            ["TEC:T?"] => Text(Celsius),
-            [""] or ["TERMINAL" or "TERM" or "RADIX" or "HEXFLOAT", _] => null,
-            _ => Do(() => _error = 123),
-        };
-
-    private string? Koheron(string[] words) =>
-        words switch
-        {
-            ["version"] => "V0.17",
-            ["err"] => "0",
-            ["lason", var state] => Switch(state == "1"),
-            ["lason"] => IsOn ? "1" : "0",
-            ["ilmax", var limit] => SetLimit(Number(limit)) ?? limit,
-            ["ilmax"] => Text(_limitMilliamps),
-            ["ilaser", var current] => SetCurrent(Number(current)),
-            ["ilaser"] => Text(_milliamps),
-            ["lckon", var state] => Do(() => _interlockEnabled = state == "1"),
-            ["lckon"] => _interlockEnabled ? "1" : "0",
-            ["ldelay"] => "20",
-            ["rtact"] => "10012.5",
-            _ => null,
-        };
-
-    private int? Maiman(string[] words)
-    {
-        int value = words.Length > 1 ? Convert.ToInt32(words[1], 16) : 0;
-        _ = (words[0], value) switch
-        {
-            ("P0700", 0x0008 or 0x0010) => Switch(value == 0x0008),
-            ("P0700", 0x1000) => Do(() => _interlockEnabled = true),
-            ("P0302", _) => SetLimit(value / 10.0),
-            ("P0300", _) => SetCurrent(value / 10.0),
-            _ => null,
-        };
-        return words[0] switch
-        {
-            "J0701" => 4321,
-            "J0700" => 1 + (IsOn ? 2 : 0) + (_interlockEnabled ? 0 : 0x80),
-            "J0302" => (int)Math.Round(_limitMilliamps * 10),
-            "J0300" => (int)Math.Round(_milliamps * 10),
-            "J0307" => IsOn ? (int)Math.Round(_milliamps * 10) : 0,
-            "J0800" => IsInterlockOpen ? 2 : 0,
-            "J0A15" => (int)(Celsius * 100),
-            _ => null,
-        };
-    }
-
-    private string? Switch(bool on) => Do(() => IsOn = on && !IsInterlockOpen, on ? "on" : "off");
-
-    private string? SetLimit(double milliamps) =>
-        Do(
-            () => _limitMilliamps = Fault == Misbehaviour.IgnoreLimit ? _limitMilliamps : milliamps,
-            $"limit {milliamps}"
-        );
-
-    private string? SetCurrent(double milliamps) => Do(() => _milliamps = milliamps, $"current {milliamps}");
-
-    // Returns the reply that a write gets: none.
-    private string? Do(Action change, string? happening = null)
+    private void Record(string happening, Action change)
     {
         lock (_events)
         {
             change();
-            _events.AddRange(happening is null ? [] : [happening]);
+            _events.Add((happening, Stopwatch.GetTimestamp()));
         }
-
-        return null;
     }
 }

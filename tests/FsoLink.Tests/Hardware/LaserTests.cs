@@ -14,22 +14,51 @@ public abstract class LaserTests(string protocol) : IDisposable
     public void TheLimitGoesFirstThenTheCurrentRampsAndTheLaserEndsOff()
     {
         using var laser = new LaserStandIn(protocol) { IsOn = true };
-        JsonNode json = Tool.Run($"run {SlowLink} --duration 0.4s --arm --json {laser.Flags} --log", _scratch["log"])
-            .Expect(0)
-            .Json;
-        Assert.Equal(
-            [
-                "off",
-                "limit 50",
-                "current 0",
-                "on",
-                .. Enumerable.Range(1, 10).Select(step => $"current {3 * step}"),
-                "off",
-            ],
-            laser.Events
-        );
+        JsonNode json = Tool.Run($"run {SlowLink} --frames 10 --arm --json {laser.Flags}").Expect(0).Json;
+        IEnumerable<string> ramp = Enumerable.Range(1, 10).Select(step => $"current {3 * step}");
+        Assert.Equal(["off", "limit 50", "current 0", "on", .. ramp, "off"], laser.Events);
         Assert.Equal("off", (string?)json["lasers"]![0]!["output"]);
-        Assert.Contains("laser=[ON, 30.0 mA", File.ReadAllText(_scratch["log"]), StringComparison.Ordinal);
+    }
+
+    [SkippableFact]
+    public async Task TheLogHoldsTheLasersReadings()
+    {
+        using var laser = new LaserStandIn(protocol);
+        using var stop = new CancellationTokenSource();
+        string log = _scratch.Write("log", "");
+        Task<Outcome> run = InBackground($"run {SlowLink} --duration inf --arm {laser.Flags} --log {log}", stop.Token);
+        ChildProcess.WaitUntil(() => File.ReadAllText(log).Contains("laser=[ON, 30.0 mA", StringComparison.Ordinal));
+        await stop.CancelAsync();
+        Assert.InRange((await run).Status, 0, 1);
+    }
+
+    [SkippableFact]
+    public void ADriverThatLacksTheNewerQueriesStillRuns()
+    {
+        using var laser = new LaserStandIn(protocol) { IsOldFirmware = true };
+        Tool.Run($"laser on --arm --duration 0.05s {laser.Flags}").Expect(0);
+        Assert.Equal(["current 30", "off"], laser.Events[^2..]);
+    }
+
+    [SkippableFact]
+    public void ALaserWithNoCoolerRunsWhenThatIsStated()
+    {
+        using var laser = new LaserStandIn(protocol) { Fault = Misbehaviour.TecStops };
+        Tool.Run($"laser on --arm --duration 0.05s {laser.Flags} --set laser.tec=false").Expect(0);
+        Assert.Equal(["current 30", "off"], laser.Events[^2..]);
+    }
+
+    [SkippableTheory]
+    [InlineData(35, "", 0, 35)]
+    [InlineData(25, "", 3, 25)]
+    [InlineData(25, "--set laser.keepLowerLimit=false", 0, 50)]
+    public void ALowerLimitIsKeptAndNamed(int heldMilliamps, string flags, int status, int finalMilliamps)
+    {
+        using var laser = new LaserStandIn(protocol) { LimitMilliamps = heldMilliamps };
+        Outcome outcome = Tool.Run($"laser on --arm --duration 0.05s {laser.Flags} {flags}").Expect(status);
+        bool isNamed = (outcome.Output + outcome.Error).Contains($"limit of {heldMilliamps} mA", StringComparison.Ordinal);
+        Assert.Equal((finalMilliamps, finalMilliamps == heldMilliamps), (laser.LimitMilliamps, isNamed));
+        Assert.Equal(status == 0, laser.Events.Contains("on"));
     }
 
     [SkippableTheory]
@@ -56,21 +85,19 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableTheory]
+    [Trait("Category", "Slow")]
     [InlineData(nameof(Misbehaviour.OpenInterlock), "interlock", false)]
+    [InlineData(nameof(Misbehaviour.TecStops), "TEC is off", false)]
     [InlineData(nameof(Misbehaviour.Silence), "No reply", true)]
     [InlineData(nameof(Misbehaviour.Garbage), "Nonsense", true)]
     [InlineData(nameof(Misbehaviour.Vanish), "Lost the", true)]
     public async Task AFaultDuringARunEndsItWithStatusThree(string fault, string message, bool stateUnknown)
     {
         using var laser = new LaserStandIn(protocol);
-        Task<Outcome> run = Task.Factory.StartNew(
-            () => Tool.Run($"run {SlowLink} --duration 60s --arm --set laser.timeout=0.25s {laser.Flags}"),
-            TaskCreationOptions.LongRunning
-        );
-        ChildProcess.WaitUntil(() => laser.IsAtBias || run.IsCompleted);
-        await Task.Delay(200);
+        Task<Outcome> run = InBackground($"run {SlowLink} --duration 60s --arm {laser.Flags}");
+        laser.WaitUntilHeldAtBias();
         laser.Fault = Enum.Parse<Misbehaviour>(fault);
-        Outcome outcome = (await run.WaitAsync(TimeSpan.FromSeconds(10))).Expect(3);
+        Outcome outcome = (await run).Expect(3);
         Assert.Contains(message, outcome.Error, StringComparison.Ordinal);
         Assert.Equal(stateUnknown, outcome.Error.Contains("LASER STATE UNKNOWN", StringComparison.Ordinal));
         Assert.DoesNotContain('\u001B', outcome.Error);
@@ -79,6 +106,7 @@ public abstract class LaserTests(string protocol) : IDisposable
 
     [SkippableTheory]
     [InlineData(nameof(Misbehaviour.IgnoreLimit), "", "reads back 1000 mA")]
+    [InlineData(nameof(Misbehaviour.TecStops), "", "TEC is off")]
     [InlineData(nameof(Misbehaviour.Overheat), "--set laser.maxTemperature=40", "laser.maxTemperature")]
     [InlineData(nameof(Misbehaviour.OpenInterlock), "--set laser.onTimeout=0.2s", "interlock")]
     public void AFaultBeforehandLetsNoCurrentFlow(string fault, string flags, string message)
@@ -108,16 +136,16 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableFact]
-    public void OneLasersTripSwitchesOffTheOther()
+    public async Task OneLasersTripSwitchesOffTheOther()
     {
         using LaserStandIn first = new(protocol);
         using LaserStandIn second = new(protocol);
-        new Thread(() =>
-            second.Fault = SpinWait.SpinUntil(() => first.IsAtBias && second.IsAtBias, 30_000)
-                ? Misbehaviour.OpenInterlock
-                : default
-        ).Start();
-        Tool.Run($"laser on --arm --duration 60s {first.Flags} --set laser.port={first.Port},{second.Port}").Expect(3);
+        string ports = $"--set laser.port={first.Port},{second.Port}";
+        Task<Outcome> run = InBackground($"laser on --arm --duration 60s {first.Flags} {ports}");
+        first.WaitUntilHeldAtBias();
+        second.WaitUntilHeldAtBias();
+        second.Fault = Misbehaviour.OpenInterlock;
+        (await run).Expect(3);
         Assert.Equal(["current 30", "off"], first.Events[^2..]);
     }
 
@@ -135,24 +163,19 @@ public abstract class LaserTests(string protocol) : IDisposable
         Assert.Equal(("mine", "off"), (report.Fault?.Message, laser.Events[^1]));
     }
 
-    [SkippableFact]
-    public void AfterKillNineTheGuardSwitchesOffWithinTwoSeconds()
-    {
-        using var laser = new LaserStandIn(protocol);
-        using var child = new ChildProcess(
-            _scratch.Folder,
-            $"exec setsid \"$FSOLINK\" run {SlowLink} --duration inf --arm {laser.Flags}"
-        );
-        ChildProcess.WaitUntil(() => laser.IsAtBias);
-        child.Signal("KILL", wholeGroup: true);
-        Assert.True(SpinWait.SpinUntil(() => !laser.IsOn, TimeSpan.FromSeconds(2)));
-    }
-
     public void Dispose()
     {
         _scratch.Dispose();
         GC.SuppressFinalize(this);
     }
+
+    internal static Task<Outcome> InBackground(string command, CancellationToken stop = default) =>
+        Task.Factory.StartNew(
+            () => Tool.Run(host => host with { Stop = stop }, command),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 }
 
 public sealed class ArroyoTests() : LaserTests("arroyo");

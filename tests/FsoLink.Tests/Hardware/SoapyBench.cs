@@ -10,27 +10,26 @@ internal static class SoapyBench
 
     private const string Isolate = "unshare --map-root-user --net";
 
-    private static readonly Lazy<bool> ModuleBuilt = new(() =>
-        ChildProcess
-            .Run(
-                AppContext.BaseDirectory,
-                "mkdir -p soapy-modules && g++ -std=c++17 -O1 -Wall -Werror -shared -fPIC "
-                    + $"'{Repository.Root}/tests/FsoLink.Tests/Hardware/LoopbackModule.cpp' -lSoapySDR -o "
-                    + "soapy-modules/libLoopback.so"
-            )
-            .Expect(0)
-            .Status == 0
-    );
+    private static readonly Lazy<string> LoopbackModule = new(() => Build("Loopback", "soapy-modules"));
+    private static readonly Lazy<string> RadioModule = new(() => Build("Radio", "soapy-radios"));
 
     /// <summary>The tool on the test-only module, which is built at first use.</summary>
     public static string Loopback(string options = "")
     {
-        Need(
-            "test -e /usr/include/SoapySDR/Device.hpp && command -v g++",
-            "g++ and libsoapysdr-dev are needed to build the test module."
-        );
-        Assert.True(ModuleBuilt.Value);
+        NeedCompiler();
+        _ = LoopbackModule.Value;
         return $"--set frontEnd.args=driver=loopback{options} --set frontEnd.sampleRate=1MS/s";
+    }
+
+    /// <summary>
+    /// Script lines that put stand-ins in place of the presets' modules. The installed ones, but for SoapyRemote's, are
+    /// hidden, so that no radio on the USB is opened.
+    /// </summary>
+    public static string UseRadios()
+    {
+        NeedCompiler();
+        return "export SOAPY_SDR_ROOT=/nonexistent "
+            + $"SOAPY_SDR_PLUGIN_PATH='{RadioModule.Value}':$(echo /usr/lib/*/SoapySDR/modules0.8/libremoteSupport.so);";
     }
 
     /// <summary>Script lines that start the Red Pitaya stand-in, which logs to board.log.</summary>
@@ -77,6 +76,22 @@ internal static class SoapyBench
             $"FSOLINK=$FSOLINK exec {Isolate} --pid --fork --kill-child --mount-proc sh bench.sh"
         );
     }
+
+    private static string Build(string name, string folder)
+    {
+        string source = $"{Repository.Root}/tests/FsoLink.Tests/Hardware/{name}Module.cpp";
+        string compile = $"g++ -std=c++17 -O1 -Wall -Werror -shared -fPIC '{source}' -lSoapySDR";
+        ChildProcess
+            .Run(AppContext.BaseDirectory, $"mkdir -p {folder} && {compile} -o {folder}/lib{name}.so")
+            .Expect(0);
+        return Path.Combine(AppContext.BaseDirectory, folder);
+    }
+
+    private static void NeedCompiler() =>
+        Need(
+            "test -e /usr/include/SoapySDR/Device.hpp && command -v g++",
+            "g++ and libsoapysdr-dev are needed to build the test modules."
+        );
 
     private static void Need(string check, string reason) => Skip.If(ChildProcess.Run(".", check).Status != 0, reason);
 }

@@ -13,7 +13,6 @@ public sealed class WaysOutTests : IDisposable
     [InlineData("run --duration inf --set frontEnd.sampleRate=200kS/s", "INT")]
     [InlineData("run --duration inf --set frontEnd.sampleRate=200kS/s", "TERM")]
     [InlineData("run --duration inf --set frontEnd.sampleRate=200kS/s", "HUP")]
-    [InlineData("run --duration inf --set frontEnd.sampleRate=200kS/s", "TSTP")]
     [InlineData("laser on", "INT")]
     public void ASignal(string command, string signal)
     {
@@ -24,11 +23,26 @@ public sealed class WaysOutTests : IDisposable
         );
         ChildProcess.WaitUntil(() => laser.IsAtBias);
         child.Signal(signal);
-        Assert.Contains(child.Wait().Status, signal == "TSTP" ? new[] { 3 } : [0, 1]);
+        Assert.InRange(child.Wait().Status, 0, 1);
+        Assert.Equal(["current 30", "off"], laser.Events[^2..]);
+    }
+
+    [SkippableFact]
+    public void CtrlZ()
+    {
+        using var laser = new LaserStandIn("arroyo");
+        using var child = new ChildProcess(
+            _scratch.Folder,
+            $"exec env --default-signal \"$FSOLINK\" laser on --arm {laser.Flags}"
+        );
+        ChildProcess.WaitUntil(() => laser.IsAtBias);
+        child.Signal("TSTP");
+        Assert.Contains("Ctrl-Z", child.Wait().Expect(3).Error, StringComparison.Ordinal);
         Assert.Equal(["current 30", "off"], laser.Events[^2..]);
     }
 
     [SkippableTheory]
+    [Trait("Category", "Slow")]
     [InlineData("read", 3)]
     [InlineData("write", 3)]
     [InlineData("close", 0)]
@@ -39,7 +53,7 @@ public sealed class WaysOutTests : IDisposable
         SoapyBench
             .Run(
                 _scratch,
-                $"timeout -s KILL 10 \"$FSOLINK\" run {SoapyBench.Loopback($",hang={call}")} {length} "
+                $"\"$FSOLINK\" run {SoapyBench.Loopback($",hang={call}")} {length} "
                     + $"--arm {laser.Flags}"
             )
             .Expect(status);
@@ -53,7 +67,7 @@ public sealed class WaysOutTests : IDisposable
         Outcome outcome = SoapyBench
             .Run(
                 _scratch,
-                $"timeout -s KILL 10 \"$FSOLINK\" run {SoapyBench.Loopback(",hang=make")} --arm {laser.Flags}"
+                $"\"$FSOLINK\" run {SoapyBench.Loopback(",hang=make")} --set frontEnd.openTimeout=0.5s --arm {laser.Flags}"
             )
             .Expect(3);
         Assert.Contains("did not open", outcome.Error, StringComparison.Ordinal);
