@@ -97,7 +97,8 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
             return Run("scontrol", ["show", "config"])
                 .Split('\n')
                 .Select(line => line.Split('=', 2, StringSplitOptions.TrimEntries))
-                .FirstOrDefault(pair => pair is ["MaxArraySize", _])?[1];
+                .FirstOrDefault(pair => pair is ["MaxArraySize", _])
+                ?[1];
         }
         catch (Exception error) when (error is IOException or SettingsException)
         {

@@ -79,7 +79,10 @@ internal sealed class Calibrator
         );
         return Bench.Use(
             design,
-            options with { Unpaced = design.Hardware.IsSimulated },
+            options with
+            {
+                Unpaced = design.Hardware.IsSimulated,
+            },
             seed,
             bench =>
             {

@@ -2,8 +2,8 @@ using FsoLink.Dsp;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Schemes;
-using FsoLink.Runtime.Settings;
 using FsoLink.Runtime.LinkLayer;
+using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Design;
 

@@ -78,8 +78,6 @@ public sealed class DriveSwingTests
         return Enumerable
             .Range(0, drive.Layout.Planes)
             .Select(plane => drive.Plane(plane)[..samples].ToArray())
-            .Max(values =>
-                design.IsOnSubcarrier ? values.Max(Math.Abs) : values.Max() - Math.Min(0, values.Average())
-            );
+            .Max(values => design.IsOnSubcarrier ? values.Max(Math.Abs) : values.Max() - Math.Min(0, values.Average()));
     }
 }

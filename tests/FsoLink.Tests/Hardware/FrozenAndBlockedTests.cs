@@ -50,7 +50,10 @@ public sealed class FrozenAndBlockedTests : IDisposable
     public void TheLaserGoesOffThoughNothingCanBeWritten(string blocked, string command, int status)
     {
         using var laser = new LaserStandIn("arroyo");
-        using var child = new ChildProcess(_scratch.Folder, Blocked(blocked, $"{command} --arm {laser.Flags} --set laser.rampTime=1s"));
+        using var child = new ChildProcess(
+            _scratch.Folder,
+            Blocked(blocked, $"{command} --arm {laser.Flags} --set laser.rampTime=1s")
+        );
         BlockUntilOff(laser);
         child.Wait().Expect(status);
     }
@@ -60,7 +63,8 @@ public sealed class FrozenAndBlockedTests : IDisposable
     {
         using var laser = new LaserStandIn("arroyo");
         string settings = Tool.Set("frontEnd.preset=limesdr frontEnd.args=hang=1 frontEnd.sampleRate=100kS/s");
-        string script = SoapyBench.UseRadios() + Blocked("terminal", $"run --duration inf {settings} --arm {laser.Flags}");
+        string script =
+            SoapyBench.UseRadios() + Blocked("terminal", $"run --duration inf {settings} --arm {laser.Flags}");
         SoapyBench.Run(_scratch, "true");
         Task<Outcome> run = Task.Run(() => SoapyBench.Run(_scratch, script));
         BlockUntilOff(laser);

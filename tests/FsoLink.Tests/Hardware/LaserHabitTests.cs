@@ -45,7 +45,12 @@ public sealed class LaserHabitTests
     [SkippableFact]
     public void AModeThatIsNotStatedTripsOnTheMeasuredCurrent()
     {
-        using var laser = new LaserStandIn("arroyo") { Mode = "MDP", IsOldFirmware = true, OnDelay = default };
+        using var laser = new LaserStandIn("arroyo")
+        {
+            Mode = "MDP",
+            IsOldFirmware = true,
+            OnDelay = default,
+        };
         string error = Tool.Run($"{Brief} {laser.Flags}").Expect(3).Error;
         Assert.Contains("carries 48 mA at a set point of 0 mA", error, StringComparison.Ordinal);
         Assert.Equal(["on", "off"], laser.Events[^2..]);

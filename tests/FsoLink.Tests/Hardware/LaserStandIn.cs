@@ -139,8 +139,7 @@ internal sealed partial class LaserStandIn : IDisposable
         ChildProcess.WaitUntil(() => Volatile.Read(ref _commands) >= enough);
     }
 
-    public void Switch(bool on) =>
-        Record(on ? "on" : "off", () =>
+    public void Switch(bool on) => Record(on ? "on" : "off", () =>
         {
             _onTimestamp = Stopwatch.GetTimestamp();
             IsOn = on && !IsInterlockOpen;

@@ -56,7 +56,10 @@ public abstract class LaserTests(string protocol) : IDisposable
     {
         using var laser = new LaserStandIn(protocol) { LimitMilliamps = heldMilliamps };
         Outcome outcome = Tool.Run($"laser on --arm --duration 0.05s {laser.Flags} {flags}").Expect(status);
-        bool isNamed = (outcome.Output + outcome.Error).Contains($"limit of {heldMilliamps} mA", StringComparison.Ordinal);
+        bool isNamed = (outcome.Output + outcome.Error).Contains(
+            $"limit of {heldMilliamps} mA",
+            StringComparison.Ordinal
+        );
         Assert.Equal((finalMilliamps, finalMilliamps == heldMilliamps), (laser.LimitMilliamps, isNamed));
         Assert.Equal(status == 0, laser.Events.Contains("on"));
     }

@@ -81,7 +81,11 @@ public sealed class PresetTests : IDisposable
     {
         RunRadio($"{Preset("usrp-b210")} --set frontEnd.sampleRate=5MS/s --frames 5").Expect(0);
         string error = RunRadio($"{Preset("usrp-lftx")} --set frontEnd.sampleRate=7MS/s").Expect(2).Error;
-        Assert.Contains("the nearest 6.25MS/s, 6.666667MS/s, 7.142857MS/s, 7.692308MS/s", error, StringComparison.Ordinal);
+        Assert.Contains(
+            "the nearest 6.25MS/s, 6.666667MS/s, 7.142857MS/s, 7.692308MS/s",
+            error,
+            StringComparison.Ordinal
+        );
         Assert.InRange(error.Length, 0, 300);
     }
 

@@ -171,7 +171,9 @@ public sealed class SoapyTests : IDisposable
             + "frontEnd.rxArgs=driver=loopback,half=1,serial=b";
         Assert.Equal(
             100,
-            Run(_scratch, $"\"$FSOLINK\" run {Loopback()} {Pair} {Patient} --frames 100 --json").Expect(0)["framesReceived"]
+            Run(_scratch, $"\"$FSOLINK\" run {Loopback()} {Pair} {Patient} --frames 100 --json").Expect(0)[
+                "framesReceived"
+            ]
         );
     }
 
@@ -192,10 +194,7 @@ public sealed class SoapyTests : IDisposable
     [InlineData("stall 0.3")]
     public void ABoardThatGoesSilentEndsTheRunWithItsCounts(string fault)
     {
-        Outcome outcome = Run(
-                _scratch,
-                $"{StartBoard(fault)} \"$FSOLINK\" run {RedPitaya} --duration inf --json"
-            )
+        Outcome outcome = Run(_scratch, $"{StartBoard(fault)} \"$FSOLINK\" run {RedPitaya} --duration inf --json")
             .Expect(3);
         Assert.InRange(outcome["framesReceived"], 100, 160);
         Assert.Contains("samples for 3 s", outcome.Error, StringComparison.Ordinal);

@@ -53,8 +53,7 @@ public sealed class WaysOutTests : IDisposable
         SoapyBench
             .Run(
                 _scratch,
-                $"\"$FSOLINK\" run {SoapyBench.Loopback($",hang={call}")} {length} "
-                    + $"--arm {laser.Flags}"
+                $"\"$FSOLINK\" run {SoapyBench.Loopback($",hang={call}")} {length} " + $"--arm {laser.Flags}"
             )
             .Expect(status);
         Assert.Equal(["current 30", "off"], laser.Events[^2..]);
