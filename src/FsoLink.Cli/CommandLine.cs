@@ -27,7 +27,11 @@ internal static class CommandLine
             new DevicesCommand(host),
             new LaserCommand(host),
             new CalibrateCommand(host),
+            new CheckCommand(host),
+            new CompletionCommand(host),
+            new CompleteCommand(host),
             new ShardCommand(host),
+            Plugins.CreateOption(),
         };
         try
         {

@@ -1,4 +1,5 @@
 using FsoLink.Experiments.Simulation;
+using FsoLink.Runtime.Catalog;
 
 namespace FsoLink.Experiments;
 

@@ -5,7 +5,7 @@ namespace FsoLink.Captures.Text;
 /// <summary>How a line is cut into cells, and a cell read as a number. A space stands for any run of blanks.</summary>
 internal sealed record Dialect(char Separator)
 {
-    public const int MaxCells = 512;
+    public const int MaxEntries = 512;
 
     private const string Padding = " \t\"'\u00A0";
 
@@ -94,7 +94,7 @@ internal sealed record Dialect(char Separator)
 
     public string[] Cells(string line)
     {
-        Span<Range> cells = stackalloc Range[MaxCells];
+        Span<Range> cells = stackalloc Range[MaxEntries];
         return [.. cells[..Split(line, cells)].ToArray().Select(cell => Trim(line.AsSpan(cell)).ToString())];
     }
 }

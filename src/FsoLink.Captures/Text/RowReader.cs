@@ -7,7 +7,7 @@ namespace FsoLink.Captures.Text;
 internal sealed class RowReader(string path, TableLayout layout) : IDisposable
 {
     private readonly LineReader _lines = new(path);
-    private readonly Range[] _cells = new Range[Dialect.MaxCells];
+    private readonly Range[] _cells = new Range[Dialect.MaxEntries];
 
     /// <summary>An empty cell is NaN.</summary>
     public double[] Values { get; } = new double[layout.Columns.Length];

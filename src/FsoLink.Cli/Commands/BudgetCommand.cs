@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using FsoLink.Cli.Views;
 using FsoLink.Optics;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Settings;
 
@@ -28,6 +29,7 @@ internal sealed class BudgetCommand : FsoCommand
     {
         LinkProfile profile = _settings.Load(Value(_profile));
         LinkBudget budget = BudgetDesign.Of(profile);
+        _settings.WarnOfUnused(Work.Budget, profile);
         double requiredDb = profile.Get(BudgetKeys.RequiredSnr);
         double outage = budget.Outage(new ChannelDesign(profile).OpticalTurbulence, requiredDb);
         JsonObject json = JsonOutput.NewResult();

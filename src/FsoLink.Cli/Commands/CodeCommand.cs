@@ -6,6 +6,7 @@ using FsoLink.Coding.Ldpc;
 using FsoLink.Coding.Polar.Construction;
 using FsoLink.Modem.Schemes.Ppm;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.Codes.Ldpc;
@@ -46,6 +47,12 @@ internal sealed class CodeCommand : FsoCommand
     protected override int Execute()
     {
         var design = new LinkDesign(_settings.Load(Value(_profile)));
+        if (!Value(_stpo))
+        {
+            // The STPO procedure reads the trials and the channel, whatever the construction.
+            _settings.WarnOfUnused(Work.Any, design.Profile);
+        }
+
         if (Value(_out) is { } early)
         {
             OutputFile.Check(early, Value(_force));

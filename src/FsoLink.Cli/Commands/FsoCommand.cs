@@ -23,11 +23,17 @@ internal abstract class FsoCommand : Command
         SetAction(parsed =>
         {
             _parsed = parsed;
-            return UnknownOption(parsed) is { } message ? throw new SettingsException(message) : Execute();
+            if (UnknownOption(parsed) is { } message)
+            {
+                throw new SettingsException(message);
+            }
+
+            Host = Plugins.AddTo(Host, parsed.GetValue<string[]>(Plugins.Flag) ?? []);
+            return Execute();
         });
     }
 
-    public Host Host { get; }
+    public Host Host { get; private set; }
 
     public bool Json => Value(_json);
 
@@ -45,7 +51,7 @@ internal abstract class FsoCommand : Command
                 .FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && !File.Exists(token))
                 is { } unknown
             ? $"{command.Name} has no option {unknown}. "
-                + $"Did you mean {Spelling.Nearest(unknown, command.Options.Select(option => option.Name))}? See "
+                + $"Did you mean {Spelling.Nearest(unknown, command.Options.Select(option => option.Name).Append(Plugins.Flag))}? See "
                 + $"'fsolink {command.Name} --help'."
             : null;
     }

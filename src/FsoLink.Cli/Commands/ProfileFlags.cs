@@ -1,4 +1,5 @@
 using System.CommandLine;
+using FsoLink.Cli.Views;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Settings;
@@ -25,6 +26,10 @@ internal sealed class ProfileFlags(FsoCommand command)
         "A JSON file of settings. Repeatable."
     );
 
+    private readonly HashSet<string> _warned = [];
+
+    public bool IsAnyGiven => command.Value(_set) is [_, ..] || command.Value(_config) is [_, ..];
+
     private PartCatalog Catalog => command.Host.Catalog;
 
     private SettingsLayer Assignments => SettingsLayer.FromAssignments(command.Value(_set) ?? [], "--set", Catalog);
@@ -46,6 +51,15 @@ internal sealed class ProfileFlags(FsoCommand command)
         }
 
         return profile.WithLayer(SettingsLayer.FromEnvironment(command.Host.Variables, Catalog)).WithLayer(Assignments);
+    }
+
+    /// <summary>Says, once, which of the user's settings this work will not read. That is never an error.</summary>
+    public void WarnOfUnused(Work work, params LinkProfile[] profiles)
+    {
+        foreach (string warning in SettingEffects.Warnings(profiles, work, Assignments.Stated).Where(_warned.Add))
+        {
+            command.Host.Error.WriteLine(Text.Printable($"warning: {warning}"));
+        }
     }
 
     private static SettingsLayer ConfigFor(LinkProfile profile, string path)

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Cli.Views;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
@@ -11,27 +12,38 @@ internal sealed class ProfilesCommand : FsoCommand
 {
     private readonly Argument<string?> _name;
     private readonly ProfileFlags _settings;
+    private readonly Option<bool> _all;
+    private readonly Option<bool> _schema;
 
     public ProfilesCommand(Host host)
         : base(
             "profiles",
-            "List the built-in profiles, or show every setting of one. With --json that is a profile file.",
+            "List the built-in profiles, or show the settings that apply to one. With --json that is a profile file.",
             host
         )
     {
         _name = Positional("NAME", "A built-in profile or a JSON file.", required: false);
         _settings = new ProfileFlags(this);
+        _all = Switch("--all", "Show the settings that do not apply, too.");
+        _schema = Switch("--schema", "Print the JSON Schema of a settings file, for an editor.");
     }
 
     protected override int Execute()
     {
-        if (Value(_name) is not { } name)
+        if (Value(_schema))
+        {
+            Host.Output.WriteLine(JsonOutput.Format(SettingsSchema.Of(Host.Catalog)));
+            return ExitStatus.Done;
+        }
+
+        if (Value(_name) is null && !_settings.IsAnyGiven && !Value(_all))
         {
             Print(ListAsJson, WriteList);
             return ExitStatus.Done;
         }
 
-        LinkProfile profile = new LinkDesign(_settings.Load(name)).Profile;
+        LinkProfile profile = new LinkDesign(_settings.Load(Value(_name))).Profile;
+        _settings.WarnOfUnused(Work.Any, profile);
         Print(profile.ToJsonObject, output => WriteSettings(output, profile));
         return ExitStatus.Done;
     }
@@ -57,17 +69,24 @@ internal sealed class ProfilesCommand : FsoCommand
         output.WriteLine("\n'fsolink profiles NAME' shows a profile's settings.");
     }
 
-    private static void WriteSettings(TextWriter output, LinkProfile profile) =>
-        Text.Table(
-            output,
-            profile.Catalog.Settings.Select(setting =>
-                new[]
-                {
-                    setting.Key,
-                    profile.Format(setting),
-                    $"{setting.Description} [{profile.Catalog.Allowed(setting)}]",
-                }
-            ),
-            alignRight: false
-        );
+    private void WriteSettings(TextWriter output, LinkProfile profile)
+    {
+        PartCatalog catalog = profile.Catalog;
+        Setting[] shown =
+        [
+            .. Value(_all)
+                ? catalog.Settings
+                : SettingEffects.Applying(profile, Work.Any & ~Work.Budget).Union(profile.Changed),
+        ];
+        string[] Row(Setting setting) =>
+            [setting.Key, profile.Format(setting), $"{setting.Description} [{catalog.Allowed(setting)}]"];
+
+        Text.Table(output, catalog.Settings.Intersect(shown).Select(Row), alignRight: false);
+        if (shown.Length < catalog.Settings.Count)
+        {
+            output.WriteLine(
+                $"\n{catalog.Settings.Count - shown.Length} more are for other parts, or for the budget. --all shows them."
+            );
+        }
+    }
 }

@@ -4,6 +4,7 @@ using FsoLink.Experiments;
 using FsoLink.Experiments.Studies;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Design;
 
 namespace FsoLink.Cli.Commands;
@@ -60,8 +61,10 @@ internal sealed class SweepCommand : FsoCommand
             );
         }
 
-        var design = new LinkDesign(_settings.Load(Value(_profile)));
+        LinkProfile profile = _settings.Load(Value(_profile));
+        var design = new LinkDesign(profile);
         SweepOptions options = ReadOptions();
+        _settings.WarnOfUnused(WorkAt(options.Fidelity), profile);
         RunPlace place = _place.Read();
         var sweep = new ResumableSweep(design, options, place);
         HardwareException? fault = null;
@@ -73,6 +76,9 @@ internal sealed class SweepCommand : FsoCommand
         sweep.Save(result);
         return fault is not null ? ExitStatus.Report(fault, Host) : _place.Status(result.Interrupted);
     }
+
+    private static Work WorkAt(Fidelity fidelity) =>
+        Work.BothEnds | Work.Channel | (fidelity == Fidelity.Symbol ? 0 : Work.FrontEnd);
 
     // A fault keeps the points that came before it.
     private SweepResult RunLive(LinkDesign design, SweepOptions options, out HardwareException? fault)
@@ -100,6 +106,13 @@ internal sealed class SweepCommand : FsoCommand
             throw new SettingsException(
                 $"{given.Name} does not go with an experiment file, which has its own points and fidelities."
             );
+        }
+
+        // An axis of settings brings others into play, and an illustration reads what it draws.
+        if (experiment.Swept is null && experiment.Curves.All(curve => curve.Measure is null))
+        {
+            Work work = WorkAt(experiment.Curves.Max(curve => curve.Fidelity));
+            _settings.WarnOfUnused(work, [.. experiment.Curves.Select(curve => curve.Profile)]);
         }
 
         IStudyResult result = ExperimentView.Run(

@@ -7,7 +7,7 @@ internal sealed class ParityCheckMatrix(int columns, int[][] rows)
     public const int MaxRowWeight = 1024;
 
     /// <summary>The encoder eliminates a dense copy, which this holds to 64 MB.</summary>
-    public const long MaxCells = 1 << 29;
+    public const long MaxEntries = 1 << 29;
 
     public int Columns => columns;
 

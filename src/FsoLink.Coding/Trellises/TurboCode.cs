@@ -13,6 +13,8 @@ internal readonly record struct TurboDecoding(int Iterations, float Scale, bool 
 /// </summary>
 internal sealed class TurboCode : IBlockCode
 {
+    public const int LeastMessageBits = 40;
+    public const int MostMessageBits = 21_840;
     public const int TailBits = 4 * RecursiveEncoder.Memory;
 
     private const int MaxStackBytes = 1 << 17;

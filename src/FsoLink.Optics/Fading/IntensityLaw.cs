@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace FsoLink.Optics.Fading;
@@ -6,7 +7,7 @@ namespace FsoLink.Optics.Fading;
 /// <summary>
 /// A unit-mean distribution of intensity, held as the table that maps a standard normal value to the same quantile.
 /// </summary>
-internal sealed class IntensityLaw
+public sealed class IntensityLaw
 {
     private const float Reach = 7;
     private const int StepsPerSigma = 128;
@@ -28,16 +29,54 @@ internal sealed class IntensityLaw
     /// <summary>Variance over squared mean.</summary>
     public double ScintillationIndex { get; }
 
-    public static IntensityLaw LogNormal(double logIntensityVariance) =>
-        new(
-            z => Math.Exp(Math.Sqrt(logIntensityVariance) * z - logIntensityVariance / 2),
-            Math.Exp(logIntensityVariance) - 1
-        );
+    /// <summary>The law of weak turbulence.</summary>
+    /// <param name="logIntensityVariance">The variance of ln I, above 0 and up to 10.</param>
+    public static IntensityLaw LogNormal(double logIntensityVariance)
+    {
+        RequireWithin(logIntensityVariance, double.Epsilon, 10);
+        double sigma = Math.Sqrt(logIntensityVariance);
+        return new(z => Math.Exp(sigma * z - logIntensityVariance / 2), Math.Exp(logIntensityVariance) - 1);
+    }
 
+    /// <summary>A law of your own. It is scaled to a mean of one.</summary>
+    /// <param name="quantile">The intensity below which lies this share of the time: the inverse of the distribution.</param>
+    /// <exception cref="ArgumentException">It falls somewhere, or is negative, not finite or always zero.</exception>
+    public static IntensityLaw FromQuantiles(Func<double, double> quantile)
+    {
+        ArgumentNullException.ThrowIfNull(quantile);
+        double IntensityAt(double z) => quantile(SpecialFunctions.Erfc(-z / Math.Sqrt(2)) / 2);
+
+        double previous = 0;
+        double mean = 0;
+        double meanSquare = 0;
+        for (int step = 0; step < Steps + 2; step++)
+        {
+            double z = (double)step / StepsPerSigma - Reach;
+            double intensity = IntensityAt(z);
+            if (!(intensity >= previous && double.IsFinite(intensity)))
+            {
+                throw new ArgumentException(
+                    "Quantiles must be finite, not negative, and never fall.",
+                    nameof(quantile)
+                );
+            }
+
+            double share = Math.Exp(-z * z / 2) / Math.Sqrt(2 * Math.PI) / StepsPerSigma;
+            mean += share * intensity;
+            meanSquare += share * intensity * intensity;
+            previous = intensity;
+        }
+
+        return mean > 0
+            ? new(z => IntensityAt(z) / mean, meanSquare / (mean * mean) - 1)
+            : throw new ArgumentException("There must be light at some times.", nameof(quantile));
+    }
+
+    /// <summary>The law of saturated turbulence.</summary>
     public static IntensityLaw Exponential() => new(z => -Math.Log(SpecialFunctions.Erfc(z / Math.Sqrt(2)) / 2), 1);
 
     /// <summary>The law of measured gains whose mean is one.</summary>
-    public static IntensityLaw Empirical(float[] gains)
+    internal static IntensityLaw Empirical(float[] gains)
     {
         float[] sorted = [.. gains];
         Array.Sort(sorted);
@@ -50,13 +89,18 @@ internal sealed class IntensityLaw
     /// <summary>
     /// Not an intensity: the real or the imaginary part of a radio path's gain, whose mean square is one.
     /// </summary>
-    public static IntensityLaw RayleighPart() => new(z => z / Math.Sqrt(2), 1);
+    internal static IntensityLaw RayleighPart() => new(z => z / Math.Sqrt(2), 1);
 
     /// <summary>
     /// The product of two unit-mean Gamma variables. Its logarithm's density is the convolution of theirs.
+    /// <see cref="Turbulence"/> gives the two shapes from a Rytov variance. Each may be from 0.1 to 1e7.
     /// </summary>
     public static IntensityLaw GammaGamma(double alpha, double beta)
     {
+        RequireWithin(alpha, 0.1, 1e7);
+        RequireWithin(beta, 0.1, 1e7);
+        RequireWithin(alpha / beta, 1e-3, 1e3);
+
         double step = 0.01 / Math.Sqrt(Math.Max(alpha, beta));
         (double[] first, double firstStart) = LogGammaMasses(alpha, step);
         (double[] second, double secondStart) = LogGammaMasses(beta, step);
@@ -84,19 +128,17 @@ internal sealed class IntensityLaw
     {
         int found = Array.BinarySearch(_quantiles, (float)intensity);
         int above = found < 0 ? ~found : found;
-        return above == 0 ? 0
-            : above == _quantiles.Length ? 1
-            : SpecialFunctions.Erfc(
-                (
-                    Reach
-                    - (above - (_quantiles[above] - intensity) / (_quantiles[above] - _quantiles[above - 1]))
-                        / StepsPerSigma
-                ) / Math.Sqrt(2)
-            ) / 2;
+        if (above == 0 || above == _quantiles.Length)
+        {
+            return above == 0 ? 0 : 1;
+        }
+
+        double step = above - (_quantiles[above] - intensity) / (_quantiles[above] - _quantiles[above - 1]);
+        return SpecialFunctions.Erfc((Reach - step / StepsPerSigma) / Math.Sqrt(2)) / 2;
     }
 
     /// <summary>Replaces standard normal values with intensities.</summary>
-    public void Map(Span<float> values)
+    internal void Map(Span<float> values)
     {
         ReadOnlySpan<float> quantiles = _quantiles;
         foreach (ref float value in values)
@@ -104,6 +146,23 @@ internal sealed class IntensityLaw
             float position = float.ClampNative((value + Reach) * StepsPerSigma, 0, Steps);
             int below = float.ConvertToIntegerNative<int>(position);
             value = quantiles[below] + (position - below) * (quantiles[below + 1] - quantiles[below]);
+        }
+    }
+
+    private static void RequireWithin(
+        double value,
+        double least,
+        double most,
+        [CallerArgumentExpression(nameof(value))] string name = ""
+    )
+    {
+        if (!(value >= least && value <= most))
+        {
+            throw new ArgumentOutOfRangeException(
+                name,
+                value,
+                FormattableString.Invariant($"Allowed: {least} to {most}.")
+            );
         }
     }
 

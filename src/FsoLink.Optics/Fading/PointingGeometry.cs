@@ -10,7 +10,7 @@ namespace FsoLink.Optics.Fading;
 /// <param name="ApertureRadiusMetres">Of the receiver.</param>
 /// <param name="JitterMetres">The standard deviation of the beam's centre along each axis.</param>
 /// <param name="BoresightMetres">The fixed offset of the beam's centre.</param>
-internal sealed record PointingGeometry(
+public sealed record PointingGeometry(
     double BeamRadiusMetres,
     double ApertureRadiusMetres,
     double JitterMetres,
@@ -20,18 +20,19 @@ internal sealed record PointingGeometry(
     /// <summary>A0, the share of the power that is collected when the beam is centred.</summary>
     public double CentredFraction => Math.Pow(SpecialFunctions.Erf(V), 2);
 
-    public double EquivalentBeamRadiusMetres =>
+    internal double EquivalentBeamRadiusMetres =>
         BeamRadiusMetres * Math.Sqrt(Math.Sqrt(Math.PI) * SpecialFunctions.Erf(V) / (2 * V * Math.Exp(-V * V)));
 
     /// <summary>The factor on r^2 in the exponent, 2 / w_eq^2.</summary>
-    public double DecayPerSquareMetre => 2 / Math.Pow(EquivalentBeamRadiusMetres, 2);
+    internal double DecayPerSquareMetre => 2 / Math.Pow(EquivalentBeamRadiusMetres, 2);
 
+    /// <summary>The variance of the collected power over its squared mean.</summary>
     public double ScintillationIndex => Math.Exp(LogMoment(2) - 2 * LogMoment(1)) - 1;
 
     private double V => Math.Sqrt(Math.PI / 2) * ApertureRadiusMetres / BeamRadiusMetres;
 
     /// <summary>ln E[(h / A0)^order], from the moment-generating function of a non-central chi-square.</summary>
-    public double LogMoment(int order)
+    internal double LogMoment(int order)
     {
         double decay = order * DecayPerSquareMetre;
         double spread = 1 + 2 * decay * JitterMetres * JitterMetres;

@@ -32,7 +32,10 @@ def require(is_sound: bool, what: str) -> None:
 
 
 def ofdm(frames: int = 3000, frame_bytes: int = 512) -> float:
-    """64 subcarriers of QPSK with a prefix of 16, and a CRC-32, at an SNR of 30 dB. Frames of 1024 bytes overflow its buffers."""
+    """64 subcarriers of QPSK with a prefix of 16, and a CRC-32, at an SNR of 30 dB.
+
+    Frames of 1024 bytes overflow its buffers.
+    """
     sent, received = blocks.vector_sink_c(), blocks.vector_sink_b()
     run(
         blocks.vector_source_b(RANDOM.integers(0, 256, frames * frame_bytes).tolist()),

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace FsoLink.Coding.Polar.Construction;
 
 /// <summary>Constructions that need no simulation. Each returns all positions, least reliable first.</summary>
-internal static class ReliabilityOrder
+public static class ReliabilityOrder
 {
     /// <summary>STPO's base below its switch point (Cao et al., section 5).</summary>
     public const double StpoLowSnrBeta = 1.1892;
@@ -12,7 +12,7 @@ internal static class ReliabilityOrder
     public const double StpoHighSnrBeta = 1.1727;
 
     /// <summary>The sum of beta^j over the set bits j of the position (Cao et al., eq. 8).</summary>
-    public static double Weight(int position, double beta)
+    internal static double Weight(int position, double beta)
     {
         double weight = 0;
         for (double power = 1; position != 0; position >>= 1, power *= beta)
@@ -23,8 +23,12 @@ internal static class ReliabilityOrder
         return weight;
     }
 
-    public static int[] ByPolarizationWeight(int length, double beta) =>
-        Rising(length, position => Weight(position, beta));
+    /// <summary>By the sum of beta^j over the set bits j of each position. A beta of 2^(1/4) is the usual one.</summary>
+    public static int[] ByPolarizationWeight(int length, double beta)
+    {
+        RequireLength(length);
+        return Rising(length, position => Weight(position, beta));
+    }
 
     /// <summary>Arikan's recursion Z- = 2Z - Z^2, Z+ = Z^2, from the channel's ln Z.</summary>
     public static int[] ByBhattacharyya(int length, double logBhattacharyya)
@@ -46,7 +50,7 @@ internal static class ReliabilityOrder
     /// <summary>
     /// ln(1 - E[tanh(L / 2)]) for L ~ N(mean, 2 mean): a series near zero, Chung's fit, then the asymptote.
     /// </summary>
-    public static double LogPhi(double mean) =>
+    internal static double LogPhi(double mean) =>
         mean switch
         {
             <= 0.2 => mean * (-0.5 + mean * (0.125 - mean * 0.125)),
@@ -58,8 +62,16 @@ internal static class ReliabilityOrder
         };
 
     /// <summary>Sorts positions by a key; of two equal ones the lower counts as less reliable.</summary>
-    public static int[] Rising<TKey>(int length, Func<int, TKey> reliability) =>
+    internal static int[] Rising<TKey>(int length, Func<int, TKey> reliability) =>
         [.. Enumerable.Range(0, length).OrderBy(reliability)];
+
+    private static void RequireLength(int length)
+    {
+        if (!BitOperations.IsPow2(length) || length > BlockCode.MostCodeBits)
+        {
+            throw new ArgumentOutOfRangeException(nameof(length), length, "A power of two up to 65536 is needed.");
+        }
+    }
 
     // phi(out) = 1 - (1 - phi(in))^2, solved by bisection.
     private static double CheckNodeMean(double mean)
@@ -84,6 +96,7 @@ internal static class ReliabilityOrder
 
     private static int[] Polarize(int length, double channel, Func<double, double> worse, Func<double, double> better)
     {
+        RequireLength(length);
         double[] reliability = [channel];
         for (int stage = 0; stage < BitOperations.Log2((uint)length); stage++)
         {

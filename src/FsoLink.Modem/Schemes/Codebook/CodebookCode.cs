@@ -18,11 +18,8 @@ internal sealed class CodebookCode : ISlotCode
     /// <param name="exact">Whether LLRs sum over all words, or take the best.</param>
     public CodebookCode(double[][] light, int lasers, bool exact)
     {
-        // A frame makes up for its bright pilots with whole dark slots, so the full swing is a power of two times the
-        // mean.
         double mean = light.Average(word => word.Average());
-        double peakOverMean = light.Max(word => word.Max()) / mean;
-        PeakIntensity = Math.Max(2, BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(peakOverMean - RoundingSlack)));
+        PeakIntensity = FullSwingFor(light.Max(word => word.Max()) / mean);
         _drives = Array.ConvertAll(light, word =>
             Array.ConvertAll(word, intensity => (float)(2 * intensity / mean / PeakIntensity - 1))
         );
@@ -44,6 +41,12 @@ internal sealed class CodebookCode : ISlotCode
     public double PeakIntensity { get; }
 
     public double Energy { get; }
+
+    /// <summary>
+    /// A frame makes up for its bright pilots with whole dark slots, so the full swing is a power of two times the mean.
+    /// </summary>
+    public static double FullSwingFor(double peakOverMean) =>
+        Math.Max(2, BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(peakOverMean - RoundingSlack)));
 
     public void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive)
     {

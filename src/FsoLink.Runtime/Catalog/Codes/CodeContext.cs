@@ -23,6 +23,21 @@ internal sealed record CodeContext(LinkProfile Profile, ChannelDesign Channel, M
         Profile.Require(CodeKeys.File, Profile.Get(CodeKeys.File).Length == 0, $"empty {when}");
     }
 
+    /// <summary>Refuses a code.n or code.k other than the size that a code has anyway, for this reason.</summary>
+    public void RequireSize(int messageBits, int codeBits, string reason)
+    {
+        Profile.Require(
+            CodeKeys.N,
+            (Profile.Find(CodeKeys.N) ?? codeBits) == codeBits,
+            $"auto or {codeBits}, since {reason}"
+        );
+        Profile.Require(
+            CodeKeys.K,
+            (Profile.Find(CodeKeys.K) ?? messageBits) == messageBits,
+            $"auto or {messageBits}, since {reason}"
+        );
+    }
+
     /// <summary>The decoder that was asked for, which must be one of this kind's; the first is its default.</summary>
     public string Decoder(params string[] allowed) =>
         Profile.FindText(CodeKeys.Decoder) is not { } chosen ? allowed[0]

@@ -7,9 +7,6 @@ namespace FsoLink.Runtime.Catalog.Codes;
 /// <summary>The turbo code that a profile describes.</summary>
 internal sealed class TurboDesign : ICodeDesign
 {
-    private const int LeastBits = 40;
-    private const int MostBits = 21_840;
-
     private readonly TurboDecoding _decoding;
 
     public TurboDesign(CodeContext context)
@@ -20,8 +17,8 @@ internal sealed class TurboDesign : ICodeDesign
         CodeBits = profile.Find(CodeKeys.N) ?? 2 * MessageBits;
         profile.Require(
             CodeKeys.K,
-            MessageBits is >= LeastBits and <= MostBits,
-            $"{LeastBits} to {MostBits} for a turbo code"
+            MessageBits is >= TurboCode.LeastMessageBits and <= TurboCode.MostMessageBits,
+            $"{TurboCode.LeastMessageBits} to {TurboCode.MostMessageBits} for a turbo code"
         );
         int least = MessageBits + TurboCode.TailBits;
         int most = 3 * MessageBits + TurboCode.TailBits;

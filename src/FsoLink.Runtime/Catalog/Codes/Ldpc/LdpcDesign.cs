@@ -39,16 +39,11 @@ internal sealed class LdpcDesign : ICodeDesign
             );
         }
 
-        foreach ((Setting<int> size, int actual) in new[] { (CodeKeys.N, CodeBits), (CodeKeys.K, MessageBits) })
-        {
-            if (profile.Find(size) is { } asked && asked != actual)
-            {
-                throw new SettingsException(
-                    $"{size.Key} cannot be {asked}. Allowed: auto or {actual}, since the matrix fixes it. "
-                        + $"See {LdpcKeys.Prime.Key} and {CodeKeys.File.Key}."
-                );
-            }
-        }
+        context.RequireSize(
+            MessageBits,
+            CodeBits,
+            $"the matrix fixes it. See {LdpcKeys.Prime.Key} and {CodeKeys.File.Key}"
+        );
 
         if (profile.Get(CodeKeys.Crc) != "none")
         {
@@ -88,7 +83,7 @@ internal sealed class LdpcDesign : ICodeDesign
         int most = (int)
             Math.Min(
                 prime,
-                Math.Min(ParityCheckMatrix.MaxColumns / size, ParityCheckMatrix.MaxCells / ((long)rows * size * size))
+                Math.Min(ParityCheckMatrix.MaxColumns / size, ParityCheckMatrix.MaxEntries / ((long)rows * size * size))
             );
         double[]? chosen = profile.FindList(LdpcKeys.Exponents);
         int columns = chosen?.Length

@@ -76,7 +76,7 @@ internal sealed class MatrixFile
     private ParityCheckMatrix ReadAlist()
     {
         int columns = Take("the number of bits", 2, ParityCheckMatrix.MaxColumns);
-        int rows = Take("the number of checks", 1, (int)Math.Min(ParityCheckMatrix.MaxCells / columns, 4 * columns));
+        int rows = Take("the number of checks", 1, (int)Math.Min(ParityCheckMatrix.MaxEntries / columns, 4 * columns));
         int widestColumn = Take("the largest bit degree", 1, rows);
         int widestRow = Take("the largest check degree", 1, Math.Min(columns, ParityCheckMatrix.MaxRowWeight));
         int[] columnDegrees = [.. Enumerable.Range(0, columns).Select(_ => Take("a bit's degree", 0, widestColumn))];
@@ -106,7 +106,7 @@ internal sealed class MatrixFile
             (int)
                 Math.Min(
                     ParityCheckMatrix.MaxColumns / columns,
-                    Math.Sqrt(ParityCheckMatrix.MaxCells / ((double)columns * rows))
+                    Math.Sqrt(ParityCheckMatrix.MaxEntries / ((double)columns * rows))
                 )
         );
         var shifts = new int[rows][];

@@ -1,0 +1,108 @@
+using System.Text.RegularExpressions;
+using FsoLink.Coding;
+using FsoLink.Modem;
+using FsoLink.Optics.Fading;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.Schemes;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Runtime.Catalog;
+
+// How users add parts. A name is a word of lower-case letters, digits and hyphens that no part of its kind has yet.
+public sealed partial class PartCatalog
+{
+    /// <summary>Adds a code, which <c>code.kind=NAME</c> selects.</summary>
+    /// <param name="name">Lower-case letters, digits and hyphens.</param>
+    /// <param name="create">Builds it for a profile. It must build the same code for the same settings, everywhere.</param>
+    /// <param name="settings">The settings of its own that it reads.</param>
+    /// <exception cref="ArgumentException">The name or a key is malformed, or is taken.</exception>
+    public PartCatalog WithCode(string name, Func<LinkProfile, BlockCode> create, params Setting[] settings)
+    {
+        ArgumentNullException.ThrowIfNull(create);
+        return With(
+            new CodePart(
+                name,
+                context => new OwnCodeDesign(context, create(context.Profile)),
+                SettingUse.In(Work.BothEnds, settings)
+            )
+            {
+                Check = profile => PartChecks.OfCode(create(profile)),
+            }
+        );
+    }
+
+    /// <summary>Adds a scheme, which <c>modulation.kind=NAME</c> selects.</summary>
+    /// <inheritdoc cref="WithCode"/>
+    public PartCatalog WithScheme(string name, Func<LinkProfile, IWordScheme> create, params Setting[] settings)
+    {
+        ArgumentNullException.ThrowIfNull(create);
+        SettingUse[] uses = [.. OwnSchemeDesign.Uses, .. SettingUse.In(SchemePart.Shaping, settings)];
+        return With(
+            new SchemePart(name, profile => OwnSchemeDesign.Create(profile, create(profile)), uses)
+            {
+                Check = profile => PartChecks.OfScheme(create(profile)),
+            }
+        );
+    }
+
+    /// <summary>Adds a law of fading, which <c>channel.fading=NAME</c> selects. Memory and pointing error come with it.</summary>
+    /// <inheritdoc cref="WithCode"/>
+    public PartCatalog WithFading(string name, Func<LinkProfile, IntensityLaw> create, params Setting[] settings)
+    {
+        ArgumentNullException.ThrowIfNull(create);
+        return With(
+            new FadingPart(name, profile => new(create(profile), $"{name} fading"), SettingUse.In(Work.Any, settings))
+            {
+                Check = profile => PartChecks.OfFading(create(profile)),
+            }
+        );
+    }
+
+    private PartCatalog With(Part part)
+    {
+        if (!PartName().IsMatch(part.Name) || Choices(part.Selector).Contains(part.Name))
+        {
+            throw new ArgumentException(
+                $"'{part.Name}' cannot name a new {part.Selector.Key}. "
+                    + $"A name has lower-case letters, digits and hyphens, and is none of {Allowed(part.Selector)}."
+            );
+        }
+
+        var known = new List<Setting>(Settings);
+        foreach (Setting setting in part.Uses.Select(use => use.Setting).Except(Settings))
+        {
+            RequireNewKey(setting, known);
+            known.Add(setting);
+        }
+
+        return new PartCatalog([.. Parts, part with { IsPlugIn = true }]);
+    }
+
+    private static void RequireNewKey(Setting setting, List<Setting> known)
+    {
+        // A key that is also a section could not be written as nested JSON.
+        static bool Covers(string outer, string inner) =>
+            (inner + ".").StartsWith(outer + ".", StringComparison.OrdinalIgnoreCase);
+
+        string[] reserved = [SettingsLayer.VersionKey, SettingsLayer.BaseKey, SettingsLayer.CalibrationKey];
+        IEnumerable<string> taken = known.Select(other => other.Key).Concat(reserved);
+        if (
+            !SettingKey().IsMatch(setting.Key) || taken.Any(key => Covers(key, setting.Key) || Covers(setting.Key, key))
+        )
+        {
+            throw new ArgumentException(
+                $"'{setting.Key}' cannot be a new key. It is a section and a name, as in code.repeats, "
+                    + "and no other setting or section has it."
+            );
+        }
+
+        _ = setting.Parse(null, "its default");
+    }
+
+    [GeneratedRegex(@"^[a-z0-9][a-z0-9-]{0,63}\z")]
+    private static partial Regex PartName();
+
+    [GeneratedRegex(@"^[A-Za-z][A-Za-z0-9]*(\.[A-Za-z][A-Za-z0-9]*)+\z")]
+    private static partial Regex SettingKey();
+}
