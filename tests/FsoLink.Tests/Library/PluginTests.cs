@@ -1,0 +1,126 @@
+using System.Text.Json.Nodes;
+using FsoLink.Modem;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
+using MathNet.Numerics;
+
+namespace FsoLink.Tests.Library;
+
+public sealed class PluginTests
+{
+    private const string Steady = "channel.fading=none channel.memory=independent";
+
+    private static readonly string PluginFile = typeof(Plugin.Parts).Assembly.Location;
+
+    [Fact]
+    public void ThePluginsPartsPassTheirChecks()
+    {
+        JsonArray parts = WithPlugin("check --json").Expect(0).Json["parts"]!.AsArray();
+
+        Assert.Equal(["repeat", "manchester", "weibull"], parts.Select(part => (string)part!["name"]!));
+    }
+
+    [Fact]
+    public void ARecordingNamesThePartThatItLacksAndLoadsNothing()
+    {
+        using var scratch = new Scratch();
+        string parts = Tool.Set("code.kind=repeat code.repeats=2 modulation.kind=manchester channel.fading=weibull");
+        Outcome run = WithPlugin($"run --unpaced --seed 1 --frames 50 --json{parts} --record", scratch["link"]).Expect(0);
+
+        Assert.Equal((50, ""), (run["framesReceived"], run.Error));
+        Assert.Equal(50, WithPlugin("replay --json", scratch["link.sigmf-meta"]).Expect(0)["framesReceived"]);
+        Assert.Matches("'(repeat|manchester|weibull)'.*--plugin", Tool.Run("replay", scratch["link.sigmf-meta"]).Expect(2).Error);
+    }
+
+    [Fact]
+    public void APluginThatWasNotUsedLeavesNoTraceInARecording()
+    {
+        using var scratch = new Scratch();
+        WithPlugin("generate --frames 5 --out", scratch["drive"]).Expect(0);
+
+        Assert.Equal(5, Tool.Run("replay --json", scratch["drive.sigmf-meta"]).Expect(0)["framesReceived"]);
+    }
+
+    /// <summary>Each copy of a bit, and each slot of a Manchester pair, adds its SNR.</summary>
+    [Theory]
+    [InlineData("code.kind=repeat", 3)]
+    [InlineData("code.kind=none modulation.kind=manchester", 2)]
+    [InlineData("code.kind=repeat code.repeats=2 modulation.kind=manchester", 4)]
+    public void ASweepOfThemAgreesWithTheClosedForm(string parts, double snrGain)
+    {
+        double expected = SpecialFunctions.Erfc(Math.Sqrt(snrGain / 2)) / 2;
+
+        Assert.Equal(expected, SweptBer($"--snr 0{Tool.Set($"{Steady} {parts}")}"), 0.05 * expected);
+    }
+
+    /// <summary>A Weibull law of shape 2 is Rayleigh's, with a mean square of 4 / pi.</summary>
+    [Fact]
+    public void ASweepThroughAUsersLawAgreesWithTheClosedForm()
+    {
+        const string Parts = "code.kind=none channel.fading=weibull channel.weibullShape=2 channel.memory=independent";
+        double snr = 10 * 2 / Math.PI;
+        double expected = (1 - Math.Sqrt(snr / (1 + snr))) / 2;
+
+        Assert.Equal(expected, SweptBer($"--snr 10{Tool.Set(Parts)}"), 0.05 * expected);
+    }
+
+    [Fact]
+    public void ASchemeOfTwoLasersAndLongWordsRunsFromAProgram()
+    {
+        PartCatalog catalog = PartCatalog.BuiltIn.WithScheme("wide", _ => new TwoStreams());
+        LinkProfile profile = catalog.Load().With("modulation.kind=wide", "channel.fading=none", "channel.pathGains=1.5,0.5,0.5,1.5");
+
+        Assert.Empty(PartChecks.OfScheme(new TwoStreams()));
+        Assert.Equal(20, Link.Run(profile, new RunOptions { Frames = 20, Unpaced = true, Seed = 1 }).FramesReceived);
+    }
+
+    [Fact]
+    public void AFileThatIsNoPluginExitsTwoWithTheCause()
+    {
+        using var scratch = new Scratch();
+        string Refusal(string path) => Tool.Run("run --plugin", path).Expect(2).Error;
+
+        Assert.Contains("there is no file", Refusal(scratch["absent.dll"]), StringComparison.Ordinal);
+        Assert.Contains("not a .NET library", Refusal(scratch.Write("text.dll", "text")), StringComparison.Ordinal);
+        Assert.Contains("IPlugin", Refusal(typeof(SpecialFunctions).Assembly.Location), StringComparison.Ordinal);
+    }
+
+    private static Outcome WithPlugin(string words, params string[] more) => Tool.Run(words, [.. more, "--plugin", PluginFile]);
+
+    private static double SweptBer(string flags)
+    {
+        Outcome sweep = WithPlugin($"sweep --json --errors 4000 {flags}").Expect(0);
+        return (double)sweep.Json["points"]![0]!["ber"]!;
+    }
+
+    // On-off keying from each of two lasers at once, detected slot by slot.
+    private sealed class TwoStreams : IWordScheme
+    {
+        public int Bits => 1024;
+
+        public int Slots => 512;
+
+        public int Lasers => 2;
+
+        public void Map(ReadOnlySpan<byte> bits, Span<float> light)
+        {
+            for (int i = 0; i < bits.Length; i++)
+            {
+                light[i] = 2 * bits[i];
+            }
+        }
+
+        public void Detect(ReadOnlySpan<SlotObservation> slots, Span<float> llrs)
+        {
+            for (int i = 0; i < slots.Length; i++)
+            {
+                float dark = slots[i].LogLikelihood(0, 0);
+                float first = slots[i].LogLikelihood(2, 0);
+                float second = slots[i].LogLikelihood(0, 2);
+                float both = slots[i].LogLikelihood(2, 2);
+                llrs[2 * i] = Math.Max(dark, second) - Math.Max(first, both);
+                llrs[2 * i + 1] = Math.Max(dark, first) - Math.Max(second, both);
+            }
+        }
+    }
+}
