@@ -1,5 +1,4 @@
 using FsoLink.Experiments.Simulation;
-using FsoLink.Runtime.Catalog;
 
 namespace FsoLink.Experiments;
 

@@ -1,3 +1,4 @@
+using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
@@ -37,7 +38,8 @@ internal sealed class CalibrateCommand : FsoCommand
     protected override int Execute()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
-        string path = Value(_out) ?? DefaultPath;
+        _settings.WarnOfUnused(Work.Any & ~Work.Budget, profile);
+string path = Value(_out) ?? DefaultPath;
         OutputFile.Check(path, Value(_force));
         CalibrationResult? result = Calibrator.Run(
             profile,

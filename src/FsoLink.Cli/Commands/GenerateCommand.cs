@@ -1,3 +1,4 @@
+using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
@@ -50,7 +51,9 @@ internal sealed class GenerateCommand : FsoCommand
 
     protected override int Execute()
     {
-        var design = new LinkDesign(_settings.Load(Value(_profile)), cancellation: Host.Stop);
+        LinkProfile profile = _settings.Load(Value(_profile));
+        var design = new LinkDesign(profile, cancellation: Host.Stop);
+        _settings.WarnOfUnused(Work.Transmit, profile);
         RunOptions options = _send.ToOptions() with { Overwrite = Value(_force), Seed = Seed(_seed) };
         using Stream? input = options.Send;
         if (options.Duration == TimeSpan.MaxValue)

@@ -1,3 +1,4 @@
+using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
@@ -91,7 +92,8 @@ internal sealed class ReplayCommand : FsoCommand
             _settings.Override(recorded ?? _settings.LoadBase(Value(_profile))),
             Host.Stop
         );
-        if (capture.SampleRate is null)
+        _settings.WarnOfUnused(Work.Receive, design.Profile);
+if (capture.SampleRate is null)
         {
             Host.Error.WriteLine(
                 Text.Printable(

@@ -1,3 +1,4 @@
+using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Design;
@@ -35,7 +36,9 @@ internal sealed class RunCommand : FsoCommand
 
     protected override int Execute()
     {
-        var design = new LinkDesign(_settings.Load(Value(_profile)), cancellation: Host.Stop);
+        LinkProfile profile = _settings.Load(Value(_profile));
+        var design = new LinkDesign(profile, cancellation: Host.Stop);
+        _settings.WarnOfUnused(Work.BothEnds | Work.FrontEnd | (design.Hardware.IsSimulated ? Work.Channel : 0), profile);
         LinkRole role = Value(_role) switch
         {
             null or "both" => LinkRole.Both,

@@ -9,7 +9,6 @@ using FsoLink.Modem.Formats.Version1;
 using FsoLink.Modem.Schemes.Ofdm;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Illustrations;

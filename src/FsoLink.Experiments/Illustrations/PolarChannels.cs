@@ -2,7 +2,6 @@ using System.Globalization;
 using FsoLink.Coding.Polar.Construction;
 using FsoLink.Experiments.Studies;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.Codes.Polar;

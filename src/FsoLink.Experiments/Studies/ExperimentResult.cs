@@ -3,7 +3,6 @@ using System.Text;
 using System.Text.Json.Nodes;
 using FsoLink.Experiments.Plots;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Studies;

@@ -1,7 +1,6 @@
 using System.Numerics;
 using FsoLink.Coding;
 using FsoLink.Coding.Trellises;
-using FsoLink.Runtime.Settings;
 using FsoLink.Tests.Modem;
 
 namespace FsoLink.Tests.Coding;

@@ -80,8 +80,8 @@ internal static class BenchDesign
             DacBits = profile.Get(SimulatedKeys.DacBits),
             Lasers = scheme.DriveLayout.Channels,
             PathGains = channel.PathGains(scheme.DriveLayout.Channels * scheme.Apertures),
-            LaserSkewSamples = Skew(SimulatedKeys.LaserSkew),
-            ApertureSkewSamples = Skew(SimulatedKeys.ApertureSkew),
+            LaserSkewSamples = scheme.DriveLayout.Channels > 1 ? Skew(SimulatedKeys.LaserSkew) : 0,
+            ApertureSkewSamples = scheme.Apertures > 1 ? Skew(SimulatedKeys.ApertureSkew) : 0,
             Laser = Laser(profile),
             Fading = channel.Fading(rate, samplesPerFade),
             Modulator = scheme.Field is { } field
