@@ -9,7 +9,14 @@ public sealed class Parts : IPlugin
 {
     private static readonly Setting<int> Repeats = Setting.Whole("code.repeats", "3", 1, 64, "Copies of each bit.");
 
-    private static readonly Setting<double> Shape = Setting.Number("channel.weibullShape", "4", Unit.None, 0.5, 100, "Lower is deeper fading.");
+    private static readonly Setting<double> Shape = Setting.Number(
+        "channel.weibullShape",
+        "4",
+        Unit.None,
+        0.5,
+        100,
+        "Lower is deeper fading."
+    );
 
     public PartCatalog AddTo(PartCatalog catalog) =>
         catalog
@@ -17,5 +24,6 @@ public sealed class Parts : IPlugin
             .WithScheme("manchester", _ => new Manchester())
             .WithFading("weibull", profile => Weibull(profile.Get(Shape)), Shape);
 
-    private static IntensityLaw Weibull(double shape) => IntensityLaw.FromQuantiles(share => Math.Pow(-Math.Log(1 - share), 1 / shape));
+    private static IntensityLaw Weibull(double shape) =>
+        IntensityLaw.FromQuantiles(share => Math.Pow(-Math.Log(1 - share), 1 / shape));
 }

@@ -1,9 +1,9 @@
-using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Calibration;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Lasers;
 
@@ -39,7 +39,7 @@ internal sealed class CalibrateCommand : FsoCommand
     {
         LinkProfile profile = _settings.Load(Value(_profile));
         _settings.WarnOfUnused(Work.Any & ~Work.Budget, profile);
-string path = Value(_out) ?? DefaultPath;
+        string path = Value(_out) ?? DefaultPath;
         OutputFile.Check(path, Value(_force));
         CalibrationResult? result = Calibrator.Run(
             profile,

@@ -1,10 +1,10 @@
-using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
 using FsoLink.Captures.Writing;
 using FsoLink.Cli.Views;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Sessions;
 using FsoLink.Runtime.Settings;

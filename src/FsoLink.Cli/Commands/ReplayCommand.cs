@@ -1,4 +1,3 @@
-using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
@@ -6,6 +5,7 @@ using FsoLink.Cli.Views;
 using FsoLink.Experiments.Plots;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
@@ -93,7 +93,7 @@ internal sealed class ReplayCommand : FsoCommand
             Host.Stop
         );
         _settings.WarnOfUnused(Work.Receive, design.Profile);
-if (capture.SampleRate is null)
+        if (capture.SampleRate is null)
         {
             Host.Error.WriteLine(
                 Text.Printable(

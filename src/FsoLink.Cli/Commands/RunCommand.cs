@@ -1,6 +1,6 @@
-using FsoLink.Runtime.Catalog;
 using System.CommandLine;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Sessions;
 
@@ -38,7 +38,10 @@ internal sealed class RunCommand : FsoCommand
     {
         LinkProfile profile = _settings.Load(Value(_profile));
         var design = new LinkDesign(profile, cancellation: Host.Stop);
-        _settings.WarnOfUnused(Work.BothEnds | Work.FrontEnd | (design.Hardware.IsSimulated ? Work.Channel : 0), profile);
+        _settings.WarnOfUnused(
+            Work.BothEnds | Work.FrontEnd | (design.Hardware.IsSimulated ? Work.Channel : 0),
+            profile
+        );
         LinkRole role = Value(_role) switch
         {
             null or "both" => LinkRole.Both,

@@ -1,7 +1,7 @@
-using FsoLink.Runtime.Settings;
-using FsoLink.Runtime.Catalog.Lasers;
 using System.Text.Json.Nodes;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Lasers;
+using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Tests.Cli;
 
@@ -38,22 +38,30 @@ public sealed class EditorAndShellTests
     public void TheStoredSchemaIsTheToolsOwn() =>
         Assert.True(
             File.ReadAllText(SchemaFile) == Tool.Run("profiles --schema").Output.ReplaceLineEndings("\n"),
-            "Write it again: fsolink profiles --schema > appsettings.schema.json");
+            "Write it again: fsolink profiles --schema > appsettings.schema.json"
+        );
 
     [SkippableFact]
     public void AValidatorTakesEveryProfileAndRefusesMistakes()
     {
         using var scratch = new Scratch();
         string python = ChildProcess.Python("jsonschema");
-        string[] good = [.. BuiltInProfiles.All.Select(profile => LinkProfile.Load(profile.Name).ToJson()), """{"code.n": 64, "channel": {"pointing.jitter": "1cm"}}"""];
+        string[] good =
+        [
+            .. BuiltInProfiles.All.Select(profile => LinkProfile.Load(profile.Name).ToJson()),
+            """{"code.n": 64, "channel": {"pointing.jitter": "1cm"}}""",
+        ];
         string[] bad = ["""{"code": {"nn": 64}}""", """{"code.kind": "polr"}""", """{"code": {"n": [64]}}"""];
         scratch.Write("cases.json", $"[{string.Join(',', [.. good, .. bad])}]");
-        scratch.Write("check.py", """
+        scratch.Write(
+            "check.py",
+            """
             import json, sys, jsonschema
             schema = json.load(open(sys.argv[1]))
             jsonschema.Draft7Validator.check_schema(schema)
             print(*(jsonschema.Draft7Validator(schema).is_valid(case) for case in json.load(open("cases.json"))))
-            """);
+            """
+        );
 
         string verdicts = ChildProcess.Run(scratch.Folder, $"{python} check.py '{SchemaFile}'").Expect(0).Output;
         Assert.Equal([.. good.Select(_ => "True"), .. bad.Select(_ => "False")], verdicts.Trim().Split(' '));

@@ -8,14 +8,37 @@ namespace FsoLink.Tests.Library;
 
 public sealed class BlockCodeTests
 {
-    private static readonly int[][] Hamming = [[0, 1, 2, 4], [1, 2, 3, 5], [0, 1, 3, 6]];
+    private static readonly int[][] Hamming =
+    [
+        [0, 1, 2, 4],
+        [1, 2, 3, 5],
+        [0, 1, 3, 6],
+    ];
 
     private static readonly Dictionary<string, Func<BlockCode>> Codes = new()
     {
         ["polar"] = () => BlockCodes.Polar(ReliabilityOrder.ByPolarizationWeight(256, 1.1892), 101),
-        ["list"] = () => BlockCodes.Polar(ReliabilityOrder.ByGaussianApproximation(128, snr: 2), 45, new PolarOptions { CrcBits = 16, ListSize = 4, Systematic = true }),
+        ["list"] = () =>
+            BlockCodes.Polar(
+                ReliabilityOrder.ByGaussianApproximation(128, snr: 2),
+                45,
+                new PolarOptions
+                {
+                    CrcBits = 16,
+                    ListSize = 4,
+                    Systematic = true,
+                }
+            ),
         ["ldpc"] = () => BlockCodes.Ldpc(7, Hamming, new LdpcOptions { SumProduct = true }),
-        ["quasi-cyclic"] = () => BlockCodes.QuasiCyclicLdpc([[0, 1, 2, 3, -1, 5], [0, 2, 4, 6, 8, 10], [0, 3, 6, 9, 12, 15]], 17),
+        ["quasi-cyclic"] = () =>
+            BlockCodes.QuasiCyclicLdpc(
+                [
+                    [0, 1, 2, 3, -1, 5],
+                    [0, 2, 4, 6, 8, 10],
+                    [0, 3, 6, 9, 12, 15],
+                ],
+                17
+            ),
         ["turbo"] = () => BlockCodes.Turbo(100, 250),
         ["convolutional"] = () => BlockCodes.Convolutional(33),
     };
@@ -47,7 +70,9 @@ public sealed class BlockCodeTests
         Codes["ldpc"]().Encode([.. Enumerable.Range(0, 64).Select(i => (byte)(i / 4 >> i % 4 & 1))], codewords);
 
         Assert.Equal(16, codewords.Chunk(7).DistinctBy(Convert.ToHexString).Count());
-        Assert.All(codewords.Chunk(7), word => Assert.All(Hamming, check => Assert.Equal(0, check.Sum(bit => word[bit]) % 2)));
+        Assert.All(codewords.Chunk(7), word =>
+            Assert.All(Hamming, check => Assert.Equal(0, check.Sum(bit => word[bit]) % 2))
+        );
     }
 
     [Fact]
@@ -63,7 +88,14 @@ public sealed class BlockCodeTests
         Assert.Throws<ArgumentException>(() => decoder.Decode(new float[512], new byte[101]));
         Assert.Throws<ArgumentException>(() => decoder.Decode(withNan, new byte[101]));
         Assert.Throws<ArgumentException>(() => BlockCodes.Polar(new int[16], 8));
-        Assert.Throws<ArgumentException>(() => BlockCodes.Ldpc(7, [[0, 7]]));
+        Assert.Throws<ArgumentException>(() =>
+            BlockCodes.Ldpc(
+                7,
+                [
+                    [0, 7],
+                ]
+            )
+        );
         Assert.Throws<ArgumentException>(() => BlockCodes.Turbo(100, 400));
     }
 }

@@ -15,7 +15,9 @@ public sealed class PartCheckTests
     [InlineData("memory", "carry nothing")]
     [InlineData("throws", "threw DivideByZeroException")]
     public void AFaultyCodeIsFoundOut(string fault, string finding) =>
-        Assert.Contains(PartChecks.OfCode(new FaultyCode(fault)), line => line.Contains(finding, StringComparison.Ordinal));
+        Assert.Contains(PartChecks.OfCode(new FaultyCode(fault)), line =>
+            line.Contains(finding, StringComparison.Ordinal)
+        );
 
     [Theory]
     [InlineData("sign", "wrong way round")]
@@ -23,7 +25,9 @@ public sealed class PartCheckTests
     [InlineData("bright", "PeakIntensity")]
     [InlineData("unweighted", "never arrived")]
     public void AFaultySchemeIsFoundOut(string fault, string finding) =>
-        Assert.Contains(PartChecks.OfScheme(new FaultyScheme(fault)), line => line.Contains(finding, StringComparison.Ordinal));
+        Assert.Contains(PartChecks.OfScheme(new FaultyScheme(fault)), line =>
+            line.Contains(finding, StringComparison.Ordinal)
+        );
 
     [Fact]
     public void WithoutTheirFaultsTheyPass()
@@ -44,13 +48,17 @@ public sealed class PartCheckTests
     [InlineData("mine", "channel.pointing")]
     [InlineData("mine", "mine")]
     public void ANameOrKeyThatIsTakenOrMalformedIsRefused(string name, string key) =>
-        Assert.Throws<ArgumentException>(() => PartCatalog.BuiltIn.WithCode(name, _ => new FaultyCode(""), Setting.Flag(key, "true", "")));
+        Assert.Throws<ArgumentException>(() =>
+            PartCatalog.BuiltIn.WithCode(name, _ => new FaultyCode(""), Setting.Flag(key, "true", ""))
+        );
 
     private sealed class FaultyCode(string fault) : BlockCode(32, 32)
     {
-        public override BlockDecoder CreateDecoder() => fault == "throws" ? throw new DivideByZeroException() : new Decoder(this, fault);
+        public override BlockDecoder CreateDecoder() =>
+            fault == "throws" ? throw new DivideByZeroException() : new Decoder(this, fault);
 
-        protected override void EncodeWord(ReadOnlySpan<byte> message, Span<byte> codeword) => message[..(fault == "gaps" ? 31 : 32)].CopyTo(codeword);
+        protected override void EncodeWord(ReadOnlySpan<byte> message, Span<byte> codeword) =>
+            message[..(fault == "gaps" ? 31 : 32)].CopyTo(codeword);
     }
 
     private sealed class Decoder(BlockCode code, string fault) : BlockDecoder(code)
@@ -74,12 +82,22 @@ public sealed class PartCheckTests
 
         public int Slots => 1;
 
-        public void Map(ReadOnlySpan<byte> bits, Span<float> light) => light[0] = bits[0] * (fault == "dim" ? 1 : fault == "bright" ? 3 : 2);
+        public void Map(ReadOnlySpan<byte> bits, Span<float> light) =>
+            light[0] =
+                bits[0]
+                * (
+                    fault == "dim" ? 1
+                    : fault == "bright" ? 3
+                    : 2
+                );
 
         public void Detect(ReadOnlySpan<SlotObservation> slots, Span<float> llrs)
         {
             float llr = slots[0].LogLikelihood(0) - slots[0].LogLikelihood(2);
-            llrs[0] = fault == "sign" ? -llr : fault == "unweighted" ? 0.9f - slots[0].Light : llr;
+            llrs[0] =
+                fault == "sign" ? -llr
+                : fault == "unweighted" ? 0.9f - slots[0].Light
+                : llr;
         }
     }
 }

@@ -25,11 +25,15 @@ public sealed class PluginTests
     {
         using var scratch = new Scratch();
         string parts = Tool.Set("code.kind=repeat code.repeats=2 modulation.kind=manchester channel.fading=weibull");
-        Outcome run = WithPlugin($"run --unpaced --seed 1 --frames 50 --json{parts} --record", scratch["link"]).Expect(0);
+        Outcome run = WithPlugin($"run --unpaced --seed 1 --frames 50 --json{parts} --record", scratch["link"])
+            .Expect(0);
 
         Assert.Equal((50, ""), (run["framesReceived"], run.Error));
         Assert.Equal(50, WithPlugin("replay --json", scratch["link.sigmf-meta"]).Expect(0)["framesReceived"]);
-        Assert.Matches("'(repeat|manchester|weibull)'.*--plugin", Tool.Run("replay", scratch["link.sigmf-meta"]).Expect(2).Error);
+        Assert.Matches(
+            "'(repeat|manchester|weibull)'.*--plugin",
+            Tool.Run("replay", scratch["link.sigmf-meta"]).Expect(2).Error
+        );
     }
 
     [Fact]
@@ -68,10 +72,23 @@ public sealed class PluginTests
     public void ASchemeOfTwoLasersAndLongWordsRunsFromAProgram()
     {
         PartCatalog catalog = PartCatalog.BuiltIn.WithScheme("wide", _ => new TwoStreams());
-        LinkProfile profile = catalog.Load().With("modulation.kind=wide", "channel.fading=none", "channel.pathGains=1.5,0.5,0.5,1.5");
+        LinkProfile profile = catalog
+            .Load()
+            .With("modulation.kind=wide", "channel.fading=none", "channel.pathGains=1.5,0.5,0.5,1.5");
 
         Assert.Empty(PartChecks.OfScheme(new TwoStreams()));
-        Assert.Equal(20, Link.Run(profile, new RunOptions { Frames = 20, Unpaced = true, Seed = 1 }).FramesReceived);
+        Assert.Equal(
+            20,
+            Link.Run(
+                profile,
+                new RunOptions
+                {
+                    Frames = 20,
+                    Unpaced = true,
+                    Seed = 1,
+                }
+            ).FramesReceived
+        );
     }
 
     [Fact]
@@ -85,7 +102,8 @@ public sealed class PluginTests
         Assert.Contains("IPlugin", Refusal(typeof(SpecialFunctions).Assembly.Location), StringComparison.Ordinal);
     }
 
-    private static Outcome WithPlugin(string words, params string[] more) => Tool.Run(words, [.. more, "--plugin", PluginFile]);
+    private static Outcome WithPlugin(string words, params string[] more) =>
+        Tool.Run(words, [.. more, "--plugin", PluginFile]);
 
     private static double SweptBer(string flags)
     {

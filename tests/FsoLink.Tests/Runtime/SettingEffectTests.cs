@@ -1,9 +1,9 @@
-using FsoLink.Runtime.Settings;
-using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Catalog;
 using System.Security.Cryptography;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Tests.Runtime;
 
@@ -18,7 +18,9 @@ public sealed class SettingEffectTests
     [InlineData("sweep --snr 3 --max-frames 1", "frontEnd.adcBits=8", "in this command")]
     public void AChangeThatNothingReadsDrawsOneWarningAndNoError(string command, string assignment, string reason)
     {
-        string warning = Assert.Single(Tool.Run($"{command} --json --set {assignment}").Expect(0).Error.TrimEnd().Split('\n'));
+        string warning = Assert.Single(
+            Tool.Run($"{command} --json --set {assignment}").Expect(0).Error.TrimEnd().Split('\n')
+        );
 
         Assert.StartsWith($"warning: {assignment.Split('=')[0]}=", warning, StringComparison.Ordinal);
         Assert.Contains(reason, warning, StringComparison.Ordinal);
@@ -43,8 +45,8 @@ public sealed class SettingEffectTests
 
     /// <summary>All that the catalogue calls unused is changed at once, and the link must not notice.</summary>
     [Theory]
-[Trait("Category", "Slow")]
-[InlineData("ook-polar", "")]
+    [Trait("Category", "Slow")]
+    [InlineData("ook-polar", "")]
     [InlineData("ook-polar", "code.kind=turbo channel.fading=none")]
     [InlineData("ook-polar", "code.construction=ga channel.fading=exponential channel.memory=independent")]
     [InlineData("ofdm-clipped", "")]
@@ -54,11 +56,17 @@ public sealed class SettingEffectTests
     [InlineData("stecc-hamming", "")]
     public void WhatIsCalledUnusedChangesNoSampleAndNoCount(string name, string assignments)
     {
-        LinkProfile profile = LinkProfile.Load(name).With(assignments.Split(' ', StringSplitOptions.RemoveEmptyEntries)).With("channel.snrDb=9");
+        LinkProfile profile = LinkProfile
+            .Load(name)
+            .With(assignments.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+            .With("channel.snrDb=9");
         LinkProfile changed = profile;
         foreach (Setting setting in profile.Catalog.Settings.Except(SettingEffects.Applying(profile, ~Work.Budget)))
         {
-            changed = OtherValues(setting).Select(value => TryWith(changed, setting, value)).FirstOrDefault(other => other is not null) ?? changed;
+            changed = OtherValues(setting)
+                .Select(value => TryWith(changed, setting, value))
+                .FirstOrDefault(other => other is not null)
+                ?? changed;
         }
 
         Assert.InRange(changed.Changed.Count(), 40, int.MaxValue);
@@ -91,14 +99,17 @@ public sealed class SettingEffectTests
     {
         using var scratch = new Scratch();
         Tool.Run($"code {from} --out", scratch[name]).Expect(0);
-        Outcome run = Tool.Run($"run {into} --unpaced --seed 1 --frames 2 --json --set", $"code.file={scratch[name]}").Expect(0);
+        Outcome run = Tool.Run($"run {into} --unpaced --seed 1 --frames 2 --json --set", $"code.file={scratch[name]}")
+            .Expect(0);
 
         Assert.Equal((kind, ""), ((string)run.Json["profile"]!["code"]!["kind"]!, run.Error));
     }
 
     // Files and selectors are left alone, since naming one selects another part.
     private static string[] OtherValues(Setting setting) =>
-        setting.Form is SettingForm.Number ? ["32", "3", "0.3", "3mA", "3e-6", "3e-15", "32000", "1.1"] : setting.Choices;
+        setting.Form is SettingForm.Number
+            ? ["32", "3", "0.3", "3mA", "3e-6", "3e-15", "32000", "1.1"]
+            : setting.Choices;
 
     // Null if the value is refused, is the present one, or brings any setting into use.
     private static LinkProfile? TryWith(LinkProfile profile, Setting setting, string value)
@@ -107,7 +118,9 @@ public sealed class SettingEffectTests
         {
             LinkProfile other = profile.With($"{setting.Key}={value}");
             _ = new LinkDesign(other).BenchModel;
-            bool changesOnlyThis = profile.Catalog.Settings.All(each => profile.Agrees(other, each) == (each != setting));
+            bool changesOnlyThis = profile.Catalog.Settings.All(each =>
+                profile.Agrees(other, each) == (each != setting)
+            );
             return changesOnlyThis ? other : null;
         }
         catch (SettingsException)
@@ -119,7 +132,16 @@ public sealed class SettingEffectTests
     private static (string Samples, long Received, double? PreFecBer, long BitErrors) Observe(LinkProfile profile)
     {
         using var scratch = new Scratch();
-        LinkReport report = Link.Run(profile, new RunOptions { Frames = 20, Unpaced = true, Seed = 1, RecordPath = scratch["link"] });
+        LinkReport report = Link.Run(
+            profile,
+            new RunOptions
+            {
+                Frames = 20,
+                Unpaced = true,
+                Seed = 1,
+                RecordPath = scratch["link"],
+            }
+        );
         string samples = Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(scratch["link.sigmf-data"])));
         return (samples, report.FramesReceived, report.PreFecBer, report.BitErrors);
     }

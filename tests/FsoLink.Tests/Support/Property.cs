@@ -22,7 +22,10 @@ internal static class Property
             catch (Exception error)
             {
                 cases.Sample(check, seed: seed, time: shrinkSeconds, threads: 1);
-                throw new InvalidOperationException($"Failed for {Check.Print(value)}, but not when tried again.", error);
+                throw new InvalidOperationException(
+                    $"Failed for {Check.Print(value)}, but not when tried again.",
+                    error
+                );
             }
         }
     }

@@ -14,7 +14,9 @@ public sealed class PropertyTests
             Assert.InRange(values.Length, 0, 2);
         }
 
-        Assert.Throws<CsCheckException>(() => Property.Holds(Gen.Int.Array[0, 100], count: 5, IsShort, shrinkSeconds: 1));
+        Assert.Throws<CsCheckException>(() =>
+            Property.Holds(Gen.Int.Array[0, 100], count: 5, IsShort, shrinkSeconds: 1)
+        );
         Assert.Equal(3, smallest);
     }
 }

@@ -60,7 +60,7 @@ internal sealed class ChannelDesign
                 .. SettingUse.In(Work.Channel, Condition.IsUnset(ChannelKeys.SnrFromBudget), ChannelKeys.Snr),
                 .. SettingUse.In(Work.Channel | Work.BothEnds, ChannelKeys.SnrFromBudget),
                 .. SettingUse.In(Work.Channel | Work.Budget, ChannelKeys.Fading),
-                .. SettingUse.In(Work.Channel, fades, ChannelKeys.Memory),
+                .. SettingUse.In(Work.Channel, fades, ChannelKeys.Memory, ChannelKeys.PathCorrelation),
                 .. SettingUse.In(Work.Channel, isCorrelated.And(fades), ChannelKeys.CoherenceTime),
                 .. SettingUse.In(Work.Channel, ChannelKeys.PathGains),
                 .. SettingUse.In(Work.Channel, isDrawn, ChannelKeys.PointingJitter),

@@ -76,7 +76,6 @@ internal static class SpaceTimeKeys
                 Lasers
             ),
             .. SettingUse.In(Work.BothEnds, PilotSpacing),
-            .. SettingUse.In(Work.Channel, ChannelKeys.PathCorrelation),
             // The symbol model has the laser's extinction in it, and a code may be designed on that model.
             .. SettingUse.In(Work.BothEnds, SimulatedKeys.ExtinctionRatio),
         ];
