@@ -4,7 +4,7 @@ namespace FsoLink.Modem;
 /// All that the apertures saw of one time slot, with the fades and the noise taken into account. The default value is a
 /// slot that never arrived, in which all light is equally likely.
 /// </summary>
-public readonly record struct SlotObservation
+public readonly struct SlotObservation
 {
     // The log-likelihood of the light x is z'x - x'Gx / 2.
     private readonly float _z1;

@@ -1,4 +1,3 @@
-using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Settings;
 using static FsoLink.Runtime.Settings.Setting;
