@@ -1,3 +1,5 @@
+using FsoLink.Modem.Equalization;
+
 namespace FsoLink.Modem;
 
 /// <summary>
@@ -39,6 +41,9 @@ internal sealed class SignalStatus
     public double NoiseVarianceSum { get; private set; }
 
     public double ClockOffsetPpm { get; set; }
+
+    /// <summary>What equalised the last frame. Null for OFDM, and for an equaliser of the caller's own.</summary>
+    public EqualizerKind? Equalizer { get; set; }
 
     /// <summary>Null for a single carrier.</summary>
     public SubcarrierQuality? Subcarriers { get; set; }

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Equalization;
 using FsoLink.Dsp;
 using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Formats.Version1;
@@ -48,8 +49,7 @@ internal sealed class FrameTracker : IDemodulator
         SyncHeaderFormat sync,
         int streams,
         Func<SignalStatus, IBodyReader> createBody,
-        IAirFrameSink sink
-    )
+        IAirFrameSink sink, EqualizerKind equalizer = EqualizerKind.Auto)
     {
         _sync = sync;
         _sink = sink;
@@ -69,13 +69,7 @@ internal sealed class FrameTracker : IDemodulator
         int capacity = Samples(3 * stepSymbols) + 8 * ChunkSamples;
         _streams = [.. Enumerable.Range(0, streams).Select(_ => new SampleHistory(capacity))];
         _skewSamples = new double[streams];
-        _detectors = Array.ConvertAll(_streams, stream => new SyncHeaderDetector(
-            sync,
-            _frameSymbols,
-            stream,
-            _clock,
-            Status
-        ));
+        _detectors = Array.ConvertAll(_streams, stream => new SyncHeaderDetector(sync, _frameSymbols, stream, _clock, Status) { Reader = { Equalizes = equalizer != EqualizerKind.None } });
     }
 
     public SignalStatus Status { get; } = new();

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Equalization;
 using System.Numerics.Tensors;
 using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Formats.Version1;
@@ -32,7 +33,13 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
 
     public SymbolSampler Sampler { get; } = new(format.SamplesPerSymbol);
 
-    public LinearEqualizer Equalizer { get; } = new();
+    public ShortEqualizer Equalizer { get; } = new(format.Symbols);
+
+    /// <summary>If not, the equaliser is never trained, and passes the symbols as they are.</summary>
+    public bool Equalizes { get; set; } = true;
+
+    /// <summary>Where the sync header was last loaded.</summary>
+    public SamplePosition Start { get; private set; }
 
     public BinaryNoise Noise { get; } = new();
 
@@ -56,7 +63,8 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
 
     public void Load(SamplePosition start)
     {
-        Origin = stream[start.Whole];
+        Start = start;
+Origin = stream[start.Whole];
         Sampler.Read(stream, start + -Margin * format.SamplesPerSymbol, Origin, _raw);
         Sampler.Read(stream, start + -(Margin + 0.5) * format.SamplesPerSymbol, Origin, _between);
         Equalize();
@@ -167,11 +175,14 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
 
     private void TrainEqualizer(ReadOnlySpan<float> known)
     {
-        Equalizer.Train(Raw[(Margin - LinearEqualizer.Reach)..], known, _scratch);
-        Equalize();
+        if (Equalizes)
+{
+Equalizer.Train(Raw[(Margin - ShortEqualizer.Reach)..], known);
+Equalize();
+}
     }
 
-    private void Equalize() => Equalizer.Apply(Raw[(Margin - LinearEqualizer.Reach)..], _equalized);
+    private void Equalize() => Equalizer.Apply(Raw[(Margin - ShortEqualizer.Reach)..], _equalized);
 
     // The summed magnitude of the header's LLRs that disagree with the known symbols.
     private double Contradiction(Moments levels)

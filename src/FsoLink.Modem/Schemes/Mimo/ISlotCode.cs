@@ -25,6 +25,12 @@ internal interface ISlotCode
 
     double PeakIntensity => 2;
 
+    /// <summary>
+    /// How many levels, evenly from -1 to 1, a slot of its one laser can have. Null for any other code, which no
+    /// equaliser can decide slot by slot.
+    /// </summary>
+    int? Levels => null;
+
     /// <summary>The variance of a word's drives, summed over lasers and dimensions.</summary>
     double Energy { get; }
 

@@ -1,3 +1,5 @@
+using FsoLink.Modem.Schemes.Mimo.Receivers;
+using FsoLink.Modem.Equalization;
 using System.Numerics;
 using FsoLink.Dsp;
 using FsoLink.Modem.Formats.Version1;
@@ -19,7 +21,8 @@ internal sealed class SlotScheme : IScheme
         Code = model.Code;
         Reception = model.Reception;
         ExtinctionFloor = model.ExtinctionFloor;
-        BodyBits = bodyBits;
+        DriveVariance = (float)(Code.Energy * Code.SlotsPerDimension / (Code.Lasers * Code.Slots));
+BodyBits = bodyBits;
         Words = WordMapper.WordsFor(model.Code, bodyBits);
         SyncHeader = new SyncHeaderFormat(codeRate, model.SamplesPerSlot);
         Frame = new SlotFrame(Code, Words, SyncHeader, pilotSpacing);
@@ -34,7 +37,9 @@ internal sealed class SlotScheme : IScheme
     /// <summary>The share of the mean light that a dark laser still gives, as the profile states it.</summary>
     public double ExtinctionFloor { get; }
 
-    public int BodyBits { get; }
+    public EqualizerChoice Equalizer { get; init; } = EqualizerChoice.Auto;
+
+public int BodyBits { get; }
 
     public int Words { get; }
 
@@ -54,6 +59,9 @@ internal sealed class SlotScheme : IScheme
 
     public double PeakIntensity => Code.PeakIntensity;
 
+    /// <summary>Of one laser's drive in a data slot.</summary>
+    public float DriveVariance { get; }
+
     public IModulator CreateModulator() => new Modulator(this);
 
     // The lasers reach an aperture with phases of their own, so on a subcarrier I and Q are two real streams.
@@ -64,8 +72,7 @@ internal sealed class SlotScheme : IScheme
             this,
             SyncHeader,
             used.Planes,
-            status => new SlotBodyReader(this, used, status),
-            sink
+            status => new SlotBodyReader(this, used, status), sink, Equalizer.Kind
         );
         return received.IsComplex ? new OffsetRemover(used, tracker) : tracker;
     }
@@ -94,21 +101,11 @@ internal sealed class SlotScheme : IScheme
             _mapper = new WordMapper(scheme.Code, scheme.BodyBits);
             _delay = new BlockDelay(_mapper.Drive, scheme.DelayFrames, block: 1);
             _indices = scheme.IndicesIn(_mapper.Drive);
-            _slots =
-            [
-                .. Enumerable
-                    .Range(0, scheme.Code.Lasers)
-                    .Select(_ => Enumerable.Repeat(-1f, scheme.SyncHeader.Symbols + scheme.Frame.BodySlots).ToArray()),
-            ];
+            _slots = new float[scheme.Code.Lasers][];
             for (int laser = 0; laser < _slots.Length; laser++)
             {
-                SlotFrame.Training[laser].CopyTo(_slots[laser], scheme.SyncHeader.Symbols);
-                for (int group = 0; group <= scheme.Frame.Runs; group++)
-                {
-                    SlotFrame
-                        .Pilots[laser]
-                        .CopyTo(_slots[laser], scheme.SyncHeader.Symbols + scheme.Frame.PilotStart(group));
-                }
+                _slots[laser] = new float[scheme.SyncHeader.Symbols + scheme.Frame.BodySlots];
+                scheme.Frame.WriteKnown(laser, _slots[laser].AsSpan(scheme.SyncHeader.Symbols));
             }
         }
 

@@ -1,5 +1,4 @@
-using System.Numerics;
-using FsoLink.Dsp;
+using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Sync;
 
@@ -8,11 +7,11 @@ namespace FsoLink.Modem.Schemes.Ook;
 /// <summary>
 /// Reads a frame whose sync header has been found: follows the clock through it, equalises it, and gives its LLRs.
 /// </summary>
-internal sealed class OokBodyReader(OokScheme scheme) : IBodyReader
+internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBodyReader
 {
-    private const int Margin = SyncHeaderReader.Margin;
+    private const int Before = LongReceiver.Before;
 
-    // One instant serves a segment. At 100 ppm its ends are off by 0.013 symbols.
+    // One phase serves a segment. At 100 ppm its ends are off by 0.013 symbols.
     private const int SegmentSymbols = 256;
 
     // Up to this length the sync headers alone keep the clock.
@@ -22,70 +21,105 @@ internal sealed class OokBodyReader(OokScheme scheme) : IBodyReader
     private const double BiasVarianceSymbols = 5e-5;
     private const double LargestBiasGain = 0.25;
 
+    private readonly int _syncSymbols = scheme.SyncHeader.Symbols;
+    private readonly int _samplesPerSymbol = scheme.SyncHeader.SamplesPerSymbol;
     private readonly SoftSlicer _slicer = new(scheme.FrameSymbols);
-    private readonly float[] _raw = new float[scheme.FrameSymbols + 2 * Margin];
+    private readonly float[] _raw = new float[Before + scheme.FrameSymbols + LongReceiver.After];
     private readonly float[] _between = new float[SegmentSymbols];
     private readonly float[] _equalized = new float[scheme.FrameSymbols];
     private readonly float[] _llrs = new float[scheme.FrameSymbols - scheme.SyncHeader.Symbols];
+    private readonly LongReceiver? _long = scheme.Equalizer is { Factory: null, Kind: not EqualizerKind.None } ? new(scheme) : null;
+    private readonly EqualizerFeed? _callers = scheme.Equalizer.Factory is { } create
+        ? new(create(2), scheme.SyncHeader.SamplesPerSymbol, scheme.FrameSymbols)
+        : null;
+    private readonly BinaryNoise _callersNoise = new();
 
     // A slow laser skews the pulse, so Gardner's detector disagrees with the sync header, which is right.
     private double _gardnerBiasSymbols;
 
+    public (double Amplitude, double NoiseVariance)? Measured { get; private set; }
+
+    // Gardner's detector needs one. Without, the sync headers alone keep the clock.
+    private bool HasOpenEye => _long is null or { Kind: EqualizerKind.None };
+
     public Span<float> Read(in FoundFrame frame)
     {
-        SyncHeaderReader sync = frame.Sync;
-        Moments fit = frame.Fit;
-        sync.Raw[..(Margin + scheme.SyncHeader.Symbols)].CopyTo(_raw);
-        for (int start = scheme.SyncHeader.Symbols; start < scheme.FrameSymbols; start += SegmentSymbols)
+        bool triesLong = _long?.WantsNextFrame() ?? false;
+        Sample(frame.Sync, frame.Clock, isWide: triesLong);
+        
+        if (_callers is not null)
         {
-            ReadSegment(start, Math.Min(SegmentSymbols, scheme.FrameSymbols - start), sync, frame.Clock);
+            Measured = Measurement(frame, ReadByCallers(_callers, frame));
+        }
+        else if (triesLong && _long!.TryRead(_raw, frame, _slicer, _llrs))
+        {
+            Measured = Measurement(frame, _long.NoiseOverSignal);
+            status.Equalizer = _long.Kind;
+        }
+        else
+        {
+            frame.Sync.Equalizer.Apply(_raw.AsSpan(Before - ShortEqualizer.Reach), _equalized);
+            _slicer.Slice(_equalized, frame.Fit, frame.Sync.Noise, _syncSymbols, _llrs);
+            Measured = null;
+            status.Equalizer = _long is null ? EqualizerKind.None : EqualizerKind.Linear;
         }
 
-        // Light is made positive and of order one, whatever the gain and polarity.
-        double scale = (fit.Slope < 0 ? -1 : 1) / Math.Sqrt(fit.VarianceY);
-        sync.Equalizer.Apply(_raw.AsSpan(Margin - LinearEqualizer.Reach), _equalized);
-        Vector<float> level = new((float)fit.Level);
-        Vector<float> gain = new((float)scale);
-        foreach (ref Vector<float> symbol in Lanes.Of(_equalized))
-        {
-            symbol = (symbol - level) * gain;
-        }
-
-        _slicer.Slice(
-            _equalized,
-            (float)(sync.Noise.Variance * scale * scale),
-            (float)sync.Noise.Asymmetry,
-            scheme.SyncHeader.Symbols,
-            _llrs
-        );
         return _llrs.AsSpan(0, scheme.BodyBits);
     }
 
-    private void ReadSegment(int start, int count, SyncHeaderReader sync, SymbolClock clock)
+    private static (double, double)? Measurement(in FoundFrame frame, double noiseOverSignal) =>
+        double.IsNormal(noiseOverSignal) ? (Math.Abs(frame.Fit.Slope), Math.Pow(frame.Fit.Slope, 2) * noiseOverSignal) : null;
+
+    // Returns the noise over the signal, for which the equaliser runs over the sync header too.
+    private double ReadByCallers(EqualizerFeed equalizer, in FoundFrame frame)
     {
-        clock.Advance(count / 2.0);
-        SamplePosition first = clock.Position + -count / 2.0 * scheme.SyncHeader.SamplesPerSymbol;
-        bool isLast = start + count == scheme.FrameSymbols;
-        sync.Sampler.Read(sync.Stream, first, sync.Origin, _raw.AsSpan(Margin + start, count + (isLast ? Margin : 0)));
-        if (scheme.FrameSymbols > LongestBlindFrameSymbols)
+        ReadOnlySpan<float> known = frame.Sync.Known;
+        equalizer.Load(frame.Sync.Stream, frame.Sync.Start, frame.Clock.Rate);
+        equalizer.Train(known);
+        equalizer.Equalize(0, _equalized);
+        Moments fit = Moments.Of(known, _equalized);
+        _callersNoise.Measure(known, _equalized, _equalized, fit);
+        _slicer.Slice(_equalized, fit, _callersNoise, _syncSymbols, _llrs);
+        return _callersNoise.ReportedVariance / (fit.Slope * fit.Slope);
+    }
+
+    private void Sample(SyncHeaderReader sync, SymbolClock clock, bool isWide)
+    {
+        const int Margin = SyncHeaderReader.Margin;
+        sync.Raw[..(Margin + _syncSymbols)].CopyTo(_raw.AsSpan(Before - Margin));
+        if (isWide)
         {
-            FollowClock(first, start, count, sync, clock);
+            SamplePosition earliest = sync.Start + -Before * _samplesPerSymbol;
+            sync.Sampler.Read(sync.Stream, earliest, sync.Origin, _raw.AsSpan(0, Before - Margin));
         }
 
-        clock.Advance(count / 2.0);
+        for (int start = _syncSymbols; start < scheme.FrameSymbols; start += SegmentSymbols)
+        {
+            int count = Math.Min(SegmentSymbols, scheme.FrameSymbols - start);
+            bool isLast = start + count == scheme.FrameSymbols;
+            int trail = isWide ? LongReceiver.After : Margin;
+            clock.Advance(count / 2.0);
+            SamplePosition first = clock.Position + -count / 2.0 * _samplesPerSymbol;
+            sync.Sampler.Read(sync.Stream, first, sync.Origin, _raw.AsSpan(Before + start, count + (isLast ? trail : 0)));
+            if (scheme.FrameSymbols > LongestBlindFrameSymbols && HasOpenEye)
+            {
+                FollowClock(first, start, count, sync, clock);
+            }
+
+            clock.Advance(count / 2.0);
+        }
     }
 
     private void FollowClock(SamplePosition first, int start, int count, SyncHeaderReader sync, SymbolClock clock)
     {
         Span<float> between = _between.AsSpan(0, count);
-        sync.Sampler.Read(sync.Stream, first + -0.5 * scheme.SyncHeader.SamplesPerSymbol, sync.Origin, between);
-
-        if (TimingError.Gardner(_raw.AsSpan(Margin + start - 1), between, sync.Noise.Variance) is not { } error)
+        sync.Sampler.Read(sync.Stream, first + -0.5 * _samplesPerSymbol, sync.Origin, between);
+        if (TimingError.Gardner(_raw.AsSpan(Before + start - 1), between, sync.Noise.Variance) is not { } error)
         {
             return;
         }
 
-        if (start == scheme.SyncHeader.Symbols)
+        if (start == _syncSymbols)
         {
             double gain = Math.Min(LargestBiasGain, BiasVarianceSymbols / error.Variance);
             _gardnerBiasSymbols += gain * (error.LateSymbols - _gardnerBiasSymbols);

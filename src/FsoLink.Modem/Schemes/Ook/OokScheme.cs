@@ -1,3 +1,4 @@
+using FsoLink.Modem.Equalization;
 using FsoLink.Dsp;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Modem.Sync;
@@ -12,7 +13,9 @@ internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSym
 
     public SyncHeaderFormat SyncHeader { get; } = new(codeRate, samplesPerSymbol);
 
-    public int BodyBits => bodyBits;
+    public EqualizerChoice Equalizer { get; init; } = EqualizerChoice.Auto;
+
+public int BodyBits => bodyBits;
 
     public int FrameSymbols => SyncHeader.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
 
@@ -29,7 +32,7 @@ internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSym
     public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) =>
         SubcarrierDemodulator.WrapIfComplex(
             received,
-            new FrameTracker(this, SyncHeader, streams: 1, _ => new OokBodyReader(this), sink)
+            new FrameTracker(this, SyncHeader, streams: 1, status => new OokBodyReader(this, status), sink, Equalizer.Kind)
         );
 
     private sealed class Modulator(OokScheme scheme) : IModulator

@@ -35,6 +35,26 @@ internal sealed class SoftSlicer(int frameSymbols)
     // Per block, with one more at each end: level and amplitude.
     private readonly Vector2[] _estimates = new Vector2[frameSymbols / Block + 2];
 
+    /// <summary>Gives an LLR for each symbol after the known ones, at any gain and polarity.</summary>
+    /// <param name="symbols">The equalised frame, which is overwritten.</param>
+    /// <param name="fit">The straight line through its known symbols.</param>
+    /// <param name="noise">As measured on those.</param>
+    /// <param name="knownSymbols">How many the frame starts with.</param>
+    /// <param name="llrs">Filled.</param>
+    public void Slice(Span<float> symbols, Moments fit, BinaryNoise noise, int knownSymbols, Span<float> llrs)
+    {
+        // Light is made positive and of order one.
+        double scale = (fit.Slope < 0 ? -1 : 1) / Math.Sqrt(fit.VarianceY);
+        Vector<float> level = new((float)fit.Level);
+        Vector<float> gain = new((float)scale);
+        foreach (ref Vector<float> symbol in Lanes.Of(symbols))
+        {
+            symbol = (symbol - level) * gain;
+        }
+
+        Slice(symbols, (float)(noise.Variance * scale * scale), (float)noise.Asymmetry, knownSymbols, llrs);
+    }
+
     /// <summary>
     /// Gives an LLR for each symbol from <paramref name="firstLlrSymbol"/> on. Light must be positive.
     /// </summary>

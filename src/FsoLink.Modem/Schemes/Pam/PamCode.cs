@@ -35,7 +35,9 @@ internal sealed record PamCode(Dispersion Dispersion, int BitsPerSymbol) : ISlot
 
     public int Slots => Dispersion.Slots;
 
-    public int Blocks => Dispersion.Blocks;
+    public int? Levels => Lasers == 1 && Symbols == 1 ? 1 << BitsPerSymbol : null;
+
+public int Blocks => Dispersion.Blocks;
 
     public bool IsReplicated => Blocks == 2 && Symbols <= Slots;
 

@@ -75,6 +75,7 @@ internal static class SpaceTimeKeys
                 Lasers
             ),
             .. SettingUse.In(Work.BothEnds, PilotSpacing),
+            .. ReceiverKeys.Uses,
             // The symbol model has the laser's extinction in it, and a code may be designed on that model.
             .. SettingUse.In(Work.BothEnds, SimulatedKeys.ExtinctionRatio),
         ];

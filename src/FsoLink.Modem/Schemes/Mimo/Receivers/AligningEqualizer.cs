@@ -2,14 +2,17 @@ using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
 
-namespace FsoLink.Modem.Schemes.Mimo;
+namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 
 /// <summary>
 /// One stream's filter, with taps half a slot apart. It is trained for the highest ratio of what some mix of the two
 /// lasers explains to what none does. So it needs no gains, and can align two lasers that are a fraction of a slot
 /// apart.
 /// </summary>
-internal sealed class SlotEqualizer(int rowLength)
+/// <remarks>
+/// It is no <see cref="Estimation.LeastSquares"/> fit: with two lasers fading apart there is no one target to fit.
+/// </remarks>
+internal sealed class AligningEqualizer(int rowLength)
 {
     /// <summary>Slots that it reads on each side of the one that it gives.</summary>
     public const int Reach = 3;
@@ -26,11 +29,13 @@ internal sealed class SlotEqualizer(int rowLength)
     // Noise explains this many of its variances once in a million frames.
     private const double LeastEvidence = 28;
 
-    // A level, a slope and the two lasers' training, made orthonormal.
-    private static readonly float[][] Basis = MakeBasis();
+    // Keeps the taps finite where there is no noise at all.
+    private const double LeastLoading = 1e-6;
 
-    private readonly int[] _offsets = [.. Enumerable.Range(0, Taps).Select(tap => tap % 2 * rowLength + tap / 2)];
-    private readonly float[] _taps = [.. Enumerable.Range(0, Taps).Select(tap => tap == 2 * Reach ? 1f : 0)];
+    private const int CentreTap = 2 * Reach;
+
+private readonly int[] _offsets = [.. Enumerable.Range(0, Taps).Select(tap => tap % 2 * rowLength + tap / 2)];
+    private readonly float[] _taps = [.. Enumerable.Range(0, Taps).Select(tap => tap == CentreTap ? 1f : 0)];
     private readonly float[] _residuals = new float[Taps * Slots];
     private readonly double[] _signal = new double[Taps * Taps];
     private readonly double[] _noise = new double[Taps * Taps];
@@ -52,22 +57,19 @@ internal sealed class SlotEqualizer(int rowLength)
             return;
         }
 
-        Span<float> parts = stackalloc float[Taps * Basis.Length];
+        Span<float> parts = stackalloc float[TrainingBasis.Axes];
+        Span<float> first = stackalloc float[Taps];
+        Span<float> second = stackalloc float[Taps];
         for (int tap = 0; tap < Taps; tap++)
         {
-            Span<float> residual = Residual(tap);
-            rows.Slice(_offsets[tap], Slots).CopyTo(residual);
-            for (int axis = 0; axis < Basis.Length; axis++)
-            {
-                float part = parts[axis * Taps + tap] = TensorPrimitives.Dot(residual, Basis[axis]);
-                TensorPrimitives.MultiplyAdd(Basis[axis], -part, residual, residual);
-            }
+            rows.Slice(_offsets[tap], Slots).CopyTo(Residual(tap));
+            TrainingBasis.Project(Residual(tap), parts);
+            first[tap] = parts[TrainingBasis.FirstLaserAxis];
+            second[tap] = parts[TrainingBasis.FirstLaserAxis + 1];
         }
 
-        ReadOnlySpan<float> first = parts.Slice(2 * Taps, Taps);
-        ReadOnlySpan<float> second = parts[(3 * Taps)..];
-        double explained = Math.Pow(first[2 * Reach], 2) + Math.Pow(second[2 * Reach], 2);
-        double unexplained = TensorPrimitives.SumOfSquares(Residual(2 * Reach));
+double explained = Math.Pow(first[CentreTap], 2) + Math.Pow(second[CentreTap], 2);
+        double unexplained = TensorPrimitives.SumOfSquares(Residual(CentreTap));
         if (!(explained > LeastEvidence * unexplained / Slots) || !double.IsNormal(explained))
         {
             return;
@@ -81,44 +83,17 @@ internal sealed class SlotEqualizer(int rowLength)
             {
                 int at = row * Taps + column;
                 int mirror = column * Taps + row;
-                _signal[at] = _signal[mirror] =
-                    Memory * _signal[at]
-                    + scale * ((double)first[row] * first[column] + (double)second[row] * second[column]);
-                _noise[at] = _noise[mirror] =
-                    Memory * _noise[at] + scale * TensorPrimitives.Dot(Residual(row), Residual(column));
+                double signal = (double)first[row] * first[column] + (double)second[row] * second[column];
+                _signal[at] = Memory * _signal[at] + scale * signal;
+                _noise[at] = Memory * _noise[at] + scale * TensorPrimitives.Dot(Residual(row), Residual(column));
+                _signal[mirror] = _signal[at];
+                _noise[mirror] = _noise[at];
             }
         }
 
         _weight = Memory * _weight + 1;
-        _trainings += 1;
+        _trainings++;
         Improve();
-    }
-
-    private static float[][] MakeBasis()
-    {
-        float[][] basis =
-        [
-            [.. Enumerable.Repeat(1f, Slots)],
-            [.. Enumerable.Range(0, Slots).Select(slot => (float)slot)],
-            [.. SlotFrame.Training[0]],
-            [.. SlotFrame.Training[1]],
-        ];
-        for (int axis = 0; axis < basis.Length; axis++)
-        {
-            foreach (float[] earlier in basis[..axis])
-            {
-                TensorPrimitives.MultiplyAdd(
-                    earlier,
-                    -TensorPrimitives.Dot(earlier, basis[axis]),
-                    basis[axis],
-                    basis[axis]
-                );
-            }
-
-            TensorPrimitives.Divide(basis[axis], TensorPrimitives.Norm(basis[axis]), basis[axis]);
-        }
-
-        return basis;
     }
 
     private Span<float> Residual(int tap) => _residuals.AsSpan(tap * Slots, Slots);
@@ -141,14 +116,17 @@ internal sealed class SlotEqualizer(int rowLength)
         for (int tap = 0; tap < Taps; tap++)
         {
             matrix[tap * Taps + tap] +=
-                1e-6 * _weight + (tap == 2 * Reach ? 0 : PriorSlots * noise / (_weight * Slots));
+                LeastLoading * _weight + (tap == CentreTap ? 0 : PriorSlots * noise / (_weight * Slots));
         }
 
-        ReadOnlySpan<double> centre = _signal.AsSpan(2 * Reach * Taps, Taps);
-        if (
-            Cholesky.TrySolve(matrix, next)
-            && TensorPrimitives.Dot<double>(next, centre) / centre[2 * Reach] is > 0 and var gain
-        )
+        if (!Cholesky.TrySolve(matrix, next))
+        {
+            return;
+        }
+
+        ReadOnlySpan<double> centre = _signal.AsSpan(CentreTap * Taps, Taps);
+        double gain = TensorPrimitives.Dot<double>(next, centre) / centre[CentreTap];
+        if (gain > 0)
         {
             TensorPrimitives.Divide<double>(next, gain, next);
             TensorPrimitives.ConvertChecked<double, float>(next, _taps);

@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace FsoLink.Modem.Schemes.Ofdm;
+namespace FsoLink.Modem;
 
 internal static class ComplexPower
 {

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Numerics;
 using FsoLink.Dsp;
 
-namespace FsoLink.Modem.Schemes.Mimo;
+namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 
 /// <summary>Sums what any number of streams say of a frame's data slots into one <see cref="Observation"/>.</summary>
 internal sealed class ObservationBuilder
@@ -34,10 +34,8 @@ internal sealed class ObservationBuilder
     {
         int rowVectors = _frame.RunSlots / Vector<float>.Count;
         int start = _frame.RunStart(run);
-        float perSlot = 1f / (_frame.PilotStart(run + 1) - _frame.PilotStart(run));
-        float slotsFromPilots = start - _frame.PilotStart(run) - (SlotFrame.PilotSlots - 1) / 2f;
-        Vector<float> share = (Vector<float>.Indices + new Vector<float>(slotsFromPilots)) * perSlot;
-        Vector<float> level = new(before.X);
+        (Vector<float> share, Vector<float> shareStep) = _frame.SharesOf(run);
+Vector<float> level = new(before.X);
         Vector<float> gain1 = new(before.Y * scale);
         Vector<float> gain2 = new(before.Z * scale);
         Vector<float> levelRise = new Vector<float>(after.X) - level;
@@ -45,7 +43,7 @@ internal sealed class ObservationBuilder
         Vector<float> rise2 = new Vector<float>(after.Z * scale) - gain2;
         ReadOnlySpan<Vector<float>> received = Lanes.Reading(slots.Slice(start, Lanes.Pad(_frame.RunLength(run))));
         Span<Vector<float>> sums = Lanes.Of(_sums);
-        for (int i = 0; i < received.Length; i++, share += new Vector<float>(Vector<float>.Count * perSlot))
+        for (int i = 0; i < received.Length; i++, share += shareStep)
         {
             Vector<float> value = (received[i] - level - levelRise * share) * scale;
             Vector<float> first = gain1 + rise1 * share;

@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 using System.Runtime.Intrinsics;
 using FsoLink.Modem.Estimation;
 
-namespace FsoLink.Modem.Schemes.Mimo;
+namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 
 /// <summary>One stream's level, its gain from each laser and its noise, at each group of pilots in a frame.</summary>
 internal sealed class PathTracker(SlotFrame frame, int lasers)
@@ -22,11 +22,16 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
     // Interpolation and timing jitter leave up to this share of the pilots' power in their residual.
     private const double SelfNoiseShare = 2e-4;
 
+    // An excess counts once it has been this share of the two measurements for some frames, since chance gives less.
+    private const double LeastExcessShare = 0.1;
+    private const double ExcessGain = 0.25;
+
     private readonly Vector4[] _series = new Vector4[frame.Runs + 1];
     private readonly FadeTracker _fades = new(frame.Runs + 1);
     private readonly NoiseMeter _meter = new(candidates: 2);
     private NoiseTracker _noise = new(gain: 0.25, lowestRatio: 0.5, highestRatio: 2);
     private Vector4 _mean;
+private double _excessShare;
 
     /// <summary>Per slot, with all that the detector cannot tell from noise. Zero if the stream is flat.</summary>
     public float NoiseVariance => (float)_noise.Variance;
@@ -47,7 +52,9 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
         Vector256<float> second = Vector256.Create(SlotFrame.Pilots[1]);
         Vector256<float> squaredErrors = default;
         float squaredSteps = 0;
-        float power = 0;
+Vector2 lastSteps = StepsOf(unequalized, 0);
+float squaredChanges = 0;
+float power = 0;
         Vector4 sum = default;
         for (int group = 0; group < _series.Length; group++)
         {
@@ -59,13 +66,11 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
             squaredErrors += error * error;
             power += gain1 * gain1 + gain2 * gain2;
 
-            // A fade hardly moves these two: slots 3 and 4 are alike, and 2 and 5 are both dark.
-            ReadOnlySpan<float> received = unequalized.Slice(frame.PilotStart(group), PilotSlots);
-            float neighbours = received[3] - received[4];
-            float dark = received[2] - received[5];
-            squaredSteps += neighbours * neighbours + dark * dark;
-
-            _series[group] = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
+            Vector2 steps = StepsOf(unequalized, group);
+            squaredSteps += steps.LengthSquared();
+            squaredChanges += Vector2.DistanceSquared(steps, lastSteps);
+            lastSteps = steps;
+_series[group] = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
             sum += _series[group];
         }
 
@@ -83,22 +88,33 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
         _noise.Add(residual);
         _fades.Smooth(_series, NoiseVariance / PilotSlots, components: 1 + lasers);
         double onPilots = _meter.Choose(residual, squaredSteps / (4 * _series.Length) + floor);
-        ReportedVariance = frame.PilotBoost == 1 ? onPilots : AtMeanLight(unequalized, onPilots, power);
-    }
 
-    // PPM's pilots are far brighter than its mean light, and so are their errors. The noise is taken from the dark
-    // slots before them, plus the share of their shot noise that the mean light would cause.
-    private double AtMeanLight(ReadOnlySpan<float> slots, double onPilots, double pilotPower)
-    {
-        ReadOnlySpan<float> gap = slots[(SlotFrame.TrainingSlots + GuardSlots)..(frame.PilotStart(0) - GuardSlots)];
-        double dark = Math.Pow(TensorPrimitives.Distance(gap[1..], gap[..^1]), 2) / (2 * (gap.Length - 1));
+        // Interference is the same in every group, so the steps' changes hold noise alone. So do PPM's dark slots.
+        double pure = frame.PilotBoost == 1 ? squaredChanges / (8 * frame.Runs) : DarkVariance(unequalized);
 
-        // A converter whose steps are coarser than the noise reads the dark as flat.
-        if (dark < RoundingShare * onPilots)
+        // A converter whose steps are coarser than the noise reads them as flat.
+        if (!(pure > RoundingShare * onPilots))
         {
-            return onPilots;
+            ReportedVariance = onPilots;
+            return;
         }
 
-        return dark + Math.Max(0, onPilots - dark - SelfNoiseShare * pilotPower) / frame.PilotBoost;
+        // What else the pilots show is shot noise and interference, of which the mean light causes its share.
+        double excess = onPilots - pure - SelfNoiseShare * power;
+        _excessShare += ExcessGain * (excess / (onPilots + pure) - _excessShare);
+        ReportedVariance = pure + (_excessShare > LeastExcessShare ? Math.Max(0, excess) / frame.PilotBoost : 0);
+    }
+
+    // A fade hardly moves these two: slots 3 and 4 are alike, and 2 and 5 are both dark.
+    private Vector2 StepsOf(ReadOnlySpan<float> slots, int group)
+    {
+        ReadOnlySpan<float> pilots = slots.Slice(frame.PilotStart(group), PilotSlots);
+        return new Vector2(pilots[3] - pilots[4], pilots[2] - pilots[5]);
+    }
+
+    private double DarkVariance(ReadOnlySpan<float> slots)
+    {
+        ReadOnlySpan<float> gap = slots[(SlotFrame.TrainingSlots + GuardSlots)..(frame.PilotStart(0) - GuardSlots)];
+        return Math.Pow(TensorPrimitives.Distance(gap[1..], gap[..^1]), 2) / (2 * (gap.Length - 1));
     }
 }
