@@ -163,7 +163,11 @@ internal sealed class BinaryTrellis
         Vector<float> meanSquares
     )
     {
-        for (int lane = 0; lane < Vector<float>.Count && firstSymbol + lane * SegmentSymbols < posteriors.Length; lane++)
+        for (
+            int lane = 0;
+            lane < Vector<float>.Count && firstSymbol + lane * SegmentSymbols < posteriors.Length;
+            lane++
+        )
         {
             posteriors[firstSymbol + lane * SegmentSymbols] = new Posterior(llrs[lane], means[lane], meanSquares[lane]);
         }

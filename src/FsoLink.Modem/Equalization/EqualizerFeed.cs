@@ -32,7 +32,9 @@ internal sealed class EqualizerFeed
         _frameSymbols = frameSymbols;
         int margin = MarginSymbols * equalizer.SamplesPerSymbol;
         _firstCentre = equalizer.SamplesBefore + margin;
-        _samples = new float[_firstCentre + frameSymbols * equalizer.SamplesPerSymbol + margin + equalizer.SamplesAfter];
+        _samples = new float[
+            _firstCentre + frameSymbols * equalizer.SamplesPerSymbol + margin + equalizer.SamplesAfter
+        ];
     }
 
     /// <param name="stream">What was received.</param>

@@ -62,7 +62,9 @@ internal sealed class LongEqualizer
         // Each equation is for one known symbol that has all its feedback symbols known too.
         IEnumerable<int> received = Enumerable.Range(FeedbackTaps, Taps);
         IEnumerable<int> feedback = Enumerable.Range(_knownStart, FeedbackTaps);
-        IEnumerable<int> products = Enumerable.Range(1, Products.Length).Select(row => _knownStart + row * knownSymbols);
+        IEnumerable<int> products = Enumerable
+            .Range(1, Products.Length)
+            .Select(row => _knownStart + row * knownSymbols);
         _fit = new LeastSquares([.. received, .. feedback, .. products, _knownStart + FeedbackTaps]);
     }
 
@@ -131,7 +133,12 @@ internal sealed class LongEqualizer
     private double Detrend(Span<float> values, int firstKnown)
     {
         Moments line = Moments.Of(_ramp.AsSpan(Before, _knownSymbols), values[firstKnown..], 0, values[firstKnown]);
-        TensorPrimitives.MultiplyAdd(_ramp.AsSpan(Before - firstKnown, values.Length), (float)-line.Slope, values, values);
+        TensorPrimitives.MultiplyAdd(
+            _ramp.AsSpan(Before - firstKnown, values.Length),
+            (float)-line.Slope,
+            values,
+            values
+        );
         TensorPrimitives.Subtract(values, (float)line.Level, values);
         return line.Residual;
     }
@@ -163,7 +170,10 @@ internal sealed class LongEqualizer
             for (EqualizerKind kind = EqualizerKind.Linear; kind <= richest; kind++)
             {
                 double candidate = Fit(kind);
-                double share = Kind < EqualizerKind.DecisionFeedback && kind > EqualizerKind.Linear ? worthwhileForTrellis : WorthwhileShare;
+                double share =
+                    Kind < EqualizerKind.DecisionFeedback && kind > EqualizerKind.Linear
+                        ? worthwhileForTrellis
+                        : WorthwhileShare;
                 IsPromising |= candidate < WorthwhileShare * shortError;
                 if (candidate < share * error && error > HarmlessError)
                 {

@@ -1,5 +1,5 @@
-using FsoLink.Modem.Equalization;
 using FsoLink.Dsp;
+using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Formats.Version1;
 
@@ -49,7 +49,9 @@ internal sealed class FrameTracker : IDemodulator
         SyncHeaderFormat sync,
         int streams,
         Func<SignalStatus, IBodyReader> createBody,
-        IAirFrameSink sink, EqualizerKind equalizer = EqualizerKind.Auto)
+        IAirFrameSink sink,
+        EqualizerKind equalizer = EqualizerKind.Auto
+    )
     {
         _sync = sync;
         _sink = sink;
@@ -69,7 +71,16 @@ internal sealed class FrameTracker : IDemodulator
         int capacity = Samples(3 * stepSymbols) + 8 * ChunkSamples;
         _streams = [.. Enumerable.Range(0, streams).Select(_ => new SampleHistory(capacity))];
         _skewSamples = new double[streams];
-        _detectors = Array.ConvertAll(_streams, stream => new SyncHeaderDetector(sync, _frameSymbols, stream, _clock, Status) { Reader = { Equalizes = equalizer != EqualizerKind.None } });
+        _detectors = Array.ConvertAll(_streams, stream => new SyncHeaderDetector(
+            sync,
+            _frameSymbols,
+            stream,
+            _clock,
+            Status
+        )
+        {
+            Reader = { Equalizes = equalizer != EqualizerKind.None },
+        });
     }
 
     public SignalStatus Status { get; } = new();

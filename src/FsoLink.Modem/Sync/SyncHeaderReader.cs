@@ -1,5 +1,5 @@
-using FsoLink.Modem.Equalization;
 using System.Numerics.Tensors;
+using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Formats.Version1;
 
@@ -64,7 +64,7 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
     public void Load(SamplePosition start)
     {
         Start = start;
-Origin = stream[start.Whole];
+        Origin = stream[start.Whole];
         Sampler.Read(stream, start + -Margin * format.SamplesPerSymbol, Origin, _raw);
         Sampler.Read(stream, start + -(Margin + 0.5) * format.SamplesPerSymbol, Origin, _between);
         Equalize();
@@ -176,10 +176,10 @@ Origin = stream[start.Whole];
     private void TrainEqualizer(ReadOnlySpan<float> known)
     {
         if (Equalizes)
-{
-Equalizer.Train(Raw[(Margin - ShortEqualizer.Reach)..], known);
-Equalize();
-}
+        {
+            Equalizer.Train(Raw[(Margin - ShortEqualizer.Reach)..], known);
+            Equalize();
+        }
     }
 
     private void Equalize() => Equalizer.Apply(Raw[(Margin - ShortEqualizer.Reach)..], _equalized);

@@ -1,8 +1,8 @@
-using FsoLink.Modem.Schemes.Mimo.Receivers;
-using FsoLink.Modem.Equalization;
 using System.Numerics;
 using FsoLink.Dsp;
+using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Formats.Version1;
+using FsoLink.Modem.Schemes.Mimo.Receivers;
 using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Schemes.Mimo;
@@ -22,7 +22,7 @@ internal sealed class SlotScheme : IScheme
         Reception = model.Reception;
         ExtinctionFloor = model.ExtinctionFloor;
         DriveVariance = (float)(Code.Energy * Code.SlotsPerDimension / (Code.Lasers * Code.Slots));
-BodyBits = bodyBits;
+        BodyBits = bodyBits;
         Words = WordMapper.WordsFor(model.Code, bodyBits);
         SyncHeader = new SyncHeaderFormat(codeRate, model.SamplesPerSlot);
         Frame = new SlotFrame(Code, Words, SyncHeader, pilotSpacing);
@@ -39,7 +39,7 @@ BodyBits = bodyBits;
 
     public EqualizerChoice Equalizer { get; init; } = EqualizerChoice.Auto;
 
-public int BodyBits { get; }
+    public int BodyBits { get; }
 
     public int Words { get; }
 
@@ -72,7 +72,9 @@ public int BodyBits { get; }
             this,
             SyncHeader,
             used.Planes,
-            status => new SlotBodyReader(this, used, status), sink, Equalizer.Kind
+            status => new SlotBodyReader(this, used, status),
+            sink,
+            Equalizer.Kind
         );
         return received.IsComplex ? new OffsetRemover(used, tracker) : tracker;
     }

@@ -102,7 +102,8 @@ internal sealed class LongReceiver(OokScheme scheme)
         }
 
         _equalizer.Train(symbols, frame.Sync.Known, Amplitude(symbols, frame), frame.Sync.Noise.Asymmetry > 1);
-        _eagerTrainingsLeft = isLoneLook && _equalizer.IsPromising ? EagerTrainings : Math.Max(0, _eagerTrainingsLeft - 1);
+        _eagerTrainingsLeft =
+            isLoneLook && _equalizer.IsPromising ? EagerTrainings : Math.Max(0, _eagerTrainingsLeft - 1);
     }
 
     // Its own filter measures a frame's amplitude best. The short equaliser's measure keeps the scale from drifting.
@@ -129,6 +130,11 @@ internal sealed class LongReceiver(OokScheme scheme)
     private Moments FitToMeans(ReadOnlySpan<float> known)
     {
         _equalizer.Expect(known, _knownMeans);
-        return Moments.Of(_knownMeans.AsSpan(SkippedSymbols), _filtered.AsSpan(SkippedSymbols), 0, _filtered[SkippedSymbols]);
+        return Moments.Of(
+            _knownMeans.AsSpan(SkippedSymbols),
+            _filtered.AsSpan(SkippedSymbols),
+            0,
+            _filtered[SkippedSymbols]
+        );
     }
 }

@@ -28,7 +28,9 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
     private readonly float[] _between = new float[SegmentSymbols];
     private readonly float[] _equalized = new float[scheme.FrameSymbols];
     private readonly float[] _llrs = new float[scheme.FrameSymbols - scheme.SyncHeader.Symbols];
-    private readonly LongReceiver? _long = scheme.Equalizer is { Factory: null, Kind: not EqualizerKind.None } ? new(scheme) : null;
+    private readonly LongReceiver? _long = scheme.Equalizer is { Factory: null, Kind: not EqualizerKind.None }
+        ? new(scheme)
+        : null;
     private readonly EqualizerFeed? _callers = scheme.Equalizer.Factory is { } create
         ? new(create(2), scheme.SyncHeader.SamplesPerSymbol, scheme.FrameSymbols)
         : null;
@@ -46,7 +48,7 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
     {
         bool triesLong = _long?.WantsNextFrame() ?? false;
         Sample(frame.Sync, frame.Clock, isWide: triesLong);
-        
+
         if (_callers is not null)
         {
             Measured = Measurement(frame, ReadByCallers(_callers, frame));
@@ -68,7 +70,9 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
     }
 
     private static (double, double)? Measurement(in FoundFrame frame, double noiseOverSignal) =>
-        double.IsNormal(noiseOverSignal) ? (Math.Abs(frame.Fit.Slope), Math.Pow(frame.Fit.Slope, 2) * noiseOverSignal) : null;
+        double.IsNormal(noiseOverSignal)
+            ? (Math.Abs(frame.Fit.Slope), Math.Pow(frame.Fit.Slope, 2) * noiseOverSignal)
+            : null;
 
     // Returns the noise over the signal, for which the equaliser runs over the sync header too.
     private double ReadByCallers(EqualizerFeed equalizer, in FoundFrame frame)
@@ -100,7 +104,12 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
             int trail = isWide ? LongReceiver.After : Margin;
             clock.Advance(count / 2.0);
             SamplePosition first = clock.Position + -count / 2.0 * _samplesPerSymbol;
-            sync.Sampler.Read(sync.Stream, first, sync.Origin, _raw.AsSpan(Before + start, count + (isLast ? trail : 0)));
+            sync.Sampler.Read(
+                sync.Stream,
+                first,
+                sync.Origin,
+                _raw.AsSpan(Before + start, count + (isLast ? trail : 0))
+            );
             if (scheme.FrameSymbols > LongestBlindFrameSymbols && HasOpenEye)
             {
                 FollowClock(first, start, count, sync, clock);

@@ -1,5 +1,5 @@
-using FsoLink.Modem.Equalization;
 using FsoLink.Dsp;
+using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Modem.Sync;
 
@@ -15,7 +15,7 @@ internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSym
 
     public EqualizerChoice Equalizer { get; init; } = EqualizerChoice.Auto;
 
-public int BodyBits => bodyBits;
+    public int BodyBits => bodyBits;
 
     public int FrameSymbols => SyncHeader.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
 
@@ -32,7 +32,14 @@ public int BodyBits => bodyBits;
     public IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink) =>
         SubcarrierDemodulator.WrapIfComplex(
             received,
-            new FrameTracker(this, SyncHeader, streams: 1, status => new OokBodyReader(this, status), sink, Equalizer.Kind)
+            new FrameTracker(
+                this,
+                SyncHeader,
+                streams: 1,
+                status => new OokBodyReader(this, status),
+                sink,
+                Equalizer.Kind
+            )
         );
 
     private sealed class Modulator(OokScheme scheme) : IModulator

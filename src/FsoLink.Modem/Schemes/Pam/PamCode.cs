@@ -37,7 +37,7 @@ internal sealed record PamCode(Dispersion Dispersion, int BitsPerSymbol) : ISlot
 
     public int? Levels => Lasers == 1 && Symbols == 1 ? 1 << BitsPerSymbol : null;
 
-public int Blocks => Dispersion.Blocks;
+    public int Blocks => Dispersion.Blocks;
 
     public bool IsReplicated => Blocks == 2 && Symbols <= Slots;
 

@@ -21,7 +21,7 @@ internal sealed record PpmCode(int Lasers, int BitsPerSymbol, bool Exact, bool I
 
     public int? Levels => Lasers == 1 ? 2 : null;
 
-public double Energy => Lasers * 4.0 * (Slots - 1) / Slots;
+    public double Energy => Lasers * 4.0 * (Slots - 1) / Slots;
 
     public int? RawValues => IsMultistage ? Scores : null;
 

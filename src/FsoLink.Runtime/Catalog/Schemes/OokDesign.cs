@@ -9,7 +9,11 @@ namespace FsoLink.Runtime.Catalog.Schemes;
 internal static class OokDesign
 {
     public static SchemePart Part =>
-        new("ook", Create, [.. SettingUse.In(SchemePart.Shaping, ModulationKeys.SamplesPerSymbol), .. ReceiverKeys.Uses]);
+        new(
+            "ook",
+            Create,
+            [.. SettingUse.In(SchemePart.Shaping, ModulationKeys.SamplesPerSymbol), .. ReceiverKeys.Uses]
+        );
 
     /// <summary>Any scheme of two points. At symbol fidelity they are all the same channel.</summary>
     public static Modulation Binary(LinkProfile profile, SchemeFactory? waveform)
@@ -25,5 +29,9 @@ internal static class OokDesign
 
     private static Modulation Create(LinkProfile profile) =>
         Binary(profile, (bodyBits, codeRate) =>
-            new OokScheme(bodyBits, codeRate, profile.Get(ModulationKeys.SamplesPerSymbol)) { Equalizer = ReceiverKeys.EqualizerOf(profile) });
+            new OokScheme(bodyBits, codeRate, profile.Get(ModulationKeys.SamplesPerSymbol))
+            {
+                Equalizer = ReceiverKeys.EqualizerOf(profile),
+            }
+        );
 }

@@ -34,7 +34,7 @@ internal sealed class AligningEqualizer(int rowLength)
 
     private const int CentreTap = 2 * Reach;
 
-private readonly int[] _offsets = [.. Enumerable.Range(0, Taps).Select(tap => tap % 2 * rowLength + tap / 2)];
+    private readonly int[] _offsets = [.. Enumerable.Range(0, Taps).Select(tap => tap % 2 * rowLength + tap / 2)];
     private readonly float[] _taps = [.. Enumerable.Range(0, Taps).Select(tap => tap == CentreTap ? 1f : 0)];
     private readonly float[] _residuals = new float[Taps * Slots];
     private readonly double[] _signal = new double[Taps * Taps];
@@ -68,7 +68,7 @@ private readonly int[] _offsets = [.. Enumerable.Range(0, Taps).Select(tap => ta
             second[tap] = parts[TrainingBasis.FirstLaserAxis + 1];
         }
 
-double explained = Math.Pow(first[CentreTap], 2) + Math.Pow(second[CentreTap], 2);
+        double explained = Math.Pow(first[CentreTap], 2) + Math.Pow(second[CentreTap], 2);
         double unexplained = TensorPrimitives.SumOfSquares(Residual(CentreTap));
         if (!(explained > LeastEvidence * unexplained / Slots) || !double.IsNormal(explained))
         {

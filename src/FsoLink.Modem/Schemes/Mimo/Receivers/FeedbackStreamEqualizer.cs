@@ -23,7 +23,11 @@ internal sealed class FeedbackStreamEqualizer : IStreamEqualizer
         GainTrackingSymbols = 128,
     };
 
-    private static readonly EqualizerSettings Volterra = Feedback with { SecondOrderSymbols = 5, ThirdOrderSymbols = 3 };
+    private static readonly EqualizerSettings Volterra = Feedback with
+    {
+        SecondOrderSymbols = 5,
+        ThirdOrderSymbols = 3,
+    };
 
     private readonly SlotScheme _scheme;
     private readonly int _levels;
@@ -43,13 +47,20 @@ internal sealed class FeedbackStreamEqualizer : IStreamEqualizer
         scheme.Frame.WriteKnown(laser: 0, _symbols.AsSpan(_syncSymbols));
         Kind = choice.Factory is null ? choice.Kind : null;
         _first = Feeds(choice.Factory ?? (count => new AdaptiveEqualizer(Feedback with { Levels = count })));
-        _volterra = Kind == EqualizerKind.Volterra ? Feeds(count => new AdaptiveEqualizer(Volterra with { Levels = count })) : [];
+        _volterra =
+            Kind == EqualizerKind.Volterra
+                ? Feeds(count => new AdaptiveEqualizer(Volterra with { Levels = count }))
+                : [];
 
         EqualizerFeed[] Feeds(Func<int, IEqualizer> create) =>
             [
                 .. Enumerable
                     .Range(0, streams)
-                    .Select(_ => new EqualizerFeed(create(levels), scheme.SyncHeader.SamplesPerSymbol, _symbols.Length)),
+                    .Select(_ => new EqualizerFeed(
+                        create(levels),
+                        scheme.SyncHeader.SamplesPerSymbol,
+                        _symbols.Length
+                    )),
             ];
     }
 
@@ -77,7 +88,11 @@ internal sealed class FeedbackStreamEqualizer : IStreamEqualizer
     }
 
     private void Load(EqualizerFeed feed, in FoundFrame frame, int stream) =>
-        feed.Load(frame.Streams[stream], frame.Clock.Ahead(-_syncSymbols) + frame.SkewSamples[stream], frame.Clock.Rate);
+        feed.Load(
+            frame.Streams[stream],
+            frame.Clock.Ahead(-_syncSymbols) + frame.SkewSamples[stream],
+            frame.Clock.Rate
+        );
 
     private void DecideData()
     {

@@ -35,7 +35,7 @@ internal sealed class ObservationBuilder
         int rowVectors = _frame.RunSlots / Vector<float>.Count;
         int start = _frame.RunStart(run);
         (Vector<float> share, Vector<float> shareStep) = _frame.SharesOf(run);
-Vector<float> level = new(before.X);
+        Vector<float> level = new(before.X);
         Vector<float> gain1 = new(before.Y * scale);
         Vector<float> gain2 = new(before.Z * scale);
         Vector<float> levelRise = new Vector<float>(after.X) - level;

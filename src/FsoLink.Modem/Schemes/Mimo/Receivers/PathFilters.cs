@@ -77,7 +77,13 @@ internal sealed class PathFilters
         }
 
         int path = stream * _lasers + laser;
-        Fir.Correlate(_samples.From(stream, FirstTap), _taps[path].AsSpan(0, _tapCounts[path]), _offsets[path], 0, body);
+        Fir.Correlate(
+            _samples.From(stream, FirstTap),
+            _taps[path].AsSpan(0, _tapCounts[path]),
+            _offsets[path],
+            0,
+            body
+        );
     }
 
     private void Design()

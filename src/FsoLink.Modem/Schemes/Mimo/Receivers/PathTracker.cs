@@ -31,7 +31,7 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
     private readonly NoiseMeter _meter = new(candidates: 2);
     private NoiseTracker _noise = new(gain: 0.25, lowestRatio: 0.5, highestRatio: 2);
     private Vector4 _mean;
-private double _excessShare;
+    private double _excessShare;
 
     /// <summary>Per slot, with all that the detector cannot tell from noise. Zero if the stream is flat.</summary>
     public float NoiseVariance => (float)_noise.Variance;
@@ -52,9 +52,9 @@ private double _excessShare;
         Vector256<float> second = Vector256.Create(SlotFrame.Pilots[1]);
         Vector256<float> squaredErrors = default;
         float squaredSteps = 0;
-Vector2 lastSteps = StepsOf(unequalized, 0);
-float squaredChanges = 0;
-float power = 0;
+        Vector2 lastSteps = StepsOf(unequalized, 0);
+        float squaredChanges = 0;
+        float power = 0;
         Vector4 sum = default;
         for (int group = 0; group < _series.Length; group++)
         {
@@ -70,7 +70,7 @@ float power = 0;
             squaredSteps += steps.LengthSquared();
             squaredChanges += Vector2.DistanceSquared(steps, lastSteps);
             lastSteps = steps;
-_series[group] = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
+            _series[group] = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
             sum += _series[group];
         }
 

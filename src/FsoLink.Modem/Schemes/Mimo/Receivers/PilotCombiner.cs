@@ -149,7 +149,8 @@ internal sealed class PilotCombiner
 
     private void Measure(float[][] branches, int group)
     {
-        void Store(int entry, float value) => _products[entry / 4][group][entry % 4] = float.IsFinite(value) ? value : 0;
+        void Store(int entry, float value) =>
+            _products[entry / 4][group][entry % 4] = float.IsFinite(value) ? value : 0;
         for (int row = 0; row < _branches; row++)
         {
             ReadOnlySpan<float> received = branches[row].AsSpan(_frame.PilotStart(group), _known.Length);

@@ -119,7 +119,10 @@ internal sealed class ReceiverChooser
     private IEnumerable<ISlotReceiver> CostlierReceivers()
     {
         yield return Streams(new LongStreamEqualizer(_scheme, _samples, Responses));
-        if (_scheme.Equalizer.Kind == EqualizerKind.Auto && Feedback(new(EqualizerKind.DecisionFeedback)) is { } feedback)
+        if (
+            _scheme.Equalizer.Kind == EqualizerKind.Auto
+            && Feedback(new(EqualizerKind.DecisionFeedback)) is { } feedback
+        )
         {
             yield return feedback;
             yield return Feedback(new(EqualizerKind.Volterra))!;
@@ -142,7 +145,8 @@ internal sealed class ReceiverChooser
 
     // Null unless the slots are plain PAM: two lasers' slots can be decided only word by word.
     private StreamReceiver? Feedback(EqualizerChoice choice) =>
-        _scheme.Code.Levels is { } levels && (choice.Factory is not null || levels <= FeedbackStreamEqualizer.MostLevels)
+        _scheme.Code.Levels is { } levels
+        && (choice.Factory is not null || levels <= FeedbackStreamEqualizer.MostLevels)
             ? Streams(new FeedbackStreamEqualizer(_scheme, _layout.Planes, levels, choice))
             : null;
 

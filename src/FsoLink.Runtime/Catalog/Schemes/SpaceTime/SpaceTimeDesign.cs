@@ -93,7 +93,11 @@ internal static class SpaceTimeDesign
                 bodyBits,
                 codeRate,
                 delaySeconds * profile.Get(FrontEndKeys.SampleRate),
-                profile.PowerOfTwo(SpaceTimeKeys.PilotSpacing, 0)) { Equalizer = ReceiverKeys.EqualizerOf(profile) };
+                profile.PowerOfTwo(SpaceTimeKeys.PilotSpacing, 0)
+            )
+            {
+                Equalizer = ReceiverKeys.EqualizerOf(profile),
+            };
             profile.Require(
                 SpaceTimeKeys.BlockDelay,
                 scheme.DelayFrames * slots <= MostDelayedSlots,
