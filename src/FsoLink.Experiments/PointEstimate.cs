@@ -61,7 +61,7 @@ internal sealed class PointEstimate(double burstFrames)
     }
 
     // Solved for ln p, so that a rate of 1e-9 is as precise as one of 0.1.
-    private static double BetaQuantile(double a, double b, double probability)
+    public static double BetaQuantile(double a, double b, double probability)
     {
         // Past this the continued fraction converges too slowly, and the normal limit is exact to the digits shown.
         if (Math.Min(a, b) > 1e4)

@@ -1,0 +1,50 @@
+using FsoLink.Dsp.Equalization;
+using FsoLink.Experiments.Ber.Timing;
+
+namespace FsoLink.Experiments.Ber.Locking;
+
+/// <summary>Chooses the receive filter and the clock's window on held-out training symbols.</summary>
+internal static class SamplingChoice
+{
+    private static readonly int[] ClockWindows = [512, 2048, 8192, 32768];
+
+    public static PatternLock Choose(Head head, PatternLock found, Stretch training, EqualizerSettings equalizer)
+    {
+        Sampling start = found.Stream.Sampling;
+        if (start.IsSymbolSpaced)
+        {
+            return found;
+        }
+
+        Trial Try(Sampling sampling)
+        {
+            PatternLock signal = found.On(head.Try(sampling), training.First, training.Take(2048).Count);
+            return new Trial(signal, HeldOutScore.Of(new AdaptiveEqualizer(equalizer), signal, training));
+        }
+
+        Trial BestFilter(Sampling sampling) =>
+            Enum.GetValues<ReceiveFilter>()
+                .Select(filter => Try(sampling with { Filter = filter }))
+                .MinBy(trial => trial.Score.ErrorPower)!;
+
+        Sampling filtered = BestFilter(start).Sampling;
+        if (start.ClockWindowSymbols == 0)
+        {
+            return Try(filtered).Signal;
+        }
+
+        // A short window follows wander that has yet to come, so a longer one must be clearly better. It cannot be
+        // where the noise is already far from any threshold.
+        double floor = Math.Pow(new PamLevels(equalizer.Levels).Spacing / 32, 2);
+        Trial best = ClockWindows
+            .Where(window => window == ClockWindows[0] || window * start.Period <= Head.MostSamples)
+            .Select(window => Try(filtered with { ClockWindowSymbols = window }))
+            .Aggregate((shorter, longer) => longer.Score.Beats(shorter.Score, 0.02, floor) ? longer : shorter);
+        return (best.Sampling == filtered ? best : BestFilter(best.Sampling)).Signal;
+    }
+
+    private sealed record Trial(PatternLock Signal, HeldOutScore Score)
+    {
+        public Sampling Sampling => Signal.Stream.Sampling;
+    }
+}
