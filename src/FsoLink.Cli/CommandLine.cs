@@ -17,6 +17,7 @@ internal static class CommandLine
             new GenerateCommand(host),
             new ReplayCommand(host),
             new ReportCommand(host),
+            new BerCommand(host),
             new InspectCommand(host),
             new AnalyzeCommand(host),
             new SweepCommand(host),

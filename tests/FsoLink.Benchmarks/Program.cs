@@ -39,6 +39,8 @@ if (args is ["wrap"])
     ("ook", OokBenchmark.Run),
     ("ofdm", OfdmBenchmark.Run),
     ("fft", FftBenchmark.Run),
+    ("equalizers", EqualizerBenchmark.Run),
+    ("ber", TesterBenchmark.Run),
     ("codes", DecoderBenchmark.Run),
     ("chain", ChainBenchmark.Run),
     ("gnuradio", GnuRadioBenchmark.Run),

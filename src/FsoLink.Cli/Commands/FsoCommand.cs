@@ -103,6 +103,18 @@ internal abstract class FsoCommand : Command
         : unit.Parse(text) is { } value && value >= least && value <= most ? value
         : throw NotAllowed(option, $"{unit.Format(least)} to {unit.Format(most)}");
 
+    public bool IsGiven(Option option) => _parsed!.GetResult(option) is { Implicit: false };
+
+    /// <summary>One of an enum's names, in any case.</summary>
+    public T? Choice<T>(Option<string?> option, params T[] except)
+        where T : struct, Enum
+    {
+        Dictionary<string, T> named = Enum.GetValues<T>().Except(except).ToDictionary(value => value.ToString().ToLowerInvariant());
+        return Value(option) is not { } text ? null
+            : named.TryGetValue(text.ToLowerInvariant(), out T chosen) ? chosen
+            : throw NotAllowed(option, string.Join(", ", named.Keys));
+    }
+
     public ulong? Seed(Option<string?> option) =>
         Value(option) is not { } text ? null
         : ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong seed) ? seed

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using FsoLink.Captures;
 using FsoLink.Captures.Writing;
 using FsoLink.Cli.Views;
+using FsoLink.Experiments.Ber.Drive;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Design;
@@ -18,6 +19,8 @@ internal sealed class GenerateCommand : FsoCommand
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
     private readonly SendFlags _send;
+    private readonly Option[] _frameOptions;
+    private readonly PatternFlags _pattern;
     private readonly Option<string?> _out;
     private readonly Option<string?> _type;
     private readonly Option<string?> _range;
@@ -29,8 +32,10 @@ internal sealed class GenerateCommand : FsoCommand
         : base("generate", $"Write the drive waveform to a file. With no length given: {DefaultFrames} frames.", host)
     {
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
+        int sharedOptions = Options.Count;
         _settings = new ProfileFlags(this);
         _send = new SendFlags(this);
+        _frameOptions = [.. Options.Skip(sharedOptions)];
         _out = Flag(
             "--out",
             "FILE",
@@ -47,9 +52,55 @@ internal sealed class GenerateCommand : FsoCommand
         _bare = Switch("--bare", "CSV with no header and no time column.");
         _seed = Flag("--seed", "N", "Accepted so that run's flags can be reused. The drive has nothing random in it.");
         _force = Switch("--force", "Replace files that exist.");
+        _pattern = new PatternFlags(this);
     }
 
     protected override int Execute()
+    {
+        if (!_pattern.IsGiven)
+        {
+            return _pattern.Options.FirstOrDefault(IsGiven) is { } option
+                ? throw new SettingsException($"{option.Name} needs --pattern. Frames take their settings from the profile.")
+                : WriteFrames();
+        }
+
+        return (_frameOptions.FirstOrDefault(IsGiven)?.Name ?? Value(_profile)) is { } other
+            ? throw new SettingsException($"--pattern needs no profile and sends no frames. Leave out {other}.")
+            : WritePattern();
+    }
+
+    private WaveformTarget Target() =>
+        new(Value(_out)!, Value(_force))
+        {
+            Type = CaptureFlags.Type(this, _type),
+            Range = Value(_range)?.Split(':').Select(Unit.Volts.Parse).ToArray() switch
+            {
+                null => null,
+                [{ } low, { } high] => (low, high),
+                _ => throw NotAllowed(_range, "two numbers, as in 0:1 or -500mV:500mV"),
+            },
+            IsBare = Value(_bare),
+        };
+
+    private int WritePattern()
+    {
+        (PatternDrive drive, double sampleRate) = _pattern.Read();
+        CaptureInfo file = drive.Write(Target(), sampleRate, Host.Stop);
+        double symbolRate = sampleRate / drive.SamplesPerSymbol;
+        JsonObject json = InspectCommand.Describe(file);
+        json["pattern"] = drive.Pattern.Name;
+        json["levels"] = drive.Pattern.Levels;
+        json["symbols"] = drive.Symbols;
+        json["samplesPerSymbol"] = drive.SamplesPerSymbol;
+        json["symbolRate"] = symbolRate;
+        string summary =
+            $"Wrote {Value(_out)}: {drive.Symbols:n0} symbols of {drive.Pattern.Name} at {drive.Pattern.Levels} levels "
+            + $"and {Unit.Baud.Format(symbolRate)}, in {file.Samples:n0} samples at {Text.SampleRate(sampleRate)}.";
+        Print(() => json, output => output.WriteLine(Text.Printable(summary)));
+        return ExitStatus.Done;
+    }
+
+    private int WriteFrames()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
         var design = new LinkDesign(profile, cancellation: Host.Stop);
@@ -61,21 +112,10 @@ internal sealed class GenerateCommand : FsoCommand
             throw new SettingsException("--duration must be finite for a file.");
         }
 
-        var target = new WaveformTarget(Value(_out)!, Value(_force))
-        {
-            Type = CaptureFlags.Type(this, _type),
-            Range = Value(_range)?.Split(':').Select(Unit.Volts.Parse).ToArray() switch
-            {
-                null => null,
-                [{ } low, { } high] => (low, high),
-                _ => throw NotAllowed(_range, "two numbers, as in 0:1 or -500mV:500mV"),
-            },
-            IsBare = Value(_bare),
-        };
         CaptureInfo file = GenerateSession.Run(
             design,
             _send.IsAnyGiven ? options : options with { Frames = DefaultFrames },
-            target,
+            Target(),
             Host.Stop
         );
         long? frames = file.Link?.FramesSent;

@@ -139,12 +139,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private static JsonObject ToJson(LinkReport report, Requirement[] requirements)
     {
         JsonObject json = report.ToJsonObject();
-        json["requirements"] = JsonOutput.Array(requirements, requirement => new JsonObject
-        {
-            ["condition"] = requirement.Text,
-            ["value"] = JsonOutput.Number(requirement.Measure(report)),
-            ["met"] = requirement.IsMetBy(report),
-        });
+        json["requirements"] = JsonOutput.Array(requirements, requirement => requirement.ToJson(requirement.Measure(report)));
         return json;
     }
 

@@ -129,20 +129,7 @@ internal sealed class ReplayCommand : FsoCommand
     private int ReplayFolder(string folder)
     {
         Requirement[] requirements = _receive.RequirementsOnly("a folder");
-        string[] names =
-        [
-            .. Directory
-                .GetFiles(folder)
-                .Select(path => Path.GetFileName(path))
-                .Order(StringComparer.Ordinal)
-                .Where(name =>
-                    !name.StartsWith('.')
-                    && !(
-                        name.EndsWith(".sigmf-data", StringComparison.Ordinal)
-                        && File.Exists(Path.Combine(folder, Path.ChangeExtension(name, ".sigmf-meta")))
-                    )
-                ),
-        ];
+        string[] names = CaptureFolder.Names(folder);
         var rows = new List<(string Name, LinkReport? Report, string? Problem)>();
         ProgressBar.Show(Host, show =>
         {
@@ -174,12 +161,7 @@ internal sealed class ReplayCommand : FsoCommand
                     );
                 }
                 catch (Exception error)
-                    when (error
-                            is InvalidDataException
-                                or IOException
-                                or SettingsException
-                                or UnauthorizedAccessException
-                    )
+                    when (CaptureFolder.IsOfOneFile(error))
                 {
                     rows.Add((name, null, error.Message));
                 }

@@ -20,6 +20,8 @@ internal sealed class SelectionFlags(FsoCommand command)
     );
     private readonly Option<string?> _to = command.Flag("--to", "T", "End this long after the first sample.");
 
+    public bool IsTimed => command.IsGiven(_from) || command.IsGiven(_to);
+
     public Selection Of(CaptureInfo capture, double sampleRate)
     {
         double from = command.Quantity(_from, Unit.Seconds, 0, capture.Samples / sampleRate) ?? 0;

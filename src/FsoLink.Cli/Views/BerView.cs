@@ -48,7 +48,7 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
         }
 
         string rate = result.SymbolRate is { } baud ? $", {Unit.Baud.Format(baud)}" : "";
-        Text.Row(output, "Signal", $"{Format()}, {result.SamplesPerSymbol:0.#####} samples a symbol{rate}");
+        Text.Row(output, "Signal", $"{Format()}, {result.SamplesPerSymbol:0.#####} sample{(result.SamplesPerSymbol == 1 ? "" : "s")} a symbol{rate}");
         if (result.Pattern is not null)
         {
             WriteCounts(output);
@@ -104,11 +104,9 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
         }
 
         string feedback = settings.FeedbackTaps > 0 ? $", {settings.FeedbackTaps} feedback" : "";
-        string products =
-            settings.SecondOrderSymbols > 0
-                ? $", second order over {settings.SecondOrderSymbols} symbols and third over {settings.ThirdOrderSymbols}"
-                : "";
-        return $"{kind}: {settings.ForwardTaps} forward taps at {settings.SamplesPerSymbol} a symbol{feedback}{products}";
+        string second = settings.SecondOrderSymbols > 0 ? $", second order over {settings.SecondOrderSymbols}" : "";
+        string third = settings.ThirdOrderSymbols > 0 ? $", third order over {settings.ThirdOrderSymbols}" : "";
+        return $"{kind}: {settings.ForwardTaps} forward taps at {settings.SamplesPerSymbol} a symbol{feedback}{second}{third}";
     }
 
     private IEnumerable<string> Cells() =>

@@ -77,6 +77,20 @@ internal sealed class Chart
         return this;
     }
 
+    /// <summary>Many faint lines in one colour, which darken where they crowd, as an eye's do.</summary>
+    public Chart Traces(IEnumerable<IEnumerable<(double X, double Y)>> traces)
+    {
+        OxyColor colour = OxyColor.FromAColor(60, NextColour());
+        foreach (IEnumerable<(double X, double Y)> trace in traces)
+        {
+            var line = new LineSeries { Color = colour, StrokeThickness = 1 };
+            line.Points.AddRange(Drawable(trace).Select(point => new DataPoint(point.X, point.Y)));
+            _model.Series.Add(line);
+        }
+
+        return this;
+    }
+
     public Chart Dots(string? name, IEnumerable<(double X, double Y)> points, double size = 1)
     {
         var dots = new ScatterSeries

@@ -12,8 +12,8 @@ internal sealed class PrbsSearch(int? levels, SymbolMapping? mapping) : PatternS
     private const int Postcursors = 16;
 
     // A second stream of PAM4 is about half the size of the first.
-    private const double LeastStreamRatio = 0.35;
-    private const double MostStreamRatio = 0.7;
+    private const float LeastStreamRatio = 0.35f;
+    private const float MostStreamRatio = 0.7f;
 
     private readonly PrbsSolver[] _solvers =
     [

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using FsoLink.Runtime.Settings;
 
@@ -9,13 +10,19 @@ internal sealed partial record Requirement(string Text, string Field, string Com
 {
     /// <summary>Conditions may be joined by commas or by &amp;&amp;.</summary>
     public static IEnumerable<Requirement> ParseAll(string text) =>
-        text.Split([",", "&&"], StringSplitOptions.TrimEntries).Select(Parse);
+        ParseAll(text, [.. LinkReport.Figures.Select(figure => figure.Name)]);
+
+    /// <summary>The same for any other result, whose figures have these names.</summary>
+    public static IEnumerable<Requirement> ParseAll(string text, string[] names) =>
+        text.Split([",", "&&"], StringSplitOptions.TrimEntries).Select(condition => Parse(condition, names));
 
     public double? Measure(LinkReport report) => LinkReport.Figures.First(figure => figure.Name == Field).Read(report);
 
+    public bool IsMetBy(LinkReport report) => IsMetBy(Measure(report));
+
     /// <summary>A figure that could not be measured meets no requirement.</summary>
-    public bool IsMetBy(LinkReport report) =>
-        Measure(report) is { } value
+    public bool IsMetBy(double? figure) =>
+        figure is { } value
         && Comparison switch
         {
             "<" => value < Limit,
@@ -26,10 +33,20 @@ internal sealed partial record Requirement(string Text, string Field, string Com
             _ => value == Limit,
         };
 
-    public string Describe(LinkReport report) =>
-        $"{Text} ({Field} is {Measure(report)?.ToString("g4", CultureInfo.InvariantCulture) ?? "unknown"})";
+    public string Describe(LinkReport report) => Describe(Measure(report));
 
-    private static Requirement Parse(string text)
+    public JsonObject ToJson(double? figure) =>
+        new()
+        {
+            ["condition"] = Text,
+            ["value"] = JsonOutput.Number(figure),
+            ["met"] = IsMetBy(figure),
+        };
+
+    public string Describe(double? figure) =>
+        $"{Text} ({Field} is {figure?.ToString("g4", CultureInfo.InvariantCulture) ?? "unknown"})";
+
+    private static Requirement Parse(string text, string[] names)
     {
         Match match = Pattern().Match(text);
         if (!match.Success || Unit.Decibels.Parse(match.Groups["limit"].Value) is not { } limit)
@@ -40,7 +57,6 @@ internal sealed partial record Requirement(string Text, string Field, string Com
             );
         }
 
-        string[] names = [.. LinkReport.Figures.Select(figure => figure.Name)];
         string typed = match.Groups["field"].Value;
         string field = names.FirstOrDefault(name => name.Equals(typed, StringComparison.OrdinalIgnoreCase))
             ?? throw new SettingsException(

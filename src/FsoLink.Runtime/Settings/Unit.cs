@@ -54,6 +54,8 @@ public sealed partial class Unit
     /// <summary>As in 1.25MS/s.</summary>
     public static Unit SamplesPerSecond { get; } = new(true, "S/s", "Sa/s", "Sps", "sps", "SPS", "Hz", "");
 
+    internal static Unit Baud { get; } = new(true, "Bd", "baud", "Baud", "Hz", "");
+
     /// <summary>As in 70MHz.</summary>
     public static Unit Hertz { get; } = new(true, "Hz", "");
 

@@ -17,8 +17,19 @@ internal sealed class LevelStatistics(int levels)
 
     public int Levels => levels;
 
-    /// <summary>The power of the levels about their middle, over that of the error.</summary>
-    public double Snr => Each(level => _counts[level] * Math.Pow(Ideal(level), 2)).Sum() / Math.Max(ErrorEnergy, 1e-14 * _counts.Sum());
+    /// <summary>The power that a straight line through the levels explains, over the power that it leaves.</summary>
+    public double Snr
+    {
+        get
+        {
+            double count = _counts.Sum();
+            double sentMean = Each(level => _counts[level] * Ideal(level)).Sum() / count;
+            double sentEnergy = Each(level => _counts[level] * Math.Pow(Ideal(level) - sentMean, 2)).Sum();
+            double explained = Math.Pow(Each(level => _sums[level] * (Ideal(level) - sentMean)).Sum(), 2) / sentEnergy;
+            double energy = _squares.Sum() - Math.Pow(_sums.Sum(), 2) / count;
+            return explained / Math.Max(energy - explained, 1e-14 * count);
+        }
+    }
 
     /// <summary>That of the worst eye: the gap between two levels' means over the sum of their deviations.</summary>
     public double QFactor =>
@@ -32,9 +43,6 @@ internal sealed class LevelStatistics(int levels)
     public double Entropy => -Seen.Select(level => _counts[level] / _counts.Sum()).Sum(share => share * Math.Log2(share));
 
     private IEnumerable<int> Seen => Enumerable.Range(0, levels).Where(level => _counts[level] > 0);
-
-    private double ErrorEnergy =>
-        Each(level => _squares[level] - 2 * Ideal(level) * _sums[level] + _counts[level] * Math.Pow(Ideal(level), 2)).Sum();
 
     public static double CentreOf(double bin) => (bin + 0.5) * 2 * Reach / Bins - Reach;
 
@@ -67,7 +75,7 @@ internal sealed class LevelStatistics(int levels)
     /// </summary>
     public double Gmi(SymbolPattern pattern)
     {
-        double variance = Math.Max(ErrorEnergy / _counts.Sum(), 1e-6);
+        double variance = Math.Max(Seen.Average(level => Math.Pow(Deviation(level), 2)), 1e-6);
         double loss = Enumerable.Range(-4, 25).Min(step => BitUncertainty(pattern, variance * Math.Pow(1.25, step)));
         return Math.Max(0, Entropy - loss);
     }

@@ -44,7 +44,7 @@ internal sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double 
     public CaptureInfo Write(WaveformTarget target, double sampleRate, CancellationToken cancellation)
     {
         bool isComplex = target.StatedType?.IsComplex ?? false;
-        var content = new CaptureInfo(target.Format, target.Path, SampleType.Parse(isComplex ? "cf32_le" : "rf32_le")!.Value, 1, sampleRate);
+        var content = new CaptureInfo(target.Format, target.Path, SampleType.Parse(isComplex ? "cf32_le" : "rf32_le")!, 1, sampleRate);
         using var writer = new WaveformWriter(target, content, peak: 1);
         float peak = Blocks(cancellation).Max(block => Math.Abs(TensorPrimitives.MaxMagnitude<float>(block)));
         foreach (float[] block in Blocks(cancellation))

@@ -4,7 +4,11 @@ using FsoLink.Modem.Patterns;
 namespace FsoLink.Experiments.Ber.Locking;
 
 /// <summary>A pattern that was found in the head, and where it is unbroken.</summary>
-internal sealed record Acquired(PatternLock Lock, Stretch Run);
+internal sealed record Acquired(PatternLock Lock, Stretch Run)
+{
+    /// <summary>The correlation, less a little if the run is short, as it is when the rate is slightly wrong.</summary>
+    public double Strength => Lock.Correlation * (Run.Count < Acquisition.GoodRunSymbols ? 0.75 : 1);
+}
 
 /// <summary>Tries the likely symbol rates on the head until one shows the pattern.</summary>
 internal sealed class Acquisition(Head head, PatternSearch search, double? statedPeriod, CancellationToken cancellation)
@@ -14,6 +18,7 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
 
     private const int Probe = PatternSearch.MostSymbols;
     private const int MostRunSymbols = 20_000;
+    private const double SureCorrelation = 0.8;
     private const int UsualClockWindow = 2048;
     private const int ShortClockWindow = 512;
 
@@ -38,18 +43,34 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
         Sampling[] free = [.. (statedPeriod is { } period ? [period] : WholePeriods).Select(FreeRunning)];
         Likeliest = clocked.Concat(statedPeriod is null ? [] : free).Select(WithLineCode).FirstOrDefault();
         Sampling[] wandering = [.. clocked.Take(2).Select(sampling => sampling with { ClockWindowSymbols = ShortClockWindow, Filter = ReceiveFilter.LowPass })];
-        IEnumerable<Acquired?> attempts = clocked
-            .Concat(wandering)
-            .Concat(free)
-            .Select((sampling, rank) => Try(sampling, rank == 0 ? Probes : Probes[..1]));
-        return attempts.FirstOrDefault(found => found is not null) is { } first ? AtFullRate(first) : null;
+        Acquired? best = Best(clocked, Probes) ?? Best(wandering, [0]) ?? Best(free, clocked.Length > 0 ? [0] : Probes[..3]);
+        return best is null ? null : AtFullRate(best);
     }
+
+    private static int ProbeOf(long symbol) => (int)((symbol + Probe / 2) / Probe);
 
     private static Sampling FreeRunning(double period) => new(period, 0, ReceiveFilter.LowPass);
 
+    /// <summary>A PRBS shows faintly at some multiples of its rate too, so a faint match does not end the search.</summary>
+    private Acquired? Best(Sampling[] samplings, int[] probesOfFirst)
+    {
+        Acquired? best = null;
+        foreach (Sampling sampling in samplings)
+        {
+            Acquired? found = Try(sampling, best is not null ? [ProbeOf(best.Run.First)] : sampling == samplings[0] ? probesOfFirst : [0]);
+            best = found?.Strength > 1.1 * (best?.Strength ?? 0) ? found : best;
+            if (best?.Strength > SureCorrelation)
+            {
+                break;
+            }
+        }
+
+        return best;
+    }
+
     /// <summary>
     /// Every other bit of a PRBS is the same PRBS, and so is every other chip of its Manchester code. So a pattern that
-    /// is there at twice the rate too was sent at twice the rate.
+    /// is as strong at twice the rate was sent at twice the rate.
     /// </summary>
     private Acquired AtFullRate(Acquired found)
     {
@@ -62,7 +83,8 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
 
         double? line = half == 1 ? null : RateFinder.Near(head.Span[..(int)Math.Min(head.Length, half * 16384)], half);
         Sampling doubled = sampling with { Period = line ?? half, ClockWindowSymbols = line is null ? 0 : UsualClockWindow };
-        return Try(doubled, [(int)(2 * found.Run.First / Probe)]) is { } faster
+        return Try(doubled, [ProbeOf(2 * found.Run.First)]) is { } faster
+            && faster.Lock.Correlation > 0.85 * found.Lock.Correlation
             && (statedPeriod is null || faster.Lock.Stream.Sampling.IsManchester)
             ? AtFullRate(faster)
             : found;

@@ -16,7 +16,7 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
 
     private static readonly int[] ForwardSymbols = [7, 15, 31, 63];
     private static readonly int[] FeedbackTaps = [2, 5, 12, 32];
-    private static readonly (int Second, int Third)[] VolterraSymbols = [(1, 1), (3, 3), (7, 3), (7, 5)];
+    private static readonly (int Second, int Third)[] VolterraSymbols = [(1, 0), (1, 1), (3, 0), (3, 3), (7, 0), (7, 3), (7, 5)];
     private static readonly double[] TrackingSymbolsPerTerm = [25, 8, 400];
     private static readonly double[] GainTrackingSymbols = [128, 64, 4096];
 
@@ -42,7 +42,7 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
         for (int round = 0; round < 2 && kind is not (EqualizerKind.None or EqualizerKind.Linear); round++)
         {
             best = Best(Feedbacks(best));
-            best = kind == EqualizerKind.Dfe ? best : Best(Volterras(best));
+            best = kind == EqualizerKind.Dfe ? best : BestVolterra(best);
             best = Best(Lengths(best));
         }
 
@@ -82,7 +82,7 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
                 ThirdOrderSymbols = symbols.Third,
             };
         IEnumerable<EqualizerSettings> some = VolterraSymbols.Select(With).Where(IsAllowed);
-        return kind == EqualizerKind.Volterra ? some.DefaultIfEmpty(With((1, 1))) : some.Prepend(With((0, 0)));
+        return kind == EqualizerKind.Volterra ? some.DefaultIfEmpty(With((1, 0))) : some.Prepend(With((0, 0)));
     }
 
     /// <summary>
@@ -100,6 +100,19 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
 
     private EqualizerSettings Best(IEnumerable<EqualizerSettings> simplestFirst, double margin = Margin) =>
         simplestFirst.Aggregate((best, next) => Score(next).Beats(Score(best), margin) ? next : best);
+
+    /// <summary>
+    /// A cube can squash the noise on the outer levels without mending one decision, and with two levels that is all of
+    /// them. So there third-order terms must remove errors, and elsewhere they need a wider margin.
+    /// </summary>
+    private EqualizerSettings BestVolterra(EqualizerSettings settings)
+    {
+        bool Beats(EqualizerSettings next, EqualizerSettings best) =>
+            next.ThirdOrderSymbols > 0 && next.Levels == 2
+                ? Score(next).HasFewerErrorsThan(Score(best))
+                : Score(next).Beats(Score(best), next.ThirdOrderSymbols > 0 && next.Levels <= 4 ? 5 * Margin : 2 * Margin);
+        return Volterras(settings).Aggregate((best, next) => Beats(next, best) ? next : best);
+    }
 
     private HeldOutScore Score(EqualizerSettings settings)
     {

@@ -35,5 +35,7 @@ internal sealed record HeldOutScore(double ErrorPower, int SymbolErrors, int Sym
     /// <summary>Less error power by a margin, without clearly more errors, which feedback can bring in bursts.</summary>
     public bool Beats(HeldOutScore other, double margin, double floor = 1e-6) =>
         ErrorPower + floor < (1 - margin) * (other.ErrorPower + floor)
-        && SymbolErrors <= other.SymbolErrors + 2 * Math.Sqrt(other.SymbolErrors + 1);
+        && !other.HasFewerErrorsThan(this);
+
+    public bool HasFewerErrorsThan(HeldOutScore other) => SymbolErrors + 2 * Math.Sqrt(SymbolErrors + 1) < other.SymbolErrors;
 }

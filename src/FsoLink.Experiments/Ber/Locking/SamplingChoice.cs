@@ -22,25 +22,22 @@ internal static class SamplingChoice
             return new Trial(signal, HeldOutScore.Of(new AdaptiveEqualizer(equalizer), signal, training));
         }
 
-        Trial BestFilter(Sampling sampling) =>
-            Enum.GetValues<ReceiveFilter>()
-                .Select(filter => Try(sampling with { Filter = filter }))
-                .MinBy(trial => trial.Score.ErrorPower)!;
-
-        Sampling filtered = BestFilter(start).Sampling;
-        if (start.ClockWindowSymbols == 0)
-        {
-            return Try(filtered).Signal;
-        }
-
         // A short window follows wander that has yet to come, so a longer one must be clearly better. It cannot be
         // where the noise is already far from any threshold.
         double floor = Math.Pow(new PamLevels(equalizer.Levels).Spacing / 32, 2);
-        Trial best = ClockWindows
-            .Where(window => window == ClockWindows[0] || window * start.Period <= Head.MostSamples)
-            .Select(window => Try(filtered with { ClockWindowSymbols = window }))
-            .Aggregate((shorter, longer) => longer.Score.Beats(shorter.Score, 0.02, floor) ? longer : shorter);
-        return (best.Sampling == filtered ? best : BestFilter(best.Sampling)).Signal;
+        Trial BestWindow(Trial trial) =>
+            ClockWindows
+                .Where(window => window == ClockWindows[0] || window * start.Period <= Head.MostSamples)
+                .Select(window => window == start.ClockWindowSymbols ? trial : Try(trial.Sampling with { ClockWindowSymbols = window }))
+                .Aggregate((shorter, longer) => longer.Score.Beats(shorter.Score, 0.02, floor) ? longer : shorter);
+
+        return Enum.GetValues<ReceiveFilter>()
+            .Select(filter => Try(start with { Filter = filter }))
+            .OrderBy(trial => trial.Score.ErrorPower)
+            .Take(3)
+            .Select(trial => start.ClockWindowSymbols == 0 ? trial : BestWindow(trial))
+            .MinBy(trial => trial.Score.ErrorPower)!
+            .Signal;
     }
 
     private sealed record Trial(PatternLock Signal, HeldOutScore Score)

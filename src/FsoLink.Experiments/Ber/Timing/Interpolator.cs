@@ -46,6 +46,9 @@ internal sealed class Interpolator
         return new Interpolator(distance => Math.Min(1, halfWidth - distance), halfWidth, 2048 / samples);
     }
 
+    /// <summary>The mean of the samples that lie within so wide a span.</summary>
+    public static Interpolator MeanOfWhole(double samples) => new(_ => 1, samples / 2 + 1e-6, 2048 / samples);
+
     /// <summary>Reads at first, first + step and so on, in samples from the start of the source.</summary>
     public void Read(ReadOnlySpan<float> source, double first, double step, Span<float> values)
     {

@@ -21,21 +21,30 @@ internal static class RateFinder
     public static double[] Find(ReadOnlySpan<float> samples)
     {
         List<Line> lines = Lines(Interpolator.LowPass(0.5).Resample(samples, 0.5, MostValues), 0.5, 0.12, 0.26);
+        List<(List<Line> Lines, double Density)> octaves = [];
         float[] octave = Interpolator.LowPass(0.25).Resample(samples, 1, int.MaxValue);
         Interpolator halver = Interpolator.LowPass(0.125, zeroCrossings: 4);
         for (double step = 1; octave.Length >= FewestValues; step *= 2)
         {
-            lines.AddRange(Lines(octave.AsSpan(0, Math.Min(octave.Length, MostValues)), step, 0.12, 0.26));
+            double density = step * Math.Pow(TensorPrimitives.StdDev<float>(octave), 2);
+            octaves.Add((Lines(octave.AsSpan(0, Math.Min(octave.Length, MostValues)), step, 0.12, 0.26), density));
             octave = halver.Resample(octave, 2, int.MaxValue);
+        }
+
+        // An octave as dense as any lies within the signal's own band. Its lines are those of a repeating pattern.
+        double densest = octaves.Select(band => band.Density).DefaultIfEmpty(0).Max();
+        foreach ((List<Line> found, double density) in octaves)
+        {
+            lines.AddRange(found.Select(line => density > 0.7 * densest ? line with { Strength = line.Strength / 20 } : line));
         }
 
         // Of the strong lines, the lowest is the rate and the rest are its harmonics.
         List<Line> distinct = Distinct(lines);
-        double strong = distinct.Count > 0 ? distinct[0].Amplitude / 2 : 0;
+        double strong = distinct.Count > 0 ? distinct[0].Strength / 2 : 0;
         return
         [
             .. distinct
-                .Where(line => line.Amplitude >= strong)
+                .Where(line => line.Strength >= strong)
                 .OrderByDescending(line => line.SamplesPerSymbol)
                 .Take(MostRates / 2)
                 .Union(distinct)
@@ -55,9 +64,11 @@ internal static class RateFinder
     private static List<Line> Distinct(List<Line> lines)
     {
         List<Line> distinct = [];
-        foreach (Line line in lines.OrderByDescending(line => line.Amplitude * (line.IsPrecise ? 1.2 : 1)))
+        foreach (Line line in lines.OrderByDescending(line => line.Strength * (line.IsPrecise ? 1.5 : 1)))
         {
-            if (distinct.All(other => Math.Abs(other.SamplesPerSymbol / line.SamplesPerSymbol - 1) > 0.004))
+            // Near two samples a symbol, the line and its mirror image are close together.
+            double apart = line.IsPrecise && Math.Abs(line.SamplesPerSymbol - 2) < 0.01 ? 1e-4 : 0.004;
+            if (distinct.All(other => Math.Abs(other.SamplesPerSymbol / line.SamplesPerSymbol - 1) > apart))
             {
                 distinct.Add(line);
             }
@@ -82,11 +93,17 @@ internal static class RateFinder
         foreach (int length in TransformLengths.Where(length => length == 4096 || squares.Length > 4096))
         {
             double[] power = Spectrum(squares, length, out int segments);
+            double sum = 0;
+            double[] cumulative = Array.ConvertAll(power, value => sum += value);
+
+            // A line's amplitude, times its share of the power near it: a clock stands alone, and a pattern is a comb.
+            double Strength(double bin, double linePower) =>
+                Math.Sqrt(linePower) * meanSquare * linePower / (cumulative[(int)(1.04 * bin)] - cumulative[(int)(0.96 * bin)]);
             lines.AddRange(
                 Peaks(power, segments, (int)(lowest * length), (int)(highest * length) + 1)
-                    .OrderByDescending(peak => peak.Power)
+                    .Select(peak => new Line(step * length / peak.Bin, Strength(peak.Bin, peak.Power), length > 4096))
+                    .OrderByDescending(line => line.Strength)
                     .Take(3)
-                    .Select(peak => new Line(step * length / peak.Bin, Math.Sqrt(peak.Power) * meanSquare, length > 4096))
             );
         }
 
@@ -180,5 +197,5 @@ internal static class RateFinder
         return (moment / sum, sum);
     }
 
-    private sealed record Line(double SamplesPerSymbol, double Amplitude, bool IsPrecise);
+    private sealed record Line(double SamplesPerSymbol, double Strength, bool IsPrecise);
 }

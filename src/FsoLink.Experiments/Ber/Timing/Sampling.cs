@@ -13,6 +13,9 @@ internal enum ReceiveFilter
     WithinEdges,
 
     HalfSymbol,
+
+    /// <summary>Matched to a rectangular pulse whose edges are sharper than a sample.</summary>
+    WholeSamples,
 }
 
 /// <summary>How a capture is turned into values on the transmitter's clock.</summary>
@@ -35,6 +38,7 @@ internal sealed record Sampling(double Period, int ClockWindowSymbols, ReceiveFi
         {
             _ when IsSymbolSpaced => Interpolator.Mean(1),
             ReceiveFilter.WholeSymbol => Interpolator.Mean(Period),
+            ReceiveFilter.WholeSamples => Interpolator.MeanOfWhole(Period),
             ReceiveFilter.WithinEdges => Interpolator.Mean(Period - 1),
             ReceiveFilter.HalfSymbol => Interpolator.Mean(Period / 2),
             _ => Interpolator.LowPass(1 / Period, zeroCrossings: Period < 3 ? 16 : 8),
