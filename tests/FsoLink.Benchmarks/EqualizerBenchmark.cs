@@ -20,7 +20,12 @@ internal static class EqualizerBenchmark
 
         // The signal is a loop, so each pass goes on from the one before.
         double Echoed(int k) => Pulse.Select((tap, delay) => tap * sent[(k + 1 - delay) & (Symbols - 1)]).Sum();
-        float[] samples = [.. Enumerable.Range(-Reach, Symbols + 2 * Reach).Select(k => (float)(Echoed(k) + Normal.Sample(random, 0, 0.05)))];
+        float[] samples =
+        [
+            .. Enumerable
+                .Range(-Reach, Symbols + 2 * Reach)
+                .Select(k => (float)(Echoed(k) + Normal.Sample(random, 0, 0.05))),
+        ];
         var equalized = new float[Symbols];
         double Checked()
         {
@@ -29,7 +34,9 @@ internal static class EqualizerBenchmark
             {
                 if (!(equalized[k] * sent[k] > 0))
                 {
-                    throw new InvalidOperationException($"Symbol {k} was decided wrongly, so the figure would mean nothing.");
+                    throw new InvalidOperationException(
+                        $"Symbol {k} was decided wrongly, so the figure would mean nothing."
+                    );
                 }
             }
 
@@ -70,7 +77,9 @@ internal static class EqualizerBenchmark
         double[] rates = Meter.Rates([.. jobs.Select(job => job.Job)]);
         foreach (((string name, _), double rate) in jobs.Zip(rates))
         {
-            Console.WriteLine($"  {name, -48} {rate / 1e6, 7:0.0} million symbols a second {rate / rates[0], 6:0.00} times the peer");
+            Console.WriteLine(
+                $"  {name, -48} {rate / 1e6, 7:0.0} million symbols a second {rate / rates[0], 6:0.00} times the peer"
+            );
         }
     }
 }

@@ -30,7 +30,9 @@ internal static class TesterBenchmark
             double seconds = (Environment.CpuUsage.TotalTime - start).TotalSeconds;
             if (result.BitErrors > 0 || result.Symbols < symbols - 21_000)
             {
-                throw new InvalidOperationException($"It counted {result.BitErrors} errors in {result.Symbols} symbols.");
+                throw new InvalidOperationException(
+                    $"It counted {result.BitErrors} errors in {result.Symbols} symbols."
+                );
             }
 
             Console.WriteLine(

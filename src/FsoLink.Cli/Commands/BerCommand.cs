@@ -30,10 +30,22 @@ internal sealed class BerCommand : FsoCommand
         _selection = new SelectionFlags(this);
         _signal = new SignalFlags(this);
         _reference = Flag("--reference", "FILE", "The bits or symbols that were sent, if not a PRBS. They repeat.");
-        _referenceVariable = Flag("--reference-variable", "NAME", "Which array of a MAT file has them. Without --reference, of the capture's own.");
+        _referenceVariable = Flag(
+            "--reference-variable",
+            "NAME",
+            "Which array of a MAT file has them. Without --reference, of the capture's own."
+        );
         _equalizer = Flag("--equalizer", "KIND", "none, linear, dfe, volterra or auto (the default).");
-        _training = Flag("--training", "N", "Symbols to train on, which are not counted. Default: a fifth, and at most 20,000.");
-        _require = Repeatable("--require", "CONDITION", "Exit 1 unless a figure meets this, as in \"ber<3.8e-3\". Repeatable.");
+        _training = Flag(
+            "--training",
+            "N",
+            "Symbols to train on, which are not counted. Default: a fifth, and at most 20,000."
+        );
+        _require = Repeatable(
+            "--require",
+            "CONDITION",
+            "Exit 1 unless a figure meets this, as in \"ber<3.8e-3\". Repeatable."
+        );
         _report = Flag("--report", "DIR", "Draw the eyes, the levels, errors against time and the response.");
         _force = Switch("--force", "Replace files that exist.");
     }
@@ -41,7 +53,10 @@ internal sealed class BerCommand : FsoCommand
     protected override int Execute()
     {
         string[] figures = [.. new BerResult().Figures.Select(figure => figure.Name)];
-        Requirement[] requirements = [.. (Value(_require) ?? []).SelectMany(text => Requirement.ParseAll(text, figures))];
+        Requirement[] requirements =
+        [
+            .. (Value(_require) ?? []).SelectMany(text => Requirement.ParseAll(text, figures)),
+        ];
         var options = new BerOptions
         {
             Levels = _signal.Levels,
@@ -55,7 +70,12 @@ internal sealed class BerCommand : FsoCommand
             return TestFolder(folder, options, requirements);
         }
 
-        var view = new BerView(ProgressBar.Show(Host, show => Test(_file.Paths, options, Value(_report), share => show(share, "counting"))), requirements);
+        var view = new BerView(
+            ProgressBar.Show(Host, show =>
+                Test(_file.Paths, options, Value(_report), share => show(share, "counting"))
+            ),
+            requirements
+        );
         Print(view.ToJson, view.Write);
         Array.ForEach(view.Failures, failure => Host.Error.WriteLine(Text.Printable(failure)));
         return view.Failures.Length > 0 ? ExitStatus.Unmet : ExitStatus.Done;
@@ -66,21 +86,30 @@ internal sealed class BerCommand : FsoCommand
         Reference reference;
         try
         {
-            reference = Reference.Read(path, new ReadHints { Names = Value(_referenceVariable) is { } name ? [name] : [] });
+            reference = Reference.Read(
+                path,
+                new ReadHints { Names = Value(_referenceVariable) is { } name ? [name] : [] }
+            );
         }
         catch (InvalidDataException error)
         {
-            throw new InvalidDataException(error.Message.Replace("--variable", _referenceVariable.Name, StringComparison.Ordinal), error);
+            throw new InvalidDataException(
+                error.Message.Replace("--variable", _referenceVariable.Name, StringComparison.Ordinal),
+                error
+            );
         }
 
-        return _signal.Levels is { } levels && levels != reference.Levels && !(reference.Levels == 2 && int.IsPow2(levels))
+        return
+            _signal.Levels is { } levels && levels != reference.Levels && !(reference.Levels == 2 && int.IsPow2(levels))
             ? throw new SettingsException($"--levels is {levels}, but {path} has {reference.Levels} different values.")
             : reference;
     }
 
     private BerResult Test(string[] paths, BerOptions options, string? reportFolder, Action<double> show)
     {
-        ReportFolder? plots = reportFolder is null ? null : new ReportFolder(reportFolder, Value(_force), BerPlots.Names);
+        ReportFolder? plots = reportFolder is null
+            ? null
+            : new ReportFolder(reportFolder, Value(_force), BerPlots.Names);
         CaptureInfo capture = _file.Warn(_file.Describe(paths));
         double? samplesPerSymbol = _signal.SamplesPerSymbol(capture.SampleRate);
         double? sampleRate = capture.SampleRate ?? _signal.SymbolRate * samplesPerSymbol;
@@ -88,7 +117,11 @@ internal sealed class BerCommand : FsoCommand
         {
             throw new SettingsException(
                 $"{capture.DataPath} has no sample rate, which "
-                    + (_selection.IsTimed ? "--from and --to need. Give --rate." : "--symbol-rate needs. Give --rate or --samples-per-symbol.")
+                    + (
+                        _selection.IsTimed
+                            ? "--from and --to need. Give --rate."
+                            : "--symbol-rate needs. Give --rate or --samples-per-symbol."
+                    )
             );
         }
 
@@ -119,8 +152,12 @@ internal sealed class BerCommand : FsoCommand
     // A file that cannot be read gets a row that says why, and the rest go on.
     private int TestFolder(string folder, BerOptions options, Requirement[] requirements)
     {
-        string? reference = Value(_reference) is { } path && !IsGiven(_referenceVariable) ? Path.GetFullPath(path) : null;
-        string[] names = [.. CaptureFolder.Names(folder).Where(name => Path.GetFullPath(Path.Combine(folder, name)) != reference)];
+        string? reference =
+            Value(_reference) is { } path && !IsGiven(_referenceVariable) ? Path.GetFullPath(path) : null;
+        string[] names =
+        [
+            .. CaptureFolder.Names(folder).Where(name => Path.GetFullPath(Path.Combine(folder, name)) != reference),
+        ];
         List<(string Name, BerView? View, string? Problem)> rows = [];
         ProgressBar.Show(Host, show =>
         {
@@ -129,7 +166,9 @@ internal sealed class BerCommand : FsoCommand
                 try
                 {
                     string? plots = Value(_report) is { } parent ? Path.Combine(parent, name) : null;
-                    BerResult result = Test([Path.Combine(folder, name)], options, plots, share => show((rows.Count + share) / names.Length, name));
+                    BerResult result = Test([Path.Combine(folder, name)], options, plots, share =>
+                        show((rows.Count + share) / names.Length, name)
+                    );
                     var view = new BerView(result, requirements);
                     rows.Add((name, view, view.Failures.FirstOrDefault()));
                 }
@@ -140,7 +179,8 @@ internal sealed class BerCommand : FsoCommand
             }
         });
 
-        JsonObject json = names.Length > 0 ? JsonOutput.NewResult() : throw new IOException($"There is no capture in {folder}.");
+        JsonObject json =
+            names.Length > 0 ? JsonOutput.NewResult() : throw new IOException($"There is no capture in {folder}.");
         json["captures"] = JsonOutput.Array(rows, row => new JsonObject
         {
             ["name"] = row.Name,

@@ -20,5 +20,6 @@ internal static class CaptureFolder
         error is InvalidDataException or IOException or SettingsException or UnauthorizedAccessException;
 
     private static bool IsDataOfRecording(string path) =>
-        path.EndsWith(".sigmf-data", StringComparison.Ordinal) && File.Exists(Path.ChangeExtension(path, ".sigmf-meta"));
+        path.EndsWith(".sigmf-data", StringComparison.Ordinal)
+        && File.Exists(Path.ChangeExtension(path, ".sigmf-meta"));
 }

@@ -109,7 +109,9 @@ internal abstract class FsoCommand : Command
     public T? Choice<T>(Option<string?> option, params T[] except)
         where T : struct, Enum
     {
-        Dictionary<string, T> named = Enum.GetValues<T>().Except(except).ToDictionary(value => value.ToString().ToLowerInvariant());
+        Dictionary<string, T> named = Enum.GetValues<T>()
+            .Except(except)
+            .ToDictionary(value => value.ToString().ToLowerInvariant());
         return Value(option) is not { } text ? null
             : named.TryGetValue(text.ToLowerInvariant(), out T chosen) ? chosen
             : throw NotAllowed(option, string.Join(", ", named.Keys));

@@ -60,7 +60,9 @@ internal sealed class GenerateCommand : FsoCommand
         if (!_pattern.IsGiven)
         {
             return _pattern.Options.FirstOrDefault(IsGiven) is { } option
-                ? throw new SettingsException($"{option.Name} needs --pattern. Frames take their settings from the profile.")
+                ? throw new SettingsException(
+                    $"{option.Name} needs --pattern. Frames take their settings from the profile."
+                )
                 : WriteFrames();
         }
 

@@ -16,24 +16,52 @@ internal sealed class PatternFlags(FsoCommand command)
     private const int FewestDefaultSymbols = 30_000;
     private const int MostDefaultSymbols = 1 << 20;
 
-    private readonly Option<string?> _pattern = command.Flag("--pattern", "NAME", $"Write a test pattern for 'fsolink ber' in place of frames: {Names}.");
+    private readonly Option<string?> _pattern = command.Flag(
+        "--pattern",
+        "NAME",
+        $"Write a test pattern for 'fsolink ber' in place of frames: {Names}."
+    );
     private readonly SignalFlags _signal = new(command);
-    private readonly Option<string?> _rate = command.Flag("--rate", "R", $"The pattern's sample rate. Default: 5MS/s, and {DefaultSamplesPerSymbol} samples a symbol.");
-    private readonly Option<string?> _symbols = command.Flag("--symbols", "N", "The pattern's length. Default: whole periods, to 30,000 or more and at most 2^20.");
-    private readonly Option<bool> _manchester = command.Switch("--manchester", "Send each bit of the pattern as two chips.");
+    private readonly Option<string?> _rate = command.Flag(
+        "--rate",
+        "R",
+        $"The pattern's sample rate. Default: 5MS/s, and {DefaultSamplesPerSymbol} samples a symbol."
+    );
+    private readonly Option<string?> _symbols = command.Flag(
+        "--symbols",
+        "N",
+        "The pattern's length. Default: whole periods, to 30,000 or more and at most 2^20."
+    );
+    private readonly Option<bool> _manchester = command.Switch(
+        "--manchester",
+        "Send each bit of the pattern as two chips."
+    );
     private readonly Option<bool> _invert = command.Switch("--invert", "Turn the pattern upside down.");
-    private readonly Option<string?> _pulse = command.Flag("--pulse", "nrz|rc|rrc", "Rectangular (the default), raised-cosine or root-raised-cosine pulses.");
-    private readonly Option<string?> _rollOff = command.Flag("--roll-off", "B", "Of rc and rrc, from 0.05 to 1. Default: 0.35.");
+    private readonly Option<string?> _pulse = command.Flag(
+        "--pulse",
+        "nrz|rc|rrc",
+        "Rectangular (the default), raised-cosine or root-raised-cosine pulses."
+    );
+    private readonly Option<string?> _rollOff = command.Flag(
+        "--roll-off",
+        "B",
+        "Of rc and rrc, from 0.05 to 1. Default: 0.35."
+    );
     private readonly Option<string?> _preEmphasis = command.Flag(
         "--pre-emphasis",
         "FILE",
         "Flatten this response: ber's response.csv, calibrate's JSON, or rows of hertz, dB and perhaps degrees."
     );
-    private readonly Option<string?> _boost = command.Flag("--max-boost", "DB", "The most that pre-emphasis lifts. Default: 12dB.");
+    private readonly Option<string?> _boost = command.Flag(
+        "--max-boost",
+        "DB",
+        "The most that pre-emphasis lifts. Default: 12dB."
+    );
 
     public bool IsGiven => command.IsGiven(_pattern);
 
-    public Option[] Options => [_pattern, .. _signal.Options, _rate, _symbols, _manchester, _invert, _pulse, _rollOff, _preEmphasis, _boost];
+    public Option[] Options =>
+        [_pattern, .. _signal.Options, _rate, _symbols, _manchester, _invert, _pulse, _rollOff, _preEmphasis, _boost];
 
     public (PatternDrive Drive, double SampleRate) Read()
     {
@@ -52,15 +80,21 @@ internal sealed class PatternFlags(FsoCommand command)
         Check(drive);
         double boostDb = command.Quantity(_boost, Unit.Decibels, 0, 60) ?? 12;
         return command.Value(_preEmphasis) is { } path
-            ? (drive with { PreEmphasis = MeasuredResponse.PreEmphasis(path, sampleRate / drive.SamplesPerChip, boostDb) }, sampleRate)
+            ? (
+                drive with
+                {
+                    PreEmphasis = MeasuredResponse.PreEmphasis(path, sampleRate / drive.SamplesPerChip, boostDb),
+                },
+                sampleRate
+            )
             : (drive, sampleRate);
     }
 
     private SymbolPattern Pattern()
     {
         int levels = _signal.Levels ?? 2;
-        SymbolPattern pattern =
-            !BitOperations.IsPow2(levels) ? throw new SettingsException($"--levels cannot be {levels} for a PRBS. Allowed: 2, 4, 8 or 16.")
+        SymbolPattern pattern = !BitOperations.IsPow2(levels)
+            ? throw new SettingsException($"--levels cannot be {levels} for a PRBS. Allowed: 2, 4, 8 or 16.")
             : PrbsPattern.Named(command.Value(_pattern)!, levels, _signal.Mapping ?? SymbolMapping.Gray)
                 ?? throw command.NotAllowed(_pattern, Names);
         return pattern with { IsInverted = command.Value(_invert) };

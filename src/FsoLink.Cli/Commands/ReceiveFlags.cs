@@ -139,7 +139,9 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private static JsonObject ToJson(LinkReport report, Requirement[] requirements)
     {
         JsonObject json = report.ToJsonObject();
-        json["requirements"] = JsonOutput.Array(requirements, requirement => requirement.ToJson(requirement.Measure(report)));
+        json["requirements"] = JsonOutput.Array(requirements, requirement =>
+            requirement.ToJson(requirement.Measure(report))
+        );
         return json;
     }
 

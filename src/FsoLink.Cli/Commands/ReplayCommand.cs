@@ -160,8 +160,7 @@ internal sealed class ReplayCommand : FsoCommand
                         )
                     );
                 }
-                catch (Exception error)
-                    when (CaptureFolder.IsOfOneFile(error))
+                catch (Exception error) when (CaptureFolder.IsOfOneFile(error))
                 {
                     rows.Add((name, null, error.Message));
                 }

@@ -15,8 +15,16 @@ internal sealed class SignalFlags(FsoCommand command)
         "N",
         "Samples in a symbol: 1 or more, and not only whole numbers."
     );
-    private readonly Option<string?> _levels = command.Flag("--levels", "M", "PAM levels, from 2 (on-off keying) to 16.");
-    private readonly Option<string?> _mapping = command.Flag("--mapping", "gray|natural", "Which bits each level stands for.");
+    private readonly Option<string?> _levels = command.Flag(
+        "--levels",
+        "M",
+        "PAM levels, from 2 (on-off keying) to 16."
+    );
+    private readonly Option<string?> _mapping = command.Flag(
+        "--mapping",
+        "gray|natural",
+        "Which bits each level stands for."
+    );
 
     public Option[] Options => [_symbolRate, _samplesPerSymbol, _levels, _mapping];
 
@@ -37,7 +45,8 @@ internal sealed class SignalFlags(FsoCommand command)
 
         // A rate that was read from a column of times has rounding in it.
         ratio = Math.Abs(ratio - Math.Round(ratio)) < 1e-7 * ratio ? Math.Round(ratio) : ratio;
-        string rates = $"{Unit.Baud.Format(SymbolRate!.Value)} at {Unit.SamplesPerSecond.Format(sampleRate!.Value)} is {ratio:g6} samples a symbol";
+        string rates =
+            $"{Unit.Baud.Format(SymbolRate!.Value)} at {Unit.SamplesPerSecond.Format(sampleRate!.Value)} is {ratio:g6} samples a symbol";
         return ratio is < 1 or > BerOptions.MostSamplesPerSymbol
                 ? throw new SettingsException($"{rates}. Allowed: 1 to {BerOptions.MostSamplesPerSymbol}.")
             : Math.Abs((stated ?? ratio) / ratio - 1) > 1e-3

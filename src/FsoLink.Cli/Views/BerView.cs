@@ -22,10 +22,31 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
 
     public static void WriteTable(TextWriter output, IEnumerable<(string Name, BerView? View, string? Problem)> rows)
     {
-        string[] titles = ["Capture", "Pattern", "Levels", "Samples/symbol", "Equaliser", "Bits", "Errors", "BER", "SNR", "NGMI", "Slips", "Unlocked"];
+        string[] titles =
+        [
+            "Capture",
+            "Pattern",
+            "Levels",
+            "Samples/symbol",
+            "Equaliser",
+            "Bits",
+            "Errors",
+            "BER",
+            "SNR",
+            "NGMI",
+            "Slips",
+            "Unlocked",
+        ];
         Text.Table(
             output,
-            rows.Select(string[] (row) => [Text.Printable(row.Name), .. row.View?.Cells() ?? titles.Skip(1).Select(_ => "-"), row.Problem ?? ""])
+            rows.Select(
+                    string[] (row) =>
+                        [
+                            Text.Printable(row.Name),
+                            .. row.View?.Cells() ?? titles.Skip(1).Select(_ => "-"),
+                            row.Problem ?? "",
+                        ]
+                )
                 .Prepend([.. titles, ""]),
             alignRight: false
         );
@@ -41,21 +62,35 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
     public void Write(TextWriter output)
     {
         string inverted = result.IsInverted == true ? ", inverted" : "";
-        Text.Row(output, "Pattern", result.Pattern is null ? "none found" : $"{result.Pattern} ({result.PatternForm}){inverted}");
+        Text.Row(
+            output,
+            "Pattern",
+            result.Pattern is null ? "none found" : $"{result.Pattern} ({result.PatternForm}){inverted}"
+        );
         if (result.Levels is null)
         {
             return;
         }
 
         string rate = result.SymbolRate is { } baud ? $", {Unit.Baud.Format(baud)}" : "";
-        Text.Row(output, "Signal", $"{Format()}, {result.SamplesPerSymbol:0.#####} sample{(result.SamplesPerSymbol == 1 ? "" : "s")} a symbol{rate}");
+        Text.Row(
+            output,
+            "Signal",
+            $"{Format()}, {result.SamplesPerSymbol:0.#####} sample{(result.SamplesPerSymbol == 1 ? "" : "s")} a symbol{rate}"
+        );
         if (result.Pattern is not null)
         {
             WriteCounts(output);
         }
 
-        string information = result.Gmi is null ? ", with no equaliser" : $", GMI {result.Gmi:0.0000} bits a symbol, NGMI {result.Ngmi:0.0000}";
-        Text.Row(output, "Quality", $"SNR {Text.Decibels(result.SnrDb)}, Q {Text.Decibels(result.QFactorDb)}{information}");
+        string information = result.Gmi is null
+            ? ", with no equaliser"
+            : $", GMI {result.Gmi:0.0000} bits a symbol, NGMI {result.Ngmi:0.0000}";
+        Text.Row(
+            output,
+            "Quality",
+            $"SNR {Text.Decibels(result.SnrDb)}, Q {Text.Decibels(result.QFactorDb)}{information}"
+        );
         if (result.InvalidSamples > 0)
         {
             Text.Row(output, "Samples", $"{result.InvalidSamples:n0} were no number, and were read as the one before");
@@ -65,7 +100,11 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
     private void WriteCounts(TextWriter output)
     {
         Text.Row(output, "Equaliser", Equalizer());
-        Text.Row(output, "Symbols", $"{result.SymbolErrors:n0} wrong in {result.Symbols:n0}, SER {Text.Rate(result.Ser)}, after {result.TrainingSymbols:n0} for training");
+        Text.Row(
+            output,
+            "Symbols",
+            $"{result.SymbolErrors:n0} wrong in {result.Symbols:n0}, SER {Text.Rate(result.Ser)}, after {result.TrainingSymbols:n0} for training"
+        );
         Text.Row(
             output,
             "Bits",
@@ -75,7 +114,8 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
         Text.Row(output, "FEC limits", string.Join(", ", BerResult.FecLimits.Select(Verdict)));
         if (result.Slips + result.UnlockedSymbols > 0)
         {
-            double share = (double)result.UnlockedSymbols / (result.UnlockedSymbols + result.Symbols + result.TrainingSymbols);
+            double share =
+                (double)result.UnlockedSymbols / (result.UnlockedSymbols + result.Symbols + result.TrainingSymbols);
             Text.Row(
                 output,
                 "Lock",
@@ -124,5 +164,6 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
             $"{result.UnlockedSymbols:n0}",
         ];
 
-    private double? Measure(Requirement requirement) => result.Figures.First(figure => figure.Name == requirement.Field).Value;
+    private double? Measure(Requirement requirement) =>
+        result.Figures.First(figure => figure.Name == requirement.Field).Value;
 }

@@ -45,7 +45,9 @@ internal sealed record BerPictures(float[] EyeBefore)
         IEqualizer Trained()
         {
             IEqualizer equalizer = create();
-            equalizer = equalizer is AdaptiveEqualizer adaptive ? new AdaptiveEqualizer(Held(adaptive.Settings)) : equalizer;
+            equalizer = equalizer is AdaptiveEqualizer adaptive
+                ? new AdaptiveEqualizer(Held(adaptive.Settings))
+                : equalizer;
             signal.Train(equalizer, fit);
             return equalizer;
         }
@@ -63,7 +65,12 @@ internal sealed record BerPictures(float[] EyeBefore)
         var eye = new float[symbols * EyePointsPerSymbol];
         for (int point = 0; point < EyePointsPerSymbol; point++)
         {
-            filter.Read(padded, margin + ((double)point / EyePointsPerSymbol - 0.5) * centre.SamplesPerSymbol, 1, input);
+            filter.Read(
+                padded,
+                margin + ((double)point / EyePointsPerSymbol - 0.5) * centre.SamplesPerSymbol,
+                1,
+                input
+            );
             IEqualizer moved = Trained();
             if (moved is AdaptiveEqualizer adaptive)
             {

@@ -25,7 +25,10 @@ internal static class BerPlots
         }
 
         string chip = result.IsManchester ? "chip" : "symbol";
-        folder.Write(EyeBefore, Eye("Eye before equalising", chip, "Signal, in the capture's units", pictures.EyeBefore));
+        folder.Write(
+            EyeBefore,
+            Eye("Eye before equalising", chip, "Signal, in the capture's units", pictures.EyeBefore)
+        );
         if (pictures.EyeAfter is { } after)
         {
             folder.Write(EyeAfter, Eye("Eye after equalising", "symbol", "Level", after));
@@ -33,7 +36,13 @@ internal static class BerPlots
 
         if (pictures.Levels is { } levels)
         {
-            folder.Write(Levels, Histogram(levels, result.Pattern is null ? "Levels, as decided" : "Levels after equalising, by the level sent"));
+            folder.Write(
+                Levels,
+                Histogram(
+                    levels,
+                    result.Pattern is null ? "Levels, as decided" : "Levels after equalising, by the level sent"
+                )
+            );
         }
 
         if (result.Symbols > 0)
@@ -57,7 +66,9 @@ internal static class BerPlots
             .Select(trace =>
                 Enumerable
                     .Range(0, 2 * Points + 1)
-                    .Select(point => ((double)point / Points - 1, (double)waveform[Points / 2 + 2 * Points * trace + point]))
+                    .Select(point =>
+                        ((double)point / Points - 1, (double)waveform[Points / 2 + 2 * Points * trace + point])
+                    )
             );
         Chart chart = new Chart(title, $"Time ({unit}s)", up).Traces(traces);
         chart.Across.MinimumPadding = 0;
@@ -67,7 +78,7 @@ internal static class BerPlots
 
     private static string Histogram(LevelStatistics levels, string title)
     {
-        int binsPerPoint = levels.Levels > 4 ? 2 : 4;
+        int binsPerPoint = levels.Snr > 200 ? 1 : 4;
         var chart = new Chart(title, "Level", "Symbols", isLog: true);
         for (int level = 0; level < levels.Levels; level++)
         {
@@ -77,7 +88,10 @@ internal static class BerPlots
                     .Histogram(level)
                     .ToArray()
                     .Chunk(binsPerPoint)
-                    .Select((counts, point) => (LevelStatistics.CentreOf((point + 0.5) * binsPerPoint - 0.5), (double)counts.Sum())),
+                    .Select(
+                        (counts, point) =>
+                            (LevelStatistics.CentreOf((point + 0.5) * binsPerPoint - 0.5), (double)counts.Sum())
+                    ),
             ];
             chart.Dots(null, points, size: 2);
         }
@@ -95,10 +109,18 @@ internal static class BerPlots
         (double, double)[] rates =
         [
             .. bins.Chunk(1 + bins.Length / ErrorPoints)
-                .Select(run => (Time(run.Average(bin => bin.Symbol)), (double)run.Sum(bin => bin.Errors) / run.Sum(bin => bin.Bits))),
+                .Select(run =>
+                    (
+                        Time(run.Average(bin => bin.Symbol)),
+                        (double)run.Sum(bin => bin.Errors) / run.Sum(bin => bin.Bits)
+                    )
+                ),
         ];
-        Chart chart = new Chart("Errors against time", symbolRate is null ? "Thousands of symbols" : "Time (ms)", "Bit error rate")
-            .Line("Counted", rates);
+        Chart chart = new Chart(
+            "Errors against time",
+            symbolRate is null ? "Thousands of symbols" : "Time (ms)",
+            "Bit error rate"
+        ).Line("Counted", rates);
         if (pictures.SlipSymbols.Count > 0)
         {
             chart.Dots("Slip", pictures.SlipSymbols.Select(symbol => (Time(symbol), 0.0)), size: 5);
@@ -117,8 +139,14 @@ internal static class BerPlots
         double scale = rateHertz / 1e6 ?? 1;
         return Chart.Grid(
             [
-                new Chart("Gain of pulse and channel", across, "dB").Line(null, response.Points.Select(point => (point.Frequency * scale, point.GainDb))),
-                new Chart("Phase", across, "Degrees").Line(null, response.Points.Select(point => (point.Frequency * scale, point.PhaseDegrees))),
+                new Chart("Gain of pulse and channel", across, "dB").Line(
+                    null,
+                    response.Points.Select(point => (point.Frequency * scale, point.GainDb))
+                ),
+                new Chart("Phase", across, "Degrees").Line(
+                    null,
+                    response.Points.Select(point => (point.Frequency * scale, point.PhaseDegrees))
+                ),
             ],
             isDocument: true
         );
@@ -128,7 +156,10 @@ internal static class BerPlots
         "Frequency (symbol rates),Gain (dB),Phase (degrees)\n"
         + string.Concat(
             response.Points.Select(point =>
-                string.Create(CultureInfo.InvariantCulture, $"{point.Frequency:0.0000000},{point.GainDb:0.00},{point.PhaseDegrees:0.00}\n")
+                string.Create(
+                    CultureInfo.InvariantCulture,
+                    $"{point.Frequency:0.0000000},{point.GainDb:0.00},{point.PhaseDegrees:0.00}\n"
+                )
             )
         );
 }

@@ -13,6 +13,9 @@ internal sealed class BerTester
     // Heads that show a clock and no pattern are slow to search, so only so many are tried.
     private const int MostFailedHeads = 3;
 
+    // Where the pattern starts is known only to about this.
+    private const int UnnoticedLeadSymbols = 128;
+
     private readonly BerOptions _options;
     private readonly PatternSearch _search;
     private readonly CancellationToken _cancellation;
@@ -27,7 +30,11 @@ internal sealed class BerTester
     }
 
     /// <summary>Reads the source to its end, and leaves it open. With no pattern in it, the result says why.</summary>
-    public static BerResult Run(ISampleSource source, BerOptions? options = null, CancellationToken cancellation = default)
+    public static BerResult Run(
+        ISampleSource source,
+        BerOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(source);
         options ??= new BerOptions();
@@ -77,10 +84,15 @@ internal sealed class BerTester
         BerPictures? pictures = _options.HasPictures ? BerPictures.Before(head, chosen, trial) : null;
 
         // From here on the capture streams through, and the head is let go.
-        PatternLock signal = chosen with { Stream = new SymbolStream(head.Samples, head.Start, null, chosen.Stream.Sampling) };
+        PatternLock signal = chosen with
+        {
+            Stream = new SymbolStream(head.Samples, head.Start, null, chosen.Stream.Sampling),
+        };
         Stretch training = FinalTraining(signal, found.Run);
         EqualizerFactory? custom = _options.CreateEqualizer;
-        EqualizerSettings? settings = custom is null ? new EqualizerChoice(signal, training, _options.Equalizer).Choose() : null;
+        EqualizerSettings? settings = custom is null
+            ? new EqualizerChoice(signal, training, _options.Equalizer).Choose()
+            : null;
         IEqualizer Create() => settings is null ? Checked(custom!, signal) : new AdaptiveEqualizer(settings);
 
         IEqualizer equalizer = Create();
@@ -89,7 +101,12 @@ internal sealed class BerTester
         double errorRate = HeldOutScore.Of(Create(), signal, training).SymbolErrorRate;
         signal.Train(equalizer, training);
         var relocker = new Relocker(signal.Stream, _search, Create, signal.Pattern.Levels, errorRate);
-        var counter = new ErrorCounter(new EqualizedStream(signal, equalizer, training.End), signal.Pattern, training.End, relocker);
+        var counter = new ErrorCounter(
+            new EqualizedStream(signal, equalizer, training.End),
+            signal.Pattern,
+            training.End,
+            relocker
+        );
         counter.Run();
 
         double samplesPerSymbol = signal.Stream.SamplesPerSymbol;
@@ -99,7 +116,7 @@ internal sealed class BerTester
             Equalizer = settings is null ? EqualizerKind.Custom : EqualizerChoice.KindOf(settings),
             EqualizerSettings = settings,
             TrainingSymbols = training.Count,
-            UnlockedSymbols = counter.UnlockedSymbols + (lead > EqualizerChoice.MostReachSymbols ? lead : 0),
+            UnlockedSymbols = counter.UnlockedSymbols + (lead > UnnoticedLeadSymbols ? lead : 0),
             Pictures = pictures?.WithCounts(counter, (_options.FirstSample + head.Start) / samplesPerSymbol),
         };
     }
@@ -126,7 +143,10 @@ internal sealed class BerTester
         int symbols = Math.Max(found.Count, (_options.TrainingSymbols is null ? 5 : 2) * most + 1000);
         Stretch run = signal.LongestRun(found.First, symbols, Math.Min(found.Count / 2, Acquisition.GoodRunSymbols));
         run = run.Count > found.Count / 2 ? run : found;
-        return Training(run, _options.TrainingSymbols is null ? Math.Max(run.Count / 5, Math.Min(run.Count / 2, 200)) : run.Count * 4 / 5);
+        return Training(
+            run,
+            _options.TrainingSymbols is null ? Math.Max(run.Count / 5, Math.Min(run.Count / 2, 200)) : run.Count * 4 / 5
+        );
     }
 
     private static BerResult Describe(PatternLock signal, ErrorCounter counter)

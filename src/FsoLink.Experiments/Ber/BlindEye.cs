@@ -15,7 +15,10 @@ internal static class BlindEye
     public static BerResult? Measure(Head head, Sampling sampling, BerOptions options)
     {
         int[] levelCounts = options.Levels is { } stated ? [stated] : [2, 4, 8, 16];
-        SymbolStream[] streams = [.. Enum.GetValues<ReceiveFilter>().Select(filter => head.Try(sampling with { Filter = filter }))];
+        SymbolStream[] streams =
+        [
+            .. Enum.GetValues<ReceiveFilter>().Select(filter => head.Try(sampling with { Filter = filter })),
+        ];
         LevelStatistics? best = (
             from stream in streams
             from phase in Enumerable.Range(0, stream.ValuesPerSymbol)
@@ -64,8 +67,10 @@ internal static class BlindEye
         var grid = new PamLevels(levels);
         bool IsPlausible(int level) =>
             levels == 2
-            || (edges[level + 1] - edges[level] > sorted.Length / levels / 2
-                && Math.Abs((Mean(level) - middle) / half - grid.Amplitude(level)) < grid.Spacing / 2);
+            || (
+                edges[level + 1] - edges[level] > sorted.Length / levels / 2
+                && Math.Abs((Mean(level) - middle) / half - grid.Amplitude(level)) < grid.Spacing / 2
+            );
         if (!Enumerable.Range(0, levels).All(IsPlausible))
         {
             return null;

@@ -45,10 +45,14 @@ internal sealed record PulseResponse(IReadOnlyList<(double Frequency, double Gai
     {
         double[] frequencies =
         [
-            .. Enumerable.Range(0, (int)(highest * StepsPerSymbolRate) + 1).Select(step => (double)step / StepsPerSymbolRate),
+            .. Enumerable
+                .Range(0, (int)(highest * StepsPerSymbolRate) + 1)
+                .Select(step => (double)step / StepsPerSymbolRate),
         ];
         Complex[] gains = Array.ConvertAll(frequencies, frequency =>
-            pulse.Aggregate(Complex.Zero, (sum, tap) => sum + tap.Value * Complex.FromPolarCoordinates(1, -Math.Tau * frequency * tap.Time))
+            pulse.Aggregate(Complex.Zero, (sum, tap) =>
+                sum + tap.Value * Complex.FromPolarCoordinates(1, -Math.Tau * frequency * tap.Time)
+            )
         );
         double peak = gains.Max(gain => gain.Magnitude);
         List<(double, double, double)> points = [];

@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using FsoLink.Captures;
-using FsoLink.Captures.Files;
 using FsoLink.Modem.Patterns;
 
 namespace FsoLink.Experiments.Ber;
@@ -67,7 +66,9 @@ internal sealed class Reference
     {
         if (values.Length > MostValues - _count)
         {
-            throw new InvalidDataException($"{_name} has more than the {MostValues:n0} values that a reference may have.");
+            throw new InvalidDataException(
+                $"{_name} has more than the {MostValues:n0} values that a reference may have."
+            );
         }
 
         if (_count + values.Length > _values.Length)
@@ -115,7 +116,10 @@ internal sealed class Reference
             && !BitOperations.IsPow2(sorted.Length)
             && BitOperations.IsPow2((int)MathF.Round(Steps(sorted[^1])) + 1)
             && sorted.All(value => Math.Abs(Steps(value) - MathF.Round(Steps(value))) < 0.05);
-        byte[] levels = [.. _distinct.Select(value => (byte)(isGrid ? MathF.Round(Steps(value)) : Array.IndexOf(sorted, value)))];
+        byte[] levels =
+        [
+            .. _distinct.Select(value => (byte)(isGrid ? MathF.Round(Steps(value)) : Array.IndexOf(sorted, value))),
+        ];
         Array.Resize(ref _values, _count);
         foreach (ref byte value in _values.AsSpan())
         {

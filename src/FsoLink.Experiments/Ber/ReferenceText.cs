@@ -30,7 +30,10 @@ internal static class ReferenceText
             {
                 values.AddRange(word.Select(bit => (float)(bit - '0')));
             }
-            else if (sbyte.TryParse(word, CultureInfo.InvariantCulture, out sbyte number) && (!distinct.Add(number) || distinct.Count <= 16))
+            else if (
+                sbyte.TryParse(word, CultureInfo.InvariantCulture, out sbyte number)
+                && (!distinct.Add(number) || distinct.Count <= 16)
+            )
             {
                 values.Add(number);
             }
@@ -41,7 +44,10 @@ internal static class ReferenceText
         }
 
         // One comma on every line may be a decimal mark or follow an index. The reader of tables knows which.
-        if (values.Count == 0 || text.Split('\n', 4).SkipLast(1).Count(line => line.Count(',') == 1 && !line.EndsWith(',')) == 3)
+        if (
+            values.Count == 0
+            || text.Split('\n', 4).SkipLast(1).Count(line => line.Count(',') == 1 && !line.EndsWith(',')) == 3
+        )
         {
             return false;
         }

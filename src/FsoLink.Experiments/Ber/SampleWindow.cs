@@ -33,7 +33,8 @@ internal sealed class SampleWindow(SampleReader read, long start = 0)
     }
 
     /// <summary>Valid until the next <see cref="FillTo"/>.</summary>
-    public ReadOnlySpan<float> Slice(long first, int count) => _values.AsSpan(0, _count).Slice((int)(first - _first), count);
+    public ReadOnlySpan<float> Slice(long first, int count) =>
+        _values.AsSpan(0, _count).Slice((int)(first - _first), count);
 
     public void Release(long before) => _released = Math.Max(_released, before);
 

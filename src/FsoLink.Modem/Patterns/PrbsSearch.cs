@@ -78,8 +78,12 @@ internal sealed class PrbsSearch(int? levels, SymbolMapping? mapping) : PatternS
             },
         ];
 
-    private static PulseFit Fit(float[] values, SymbolPattern pattern, int before = Precursors, int after = Postcursors) =>
-        PulseFit.Of(values, pattern.Amplitudes(-after, after + values.Length + before));
+    private static PulseFit Fit(
+        float[] values,
+        SymbolPattern pattern,
+        int before = Precursors,
+        int after = Postcursors
+    ) => PulseFit.Of(values, pattern.Amplitudes(-after, after + values.Length + before));
 
     /// <summary>With strong interference the signs may follow a neighbour of the main tap.</summary>
     private static SymbolPattern Centre(float[] values, SymbolPattern pattern)
@@ -90,7 +94,12 @@ internal sealed class PrbsSearch(int? levels, SymbolMapping? mapping) : PatternS
     }
 
     /// <summary>A second stream only a few symbols from the first is an echo, unless four levels were stated.</summary>
-    private IEnumerable<SymbolPattern> WithSecondStream(float[] values, SymbolPattern large, bool isStated, SymbolMapping? wanted)
+    private IEnumerable<SymbolPattern> WithSecondStream(
+        float[] values,
+        SymbolPattern large,
+        bool isStated,
+        SymbolMapping? wanted
+    )
     {
         PulseFit first = isStated ? Fit(values, large, 1, 1) : Fit(values, large, Postcursors, Postcursors);
         float mainTap = TensorPrimitives.Max<float>(first.Taps);
@@ -100,7 +109,14 @@ internal sealed class PrbsSearch(int? levels, SymbolMapping? mapping) : PatternS
             if (Fit(first.Residual, small, 1, 1).Taps[1] / mainTap is > LeastStreamRatio and < MostStreamRatio)
             {
                 SymbolPattern upright = small with { IsInverted = small.IsInverted ^ large.IsInverted };
-                yield return new TwoStreamPattern(large with { IsInverted = false }, upright, wanted ?? SymbolMapping.Gray)
+                yield return new TwoStreamPattern(
+                    large with
+                    {
+                        IsInverted = false,
+                    },
+                    upright,
+                    wanted ?? SymbolMapping.Gray
+                )
                 {
                     IsInverted = large.IsInverted,
                 };

@@ -38,8 +38,12 @@ internal sealed class PrbsSolver(PrbsPolynomial polynomial, int bitsPerSymbol)
         {
             // Later attempts reach further down, in case the largest values are spikes.
             int pool = Math.Min(ranked.Length, 96 + attempt * ranked.Length / (2 * Attempts));
-            ulong solution = SolveOnce(values, ranked.AsSpan(0, pool), random);
-            if (solution == best || (solution & (ulong)polynomial.Period) == 0 || !PassesQuickCheck(solution, values, ranked))
+            ulong solution = SolveOnce(values, ranked, pool, random);
+            if (
+                solution == best
+                || (solution & (ulong)polynomial.Period) == 0
+                || !PassesQuickCheck(solution, values, ranked)
+            )
             {
                 continue;
             }
@@ -78,14 +82,16 @@ internal sealed class PrbsSolver(PrbsPolynomial polynomial, int bitsPerSymbol)
     }
 
     // Gaussian elimination over GF(2). A row is its mask shifted up by one, with the sign in the lowest place.
-    private ulong SolveOnce(float[] values, ReadOnlySpan<int> pool, Random random)
+    private ulong SolveOnce(float[] values, int[] ranked, int pool, Random random)
     {
         int unknowns = polynomial.Order + 1;
         Span<ulong> rows = stackalloc ulong[unknowns + 1];
         int rank = 0;
-        for (int draw = 0; draw < 8 * unknowns && rank < unknowns; draw++)
+        for (int draw = 0; draw < 4 * unknowns + 40 && rank < unknowns; draw++)
         {
-            int k = pool[random.Next(pool.Length)];
+            // The largest values may all have two bits alike, which only smaller ones can tell apart.
+            pool = draw > 2 * unknowns ? Math.Min(ranked.Length, pool + pool / 4) : pool;
+            int k = ranked[random.Next(pool)];
             ulong row = _masks[k] << 1 | (values[k] > 0 ? 1UL : 0);
             while (row > 1 && rows[BitOperations.Log2(row)] != 0)
             {

@@ -14,7 +14,8 @@ internal enum ReferenceValues
 internal sealed record ReferencePattern(byte[] Values, ReferenceValues Meaning, int Levels, SymbolMapping Mapping)
     : SymbolPattern("reference", Levels, Mapping)
 {
-    public override long Period => Values.Length % ValuesPerSymbol == 0 ? Values.Length / ValuesPerSymbol : Values.Length;
+    public override long Period =>
+        Values.Length % ValuesPerSymbol == 0 ? Values.Length / ValuesPerSymbol : Values.Length;
 
     public override string Form =>
         Meaning switch

@@ -47,7 +47,9 @@ internal sealed class ReferenceSearch : PatternSearch
         TensorPrimitives.Subtract(values, values.Average(), _valuesReal);
         _fft.Forward(_valuesReal, _valuesImaginary);
         return _forms
-            .Where(form => like is null || (form.Levels, form.Mapping, form.Form) == (like.Levels, like.Mapping, like.Form))
+            .Where(form =>
+                like is null || (form.Levels, form.Mapping, form.Form) == (like.Levels, like.Mapping, like.Form)
+            )
             .Select(form => BestAlignment(form, values.Length))
             .Select(pattern => new PatternMatch(pattern, Correlation(values, pattern.Amplitudes(0, values.Length))))
             .Where(match => match.Correlation > Threshold(match.Pattern.Period, values.Length))
@@ -92,6 +94,9 @@ internal sealed class ReferenceSearch : PatternSearch
             Take(_imaginary, first + step);
         }
 
-        return form.Advanced(best) with { IsInverted = peak < 0 };
+        return form.Advanced(best) with
+        {
+            IsInverted = peak < 0,
+        };
     }
 }

@@ -20,7 +20,13 @@ public sealed class BerCommandTests : IDisposable
     public void DecodesRealLightFromFibre()
     {
         string file = Repository.SharedData("light/fibre_ook.mat");
-        Outcome outcome = Tool.Run("ber --json --variable PAMsymRx --samples-per-symbol 1 --reference-variable PAMsymTx", file, "--reference", file).Expect(0);
+        Outcome outcome = Tool.Run(
+                "ber --json --variable PAMsymRx --samples-per-symbol 1 --reference-variable PAMsymTx",
+                file,
+                "--reference",
+                file
+            )
+            .Expect(0);
         Assert.InRange(outcome["ser"], 0, 1e-4);
         Assert.InRange(outcome["symbols"], 900_000, 984_020);
     }
@@ -52,8 +58,14 @@ public sealed class BerCommandTests : IDisposable
     [Fact]
     public void AReferenceOfSymbolsHasAnyScaleAndMayComeBeforeTheMapping()
     {
-        string levels = _scratch.Write("levels.csv", string.Join('\n', Pam(_bits, 2).Select(level => $"{(int)Math.Round(3 * level)}.0")));
-        string words = _scratch.Write("words.csv", string.Join('\n', _bits.Chunk(2).Select(pair => 2 * pair[0] + pair[1])));
+        string levels = _scratch.Write(
+            "levels.csv",
+            string.Join('\n', Pam(_bits, 2).Select(level => $"{(int)Math.Round(3 * level)}.0"))
+        );
+        string words = _scratch.Write(
+            "words.csv",
+            string.Join('\n', _bits.Chunk(2).Select(pair => 2 * pair[0] + pair[1]))
+        );
         Assert.Equal(11, Tool.Run("ber --json", RepeatedPam4(), "--reference", levels).Expect(0)["bitErrors"]);
         Assert.Equal(11, Tool.Run("ber --json", RepeatedPam4(), "--reference", words).Expect(0)["bitErrors"]);
     }
@@ -66,7 +78,10 @@ public sealed class BerCommandTests : IDisposable
         Assert.Contains("No pattern found", outcome.Error, StringComparison.Ordinal);
         Assert.Null(outcome.Json["pattern"] ?? outcome.Json["ber"]);
         Assert.Equal(20, outcome["qFactorDb"], 0.5);
-        Assert.Equal(["eye-before.svg", "levels.svg"], Directory.GetFiles(_scratch["plots"]).Select(Path.GetFileName).Order());
+        Assert.Equal(
+            ["eye-before.svg", "levels.svg"],
+            Directory.GetFiles(_scratch["plots"]).Select(Path.GetFileName).Order()
+        );
     }
 
     [Theory]
@@ -74,7 +89,11 @@ public sealed class BerCommandTests : IDisposable
     [InlineData(50_000, 1)]
     [InlineData(3, 1)]
     public void SilenceExitsOne(int samples, double sigma) =>
-        Assert.Contains("No pattern found", Tool.Run("ber", _scratch.Save(new double[samples], sigma)).Expect(1).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "No pattern found",
+            Tool.Run("ber", _scratch.Save(new double[samples], sigma)).Expect(1).Error,
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData(31)]
@@ -92,7 +111,11 @@ public sealed class BerCommandTests : IDisposable
         Outcome met = Tool.Run("ber --require ber<3.8e-3,slips==0 --rate 5.37MS/s", capture).Expect(0);
         Assert.Contains("over 2.2e-4, under 3.8e-3, under 2e-2", met.Output, StringComparison.Ordinal);
         Plain.Near(1e6, Tool.Run("ber --json --rate 5.37MS/s --symbol-rate 1.01MBd", capture)["symbolRate"], 1e-4);
-        Assert.Contains("bitErrors is 10", Tool.Run("ber --require bitErrors<10", capture).Expect(1).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "bitErrors is 10",
+            Tool.Run("ber --require bitErrors<10", capture).Expect(1).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -106,7 +129,10 @@ public sealed class BerCommandTests : IDisposable
     public void RefusesBadInput(string flags, string message)
     {
         string capture = _scratch.Save(new double[100], 1);
-        Outcome outcome = Tool.Run("ber", [capture, .. flags.Split(' ').Select(word => word == "CAPTURE" ? capture : word)]);
+        Outcome outcome = Tool.Run(
+            "ber",
+            [capture, .. flags.Split(' ').Select(word => word == "CAPTURE" ? capture : word)]
+        );
         Assert.Contains(message, outcome.Expect(2).Error, StringComparison.Ordinal);
     }
 
@@ -114,11 +140,13 @@ public sealed class BerCommandTests : IDisposable
     public void TheReportHasEachPlotAndTheResponseOfAKnownEcho()
     {
         double[] sent = Pam(Prbs15(20_000));
-        string capture = _scratch.Save([.. sent.Select((level, k) => level + 0.5 * sent.ElementAtOrDefault(k - 1))], 0.01);
+        string capture = _scratch.Save(
+            [.. sent.Select((level, k) => level + 0.5 * sent.ElementAtOrDefault(k - 1))],
+            0.01
+        );
         Tool.Run("ber --samples-per-symbol 1", capture, "--report", _scratch["plots"]).Expect(0);
-        Assert.All(
-            ["eye-before", "eye-after", "levels", "errors", "response"],
-            name => Assert.Equal("svg", XDocument.Load(_scratch[$"plots/{name}.svg"]).Root!.Name.LocalName)
+        Assert.All(["eye-before", "eye-after", "levels", "errors", "response"], name =>
+            Assert.Equal("svg", XDocument.Load(_scratch[$"plots/{name}.svg"]).Root!.Name.LocalName)
         );
         Assert.All(File.ReadLines(_scratch["plots/response.csv"]).Skip(1), line =>
         {
@@ -127,7 +155,11 @@ public sealed class BerCommandTests : IDisposable
             Assert.Equal(20 * Math.Log10(expected.Magnitude), row[1], 0.1);
             Assert.Equal(double.RadiansToDegrees(expected.Phase), row[2], 0.5);
         });
-        Assert.Contains("--force", Tool.Run("ber", capture, "--report", _scratch["plots"]).Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "--force",
+            Tool.Run("ber", capture, "--report", _scratch["plots"]).Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -164,10 +196,13 @@ public sealed class BerCommandTests : IDisposable
     [InlineData("prbs31", 31, 28)]
     public void GeneratesTheStandardRecurrence(string name, params int[] stages)
     {
-        Tool.Run($"generate --pattern {name} --symbols 70000 --samples-per-symbol 1 --out", _scratch["a.f32"]).Expect(0);
+        Tool.Run($"generate --pattern {name} --symbols 70000 --samples-per-symbol 1 --out", _scratch["a.f32"])
+            .Expect(0);
         float[] drive = Samples("a.f32");
         Assert.Equal([-1, 1], drive.Distinct().Order());
-        Assert.All(Enumerable.Range(stages[0], 70_000 - stages[0]), k => Assert.Equal(drive[k] > 0, stages.Count(stage => drive[k - stage] > 0) % 2 == 1));
+        Assert.All(Enumerable.Range(stages[0], 70_000 - stages[0]), k =>
+            Assert.Equal(drive[k] > 0, stages.Count(stage => drive[k - stage] > 0) % 2 == 1)
+        );
     }
 
     [Theory]
@@ -179,7 +214,10 @@ public sealed class BerCommandTests : IDisposable
     {
         Tool.Run($"generate --pattern prbs15 --symbols 8000 {flags} --out", _scratch["a.wav"]).Expect(0);
         Outcome outcome = Tool.Run("ber --json", _scratch["a.wav"]).Expect(0);
-        Assert.Equal(("prbs15", levels, 0), ((string?)outcome.Json["pattern"], outcome["levels"], outcome["bitErrors"]));
+        Assert.Equal(
+            ("prbs15", levels, 0),
+            ((string?)outcome.Json["pattern"], outcome["levels"], outcome["bitErrors"])
+        );
         Assert.Equal(flags.Contains("--invert", StringComparison.Ordinal), (bool)outcome.Json["inverted"]!);
         Plain.Near(samplesPerSymbol, outcome["samplesPerSymbol"], 1e-4);
     }
@@ -192,20 +230,40 @@ public sealed class BerCommandTests : IDisposable
         const double TimeConstant = 4;
         double SnrThroughChannel(params string[] flags)
         {
-            Tool.Run("generate --pattern prbs15 --symbols 10000 --rate 4MS/s --force --out", [_scratch["drive.f32"], .. flags]).Expect(0);
-            string capture = _scratch.Save(Slow([.. Samples("drive.f32").Select(value => (double)value)], TimeConstant), 0.002);
-            return Tool.Run("ber --json --equalizer none --force", capture, "--report", _scratch["plots"]).Expect(0)["snrDb"];
+            Tool.Run(
+                    "generate --pattern prbs15 --symbols 10000 --rate 4MS/s --force --out",
+                    [_scratch["drive.f32"], .. flags]
+                )
+                .Expect(0);
+            string capture = _scratch.Save(
+                Slow([.. Samples("drive.f32").Select(value => (double)value)], TimeConstant),
+                0.002
+            );
+            return Tool.Run("ber --json --equalizer none --force", capture, "--report", _scratch["plots"]).Expect(0)[
+                "snrDb"
+            ];
         }
 
         string Row(int step)
         {
-            var gain = 1 / (1 - System.Numerics.Complex.FromPolarCoordinates(Math.Exp(-1 / TimeConstant), -Math.Tau * step / 400));
-            return FormattableString.Invariant($"{step * 1e4},{20 * Math.Log10(gain.Magnitude)},{double.RadiansToDegrees(gain.Phase) - 7 * step}");
+            var gain =
+                1
+                / (
+                    1
+                    - System.Numerics.Complex.FromPolarCoordinates(Math.Exp(-1 / TimeConstant), -Math.Tau * step / 400)
+                );
+            return FormattableString.Invariant(
+                $"{step * 1e4},{20 * Math.Log10(gain.Magnitude)},{double.RadiansToDegrees(gain.Phase) - 7 * step}"
+            );
         }
 
         string analyser = _scratch.Write("s21.csv", string.Join('\n', Enumerable.Range(1, 100).Select(Row)));
         double plain = SnrThroughChannel();
-        Assert.InRange(SnrThroughChannel("--pre-emphasis", isFromTheTester ? _scratch["plots/response.csv"] : analyser) - plain, 8, 60);
+        Assert.InRange(
+            SnrThroughChannel("--pre-emphasis", isFromTheTester ? _scratch["plots/response.csv"] : analyser) - plain,
+            8,
+            60
+        );
     }
 
     [Theory]
@@ -215,14 +273,22 @@ public sealed class BerCommandTests : IDisposable
     [InlineData("--levels 4", "needs --pattern")]
     public void GenerateRefusesWhatItCannotDo(string flags, string message)
     {
-        Assert.Contains(message, Tool.Run($"generate {flags} --out", _scratch["a.wav"]).Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Tool.Run($"generate {flags} --out", _scratch["a.wav"]).Expect(2).Error,
+            StringComparison.Ordinal
+        );
         Assert.Empty(_scratch.Names);
     }
 
-    private float[] Samples(string name) => MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(_scratch[name])).ToArray();
+    private float[] Samples(string name) =>
+        MemoryMarshal.Cast<byte, float>(File.ReadAllBytes(_scratch[name])).ToArray();
 
     private string RepeatedPam4() =>
-        _scratch.Save(Hold(Pam(WithErrors([.. Enumerable.Repeat(_bits, 16).SelectMany(bits => bits).Skip(154)], 11), 2)), 0.03);
+        _scratch.Save(
+            Hold(Pam(WithErrors([.. Enumerable.Repeat(_bits, 16).SelectMany(bits => bits).Skip(154)], 11), 2)),
+            0.03
+        );
 
     /// <summary>A straight line through the centre samples.</summary>
     private sealed class PeakScaler(int samplesPerSymbol) : IEqualizer

@@ -25,7 +25,10 @@ public sealed class BerCountTests : IDisposable
         Outcome outcome = Ber(Hold(Pam(WithErrors(Prbs(10_000, stages), 37))), 0.05);
         Assert.Equal($"prbs{stages[0]}", (string?)outcome.Json["pattern"]);
         Assert.True((bool)outcome.Json["inverted"]!);
-        Assert.Equal((37, 37, 2, 0), (outcome["bitErrors"], outcome["symbolErrors"], outcome["levels"], outcome["slips"]));
+        Assert.Equal(
+            (37, 37, 2, 0),
+            (outcome["bitErrors"], outcome["symbolErrors"], outcome["levels"], outcome["slips"])
+        );
         Plain.Near(OddRatio, outcome["samplesPerSymbol"], 1e-4);
         Assert.InRange(outcome["trainingSymbols"], 1900, 2000);
         Assert.InRange(outcome["symbols"] + outcome["trainingSymbols"], 9900, 10_000);
@@ -93,7 +96,11 @@ public sealed class BerCountTests : IDisposable
         const double Q = 2.5;
         int levels = 1 << bitsPerSymbol;
         double sigma = Math.Sqrt(8) / (levels - 1) / Q;
-        Outcome even = Ber(Hold(Pam(Prbs15(200_000 * bitsPerSymbol), bitsPerSymbol), 8), sigma, $"--equalizer {equalizer}");
+        Outcome even = Ber(
+            Hold(Pam(Prbs15(200_000 * bitsPerSymbol), bitsPerSymbol), 8),
+            sigma,
+            $"--equalizer {equalizer}"
+        );
         double share = 2.0 * (levels - 1) / levels / bitsPerSymbol;
         Plain.Near(share * Plain.Q(Q), even["ber"], 0.1);
         Assert.Equal(20 * Math.Log10(Q), even["qFactorDb"], 0.15);
@@ -148,8 +155,17 @@ public sealed class BerCountTests : IDisposable
     public void FollowsAClockThatIsOffAndWandersAndAChannelThatDrifts()
     {
         double[] sent = Pam(Prbs15(120_000), 2);
-        double[] drifting = [.. sent.Select((level, k) => (2 + level + 8e-6 * k * sent.ElementAtOrDefault(k - 1)) * (1 + 0.3 * Math.Sin(k / 9e3)))];
-        Outcome outcome = Ber(Slow(Hold(drifting, 8, time => 3 * Math.Sin(time / 5000)), 1), 0.02, "--samples-per-symbol 8.05");
+        double[] drifting =
+        [
+            .. sent.Select(
+                (level, k) => (2 + level + 8e-6 * k * sent.ElementAtOrDefault(k - 1)) * (1 + 0.3 * Math.Sin(k / 9e3))
+            ),
+        ];
+        Outcome outcome = Ber(
+            Slow(Hold(drifting, 8, time => 3 * Math.Sin(time / 5000)), 1),
+            0.02,
+            "--samples-per-symbol 8.05"
+        );
         Assert.Equal((0, 0, 0), (outcome["bitErrors"], outcome["slips"], outcome["unlockedSymbols"]));
     }
 
@@ -183,9 +199,12 @@ public sealed class BerCountTests : IDisposable
         for (double y = -6; y < 2 * levels.Length + 4; y += 0.01)
         {
             double Density(int level) => MathNet.Numerics.Distributions.Normal.PDF(2 * level, 1 / q, y);
-            double Agreeing(int sent, int bit) => levels.Where(level => ((level ^ level >> 1 ^ sent ^ sent >> 1) >> bit & 1) == 0).Sum(Density);
+            double Agreeing(int sent, int bit) =>
+                levels.Where(level => ((level ^ level >> 1 ^ sent ^ sent >> 1) >> bit & 1) == 0).Sum(Density);
             loss += levels.Sum(sent =>
-                0.01 * Density(sent) * Enumerable.Range(0, bitsPerSymbol).Sum(bit => Math.Log2(levels.Sum(Density) / Agreeing(sent, bit)))
+                0.01
+                * Density(sent)
+                * Enumerable.Range(0, bitsPerSymbol).Sum(bit => Math.Log2(levels.Sum(Density) / Agreeing(sent, bit)))
             );
         }
 

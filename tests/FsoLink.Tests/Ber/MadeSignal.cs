@@ -48,7 +48,11 @@ internal static class MadeSignal
     }
 
     /// <summary>Rectangular pulses, on a clock that is so many symbols ahead at each time.</summary>
-    public static double[] Hold(double[] symbols, double samplesPerSymbol = OddRatio, Func<double, double>? wander = null) =>
+    public static double[] Hold(
+        double[] symbols,
+        double samplesPerSymbol = OddRatio,
+        Func<double, double>? wander = null
+    ) =>
         [
             .. Enumerable
                 .Range(0, (int)(symbols.Length * samplesPerSymbol))
@@ -66,7 +70,11 @@ internal static class MadeSignal
 
     /// <summary>Inverted, offset and with noise.</summary>
     public static float[] Receive(double[] samples, double sigma) =>
-        [.. samples.Zip(Plain.Gaussians(new Random(3), samples.Length, sigma), (sample, noise) => (float)(3 - sample + noise))];
+        [
+            .. samples.Zip(Plain.Gaussians(new Random(3), samples.Length, sigma), (sample, noise) =>
+                (float)(3 - sample + noise)
+            ),
+        ];
 
     public static string Save(this Scratch scratch, double[] samples, double sigma, string name = "capture.f32") =>
         scratch.Write(name, MemoryMarshal.AsBytes(Receive(samples, sigma).AsSpan()));

@@ -76,6 +76,29 @@ internal sealed class EqualizedStream
         return isStart ? stretch.End - kept : stretch.First + kept;
     }
 
+    /// <summary>The place to change from one pattern to another that leaves the fewest errors.</summary>
+    public long Handover(SymbolPattern before, SymbolPattern after, Stretch stretch)
+    {
+        byte[] old = Sent(before, stretch).ToArray();
+        ReadOnlySpan<byte> sent = Sent(after, stretch);
+        ReadOnlySpan<float> values = this[stretch];
+        int excess = 0;
+        int least = 0;
+        int kept = 0;
+        for (int k = 0; k < values.Length; k++)
+        {
+            int decided = _levels.Nearest(values[k]);
+            excess += (decided != old[k] ? 1 : 0) - (decided != sent[k] ? 1 : 0);
+            if (excess <= least)
+            {
+                least = excess;
+                kept = k + 1;
+            }
+        }
+
+        return stretch.First + kept;
+    }
+
     private ReadOnlySpan<byte> Sent(SymbolPattern pattern, Stretch stretch)
     {
         if (_sent.Length < stretch.Count)

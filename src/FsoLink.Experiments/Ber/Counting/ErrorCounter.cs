@@ -59,6 +59,9 @@ internal sealed class ErrorCounter(EqualizedStream trained, SymbolPattern patter
 
     private Stretch UpTo(long end) => new(_next, (int)(end - _next));
 
+    private long Edge(SymbolPattern sent, Stretch stretch, bool isStart) =>
+        _equalized.Edge(sent, stretch, relocker.DividingRate, isStart);
+
     private void Count(ErrorTally tally, long end)
     {
         tally.Add(_equalized[UpTo(end)], _pattern, _next);
@@ -68,7 +71,7 @@ internal sealed class ErrorCounter(EqualizedStream trained, SymbolPattern patter
 
     private void Finish(Stretch rest)
     {
-        long edge = _equalized.Edge(_pattern, rest, relocker.DividingRate, isStart: false);
+        long edge = Edge(_pattern, rest, isStart: false);
         Stretch tail = rest.Last((int)(rest.End - edge));
         bool hasStopped = _equalized.ErrorRate(_pattern, tail) * tail.Count >= ErrorsOfAnEnding;
         Count(Tally, hasStopped ? edge : rest.End);
@@ -78,14 +81,23 @@ internal sealed class ErrorCounter(EqualizedStream trained, SymbolPattern patter
     /// <summary>False if the capture ends first.</summary>
     private bool Recover(Stretch ahead)
     {
-        Count(Tally, _equalized.Edge(_pattern, ahead, relocker.DividingRate, isStart: false));
-        long lostAt = _next;
+        long lostAt = Edge(_pattern, ahead, isStart: false);
         var outage = new ErrorTally(_pattern.Levels);
         for (long searched = ahead.End; ; searched += Relocker.ProbeSymbols)
         {
             long end = _equalized.FillTo(searched + Relocker.ProbeSymbols);
             Stretch probe = UpTo(end).Last(Relocker.ProbeSymbols);
-            if (relocker.Find(_equalized, _pattern, probe) is { } found)
+            Relock? found = relocker.Find(_equalized, _pattern, probe);
+            if (searched == ahead.End)
+            {
+                // After a slip the old alignment may seem to last a little longer, by chance.
+                lostAt = found is { Shift: not 0, Training: null }
+                    ? _equalized.Handover(_pattern, found.Pattern, UpTo(lostAt))
+                    : lostAt;
+                Count(Tally, lostAt);
+            }
+
+            if (found is not null)
             {
                 Resume(found, outage, lostAt, probe);
                 return true;
@@ -104,9 +116,8 @@ internal sealed class ErrorCounter(EqualizedStream trained, SymbolPattern patter
     private void Resume(Relock found, ErrorTally outage, long lostAt, Stretch probe)
     {
         bool isSlip = found.Shift != 0;
-        long backAt =
-            found.Training?.First
-            ?? (isSlip ? _equalized.Edge(found.Pattern, UpTo(probe.End), relocker.DividingRate, isStart: true) : probe.End);
+        long backAt = found.Training?.First
+            ?? (isSlip ? Edge(found.Pattern, UpTo(probe.End), isStart: true) : probe.End);
         long resumeAt = found.Training?.End ?? backAt;
         if (!isSlip || (found.Shift is not null && backAt - lostAt > SettlingSymbols))
         {
@@ -131,7 +142,7 @@ internal sealed class ErrorCounter(EqualizedStream trained, SymbolPattern patter
         if (found.Training is null)
         {
             // What the probe showed is counted now, so that a second loss is looked for after it.
-            Count(Tally, Math.Max(_next, _equalized.Edge(_pattern, UpTo(probe.End), relocker.DividingRate, isStart: false)));
+            Count(Tally, Edge(_pattern, UpTo(probe.End), isStart: false));
         }
     }
 }

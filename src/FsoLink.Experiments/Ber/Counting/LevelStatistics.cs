@@ -40,7 +40,8 @@ internal sealed class LevelStatistics(int levels)
     public double? QFactorDb => QFactor > 0 ? 20 * Math.Log10(QFactor) : null;
 
     /// <summary>Bits a symbol in what was sent.</summary>
-    public double Entropy => -Seen.Select(level => _counts[level] / _counts.Sum()).Sum(share => share * Math.Log2(share));
+    public double Entropy =>
+        -Seen.Select(level => _counts[level] / _counts.Sum()).Sum(share => share * Math.Log2(share));
 
     private IEnumerable<int> Seen => Enumerable.Range(0, levels).Where(level => _counts[level] > 0);
 
@@ -131,5 +132,6 @@ internal sealed class LevelStatistics(int levels)
     private double Mean(int level) => _sums[level] / _counts[level];
 
     // Single precision cannot show less than this.
-    private double Deviation(int level) => Math.Sqrt(Math.Max(1e-14, _squares[level] / _counts[level] - Math.Pow(Mean(level), 2)));
+    private double Deviation(int level) =>
+        Math.Sqrt(Math.Max(1e-14, _squares[level] / _counts[level] - Math.Pow(Mean(level), 2)));
 }

@@ -13,7 +13,13 @@ namespace FsoLink.Experiments.Ber.Counting;
 internal sealed record Relock(EqualizedStream Equalized, SymbolPattern Pattern, int? Shift, Stretch? Training = null);
 
 /// <summary>Judges whether a pattern is there, and looks for it when it is not: near by, anywhere, then afresh.</summary>
-internal sealed class Relocker(SymbolStream stream, PatternSearch search, Func<IEqualizer> createEqualizer, int levels, double trainedErrorRate)
+internal sealed class Relocker(
+    SymbolStream stream,
+    PatternSearch search,
+    Func<IEqualizer> createEqualizer,
+    int levels,
+    double trainedErrorRate
+)
 {
     public const int ProbeSymbols = 512;
 
@@ -58,7 +64,9 @@ internal sealed class Relocker(SymbolStream stream, PatternSearch search, Func<I
         Enumerable.Range(-NearbySymbols, 2 * NearbySymbols + 1).OrderBy(Math.Abs);
 
     private static bool IsFaintlyThere(EqualizedStream equalized, SymbolPattern pattern, Stretch probe) =>
-        PatternSearch.Correlation(equalized[probe], pattern.Amplitudes(probe.First, probe.Count)) * Math.Sqrt(probe.Count) > 6;
+        PatternSearch.Correlation(equalized[probe], pattern.Amplitudes(probe.First, probe.Count))
+            * Math.Sqrt(probe.Count)
+        > 6;
 
     private static int? ShiftBetween(SymbolPattern before, SymbolPattern after, Stretch stretch)
     {
@@ -78,8 +86,11 @@ internal sealed class Relocker(SymbolStream stream, PatternSearch search, Func<I
         bool isFirst = _searchInterval == 0;
         _searchInterval = Math.Min(LongestSearchInterval, _searchInterval + ProbeSymbols);
         _nextSearch = probe.First + _searchInterval;
-        SymbolPattern? far = search.Find(PatternLock.Normalize(equalized[probe]), pattern)?.Pattern.Advanced(-probe.First);
-        return far is not null && Fits(equalized, far, probe) ? new Relock(equalized, far, ShiftBetween(pattern, far, probe))
+        SymbolPattern? far = search
+            .Find(PatternLock.Normalize(equalized[probe]), pattern)
+            ?.Pattern.Advanced(-probe.First);
+        return far is not null && Fits(equalized, far, probe)
+                ? new Relock(equalized, far, ShiftBetween(pattern, far, probe))
             : isFirst ? null
             : Retrain(equalized, pattern, new Stretch(probe.First, TrainingSymbols));
     }

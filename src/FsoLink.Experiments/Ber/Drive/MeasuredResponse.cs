@@ -24,7 +24,9 @@ internal static class MeasuredResponse
         double[][] rows = [.. Read(path).DistinctBy(row => row[0]).OrderBy(row => row[0])];
         if (rows.Length < 3 || rows[0][0] < 0 || rows.Any(row => !row.All(double.IsFinite) || Math.Abs(row[1]) > 300))
         {
-            throw new InvalidDataException($"{path} needs three rows or more of frequency, gain in dB and perhaps phase in degrees.");
+            throw new InvalidDataException(
+                $"{path} needs three rows or more of frequency, gain in dB and perhaps phase in degrees."
+            );
         }
 
         bool isPulse = rows[^1][0] <= 1;
@@ -39,7 +41,10 @@ internal static class MeasuredResponse
 
         double[] phases = Unwrapped(rows);
         LinearSpline gainDb = LinearSpline.InterpolateSorted(frequencies, [.. rows.Select(row => row[1])]);
-        LinearSpline phase = LinearSpline.InterpolateSorted(frequencies, isPulse ? phases : WithoutDelay(frequencies, phases));
+        LinearSpline phase = LinearSpline.InterpolateSorted(
+            frequencies,
+            isPulse ? phases : WithoutDelay(frequencies, phases)
+        );
         Complex At(double frequency)
         {
             double known = Math.Clamp(frequency, frequencies[0], frequencies[^1]);
@@ -49,7 +54,13 @@ internal static class MeasuredResponse
         // Sampling once a symbol folds what a pulse has above half the symbol rate back below it.
         bool isFolded = isPulse && frequencies[^1] > 0.5;
         Complex Sampled(double frequency) =>
-            At(frequency) + (isFolded ? Complex.Conjugate(At(1 - frequency)) * Math.Min(1, frequency / Math.Max(1e-9, 1 - frequencies[^1])) : 0);
+            At(frequency)
+            + (
+                isFolded
+                    ? Complex.Conjugate(At(1 - frequency))
+                        * Math.Min(1, frequency / Math.Max(1e-9, 1 - frequencies[^1]))
+                    : 0
+            );
         return Invert(Sampled, mostBoostDb);
     }
 
@@ -59,16 +70,30 @@ internal static class MeasuredResponse
         Complex[] gains = [.. frequencies.Select(response)];
         double peak = gains.Max(gain => gain.Magnitude);
         double mostBoost = Math.Pow(10, mostBoostDb / 20);
-        Complex[] inverse = [.. gains.Select(gain => Complex.FromPolarCoordinates(Math.Min(peak / gain.Magnitude, mostBoost), -gain.Phase))];
+        Complex[] inverse =
+        [
+            .. gains.Select(gain =>
+                Complex.FromPolarCoordinates(Math.Min(peak / gain.Magnitude, mostBoost), -gain.Phase)
+            ),
+        ];
         double Tap(int delay) =>
-            inverse.Zip(frequencies, (gain, frequency) => (gain * Complex.FromPolarCoordinates(1, Math.Tau * frequency * delay)).Real).Average();
+            inverse
+                .Zip(frequencies, (gain, frequency) =>
+                    (gain * Complex.FromPolarCoordinates(1, Math.Tau * frequency * delay)).Real
+                )
+                .Average();
         return [.. Enumerable.Range(-ReachSymbols, 2 * ReachSymbols + 1).Select(delay => (float)Tap(delay))];
     }
 
     private static double[] Unwrapped(double[][] rows)
     {
         double phase = 0;
-        return [.. rows.Select(row => phase += Math.IEEERemainder(double.DegreesToRadians(row.ElementAtOrDefault(2)) - phase, Math.Tau))];
+        return
+        [
+            .. rows.Select(row =>
+                phase += Math.IEEERemainder(double.DegreesToRadians(row.ElementAtOrDefault(2)) - phase, Math.Tau)
+            ),
+        ];
     }
 
     // An analyser's phase includes the cables' delay and the link's polarity, and neither is distortion.
@@ -105,10 +130,14 @@ internal static class MeasuredResponse
     private static IEnumerable<double[]> ReadCalibration(string path)
     {
         static double Number(JsonElement point, string name) =>
-            point.ValueKind == JsonValueKind.Object && point.TryGetProperty(name, out JsonElement value) && value.ValueKind == JsonValueKind.Number
+            point.ValueKind == JsonValueKind.Object
+            && point.TryGetProperty(name, out JsonElement value)
+            && value.ValueKind == JsonValueKind.Number
                 ? value.GetDouble()
                 : double.NaN;
-        return JsonFile.ReadObject(path, MostJsonBytes).TryGetProperty("response", out JsonElement points) && points.ValueKind == JsonValueKind.Array
+        return
+            JsonFile.ReadObject(path, MostJsonBytes).TryGetProperty("response", out JsonElement points)
+            && points.ValueKind == JsonValueKind.Array
             ? points.EnumerateArray().Select(point => new[] { Number(point, "frequency"), Number(point, "gainDb") })
             : throw new InvalidDataException($"{path} has no \"response\", as 'fsolink calibrate --json' prints.");
     }

@@ -44,7 +44,13 @@ internal sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double 
     public CaptureInfo Write(WaveformTarget target, double sampleRate, CancellationToken cancellation)
     {
         bool isComplex = target.StatedType?.IsComplex ?? false;
-        var content = new CaptureInfo(target.Format, target.Path, SampleType.Parse(isComplex ? "cf32_le" : "rf32_le")!, 1, sampleRate);
+        var content = new CaptureInfo(
+            target.Format,
+            target.Path,
+            SampleType.Parse(isComplex ? "cf32_le" : "rf32_le")!,
+            1,
+            sampleRate
+        );
         using var writer = new WaveformWriter(target, content, peak: 1);
         float peak = Blocks(cancellation).Max(block => Math.Abs(TensorPrimitives.MaxMagnitude<float>(block)));
         foreach (float[] block in Blocks(cancellation))
@@ -70,7 +76,10 @@ internal sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double 
                 double time = (first + i) / SamplesPerChip;
                 long chip = (long)time;
                 float[] taps = pulse[(int)((time - chip) * PulsePhases + 0.5)];
-                block[i] = TensorPrimitives.Dot(chips.AsSpan((int)(chip - firstChip) - PulseReachChips, taps.Length), taps);
+                block[i] = TensorPrimitives.Dot(
+                    chips.AsSpan((int)(chip - firstChip) - PulseReachChips, taps.Length),
+                    taps
+                );
             }
 
             yield return block;
@@ -83,10 +92,19 @@ internal sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double 
         long from = first - reach;
         int length = count + 2 * reach;
         float[] plain = IsManchester
-            ? [.. Pattern.Amplitudes(from >> 1, length / 2 + 2).SelectMany(level => new[] { -level, level }).Skip((int)(from & 1))]
+            ?
+            [
+                .. Pattern
+                    .Amplitudes(from >> 1, length / 2 + 2)
+                    .SelectMany(level => new[] { -level, level })
+                    .Skip((int)(from & 1)),
+            ]
             : Pattern.Amplitudes(from, length);
         float[] reversed = [.. Enumerable.Reverse(PreEmphasis)];
-        return [.. Enumerable.Range(0, count).Select(k => TensorPrimitives.Dot(plain.AsSpan(k, reversed.Length), reversed))];
+        return
+        [
+            .. Enumerable.Range(0, count).Select(k => TensorPrimitives.Dot(plain.AsSpan(k, reversed.Length), reversed)),
+        ];
     }
 
     // What each chip around a sample gives to it, when the sample is so far into its own chip.
@@ -108,6 +126,7 @@ internal sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double 
         double excess = RollOff * t;
         return Pulse == PulseShape.Rc
             ? Trig.Sinc(t) * double.CosPi(excess) / (1 - 4 * excess * excess)
-            : (double.SinPi(t - excess) + 4 * excess * double.CosPi(t + excess)) / (Math.PI * t * (1 - 16 * excess * excess));
+            : (double.SinPi(t - excess) + 4 * excess * double.CosPi(t + excess))
+                / (Math.PI * t * (1 - 16 * excess * excess));
     }
 }

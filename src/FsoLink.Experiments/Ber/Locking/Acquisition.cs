@@ -39,11 +39,27 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
             1 => [],
             { } stated => RateFinder.Near(head.Span, stated) is { } line ? [line] : [],
         };
-        Sampling[] clocked = [.. lines.Select(period => new Sampling(period, UsualClockWindow, ReceiveFilter.WholeSymbol))];
+        Sampling[] clocked =
+        [
+            .. lines.Select(period => new Sampling(period, UsualClockWindow, ReceiveFilter.WholeSymbol)),
+        ];
         Sampling[] free = [.. (statedPeriod is { } period ? [period] : WholePeriods).Select(FreeRunning)];
         Likeliest = clocked.Concat(statedPeriod is null ? [] : free).Select(WithLineCode).FirstOrDefault();
-        Sampling[] wandering = [.. clocked.Take(2).Select(sampling => sampling with { ClockWindowSymbols = ShortClockWindow, Filter = ReceiveFilter.LowPass })];
-        Acquired? best = Best(clocked, Probes) ?? Best(wandering, [0]) ?? Best(free, clocked.Length > 0 ? [0] : Probes[..3]);
+        Sampling[] wandering =
+        [
+            .. clocked
+                .Take(2)
+                .Select(sampling =>
+                    sampling with
+                    {
+                        ClockWindowSymbols = ShortClockWindow,
+                        Filter = ReceiveFilter.LowPass,
+                    }
+                ),
+        ];
+        Acquired? best = Best(clocked, Probes)
+            ?? Best(wandering, [0])
+            ?? Best(free, clocked.Length > 0 ? [0] : Probes[..3]);
         return best is null ? null : AtFullRate(best);
     }
 
@@ -57,7 +73,12 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
         Acquired? best = null;
         foreach (Sampling sampling in samplings)
         {
-            Acquired? found = Try(sampling, best is not null ? [ProbeOf(best.Run.First)] : sampling == samplings[0] ? probesOfFirst : [0]);
+            Acquired? found = Try(
+                sampling,
+                best is not null ? [ProbeOf(best.Run.First)]
+                    : sampling == samplings[0] ? probesOfFirst
+                    : [0]
+            );
             best = found?.Strength > 1.1 * (best?.Strength ?? 0) ? found : best;
             if (best?.Strength > SureCorrelation)
             {
@@ -82,8 +103,13 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
         }
 
         double? line = half == 1 ? null : RateFinder.Near(head.Span[..(int)Math.Min(head.Length, half * 16384)], half);
-        Sampling doubled = sampling with { Period = line ?? half, ClockWindowSymbols = line is null ? 0 : UsualClockWindow };
-        return Try(doubled, [ProbeOf(2 * found.Run.First)]) is { } faster
+        Sampling doubled = sampling with
+        {
+            Period = line ?? half,
+            ClockWindowSymbols = line is null ? 0 : UsualClockWindow,
+        };
+        return
+            Try(doubled, [ProbeOf(2 * found.Run.First)]) is { } faster
             && faster.Lock.Correlation > 0.85 * found.Lock.Correlation
             && (statedPeriod is null || faster.Lock.Stream.Sampling.IsManchester)
             ? AtFullRate(faster)
@@ -128,11 +154,18 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
         const int Group = 16;
         float[] chips = PatternLock.Normalize(head.Try(sampling).Take(0, 2 * Probe, phase: 0));
         float[] sums = [.. chips.Chunk(Group).SkipLast(1).Select(group => group.Sum())];
-        double variation = sums.Zip(sums.Skip(1), (a, b) => (double)(a - b) * (a - b)).DefaultIfEmpty(0).Average() / (2 * Group);
+        double variation =
+            sums.Zip(sums.Skip(1), (a, b) => (double)(a - b) * (a - b)).DefaultIfEmpty(0).Average() / (2 * Group);
 
         // AC coupling takes out low frequencies too, but treats all pairs of neighbours alike.
         double Neighbours(int parity) =>
-            chips.Skip(parity).Chunk(2).SkipLast(1).Select(pair => (double)pair[0] * pair[1]).DefaultIfEmpty(0).Average();
+            chips
+                .Skip(parity)
+                .Chunk(2)
+                .SkipLast(1)
+                .Select(pair => (double)pair[0] * pair[1])
+                .DefaultIfEmpty(0)
+                .Average();
         return sampling with { IsManchester = variation < 0.6 && Math.Abs(Neighbours(0) - Neighbours(1)) > 0.2 };
     }
 }

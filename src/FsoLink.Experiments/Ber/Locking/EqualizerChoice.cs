@@ -16,7 +16,16 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
 
     private static readonly int[] ForwardSymbols = [7, 15, 31, 63];
     private static readonly int[] FeedbackTaps = [2, 5, 12, 32];
-    private static readonly (int Second, int Third)[] VolterraSymbols = [(1, 0), (1, 1), (3, 0), (3, 3), (7, 0), (7, 3), (7, 5)];
+    private static readonly (int Second, int Third)[] VolterraSymbols =
+    [
+        (1, 0),
+        (1, 1),
+        (3, 0),
+        (3, 3),
+        (7, 0),
+        (7, 3),
+        (7, 5),
+    ];
     private static readonly double[] TrackingSymbolsPerTerm = [25, 8, 400];
     private static readonly double[] GainTrackingSymbols = [128, 64, 4096];
 
@@ -47,8 +56,14 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
         }
 
         // The usual speeds stay unless others are clearly better, since drift may come after training.
-        best = Best(GainTrackingSymbols.Select(symbols => best with { GainTrackingSymbols = symbols }).Prepend(best), 0.03);
-        best = Best(TrackingSymbolsPerTerm.Select(symbols => best with { TrackingSymbolsPerTerm = symbols }).Prepend(best), 0.03);
+        best = Best(
+            GainTrackingSymbols.Select(symbols => best with { GainTrackingSymbols = symbols }).Prepend(best),
+            0.03
+        );
+        best = Best(
+            TrackingSymbolsPerTerm.Select(symbols => best with { TrackingSymbolsPerTerm = symbols }).Prepend(best),
+            0.03
+        );
         return best;
     }
 
@@ -110,7 +125,8 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
         bool Beats(EqualizerSettings next, EqualizerSettings best) =>
             next.ThirdOrderSymbols > 0 && next.Levels == 2
                 ? Score(next).HasFewerErrorsThan(Score(best))
-                : Score(next).Beats(Score(best), next.ThirdOrderSymbols > 0 && next.Levels <= 4 ? 5 * Margin : 2 * Margin);
+                : Score(next)
+                    .Beats(Score(best), next.ThirdOrderSymbols > 0 && next.Levels <= 4 ? 5 * Margin : 2 * Margin);
         return Volterras(settings).Aggregate((best, next) => Beats(next, best) ? next : best);
     }
 

@@ -34,8 +34,8 @@ internal sealed record HeldOutScore(double ErrorPower, int SymbolErrors, int Sym
 
     /// <summary>Less error power by a margin, without clearly more errors, which feedback can bring in bursts.</summary>
     public bool Beats(HeldOutScore other, double margin, double floor = 1e-6) =>
-        ErrorPower + floor < (1 - margin) * (other.ErrorPower + floor)
-        && !other.HasFewerErrorsThan(this);
+        ErrorPower + floor < (1 - margin) * (other.ErrorPower + floor) && !other.HasFewerErrorsThan(this);
 
-    public bool HasFewerErrorsThan(HeldOutScore other) => SymbolErrors + 2 * Math.Sqrt(SymbolErrors + 1) < other.SymbolErrors;
+    public bool HasFewerErrorsThan(HeldOutScore other) =>
+        SymbolErrors + 2 * Math.Sqrt(SymbolErrors + 1) < other.SymbolErrors;
 }

@@ -14,7 +14,13 @@ internal sealed record PatternLock(SymbolStream Stream, SymbolPattern Pattern, i
     private const int NearbySymbols = 16;
 
     /// <summary>Searches so many symbols, at each phase.</summary>
-    public static PatternLock? Find(SymbolStream stream, long first, int count, PatternSearch search, SymbolPattern? like = null) =>
+    public static PatternLock? Find(
+        SymbolStream stream,
+        long first,
+        int count,
+        PatternSearch search,
+        SymbolPattern? like = null
+    ) =>
         Enumerable
             .Range(0, stream.ValuesPerSymbol)
             .Select(phase =>
@@ -32,7 +38,9 @@ internal sealed record PatternLock(SymbolStream Stream, SymbolPattern Pattern, i
         var normalized = new float[values.Length];
         for (int first = 0; first < values.Length; first += Step)
         {
-            ReadOnlySpan<float> around = values[Math.Max(0, first - Reach)..Math.Min(values.Length, first + Step + Reach)];
+            ReadOnlySpan<float> around = values[
+                Math.Max(0, first - Reach)..Math.Min(values.Length, first + Step + Reach)
+            ];
             double sum = 0;
             double squares = 0;
             foreach (float value in around)
@@ -65,7 +73,10 @@ internal sealed record PatternLock(SymbolStream Stream, SymbolPattern Pattern, i
             float[] sent = Pattern.Amplitudes(first - NearbySymbols, values.Length + 2 * NearbySymbols);
             for (int shift = -NearbySymbols; shift <= NearbySymbols; shift++)
             {
-                double correlation = PatternSearch.Correlation(values, sent.AsSpan(NearbySymbols + shift, values.Length));
+                double correlation = PatternSearch.Correlation(
+                    values,
+                    sent.AsSpan(NearbySymbols + shift, values.Length)
+                );
                 if (correlation > best.Correlation)
                 {
                     best = new PatternLock(other, Pattern.Advanced(shift), phase, correlation);

@@ -28,11 +28,21 @@ internal static class SamplingChoice
         Trial BestWindow(Trial trial) =>
             ClockWindows
                 .Where(window => window == ClockWindows[0] || window * start.Period <= Head.MostSamples)
-                .Select(window => window == start.ClockWindowSymbols ? trial : Try(trial.Sampling with { ClockWindowSymbols = window }))
+                .Select(window =>
+                    window == start.ClockWindowSymbols
+                        ? trial
+                        : Try(trial.Sampling with { ClockWindowSymbols = window })
+                )
                 .Aggregate((shorter, longer) => longer.Score.Beats(shorter.Score, 0.02, floor) ? longer : shorter);
+
+        // Whole samples now and then take in one from across an edge, which is worth it only in strong noise.
+        bool IsSafe(Trial trial) =>
+            trial.Sampling.Filter != ReceiveFilter.WholeSamples
+            || (equalizer.Levels <= 4 && trial.Score.ErrorPower > 12 * floor);
 
         return Enum.GetValues<ReceiveFilter>()
             .Select(filter => Try(start with { Filter = filter }))
+            .Where(IsSafe)
             .OrderBy(trial => trial.Score.ErrorPower)
             .Take(3)
             .Select(trial => start.ClockWindowSymbols == 0 ? trial : BestWindow(trial))

@@ -58,7 +58,10 @@ internal sealed class Interpolator
             double instant = first + i * step;
             int whole = (int)instant;
             int phase = (int)((instant - whole) * _phases + 0.5);
-            values[i] = TensorPrimitives.Dot(source.Slice(whole - Reach + 1, length), _taps.AsSpan(phase * length, length));
+            values[i] = TensorPrimitives.Dot(
+                source.Slice(whole - Reach + 1, length),
+                _taps.AsSpan(phase * length, length)
+            );
         }
     }
 

@@ -35,7 +35,9 @@ internal static class RateFinder
         double densest = octaves.Select(band => band.Density).DefaultIfEmpty(0).Max();
         foreach ((List<Line> found, double density) in octaves)
         {
-            lines.AddRange(found.Select(line => density > 0.7 * densest ? line with { Strength = line.Strength / 20 } : line));
+            lines.AddRange(
+                found.Select(line => density > 0.7 * densest ? line with { Strength = line.Strength / 20 } : line)
+            );
         }
 
         // Of the strong lines, the lowest is the rate and the rest are its harmonics.
@@ -98,7 +100,10 @@ internal static class RateFinder
 
             // A line's amplitude, times its share of the power near it: a clock stands alone, and a pattern is a comb.
             double Strength(double bin, double linePower) =>
-                Math.Sqrt(linePower) * meanSquare * linePower / (cumulative[(int)(1.04 * bin)] - cumulative[(int)(0.96 * bin)]);
+                Math.Sqrt(linePower)
+                * meanSquare
+                * linePower
+                / (cumulative[(int)(1.04 * bin)] - cumulative[(int)(0.96 * bin)]);
             lines.AddRange(
                 Peaks(power, segments, (int)(lowest * length), (int)(highest * length) + 1)
                     .Select(peak => new Line(step * length / peak.Bin, Strength(peak.Bin, peak.Power), length > 4096))

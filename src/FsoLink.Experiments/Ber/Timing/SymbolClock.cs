@@ -13,8 +13,9 @@ internal sealed class SymbolClock
 
     private const int ValuesPerSymbol = 4;
 
-    // Noise alone gives a coherence of about one. Under this the line is taken as lost, and the phase is held.
-    private const double LeastCoherence = 1.5;
+    // Noise alone gives a coherence of about one. The phase is held from when the line is lost until it is back.
+    private const double LostCoherence = 1.5;
+    private const double BackCoherence = 2.4;
     private const double MostRateError = 0.02;
 
     private readonly SampleWindow _samples;
@@ -30,6 +31,7 @@ internal sealed class SymbolClock
     private long _measured;
     private long _given;
     private bool _hasEnded;
+    private bool _isLost;
     private double? _phaseSymbols;
     private double _instant;
 
@@ -127,11 +129,12 @@ internal sealed class SymbolClock
         }
 
         double phase = sum.Phase / (2 * Math.PI);
+        _isLost = sum.Magnitude <= (_isLost ? BackCoherence : LostCoherence) * Math.Sqrt(noise);
         if (_phaseSymbols is not { } previous)
         {
             _phaseSymbols = phase;
         }
-        else if (sum.Magnitude > LeastCoherence * Math.Sqrt(noise))
+        else if (!_isLost)
         {
             double change = phase - previous - Math.Round(phase - previous);
             _phaseSymbols = previous + change;
