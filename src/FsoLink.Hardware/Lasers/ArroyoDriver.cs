@@ -115,6 +115,9 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
 
     private static bool IsIdentity(string reply) => reply.StartsWith("Arroyo", StringComparison.OrdinalIgnoreCase);
 
+    private static bool IsMode(string reply) =>
+        SteadyCurrentModes.Concat(OtherModes).Contains(reply, StringComparer.OrdinalIgnoreCase);
+
     // A model that does not know a query stays silent and queues an error.
     private string? AskIfKnown(string query, Func<string, bool> isAnswer) =>
         line.AskIfKnown(query, isAnswer, "*IDN?", IsIdentity);
@@ -122,8 +125,7 @@ internal sealed class ArroyoDriver(SerialLine line) : ILaserDriver
     private double? NumberIfKnown(string query) =>
         SerialLine.Number(AskIfKnown(query, reply => SerialLine.Number(reply) is not null) ?? "");
 
-    private string? Mode() =>
-        AskIfKnown("LAS:MODE?", reply => SteadyCurrentModes.Contains(reply) || OtherModes.Contains(reply));
+    private string? Mode() => AskIfKnown("LAS:MODE?", IsMode)?.ToUpperInvariant();
 
     private string? SelectSteadyCurrent(string? mode)
     {

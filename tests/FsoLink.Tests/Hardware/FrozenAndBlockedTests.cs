@@ -74,7 +74,7 @@ public sealed class FrozenAndBlockedTests : IDisposable
     [SkippableTheory]
     [InlineData("arroyo", SlowRun + " --duration inf")]
     [InlineData("koheron", "laser on")]
-    [InlineData("maiman", "laser on --duration 2s")]
+    [InlineData("maiman", "laser on --duration 10s")]
     public void TheGuardSwitchesOffForAFrozenRunWhichThenFails(string protocol, string command)
     {
         using var laser = new LaserStandIn(protocol);

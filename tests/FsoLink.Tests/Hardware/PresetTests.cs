@@ -100,6 +100,24 @@ public sealed class PresetTests : IDisposable
         Assert.Equal(live["framesLost"], live["framesLostToHost"]);
     }
 
+    [SkippableFact]
+    public void ALostDatagramIsAGapEvenWithNoTimestamps()
+    {
+        string settings = Tool.Set("frontEnd.preset=pluto frontEnd.args=uri=usb:1.2.5,lose=100000,datagram=1");
+        Outcome live = RunRadio($"{settings} --frames 100 --json").Expect(0);
+        Assert.Equal((1, live["framesLost"]), (live["sampleGaps"], live["framesLostToHost"]));
+    }
+
+    [SkippableFact]
+    [Trait("Category", "Slow")]
+    public void ACalibrationFindsNoDelayThatTheLasersStartAdded()
+    {
+        using var laser = new LaserStandIn("maiman");
+        string flags = $"{Preset("limesdr")} --set frontEnd.modulationCurrent=25mA --arm {laser.Flags}";
+        Outcome calibration = Run(_scratch, $"{UseRadios()} \"$FSOLINK\" calibrate {flags} --json").Expect(0);
+        Assert.Equal(0, calibration["delaySamples"], 0.1);
+    }
+
     [SkippableTheory]
     [InlineData("pluto", "uri=usb:1.2.5", "uri=usb:1.3.5", "same device")]
     [InlineData("hackrf-pair", "serial=0000a", "serial=a", "same device")]

@@ -3,11 +3,13 @@
 // test depends on the machine's speed. Events go to radio.log, with their time on the monotonic clock.
 // Faults, as device arguments:
 //   lose=N       5000 samples go missing after N, with no overflow code
+//   datagram=1   that loss is logged as SoapyRemote logs a lost datagram
 //   stale=N      after 200000 samples, reads return the last N for ever
 //   underflow=1  reports one transmit underflow, after a second
 //   slowclose=1  closing the receive stream takes five seconds
 //   hang=1       a read never returns, after 200000 samples
 #include <SoapySDR/Device.hpp>
+#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <algorithm>
 #include <atomic>
@@ -122,6 +124,7 @@ public:
     if (!airChanged.wait_for(hold, std::chrono::microseconds(timeoutUs), isReady)) return SOAPY_SDR_TIMEOUT;
     hasLost = hasLost || lost > 0;
     drop(lost);
+    if (lost > 0 && option("datagram")) SoapySDR::log(SOAPY_SDR_SSI, "S");
     if (discardsOnTimeout(stream, timeoutUs)) {
       drop(count);
       return SOAPY_SDR_TIMEOUT;

@@ -23,7 +23,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
     private long _samplesRead;
     private long _underflowsReported;
     private long? _endSample;
-    private bool _isActive;
+    private volatile bool _isActive;
     private volatile Exception? _idleFault;
     private volatile bool _hasDrive;
     private volatile bool _isStuck;
@@ -121,7 +121,8 @@ internal sealed class SoapyFrontEnd : IFrontEnd
     /// <summary>Waits no longer than the limit. Any thread may call it, any number of times.</summary>
     public void StopTransmitting(TimeSpan limit)
     {
-        if (!_isStuck)
+        // A stream that is yet to be activated sends nothing, and must not be closed under the call that activates it.
+        if (_isActive)
         {
             _writer?.Stop(limit);
         }
@@ -139,7 +140,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         }
 
         _isClosed = true;
-        StopTransmitting(TransmitStopLimit);
+        _writer?.Stop(TransmitStopLimit);
         Deadline.TryRun(Close, CloseLimit);
     }
 
@@ -151,7 +152,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
             _receive?.Close();
         }
 
-        StopTransmitting(CloseLimit);
+        _writer?.Stop(CloseLimit);
         if (_writer?.IsClosed != false)
         {
             _devices.Dispose();
