@@ -1,13 +1,16 @@
 import { byId, setText } from "./dom.js";
 
-/** The lamp says what the laser is, and the button beside it what a click does. */
+// The lamp says what the laser is, and the button beside it what a click does.
 
 /** @typedef {{ kind: "on" | "off" | "unknown", text: string }} Lamp */
 
 /** @type {Lamp} */
 const UNKNOWN = { kind: "unknown", text: "Laser state unknown" };
 
-/** Null where there is no laser to speak of. "Off" needs every driver's word. @param {Status} status @returns {Lamp | null} */
+/**
+ * Null where there is no laser to speak of. "Off" needs every driver's word.
+ * @param {Status} status @returns {Lamp | null}
+ */
 function lampFor({ link, lasers }) {
   if (lasers.some(laser => laser.output === "on")) return { kind: "on", text: "Laser is ON" };
   if (lasers.some(laser => laser.output !== "off")) return UNKNOWN;

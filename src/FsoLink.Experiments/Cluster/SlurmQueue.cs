@@ -40,10 +40,12 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
     public string Submit(int[] shards)
     {
         // The script opens its own log, since sbatch would read a % in the path as a pattern.
+        string logPrefix = Quote(Path.Combine(folder.Root, "shard-"));
+        string[] command = [.. options.Tool, "shard", folder.Results, "--threads", $"{options.Threads}"];
         string script =
-            $"#!/bin/sh\nexec >>{Quote(Path.Combine(folder.Root, "shard-"))}\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n"
-            + "exec "
-            + $"{string.Join(' ', options.Tool.Concat(["shard", folder.Results, "--threads", $"{options.Threads}"]).Select(Quote))}\n";
+            "#!/bin/sh\n"
+            + $"exec >>{logPrefix}\"$SLURM_ARRAY_TASK_ID\".log 2>&1\n"
+            + $"exec {string.Join(' ', command.Select(Quote))}\n";
         string indices =
             shards[^1] - shards[0] == shards.Length - 1 ? $"{shards[0]}-{shards[^1]}" : string.Join(',', shards);
         string[] arguments =

@@ -48,9 +48,10 @@ internal sealed class SerialLine : IDisposable
 
             // A missing port is reported as denied access.
             bool isMissing = !OperatingSystem.IsWindows() && !File.Exists(connection.Port);
+            string cause = (error.InnerException ?? error).Message.TrimEnd('.');
             string reason = isMissing
                 ? "there is no such port. Check the cable and laser.port"
-                : $"{(error.InnerException ?? error).Message.TrimEnd('.')}. It may be in use, or need the dialout group";
+                : $"{cause}. It may be in use, or need the dialout group";
             throw new HardwareException($"Cannot open {connection.Name}: {reason}.", error);
         }
     }

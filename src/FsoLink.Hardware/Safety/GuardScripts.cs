@@ -10,7 +10,7 @@ internal static class GuardScripts
     public const string Beat = "beat";
     public const string Dismissed = "dismissed";
 
-    /// <summary>A guard never acts on a shorter silence than this, and acts about half a second later at most.</summary>
+    /// <summary>A guard never acts on a shorter silence, and acts at most about half a second later.</summary>
     public static readonly TimeSpan ShortestSilence = TimeSpan.FromSeconds(2.5);
 
     // A POSIX read has no timeout, so ticks of half a second are merged into the input, and six in a row are silence.

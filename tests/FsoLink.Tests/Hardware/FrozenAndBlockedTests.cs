@@ -29,7 +29,8 @@ public sealed class FrozenAndBlockedTests : IDisposable
         child = subprocess.Popen(sys.argv[2:], stderr=writer, env={**os.environ, "TERM": "xterm"})
         def drain_until(done):
             while not done():
-                if select.select([reader], [], [], 0.01)[0]: sys.stderr.buffer.write(os.read(reader, 65536).lstrip(b"x"))
+                if select.select([reader], [], [], 0.01)[0]:
+                    sys.stderr.buffer.write(os.read(reader, 65536).lstrip(b"x"))
         if sys.argv[1] == "terminal":
             drain_until(lambda: os.path.exists("block"))
             termios.tcflow(writer, termios.TCOOFF)

@@ -1,4 +1,5 @@
-// A SoapySDR module for the tests: driver=loopback. Two channels, each sent back to itself, with the faults of real radios.
+// A SoapySDR module for the tests: driver=loopback. Two channels, each sent back to itself, with the faults of real
+// radios.
 //   overflow=N  drops 5000 samples after every N, with timestamps unless notime=1
 //   underflow=1 reports one underflow      half=1  is half duplex
 //   hang=make|read|write|close             never returns from that call, once streaming is under way
@@ -61,13 +62,15 @@ public:
     std::lock_guard<std::mutex> hold(airLock);
     for (size_t channel = 0; channel < 2; channel++) {
       size_t index = std::find(channels.begin(), channels.end(), channel) - channels.begin();
-      for (size_t i = 0; i < count; i++) air[channel].push_back(index < channels.size() ? static_cast<const Sample *>(buffers[index])[i] : 0.f);
+      auto samples = index < channels.size() ? static_cast<const Sample *>(buffers[index]) : nullptr;
+      for (size_t i = 0; i < count; i++) air[channel].push_back(samples ? samples[i] : 0.f);
     }
     written += count;
     return count;
   }
 
-  int readStream(SoapySDR::Stream *stream, void *const *buffers, size_t count, int &flags, long long &timeNs, long timeoutUs) override {
+  int readStream(SoapySDR::Stream *stream, void *const *buffers, size_t count, int &flags, long long &timeNs,
+                 long timeoutUs) override {
     if (position > 100000) hangIf("read");
     if (startUpTimeouts-- > 0 || !waitFor(count, timeoutUs)) return SOAPY_SDR_TIMEOUT;
     std::lock_guard<std::mutex> hold(airLock);
@@ -78,7 +81,7 @@ public:
     const Channels &channels = *reinterpret_cast<Channels *>(stream);
     for (size_t index = 0; index < channels.size() && !overflows; index++) {
       // The second channel is weaker and inverted, which tells the two apart.
-      Sample gain = std::polar(channels[index] == 0 ? 1.f : 0.5f, frequency > 0 ? 2.f : 0.f) * (channels[index] == 0 ? 1.f : -1.f);
+      Sample gain = std::polar(1.f, frequency > 0 ? 2.f : 0.f) * (channels[index] == 0 ? 1.f : -0.5f);
       for (size_t i = 0; i < count; i++) static_cast<Sample *>(buffers[index])[i] = gain * air[channels[index]][i];
     }
     for (auto &queue : air) queue.erase(queue.begin(), queue.begin() + count);

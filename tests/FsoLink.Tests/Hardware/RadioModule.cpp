@@ -185,7 +185,8 @@ private:
 
   int replay(const Stream &stream, void *const *buffers, size_t count) {
     size_t ring = option("stale");
-    for (size_t i = 0; i < count; i++) give(stream, buffers[0], i, received[received.size() - ring + replayed++ % ring]);
+    const Sample *old = &received[received.size() - ring];
+    for (size_t i = 0; i < count; i++) give(stream, buffers[0], i, old[replayed++ % ring]);
     std::this_thread::sleep_for(std::chrono::duration<double>(count / rate));
     return count;
   }

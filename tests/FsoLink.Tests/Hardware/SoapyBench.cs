@@ -28,8 +28,8 @@ internal static class SoapyBench
     public static string UseRadios()
     {
         NeedCompiler();
-        return "export SOAPY_SDR_ROOT=/nonexistent "
-            + $"SOAPY_SDR_PLUGIN_PATH='{RadioModule.Value}':$(echo /usr/lib/*/SoapySDR/modules0.8/libremoteSupport.so);";
+        const string Remote = "$(echo /usr/lib/*/SoapySDR/modules0.8/libremoteSupport.so)";
+        return $"export SOAPY_SDR_ROOT=/nonexistent SOAPY_SDR_PLUGIN_PATH='{RadioModule.Value}':{Remote};";
     }
 
     /// <summary>Script lines that start the Red Pitaya stand-in, which logs to board.log.</summary>

@@ -17,7 +17,8 @@ public sealed class SoapyTests : IDisposable
 
     // Bodies of shell functions. The second waits until more has come than the sockets could have held.
     private const string BytesReceived =
-        "{ ss -tin dport = :1001 | grep -o 'bytes_received:[0-9]*' | cut -d: -f2 | sort -n | tail -1 | grep . || echo 0; }";
+        "{ ss -tin dport = :1001 | grep -o 'bytes_received:[0-9]*' | cut -d: -f2 "
+        + "| sort -n | tail -1 | grep . || echo 0; }";
     private const string FlowsPastItsBuffers =
         "{ enough=$(($(received) + 8000000)); "
         + "while [ $(received) -lt $enough ]; do kill -0 $receiver || exit 9; sleep 0.05; done; }";
@@ -208,7 +209,8 @@ public sealed class SoapyTests : IDisposable
         Run(
                 _scratch,
                 $"""
-                {StartBoard()} {StartRemoteServer()} (until grep -q 'role 2 opcode 1' board.log; do sleep 0.05; done; kill -9 $server) &
+                {StartBoard()} {StartRemoteServer()}
+                (until grep -q 'role 2 opcode 1' board.log; do sleep 0.05; done; kill -9 $server) &
                 "$FSOLINK" run {Remote} --role {role} --duration inf
                 """
             )

@@ -66,7 +66,8 @@ public sealed class WaysOutTests : IDisposable
         Outcome outcome = SoapyBench
             .Run(
                 _scratch,
-                $"\"$FSOLINK\" run {SoapyBench.Loopback(",hang=make")} --set frontEnd.openTimeout=0.5s --arm {laser.Flags}"
+                $"\"$FSOLINK\" run {SoapyBench.Loopback(",hang=make")} --set frontEnd.openTimeout=0.5s "
+                    + $"--arm {laser.Flags}"
             )
             .Expect(3);
         Assert.Contains("did not open", outcome.Error, StringComparison.Ordinal);

@@ -1,6 +1,6 @@
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
-/// <summary>Where one SoapySDR module must be treated unlike the rest. Each habit is from the module's source.</summary>
+/// <summary>Where one SoapySDR module must be treated unlike the rest. Each habit is from its source.</summary>
 internal sealed class DriverHabits
 {
     private static readonly string[] WaitingModules = ["uhd", "lime", "bladerf", "hackrf", "plutosdr"];
@@ -23,7 +23,7 @@ internal sealed class DriverHabits
             : arguments.Module;
     }
 
-    /// <summary>UHD refuses to start several channels "now", and aligns those that it sends only at a stated time.</summary>
+    /// <summary>UHD refuses to start several channels "now", and aligns sent ones only at a stated time.</summary>
     public bool AlignsChannelsByTime => _module == "uhd";
 
     /// <summary>A B200 lists only the rates of its present clock, and moves the clock to suit what is set.</summary>

@@ -2,7 +2,7 @@ using System.Globalization;
 
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
-/// <summary>A device's values and ranges in words. A USRP lists hundreds of rates, so a long list is cut short.</summary>
+/// <summary>A device's ranges in words. A USRP lists hundreds of rates, so a long list is cut short.</summary>
 internal static class RangeText
 {
     private const int MostListed = 8;
