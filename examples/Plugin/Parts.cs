@@ -1,4 +1,5 @@
 using FsoLink.Optics.Fading;
+using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Settings;
 
@@ -18,11 +19,26 @@ public sealed class Parts : IPlugin
         "Lower is deeper fading."
     );
 
+    private static readonly Setting<double> Gain = Setting.Number(
+        "frontEnd.cableGain",
+        "0.5",
+        Unit.None,
+        -1,
+        1,
+        "Negative inverts."
+    );
+
     public PartCatalog AddTo(PartCatalog catalog) =>
         catalog
             .WithCode("repeat", profile => new RepetitionCode(profile.Get(Repeats)), Repeats)
             .WithScheme("manchester", _ => new Manchester())
-            .WithFading("weibull", profile => Weibull(profile.Get(Shape)), Shape);
+            .WithFading("weibull", profile => Weibull(profile.Get(Shape)), Shape)
+            .WithFrontEnd("cable", OpenCable, Gain);
+
+    private static Cable OpenCable(DeviceRequest request) =>
+        request.Drive == request.Received && request.Drive.Planes == 1
+            ? new Cable(request.Profile.Get(Gain))
+            : throw new SettingsException("The cable carries one real channel.");
 
     private static IntensityLaw Weibull(double shape) =>
         IntensityLaw.FromQuantiles(share => Math.Pow(-Math.Log(1 - share), 1 / shape));

@@ -54,6 +54,12 @@ internal sealed class SampleBlock(SampleLayout layout, int capacity)
     /// </summary>
     public void CopyFromInterleaved(ReadOnlySpan<float> source, int sourcePlanes, int firstPlane)
     {
+        if (sourcePlanes == 1)
+        {
+            source[..Length].CopyTo(Plane(0));
+            return;
+        }
+
         for (int plane = 0; plane < layout.Planes; plane++)
         {
             Span<float> values = Plane(plane)[..Length];

@@ -5,7 +5,6 @@ using FsoLink.Optics.Fading;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
 
@@ -35,7 +34,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     {
         if (options.Axis == SweepAxis.DriveLevel)
         {
-            var stepped = new LinkDesign(BenchProfile.With(FrontEndKeys.DriveLevel, value));
+            var stepped = new LinkParts(BenchProfile.With(FrontEndKeys.DriveLevel, value));
             SweepPoint? measured = Count(
                 stepped,
                 Live(stepped, options.MaxFrames, decorate: null, progress),
@@ -52,9 +51,9 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
                 };
         }
 
-        LinkDesign air = new(profile);
-        LinkDesign bench = new(BenchProfile);
-        FadingModel fading = air.BenchModel.Fading;
+        LinkParts air = new(profile);
+        LinkParts bench = new(BenchProfile);
+        FadingModel fading = BenchDesign.Model(air).Fading;
         float headroom = (float)(1 + HeadroomSigmas * Math.Sqrt(fading.ScintillationIndex));
         _reference ??= Live(
             bench,
@@ -76,7 +75,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
         double added =
             _reference.NoiseVariance
             * Math.Max(0, Math.Pow(10, (_reference.SnrDb!.Value - targetDb) / 10) - 1)
-            * air.Scheme.SamplesPerDimension;
+            * air.Format.Light.SamplesPerDimension;
         ulong seed = Sweep.PointSeed(options, value);
         LinkReport report = Live(
             bench,
@@ -84,7 +83,8 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
             inner => new EmulatedAir(inner, fading, headroom, added, seed),
             progress
         );
-        return Count(bench, report, air.Channel.HasMemory ? air.FramesPerFade : 1) is { } point
+        return
+            Count(bench, report, air.Channel.FramesPerFade(air.Format.FrameSeconds, air.Format.SpanFrames)) is { } point
             ? point with
             {
                 SnrDb = targetDb,
@@ -93,7 +93,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
             : null;
     }
 
-    private static SweepPoint? Count(LinkDesign design, LinkReport report, double burstFrames)
+    private static SweepPoint? Count(LinkParts design, LinkReport report, double burstFrames)
     {
         var estimate = new PointEstimate(burstFrames);
         estimate.Add(
@@ -118,7 +118,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     }
 
     private LinkReport Live(
-        LinkDesign design,
+        LinkParts design,
         long frames,
         Func<IFrontEnd, IFrontEnd>? decorate,
         Action<double, ErrorCounts>? progress
@@ -151,7 +151,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
             Frames = frames,
             Arm = options.Arm,
             TellLaserNote = options.TellLaserNote,
-            Unpaced = design.Hardware.IsSimulated,
+            Unpaced = FrontEndPart.Of(design.Profile).IsSimulated,
             Seed = options.Seed,
             Decorate = decorate,
             Watch = Watch,

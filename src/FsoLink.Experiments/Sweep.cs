@@ -2,9 +2,10 @@ using FsoLink.Dsp;
 using FsoLink.Experiments.Simulation;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
-using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments;
 
@@ -43,21 +44,21 @@ public static class Sweep
         CancellationToken cancellation
     )
     {
-        double snrOverEbN0Db = new LinkDesign(
-            profile.With(ChannelKeys.SnrFromBudget, false),
-            cancellation: cancellation
-        ).SnrOverEbN0Db;
+        double snrOverEbN0Db = new LinkParts(profile.With(ChannelKeys.SnrFromBudget, false), cancellation: cancellation)
+            .Format
+            .SnrOverEbN0Db;
         double offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
         Check(options, snrOverEbN0Db);
         var hardware = new HardwareSweep(profile, options, cancellation);
-        if (
-            options.Axis == SweepAxis.DriveLevel
-            && new LinkDesign(profile.With(FrontEndKeys.DriveLevel, options.Points.Max()))
-                is { Hardware.HasLaserDriver: true } strongest
-        )
+        if (options.Axis == SweepAxis.DriveLevel && new LaserDesign(profile) is { HasDriver: true } drivers)
         {
             // The last step must not be the first to learn that it is over the limit.
-            strongest.Hardware.Arm(options.Arm, strongest.Scheme.DriveLayout.Channels, strongest.DrivePeak);
+            var strongest = new LinkParts(profile.With(FrontEndKeys.DriveLevel, options.Points.Max()));
+            drivers.Arm(
+                options.Arm,
+                strongest.Format.Light.Lasers,
+                new DriveLimits(strongest.Profile, strongest.Format).Peak()
+            );
         }
 
         foreach (double value in options.Points.TakeWhile(_ => !cancellation.IsCancellationRequested))
@@ -101,7 +102,7 @@ public static class Sweep
         CancellationToken cancellation
     )
     {
-        var design = new LinkDesign(
+        var design = new LinkParts(
             profile
                 .With(ChannelKeys.Snr, snrDb)
                 .With(ChannelKeys.SnrFromBudget, false)
@@ -110,7 +111,9 @@ public static class Sweep
         );
         return new PointJob(
             key,
-            options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design),
+            options.Fidelity == Fidelity.Symbol
+                ? new SymbolTrial(Version1Design.Of(design), design.Channel, design.SampleRate)
+                : new WaveformTrial(design),
             options,
             PointSeed(options, value)
         );

@@ -2,13 +2,12 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments;
 
 /// <summary>A finished sweep with all that is needed to repeat it, as JSON or CSV.</summary>
 internal sealed record SweepResult(
-    LinkDesign Design,
+    LinkParts Design,
     SweepOptions Options,
     IReadOnlyList<SweepPoint> Points,
     bool Interrupted

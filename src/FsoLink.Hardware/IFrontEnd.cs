@@ -5,6 +5,9 @@ namespace FsoLink.Hardware;
 /// <summary>Takes a drive waveform, and gives received samples. One thread reads it.</summary>
 internal interface IFrontEnd : IDisposable
 {
+    /// <summary>The longest that anything waits for the transmitter to stop, before it goes on without it.</summary>
+    static TimeSpan TransmitStopLimit => TimeSpan.FromMilliseconds(300);
+
     SampleLayout Layout { get; }
 
     /// <summary>The capacity that blocks given to <see cref="Read"/> must have.</summary>
@@ -12,6 +15,9 @@ internal interface IFrontEnd : IDisposable
 
     /// <summary>Whether samples come by a clock, and so are lost if they are not taken in time.</summary>
     bool IsRealTime { get; }
+
+    /// <summary>Brings the device fully up with no drive, before a laser is switched on. <see cref="Start"/> follows.</summary>
+    void StartSilent(CancellationToken cancellation) { }
 
     /// <summary>Starts streaming. A front end that only receives ignores the drive.</summary>
     void Start(IDrive drive, CancellationToken cancellation) { }
@@ -27,6 +33,9 @@ internal interface IFrontEnd : IDisposable
     /// stuck.
     /// </summary>
     void Check() { }
+
+    /// <summary>Waits no longer than the limit. Any thread may call it, any number of times.</summary>
+    void StopTransmitting(TimeSpan limit) { }
 }
 
 /// <summary>Where a front end gets the waveform to send, in DAC full scales of -1 to 1.</summary>

@@ -1,7 +1,13 @@
 using FsoLink.Captures;
-using FsoLink.Hardware;
+using FsoLink.Coding;
+using FsoLink.Hardware.FrontEnds.Files;
+using FsoLink.Optics;
+using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Catalog;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Runtime;
@@ -22,7 +28,7 @@ public static class Link
     {
         ArgumentNullException.ThrowIfNull(profile);
         ArgumentNullException.ThrowIfNull(options);
-        return LiveSession.Run(new LinkDesign(profile, cancellation: cancellation), options, cancellation);
+        return LiveSession.Run(new LinkParts(profile, cancellation: cancellation), options, cancellation);
     }
 
     /// <summary>Decodes a sample file, by the profile that it carries unless another is given.</summary>
@@ -40,5 +46,38 @@ public static class Link
             new RunOptions(),
             cancellation
         );
+    }
+
+    /// <summary>The code that a profile's frames carry, to call alone.</summary>
+    /// <exception cref="SettingsException">The profile is not valid, or its decoder takes no LLRs.</exception>
+    public static BlockCode CreateCode(LinkProfile profile, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(profile);
+        CodedModulation coding = CodedModulation.Of(new LinkParts(profile, cancellation: cancellation));
+        return coding.Cell == Cell.Bit
+            ? CodeAdapters.Unpacked(coding.Code)
+            : throw new SettingsException(
+                $"This code is decoded together with its modulation, so it takes no LLRs: {coding.Description}."
+            );
+    }
+
+    /// <summary>The fades of one path through a profile's air, a gain for each sample.</summary>
+    /// <exception cref="SettingsException">The profile is not valid.</exception>
+    public static IFading CreateFading(LinkProfile profile, ulong seed)
+    {
+        ArgumentNullException.ThrowIfNull(profile);
+        var channel = new ChannelDesign(profile);
+        _ = channel.OpticalTurbulence;
+        return channel
+            .Fading(profile.Get(FrontEndKeys.SampleRate), SchemePart.Of(profile).Symbols.SamplesPerFade)
+            .Create(seed);
+    }
+
+    /// <summary>What <c>fsolink budget</c> works out.</summary>
+    /// <exception cref="SettingsException">The profile has no <c>channel.distance</c> and <c>channel.cn2</c>.</exception>
+    public static LinkBudget CreateBudget(LinkProfile profile)
+    {
+        ArgumentNullException.ThrowIfNull(profile);
+        return BudgetDesign.Of(profile);
     }
 }

@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using FsoLink.Hardware.Lasers;
 using FsoLink.Modem;
 using FsoLink.Runtime.Catalog.Schemes.Ofdm;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Reporting;
 
@@ -72,6 +71,9 @@ public sealed record LinkReport
 
     /// <summary>When nothing was received: "no signal", "clipping", "no preamble", "header" or "crc".</summary>
     public string? FailingStage => Diagnosis?.Stage;
+
+    /// <summary>Whether every stream that was sent arrived with its length and hash. Null if none was.</summary>
+    public bool? DataVerified => Files.Count == 0 ? null : Files.All(file => file.Verified);
 
     /// <summary>What ended the run early, such as a full disk. The counts hold up to that point.</summary>
     public Exception? Fault { get; internal init; }
@@ -176,7 +178,7 @@ public sealed record LinkReport
     internal bool RecordingCutShort { get; init; }
 
     /// <summary>Set by the session, once the link has ended.</summary>
-    internal LinkDesign Design { get; init; } = null!;
+    internal LinkParts Design { get; init; } = null!;
 
     /// <summary>The object that <c>--json</c> prints.</summary>
     public string ToJson() => JsonOutput.Format(ToJsonObject());

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using FsoLink.Dashboard;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Reporting;
 
@@ -22,7 +23,7 @@ internal static class DashboardBenchmark
             LinkProfile profile = LinkProfile.Load(name);
             var signal = new StoredSignal(
                 profile,
-                (int)(8e6 / new Runtime.Design.LinkDesign(profile).Scheme.FrameSamples)
+                (int)(8e6 / Version1Design.Of(new LinkParts(profile)).Scheme.FrameSamples)
             );
             int passes = name == "eglc" ? 4 : 12;
             using var player = new Player(signal.Blocks, passes: 0);

@@ -2,7 +2,7 @@ using FsoLink.Benchmarks.Peers;
 using FsoLink.Coding;
 using FsoLink.Dsp;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Benchmarks;
 
@@ -39,9 +39,9 @@ internal static class DecoderBenchmark
 
     public static Func<double> Job(string[] settings, bool isBatched = false)
     {
-        var design = new LinkDesign(LinkProfile.Load("bpsk-awgn").With(settings));
-        double snr = Math.Pow(10, (2.5 + design.SnrOverEbN0Db) / 10);
-        IBlockCode code = design.Code;
+        var design = new LinkParts(LinkProfile.Load("bpsk-awgn").With(settings));
+        double snr = Math.Pow(10, (2.5 + design.Format.SnrOverEbN0Db) / 10);
+        IBlockCode code = CodedModulation.Of(design).Code;
         IBlockDecoder decoder = code.CreateDecoder();
         ulong[] message = new ulong[PackedBits.Words(code.MessageBits)];
         ulong[] codeword = new ulong[PackedBits.Words(code.CodeBits)];
@@ -53,7 +53,8 @@ internal static class DecoderBenchmark
         {
             messages.Fill(message);
             code.Encode(message, codeword);
-            design
+            CodedModulation
+                .Of(design)
                 .Modulation.Symbols.CreateLink(code.CodeBits)
                 .Transmit(codeword, fades, snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
         }

@@ -19,7 +19,7 @@ internal static class FullRateBenchmark
             : LinkProfile.Load(name).With($"frontEnd.sampleRate={FullRate}");
 
     public static int FramesIn(LinkProfile profile, double seconds) =>
-        (int)(seconds / new Runtime.Design.LinkDesign(profile).FrameSeconds);
+        (int)(seconds / new LinkParts(profile).Format.FrameSeconds);
 
     public static void Run()
     {

@@ -1,7 +1,6 @@
 using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using MathNet.Numerics.Statistics;
@@ -25,7 +24,7 @@ internal static class LatencyBenchmark
             using var player = new Player(signal.Blocks, passes: 1) { SampleRate = signal.Design.SampleRate };
             var arrivals = new Arrivals(player, frames);
             signal.Play(player, alsoTransmits: true, sink: arrivals);
-            LinkDesign design = signal.Design;
+            LinkParts design = signal.Design;
             double[] milliseconds =
                 arrivals.Seconds.Count == frames
                     ?
@@ -35,7 +34,8 @@ internal static class LatencyBenchmark
                                 1e3
                                 * (
                                     seconds
-                                    - (FrameFormat.LeadInFrames + frame + design.SpanFrames) * design.FrameSeconds
+                                    - (FrameFormat.LeadInFrames + frame + design.Format.SpanFrames)
+                                        * design.Format.FrameSeconds
                                 )
                         ),
                     ]

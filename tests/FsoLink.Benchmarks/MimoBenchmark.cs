@@ -3,7 +3,7 @@ using FsoLink.Benchmarks.Peers;
 using FsoLink.Dsp;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Benchmarks;
 
@@ -18,7 +18,7 @@ internal static class MimoBenchmark
     public static void Run()
     {
         using Liquid liquid = Liquid.Ofdm();
-        LinkDesign[] designs = Array.ConvertAll(Profiles, name => new LinkDesign(LinkProfile.Load(name)));
+        LinkParts[] designs = Array.ConvertAll(Profiles, name => new LinkParts(LinkProfile.Load(name)));
         double[] rates = Meter.Rates([
             liquid.Receive,
             Detection(levels: 2, snrDb: 20),
@@ -28,11 +28,11 @@ internal static class MimoBenchmark
         Meter.Print("liquid-dsp's OFDM receiver", rates[0]);
         Meter.Print("2x2 E-GLC detection, 2 bits per channel use at 20 dB", rates[1], rates[0]);
         Meter.Print("the same, 4 bits per channel use at 30 dB", rates[2], rates[0]);
-        foreach ((LinkDesign design, double rate) in designs.Zip(rates[3..]))
+        foreach ((LinkParts design, double rate) in designs.Zip(rates[3..]))
         {
             Meter.Print(
                 $"{design.Profile.Name}, whole receiver on one thread "
-                    + $"({rate / design.PayloadBitsPerSecond * design.SampleRate / 1e6:0.0} MS/s)",
+                    + $"({rate / design.Format.PayloadBitsPerSecond * design.SampleRate / 1e6:0.0} MS/s)",
                 rate,
                 rates[0]
             );
@@ -42,12 +42,12 @@ internal static class MimoBenchmark
     // From the matched-filter outputs to the bits, with no limit on the search and a new channel for every block.
     private static Func<double> Detection(int levels, double snrDb)
     {
-        var design = new LinkDesign(
+        var design = new LinkParts(
             LinkProfile
                 .Load("eglc")
                 .With($"modulation.order={levels}", "channel.memory=independent", "spaceTime.searchLimit=0")
         );
-        var model = (SlotSymbolModel)design.Modulation.Symbols;
+        var model = (SlotSymbolModel)CodedModulation.Of(design).Modulation.Symbols;
         var recorder = new Recorder(model.Code);
         Modem.ISymbolLink link = (model with { Code = recorder }).CreateLink(Frames * Words * model.Code.Bits);
         var bits = new ulong[Frames * Words * model.Code.Bits / 64];

@@ -2,7 +2,6 @@ using System.Net;
 using FsoLink.Dashboard;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Control;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
 
@@ -83,12 +82,12 @@ internal sealed class Soak
 
     private LinkReport Record(LinkProfile profile, double minutes, string path)
     {
-        var design = new LinkDesign(profile);
+        var design = new LinkParts(profile);
         using var controls = new LinkControls(design, Path.GetDirectoryName(path)!);
         using var server = new DashboardServer(
             new DashboardOptions(IPAddress.Loopback, 0, null),
             controls,
-            new LinkFacts(profile.Name, "soak", "simulated", design.PayloadBitsPerSecond, false),
+            new LinkFacts(profile.Name, "soak", "simulated", design.Format.PayloadBitsPerSecond, false),
             () => { }
         );
         Console.WriteLine($"{profile.Name} for {minutes} minutes, at {server.Url}");

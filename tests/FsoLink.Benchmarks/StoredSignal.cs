@@ -2,8 +2,9 @@ using FsoLink.Dsp;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Control;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
@@ -22,12 +23,12 @@ internal sealed class StoredSignal
 
     public StoredSignal(LinkProfile profile, int frames, bool isPaced = false)
     {
-        Design = new LinkDesign(profile);
+        Design = new LinkParts(profile);
         _frames = frames;
-        _blockSamples = Bench.BlockSamplesFor(Design, isPaced);
+        _blockSamples = Bench.BlockSamplesFor(Design.SampleRate, isPaced);
         IAirTransmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
-        var bench = new SimulatedBench(Design.BenchModel, _blockSamples, seed: 1);
-        var drive = new SampleBlock(Design.Scheme.DriveLayout, _blockSamples);
+        var bench = new SimulatedBench(BenchDesign.Model(Design), _blockSamples, seed: 1);
+        var drive = new SampleBlock(Version1Design.Of(Design).Scheme.DriveLayout, _blockSamples);
         while (transmitter.Read(drive, _blockSamples))
         {
             Blocks.Add(new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity));
@@ -38,7 +39,7 @@ internal sealed class StoredSignal
         _receiver = new(() => Design.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(Design.Air, _tally)));
     }
 
-    public LinkDesign Design { get; }
+    public LinkParts Design { get; }
 
     public List<SampleBlock> Blocks { get; } = [];
 
@@ -90,7 +91,7 @@ internal sealed class StoredSignal
                 new TransmitStage(
                     stages,
                     Design.CreateTransmitter(new TestPayloadSource(PayloadPlan.Endless), 0),
-                    Design.Scheme.DriveLayout,
+                    Version1Design.Of(Design).Scheme.DriveLayout,
                     _blockSamples
                 ),
                 CancellationToken.None
@@ -112,6 +113,6 @@ internal sealed class StoredSignal
 
     private double Delivered(long frames, int passes) =>
         frames >= 0.95 * _frames * passes
-            ? 8.0 * frames * Design.Format.PayloadBytes
+            ? 8.0 * frames * Version1Design.Of(Design).Body.PayloadBytes
             : throw new InvalidOperationException($"Only {frames} of {_frames * passes} frames were received.");
 }

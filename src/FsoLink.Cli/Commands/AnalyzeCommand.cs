@@ -4,7 +4,7 @@ using FsoLink.Captures.Writing;
 using FsoLink.Cli.Views;
 using FsoLink.Experiments.Analysis;
 using FsoLink.Experiments.Plots;
-using FsoLink.Hardware;
+using FsoLink.Hardware.FrontEnds.Files;
 using FsoLink.Optics;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;

@@ -4,7 +4,7 @@ using FsoLink.Captures;
 using FsoLink.Cli.Views;
 using FsoLink.Experiments.Ber;
 using FsoLink.Experiments.Plots;
-using FsoLink.Hardware;
+using FsoLink.Hardware.FrontEnds.Files;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Reporting;
 

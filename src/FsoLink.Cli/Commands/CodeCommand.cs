@@ -11,8 +11,8 @@ using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.Codes.Ldpc;
 using FsoLink.Runtime.Catalog.Codes.Polar;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
-using FsoLink.Runtime.Design;
 
 namespace FsoLink.Cli.Commands;
 
@@ -46,7 +46,7 @@ internal sealed class CodeCommand : FsoCommand
 
     protected override int Execute()
     {
-        var design = new LinkDesign(_settings.Load(Value(_profile)));
+        var design = new LinkParts(_settings.Load(Value(_profile)));
         if (!Value(_stpo))
         {
             // The STPO procedure reads the trials and the channel, whatever the construction.
@@ -58,7 +58,7 @@ internal sealed class CodeCommand : FsoCommand
             OutputFile.Check(early, Value(_force));
         }
 
-        return design.CodeDesign switch
+        return CodedModulation.Of(design).CodeDesign switch
         {
             PolarDesign polar => Value(_stpo) ? RunStpo(design, polar) : PrintConstruction(design, polar),
             LdpcDesign ldpc when !Value(_stpo) => PrintMatrix(ldpc),
@@ -74,7 +74,7 @@ internal sealed class CodeCommand : FsoCommand
         };
     }
 
-    private int PrintStages(LinkDesign design, MultistageDesign stages)
+    private int PrintStages(LinkParts design, MultistageDesign stages)
     {
         int[] information = [.. ((MultistagePolarCode)stages.Build(Host.Stop)).InformationPositions.Order()];
         int[] counts =
@@ -93,7 +93,7 @@ internal sealed class CodeCommand : FsoCommand
             () => json,
             output =>
             {
-                Text.Row(output, "Code", design.Description);
+                Text.Row(output, "Code", design.Format.Description);
                 Text.Row(output, "Bits by stage", string.Join(", ", counts));
             }
         );
@@ -134,7 +134,7 @@ internal sealed class CodeCommand : FsoCommand
         return ExitStatus.Done;
     }
 
-    private int PrintConstruction(LinkDesign design, PolarDesign polar)
+    private int PrintConstruction(LinkParts design, PolarDesign polar)
     {
         int[] order = polar.Order(Host.Stop);
         int[] information = [.. order[^(polar.MessageBits + (int)polar.Crc)..].Order()];
@@ -151,7 +151,11 @@ internal sealed class CodeCommand : FsoCommand
 
         Print(ToJson, output =>
         {
-            Text.Row(output, "Code", design.Description + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : ""));
+            Text.Row(
+                output,
+                "Code",
+                design.Format.Description + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : "")
+            );
             Text.Row(output, "Designed for", $"SNR {polar.DesignSnrDb:0.##} dB; {design.Channel.LawDescription}");
             output.WriteLine(
                 $"\nPositions, least reliable first:\n{Text.Wrap(order)}\n\nInformation "
@@ -161,7 +165,7 @@ internal sealed class CodeCommand : FsoCommand
         return ExitStatus.Done;
     }
 
-    private int RunStpo(LinkDesign design, PolarDesign polar)
+    private int RunStpo(LinkParts design, PolarDesign polar)
     {
         if (polar.Length > StpoProcedure.MaxLength)
         {

@@ -6,7 +6,6 @@ using FsoLink.Cli.Views;
 using FsoLink.Experiments.Ber.Drive;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Sessions;
 using FsoLink.Runtime.Settings;
 
@@ -105,7 +104,7 @@ internal sealed class GenerateCommand : FsoCommand
     private int WriteFrames()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
-        var design = new LinkDesign(profile, cancellation: Host.Stop);
+        var design = new LinkParts(profile, cancellation: Host.Stop);
         _settings.WarnOfUnused(Work.Transmit, profile);
         RunOptions options = _send.ToOptions() with { Overwrite = Value(_force), Seed = Seed(_seed) };
         using Stream? input = options.Send;

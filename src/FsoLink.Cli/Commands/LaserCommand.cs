@@ -6,7 +6,7 @@ using FsoLink.Hardware;
 using FsoLink.Hardware.Lasers;
 using FsoLink.Hardware.Safety;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Settings;
 
@@ -41,7 +41,7 @@ internal sealed class LaserCommand : FsoCommand
 
     protected override int Execute()
     {
-        var hardware = new HardwareDesign(_settings.Load(Value(_profile)));
+        var hardware = new LaserDesign(_settings.Load(Value(_profile)));
         (LaserState[] states, string[] problems) = (Value(_action) ?? "status") switch
         {
             "status" => Visit(hardware, switchOff: false),
@@ -74,12 +74,12 @@ internal sealed class LaserCommand : FsoCommand
     }
 
     // Every laser is visited, whatever became of the others.
-    private static (LaserState[] States, string[] Problems) Visit(HardwareDesign hardware, bool switchOff)
+    private static (LaserState[] States, string[] Problems) Visit(LaserDesign hardware, bool switchOff)
     {
         (LaserState State, string? Problem)[] visits =
         [
             .. hardware
-                .LaserConnections(lasers: 1)
+                .Connections(lasers: 1)
                 .AsParallel()
                 .AsOrdered()
                 .Select(connection => Visit(connection, switchOff)),

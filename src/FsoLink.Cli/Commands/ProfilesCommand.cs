@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using FsoLink.Cli.Views;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
@@ -42,7 +41,7 @@ internal sealed class ProfilesCommand : FsoCommand
             return ExitStatus.Done;
         }
 
-        LinkProfile profile = new LinkDesign(_settings.Load(Value(_name))).Profile;
+        LinkProfile profile = new LinkParts(_settings.Load(Value(_name))).Profile;
         _settings.WarnOfUnused(Work.Any, profile);
         Print(profile.ToJsonObject, output => WriteSettings(output, profile));
         return ExitStatus.Done;

@@ -4,7 +4,6 @@ using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
@@ -56,7 +55,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
     /// <param name="session">Runs the link with those options completed, until it is told to stop.</param>
     /// <param name="capture">The name of what is replayed. Null for a live link.</param>
     public int Run(
-        LinkDesign design,
+        LinkParts design,
         double? totalSeconds,
         RunOptions options,
         Func<RunOptions, CancellationToken, LinkReport> session,
@@ -174,7 +173,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
         }
     }
 
-    private void WriteJUnit(LinkDesign design, Verdict[] verdicts, Exception? fault, LinkReport? report)
+    private void WriteJUnit(LinkParts design, Verdict[] verdicts, Exception? fault, LinkReport? report)
     {
         if (command.Value(_junit) is { } path)
         {

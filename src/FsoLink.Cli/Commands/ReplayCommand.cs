@@ -3,11 +3,10 @@ using System.Text.Json.Nodes;
 using FsoLink.Captures;
 using FsoLink.Cli.Views;
 using FsoLink.Experiments.Plots;
-using FsoLink.Hardware;
+using FsoLink.Hardware.FrontEnds.Files;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.FrontEnds;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Sessions;
 
@@ -87,7 +86,7 @@ internal sealed class ReplayCommand : FsoCommand
     {
         CaptureInfo capture = _file.Warn(_file.Describe(paths));
         LinkProfile? recorded = Value(_profile) is null ? ReplaySession.RecordedProfile(capture, Host.Catalog) : null;
-        LinkDesign design = ReplaySession.Design(
+        LinkParts design = ReplaySession.Design(
             capture,
             _settings.Override(recorded ?? _settings.LoadBase(Value(_profile))),
             Host.Stop
@@ -179,7 +178,7 @@ internal sealed class ReplayCommand : FsoCommand
         return rows.Count == names.Length && rows.All(row => row.Problem is null) ? ExitStatus.Done : ExitStatus.Unmet;
     }
 
-    private sealed record Job(CaptureInfo Capture, LinkDesign Design, Selection Selection)
+    private sealed record Job(CaptureInfo Capture, LinkParts Design, Selection Selection)
     {
         public double Seconds(long samples) => samples / (Capture.SampleRate ?? Design.SampleRate);
     }

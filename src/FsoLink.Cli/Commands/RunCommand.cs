@@ -1,7 +1,7 @@
 using System.CommandLine;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Cli.Commands;
@@ -37,9 +37,9 @@ internal sealed class RunCommand : FsoCommand
     protected override int Execute()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
-        var design = new LinkDesign(profile, cancellation: Host.Stop);
+        var design = new LinkParts(profile, cancellation: Host.Stop);
         _settings.WarnOfUnused(
-            Work.BothEnds | Work.FrontEnd | (design.Hardware.IsSimulated ? Work.Channel : 0),
+            Work.BothEnds | Work.FrontEnd | (FrontEndPart.Of(design.Profile).IsSimulated ? Work.Channel : 0),
             profile
         );
         LinkRole role = Value(_role) switch

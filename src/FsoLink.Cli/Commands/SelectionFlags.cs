@@ -1,6 +1,6 @@
 using System.CommandLine;
 using FsoLink.Captures;
-using FsoLink.Hardware;
+using FsoLink.Hardware.FrontEnds.Files;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;

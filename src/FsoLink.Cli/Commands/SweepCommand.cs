@@ -5,7 +5,6 @@ using FsoLink.Experiments.Studies;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
-using FsoLink.Runtime.Design;
 
 namespace FsoLink.Cli.Commands;
 
@@ -62,7 +61,7 @@ internal sealed class SweepCommand : FsoCommand
         }
 
         LinkProfile profile = _settings.Load(Value(_profile));
-        var design = new LinkDesign(profile);
+        var design = new LinkParts(profile);
         SweepOptions options = ReadOptions();
         _settings.WarnOfUnused(WorkAt(options.Fidelity), profile);
         RunPlace place = _place.Read();
@@ -81,7 +80,7 @@ internal sealed class SweepCommand : FsoCommand
         Work.BothEnds | Work.Channel | (fidelity == Fidelity.Symbol ? 0 : Work.FrontEnd);
 
     // A fault keeps the points that came before it.
-    private SweepResult RunLive(LinkDesign design, SweepOptions options, out HardwareException? fault)
+    private SweepResult RunLive(LinkParts design, SweepOptions options, out HardwareException? fault)
     {
         var points = new List<SweepPoint>();
         fault = null;

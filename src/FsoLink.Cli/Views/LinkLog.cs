@@ -1,7 +1,6 @@
 using System.Globalization;
 using FsoLink.Captures.Files;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using Serilog;
 using Serilog.Core;
@@ -19,7 +18,7 @@ internal sealed class LinkLog : IDisposable
     private double _nextSecond;
     private string? _state;
 
-    public LinkLog(string? path, LinkDesign design)
+    public LinkLog(string? path, LinkParts design)
     {
         if (path is null)
         {

@@ -2,9 +2,7 @@ using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.FrontEnds;
-using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Reporting;
 
@@ -16,36 +14,24 @@ internal static class LinkSummary
     private const int RangesShown = 20;
     private const double NoticeableClipping = 1e-3;
 
-    public static string DescribeLink(LinkDesign design) =>
-        $"{design.Profile.Name}: {design.Description}{DescribeInterleaver(design)}, "
+    public static string DescribeLink(LinkParts design) =>
+        $"{design.Profile.Name}: {design.Format.Description}{DescribeInterleaver(design)}, "
         + $"{Text.SampleRate(design.SampleRate)}";
 
-    public static string DescribeInterleaver(LinkDesign design) =>
-        (
-            design.InterleaverDepthFrames > 1
-                ? $", interleaved over {Text.Seconds(design.InterleaverDepthFrames * design.FrameSeconds)}"
-                : ""
-        )
-        + (
-            design.BlockDelayFrames > 0
-                ? $", blocks {Text.Seconds(design.BlockDelayFrames * design.FrameSeconds)} apart"
-                : ""
-        );
+    public static string DescribeInterleaver(LinkParts design) =>
+        string.Concat(design.Format.Spreads.Select(spread => $", {spread}"));
 
-    public static string DescribeFrontEnd(LinkDesign design)
+    public static string DescribeFrontEnd(LinkProfile profile)
     {
-        string[] devices = [.. SoapyKeys.Devices.Select(design.Profile.Get).Where(arguments => arguments.Length > 0)];
-        return (design.Hardware.IsSimulated ? "simulated" : string.Join(" and ", devices))
-            + (
-                design.IsOnSubcarrier
-                    ? $", on a {design.Profile.Format(FrontEndKeys.Frequency)} subcarrier"
-                    : ", at baseband"
-            );
+        string band = FrontEndKeys.IsOnSubcarrier(profile)
+            ? $"on a {profile.Format(FrontEndKeys.Frequency)} subcarrier"
+            : "at baseband";
+        return $"{FrontEndPart.Of(profile).Describe(profile)}, {band}";
     }
 
     public static void Write(TextWriter output, LinkReport report)
     {
-        LinkDesign design = report.Design;
+        LinkParts design = report.Design;
         Text.Row(output, "Link", DescribeLink(design));
         if (report.Seed is { } seed)
         {
@@ -57,9 +43,12 @@ internal static class LinkSummary
             );
         }
 
-        if (report.IsLive && (!design.Hardware.IsSimulated || design.IsOnSubcarrier))
+        if (
+            report.IsLive
+            && (!FrontEndPart.Of(design.Profile).IsSimulated || FrontEndKeys.IsOnSubcarrier(design.Profile))
+        )
         {
-            Text.Row(output, "Front end", DescribeFrontEnd(design));
+            Text.Row(output, "Front end", DescribeFrontEnd(design.Profile));
         }
 
         foreach (LaserState laser in report.Lasers)

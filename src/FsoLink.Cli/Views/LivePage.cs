@@ -1,7 +1,8 @@
 using FsoLink.Dashboard;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Control;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Cli.Views;
@@ -19,7 +20,7 @@ internal sealed class LivePage : IDisposable
     /// <param name="design">The link.</param>
     /// <param name="folder">For recordings.</param>
     /// <param name="capture">The name of what is replayed. Null for a live link.</param>
-    public LivePage(Host host, DashboardOptions options, LinkDesign design, string folder, string? capture)
+    public LivePage(Host host, DashboardOptions options, LinkParts design, string folder, string? capture)
     {
         _host = host;
         _isReplay = capture is not null;
@@ -27,14 +28,14 @@ internal sealed class LivePage : IDisposable
         Controls = new LinkControls(design, folder);
         string source =
             _isReplay ? "replay"
-            : design.Hardware.IsSimulated ? "simulated"
+            : FrontEndPart.Of(design.Profile).IsSimulated ? "simulated"
             : "hardware";
         var link = new LinkFacts(
             capture ?? design.Profile.Name,
             LinkSummary.DescribeLink(design),
             source,
-            design.PayloadBitsPerSecond,
-            !_isReplay && design.Hardware.HasLaserDriver
+            design.Format.PayloadBitsPerSecond,
+            !_isReplay && new LaserDesign(design.Profile).HasDriver
         );
         _server = new DashboardServer(options, Controls, link, _stop.Cancel);
         host.Error.WriteLine($"Dashboard: {_server.Url}{(_isReplay ? " (the replay starts when it is opened)" : "")}");

@@ -1,13 +1,12 @@
 using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Reporting;
 using Spectre.Console;
 
 namespace FsoLink.Cli.Views;
 
 /// <summary>Redraws a running link's figures on standard error, if that is a terminal.</summary>
-internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiConsole terminal)
+internal sealed class LiveView(LinkParts design, double? totalSeconds, IAnsiConsole terminal)
 {
     private const string Bars = "▁▂▃▄▅▆▇█";
     private const int HistoryLength = 40;
@@ -28,7 +27,7 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
     /// <summary>Runs the session, which is given the action that draws a snapshot.</summary>
     public static LinkReport Show(
         Host host,
-        LinkDesign design,
+        LinkParts design,
         double? totalSeconds,
         Func<Action<LinkSnapshot>, LinkReport> session
     )
@@ -94,7 +93,7 @@ internal sealed class LiveView(LinkDesign design, double? totalSeconds, IAnsiCon
         );
         Row(
             "Goodput",
-            $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(design.PayloadBitsPerSecond)}"
+            $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(design.Format.PayloadBitsPerSecond)}"
         );
         Row(
             "Host",

@@ -24,7 +24,7 @@ internal static class SweepView
             output,
             "Link",
             $"{result.Design.Profile.Name}: "
-                + $"{result.Design.Description}{LinkSummary.DescribeInterleaver(result.Design)}, at "
+                + $"{result.Design.Format.Description}{LinkSummary.DescribeInterleaver(result.Design)}, at "
                 + $"{result.FidelityName} fidelity"
         );
         bool isLive = result.Options.Fidelity == Fidelity.Hardware;
@@ -38,7 +38,7 @@ internal static class SweepView
         );
         if (isLive)
         {
-            Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Design));
+            Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Design.Profile));
         }
 
         output.WriteLine();

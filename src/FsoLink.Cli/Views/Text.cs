@@ -55,7 +55,7 @@ internal static class Text
     public static string Decibels(double? value) =>
         value is { } known && double.IsFinite(known) ? $"{known:0.0} dB" : "-";
 
-    public static string Seconds(double seconds) => Unit.Seconds.Format(ThreeDigits(seconds));
+    public static string Seconds(double seconds) => Unit.Seconds.FormatBriefly(seconds);
 
     /// <summary>A time that may be anything from microseconds to weeks.</summary>
     public static string Duration(double seconds) =>

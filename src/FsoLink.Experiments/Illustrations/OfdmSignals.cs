@@ -9,7 +9,7 @@ using FsoLink.Modem.Formats.Version1;
 using FsoLink.Modem.Schemes.Ofdm;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Experiments.Illustrations;
 
@@ -25,7 +25,7 @@ internal static class OfdmSignals
 
     public static Finding Drive(Experiment experiment, Curve curve)
     {
-        (LinkDesign design, OfdmScheme scheme) = Ofdm(curve);
+        (LinkParts design, OfdmScheme scheme) = Ofdm(curve);
         (double scale, string unit) = design.SampleRate >= 1e9 ? (1e9, "ns") : (1e6, "us");
         Complex[] samples = Sent(design, scheme, experiment.Rule.Seed).First();
         (double, double)[] points =
@@ -50,7 +50,7 @@ internal static class OfdmSignals
 
     public static Finding Spectrum(Experiment experiment, Curve curve, bool isDetected)
     {
-        (LinkDesign design, OfdmScheme scheme) = Ofdm(curve);
+        (LinkParts design, OfdmScheme scheme) = Ofdm(curve);
         (double scale, string unit) = design.SampleRate >= 1e9 ? (1e9, "GHz") : (1e6, "MHz");
         var spectrum = new Spectrum();
         var block = new SampleBlock(new SampleLayout(1, IsComplex: !isDetected), scheme.FrameSamples);
@@ -95,7 +95,7 @@ internal static class OfdmSignals
     /// <summary>At symbol fidelity and the curve's first point, with no correction for the fades.</summary>
     public static Finding Constellation(Experiment experiment, Curve curve)
     {
-        (LinkDesign design, OfdmScheme scheme) = Ofdm(curve);
+        (LinkParts design, OfdmScheme scheme) = Ofdm(curve);
         double snrDb = curve.Points is [var point, ..]
             ? experiment.SnrDb(point, design)
             : design.Profile.Get(ChannelKeys.Snr);
@@ -111,7 +111,7 @@ internal static class OfdmSignals
             design
                 .Channel.Fades(
                     design.Channel.Fading(design.SampleRate, stepsPerSymbol: 1),
-                    design.Modulation.Symbols,
+                    CodedModulation.Of(design).Modulation.Symbols,
                     blockDelaySteps: null,
                     seed
                 )
@@ -140,19 +140,20 @@ internal static class OfdmSignals
         );
     }
 
-    private static (LinkDesign Design, OfdmScheme Scheme) Ofdm(Curve curve) =>
-        new LinkDesign(curve.Profile) is { Modulation.Symbols: OfdmSymbolModel, Scheme: OfdmScheme scheme } design
+    private static (LinkParts Design, OfdmScheme Scheme) Ofdm(Curve curve) =>
+        new LinkParts(curve.Profile)
+            is { Format: Version1Design { Coding.Symbols: OfdmSymbolModel, Scheme: OfdmScheme scheme } } design
             ? (design, scheme)
             : throw new SettingsException(
                 $"Curve '{curve.Name}' measures {curve.Measure}, so it needs an OFDM profile."
             );
 
     // The field, or where the drive sets the intensity, that.
-    private static IEnumerable<Complex[]> Sent(LinkDesign design, OfdmScheme scheme, ulong seed)
+    private static IEnumerable<Complex[]> Sent(LinkParts design, OfdmScheme scheme, ulong seed)
     {
         IModulator modulator = scheme.CreateModulator();
         var frame = new SampleBlock(scheme.DriveLayout, scheme.FrameSamples);
-        var body = new ulong[PackedBits.Words(design.Codewords * design.CodeBits)];
+        var body = new ulong[PackedBits.Words(Version1Design.Of(design).Body.BodyBits)];
         (double zero, double unit) = scheme.Field is { } field
             ? (field.Bias, field.FieldPerUnitDrive)
             : (scheme.PeakIntensity / 2, scheme.PeakIntensity / 2);

@@ -5,7 +5,7 @@ using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.Codes.Polar;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Illustrations;
@@ -131,7 +131,7 @@ internal static class PolarChannels
     }
 
     private static PolarDesign Polar(Curve curve, LinkProfile profile) =>
-        new LinkDesign(profile).CodeDesign as PolarDesign
+        CodedModulation.Of(new LinkParts(profile)).CodeDesign as PolarDesign
         ?? throw new SettingsException(
             $"Curve '{curve.Name}' measures {curve.Measure}, so it needs a single polar code."
         );
@@ -142,7 +142,7 @@ internal static class PolarChannels
         CancellationToken cancellation
     )
     {
-        var design = new LinkDesign(curve.Profile);
+        var design = new LinkParts(curve.Profile);
         double[] snrs =
             curve.Points.Length == 0
                 ? [design.Profile.Get(ChannelKeys.Snr)]

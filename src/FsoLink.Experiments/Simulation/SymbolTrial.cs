@@ -5,7 +5,7 @@ using FsoLink.Modem;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Experiments.Simulation;
 
@@ -17,7 +17,8 @@ internal sealed class SymbolTrial : ITrial
 {
     private const int BitsPerBatch = 1 << 18;
 
-    private readonly LinkDesign _design;
+    private readonly Version1Design _frames;
+    private readonly ChannelDesign _channel;
     private readonly FadingModel _fading;
     private readonly InterleaverPlan? _interleaver;
     private readonly int _group;
@@ -25,50 +26,59 @@ internal sealed class SymbolTrial : ITrial
     // Fades from one group to the next. Real air moves on while a live link sends its heads, so it does here too.
     private readonly int _strideFades;
 
-    public SymbolTrial(LinkDesign design)
+    public SymbolTrial(Version1Design frames, ChannelDesign channel, double sampleRate)
     {
-        _design = design;
-        _group = design.Modulation.LeastUncodedFrameBits > 0 ? design.Codewords : design.InterleaverDegree;
-        double fadesPerSecond = design.SampleRate / design.Modulation.Symbols.SamplesPerFade;
-        _fading = design.Channel.Fading(fadesPerSecond, stepsPerSymbol: 1);
-        bool hasMemory = design.Channel.HasMemory;
-        _strideFades = hasMemory
-            ? (int)Math.Round(design.FrameSeconds * fadesPerSecond * _group / design.Codewords)
-            : 0;
-        _interleaver =
-            hasMemory && design.InterleaverDepthFrames > 1
-                ? new InterleaverPlan(
-                    _group * design.CodeBits,
-                    design.InterleaverDepthFrames * design.Codewords / _group,
-                    design.Cell
-                )
-                : null;
-        FramesPerBatch =
-            _group
-            * Math.Max(
-                BitsPerBatch / Math.Max(_group * design.CodeBits, 64),
-                4L * ((_interleaver?.DepthFrames ?? 1) + (hasMemory ? design.BlockDelayFrames : 0))
-            );
-        BurstFrames =
-            hasMemory ? design.FramesPerFade * design.Codewords
-            : Symbols is SlotSymbolModel slots
-                ? Math.Max(1, (double)slots.SlotsPerFade / slots.Code.Slots * slots.Code.Bits / design.CodeBits)
-            : 1;
+        _frames = frames;
+        _channel = channel;
+        CodedModulation coding = frames.Coding;
+        _group = coding.Modulation.LeastUncodedFrameBits > 0 ? frames.Codewords : frames.InterleaverDegree;
+        int groupBits = _group * coding.CodeBits;
+        double fadesPerSecond = sampleRate / Symbols.SamplesPerFade;
+        _fading = channel.Fading(fadesPerSecond, stepsPerSymbol: 1);
+
+        int spanGroups = 1;
+        if (channel.HasMemory)
+        {
+            _strideFades = (int)Math.Round(frames.FrameSeconds * fadesPerSecond * _group / frames.Codewords);
+            if (frames.InterleaverDepthFrames > 1)
+            {
+                _interleaver = new InterleaverPlan(
+                    groupBits,
+                    frames.InterleaverDepthFrames * frames.Codewords / _group,
+                    coding.Cell
+                );
+            }
+
+            spanGroups = (_interleaver?.DepthFrames ?? 1) + frames.BlockDelayFrames;
+            BurstFrames = channel.FramesPerFade(frames.FrameSeconds, frames.SpanFrames) * frames.Codewords;
+        }
+        else if (Symbols is SlotSymbolModel slots)
+        {
+            double bitsPerFade = (double)slots.SlotsPerFade / slots.Code.Slots * slots.Code.Bits;
+            BurstFrames = Math.Max(1, bitsPerFade / coding.CodeBits);
+        }
+
+        FramesPerBatch = _group * Math.Max(BitsPerBatch / Math.Max(groupBits, 64), 4L * spanGroups);
     }
 
     public long FramesPerBatch { get; }
 
-    public double BurstFrames { get; }
+    public double BurstFrames { get; } = 1;
 
-    private ISymbolModel Symbols => _design.Modulation.Symbols;
+    private ISymbolModel Symbols => _frames.Coding.Symbols;
 
     public BatchRunner CreateRunner() =>
-        new Runner(this, _design.Code, _design.Code.CreateDecoder(), Symbols.CreateLink(_group * _design.CodeBits)).Run;
+        new Runner(
+            this,
+            _frames.Coding.Code,
+            _frames.Coding.Code.CreateDecoder(),
+            Symbols.CreateLink(_group * _frames.Coding.CodeBits)
+        ).Run;
 
     private sealed class Runner(SymbolTrial trial, IBlockCode code, IBlockDecoder decoder, ISymbolLink link)
     {
         private readonly BlockInterleaver? _block =
-            trial._design.InterleaverDegree > 1 ? new(trial._group, code.CodeBits) : null;
+            trial._frames.InterleaverDegree > 1 ? new(trial._group, code.CodeBits) : null;
         private readonly ulong[] _message = new ulong[PackedBits.Words(code.MessageBits)];
         private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)];
         private readonly ulong[] _bits = new ulong[PackedBits.Words(trial._group * code.CodeBits)];
@@ -86,11 +96,11 @@ internal sealed class SymbolTrial : ITrial
 
         public ErrorCounts Run(long frames, ulong seed, CancellationToken cancellation)
         {
-            ChannelDesign channel = trial._design.Channel;
+            ChannelDesign channel = trial._channel;
             IFading fading = channel.Fades(
                 trial._fading,
                 trial.Symbols,
-                channel.HasMemory ? (long)trial._design.BlockDelayFrames * trial._strideFades : null,
+                channel.HasMemory ? (long)trial._frames.BlockDelayFrames * trial._strideFades : null,
                 VectorRandom.DeriveSeed(seed, 0)
             );
             var noise = new VectorRandom(VectorRandom.DeriveSeed(seed, 1));

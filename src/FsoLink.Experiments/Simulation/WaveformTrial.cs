@@ -1,5 +1,6 @@
 using FsoLink.Hardware.FrontEnds.Simulated;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Pipeline;
 
 namespace FsoLink.Experiments.Simulation;
@@ -7,16 +8,16 @@ namespace FsoLink.Experiments.Simulation;
 /// <summary>
 /// Whole links through the simulated bench. Each batch has a new receiver, which must find the signal by itself.
 /// </summary>
-internal sealed class WaveformTrial(LinkDesign design) : ITrial
+internal sealed class WaveformTrial(LinkParts design) : ITrial
 {
     private const int BitsPerBatch = 1 << 20;
 
-    private readonly BenchModel _model = design.BenchModel;
+    private readonly BenchModel _model = BenchDesign.Model(design);
 
     public long FramesPerBatch =>
-        Math.Max(Math.Max(32, BitsPerBatch / design.Air.Sizes.MostSoftValues), 4L * design.SpanFrames);
+        Math.Max(Math.Max(32, BitsPerBatch / design.Air.Sizes.MostSoftValues), 4L * design.Format.SpanFrames);
 
-    public double BurstFrames => design.Channel.HasMemory ? design.FramesPerFade : 1;
+    public double BurstFrames => design.Channel.FramesPerFade(design.Format.FrameSeconds, design.Format.SpanFrames);
 
     public BatchRunner CreateRunner() =>
         (frames, seed, cancellation) =>

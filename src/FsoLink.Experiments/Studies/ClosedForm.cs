@@ -1,7 +1,8 @@
 using FsoLink.Modem;
+using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 using MathNet.Numerics.Distributions;
 
 namespace FsoLink.Experiments.Studies;
@@ -12,11 +13,11 @@ internal static class ClosedForm
     /// The bit error rate against the SNR in dB, E[Q(h sqrt(SNR))], for uncoded OOK or BPSK with no pointing error.
     /// Otherwise null.
     /// </summary>
-    public static Func<double, double>? Ber(LinkDesign design)
+    public static Func<double, double>? Ber(LinkParts design)
     {
         const double Step = 0.01;
         if (
-            design.Modulation.Symbols is not BinarySymbolModel
+            design.Format is not Version1Design { Coding.Symbols: BinarySymbolModel }
             || design.Profile.Get(CodeKeys.Kind) != "none"
             || design.Profile.Get(ChannelKeys.PointingJitter) > 0
             || design.Profile.Get(ChannelKeys.PathGains).Length > 0

@@ -1,5 +1,5 @@
 using FsoLink.Experiments.Plots;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime;
 
 namespace FsoLink.Experiments.Studies;
 
@@ -20,7 +20,7 @@ internal static class ErrorRatePlot
             if (
                 experiment is { CountsBits: true, Swept: null }
                 && points is [var first, .., var last]
-                && ClosedForm.Ber(new LinkDesign(curve.Profile)) is { } ber
+                && ClosedForm.Ber(new LinkParts(curve.Profile)) is { } ber
             )
             {
                 double least = points.Min(point => experiment.Rate(point.Point).High) / 10;

@@ -1,7 +1,6 @@
 using System.Globalization;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Codes.Polar;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Studies;
@@ -79,8 +78,8 @@ internal sealed record Experiment(
         };
 
     /// <summary>The SNR at a point of an axis in decibels.</summary>
-    public double SnrDb(string point, LinkDesign design) =>
-        double.Parse(point, CultureInfo.InvariantCulture) + (Axis == EbN0Axis ? design.SnrOverEbN0Db : 0);
+    public double SnrDb(string point, LinkParts design) =>
+        double.Parse(point, CultureInfo.InvariantCulture) + (Axis == EbN0Axis ? design.Format.SnrOverEbN0Db : 0);
 
     public (double Rate, double Low, double High) Rate(SweepPoint point) =>
         CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);

@@ -5,7 +5,6 @@ using FsoLink.Experiments.Illustrations;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Studies;
@@ -181,13 +180,13 @@ internal sealed class ExperimentFile(
             ?? throw Invalid("fidelity must be symbol, waveform or hardware");
         foreach (LinkProfile each in isDecibels ? [profile] : points.Select(point => profile.With($"{axis}={point}")))
         {
-            var design = new LinkDesign(each);
-            _ = fidelity == Fidelity.Symbol ? null : design.Scheme;
+            var design = new LinkParts(each);
+            _ = fidelity == Fidelity.Symbol ? null : design.Format.Light;
             if (
                 isDecibels
                 && points.Any(point =>
                     double.Parse(point, CultureInfo.InvariantCulture)
-                        + (axis == Experiment.EbN0Axis ? design.SnrOverEbN0Db : 0)
+                        + (axis == Experiment.EbN0Axis ? design.Format.SnrOverEbN0Db : 0)
                         is not (>= -50 and <= 300)
                 )
             )

@@ -3,7 +3,8 @@ using System.Text;
 using System.Text.Json.Nodes;
 using FsoLink.Experiments.Plots;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Experiments.Studies;
 
@@ -17,8 +18,9 @@ internal readonly record struct Decibels(double Value, double Margin)
 internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Curves, bool Interrupted) : IStudyResult
 {
     // Null for a curve that has no waveform, or no one design.
-    private readonly LinkDesign?[] _live = Array.ConvertAll(Experiment.Curves, curve =>
-        Experiment.Swept is null && new LinkDesign(curve.Profile) is { Modulation.Waveform: not null } design
+    private readonly IFormatDesign?[] _live = Array.ConvertAll(Experiment.Curves, curve =>
+        Experiment.Swept is null
+        && new LinkParts(curve.Profile).Format is var design and not Version1Design { Coding.Modulation.Waveform: null }
             ? design
             : null
     );
@@ -61,7 +63,8 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     public IEnumerable<string[][]> Tables()
     {
         // Rate and latency mean something only in air that has a time scale.
-        bool isLive = _live.All(design => design is { Channel.HasMemory: true });
+        bool isLive =
+            !_live.Contains(null) && Experiment.Curves.All(curve => new ChannelDesign(curve.Profile).HasMemory);
         string[] Costs(int curve) =>
             isLive && _live[curve] is { } design
                 ?

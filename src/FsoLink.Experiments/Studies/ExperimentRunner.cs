@@ -1,7 +1,6 @@
 using System.Globalization;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Studies;
@@ -97,7 +96,7 @@ internal sealed class ExperimentRunner(
         Setting? swept = experiment.Swept;
         string key = $"{index}/{label}";
         LinkProfile profile = swept is null ? curve.Profile : curve.Profile.With($"{swept.Key}={label}");
-        var design = new LinkDesign(profile);
+        var design = new LinkParts(profile);
         double value = swept is null ? Number(label) : design.Profile.Get(ChannelKeys.Snr);
         double snrDb = swept is null ? experiment.SnrDb(label, design) : value;
 
@@ -132,7 +131,7 @@ internal sealed class ExperimentRunner(
                 : cancellation.IsCancellationRequested ? null
                 : (swept is null ? hardware : new HardwareSweep(profile, options, cancellation)).Run(
                     value,
-                    design.SnrOverEbN0Db,
+                    design.Format.SnrOverEbN0Db,
                     (_, counts) => Show(counts)
                 );
             checkpoint.Update(
@@ -173,7 +172,7 @@ internal sealed class ExperimentRunner(
                 point with
                 {
                     SnrDb = snrDb,
-                    EbN0Db = experiment.Axis == Experiment.EbN0Axis ? value : snrDb - design.SnrOverEbN0Db,
+                    EbN0Db = experiment.Axis == Experiment.EbN0Axis ? value : snrDb - design.Format.SnrOverEbN0Db,
                 }
             );
     }

@@ -1,7 +1,6 @@
 using System.Globalization;
 using FsoLink.Experiments.Plots;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
 
 namespace FsoLink.Experiments.Studies;
 
@@ -13,19 +12,19 @@ internal sealed class ResumableSweep
 {
     private static readonly string[] Names = ["results.json", "results.csv"];
 
-    private readonly LinkDesign _design;
+    private readonly LinkParts _design;
     private readonly SweepOptions _options;
     private readonly RunPlace _place;
     private readonly Experiment _experiment;
     private readonly Checkpoint _checkpoint;
     private readonly ReportFolder? _folder;
 
-    public ResumableSweep(LinkDesign design, SweepOptions options, RunPlace place)
+    public ResumableSweep(LinkParts design, SweepOptions options, RunPlace place)
     {
         _design = design;
         _options = options;
         _place = place;
-        Sweep.Check(options, design.SnrOverEbN0Db);
+        Sweep.Check(options, design.Format.SnrOverEbN0Db);
         var curve = new Curve(
             design.Profile.Name,
             design.Profile,

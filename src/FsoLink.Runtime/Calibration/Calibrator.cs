@@ -5,7 +5,6 @@ using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Catalog.Lasers;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
@@ -28,7 +27,7 @@ internal sealed class Calibrator
 
     private static readonly double[] DriveShares = [1, 0.7, 0.5];
 
-    private readonly LinkDesign _design;
+    private readonly LinkParts _design;
     private readonly Bench _bench;
     private readonly Prober _prober;
     private readonly Action<string> _progress;
@@ -36,7 +35,7 @@ internal sealed class Calibrator
     private double _delaySamples;
 
     private Calibrator(
-        LinkDesign design,
+        LinkParts design,
         Bench bench,
         Prober prober,
         Action<string> progress,
@@ -54,7 +53,9 @@ internal sealed class Calibrator
 
     private double? LimitAmps => _bench.Lasers?.LimitAmps;
 
-    private double? ModulationAmps => _design.Hardware.ModulationAmps;
+    private DriveLimits Limits => new(_design.Profile, _design.Format);
+
+    private double? ModulationAmps => Limits.ModulationAmps;
 
     private int ListenSamples =>
         (int)
@@ -73,7 +74,7 @@ internal sealed class Calibrator
     )
     {
         // Calibration is of the bench, with a steady beam.
-        var design = new LinkDesign(
+        var design = new LinkParts(
             BenchDesign.WithSteadyBeams(profile).With("interleaver.span=0", "spaceTime.blockDelay=0"),
             cancellation: cancellation
         );
@@ -81,12 +82,12 @@ internal sealed class Calibrator
             design,
             options with
             {
-                Unpaced = design.Hardware.IsSimulated,
+                Unpaced = FrontEndPart.Of(design.Profile).IsSimulated,
             },
             seed,
             bench =>
             {
-                using var prober = new Prober(bench, design.Scheme.DriveLayout, bench.BlockSamples, cancellation);
+                using var prober = new Prober(bench, design.Air.DriveLayout, bench.BlockSamples, cancellation);
                 void Tell(string step) => bench.WhileLasersWait(() => progress(step));
                 CalibrationResult? result = new Calibrator(design, bench, prober, Tell, cancellation).Measure();
                 return bench.SwitchOff(null) is { } fault ? throw fault : result;
@@ -165,13 +166,12 @@ internal sealed class Calibrator
             };
     }
 
-    private double MostDrive(double? biasAmps) =>
-        _design.Hardware.MostDriveLevel(_design.PeakPerDriveLevel, LimitAmps, biasAmps);
+    private double MostDrive(double? biasAmps) => Limits.MostLevel(LimitAmps, biasAmps);
 
     // Where the modulation gain is unknown, it goes no higher than the user's own bias.
     private double[] Biases()
     {
-        double swing = ModulationAmps * SmallDrive * _design.PeakPerDriveLevel ?? 0;
+        double swing = ModulationAmps * SmallDrive * Limits.PeakPerDriveLevel ?? 0;
         double top = ModulationAmps is null ? _design.Profile.Find(LaserKeys.Current) ?? 0 : LimitAmps - swing ?? 0;
         return LimitAmps is null || top <= swing
             ? []
@@ -317,11 +317,11 @@ internal sealed class Calibrator
         IAirTransmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(SnrFrames), extraTailSamples: 0);
         transmitter.Level = level;
         var burst = new SampleBlock(
-            _design.Scheme.DriveLayout,
+            _design.Air.DriveLayout,
             (int)_design.Air.Timing.LeadInSamples + SnrFrames * _design.Air.Timing.LongestFrameSamples
         );
         transmitter.Read(burst, burst.Capacity);
-        SampleBlock echo = _prober.Exchange(burst, ListenSamples, _design.Scheme.Apertures).Samples;
+        SampleBlock echo = _prober.Exchange(burst, ListenSamples, _design.Air.Apertures).Samples;
         var tally = new FrameTally(() => SnrFrames);
         var receiver = _design.Air.CreateReceiver(echo.Layout, new InlineDecoder(_design.Air, tally));
         receiver.Push(echo);

@@ -19,6 +19,7 @@ internal static class BuiltInParts
 {
     public static Part[] All =>
         [
+            Version1Design.Part,
             NoCodeDesign.Part,
             PolarDesign.Part,
             LdpcDesign.Part,
@@ -43,9 +44,7 @@ internal static class BuiltInParts
     /// <summary>What is read whichever parts are chosen.</summary>
     public static SettingUse[] CommonUses { get; } =
     [
-        .. SettingUse.In(Work.BothEnds, CodeKeys.Kind, CodeKeys.N, CodeKeys.K),
-        .. SettingUse.In(Work.BothEnds | Work.Budget, ModulationKeys.Kind),
-        .. SettingUse.In(Work.BothEnds, FrameKeys.Codewords, FrameKeys.InterleaverSpan, FrameKeys.InterleaverDegree),
+        .. SettingUse.In(Work.BothEnds, FrameKeys.Format),
         .. ChannelDesign.Uses,
         .. BudgetDesign.Uses,
         .. FrontEndPart.CommonUses,

@@ -1,9 +1,12 @@
 using System.Text.RegularExpressions;
 using FsoLink.Coding;
+using FsoLink.Hardware;
 using FsoLink.Modem;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.FrontEnds.Own;
 using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Settings;
 
@@ -55,6 +58,23 @@ public sealed partial class PartCatalog
             new FadingPart(name, profile => new(create(profile), $"{name} fading"), SettingUse.In(Work.Any, settings))
             {
                 Check = profile => PartChecks.OfFading(create(profile)),
+            }
+        );
+    }
+
+    /// <summary>Adds a front end, which <c>frontEnd.kind=NAME</c> selects. Laser safety and recording come with it.</summary>
+    /// <param name="name">Lower-case letters, digits and hyphens.</param>
+    /// <param name="open">Opens the device for one run. It throws <see cref="HardwareException"/> if it cannot.</param>
+    /// <param name="settings">The settings of its own that it reads.</param>
+    /// <exception cref="ArgumentException">The name or a key is malformed, or is taken.</exception>
+    public PartCatalog WithFrontEnd(string name, Func<DeviceRequest, ISampleDevice> open, params Setting[] settings)
+    {
+        ArgumentNullException.ThrowIfNull(open);
+        SettingUse[] uses = SettingUse.In(Work.FrontEnd, [FrontEndKeys.StreamTimeout, .. settings]);
+        return With(
+            new FrontEndPart(name, request => OwnFrontEndDesign.Prepare(request, open), uses)
+            {
+                Check = profile => PartChecks.OfFrontEnd(open, profile),
             }
         );
     }

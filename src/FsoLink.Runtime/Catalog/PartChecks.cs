@@ -1,4 +1,5 @@
 using FsoLink.Coding;
+using FsoLink.Hardware;
 using FsoLink.Modem;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Catalog.Checks;
@@ -19,6 +20,13 @@ public static class PartChecks
 
     /// <summary>Drawn fades must have a mean of one.</summary>
     public static IReadOnlyList<string> OfFading(IntensityLaw law) => Collect(() => FadingCheck.Faults(law));
+
+    /// <summary>
+    /// Opens the device as this profile would, sends it silence for a moment, and checks what it gives back. No laser
+    /// driver is touched.
+    /// </summary>
+    public static IReadOnlyList<string> OfFrontEnd(Func<DeviceRequest, ISampleDevice> open, LinkProfile profile) =>
+        Collect(() => DeviceCheck.Faults(open, profile));
 
     /// <summary>Builds one of a profile's plug-in parts by its settings, and checks it.</summary>
     internal static IReadOnlyList<string> Of(Part part, LinkProfile profile) =>

@@ -46,10 +46,20 @@ internal static class SettingEffects
         }
     }
 
-    private static IEnumerable<SettingUse> SelectedUses(LinkProfile profile) =>
-        BuiltInParts.CommonUses.Concat(
-            profile.Catalog.Parts.Where(part => part.IsSelectedBy(profile)).SelectMany(part => part.Uses)
-        );
+    // A part counts only if something reads the setting that selects it, so each comes after the one that does.
+    private static List<SettingUse> SelectedUses(LinkProfile profile)
+    {
+        List<SettingUse> uses = [.. BuiltInParts.CommonUses];
+        foreach (Part part in profile.Catalog.Parts.Where(part => part.IsSelectedBy(profile)))
+        {
+            if (uses.Any(use => use.Setting == part.Selector))
+            {
+                uses.AddRange(part.Uses);
+            }
+        }
+
+        return uses;
+    }
 
     // The conditions that are unmet, or else the other parts that would read it.
     private static string WhenItApplies(LinkProfile profile, Setting setting, Work work)

@@ -5,7 +5,7 @@ using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Sessions;
 using FsoLink.Runtime.Settings;
@@ -17,14 +17,14 @@ namespace FsoLink.Runtime.Control;
 /// </summary>
 /// <param name="design">The link as it started.</param>
 /// <param name="recordingFolder">The only place that it writes to.</param>
-internal sealed class LinkControls(LinkDesign design, string recordingFolder) : IDisposable
+internal sealed class LinkControls(LinkParts design, string recordingFolder) : IDisposable
 {
     private readonly Lock _lock = new();
     private IAirTransmitter? _transmitter;
     private Bench? _bench;
     private LinkProfile _air = design.Profile;
 
-    public LinkDesign Design => design;
+    public LinkParts Design => design;
 
     /// <summary>Null until the front end is open, like the recorder.</summary>
     public SignalProbe? Probe { get; private set; }
@@ -42,7 +42,7 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
     public double MostDriveLevel =>
         Math.Max(
             design.Profile.Get(FrontEndKeys.DriveLevel),
-            design.Hardware.MostDriveLevel(design.PeakPerDriveLevel, _bench?.Lasers?.LimitAmps)
+            new DriveLimits(design.Profile, design.Format).MostLevel(_bench?.Lasers?.LimitAmps)
         );
 
     /// <summary>Null unless the bench is simulated.</summary>
@@ -64,7 +64,7 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
     {
         Probe = new SignalProbe(frontEnd.Layout);
         Recorder = new RollingRecorder(
-            design.Describe(frontEnd.Layout),
+            RecordedLink.Describe(design, frontEnd.Layout),
             frontEnd.Layout,
             frontEnd.BlockCapacity,
             recordingFolder
@@ -125,7 +125,7 @@ internal sealed class LinkControls(LinkDesign design, string recordingFolder) : 
             SettingsLayer.FromAssignments([.. noise, .. turbulence], "from the dashboard", _air.Catalog)
         );
         _bench!.Simulation!.Change(
-            BenchDesign.Model(air, new ChannelDesign(air), design.Scheme, design.Modulation.Symbols.SamplesPerFade),
+            BenchDesign.Model(air, new ChannelDesign(air), design.Format.Light),
             keepFades: rytovVariance is null
         );
         _air = air;

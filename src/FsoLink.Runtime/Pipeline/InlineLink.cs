@@ -1,8 +1,7 @@
 using FsoLink.Dsp;
-using FsoLink.Dsp.Filters;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem.Formats;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.LinkLayer;
 
 namespace FsoLink.Runtime.Pipeline;
@@ -13,7 +12,7 @@ internal static class InlineLink
     private const int BlockSamples = 8192;
 
     public static FrameTally Run(
-        LinkDesign design,
+        LinkParts design,
         BenchModel model,
         long frames,
         ulong seed,
@@ -23,7 +22,7 @@ internal static class InlineLink
         var tally = new FrameTally(() => frames);
         IAirTransmitter transmitter = design.CreateTransmitter(
             new TestPayloadSource(frames),
-            TailSamplesToCover(model)
+            BenchDesign.TailSamples(model)
         );
         var bench = new SimulatedBench(model, BlockSamples, seed);
         IAirReceiver receiver = design.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(design.Air, tally));
@@ -43,7 +42,7 @@ internal static class InlineLink
     /// <summary>
     /// Compiles the chain before a sample clock starts. A very long frame gives the compiler time enough as it is.
     /// </summary>
-    public static void WarmUp(LinkDesign design)
+    public static void WarmUp(LinkParts design)
     {
         if (design.Air.Timing.LongestFrameSamples <= 16 * BlockSamples)
         {
@@ -53,11 +52,8 @@ internal static class InlineLink
                 "frontEnd.delay=0",
                 "frontEnd.carrierOffsetPpm=0"
             );
-            var rehearsal = new LinkDesign(quick, design.ToMetadata(null).Code);
-            Run(rehearsal, rehearsal.BenchModel, frames: 2, seed: 0, CancellationToken.None);
+            var rehearsal = new LinkParts(quick, design.Format.StoredCode);
+            Run(rehearsal, BenchDesign.Model(rehearsal), frames: 2, seed: 0, CancellationToken.None);
         }
     }
-
-    /// <summary>How long to go on sending, so that the last payload frame gets through the bench's delay.</summary>
-    public static long TailSamplesToCover(BenchModel model) => (long)(model.DelaySamples + ClockResampler.Latency);
 }

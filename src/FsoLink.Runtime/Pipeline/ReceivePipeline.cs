@@ -21,7 +21,7 @@ internal sealed class ReceivePipeline
     private readonly DecodeStage _decoders;
     private readonly LinkControls? _controls;
     private readonly SecondMeter? _seconds;
-    private readonly int _planes;
+    private readonly ReceptionReport _reception;
     private readonly Stopwatch _clock = new();
     private long _busyTimestamps;
 
@@ -41,7 +41,7 @@ internal sealed class ReceivePipeline
         SampleRate = sampleRate;
         _controls = controls;
         Tally = tally;
-        _planes = frontEnd.Layout.Planes;
+
         Capture = new CaptureStage(stages, frontEnd, sampleRate);
         Handoff<SampleBlock> samples = Capture.Output;
         if (recorder is not null)
@@ -53,6 +53,7 @@ internal sealed class ReceivePipeline
 
         _decoders = new DecodeStage(stages, air, tally, decoderThreads);
         _receiver = air.CreateReceiver(frontEnd.Layout, _decoders);
+        _reception = new ReceptionReport(air, sampleRate, frontEnd.Layout, _receiver, tally);
         _seconds = tally.History is null ? null : new SecondMeter(frontEnd.Layout, sampleRate, Signal, () => Lasers);
         controls?.Pipeline = this;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
@@ -98,67 +99,24 @@ internal sealed class ReceivePipeline
     /// </summary>
     public LinkReport Report(long? framesSent)
     {
-        long lost = Tally.Lost;
-        long allLost =
-            framesSent is { } sent && FramesSending is null
-                ? Math.Max(Tally.LostToHost, sent - Tally.Received - Tally.Failed)
-                : lost;
-
-        // What the receiver could not count went by before it found its first frame.
-        OutageTotals outages = Tally.Outages.Totals(Math.Max(0, allLost - lost), Air.Timing.TypicalFrameSamples);
-        return new LinkReport
+        LinkReport report = _reception.Report(FramesSending is null ? framesSent : null);
+        return report with
         {
             FramesSent = FramesSending?.Invoke() ?? framesSent,
             OnlyTransmits = FramesSending is not null,
-            FramesReceived = Tally.Received,
-            FrameErrors = Tally.Failed,
-            FramesLost = allLost,
-            FramesRepeated = _receiver.FramesRepeated,
-            OutageTotals = outages,
-            OutageSeconds = outages.OutageSamples / SampleRate,
-            LongestOutageSeconds = outages.LongestSamples / SampleRate,
-            LatencySeconds = Air.Timing.LatencySamples / SampleRate,
-            FramesLostToHost = Tally.LostToHost,
-            PayloadBits = Tally.PayloadBits,
-            Bits = Tally.TestBits,
-            BitErrors = Tally.TestBitErrors,
-            BitErrorSquares = Tally.TestBitErrorSquares,
-            PreFecBer = Tally.ChannelBits == 0 ? null : (double)Tally.ChannelBitErrors / Tally.ChannelBits,
-            SnrDb = Signal.SnrDb,
-            ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
-            NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
-            CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * SampleRate,
-            Subcarriers = Signal.Subcarriers is { IsMeasured: true } quality ? quality : null,
-            PathGains = Signal is { FramesFound: > 0, PathGainSums: { } sums }
-                ? [.. sums.Select(sum => sum / sums.Average()).Chunk(Air.DriveLayout.Channels)]
-                : null,
-            SearchesBounded = Signal.SearchesBounded,
             Lasers = Lasers,
             Underflows = Capture.Underflows,
             Samples = Capture.Samples,
             SampleGaps = Capture.Gaps,
             SamplesDropped = Capture.SamplesDropped,
-            InvalidSamples = Signal.InvalidSamples,
-            ClippedFraction = (double)Signal.ClippedValues / Math.Max(1, Signal.ScreenedValues),
             SignalSeconds = SignalSeconds,
             RealTimeFactor = SignalSeconds / Math.Max(_clock.Elapsed.TotalSeconds, 1e-9),
-            Diagnosis = FramesSending is not null ? null : Diagnosis.Of(Evidence(), Air.Timing.TypicalFrameSamples),
+            Diagnosis = FramesSending is null ? report.Diagnosis : null,
             Fault = _stages.Fault,
         };
     }
 
-    public Evidence Evidence() =>
-        new(
-            Signal.Samples,
-            Signal.ClippedValues / _planes,
-            Signal.SearchedWindows,
-            Signal.WindowsWithSignal,
-            Signal.HeaderFailures,
-            Signal.ForeignHeaders,
-            Signal.FramesFound,
-            Tally.Failed,
-            Tally.Received
-        );
+    public Evidence Evidence() => _reception.Evidence();
 
     private void Record(ISampleRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
     {

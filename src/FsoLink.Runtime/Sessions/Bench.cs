@@ -1,13 +1,10 @@
 using FsoLink.Dsp;
 using FsoLink.Hardware;
 using FsoLink.Hardware.FrontEnds.Simulated;
-using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Hardware.Lasers;
 using FsoLink.Hardware.Safety;
 using FsoLink.Runtime.Catalog.FrontEnds;
-using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Catalog.Lasers;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 
 namespace FsoLink.Runtime.Sessions;
@@ -21,69 +18,63 @@ internal sealed class Bench : IFrontEnd, IClosable
     private const int LargestBlockSamples = 32768;
     private const double RealTimeBlockSeconds = 0.005;
 
+    private readonly FrontEndPlan _plan;
     private readonly IFrontEnd _frontEnd;
-    private readonly SoapyFrontEnd? _sdr;
+
     private readonly Watchdog _watchdog;
     private readonly bool _hasRealLasers;
     private readonly StallTimer _unread = new();
     private readonly StallTimer _waiting = new();
 
-    private Bench(LinkDesign design, RunOptions options, ulong seed, CancellationToken cancellation)
+    private Bench(LinkParts design, RunOptions options, ulong seed, CancellationToken cancellation)
     {
-        HardwareDesign hardware = design.Hardware;
-        int lasers = design.Scheme.DriveLayout.Channels;
-        if (hardware.IsSimulated ? options.Role != LinkRole.Both : options.Unpaced)
+        BlockSamples = BlockSamplesFor(design.SampleRate, !options.Unpaced);
+        bool simulatesDriver = design.Profile.Get(LaserKeys.Driver) == LaserDesign.SimulatedDriver;
+        var request = new FrontEndRequest(
+            design.Profile,
+            design.Channel,
+            design.Format.Light,
+            options.Role,
+            BlockSamples
+        )
         {
-            throw new SettingsException(
-                options.Unpaced && !hardware.IsSimulated
-                    ? "--unpaced is for the simulated bench. An SDR keeps its own time."
-                    : "--role needs an SDR, since the simulated bench holds both ends. "
-                        + $"Set {FrontEndKeys.Preset.Key} or {SoapyKeys.Args.Key}, or use generate and replay."
-            );
-        }
+            Unpaced = options.Unpaced,
+            Seed = seed,
+            BiasAmps = simulatesDriver ? () => Lasers!.BiasAmps : null,
+        };
+        _plan = FrontEndPart.Of(design.Profile).Prepare(request);
 
-        SoapyPlan? soapy = hardware.IsSimulated ? null : hardware.Soapy(options.Role, lasers, design.Scheme.Apertures);
-        if (hardware.HasLaserDriver && options.Role != LinkRole.Receive)
+        var drivers = new LaserDesign(design.Profile);
+        if (drivers.HasDriver && options.Role != LinkRole.Receive)
         {
-            LaserPlan plan = hardware.Arm(options.Arm, soapy?.Transmit!.Channels.Length ?? lasers, design.DrivePeak);
+            LaserPlan plan = drivers.Arm(
+                options.Arm,
+                _plan.Lasers,
+                new DriveLimits(design.Profile, design.Format).Peak()
+            );
             Lasers = new LaserSupervisor(plan)
             {
-                StopDrive = () => _sdr?.StopTransmitting(SoapyFrontEnd.TransmitStopLimit),
+                StopDrive = () => _frontEnd?.StopTransmitting(IFrontEnd.TransmitStopLimit),
             };
             _hasRealLasers = plan.Connections[0].Protocol is not null;
         }
 
         _watchdog = new Watchdog(CheckSafety, Close);
-        BlockSamples = BlockSamplesFor(design, !options.Unpaced);
-        if (soapy is not null)
-        {
-            _sdr = new SoapyFrontEnd(soapy, BlockSamples, cancellation);
-            _frontEnd = _sdr;
-            MostDelaySamples = soapy.MaxLatency.TotalSeconds * design.SampleRate;
-            return;
-        }
-
-        BenchModel model = design.BenchModel;
-        Func<double>? bias =
-            design.Profile.Get(LaserKeys.Driver) == HardwareDesign.SimulatedDriver ? () => Lasers!.BiasAmps : null;
-        Simulation = new SimulatedBench(model, BlockSamples, seed) { BiasAmps = bias };
-        _frontEnd = new SimulatedFrontEnd(Simulation, options.Unpaced ? null : design.SampleRate);
-        MostDelaySamples = model.DelaySamples;
-        TailSamples = InlineLink.TailSamplesToCover(model);
+        _frontEnd = _plan.Open(cancellation);
     }
 
     public LaserSupervisor? Lasers { get; }
 
     /// <summary>Null for an SDR.</summary>
-    public SimulatedBench? Simulation { get; }
+    public SimulatedBench? Simulation => (_frontEnd as SimulatedFrontEnd)?.Bench;
 
     /// <summary>The size of block in which to give the drive.</summary>
     public int BlockSamples { get; }
 
-    public double MostDelaySamples { get; }
+    public double MostDelaySamples => _plan.MostDelaySamples;
 
     /// <summary>How long to go on sending at the end. An SDR needs none, since it goes on listening.</summary>
-    public long TailSamples { get; }
+    public long TailSamples => _plan.TailSamples;
 
     public SampleLayout Layout => _frontEnd.Layout;
 
@@ -93,17 +84,15 @@ internal sealed class Bench : IFrontEnd, IClosable
 
     private Exception? Fault => Lasers?.Fault ?? _watchdog.Fault;
 
-    public static int BlockSamplesFor(LinkDesign design, bool isPaced) =>
-        isPaced
-            ? (int)Math.Clamp(design.SampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples)
-            : LargestBlockSamples;
+    public static int BlockSamplesFor(double sampleRate, bool isPaced) =>
+        isPaced ? (int)Math.Clamp(sampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples) : LargestBlockSamples;
 
     /// <summary>
     /// Opens a bench for one piece of work. However that ends, the lasers are off afterwards, or the error says that
     /// they may not be.
     /// </summary>
     public static T Use<T>(
-        LinkDesign design,
+        LinkParts design,
         RunOptions options,
         ulong seed,
         Func<Bench, T> work,
@@ -138,7 +127,7 @@ internal sealed class Bench : IFrontEnd, IClosable
             return;
         }
 
-        _sdr?.StartSilent(cancellation);
+        _frontEnd.StartSilent(cancellation);
         _watchdog.Start();
         Lasers.SwitchOn(cancellation);
         _frontEnd.Start(drive, cancellation);
@@ -196,7 +185,7 @@ internal sealed class Bench : IFrontEnd, IClosable
     {
         _watchdog.Retire();
         Lasers?.RequestOff();
-        _sdr?.StopTransmitting(TimeSpan.Zero);
+        _frontEnd.StopTransmitting(TimeSpan.Zero);
     }
 
     /// <summary>
@@ -226,7 +215,7 @@ internal sealed class Bench : IFrontEnd, IClosable
         _frontEnd.Dispose();
     }
 
-    private static Bench Open(LinkDesign design, RunOptions options, ulong seed, CancellationToken cancellation)
+    private static Bench Open(LinkParts design, RunOptions options, ulong seed, CancellationToken cancellation)
     {
         try
         {

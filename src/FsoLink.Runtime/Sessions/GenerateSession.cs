@@ -2,7 +2,7 @@ using FsoLink.Captures;
 using FsoLink.Captures.Writing;
 using FsoLink.Dsp;
 using FsoLink.Modem.Formats;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.LinkLayer;
 
 namespace FsoLink.Runtime.Sessions;
@@ -13,7 +13,7 @@ internal static class GenerateSession
     private const int BlockSamples = 32768;
 
     public static CaptureInfo Run(
-        LinkDesign design,
+        LinkParts design,
         RunOptions options,
         WaveformTarget target,
         CancellationToken cancellation
@@ -22,7 +22,9 @@ internal static class GenerateSession
         // An SDR takes complex samples, with the drive on I.
         SampleLayout layout = design.Air.DriveLayout with
         {
-            IsComplex = design.Air.DriveLayout.IsComplex || (target.StatedType?.IsComplex ?? design.IsOnSubcarrier),
+            IsComplex =
+                design.Air.DriveLayout.IsComplex
+                || (target.StatedType?.IsComplex ?? FrontEndKeys.IsOnSubcarrier(design.Profile)),
         };
         double frameSeconds = design.Air.Timing.TypicalFrameSeconds(design.SampleRate);
         ILinkLayer link = PayloadPlan.Sending(options, frameSeconds, isRealTime: false, reassembler: null);
@@ -30,7 +32,7 @@ internal static class GenerateSession
         IAirTransmitter transmitter = design.CreateTransmitter(link.Source!, extraTailSamples: 0);
         using var writer = new WaveformWriter(
             target,
-            design.Describe(layout),
+            RecordedLink.Describe(design, layout),
             peak: Math.Clamp(transmitter.Level, 1e-9, 1)
         );
         var block = new SampleBlock(layout, BlockSamples);
@@ -44,6 +46,6 @@ internal static class GenerateSession
         }
 
         cancellation.ThrowIfCancellationRequested();
-        return writer.Commit(design.ToMetadata(transmitter.PayloadFrames));
+        return writer.Commit(RecordedLink.Metadata(design, transmitter.PayloadFrames));
     }
 }

@@ -1,8 +1,8 @@
 using FsoLink.Captures.SigMF;
 using FsoLink.Hardware;
 using FsoLink.Modem.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
@@ -12,14 +12,14 @@ namespace FsoLink.Runtime.Sessions;
 /// <summary>Wires a transmitter, a bench and a receiver together, and runs them.</summary>
 internal sealed class LiveSession
 {
-    private readonly LinkDesign _design;
+    private readonly LinkParts _design;
     private readonly RunOptions _options;
     private readonly Bench _bench;
     private readonly StageGroup _stages = new();
     private readonly ILinkLayer _linkLayer;
     private readonly IAirTransmitter? _transmitter;
 
-    private LiveSession(LinkDesign design, RunOptions options, Bench bench)
+    private LiveSession(LinkParts design, RunOptions options, Bench bench)
     {
         _design = design;
         _options = options;
@@ -38,7 +38,7 @@ internal sealed class LiveSession
     /// <summary>Small enough to read out, and to survive a JSON reader that has only doubles.</summary>
     public static ulong DrawSeed() => (ulong)Random.Shared.Next();
 
-    public static LinkReport Run(LinkDesign design, RunOptions options, CancellationToken cancellation)
+    public static LinkReport Run(LinkParts design, RunOptions options, CancellationToken cancellation)
     {
         ulong seed = options.Seed ?? DrawSeed();
 
@@ -64,8 +64,10 @@ internal sealed class LiveSession
             bench => new LiveSession(design, options, bench).Run(cancellation),
             cancellation
         );
-        return report with { Seed = design.Hardware.IsSimulated ? seed : null, IsLive = true };
+        return report with { Seed = FrontEndPart.Of(design.Profile).IsSimulated ? seed : null, IsLive = true };
     }
+
+    private bool IsSimulated => _bench.Simulation is not null;
 
     private LinkReport Run(CancellationToken cancellation)
     {
@@ -76,7 +78,11 @@ internal sealed class LiveSession
         frontEnd.Start(drive, cancellation);
         using SigMfRecorder? recorder = _options.RecordPath is null
             ? null
-            : new SigMfRecorder(_options.RecordPath, _design.Describe(frontEnd.Layout), _options.Overwrite);
+            : new SigMfRecorder(
+                _options.RecordPath,
+                RecordedLink.Describe(_design, frontEnd.Layout),
+                _options.Overwrite
+            );
         var pipeline = new ReceivePipeline(
             _stages,
             _design.Air,
@@ -126,7 +132,7 @@ internal sealed class LiveSession
             _bench.Check();
         }
 
-        if (!_design.Hardware.IsSimulated && HasHeardAll(pipeline))
+        if (!IsSimulated && HasHeardAll(pipeline))
         {
             _stages.Complete();
         }
@@ -160,8 +166,7 @@ internal sealed class LiveSession
             return _transmitter?.PayloadFrames;
         }
 
-        double clockRatio =
-            1 + (_design.Hardware.IsSimulated ? _design.Profile.Get(SimulatedKeys.ClockOffset) * 1e-6 : 0);
+        double clockRatio = 1 + (IsSimulated ? _design.Profile.Get(SimulatedKeys.ClockOffset) * 1e-6 : 0);
         double driveSamples = pipeline.SignalSeconds * _design.SampleRate / clockRatio - _bench.MostDelaySamples;
         long due = _transmitter.PayloadFramesWithin(driveSamples);
         return Math.Min(_transmitter.PayloadFrames, Math.Max(due, pipeline.Tally.NumberReached));

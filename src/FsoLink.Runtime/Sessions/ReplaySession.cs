@@ -1,12 +1,12 @@
 using FsoLink.Captures;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
+using FsoLink.Hardware.FrontEnds.Files;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
@@ -26,20 +26,20 @@ internal static class ReplaySession
     public static LinkProfile? RecordedProfile(CaptureInfo capture, PartCatalog catalog) =>
         capture.Link is { } link ? LinkProfile.FromStored(link.Profile, "the recording's profile", catalog) : null;
 
-    public static LinkDesign Design(CaptureInfo capture, LinkProfile profile, CancellationToken cancellation)
+    public static LinkParts Design(CaptureInfo capture, LinkProfile profile, CancellationToken cancellation)
     {
         bool sameCode =
             RecordedProfile(capture, profile.Catalog) is { } recorded && CodePart.AreSame(recorded, profile);
-        return new LinkDesign(profile, sameCode ? capture.Link!.Code : null, cancellation);
+        return new LinkParts(profile, sameCode ? capture.Link!.Code : null, cancellation);
     }
 
     /// <summary>
     /// For a profile whose rate nobody stated: an SDR records at the link's rate, and a scope at its own. The frames
     /// tell which this is.
     /// </summary>
-    public static LinkDesign GuessRate(
+    public static LinkParts GuessRate(
         CaptureInfo capture,
-        LinkDesign design,
+        LinkParts design,
         Selection selection,
         CancellationToken cancellation
     )
@@ -53,9 +53,9 @@ internal static class ReplaySession
             return design;
         }
 
-        var atFileRate = new LinkDesign(
+        var atFileRate = new LinkParts(
             design.Profile.With(FrontEndKeys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"),
-            design.CodeDesign.Store(design.Code),
+            design.Format.StoredCode,
             cancellation
         );
         return HasFrames(capture, atFileRate, selection, cancellation)
@@ -65,7 +65,7 @@ internal static class ReplaySession
 
     public static LinkReport Run(
         CaptureInfo capture,
-        LinkDesign design,
+        LinkParts design,
         Selection selection,
         RunOptions options,
         CancellationToken cancellation,
@@ -107,13 +107,13 @@ internal static class ReplaySession
         );
     }
 
-    private static bool Fits(CaptureInfo capture, LinkDesign design) =>
+    private static bool Fits(CaptureInfo capture, LinkParts design) =>
         !(
             capture.SampleRate / design.SampleRate is { } step
             && (step < 2 * design.Air.HighestCyclesPerSample || step > MostOversampling)
         );
 
-    private static IFrontEnd Open(CaptureInfo capture, LinkDesign design, Selection selection)
+    private static IFrontEnd Open(CaptureInfo capture, LinkParts design, Selection selection)
     {
         // A drive has only a channel for each laser, so that many will do.
         int channels = Math.Min(design.Air.Apertures, capture.Channels - selection.FirstChannel);
@@ -148,7 +148,7 @@ internal static class ReplaySession
 
     private static bool HasFrames(
         CaptureInfo capture,
-        LinkDesign design,
+        LinkParts design,
         Selection selection,
         CancellationToken cancellation
     )

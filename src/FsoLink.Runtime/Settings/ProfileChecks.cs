@@ -16,6 +16,9 @@ internal static class ProfileChecks
         }
     }
 
+    public static TimeSpan Time(this LinkProfile profile, Setting<double> setting) =>
+        TimeSpan.FromSeconds(profile.Get(setting));
+
     public static int PowerOfTwo(this LinkProfile profile, Setting<int> setting, int ifAuto)
     {
         int value = profile.Find(setting) ?? ifAuto;

@@ -99,6 +99,10 @@ public sealed partial class Unit
         return (value / Math.Pow(10, exponent)).ToString("g6", CultureInfo.InvariantCulture) + prefix + Symbol;
     }
 
+    /// <summary>Rounded to three digits.</summary>
+    internal string FormatBriefly(double value) =>
+        Format(double.Parse(value.ToString("g3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+
     private Unit With(string suffix, double factor)
     {
         _suffixes[suffix] = value => value * factor;

@@ -4,7 +4,7 @@ using FsoLink.Captures.SigMF;
 using FsoLink.Dsp;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Control;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Tests.Dashboard;
 
@@ -18,7 +18,8 @@ public sealed class RollingRecorderTests : IDisposable
     [Fact]
     public void WhatTheDiskMissesIsMarkedSoEverySampleKeepsItsTime()
     {
-        CaptureInfo info = new LinkDesign(LinkProfile.Load().With("frontEnd.sampleRate=1kS/s")).Describe(
+        CaptureInfo info = RecordedLink.Describe(
+            new LinkParts(LinkProfile.Load().With("frontEnd.sampleRate=1kS/s")),
             SampleLayout.SingleReal
         );
         using var recorder = new RollingRecorder(info, SampleLayout.SingleReal, BlockSamples, _scratch.Folder);
@@ -53,7 +54,7 @@ public sealed class RollingRecorderTests : IDisposable
         DateTime before = DateTime.UtcNow.AddMilliseconds(-1);
         using var file = new SigMfRecorder(
             _scratch["r"],
-            new LinkDesign(LinkProfile.Load()).Describe(SampleLayout.SingleReal),
+            RecordedLink.Describe(new LinkParts(LinkProfile.Load()), SampleLayout.SingleReal),
             overwrite: false,
             secondsSinceFirstSample: 3600
         );

@@ -5,7 +5,6 @@ using FsoLink.Experiments;
 using FsoLink.Experiments.Studies;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
-using FsoLink.Runtime.Design;
 using MathNet.Numerics.Distributions;
 
 namespace FsoLink.Tests.Experiments;
@@ -139,7 +138,7 @@ public sealed class ExperimentTests : IDisposable
         // Stopped by its own progress, since a fast machine would finish before a timer.
         using var stop = new CancellationTokenSource();
         var stopped = new ResumableSweep(
-            new LinkDesign(LinkProfile.Load("bpsk-awgn")),
+            new LinkParts(LinkProfile.Load("bpsk-awgn")),
             options,
             new RunPlace(_scratch["out"], Overwrite: false)
         );
@@ -204,7 +203,7 @@ public sealed class ExperimentTests : IDisposable
     {
         const int Runs = 150;
         LinkProfile profile = LinkProfile.Load().With("code.kind=none", channel);
-        double ber = ClosedForm.Ber(new LinkDesign(profile))!(snrDb);
+        double ber = ClosedForm.Ber(new LinkParts(profile))!(snrDb);
         SweepPoint[] points =
         [
             .. Enumerable

@@ -2,7 +2,6 @@ using FsoLink.Hardware.FrontEnds.Soapy;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Catalog.Lasers;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Tests.Hardware;
@@ -36,7 +35,7 @@ public sealed class DeviceSettingsTests
             .Load()
             .With("frontEnd.frequency=7MHz", "frontEnd.args=addr=127.0.0.1")
             .With("frontEnd.preset=red-pitaya", "laser.driver=arroyo");
-        SoapyPlan plan = new HardwareDesign(profile).Soapy(LinkRole.Both, lasers: 1);
+        SoapyPlan plan = new SoapyDesign(profile).Plan(LinkRole.Both, lasers: 1);
         Assert.Equal(
             ("driver=redpitaya,addr=127.0.0.1", 1.25e6, 7e6),
             (plan.Transmit!.Arguments.Text, plan.SampleRate, plan.FrequencyHertz)

@@ -2,7 +2,9 @@ using CsCheck;
 using FsoLink.Dsp;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.LinkLayer;
 
 namespace FsoLink.Tests.Hardware;
@@ -42,14 +44,18 @@ public sealed class DriveSwingTests
             {
                 string[] words = scheme.Split(' ');
                 string level = FormattableString.Invariant($"frontEnd.driveLevel={sample.Item2}");
-                var design = new LinkDesign(
+                var design = new LinkParts(
                     LinkProfile.Load(words[0]).With([.. words[1..], level, $"frontEnd.frequency={sample.Item3}"])
                 );
 
                 // Random data moves the mean of so few frames by about a hundredth of the drive.
                 double scatter = 0.015 * Math.Min(1, sample.Item2);
                 double sent = PeakSent(design);
-                Assert.InRange(design.DrivePeak, sent - scatter, design.IsOnSubcarrier ? 1 : 1.15 * sent + scatter);
+                Assert.InRange(
+                    new DriveLimits(design.Profile, design.Format).Peak(),
+                    sent - scatter,
+                    FrontEndKeys.IsOnSubcarrier(design.Profile) ? 1 : 1.15 * sent + scatter
+                );
             });
         }
     }
@@ -69,15 +75,19 @@ public sealed class DriveSwingTests
     }
 
     // The worse of DC and AC coupling, on the worst laser. On a subcarrier the drive is the envelope.
-    private static double PeakSent(LinkDesign design)
+    private static double PeakSent(LinkParts design)
     {
-        int samples = Frames * design.Scheme.FrameSamples;
-        var drive = new SampleBlock(design.Scheme.DriveLayout, samples);
+        int samples = Frames * Version1Design.Of(design).Scheme.FrameSamples;
+        var drive = new SampleBlock(design.Air.DriveLayout, samples);
         IAirTransmitter transmitter = design.CreateTransmitter(new TestPayloadSource(long.MaxValue), 0);
         transmitter.Read(drive, samples);
         return Enumerable
             .Range(0, drive.Layout.Planes)
             .Select(plane => drive.Plane(plane)[..samples].ToArray())
-            .Max(values => design.IsOnSubcarrier ? values.Max(Math.Abs) : values.Max() - Math.Min(0, values.Average()));
+            .Max(values =>
+                FrontEndKeys.IsOnSubcarrier(design.Profile)
+                    ? values.Max(Math.Abs)
+                    : values.Max() - Math.Min(0, values.Average())
+            );
     }
 }

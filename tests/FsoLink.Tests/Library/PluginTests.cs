@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using FsoLink.Hardware;
 using FsoLink.Modem;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
@@ -17,7 +18,7 @@ public sealed class PluginTests
     {
         JsonArray parts = WithPlugin("check --json").Expect(0).Json["parts"]!.AsArray();
 
-        Assert.Equal(["repeat", "manchester", "weibull"], parts.Select(part => (string)part!["name"]!));
+        Assert.Equal(["repeat", "manchester", "weibull", "cable"], parts.Select(part => (string)part!["name"]!));
     }
 
     [Fact]
@@ -92,6 +93,38 @@ public sealed class PluginTests
     }
 
     [Fact]
+    public void AUsersFrontEndCarriesARunAndItsRecording()
+    {
+        using var scratch = new Scratch();
+        string cable = Tool.Set("frontEnd.kind=cable frontEnd.cableGain=-0.3 frontEnd.maxLatency=10ms");
+        Outcome run = WithPlugin($"run --frames 200 --json{cable} --record", scratch["link"]).Expect(0);
+
+        Assert.Equal((200, 0), (run["framesReceived"], run["framesLost"]));
+        Assert.Equal(200, WithPlugin("replay --json", scratch["link.sigmf-meta"]).Expect(0)["framesReceived"]);
+        WithPlugin($"run --frames 200{cable} --set frontEnd.cableGain=0").Expect(1);
+    }
+
+    [Fact]
+    public void ADeviceThatFailsIsSilencedAndItsLaserGoesOff()
+    {
+        var device = new FailingDevice();
+        PartCatalog catalog = PartCatalog.BuiltIn.WithFrontEnd("failing", _ => device);
+        LinkProfile profile = catalog
+            .Load()
+            .With("frontEnd.kind=failing", "laser.driver=simulated", "laser.maxCurrent=60mA", "laser.rampTime=10ms");
+        LinkReport report = Link.Run(profile, new RunOptions { Frames = 1000, Arm = true });
+
+        Assert.Equal("unplugged", report.Fault?.Message);
+        Assert.False(Assert.Single(report.Lasers).Reading!.IsOn);
+        Assert.True(SpinWait.SpinUntil(() => device.WasSilenced, 10_000));
+        Assert.Contains(
+            "unplugged",
+            Assert.Single(PartChecks.OfFrontEnd(_ => new FailingDevice(), profile)),
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
     public void AFileThatIsNoPluginExitsTwoWithTheCause()
     {
         using var scratch = new Scratch();
@@ -109,6 +142,21 @@ public sealed class PluginTests
     {
         Outcome sweep = WithPlugin($"sweep --json --errors 4000 {flags}").Expect(0);
         return (double)sweep.Json["points"]![0]!["ber"]!;
+    }
+
+    private sealed class FailingDevice : ISampleDevice
+    {
+        public bool WasSilenced { get; private set; }
+
+        public bool IsRealTime => false;
+
+        public void Write(ReadOnlySpan<float> drive) { }
+
+        public int Read(Span<float> received, out long droppedBefore) => throw new HardwareException("unplugged");
+
+        public void StopTransmitting() => WasSilenced = true;
+
+        public void Dispose() { }
     }
 
     // On-off keying from each of two lasers at once, detected slot by slot.

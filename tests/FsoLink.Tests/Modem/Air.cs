@@ -4,7 +4,8 @@ using FsoLink.Modem;
 using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 
@@ -16,9 +17,9 @@ internal sealed class Air(LinkProfile profile)
     public Air(params string[] settings)
         : this(LinkProfile.Load().With(settings)) { }
 
-    public LinkDesign Design { get; } = new(profile);
+    public LinkParts Design { get; } = new(profile);
 
-    public int FrameSamples => Design.Scheme.FrameSamples;
+    public int FrameSamples => Version1Design.Of(Design).Scheme.FrameSamples;
 
     /// <summary>A clock error made by straight lines, with none of the product's interpolation.</summary>
     public static float[] Stretch(float[] samples, double ppm) =>
@@ -51,8 +52,8 @@ internal sealed class Air(LinkProfile profile)
         IAirTransmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
         transmitter.Level = level;
         var block = new SampleBlock(
-            Design.Scheme.DriveLayout,
-            Start(frames + Design.Format.DelayFrames + FrameFormat.LeadOutFrames)
+            Version1Design.Of(Design).Scheme.DriveLayout,
+            Start(frames + Version1Design.Of(Design).Body.DelayFrames + FrameFormat.LeadOutFrames)
         );
         transmitter.Read(block, block.Capacity);
         return block;
@@ -62,7 +63,7 @@ internal sealed class Air(LinkProfile profile)
     public float[][] ThroughTheBench(int frames)
     {
         SampleBlock drive = TransmitBlock(frames, level: 0.8);
-        var bench = new SimulatedBench(Design.BenchModel, drive.Length, seed: 1);
+        var bench = new SimulatedBench(BenchDesign.Model(Design), drive.Length, seed: 1);
         var received = new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity);
         bench.Process(drive, received);
         return [.. Enumerable.Range(0, received.Layout.Channels).Select(channel => received.Real(channel).ToArray())];

@@ -1,7 +1,6 @@
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Settings;
 
@@ -140,7 +139,7 @@ public sealed class EverySchemeTests : IDisposable
     [InlineData("stecc-golay", 10_000, "frame.codewords=4")]
     public void NoFrameIsLostOnACleanChannel(string profile, int frames, string settings)
     {
-        var design = new LinkDesign(
+        var design = new LinkParts(
             BenchDesign.WithSteadyBeams(
                 LinkProfile.Load(profile).With(settings.Split(' ', StringSplitOptions.RemoveEmptyEntries))
             )

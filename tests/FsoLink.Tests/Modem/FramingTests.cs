@@ -2,7 +2,8 @@ using System.IO.Hashing;
 using FsoLink.Coding;
 using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Coding;
 
@@ -71,8 +72,8 @@ public sealed class FramingTests
     [Fact]
     public void FrameNumbersRunOnPastTheWrapOfTheSequence()
     {
-        LinkDesign design = new Air("code.kind=none", "code.k=128", "frame.codewords=1").Design;
-        FrameFormat format = design.Format;
+        LinkParts design = new Air("code.kind=none", "code.k=128", "frame.codewords=1").Design;
+        FrameFormat format = Version1Design.Of(design).Body;
         var tally = new FrameTally(() => long.MaxValue / 2);
         var assembler = new FrameAssembler(format, new InlineDecoder(design.Air, tally));
         var message = new FrameMessage(format);

@@ -5,7 +5,7 @@ using FsoLink.Modem;
 using FsoLink.Modem.Schemes.Ofdm;
 using FsoLink.Optics;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 using MathNet.Numerics.IntegralTransforms;
 
 namespace FsoLink.Tests.Modem;
@@ -128,7 +128,7 @@ public sealed class OfdmKernelTests
     {
         var link = new Air(LinkProfile.Load("ofdm-unclipped"));
         SampleBlock drive = link.TransmitBlock(1);
-        FieldDrive field = link.Design.Scheme.Field!;
+        FieldDrive field = Version1Design.Of(link.Design).Scheme.Field!;
         int start = link.Start(0) + 2000;
         float[] inPhase = drive.Plane(0).Slice(start, 16384).ToArray();
         float[] quadrature = drive.Plane(1).Slice(start, 16384).ToArray();
@@ -182,7 +182,7 @@ public sealed class OfdmKernelTests
         });
 
     private static OfdmScheme Scheme(string profile, params string[] settings) =>
-        (OfdmScheme)new LinkDesign(LinkProfile.Load(profile).With(settings)).Scheme;
+        (OfdmScheme)Version1Design.Of(new LinkParts(LinkProfile.Load(profile).With(settings))).Scheme;
 
     // Under a Hann window, scaled so that it sums to the mean power.
     private static double[] Spectrum(Complex[] samples)

@@ -1,7 +1,7 @@
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Modem.Schemes.Pam;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Tests.Modem;
 
@@ -160,7 +160,10 @@ public sealed class PamTests
     private static PamCode Code(string settings) =>
         (PamCode)
             (
-                (SlotSymbolModel)new LinkDesign(LinkProfile.Load("eglc").With(settings.Split(' '))).Modulation.Symbols
+                (SlotSymbolModel)
+                    CodedModulation
+                        .Of(new LinkParts(LinkProfile.Load("eglc").With(settings.Split(' '))))
+                        .Modulation.Symbols
             ).Code;
 
     // A third are of rank one, and a sixth have a dark laser.

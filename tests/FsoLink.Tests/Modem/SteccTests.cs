@@ -2,7 +2,7 @@ using System.Numerics;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Modem.Schemes.Stecc;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Tests.Experiments;
 
 namespace FsoLink.Tests.Modem;
@@ -152,7 +152,11 @@ public sealed class SteccTests : IDisposable
     public void Dispose() => _scratch.Dispose();
 
     private static SteccCode Code(string profile, params string[] settings) =>
-        (SteccCode)((SlotSymbolModel)new LinkDesign(LinkProfile.Load(profile).With(settings)).Modulation.Symbols).Code;
+        (SteccCode)
+            (
+                (SlotSymbolModel)
+                    CodedModulation.Of(new LinkParts(LinkProfile.Load(profile).With(settings))).Modulation.Symbols
+            ).Code;
 
     // Of D D', where D is the difference of two 2 x T complex words.
     private static double Determinant(float[] first, float[] second)

@@ -4,7 +4,7 @@ using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
@@ -32,27 +32,27 @@ public sealed class AllocationTests
     [InlineData("eglc", false)]
     public void APacedLinkAllocatesNothingInSteadyState(string name, bool sendsFile)
     {
-        var design = new LinkDesign(
+        var design = new LinkParts(
             LinkProfile
                 .Load(name)
                 .With("frontEnd.sampleRate=2MS/s", "channel.snrDb=40", "spaceTime.blockDelay=0")
                 .With("channel.blockage.period=300ms", "channel.blockage.duration=50ms")
         );
-        int frames = (int)(1.1 / design.FrameSeconds);
+        int frames = (int)(1.1 / design.Format.FrameSeconds);
         RunOptions options = sendsFile
             ? new() { Send = new MemoryStream(new byte[frames * design.Air.Sizes.TypicalPayloadBytes]) }
             : new() { Frames = frames };
         var stages = new StageGroup();
         ILinkLayer link = PayloadPlan.Sending(
             options,
-            design.FrameSeconds,
+            design.Format.FrameSeconds,
             isRealTime: true,
             new StreamReassembler(null, stages.Stop)
         );
 
         var spy = new Spy(design, link);
         using var bench = new SimulatedFrontEnd(
-            new SimulatedBench(design.BenchModel, BlockSamples, seed: 1),
+            new SimulatedBench(BenchDesign.Model(design), BlockSamples, seed: 1),
             design.SampleRate
         );
         using var frontEnd = new WatchedFrontEnd(bench, spy.Capture);
@@ -107,7 +107,7 @@ public sealed class AllocationTests
     }
 
     /// <summary>Stands between the pipeline and each of the real parts.</summary>
-    private sealed class Spy(LinkDesign design, ILinkLayer link)
+    private sealed class Spy(LinkParts design, ILinkLayer link)
         : IAirFormat,
             IAirReceiver,
             IFrameDecoder,

@@ -5,8 +5,8 @@ using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem.Formats;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Tests.Modem;
@@ -45,7 +45,7 @@ public sealed class EnduranceTests
             Assert.InRange(
                 rig.Pipeline.Tally.LostToHost,
                 report(1000) == 0 ? 0 : 5,
-                report(1000) == 0 ? 0 : 9 + 2 * rig.Design.SpanFrames
+                report(1000) == 0 ? 0 : 9 + 2 * rig.Design.Format.SpanFrames
             );
         });
 
@@ -67,8 +67,8 @@ public sealed class EnduranceTests
         var rig = new Rig(profile, isElaborate) { FillsDisk = true };
         Assert.Equal("disk full", rig.Run().Fault?.Message);
         Assert.Equal(
-            Enumerable.Range(0, FaultFrame - rig.Design.SpanFrames - 1),
-            rig.Delivered.Take(FaultFrame - rig.Design.SpanFrames - 1)
+            Enumerable.Range(0, FaultFrame - rig.Design.Format.SpanFrames - 1),
+            rig.Delivered.Take(FaultFrame - rig.Design.Format.SpanFrames - 1)
         );
         Assert.DoesNotContain(-1, rig.Delivered);
     }
@@ -100,8 +100,8 @@ public sealed class EnduranceTests
         Assert.Equal(20, report.ClockOffsetPpm!.Value, 3.0);
         Assert.InRange(
             rig.Pipeline.Signal.LastFrameEndSample - rig.FirstSample,
-            report.Samples - 2 * rig.Design.Scheme.FrameSamples,
-            report.Samples + rig.Design.Scheme.FrameSamples / 16
+            report.Samples - 2 * Version1Design.Of(rig.Design).Scheme.FrameSamples,
+            report.Samples + Version1Design.Of(rig.Design).Scheme.FrameSamples / 16
         );
     }
 
@@ -150,8 +150,8 @@ public sealed class EnduranceTests
             LinkProfile profile = BenchDesign
                 .WithSteadyBeams(LinkProfile.Load(name))
                 .With("frontEnd.sampleRate=2kS/s", "spaceTime.blockDelay=0", "spaceTime.iterations=1");
-            double frameSeconds = new LinkDesign(profile).FrameSeconds;
-            Design = new LinkDesign(
+            double frameSeconds = new LinkParts(profile).Format.FrameSeconds;
+            Design = new LinkParts(
                 isElaborate
                     ? profile.With(
                         "frontEnd.frequency=40kHz",
@@ -160,13 +160,16 @@ public sealed class EnduranceTests
                     : profile
             );
             Frames = FaultFrame + (int)(blockedFrames > 0 ? blockedFrames : 20) + FramesAfter;
-            _drive = new SampleBlock(Design.Scheme.DriveLayout, Design.Scheme.FrameSamples / 2 + 1);
+            _drive = new SampleBlock(
+                Version1Design.Of(Design).Scheme.DriveLayout,
+                Version1Design.Of(Design).Scheme.FrameSamples / 2 + 1
+            );
             _transmitter = Design.CreateTransmitter(new TestPayloadSource(Frames), extraTailSamples: 0);
 
             // A blockage ends each period, and the link ends before the second.
             long period = Start(FaultFrame + blockedFrames);
             _bench = new SimulatedBench(
-                Design.BenchModel with
+                BenchDesign.Model(Design) with
                 {
                     BlockagePeriodSamples = period,
                     BlockedSamples = period - Start(FaultFrame),
@@ -176,7 +179,7 @@ public sealed class EnduranceTests
             );
         }
 
-        public LinkDesign Design { get; }
+        public LinkParts Design { get; }
 
         public int Frames { get; }
 
@@ -256,7 +259,8 @@ public sealed class EnduranceTests
         {
             LastGapEndFrame =
                 droppedBefore > 0
-                    ? (double)(_recorded + droppedBefore) / Design.Scheme.FrameSamples - FrameFormat.LeadInFrames
+                    ? (double)(_recorded + droppedBefore) / Version1Design.Of(Design).Scheme.FrameSamples
+                        - FrameFormat.LeadInFrames
                     : LastGapEndFrame;
             bool isDue =
                 _recorded < Start(FaultFrame) && _recorded + interleaved.Length / Layout.Planes >= Start(FaultFrame);
@@ -290,7 +294,8 @@ public sealed class EnduranceTests
 
         public void Dispose() { }
 
-        private long Start(double frame) => (long)((FrameFormat.LeadInFrames + frame) * Design.Scheme.FrameSamples);
+        private long Start(double frame) =>
+            (long)((FrameFormat.LeadInFrames + frame) * Version1Design.Of(Design).Scheme.FrameSamples);
 
         private bool Next(SampleBlock block, int samples)
         {

@@ -4,6 +4,7 @@ using FsoLink.Dashboard;
 using FsoLink.Dsp;
 using FsoLink.Modem.Formats.Version1;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Sessions;
@@ -28,7 +29,7 @@ public sealed class HonestCountTests
         Assert.Equal((20, 80, 0.8), (replay["framesReceived"], replay["framesLost"], replay["fer"]));
         Assert.Equal(1, replay["outages"]);
         Assert.Equal(0.2, replay["availability"], 1e-9);
-        Assert.Equal(80 * Link.Design.FrameSeconds, replay["longestOutageSeconds"], 1e-9);
+        Assert.Equal(80 * Link.Design.Format.FrameSeconds, replay["longestOutageSeconds"], 1e-9);
     }
 
     [Fact]
@@ -125,7 +126,7 @@ public sealed class HonestCountTests
         FrameTally tally = link.Receive(Air.AddNoise(samples, 15)).Tally;
 
         // The frames of the last span are still in flight, and about half of those at the cut are saved.
-        int delay = link.Design.Format.DelayFrames;
+        int delay = Version1Design.Of(link.Design).Body.DelayFrames;
         Assert.Equal((300 - delay, 1), (tally.Counted, tally.Outages.Totals().Count));
         Assert.InRange(tally.Received, 100 - delay, 100 - delay / 2);
     }
@@ -136,8 +137,11 @@ public sealed class HonestCountTests
     public void AnOutageMayOutlastTheSequenceNumbers(long silentFrames)
     {
         var tally = new FrameTally(() => PayloadPlan.Endless);
-        var assembler = new FrameAssembler(Link.Design.Format, new InlineDecoder(Link.Design.Air, tally));
-        var llrs = new float[Link.Design.Format.BodyValues];
+        var assembler = new FrameAssembler(
+            Version1Design.Of(Link.Design).Body,
+            new InlineDecoder(Link.Design.Air, tally)
+        );
+        var llrs = new float[Version1Design.Of(Link.Design).Body.BodyValues];
         assembler.OnFrame(FrameHeader.For(1000, isIdle: false, carriesStream: false), llrs);
 
         // The receiver's clock has drifted from the transmitter's by 77 frames.
@@ -150,8 +154,11 @@ public sealed class HonestCountTests
     public void ARestartLateInTheSequenceIsNotALeapForward()
     {
         var tally = new FrameTally(() => PayloadPlan.Endless);
-        var assembler = new FrameAssembler(Link.Design.Format, new InlineDecoder(Link.Design.Air, tally));
-        var llrs = new float[Link.Design.Format.BodyValues];
+        var assembler = new FrameAssembler(
+            Version1Design.Of(Link.Design).Body,
+            new InlineDecoder(Link.Design.Air, tally)
+        );
+        var llrs = new float[Version1Design.Of(Link.Design).Body.BodyValues];
         assembler.OnFrame(FrameHeader.For(3 << 22, isIdle: false, carriesStream: false), llrs);
         assembler.OnFrame(FrameHeader.For(-8, isIdle: true, carriesStream: false), llrs, silentFrames: 12);
         assembler.Finish(silentFrames: 0);

@@ -2,7 +2,7 @@ using System.Security.Cryptography;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Tests.Runtime;
@@ -117,7 +117,7 @@ public sealed class SettingEffectTests
         try
         {
             LinkProfile other = profile.With($"{setting.Key}={value}");
-            _ = new LinkDesign(other).BenchModel;
+            _ = BenchDesign.Model(new LinkParts(other));
             bool changesOnlyThis = profile.Catalog.Settings.All(each =>
                 profile.Agrees(other, each) == (each != setting)
             );

@@ -15,6 +15,8 @@ internal sealed class SimulatedFrontEnd(SimulatedBench bench, double? pacedSampl
     private IDrive? _drive;
     private long _samplesSinceClockStart;
 
+    public SimulatedBench Bench => bench;
+
     public SampleLayout Layout => bench.ReceiveLayout;
 
     public int BlockCapacity => bench.ReceiveCapacity;

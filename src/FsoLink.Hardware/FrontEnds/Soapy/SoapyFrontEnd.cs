@@ -8,9 +8,6 @@ namespace FsoLink.Hardware.FrontEnds.Soapy;
 /// </summary>
 internal sealed class SoapyFrontEnd : IFrontEnd
 {
-    /// <summary>The longest that anything waits for the transmitter to stop, before it goes on without it.</summary>
-    public static readonly TimeSpan TransmitStopLimit = TimeSpan.FromMilliseconds(300);
-
     private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(1);
 
     private readonly SoapyPlan _plan;
@@ -140,7 +137,7 @@ internal sealed class SoapyFrontEnd : IFrontEnd
         }
 
         _isClosed = true;
-        _writer?.Stop(TransmitStopLimit);
+        _writer?.Stop(IFrontEnd.TransmitStopLimit);
         Deadline.TryRun(Close, CloseLimit);
     }
 

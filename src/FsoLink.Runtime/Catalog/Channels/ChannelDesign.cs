@@ -141,6 +141,13 @@ internal sealed class ChannelDesign
             profile.Get(ChannelKeys.PointingBoresight)
         );
 
+    /// <summary>
+    /// How many neighbouring frames one fade can reach: its own length, both sides of its deepest point, and the frames
+    /// that each is spread over. 1 if fades do not last.
+    /// </summary>
+    public double FramesPerFade(double frameSeconds, int spanFrames) =>
+        HasMemory ? 2 * _profile.Get(ChannelKeys.CoherenceTime) / frameSeconds + spanFrames : 1;
+
     /// <summary>Refuses settings that do not fit the scheme's paths.</summary>
     public void Check(ISymbolModel symbols)
     {

@@ -3,9 +3,15 @@ using static FsoLink.Runtime.Settings.Setting;
 
 namespace FsoLink.Runtime.Catalog.Formats;
 
-/// <summary>How codewords are gathered into version 1 frames, and interleaved.</summary>
+/// <summary>The air format, and how codewords are gathered into version 1 frames and interleaved.</summary>
 internal static class FrameKeys
 {
+    public static readonly Setting<string> Format = Selector(
+        "frame.format",
+        "version1",
+        "What goes on the air around the payload."
+    );
+
     public static readonly Setting<int> Codewords = Whole(
         "frame.codewords",
         Auto,

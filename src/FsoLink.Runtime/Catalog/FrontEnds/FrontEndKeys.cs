@@ -56,6 +56,15 @@ internal static class FrontEndKeys
             + "Auto simulates 25mA."
     );
 
+    public static readonly Setting<double> StreamTimeout = Number(
+        "frontEnd.timeout",
+        "3s",
+        Unit.Seconds,
+        0.1,
+        600,
+        "How long a device's stream may make no progress."
+    );
+
     public static readonly Setting<double> MaxLatency = Number(
         "frontEnd.maxLatency",
         "1s",
@@ -64,4 +73,6 @@ internal static class FrontEndKeys
         60,
         "How long to wait for the last frame, or for a calibration probe."
     );
+
+    public static bool IsOnSubcarrier(LinkProfile profile) => profile.Get(Frequency) > 0;
 }

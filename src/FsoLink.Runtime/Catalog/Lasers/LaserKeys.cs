@@ -1,6 +1,5 @@
 using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
-using FsoLink.Runtime.Design;
 using FsoLink.Runtime.Settings;
 using static FsoLink.Runtime.Settings.Setting;
 
@@ -11,12 +10,8 @@ internal static class LaserKeys
 {
     public static readonly Setting<string> Driver = Choice(
             "laser.driver",
-            HardwareDesign.NoDriver,
-            [
-                HardwareDesign.NoDriver,
-                HardwareDesign.SimulatedDriver,
-                .. LaserProtocol.All.Select(protocol => protocol.Name),
-            ],
+            LaserDesign.NoDriver,
+            [LaserDesign.NoDriver, LaserDesign.SimulatedDriver, .. LaserProtocol.All.Select(protocol => protocol.Name)],
             "With none, you bias the laser by hand."
         )
         .Bringing(Presets.Laser);
@@ -158,7 +153,7 @@ internal static class LaserKeys
                 // The simulated driver's bias, on any front end.
                 .. SettingUse.In(
                     Work.FrontEnd,
-                    Condition.Is(Driver, HardwareDesign.SimulatedDriver),
+                    Condition.Is(Driver, LaserDesign.SimulatedDriver),
                     SimulatedKeys.LaserBias
                 ),
             ];

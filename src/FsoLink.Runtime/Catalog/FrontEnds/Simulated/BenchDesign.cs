@@ -1,9 +1,9 @@
 using FsoLink.Dsp.Filters;
 using FsoLink.Hardware.FrontEnds.Simulated;
-using FsoLink.Modem;
 using FsoLink.Optics;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Design;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Catalog.FrontEnds.Simulated;
@@ -16,7 +16,7 @@ internal static class BenchDesign
     private const double MaxDelaySamples = 1 << 22;
     private const double MaxSkewSamples = 1024;
 
-    public static FrontEndPart Part => new("simulated", SimulatedKeys.Uses);
+    public static FrontEndPart Part => new("simulated", Prepare, SimulatedKeys.Uses) { IsSimulated = true };
 
     public static LaserModel Laser(LinkProfile profile)
     {
@@ -38,21 +38,21 @@ internal static class BenchDesign
     /// </summary>
     public static LinkProfile WithSteadyBeams(LinkProfile profile)
     {
-        IScheme scheme = new LinkDesign(profile).Scheme;
+        LightShape light = new LinkParts(profile).Format.Light;
         LinkProfile steady = profile.With("channel.fading=none", "channel.pointing.jitter=0");
-        return
-            scheme.DriveLayout.Channels == 1
-            || scheme.Apertures == 1
-            || profile.Get(ChannelKeys.PathGains).Length > 0
-            || profile.Get(FrontEndKeys.Kind) != "simulated"
-            ? steady
-            : steady.WithList(
-                ChannelKeys.PathGains,
-                [.. Enumerable.Range(0, 2 * scheme.Apertures).Select(path => path / 2 % 2 == path % 2 ? 2.0 : 0)]
-            );
+        bool hasEqualPaths = light is { Lasers: > 1, Apertures: > 1 } && profile.Get(ChannelKeys.PathGains).Length == 0;
+        if (!hasEqualPaths || !Part.IsSelectedBy(profile))
+        {
+            return steady;
+        }
+
+        double Gain(int path) => path / 2 % 2 == path % 2 ? 2 : 0;
+        return steady.WithList(ChannelKeys.PathGains, [.. Enumerable.Range(0, 2 * light.Apertures).Select(Gain)]);
     }
 
-    public static BenchModel Model(LinkProfile profile, ChannelDesign channel, IScheme scheme, int samplesPerFade)
+    public static BenchModel Model(LinkParts link) => Model(link.Profile, link.Channel, link.Format.Light);
+
+    public static BenchModel Model(LinkProfile profile, ChannelDesign channel, LightShape light)
     {
         double rate = profile.Get(FrontEndKeys.SampleRate);
         if (profile.Get(SimulatedKeys.Delay) * rate > MaxDelaySamples)
@@ -78,27 +78,50 @@ internal static class BenchDesign
         {
             Subcarrier = Subcarrier(profile, rate),
             DacBits = profile.Get(SimulatedKeys.DacBits),
-            Lasers = scheme.DriveLayout.Channels,
-            PathGains = channel.PathGains(scheme.DriveLayout.Channels * scheme.Apertures),
-            LaserSkewSamples = scheme.DriveLayout.Channels > 1 ? Skew(SimulatedKeys.LaserSkew) : 0,
-            ApertureSkewSamples = scheme.Apertures > 1 ? Skew(SimulatedKeys.ApertureSkew) : 0,
+            Lasers = light.Lasers,
+            PathGains = channel.PathGains(light.Lasers * light.Apertures),
+            LaserSkewSamples = light.Lasers > 1 ? Skew(SimulatedKeys.LaserSkew) : 0,
+            ApertureSkewSamples = light.Apertures > 1 ? Skew(SimulatedKeys.ApertureSkew) : 0,
             Laser = Laser(profile),
-            Fading = channel.Fading(rate, samplesPerFade),
-            Modulator = scheme.Field is { } field
+            Fading = channel.Fading(rate, light.SamplesPerFade),
+            Modulator = light.Field is { } field
                 ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, profile.Get(SimulatedKeys.ModulatorDepth))
                 : null,
-            PeakIntensity = scheme.PeakIntensity,
-            Interpolator = SincInterpolator.For(scheme.HighestCyclesPerSample),
+            PeakIntensity = light.PeakIntensity,
+            Interpolator = SincInterpolator.For(light.HighestCyclesPerSample),
             BlockagePeriodSamples = (long)Math.Round(profile.Get(ChannelKeys.BlockagePeriod) * rate),
             BlockedSamples = (long)Math.Round(profile.Get(ChannelKeys.BlockageDuration) * rate),
             DelaySamples = profile.Get(SimulatedKeys.Delay) * rate,
             ClockOffsetPpm = profile.Get(SimulatedKeys.ClockOffset),
-            NoiseVariance = scheme.SamplesPerDimension / channel.Snr,
+            NoiseVariance = light.SamplesPerDimension / channel.Snr,
             ShotNoiseFraction = profile.Get(SimulatedKeys.ShotNoiseFraction),
             CouplingCorner = profile.Get(SimulatedKeys.AcCoupling) / rate,
             ReceiveGain = profile.Find(SimulatedKeys.ReceiveScale),
             DcOffset = profile.Get(SimulatedKeys.DcOffset),
             AdcBits = profile.Get(SimulatedKeys.AdcBits),
+        };
+    }
+
+    /// <summary>How long to go on sending, so that the last payload frame gets through the bench's delay.</summary>
+    public static long TailSamples(BenchModel model) => (long)(model.DelaySamples + ClockResampler.Latency);
+
+    private static FrontEndPlan Prepare(FrontEndRequest request)
+    {
+        if (request.Role != LinkRole.Both)
+        {
+            throw new SettingsException(
+                "--role needs an SDR, since the simulated bench holds both ends. "
+                    + $"Set {FrontEndKeys.Preset.Key} or {SoapyKeys.Args.Key}, or use generate and replay."
+            );
+        }
+
+        BenchModel model = Model(request.Profile, request.Channel, request.Light);
+        var bench = new SimulatedBench(model, request.BlockSamples, request.Seed) { BiasAmps = request.BiasAmps };
+        return new FrontEndPlan(_ => new SimulatedFrontEnd(bench, request.Unpaced ? null : request.SampleRate))
+        {
+            Lasers = request.Light.Lasers,
+            MostDelaySamples = model.DelaySamples,
+            TailSamples = TailSamples(model),
         };
     }
 

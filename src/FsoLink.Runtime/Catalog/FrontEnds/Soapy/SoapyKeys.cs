@@ -102,15 +102,6 @@ internal static class SoapyKeys
         "How long an SDR may take to open, and again to start."
     );
 
-    public static readonly Setting<double> StreamTimeout = Number(
-        "frontEnd.timeout",
-        "3s",
-        Unit.Seconds,
-        0.1,
-        600,
-        "How long an SDR's stream may make no progress."
-    );
-
     /// <summary>The settings that name a device.</summary>
     public static Setting<string>[] Devices => [Args, TxArgs, RxArgs];
 
@@ -128,7 +119,7 @@ internal static class SoapyKeys
                 TxAntenna,
                 RxAntenna
             ),
-            .. SettingUse.In(Work.FrontEnd, TxMapping, RxMapping, Bandwidth, OpenTimeout, StreamTimeout),
+            .. SettingUse.In(Work.FrontEnd, TxMapping, RxMapping, Bandwidth, OpenTimeout, FrontEndKeys.StreamTimeout),
         ];
 
     private static void SelectSoapy(string arguments, SettingsLayer layer) => layer.Imply(FrontEndKeys.Kind, "soapy");

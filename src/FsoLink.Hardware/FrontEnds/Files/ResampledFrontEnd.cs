@@ -1,7 +1,7 @@
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
 
-namespace FsoLink.Hardware;
+namespace FsoLink.Hardware.FrontEnds.Files;
 
 /// <summary>
 /// Brings a file to the link's sample rate. A real trace of a subcarrier is first mixed down to I and Q.

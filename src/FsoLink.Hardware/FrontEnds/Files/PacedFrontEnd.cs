@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using FsoLink.Dsp;
 
-namespace FsoLink.Hardware;
+namespace FsoLink.Hardware.FrontEnds.Files;
 
 /// <summary>
 /// Plays a file no faster than a person can follow. Nothing is dropped if the receiver is slower still.

@@ -1,7 +1,7 @@
 using FsoLink.Captures;
 using FsoLink.Dsp;
 
-namespace FsoLink.Hardware;
+namespace FsoLink.Hardware.FrontEnds.Files;
 
 /// <summary>Which part of a capture to play.</summary>
 internal sealed record Selection(int FirstChannel = 0, long FirstSample = 0, long EndSample = long.MaxValue);
