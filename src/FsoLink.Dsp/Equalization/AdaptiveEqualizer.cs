@@ -29,6 +29,7 @@ public sealed class AdaptiveEqualizer : IEqualizer
     private readonly float[] _errors = new float[Block];
     private InputLevel _level;
     private float _fitGain;
+    private float _errorPower;
     private float _mostErrorPower;
 
     /// <summary>Builds an untrained equaliser.</summary>
@@ -174,12 +175,12 @@ public sealed class AdaptiveEqualizer : IEqualizer
 
     private void Fit()
     {
-        (float gain, float errorPower) = _equations.Solve(_weights);
+        (float gain, _errorPower) = _equations.Solve(_weights);
         _fitGain = Math.Max(gain, LeastFitGain);
 
         // Outputs that have nothing to do with the levels err by a twelfth of the spacing squared.
         float spacing = 2f / (Settings.Levels - 1);
-        _mostErrorPower = 3 * errorPower + spacing * spacing / 16;
+        _mostErrorPower = 3 * _errorPower + spacing * spacing / 16;
     }
 
     private ReadOnlySpan<float> Load(ReadOnlySpan<float> samples, int firstSymbol, int count) =>
@@ -231,7 +232,15 @@ public sealed class AdaptiveEqualizer : IEqualizer
         }
 
         Span<float> errors = _errors.AsSpan(0, count);
-        TensorPrimitives.Subtract(BlockDecisions[..count], _output.AsSpan(0, count), errors);
+        if (isKnown)
+        {
+            TensorPrimitives.Subtract(BlockDecisions, _output, _errors);
+        }
+        else
+        {
+            new Slicer(Settings.Levels, _fitGain).SoftErrors(_output, BlockDecisions, _errorPower, _errors);
+        }
+
         _errors.AsSpan(count).Clear();
         bool hasSpike = Math.Abs(TensorPrimitives.MaxMagnitude(input)) > SpikeAmplitude;
         bool isReliable = isKnown || TensorPrimitives.SumOfSquares<float>(errors) < _mostErrorPower * count;

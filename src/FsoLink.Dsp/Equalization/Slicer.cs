@@ -26,6 +26,35 @@ internal readonly struct Slicer(int levels, float gain)
         }
     }
 
+    /// <summary>
+    /// Gives each symbol's expected level less its value. Where decisions are often wrong, adapting to them alone would
+    /// pull the taps away from the least error.
+    /// </summary>
+    /// <param name="values">A whole number of vectors.</param>
+    /// <param name="decisions">Their nearest levels.</param>
+    /// <param name="errorPower">The mean squared error of the values.</param>
+    /// <param name="errors">The result.</param>
+    public void SoftErrors(ReadOnlySpan<float> values, ReadOnlySpan<float> decisions, float errorPower, Span<float> errors)
+    {
+        ReadOnlySpan<Vector<float>> outputs = Lanes.Reading(values);
+        ReadOnlySpan<Vector<float>> decided = Lanes.Reading(decisions);
+        Span<Vector<float>> results = Lanes.Of(errors);
+        float oddsSlope = _spacing * gain / Math.Max(errorPower, 1e-9f);
+        var halfSpacing = new Vector<float>(_spacing / 2);
+        for (int i = 0; i < results.Length; i++)
+        {
+            Vector<float> offset = outputs[i] * (1 / gain) - decided[i];
+            Vector<float> step = Vector.CopySign(new Vector<float>(_spacing), offset);
+
+            // The chance of the next level is 1 / (1 + e^t) for log odds t, which (1 - t/6)^3 / 2 fits to 0.03.
+            Vector<float> logOdds = (halfSpacing - Vector.Abs(offset)) * oddsSlope;
+            Vector<float> root = Vector.ClampNative(Vector<float>.One - logOdds * (1f / 6), Vector<float>.Zero, Vector<float>.One);
+            Vector<int> hasNext = Vector.LessThan(Vector.Abs(decided[i] + step), Vector<float>.One + halfSpacing);
+            Vector<float> pull = Vector.ConditionalSelect(hasNext, root * root * root * step * 0.5f, Vector<float>.Zero);
+            results[i] = decided[i] + pull - outputs[i];
+        }
+    }
+
     /// <summary>Adds to each value the feedback of the decisions before it, then decides it.</summary>
     /// <param name="values">The forward part, which becomes the whole output.</param>
     /// <param name="taps">The oldest decision's comes first.</param>

@@ -46,7 +46,7 @@ internal sealed record BerPictures(float[] EyeBefore)
         {
             IEqualizer equalizer = create();
             equalizer = equalizer is AdaptiveEqualizer adaptive
-                ? new AdaptiveEqualizer(Held(adaptive.Settings))
+                ? new AdaptiveEqualizer(EqualizerChoice.Held(adaptive.Settings))
                 : equalizer;
             signal.Train(equalizer, fit);
             return equalizer;
@@ -102,13 +102,6 @@ internal sealed record BerPictures(float[] EyeBefore)
         };
 
     private static int EyeSymbols(int levels) => 500 + 60 * levels;
-
-    private static EqualizerSettings Held(EqualizerSettings settings) =>
-        settings with
-        {
-            TrackingSymbolsPerTerm = double.PositiveInfinity,
-            GainTrackingSymbols = double.PositiveInfinity,
-        };
 
     private static float[] RawEye(Head head, Sampling sampling, Stretch shown)
     {

@@ -151,7 +151,7 @@ internal sealed record BerResult
             ["feedbackTaps"] = settings.FeedbackTaps,
             ["secondOrderSymbols"] = settings.SecondOrderSymbols,
             ["thirdOrderSymbols"] = settings.ThirdOrderSymbols,
-            ["trackingSymbolsPerTerm"] = settings.TrackingSymbolsPerTerm,
-            ["gainTrackingSymbols"] = settings.GainTrackingSymbols,
+            ["trackingSymbolsPerTerm"] = JsonOutput.Number(settings.TrackingSymbolsPerTerm),
+            ["gainTrackingSymbols"] = JsonOutput.Number(settings.GainTrackingSymbols),
         };
 }

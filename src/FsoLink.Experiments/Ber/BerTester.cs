@@ -67,12 +67,12 @@ internal sealed class BerTester
             }
         }
 
-        string sought = _options.Reference is null ? "no PRBS" : "no match with the reference";
+        string sought = _options.Reference is null ? "it is no known PRBS and no reference was given" : "it does not match the reference";
         return (blind ?? new BerResult()) with
         {
             Problem = blind is null
-                ? "there is no symbol clock, so the capture is silence, noise or too short"
-                : $"there is a signal, but {sought} in it",
+                ? "there is no symbol clock, as in silence, noise or a capture that is too short"
+                : $"there is a signal, but {sought}",
         };
     }
 
@@ -141,7 +141,7 @@ internal sealed class BerTester
     {
         int most = _options.TrainingSymbols ?? BerOptions.DefaultTrainingSymbols;
         int symbols = Math.Max(found.Count, (_options.TrainingSymbols is null ? 5 : 2) * most + 1000);
-        Stretch run = signal.LongestRun(found.First, symbols, Math.Min(found.Count / 2, Acquisition.GoodRunSymbols));
+        Stretch run = signal.LongestRun(found.First, symbols, Math.Min(found.Count / 2, Acquired.GoodRunSymbols));
         run = run.Count > found.Count / 2 ? run : found;
         return Training(
             run,

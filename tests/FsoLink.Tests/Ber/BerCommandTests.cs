@@ -71,6 +71,15 @@ public sealed class BerCommandTests : IDisposable
     }
 
     [Fact]
+    public void BlurredBitsAreNotTakenForPamAtALowerRate()
+    {
+        int[] bits = Plain.Bits(new Random(2), 30_000);
+        string capture = _scratch.Save(Slow(Slow(Pam(bits), 1.5), 1), 0.005);
+        Outcome outcome = Tool.Run("ber --json", capture, "--reference", _scratch.Write("sent.txt", string.Concat(bits))).Expect(0);
+        Assert.Equal((2, 1, 0), (outcome["levels"], outcome["samplesPerSymbol"], outcome["bitErrors"]));
+    }
+
+    [Fact]
     public void RandomBitsExitOneButHaveAnEyeAndAQ()
     {
         string capture = _scratch.Save(Hold(Pam(Plain.Bits(new Random(1), 10_000)), 4), 0.2);
@@ -173,6 +182,10 @@ public sealed class BerCommandTests : IDisposable
         Assert.Equal(3, (double)rows[0]!["result"]!["bitErrors"]!);
         Assert.Equal(4, Tool.Run("ber", _scratch.Folder).Output.TrimEnd().Split('\n').Length);
     }
+
+    [Fact]
+    public void KeepsTheFieldsOfItsResult() =>
+        Repository.AssertHasFieldsOf("v1/ber.json", Tool.Run("ber --json --require ber<1", _scratch.Save(Hold(Pam(Prbs15(3000))), 0.1)).Expect(0).Json);
 
     [Fact]
     public void TakesTheCallersOwnEqualiser()

@@ -53,6 +53,18 @@ public sealed class EqualizerTests
     }
 
     [Fact]
+    public void WrongDecisionsDoNotPullTheTapsAway()
+    {
+        // One decision in five is wrong here.
+        float[] sent = Symbols(100_000, 4);
+        float[] samples = Receive(sent, 1, 0.2, (_, now, before) => now + 0.6 * before);
+        var following = new EqualizerSettings { Levels = 4 };
+        EqualizerSettings holding = following with { TrackingSymbolsPerTerm = double.PositiveInfinity, GainTrackingSymbols = double.PositiveInfinity };
+        double least = ErrorPower(Run(new AdaptiveEqualizer(holding), samples, sent, 20_000), sent);
+        Plain.Near(least, ErrorPower(Run(new AdaptiveEqualizer(following), samples, sent, 20_000), sent), 0.05);
+    }
+
+    [Fact]
     public void FollowsAFadeAndAGrowingEcho()
     {
         float[] sent = Symbols(100_000, 4);

@@ -29,12 +29,13 @@ internal sealed class Relocker(
     // A full search is slow, so in a long outage it is made ever less often.
     private const int LongestSearchInterval = 16 * ProbeSymbols;
 
-    private readonly double _chanceRate = 1 - 1.0 / levels;
     private long _nextSearch;
     private int _searchInterval;
 
-    /// <summary>A symbol error rate between that of training and that of chance.</summary>
-    public double DividingRate => trainedErrorRate + 0.4 * Math.Max(0, _chanceRate - trainedErrorRate);
+    /// <summary>A symbol error rate between that of training and that of chance, and clear of a block's scatter.</summary>
+    public double DividingRate { get; } =
+        trainedErrorRate
+        + Math.Max(0.4 * (1 - 1.0 / levels - trainedErrorRate), 4 * Math.Sqrt(trainedErrorRate * (1 - trainedErrorRate) / ErrorTally.BlockSymbols));
 
     public bool Fits(EqualizedStream equalized, SymbolPattern pattern, Stretch stretch) =>
         equalized.ErrorRate(pattern, stretch) <= DividingRate;
@@ -49,7 +50,7 @@ internal sealed class Relocker(
         int shift = NearbyShifts().MinBy(shift => equalized.ErrorRate(pattern.Advanced(shift), probe));
         var nearby = new Relock(equalized, pattern.Advanced(shift), shift);
         Relock? found = Fits(equalized, nearby.Pattern, probe) ? nearby : Search(equalized, pattern, probe);
-        if (found is not null)
+        if (found is not null && !IsInterference(equalized, pattern, found, probe))
         {
             _nextSearch = 0;
             _searchInterval = 0;
@@ -63,10 +64,17 @@ internal sealed class Relocker(
     private static IEnumerable<int> NearbyShifts() =>
         Enumerable.Range(-NearbySymbols, 2 * NearbySymbols + 1).OrderBy(Math.Abs);
 
+    private static double Correlation(EqualizedStream equalized, SymbolPattern pattern, Stretch probe) =>
+        PatternSearch.Correlation(equalized[probe], pattern.Amplitudes(probe.First, probe.Count));
+
     private static bool IsFaintlyThere(EqualizedStream equalized, SymbolPattern pattern, Stretch probe) =>
-        PatternSearch.Correlation(equalized[probe], pattern.Amplitudes(probe.First, probe.Count))
-            * Math.Sqrt(probe.Count)
-        > 6;
+        Correlation(equalized, pattern, probe) * Math.Sqrt(probe.Count) > 6;
+
+    /// <summary>In a closed eye the next symbol can fit about as well as the right one, with no slip.</summary>
+    private static bool IsInterference(EqualizedStream equalized, SymbolPattern pattern, Relock found, Stretch probe) =>
+        found.Shift != 0
+        && IsFaintlyThere(equalized, pattern, probe)
+        && Correlation(equalized, pattern, probe) > 0.7 * Correlation(equalized, found.Pattern, probe);
 
     private static int? ShiftBetween(SymbolPattern before, SymbolPattern after, Stretch stretch)
     {

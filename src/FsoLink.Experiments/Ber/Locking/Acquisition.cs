@@ -3,19 +3,9 @@ using FsoLink.Modem.Patterns;
 
 namespace FsoLink.Experiments.Ber.Locking;
 
-/// <summary>A pattern that was found in the head, and where it is unbroken.</summary>
-internal sealed record Acquired(PatternLock Lock, Stretch Run)
-{
-    /// <summary>The correlation, less a little if the run is short, as it is when the rate is slightly wrong.</summary>
-    public double Strength => Lock.Correlation * (Run.Count < Acquisition.GoodRunSymbols ? 0.75 : 1);
-}
-
 /// <summary>Tries the likely symbol rates on the head until one shows the pattern.</summary>
 internal sealed class Acquisition(Head head, PatternSearch search, double? statedPeriod, CancellationToken cancellation)
 {
-    /// <summary>A run this long is enough to train on, and the search stops at it.</summary>
-    public const int GoodRunSymbols = 2000;
-
     private const int Probe = PatternSearch.MostSymbols;
     private const int MostRunSymbols = 20_000;
     private const double SureCorrelation = 0.8;
@@ -79,8 +69,8 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
                     : sampling == samplings[0] ? probesOfFirst
                     : [0]
             );
-            best = found?.Strength > 1.1 * (best?.Strength ?? 0) ? found : best;
-            if (best?.Strength > SureCorrelation)
+            best = found is not null && (best is null || found.Beats(best)) ? found : best;
+            if (best is { Lock.Correlation: > SureCorrelation, Run.Count: >= Acquired.GoodRunSymbols })
             {
                 break;
             }
@@ -91,7 +81,7 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
 
     /// <summary>
     /// Every other bit of a PRBS is the same PRBS, and so is every other chip of its Manchester code. So a pattern that
-    /// is as strong at twice the rate was sent at twice the rate.
+    /// reads as well at twice the rate was sent at twice the rate.
     /// </summary>
     private Acquired AtFullRate(Acquired found)
     {
@@ -110,8 +100,11 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
         };
         return
             Try(doubled, [ProbeOf(2 * found.Run.First)]) is { } faster
-            && faster.Lock.Correlation > 0.85 * found.Lock.Correlation
-            && (statedPeriod is null || faster.Lock.Stream.Sampling.IsManchester)
+            && (
+                faster.Lock.Stream.Sampling.IsManchester
+                    ? faster.BitsPerSample > 0.7 * found.BitsPerSample
+                    : statedPeriod is null && faster.Beats(found)
+            )
             ? AtFullRate(faster)
             : found;
     }
@@ -129,13 +122,13 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
             }
 
             long from = Math.Max(0, probe / 2 * Probe);
-            Stretch run = found.LongestRun(from, (int)(probe * Probe - from) + MostRunSymbols, GoodRunSymbols);
+            Stretch run = found.LongestRun(from, (int)(probe * Probe - from) + MostRunSymbols, Acquired.GoodRunSymbols);
             if (run.Count > (best?.Run.Count ?? 2 * PatternSearch.FewestSymbols))
             {
                 best = Confirm(found, run);
             }
 
-            if (run.Count >= GoodRunSymbols)
+            if (run.Count >= Acquired.GoodRunSymbols)
             {
                 break;
             }

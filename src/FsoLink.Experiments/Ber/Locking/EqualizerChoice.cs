@@ -43,6 +43,13 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
             _ => EqualizerKind.None,
         };
 
+    public static EqualizerSettings Held(EqualizerSettings settings) =>
+        settings with
+        {
+            TrackingSymbolsPerTerm = double.PositiveInfinity,
+            GainTrackingSymbols = double.PositiveInfinity,
+        };
+
     public EqualizerSettings Choose()
     {
         EqualizerSettings best = kind == EqualizerKind.None ? Forward(1) : Best(Lengths(Forward(1)));
@@ -64,7 +71,9 @@ internal sealed class EqualizerChoice(PatternLock signal, Stretch training, Equa
             TrackingSymbolsPerTerm.Select(symbols => best with { TrackingSymbolsPerTerm = symbols }).Prepend(best),
             0.03
         );
-        return best;
+
+        // Where errors are many and their noise is skewed, decisions lead even the slowest loop astray.
+        return Score(Held(best)).HasFewerErrorsThan(Score(best)) ? Held(best) : best;
     }
 
     private EqualizerSettings Forward(int symbols) =>
