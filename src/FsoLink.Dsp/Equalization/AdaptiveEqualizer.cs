@@ -122,6 +122,8 @@ public sealed class AdaptiveEqualizer : IEqualizer
     public void Follow(ReadOnlySpan<float> samples, ReadOnlySpan<float> symbols, Span<float> equalized) =>
         Run(samples, symbols, equalized[..symbols.Length]);
 
+    private static bool HasSpike(ReadOnlySpan<float> input) => Math.Abs(TensorPrimitives.MaxMagnitude(input)) > SpikeAmplitude;
+
     private void Run(ReadOnlySpan<float> samples, ReadOnlySpan<float> known, Span<float> equalized)
     {
         if (_fitGain == 0)
@@ -158,7 +160,9 @@ public sealed class AdaptiveEqualizer : IEqualizer
             int count = Math.Min(Block, end - first);
             ReadOnlySpan<float> input = Load(samples, first, count);
             symbols.Slice(first, count).CopyTo(BlockDecisions);
-            if ((learning & Learning.Equations) != 0)
+
+            // A spike would outweigh thousands of symbols in the fit. At most half the blocks are left out for that.
+            if ((learning & Learning.Equations) != 0 && (!HasSpike(input) || 2 * _equations.Symbols <= first))
             {
                 _equations.Add(_regressors, symbols.Slice(first, count));
             }
@@ -242,7 +246,7 @@ public sealed class AdaptiveEqualizer : IEqualizer
         }
 
         _errors.AsSpan(count).Clear();
-        bool hasSpike = Math.Abs(TensorPrimitives.MaxMagnitude(input)) > SpikeAmplitude;
+        bool hasSpike = HasSpike(input);
         bool isReliable = isKnown || TensorPrimitives.SumOfSquares<float>(errors) < _mostErrorPower * count;
         if ((learning & Learning.Taps) != 0 && isReliable && !hasSpike)
         {

@@ -20,7 +20,6 @@ internal sealed class NormalEquations
     private readonly double[] _solution;
     private readonly float[] _signal = new float[Regressors.BlockSymbols];
     private int _blocks;
-    private int _symbols;
     private double _symbolEnergy;
 
     public NormalEquations(int terms)
@@ -34,11 +33,13 @@ internal sealed class NormalEquations
         _solution = new double[terms];
     }
 
+    public int Symbols { get; private set; }
+
     public void Clear()
     {
         Flush();
         Array.Clear(_sums);
-        _symbols = 0;
+        Symbols = 0;
         _symbolEnergy = 0;
     }
 
@@ -53,7 +54,7 @@ internal sealed class NormalEquations
 
         symbols.CopyTo(_signal);
         _recentRows[_terms].Add(regressors, _signal);
-        _symbols += symbols.Length;
+        Symbols += symbols.Length;
         _symbolEnergy += TensorPrimitives.SumOfSquares(symbols);
         if (++_blocks == BlocksPerFlush)
         {
@@ -77,7 +78,7 @@ internal sealed class NormalEquations
         }
 
         double gain = _symbolEnergy > 0 ? explained / _symbolEnergy : 1;
-        return ((float)gain, (float)(Math.Max(0, _symbolEnergy - explained) / _symbols));
+        return ((float)gain, (float)(Math.Max(0, _symbolEnergy - explained) / Symbols));
     }
 
     /// <summary>Writes the inverse of the regressors' mean correlation matrix.</summary>
@@ -88,7 +89,7 @@ internal sealed class NormalEquations
         for (int row = 0; row < _terms; row++)
         {
             Array.Clear(_solution);
-            _solution[row] = _symbols;
+            _solution[row] = Symbols;
             Cholesky.Substitute(_factor, _solution);
             for (int column = 0; column < _terms; column++)
             {
@@ -105,7 +106,7 @@ internal sealed class NormalEquations
             _sums.AsSpan(0, _factor.Length).CopyTo(_factor);
             for (int term = 0; term < _terms; term++)
             {
-                _factor[term * _terms + term] += loading * _symbols;
+                _factor[term * _terms + term] += loading * Symbols;
             }
 
             if (Cholesky.TryFactor(_factor, _terms))

@@ -170,6 +170,23 @@ public sealed class BerCountTests : IDisposable
     }
 
     [Fact]
+    public void StrongWanderDoesNotTurnPam4IntoBitsAtTwiceTheRate()
+    {
+        Outcome outcome = Ber(Slow(Hold(Pam(Prbs15(160_000), 2), OddRatio, time => 5 * Math.Sin(time / 4800)), 1.5), 0.04);
+        Assert.Equal((4, 0, 0), (outcome["levels"], outcome["bitErrors"], outcome["slips"]));
+    }
+
+    [Fact]
+    public void SpikesNeitherCutTrainingShortNorSpoilIt()
+    {
+        double[] samples = Hold(Pam(Prbs15(80_000), 2), 4);
+        Array.ForEach([3000, 9000, 17_000], sample => samples[sample] = 60);
+        Outcome outcome = Ber(samples, 0.1);
+        Assert.InRange(outcome["trainingSymbols"], 7900, 8000);
+        Assert.Equal(10 * Math.Log10(5.0 / 9 * 4 / 0.01), outcome["snrDb"], 0.3);
+    }
+
+    [Fact]
     public void ASlipIsCountedAndLockedAgain()
     {
         double[] sent = Pam(Prbs(40_000, 23, 18));

@@ -69,6 +69,7 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
                     : sampling == samplings[0] ? probesOfFirst
                     : [0]
             );
+            found = found is null ? null : WithBetterWindow(found);
             best = found is not null && (best is null || found.Beats(best)) ? found : best;
             if (best is { Lock.Correlation: > SureCorrelation, Run.Count: >= Acquired.GoodRunSymbols })
             {
@@ -103,10 +104,18 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
             && (
                 faster.Lock.Stream.Sampling.IsManchester
                     ? faster.BitsPerSample > 0.7 * found.BitsPerSample
-                    : statedPeriod is null && faster.Beats(found)
+                    : statedPeriod is null && faster.Beats(found) && faster.Lock.Correlation > 0.85 * found.Lock.Correlation
             )
             ? AtFullRate(faster)
             : found;
+    }
+
+    // A clock that wanders spoils the usual window, and a wrong rate must not win by that.
+    private Acquired WithBetterWindow(Acquired found)
+    {
+        Sampling sampling = found.Lock.Stream.Sampling;
+        Sampling shorter = sampling with { ClockWindowSymbols = ShortClockWindow, IsManchester = false };
+        return sampling.ClockWindowSymbols > ShortClockWindow && Try(shorter, [0]) is { } other && other.Beats(found) ? other : found;
     }
 
     private Acquired? Try(Sampling sampling, int[] probes)

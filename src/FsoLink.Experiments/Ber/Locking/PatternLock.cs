@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using FsoLink.Dsp.Equalization;
 using FsoLink.Experiments.Ber.Timing;
 using FsoLink.Modem.Patterns;
@@ -41,19 +42,8 @@ internal sealed record PatternLock(SymbolStream Stream, SymbolPattern Pattern, i
             ReadOnlySpan<float> around = values[
                 Math.Max(0, first - Reach)..Math.Min(values.Length, first + Step + Reach)
             ];
-            double sum = 0;
-            double squares = 0;
-            foreach (float value in around)
-            {
-                sum += value;
-                squares += (double)value * value;
-            }
-
-            double mean = sum / around.Length;
-            double variance = squares / around.Length - mean * mean;
-
-            // What is left of a constant is rounding.
-            double scale = variance > 1e-12 * mean * mean ? 1 / Math.Sqrt(variance) : 0;
+            double mean = TensorPrimitives.Sum(around) / around.Length;
+            double scale = InverseDeviation(around, mean);
             for (int i = first; i < Math.Min(values.Length, first + Step); i++)
             {
                 normalized[i] = (float)Math.Clamp((values[i] - mean) * scale, -4, 4);
@@ -150,5 +140,25 @@ internal sealed record PatternLock(SymbolStream Stream, SymbolPattern Pattern, i
         }
 
         return symbols;
+    }
+
+    // Clipped, so that a spike does not blot out its neighbours.
+    private static double InverseDeviation(ReadOnlySpan<float> values, double mean)
+    {
+        double meanSize = 0;
+        foreach (float value in values)
+        {
+            meanSize += Math.Abs(value - mean) / values.Length;
+        }
+
+        double variance = 0;
+        foreach (float value in values)
+        {
+            double size = Math.Min(Math.Abs(value - mean), 4 * meanSize);
+            variance += size * size / values.Length;
+        }
+
+        // What is left of a constant is rounding.
+        return variance > 1e-12 * mean * mean ? 1 / Math.Sqrt(variance) : 0;
     }
 }

@@ -6,7 +6,8 @@ namespace FsoLink.Experiments.Ber.Locking;
 /// <summary>Chooses the receive filter and the clock's window on held-out training symbols.</summary>
 internal static class SamplingChoice
 {
-    private static readonly int[] ClockWindows = [512, 2048, 8192, 32768];
+    // The first is kept unless a later one is clearly better.
+    private static readonly int[] ClockWindows = [512, 192, 2048, 8192, 32768];
 
     public static PatternLock Choose(Head head, PatternLock found, Stretch training, EqualizerSettings equalizer)
     {
@@ -27,13 +28,13 @@ internal static class SamplingChoice
         double floor = Math.Pow(new PamLevels(equalizer.Levels).Spacing / 32, 2);
         Trial BestWindow(Trial trial) =>
             ClockWindows
-                .Where(window => window == ClockWindows[0] || window * start.Period <= Head.MostSamples)
+                .Where(window => window <= ClockWindows[0] || window * start.Period <= Head.MostSamples)
                 .Select(window =>
                     window == start.ClockWindowSymbols
                         ? trial
                         : Try(trial.Sampling with { ClockWindowSymbols = window })
                 )
-                .Aggregate((shorter, longer) => longer.Score.Beats(shorter.Score, 0.02, floor) ? longer : shorter);
+                .Aggregate((best, next) => next.Score.Beats(best.Score, 0.02, floor) ? next : best);
 
         // Whole samples now and then take in one from across an edge, which is worth it only in strong noise.
         bool IsSafe(Trial trial) =>

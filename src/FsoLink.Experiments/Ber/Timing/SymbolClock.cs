@@ -129,7 +129,10 @@ internal sealed class SymbolClock
         }
 
         double phase = sum.Phase / (2 * Math.PI);
-        _isLost = sum.Magnitude <= (_isLost ? BackCoherence : LostCoherence) * Math.Sqrt(noise);
+
+        // A window of few blocks cannot reach the usual thresholds, even with a perfect line.
+        double leastCoherence = (_isLost ? BackCoherence : LostCoherence) * Math.Min(1, Math.Sqrt(_halfWindow / 8.0));
+        _isLost = sum.Magnitude <= leastCoherence * Math.Sqrt(noise);
         if (_phaseSymbols is not { } previous)
         {
             _phaseSymbols = phase;
