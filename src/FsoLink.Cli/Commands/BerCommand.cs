@@ -88,7 +88,8 @@ internal sealed class BerCommand : FsoCommand
         {
             reference = Reference.Read(
                 path,
-                new ReadHints { Names = Value(_referenceVariable) is { } name ? [name] : [] }
+                new ReadHints { Names = Value(_referenceVariable) is { } name ? [name] : [] },
+                Note
             );
         }
         catch (InvalidDataException error)

@@ -103,6 +103,8 @@ internal abstract class FsoCommand : Command
         : unit.Parse(text) is { } value && value >= least && value <= most ? value
         : throw NotAllowed(option, $"{unit.Format(least)} to {unit.Format(most)}");
 
+    public void Note(string text) => Host.Error.WriteLine(Views.Text.Printable($"note: {text}"));
+
     public bool IsGiven(Option option) => _parsed!.GetResult(option) is { Implicit: false };
 
     /// <summary>One of an enum's names, in any case.</summary>

@@ -83,7 +83,12 @@ internal sealed class PatternFlags(FsoCommand command)
             ? (
                 drive with
                 {
-                    PreEmphasis = MeasuredResponse.PreEmphasis(path, sampleRate / drive.SamplesPerChip, boostDb),
+                    PreEmphasis = MeasuredResponse.PreEmphasis(
+                        path,
+                        sampleRate / drive.SamplesPerChip,
+                        boostDb,
+                        command.Note
+                    ),
                 },
                 sampleRate
             )

@@ -46,7 +46,8 @@ internal sealed class SignalFlags(FsoCommand command)
         // A rate that was read from a column of times has rounding in it.
         ratio = Math.Abs(ratio - Math.Round(ratio)) < 1e-7 * ratio ? Math.Round(ratio) : ratio;
         string rates =
-            $"{Unit.Baud.Format(SymbolRate!.Value)} at {Unit.SamplesPerSecond.Format(sampleRate!.Value)} is {ratio:g6} samples a symbol";
+            $"{Unit.Baud.Format(SymbolRate!.Value)} at {Unit.SamplesPerSecond.Format(sampleRate!.Value)} "
+            + $"is {ratio:g6} samples a symbol";
         return ratio is < 1 or > BerOptions.MostSamplesPerSymbol
                 ? throw new SettingsException($"{rates}. Allowed: 1 to {BerOptions.MostSamplesPerSymbol}.")
             : Math.Abs((stated ?? ratio) / ratio - 1) > 1e-3

@@ -72,12 +72,9 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
             return;
         }
 
+        string samples = result.SamplesPerSymbol == 1 ? "sample" : "samples";
         string rate = result.SymbolRate is { } baud ? $", {Unit.Baud.Format(baud)}" : "";
-        Text.Row(
-            output,
-            "Signal",
-            $"{Format()}, {result.SamplesPerSymbol:0.#####} sample{(result.SamplesPerSymbol == 1 ? "" : "s")} a symbol{rate}"
-        );
+        Text.Row(output, "Signal", $"{Format()}, {result.SamplesPerSymbol:0.#####} {samples} a symbol{rate}");
         if (result.Pattern is not null)
         {
             WriteCounts(output);
@@ -103,7 +100,8 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
         Text.Row(
             output,
             "Symbols",
-            $"{result.SymbolErrors:n0} wrong in {result.Symbols:n0}, SER {Text.Rate(result.Ser)}, after {result.TrainingSymbols:n0} for training"
+            $"{result.SymbolErrors:n0} wrong in {result.Symbols:n0}, SER {Text.Rate(result.Ser)}, "
+                + $"after {result.TrainingSymbols:n0} for training"
         );
         Text.Row(
             output,
@@ -119,7 +117,8 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
             Text.Row(
                 output,
                 "Lock",
-                $"{result.Slips:n0} slip{(result.Slips == 1 ? "" : "s")}; {result.UnlockedSymbols:n0} symbols ({100 * share:0.#}%) "
+                $"{result.Slips:n0} slip{(result.Slips == 1 ? "" : "s")}; "
+                    + $"{result.UnlockedSymbols:n0} symbols ({100 * share:0.#}%) "
                     + "showed no pattern, and are not in the counts"
             );
         }
@@ -146,7 +145,8 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
         string feedback = settings.FeedbackTaps > 0 ? $", {settings.FeedbackTaps} feedback" : "";
         string second = settings.SecondOrderSymbols > 0 ? $", second order over {settings.SecondOrderSymbols}" : "";
         string third = settings.ThirdOrderSymbols > 0 ? $", third order over {settings.ThirdOrderSymbols}" : "";
-        return $"{kind}: {settings.ForwardTaps} forward taps at {settings.SamplesPerSymbol} a symbol{feedback}{second}{third}";
+        string forward = $"{settings.ForwardTaps} forward taps at {settings.SamplesPerSymbol} a symbol";
+        return $"{kind}: {forward}{feedback}{second}{third}";
     }
 
     private IEnumerable<string> Cells() =>

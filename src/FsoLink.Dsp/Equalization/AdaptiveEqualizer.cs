@@ -122,7 +122,8 @@ public sealed class AdaptiveEqualizer : IEqualizer
     public void Follow(ReadOnlySpan<float> samples, ReadOnlySpan<float> symbols, Span<float> equalized) =>
         Run(samples, symbols, equalized[..symbols.Length]);
 
-    private static bool HasSpike(ReadOnlySpan<float> input) => Math.Abs(TensorPrimitives.MaxMagnitude(input)) > SpikeAmplitude;
+    private static bool HasSpike(ReadOnlySpan<float> input) =>
+        Math.Abs(TensorPrimitives.MaxMagnitude(input)) > SpikeAmplitude;
 
     private void Run(ReadOnlySpan<float> samples, ReadOnlySpan<float> known, Span<float> equalized)
     {

@@ -62,7 +62,9 @@ internal sealed class NormalEquations
         }
     }
 
-    /// <summary>Returns the fit's gain on the symbols, which noise keeps under one, and its mean squared error.</summary>
+    /// <summary>
+    /// Returns the fit's gain on the symbols, which noise keeps under one, and its mean squared error.
+    /// </summary>
     public (float Gain, float ErrorPower) Solve(Span<float> weights)
     {
         Flush();

@@ -34,7 +34,12 @@ internal readonly struct Slicer(int levels, float gain)
     /// <param name="decisions">Their nearest levels.</param>
     /// <param name="errorPower">The mean squared error of the values.</param>
     /// <param name="errors">The result.</param>
-    public void SoftErrors(ReadOnlySpan<float> values, ReadOnlySpan<float> decisions, float errorPower, Span<float> errors)
+    public void SoftErrors(
+        ReadOnlySpan<float> values,
+        ReadOnlySpan<float> decisions,
+        float errorPower,
+        Span<float> errors
+    )
     {
         ReadOnlySpan<Vector<float>> outputs = Lanes.Reading(values);
         ReadOnlySpan<Vector<float>> decided = Lanes.Reading(decisions);
@@ -48,9 +53,17 @@ internal readonly struct Slicer(int levels, float gain)
 
             // The chance of the next level is 1 / (1 + e^t) for log odds t, which (1 - t/6)^3 / 2 fits to 0.03.
             Vector<float> logOdds = (halfSpacing - Vector.Abs(offset)) * oddsSlope;
-            Vector<float> root = Vector.ClampNative(Vector<float>.One - logOdds * (1f / 6), Vector<float>.Zero, Vector<float>.One);
+            Vector<float> root = Vector.ClampNative(
+                Vector<float>.One - logOdds * (1f / 6),
+                Vector<float>.Zero,
+                Vector<float>.One
+            );
             Vector<int> hasNext = Vector.LessThan(Vector.Abs(decided[i] + step), Vector<float>.One + halfSpacing);
-            Vector<float> pull = Vector.ConditionalSelect(hasNext, root * root * root * step * 0.5f, Vector<float>.Zero);
+            Vector<float> pull = Vector.ConditionalSelect(
+                hasNext,
+                root * root * root * step * 0.5f,
+                Vector<float>.Zero
+            );
             results[i] = decided[i] + pull - outputs[i];
         }
     }

@@ -25,7 +25,9 @@ internal enum EqualizerKind
     Custom,
 }
 
-/// <summary>Makes a new, untrained equaliser for so many levels, which takes so many samples a symbol (1 or 2).</summary>
+/// <summary>
+/// Makes a new, untrained equaliser for so many levels, which takes so many samples a symbol (1 or 2).
+/// </summary>
 internal delegate IEqualizer EqualizerFactory(int levels, int samplesPerSymbol);
 
 /// <summary>What the tester is told. It finds whatever is left out.</summary>

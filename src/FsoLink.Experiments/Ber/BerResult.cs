@@ -74,7 +74,9 @@ internal sealed record BerResult
     /// <summary>Times that the pattern was found again at another alignment.</summary>
     public long Slips { get; init; }
 
-    /// <summary>Symbols with no known alignment, before the pattern, after it or at a slip. They are not counted.</summary>
+    /// <summary>
+    /// Symbols with no known alignment, before the pattern, after it or at a slip. They are not counted.
+    /// </summary>
     public long UnlockedSymbols { get; init; }
 
     /// <summary>Samples that were no number.</summary>

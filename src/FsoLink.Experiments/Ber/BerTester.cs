@@ -7,7 +7,9 @@ using FsoLink.Modem.Patterns;
 
 namespace FsoLink.Experiments.Ber;
 
-/// <summary>Measures the error rate of a capture of a PRBS or of known symbols, in one pass and in flat memory.</summary>
+/// <summary>
+/// Measures the error rate of a capture of a PRBS or of known symbols, in one pass and in flat memory.
+/// </summary>
 internal sealed class BerTester
 {
     // Heads that show a clock and no pattern are slow to search, so only so many are tried.
@@ -67,7 +69,9 @@ internal sealed class BerTester
             }
         }
 
-        string sought = _options.Reference is null ? "it is no known PRBS and no reference was given" : "it does not match the reference";
+        string sought = _options.Reference is null
+            ? "it is no known PRBS and no reference was given"
+            : "it does not match the reference";
         return (blind ?? new BerResult()) with
         {
             Problem = blind is null

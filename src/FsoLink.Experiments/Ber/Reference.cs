@@ -36,7 +36,7 @@ internal sealed class Reference
     /// Reads a sample file of any format, row by row. Text that has only zeros and ones is bits, however it is laid
     /// out.
     /// </summary>
-    internal static Reference Read(string path, ReadHints hints)
+    internal static Reference Read(string path, ReadHints hints, Action<string> note)
     {
         var reference = new Reference(path);
         if (ReferenceText.TryRead(path, reference.Add))
@@ -45,6 +45,7 @@ internal sealed class Reference
         }
 
         CaptureInfo file = CaptureFormats.Describe(path, hints);
+        file.Notes.ToList().ForEach(text => note($"{path}: {text}"));
         int width = file.ValuesPerSample;
         int step = file.Type.IsComplex ? 2 : 1;
         using ISampleSource source = file.Open();

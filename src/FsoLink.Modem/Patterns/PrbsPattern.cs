@@ -15,7 +15,9 @@ internal sealed record PrbsPattern(PrbsPolynomial Polynomial, ulong FirstBits, i
 
     public override string Form => HasInvertedBits ? $"{Polynomial}, bits inverted" : $"{Polynomial}";
 
-    /// <summary>The standard sequence of a name such as prbs15, starting from all ones. Null if there is none.</summary>
+    /// <summary>
+    /// The standard sequence of a name such as prbs15, starting from all ones. Null if there is none.
+    /// </summary>
     public static PrbsPattern? Named(string name, int levels, SymbolMapping mapping) =>
         PrbsPolynomial.Standard.FirstOrDefault(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             is { } polynomial

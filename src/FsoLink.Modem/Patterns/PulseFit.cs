@@ -12,7 +12,9 @@ internal sealed record PulseFit(float[] Taps, float[] Residual)
     public double ResidualPower => TensorPrimitives.SumOfSquares<float>(Residual) / Residual.Length;
 
     /// <param name="values">One a symbol.</param>
-    /// <param name="symbols">Those under the values, with one more before for each postcursor and after for each precursor.</param>
+    /// <param name="symbols">
+    /// Those under the values, with one more before for each postcursor and after for each precursor.
+    /// </param>
     public static PulseFit Of(ReadOnlySpan<float> values, ReadOnlySpan<float> symbols)
     {
         int size = symbols.Length - values.Length + 1;

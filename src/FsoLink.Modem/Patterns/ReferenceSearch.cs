@@ -4,7 +4,9 @@ using FsoLink.Dsp.Spectra;
 
 namespace FsoLink.Modem.Patterns;
 
-/// <summary>Correlates a signal with every alignment of a reference, in each way that its values could be meant.</summary>
+/// <summary>
+/// Correlates a signal with every alignment of a reference, in each way that its values could be meant.
+/// </summary>
 internal sealed class ReferenceSearch : PatternSearch
 {
     private const int TransformLength = 4 * MostSymbols;

@@ -15,7 +15,9 @@ internal sealed partial class LiquidEqualizer : IDisposable
         _ = eqlms_rrrf_set_bw(_equalizer, 0.02f);
     }
 
-    /// <summary>Gives one output for each sample. It adapts to the known symbols, or to its decisions if none.</summary>
+    /// <summary>
+    /// Gives one output for each sample. It adapts to the known symbols, or to its decisions if none.
+    /// </summary>
     public void Run(ReadOnlySpan<float> samples, ReadOnlySpan<float> known, Span<float> equalized)
     {
         for (int k = 0; k < equalized.Length; k++)

@@ -75,7 +75,13 @@ public sealed class BerCommandTests : IDisposable
     {
         int[] bits = Plain.Bits(new Random(2), 30_000);
         string capture = _scratch.Save(Slow(Slow(Pam(bits), 1.5), 1), 0.005);
-        Outcome outcome = Tool.Run("ber --json", capture, "--reference", _scratch.Write("sent.txt", string.Concat(bits))).Expect(0);
+        Outcome outcome = Tool.Run(
+                "ber --json",
+                capture,
+                "--reference",
+                _scratch.Write("sent.txt", string.Concat(bits))
+            )
+            .Expect(0);
         Assert.Equal((2, 1, 0), (outcome["levels"], outcome["samplesPerSymbol"], outcome["bitErrors"]));
     }
 
@@ -185,7 +191,10 @@ public sealed class BerCommandTests : IDisposable
 
     [Fact]
     public void KeepsTheFieldsOfItsResult() =>
-        Repository.AssertHasFieldsOf("v1/ber.json", Tool.Run("ber --json --require ber<1", _scratch.Save(Hold(Pam(Prbs15(3000))), 0.1)).Expect(0).Json);
+        Repository.AssertHasFieldsOf(
+            "v1/ber.json",
+            Tool.Run("ber --json --require ber<1", _scratch.Save(Hold(Pam(Prbs15(3000))), 0.1)).Expect(0).Json
+        );
 
     [Fact]
     public void TakesTheCallersOwnEqualiser()

@@ -172,7 +172,10 @@ public sealed class BerCountTests : IDisposable
     [Fact]
     public void StrongWanderDoesNotTurnPam4IntoBitsAtTwiceTheRate()
     {
-        Outcome outcome = Ber(Slow(Hold(Pam(Prbs15(160_000), 2), OddRatio, time => 5 * Math.Sin(time / 4800)), 1.5), 0.04);
+        Outcome outcome = Ber(
+            Slow(Hold(Pam(Prbs15(160_000), 2), OddRatio, time => 5 * Math.Sin(time / 4800)), 1.5),
+            0.04
+        );
         Assert.Equal((4, 0, 0), (outcome["levels"], outcome["bitErrors"], outcome["slips"]));
     }
 

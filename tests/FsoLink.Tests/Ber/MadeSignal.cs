@@ -7,7 +7,9 @@ internal static class MadeSignal
 {
     public const double OddRatio = 5.37;
 
-    /// <summary>A shift register whose stages of these numbers are added and fed back, as ITU-T O.150 draws it.</summary>
+    /// <summary>
+    /// A shift register whose stages of these numbers are added and fed back, as ITU-T O.150 draws it.
+    /// </summary>
     public static int[] Prbs(int count, params int[] stages)
     {
         uint register = 0x2545F491;

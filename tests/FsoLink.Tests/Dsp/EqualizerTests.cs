@@ -59,7 +59,11 @@ public sealed class EqualizerTests
         float[] sent = Symbols(100_000, 4);
         float[] samples = Receive(sent, 1, 0.2, (_, now, before) => now + 0.6 * before);
         var following = new EqualizerSettings { Levels = 4 };
-        EqualizerSettings holding = following with { TrackingSymbolsPerTerm = double.PositiveInfinity, GainTrackingSymbols = double.PositiveInfinity };
+        EqualizerSettings holding = following with
+        {
+            TrackingSymbolsPerTerm = double.PositiveInfinity,
+            GainTrackingSymbols = double.PositiveInfinity,
+        };
         double least = ErrorPower(Run(new AdaptiveEqualizer(holding), samples, sent, 20_000), sent);
         Plain.Near(least, ErrorPower(Run(new AdaptiveEqualizer(following), samples, sent, 20_000), sent), 0.05);
     }

@@ -4,7 +4,9 @@ using FsoLink.Modem.Patterns;
 
 namespace FsoLink.Experiments.Ber.Counting;
 
-/// <summary>A trained equaliser's output, which never sees the pattern, and how well a pattern agrees with it.</summary>
+/// <summary>
+/// A trained equaliser's output, which never sees the pattern, and how well a pattern agrees with it.
+/// </summary>
 internal sealed class EqualizedStream
 {
     private const int SymbolsPerCall = 512;

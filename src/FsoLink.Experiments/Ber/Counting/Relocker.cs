@@ -12,7 +12,9 @@ namespace FsoLink.Experiments.Ber.Counting;
 /// <param name="Training">The symbols that trained a new equaliser, if the old one would not do.</param>
 internal sealed record Relock(EqualizedStream Equalized, SymbolPattern Pattern, int? Shift, Stretch? Training = null);
 
-/// <summary>Judges whether a pattern is there, and looks for it when it is not: near by, anywhere, then afresh.</summary>
+/// <summary>
+/// Judges whether a pattern is there, and looks for it when it is not: near by, anywhere, then afresh.
+/// </summary>
 internal sealed class Relocker(
     SymbolStream stream,
     PatternSearch search,
@@ -32,10 +34,15 @@ internal sealed class Relocker(
     private long _nextSearch;
     private int _searchInterval;
 
-    /// <summary>A symbol error rate between that of training and that of chance, and clear of a block's scatter.</summary>
+    /// <summary>
+    /// A symbol error rate between that of training and that of chance, and clear of a block's scatter.
+    /// </summary>
     public double DividingRate { get; } =
         trainedErrorRate
-        + Math.Max(0.4 * (1 - 1.0 / levels - trainedErrorRate), 4 * Math.Sqrt(trainedErrorRate * (1 - trainedErrorRate) / ErrorTally.BlockSymbols));
+        + Math.Max(
+            0.4 * (1 - 1.0 / levels - trainedErrorRate),
+            4 * Math.Sqrt(trainedErrorRate * (1 - trainedErrorRate) / ErrorTally.BlockSymbols)
+        );
 
     public bool Fits(EqualizedStream equalized, SymbolPattern pattern, Stretch stretch) =>
         equalized.ErrorRate(pattern, stretch) <= DividingRate;

@@ -7,7 +7,9 @@ using MathNet.Numerics.Interpolation;
 
 namespace FsoLink.Experiments.Ber.Drive;
 
-/// <summary>A link's response as the tester, a calibration or a network analyser measured it, and its inverse.</summary>
+/// <summary>
+/// A link's response as the tester, a calibration or a network analyser measured it, and its inverse.
+/// </summary>
 internal static class MeasuredResponse
 {
     private const int MostRows = 100_000;
@@ -19,13 +21,15 @@ internal static class MeasuredResponse
     /// <param name="path">Rows of frequency, gain in dB and perhaps phase in degrees, or a calibration's JSON.</param>
     /// <param name="symbolRate">For frequencies in hertz. Those that stay under 1 are over the symbol rate.</param>
     /// <param name="mostBoostDb">The inverse lifts no frequency by more than this over the strongest.</param>
-    public static float[] PreEmphasis(string path, double symbolRate, double mostBoostDb)
+    /// <param name="note">Is told what was assumed in reading the file.</param>
+    public static float[] PreEmphasis(string path, double symbolRate, double mostBoostDb, Action<string> note)
     {
-        double[][] rows = [.. Read(path).DistinctBy(row => row[0]).OrderBy(row => row[0])];
+        double[][] rows = [.. Read(path, note).DistinctBy(row => row[0]).OrderBy(row => row[0])];
         if (rows.Length < 3 || rows[0][0] < 0 || rows.Any(row => !row.All(double.IsFinite) || Math.Abs(row[1]) > 300))
         {
             throw new InvalidDataException(
-                $"{path} needs three rows or more of frequency, gain in dB and perhaps phase in degrees."
+                $"{path} needs three rows or more of frequency, gain in dB and perhaps phase in degrees, "
+                    + "in that order and with a number in every cell."
             );
         }
 
@@ -105,7 +109,7 @@ internal static class MeasuredResponse
         return [.. phases.Zip(frequencies, (phase, frequency) => phase - polarity - slope * frequency)];
     }
 
-    private static IEnumerable<double[]> Read(string path)
+    private static IEnumerable<double[]> Read(string path, Action<string> note)
     {
         if (Path.GetExtension(path).Equals(".json", StringComparison.OrdinalIgnoreCase))
         {
@@ -113,11 +117,12 @@ internal static class MeasuredResponse
         }
 
         CaptureInfo file = CaptureFormats.Describe(path, new ReadHints { TimeColumn = 0 });
+        file.Notes.ToList().ForEach(text => note($"{path}: {text}"));
         if (file.ValuesPerSample is not (2 or 3) || file.Samples > MostRows)
         {
             throw new InvalidDataException(
-                $"{path} has {file.ValuesPerSample} columns and {file.Samples:n0} rows. A response has frequency, gain in "
-                    + $"dB and perhaps phase in degrees, in at most {MostRows:n0} rows."
+                $"{path} has {file.ValuesPerSample} columns and {file.Samples:n0} rows. A response has "
+                    + $"frequency, gain in dB and perhaps phase in degrees, in at most {MostRows:n0} rows."
             );
         }
 

@@ -57,7 +57,9 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
 
     private static Sampling FreeRunning(double period) => new(period, 0, ReceiveFilter.LowPass);
 
-    /// <summary>A PRBS shows faintly at some multiples of its rate too, so a faint match does not end the search.</summary>
+    /// <summary>
+    /// A PRBS shows faintly at some multiples of its rate too, so a faint match does not end the search.
+    /// </summary>
     private Acquired? Best(Sampling[] samplings, int[] probesOfFirst)
     {
         Acquired? best = null;
@@ -104,7 +106,9 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
             && (
                 faster.Lock.Stream.Sampling.IsManchester
                     ? faster.BitsPerSample > 0.7 * found.BitsPerSample
-                    : statedPeriod is null && faster.Beats(found) && faster.Lock.Correlation > 0.85 * found.Lock.Correlation
+                    : statedPeriod is null
+                        && faster.Beats(found)
+                        && faster.Lock.Correlation > 0.85 * found.Lock.Correlation
             )
             ? AtFullRate(faster)
             : found;
@@ -115,7 +119,9 @@ internal sealed class Acquisition(Head head, PatternSearch search, double? state
     {
         Sampling sampling = found.Lock.Stream.Sampling;
         Sampling shorter = sampling with { ClockWindowSymbols = ShortClockWindow, IsManchester = false };
-        return sampling.ClockWindowSymbols > ShortClockWindow && Try(shorter, [0]) is { } other && other.Beats(found) ? other : found;
+        return sampling.ClockWindowSymbols > ShortClockWindow && Try(shorter, [0]) is { } other && other.Beats(found)
+            ? other
+            : found;
     }
 
     private Acquired? Try(Sampling sampling, int[] probes)

@@ -32,7 +32,9 @@ internal sealed record HeldOutScore(double ErrorPower, int SymbolErrors, int Sym
         return new HeldOutScore(count > 0 ? squares / count : 4, errors, count);
     }
 
-    /// <summary>Less error power by a margin, without clearly more errors, which feedback can bring in bursts.</summary>
+    /// <summary>
+    /// Less error power by a margin, without clearly more errors, which feedback can bring in bursts.
+    /// </summary>
     public bool Beats(HeldOutScore other, double margin, double floor = 1e-6) =>
         ErrorPower + floor < (1 - margin) * (other.ErrorPower + floor) && !other.HasFewerErrorsThan(this);
 

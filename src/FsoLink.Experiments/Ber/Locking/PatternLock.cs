@@ -53,7 +53,9 @@ internal sealed record PatternLock(SymbolStream Stream, SymbolPattern Pattern, i
         return normalized;
     }
 
-    /// <summary>The same pattern on another sampling of the same capture, whose clock may count a little apart.</summary>
+    /// <summary>
+    /// The same pattern on another sampling of the same capture, whose clock may count a little apart.
+    /// </summary>
     public PatternLock On(SymbolStream other, long first, int count)
     {
         PatternLock best = this with { Stream = other, Correlation = -1 };
@@ -113,7 +115,9 @@ internal sealed record PatternLock(SymbolStream Stream, SymbolPattern Pattern, i
         return longest;
     }
 
-    /// <summary>What an equaliser reads for a stretch, cut short if the stream ends. Valid until more is read.</summary>
+    /// <summary>
+    /// What an equaliser reads for a stretch, cut short if the stream ends. Valid until more is read.
+    /// </summary>
     public ReadOnlySpan<float> Input(IEqualizer equalizer, Stretch stretch, out int symbols)
     {
         int spacing = Stream.ValuesPerSymbol;
