@@ -80,7 +80,7 @@ public sealed partial class AirFormatTests
         Assert.DoesNotContain(files, file => Version1Knowledge().IsMatch(File.ReadAllText(file)));
     }
 
-    [GeneratedRegex(@"Formats\.Version1|[dD]esign\.Format\b|\.FrameSamples\b")]
+    [GeneratedRegex(@"Version1|FrameFormat|\.FrameSamples\b")]
     private static partial Regex Version1Knowledge();
 
     private static LinkReport Run(StageGroup stages, ILinkLayer link, int decoders, Func<long, float, float> channel)
