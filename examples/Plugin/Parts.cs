@@ -32,6 +32,7 @@ public sealed class Parts : IPlugin
         catalog
             .WithCode("repeat", profile => new RepetitionCode(profile.Get(Repeats)), Repeats)
             .WithScheme("manchester", _ => new Manchester())
+            .WithEqualizer("nlms", (_, _) => new NlmsEqualizer())
             .WithFading("weibull", profile => Weibull(profile.Get(Shape)), Shape)
             .WithFrontEnd("cable", OpenCable, Gain);
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -38,6 +39,7 @@ internal sealed class Tiles(int rows, int words)
 
     private void Copy(ref float byWord, bool inwards)
     {
+        Debug.Assert(Values.Length >= rows * Count * Vector<float>.Count);
         const int Square = Transpose.Tile;
         Span<int> wordStarts = stackalloc int[Square];
         Span<int> rowStarts = stackalloc int[Square];

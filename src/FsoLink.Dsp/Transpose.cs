@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -16,6 +17,7 @@ internal static class Transpose
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Tile8(ref float source, ReadOnlySpan<int> from, ref float destination, ReadOnlySpan<int> to)
     {
+        Debug.Assert(from.Length >= Tile && to.Length >= Tile);
         ref int rows = ref MemoryMarshal.GetReference(from);
         ref int columns = ref MemoryMarshal.GetReference(to);
         if (!Avx.IsSupported)

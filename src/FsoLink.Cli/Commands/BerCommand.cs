@@ -2,10 +2,12 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
 using FsoLink.Cli.Views;
+using FsoLink.Dsp.Equalization;
 using FsoLink.Experiments.Ber;
 using FsoLink.Experiments.Plots;
 using FsoLink.Hardware.FrontEnds.Files;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Equalizers;
 using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Cli.Commands;
@@ -57,11 +59,15 @@ internal sealed class BerCommand : FsoCommand
         [
             .. (Value(_require) ?? []).SelectMany(text => Requirement.ParseAll(text, figures)),
         ];
+        Func<int, IEqualizer>? own = PlugInEqualizer();
         var options = new BerOptions
         {
             Levels = _signal.Levels,
             Mapping = _signal.Mapping,
-            Equalizer = Choice(_equalizer, EqualizerKind.Custom) ?? EqualizerKind.Auto,
+            Equalizer = own is null
+                ? Choice(_equalizer, EqualizerKind.Custom) ?? EqualizerKind.Auto
+                : EqualizerKind.Custom,
+            CreateEqualizer = own is null ? null : (levels, _) => own(levels),
             TrainingSymbols = (int?)Count(_training, BerOptions.FewestTrainingSymbols, BerOptions.MostTrainingSymbols),
             Reference = Value(_reference) is { } reference ? ReadReference(reference) : null,
         };
@@ -191,4 +197,12 @@ internal sealed class BerCommand : FsoCommand
         Print(() => json, output => BerView.WriteTable(output, rows));
         return rows.Count == names.Length && rows.All(row => row.Problem is null) ? ExitStatus.Done : ExitStatus.Unmet;
     }
+
+    // It has no profile here, so its settings keep their defaults.
+    private Func<int, IEqualizer>? PlugInEqualizer() =>
+        Host
+            .Catalog.Parts.OfType<EqualizerPart>()
+            .FirstOrDefault(part => part.Name == Value(_equalizer))
+            ?.Design(Host.Catalog.Load())
+            .Factory;
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -12,6 +13,7 @@ internal static class ByteLlrs
     /// <summary>Scales, rounds to the nearest, and clips at plus or minus <paramref name="largest"/>.</summary>
     public static void Quantize(ReadOnlySpan<float> llrs, float stepsPerUnit, sbyte largest, Span<sbyte> bytes)
     {
+        Debug.Assert(largest > 0 && bytes.Length >= llrs.Length);
         Span<Vector<sbyte>> output = MemoryMarshal.Cast<sbyte, Vector<sbyte>>(bytes[..llrs.Length]);
         ref Vector<float> input = ref Unsafe.As<float, Vector<float>>(ref MemoryMarshal.GetReference(llrs));
         Vector<float> scale = new(stepsPerUnit);

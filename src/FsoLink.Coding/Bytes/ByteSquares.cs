@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -10,6 +11,7 @@ internal static unsafe class ByteSquares
 
     public static void Transpose(Vector<ulong>* rows, int count)
     {
+        Debug.Assert(count % Side == 0, "Only whole squares.");
         Vector<ulong> bytes = new(0x00FF00FF00FF00FF);
         Vector<ulong> pairs = new(0x0000FFFF0000FFFF);
         Vector<ulong> quads = new(0x00000000FFFFFFFF);

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Ldpc;
@@ -31,6 +32,10 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
 
     public CirculantMinSumDecoder(LdpcCode code, int size, LdpcDecoding decoding)
     {
+        Debug.Assert(
+            code.CodeBits % size == 0 && code.Matrix.Rows.Length % size == 0,
+            "The strips are whole circulants."
+        );
         _code = code;
         _size = size;
         _decoding = decoding;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Ldpc;
@@ -23,6 +24,10 @@ internal sealed unsafe class GatheringMinSumDecoder : IBlockDecoder
 
     public GatheringMinSumDecoder(LdpcCode code, LdpcDecoding decoding)
     {
+        Debug.Assert(
+            code.Matrix.Rows.All(row => row.Length <= ParityCheckMatrix.MaxRowWeight),
+            "A check must fit the buffers."
+        );
         _code = code;
         _decoding = decoding;
         _beliefs = new sbyte[PackedBits.Words(code.CodeBits) * 64 + 1];

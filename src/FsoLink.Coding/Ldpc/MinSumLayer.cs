@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using FsoLink.Coding.Bytes;
 
@@ -46,6 +47,8 @@ internal unsafe struct MinSumLayer<T>
         MinSumScale scale
     )
     {
+        Debug.Assert(degree is >= 0 and <= ParityCheckMatrix.MaxRowWeight);
+        Debug.Assert(vectors <= 1 || outputStride >= vectors * sizeof(T), "Rows of the output must not overlap.");
         MinSumLayer<T> layer = default;
         layer._beliefs = beliefs;
         layer._offsets = offsets;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -40,6 +41,11 @@ internal static unsafe class BatchedLlrs
 
     public static void Load(ReadOnlySpan<float> llrs, int length, Vector<sbyte>* lanes)
     {
+        Debug.Assert(length % Square == 0 && llrs.Length % length == 0);
+        Debug.Assert(
+            llrs.Length / length >= 1 && llrs.Length / length <= Vector<sbyte>.Count,
+            "A codeword for each lane, at most."
+        );
         fixed (float* start = llrs)
         {
             for (int row = 0; row < Math.Min(Square, llrs.Length / length); row++)

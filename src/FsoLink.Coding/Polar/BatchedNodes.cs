@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Coding.Bytes;
@@ -51,6 +52,7 @@ internal static unsafe class BatchedNodes
 
     public static void Repetition(Vector<sbyte>* llrs, nint size, Vector<sbyte>* bits)
     {
+        Debug.Assert(size >= 8 && size % 8 == 0);
         for (nint half = size / 2; half > 0; half /= 2)
         {
             for (nint i = 0; i < half; i++)
@@ -69,6 +71,7 @@ internal static unsafe class BatchedNodes
     // Where the parity is odd, the first of the least reliable bits is flipped.
     public static void SingleParity(Vector<sbyte>* llrs, nint size, Vector<sbyte>* bits)
     {
+        Debug.Assert(size >= 8 && size % 8 == 0);
         Vector<sbyte> least = new(Largest);
         Vector<sbyte> parity = default;
         for (nint i = 0; i < size; i += 2)
@@ -95,6 +98,7 @@ internal static unsafe class BatchedNodes
 
     public static void Free(Vector<sbyte>* llrs, nint size, Vector<sbyte>* bits)
     {
+        Debug.Assert(size >= 8 && size % 8 == 0);
         for (Vector<sbyte>* end = llrs + size; llrs < end; llrs += 8)
         {
             *bits++ = Signs(llrs[0], llrs[1], llrs[2], llrs[3]) | ShiftUp(Signs(llrs[4], llrs[5], llrs[6], llrs[7]), 4);
@@ -104,6 +108,7 @@ internal static unsafe class BatchedNodes
     // A child's LLRs lie just before its parent's two halves.
     public static void CheckNodes(Vector<sbyte>* child, nint half)
     {
+        Debug.Assert(half % 8 == 0);
         for (
             Vector<sbyte>* end = child + half, first = end, second = end + half;
             child < end;
@@ -119,6 +124,7 @@ internal static unsafe class BatchedNodes
 
     public static void BitNodes(Vector<sbyte>* child, nint half, Vector<sbyte>* leftBits)
     {
+        Debug.Assert(half % 8 == 0);
         for (
             Vector<sbyte>* end = child + half, first = end, second = end + half;
             child < end;

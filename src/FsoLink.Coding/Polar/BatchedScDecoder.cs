@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Coding.Bytes;
@@ -30,6 +31,7 @@ internal sealed unsafe class BatchedScDecoder(PolarTree tree, int length, bool i
     /// </summary>
     public void Decode(ReadOnlySpan<float> llrs)
     {
+        Debug.Assert(length is >= MinLength and <= MaxLength);
         BatchedLlrs.Load(llrs, length, _llrs.Start + length);
         Decode(node: 1, length, _llrs.Start, _bits.Start);
         if (!isSystematic)
@@ -47,6 +49,7 @@ internal sealed unsafe class BatchedScDecoder(PolarTree tree, int length, bool i
     /// </summary>
     public void Read(int lane, Span<ulong> words)
     {
+        Debug.Assert(lane >= 0 && lane < Lanes);
         ulong* word = (ulong*)(_bits.Start + lane % ByteSquares.Side) + lane / ByteSquares.Side;
         foreach (ref ulong bits in words[..(length / 64)])
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -16,6 +17,7 @@ internal static unsafe class EightBitNode
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Decode(float* llrs, PolarNode left, PolarNode right, int* bits)
     {
+        Debug.Assert(left != PolarNode.Split && right != PolarNode.Split, "Both halves are leaves.");
         Vector128<int> first = Vector128.Load((int*)llrs);
         Vector128<int> second = Vector128.Load((int*)llrs + 4);
         Vector128<int> leftBits = Leaf(

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 
 namespace FsoLink.Coding.Polar;
@@ -55,6 +56,8 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
 
     private void DecodeNode(int node, int size, int* bits, byte* origins)
     {
+        Debug.Assert(BitOperations.IsPow2(size) && size <= length);
+        Debug.Assert(_paths.Count <= maxListSize, "The buffers hold no more paths.");
         float* llrs = _llrs.Start + size * maxListSize;
         PolarNode kind = tree[node];
         if (kind == PolarNode.Split)

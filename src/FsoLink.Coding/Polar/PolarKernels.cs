@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
@@ -86,6 +87,7 @@ internal static unsafe class PolarKernels
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool HasOddParity(float* llrs, int size)
     {
+        Debug.Assert(size >= 4 && size % 4 == 0);
         Vector128<float> parity = default;
         for (int i = 0; i < size; i += Vector128<float>.Count)
         {
@@ -98,6 +100,7 @@ internal static unsafe class PolarKernels
     /// <summary>The first position of the smallest magnitude.</summary>
     public static int LeastReliable(float* llrs, int size)
     {
+        Debug.Assert(BitOperations.IsPow2(size));
         int* values = (int*)llrs;
         if (size < Vector128<int>.Count)
         {
@@ -127,6 +130,7 @@ internal static unsafe class PolarKernels
     private static void Map<TOperator>(int* a, int* b, int* bits, nint size, int* destination)
         where TOperator : struct, IOperator
     {
+        Debug.Assert(BitOperations.IsPow2(size), "No tail is handled.");
         if (size >= Vector<int>.Count)
         {
             for (nint i = 0; i < size; i += Vector<int>.Count)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -11,6 +12,7 @@ internal static unsafe class PolarTransform
     /// <summary>A length under 64 works too, provided that the rest of the word is zero.</summary>
     public static void Apply(Span<ulong> words)
     {
+        Debug.Assert(BitOperations.IsPow2(words.Length), "The stages index without checks.");
         if (words.Length == 1)
         {
             words[0] = WithinWords(Vector128.CreateScalar(words[0])).ToScalar();
@@ -40,6 +42,7 @@ internal static unsafe class PolarTransform
     /// </summary>
     public static void ApplyToBatch(Vector<ulong>* bytes, nint count)
     {
+        Debug.Assert(count >= 2 && BitOperations.IsPow2(count));
         for (nint i = 0; i < count; i += 2)
         {
             Vector<ulong> right = WithinBytes(bytes[i + 1]);

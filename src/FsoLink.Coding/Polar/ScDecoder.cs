@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace FsoLink.Coding.Polar;
 
 /// <summary>Fast simplified successive cancellation. The tree is flattened once into a list of steps.</summary>
@@ -12,6 +14,7 @@ internal sealed unsafe class ScDecoder
 
     public ScDecoder(PolarTree tree, int length)
     {
+        Debug.Assert(length >= PolarCode.MinLength && int.IsPow2(length), "The steps' offsets assume it.");
         _length = length;
         _llrs = new PinnedBuffer<float>(length);
         _bits = new PinnedBuffer<int>(length);

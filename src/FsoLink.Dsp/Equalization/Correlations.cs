@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.InteropServices;
 
@@ -16,6 +17,7 @@ internal sealed class Correlations(int terms)
     /// <summary>The signal is a whole block long, with zeros where there is no symbol.</summary>
     public void Add(Regressors regressors, ReadOnlySpan<float> signal)
     {
+        Debug.Assert(regressors.Offsets[_sums.Length - 1] + Regressors.BlockSymbols <= regressors.Values.Length);
         ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(signal[..Regressors.BlockSymbols]);
         ReadOnlySpan<int> offsets = regressors.Offsets;
         ref float values = ref MemoryMarshal.GetReference(regressors.Values);

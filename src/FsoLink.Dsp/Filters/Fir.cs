@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -48,6 +49,10 @@ internal static class Fir
     )
         where TOffsets : ITapOffsets, allows ref struct
     {
+        Debug.Assert(
+            taps.IsEmpty || offsets[taps.Length - 1] + destination.Length <= source.Length,
+            "The callers check every tap."
+        );
         ref float input = ref MemoryMarshal.GetReference(source);
         ref float output = ref MemoryMarshal.GetReference(destination);
         int width = Vector<float>.Count;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -93,6 +94,8 @@ internal sealed class Fft
         where T : struct
         where TOps : struct, IArithmetic<T>
     {
+        Debug.Assert(Math.Min(fromReal.Length, fromImaginary.Length) >= size * stride);
+        Debug.Assert(Math.Min(toReal.Length, toImaginary.Length) >= size * stride);
         ref T xr = ref MemoryMarshal.GetReference(fromReal);
         ref T xi = ref MemoryMarshal.GetReference(fromImaginary);
         ref T yr = ref MemoryMarshal.GetReference(toReal);

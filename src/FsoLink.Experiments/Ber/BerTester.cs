@@ -128,6 +128,11 @@ internal sealed class BerTester
     private static IEqualizer Checked(EqualizerFactory create, PatternLock signal)
     {
         IEqualizer equalizer = create(signal.Pattern.Levels, signal.Stream.ValuesPerSymbol);
+        if (equalizer.SamplesPerSymbol == 1 && signal.Stream.ValuesPerSymbol == 2)
+        {
+            return new DecimatedEqualizer(equalizer);
+        }
+
         return equalizer.SamplesPerSymbol == signal.Stream.ValuesPerSymbol
             ? equalizer
             : throw new InvalidOperationException(

@@ -1,7 +1,9 @@
+using FsoLink.Modem.Equalization;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.Codes.Ldpc;
 using FsoLink.Runtime.Catalog.Codes.Polar;
+using FsoLink.Runtime.Catalog.Equalizers;
 using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
@@ -31,6 +33,11 @@ internal static class BuiltInParts
             PpmDesign.Part,
             SteccDesign.Part,
             CodebookDesign.Part,
+            EqualizerPart.BuiltIn("auto", EqualizerKind.Auto),
+            EqualizerPart.BuiltIn("none", EqualizerKind.None),
+            EqualizerPart.BuiltIn("linear", EqualizerKind.Linear),
+            EqualizerPart.BuiltIn("dfe", EqualizerKind.DecisionFeedback),
+            EqualizerPart.BuiltIn("volterra", EqualizerKind.Volterra),
             FadingLaws.None,
             FadingLaws.GammaGamma,
             FadingLaws.LogNormal,

@@ -14,5 +14,5 @@ internal abstract record Part(Setting<string> Selector, string Name, SettingUse[
     /// <summary>Builds a user's part for a profile, and gives the ways in which it breaks its contract.</summary>
     public Func<LinkProfile, IReadOnlyList<string>>? Check { get; init; }
 
-    public bool IsSelectedBy(LinkProfile profile) => profile.Get(Selector) == Name;
+    public bool IsSelectedBy(LinkProfile profile) => profile.Format(Selector) == Name;
 }

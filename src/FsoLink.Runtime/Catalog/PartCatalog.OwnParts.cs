@@ -1,10 +1,13 @@
 using System.Text.RegularExpressions;
 using FsoLink.Coding;
+using FsoLink.Dsp.Equalization;
 using FsoLink.Hardware;
 using FsoLink.Modem;
+using FsoLink.Modem.Equalization;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Codes;
+using FsoLink.Runtime.Catalog.Equalizers;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Own;
 using FsoLink.Runtime.Catalog.Schemes;
@@ -49,7 +52,33 @@ public sealed partial class PartCatalog
         );
     }
 
-    /// <summary>Adds a law of fading, which <c>channel.fading=NAME</c> selects. Memory and pointing error come with it.</summary>
+    /// <summary>
+    /// Adds an equaliser, which <c>receiver.equalizer=NAME</c> and <c>ber --equalizer NAME</c> select. It serves the
+    /// schemes of one carrier, and a link trains it afresh on the known symbols that start each frame.
+    /// </summary>
+    /// <param name="name">Lower-case letters, digits and hyphens.</param>
+    /// <param name="create">Builds one for a profile and so many PAM levels. Each received channel gets its own.</param>
+    /// <param name="settings">The settings of its own that it reads.</param>
+    /// <exception cref="ArgumentException">The name or a key is malformed, or is taken.</exception>
+    public PartCatalog WithEqualizer(string name, Func<LinkProfile, int, IEqualizer> create, params Setting[] settings)
+    {
+        ArgumentNullException.ThrowIfNull(create);
+        EqualizerChoice Design(LinkProfile profile) =>
+            EqualizerChoice.Auto with
+            {
+                Factory = levels => create(profile, levels),
+            };
+
+        return With(
+            new EqualizerPart(name, Design, SettingUse.In(Work.Receive, settings))
+            {
+                Check = profile => PartChecks.OfEqualizer(() => create(profile, 2)),
+            }
+        );
+    }
+
+    /// <summary>
+    /// Adds a law of fading, which <c>channel.fading=NAME</c> selects. Memory and pointing error come with it.</summary>
     /// <inheritdoc cref="WithCode"/>
     public PartCatalog WithFading(string name, Func<LinkProfile, IntensityLaw> create, params Setting[] settings)
     {

@@ -1,4 +1,5 @@
 using FsoLink.Coding;
+using FsoLink.Dsp.Equalization;
 using FsoLink.Hardware;
 using FsoLink.Modem;
 using FsoLink.Optics.Fading;
@@ -17,6 +18,12 @@ public static class PartChecks
 
     /// <summary>Light must be in range with a mean of one, clean words must be detected, and erasures say nothing.</summary>
     public static IReadOnlyList<string> OfScheme(IWordScheme scheme) => Collect(() => SchemeCheck.Faults(scheme));
+
+    /// <summary>
+    /// An equaliser of two levels must undo a mild echo at any gain, offset and polarity, however its input is cut up.
+    /// </summary>
+    public static IReadOnlyList<string> OfEqualizer(Func<IEqualizer> create) =>
+        Collect(() => EqualizerCheck.Faults(create));
 
     /// <summary>Drawn fades must have a mean of one.</summary>
     public static IReadOnlyList<string> OfFading(IntensityLaw law) => Collect(() => FadingCheck.Faults(law));

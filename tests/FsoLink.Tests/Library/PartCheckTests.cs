@@ -1,4 +1,5 @@
 using FsoLink.Coding;
+using FsoLink.Dsp.Equalization;
 using FsoLink.Modem;
 using FsoLink.Optics.Fading;
 using FsoLink.Runtime.Catalog;
@@ -30,8 +31,22 @@ public sealed class PartCheckTests
         );
 
     [Fact]
+    public void AnEqualiserThatLearnsNothingIsFoundOut() =>
+        Assert.Contains(
+            "inverted",
+            Assert.Single(PartChecks.OfEqualizer(() => new PassThrough())),
+            StringComparison.Ordinal
+        );
+
+    [Fact]
     public void WithoutTheirFaultsTheyPass()
     {
+        Assert.Empty(
+            PartChecks.OfEqualizer(() =>
+                new AdaptiveEqualizer(new EqualizerSettings { SamplesPerSymbol = 2, FeedbackTaps = 2 })
+            )
+        );
+
         Assert.Empty(PartChecks.OfCode(new FaultyCode("")));
         Assert.Empty(PartChecks.OfScheme(new FaultyScheme("")));
         Assert.Empty(PartChecks.OfFading(IntensityLaw.Exponential()));
@@ -51,6 +66,19 @@ public sealed class PartCheckTests
         Assert.Throws<ArgumentException>(() =>
             PartCatalog.BuiltIn.WithCode(name, _ => new FaultyCode(""), Setting.Flag(key, "true", ""))
         );
+
+    private sealed class PassThrough : IEqualizer
+    {
+        public int SamplesPerSymbol => 1;
+
+        public int SamplesBefore => 0;
+
+        public int SamplesAfter => 0;
+
+        public void Train(ReadOnlySpan<float> samples, ReadOnlySpan<float> symbols) { }
+
+        public void Equalize(ReadOnlySpan<float> samples, Span<float> equalized) => samples.CopyTo(equalized);
+    }
 
     private sealed class FaultyCode(string fault) : BlockCode(32, 32)
     {

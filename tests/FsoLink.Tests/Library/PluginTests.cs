@@ -18,7 +18,10 @@ public sealed class PluginTests
     {
         JsonArray parts = WithPlugin("check --json").Expect(0).Json["parts"]!.AsArray();
 
-        Assert.Equal(["repeat", "manchester", "weibull", "cable"], parts.Select(part => (string)part!["name"]!));
+        Assert.Equal(
+            ["repeat", "manchester", "nlms", "weibull", "cable"],
+            parts.Select(part => (string)part!["name"]!)
+        );
     }
 
     [Fact]
@@ -90,6 +93,30 @@ public sealed class PluginTests
                 }
             ).FramesReceived
         );
+    }
+
+    [Theory]
+    [InlineData("ook")]
+    [InlineData("pam")]
+    public void AUsersEqualiserOpensTheEyeOfASlowLaser(string scheme)
+    {
+        string link =
+            $"run --unpaced --seed 1 --frames 50 --json --set modulation.kind={scheme}"
+            + Tool.Set("channel.fading=none frontEnd.laserBandwidth=450kHz");
+        double Errors(string equalizer) => WithPlugin($"{link} --set receiver.equalizer={equalizer}")["preFecBer"];
+
+        Assert.InRange(Errors("nlms"), 0, Errors("none") / 3 - 1e-9);
+    }
+
+    [Fact]
+    public void AUsersEqualiserServesTheErrorRateTester()
+    {
+        using var scratch = new Scratch();
+        Tool.Run("generate --pattern prbs15 --out", scratch["drive.npy"]).Expect(0);
+        Outcome tested = WithPlugin("ber --json --equalizer nlms", scratch["drive.npy"]).Expect(0);
+
+        Assert.Equal(0, tested["bitErrors"]);
+        Assert.Contains("custom", tested.Json["equalizer"]!.ToJsonString(), StringComparison.Ordinal);
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using FsoLink.Modem;
 using FsoLink.Modem.Schemes.Ook;
+using FsoLink.Runtime.Catalog.Equalizers;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Settings;
 
@@ -12,7 +13,7 @@ internal static class OokDesign
         new(
             "ook",
             Create,
-            [.. SettingUse.In(SchemePart.Shaping, ModulationKeys.SamplesPerSymbol), .. ReceiverKeys.Uses]
+            [.. SettingUse.In(SchemePart.Shaping, ModulationKeys.SamplesPerSymbol), .. EqualizerPart.SchemeUses]
         );
 
     /// <summary>Any scheme of two points. At symbol fidelity they are all the same channel.</summary>
@@ -31,7 +32,7 @@ internal static class OokDesign
         Binary(profile, (bodyBits, codeRate) =>
             new OokScheme(bodyBits, codeRate, profile.Get(ModulationKeys.SamplesPerSymbol))
             {
-                Equalizer = ReceiverKeys.EqualizerOf(profile),
+                Equalizer = EqualizerPart.Of(profile),
             }
         );
 }

@@ -1,6 +1,7 @@
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Modem.Schemes.Pam;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Equalizers;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Settings;
@@ -96,7 +97,7 @@ internal static class SpaceTimeDesign
                 profile.PowerOfTwo(SpaceTimeKeys.PilotSpacing, 0)
             )
             {
-                Equalizer = ReceiverKeys.EqualizerOf(profile),
+                Equalizer = EqualizerPart.Of(profile),
             };
             profile.Require(
                 SpaceTimeKeys.BlockDelay,

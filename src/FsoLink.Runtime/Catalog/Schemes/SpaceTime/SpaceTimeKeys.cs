@@ -1,3 +1,4 @@
+using FsoLink.Runtime.Catalog.Equalizers;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Settings;
 using static FsoLink.Runtime.Settings.Setting;
@@ -75,7 +76,7 @@ internal static class SpaceTimeKeys
                 Lasers
             ),
             .. SettingUse.In(Work.BothEnds, PilotSpacing),
-            .. ReceiverKeys.Uses,
+            .. EqualizerPart.SchemeUses,
             // The symbol model has the laser's extinction in it, and a code may be designed on that model.
             .. SettingUse.In(Work.BothEnds, SimulatedKeys.ExtinctionRatio),
         ];
