@@ -199,6 +199,19 @@ public sealed class BerCountTests : IDisposable
         Assert.InRange(outcome["symbols"] + outcome["trainingSymbols"], 34_900, 35_000);
     }
 
+    [Theory]
+    [InlineData(20_001)]
+    [InlineData(21_500)]
+    [InlineData(23_003)]
+    public void ASlipOfOneManchesterChipIsLockedAgain(int chip)
+    {
+        double[] chips = [.. Pam(Prbs15(30_000)).SelectMany(level => new[] { -level, level })];
+        Outcome outcome = Ber(Hold([.. chips[..chip], .. chips[(chip + 1)..]], 4), 0.1);
+        Assert.InRange(outcome["slips"], 1, 2);
+        Assert.InRange(outcome["bitErrors"], 0, 500);
+        Assert.InRange(outcome["unlockedSymbols"], 0, 4000);
+    }
+
     [Fact]
     public void ABlockedBeamCountsAsErrorsAndTheEndOfTheSignalDoesNot()
     {

@@ -27,6 +27,7 @@ internal sealed class Relocker(
 
     private const int NearbySymbols = 16;
     private const int TrainingSymbols = 2048;
+    private const double ClosedEyeErrorRate = 0.15;
 
     // A full search is slow, so in a long outage it is made ever less often.
     private const int LongestSearchInterval = 16 * ProbeSymbols;
@@ -56,11 +57,21 @@ internal sealed class Relocker(
 
         int shift = NearbyShifts().MinBy(shift => equalized.ErrorRate(pattern.Advanced(shift), probe));
         var nearby = new Relock(equalized, pattern.Advanced(shift), shift);
-        Relock? found = Fits(equalized, nearby.Pattern, probe) ? nearby : Search(equalized, pattern, probe);
-        if (found is not null && !IsInterference(equalized, pattern, found, probe))
+
+        // A poor fit may be the best that a misled equaliser can do, as after a slip of one Manchester chip.
+        Relock? found = IsGoodFit(equalized, nearby.Pattern, probe) ? nearby : Search(equalized, pattern, probe);
+        if (found is not null && (found.Training is not null || IsGoodFit(equalized, found.Pattern, probe)))
         {
             _nextSearch = 0;
             _searchInterval = 0;
+        }
+
+        found ??= Fits(equalized, nearby.Pattern, probe) ? nearby : null;
+        if (
+            found is not null
+            && !(trainedErrorRate > ClosedEyeErrorRate && IsInterference(equalized, pattern, found, probe))
+        )
+        {
             return found;
         }
 
@@ -91,6 +102,9 @@ internal sealed class Relocker(
             .FirstOrDefault(shift => before.Amplitudes(stretch.First + shift!.Value, stretch.Count).SequenceEqual(now));
     }
 
+    private bool IsGoodFit(EqualizedStream equalized, SymbolPattern pattern, Stretch probe) =>
+        equalized.ErrorRate(pattern, probe) <= trainedErrorRate + (DividingRate - trainedErrorRate) / 4;
+
     private Relock? Search(EqualizedStream equalized, SymbolPattern pattern, Stretch probe)
     {
         if (probe.First < _nextSearch)
@@ -101,14 +115,17 @@ internal sealed class Relocker(
         bool isFirst = _searchInterval == 0;
         _searchInterval = Math.Min(LongestSearchInterval, _searchInterval + ProbeSymbols);
         _nextSearch = probe.First + _searchInterval;
-        SymbolPattern? far = search
-            .Find(PatternLock.Normalize(equalized[probe]), pattern)
-            ?.Pattern.Advanced(-probe.First);
-        return far is not null && Fits(equalized, far, probe)
-                ? new Relock(equalized, far, ShiftBetween(pattern, far, probe))
-            : isFirst ? null
-            : Retrain(equalized, pattern, new Stretch(probe.First, TrainingSymbols));
+        Relock? far = FindFar(equalized, pattern, probe);
+        return isFirst || (far is not null && IsGoodFit(equalized, far.Pattern, probe))
+            ? far
+            : Retrain(equalized, pattern, new Stretch(probe.First, TrainingSymbols)) ?? far;
     }
+
+    private Relock? FindFar(EqualizedStream equalized, SymbolPattern pattern, Stretch probe) =>
+        search.Find(PatternLock.Normalize(equalized[probe]), pattern)?.Pattern.Advanced(-probe.First) is { } far
+        && Fits(equalized, far, probe)
+            ? new Relock(equalized, far, ShiftBetween(pattern, far, probe))
+            : null;
 
     private Relock? Retrain(EqualizedStream old, SymbolPattern pattern, Stretch training)
     {
