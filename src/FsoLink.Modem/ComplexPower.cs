@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 
 namespace FsoLink.Modem;
@@ -5,5 +6,6 @@ namespace FsoLink.Modem;
 internal static class ComplexPower
 {
     /// <summary>The squared magnitude, with no square root on the way.</summary>
-    public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 }

@@ -11,7 +11,7 @@ namespace FsoLink.Modem.Equalization;
 internal sealed class EqualizerFeed
 {
     // The stream is held this far on each side of a frame. Beyond that, its last value is repeated.
-    private const int MarginSymbols = 32;
+    private const int MarginSymbols = 24;
 
     // One phase serves a segment. At 100 ppm its ends are off by 0.006 symbols.
     private const int SegmentSymbols = 128;

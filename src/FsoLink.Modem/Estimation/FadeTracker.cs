@@ -10,7 +10,10 @@ namespace FsoLink.Modem.Estimation;
 /// </summary>
 internal sealed class FadeTracker
 {
-    private const float RiskMemory = 0.8f;
+    // The windows are compared on each of the first frames, and then on every few.
+    private const int EagerFrames = 16;
+    private const int FramesPerLateComparison = 3;
+    private const float RiskMemory = 0.7f;
 
     // One wild frame may cost a window no more than this many times what it costs to do no smoothing.
     private const float LargestRiskRatio = 4;
@@ -21,19 +24,21 @@ internal sealed class FadeTracker
     // For each window, the share that each measurement has in its own estimate, and the sum of those.
     private readonly float[][] _ownShares;
     private readonly float[] _degreesOfFreedom;
-    private readonly Vector4[][] _sums;
+    private readonly Vector4[] _sums;
     private readonly float[] _risks = new float[Decays.Length];
+private long _frames;
+private int _best;
 
-    /// <param name="length">Measurements in a frame.</param>
+/// <param name="length">Measurements in a frame.</param>
     public FadeTracker(int length)
     {
         Vector4[] ones = [.. Enumerable.Repeat(Vector4.One, length)];
-        _sums = Array.ConvertAll(Decays, _ => new Vector4[length]);
+        _sums = new Vector4[length];
         _ownShares = new float[Decays.Length][];
         for (int window = 0; window < Decays.Length; window++)
         {
-            Sum(ones, Decays[window], _sums[window]);
-            _ownShares[window] = Array.ConvertAll(_sums[window], total => 1 / total.X);
+            Sum(ones, Decays[window], _sums);
+            _ownShares[window] = Array.ConvertAll(_sums, total => 1 / total.X);
         }
 
         _degreesOfFreedom = Array.ConvertAll(_ownShares, shares => shares.Sum());
@@ -64,30 +69,39 @@ internal sealed class FadeTracker
     /// <param name="components">How many of the four are in use. The others are zero.</param>
     public void Smooth(Span<Vector4> series, float variance, int components)
     {
+        _frames++;
+        if (_frames <= EagerFrames || _frames % FramesPerLateComparison == 0)
+        {
+            CompareWindows(series, variance, components);
+        }
+
+        ReadOnlySpan<float> shares = _ownShares[_best];
+        Sum(series, Decays[_best], _sums);
+        for (int i = 0; i < series.Length; i++)
+        {
+            series[i] = _sums[i] * shares[i];
+        }
+    }
+
+    private void CompareWindows(ReadOnlySpan<Vector4> series, float variance, int components)
+    {
         float unsmoothedRisk = 2 * components * series.Length;
-        int best = 0;
+        _best = 0;
         for (int window = 0; window < Decays.Length; window++)
         {
             float misfit = window == 0 ? 0 : Misfit(series, window);
             float risk = misfit / variance + 2 * components * _degreesOfFreedom[window];
             _risks[window] = RiskMemory * _risks[window] + float.MinNumber(risk, LargestRiskRatio * unsmoothedRisk);
-            if (_risks[window] < _risks[best])
+            if (_risks[window] < _risks[_best])
             {
-                best = window;
+                _best = window;
             }
-        }
-
-        ReadOnlySpan<Vector4> sums = _sums[best];
-        ReadOnlySpan<float> shares = _ownShares[best];
-        for (int i = 0; best > 0 && i < series.Length; i++)
-        {
-            series[i] = sums[i] * shares[i];
         }
     }
 
     private float Misfit(ReadOnlySpan<Vector4> series, int window)
     {
-        Span<Vector4> sums = _sums[window];
+        Span<Vector4> sums = _sums;
         ReadOnlySpan<float> shares = _ownShares[window];
         Sum(series, Decays[window], sums);
         Vector4 squares = default;

@@ -19,7 +19,7 @@ internal sealed class SymbolClock(int samplesPerSymbol)
     public SamplePosition Position { get; private set; }
 
     /// <summary>How much faster the sample clock runs than the symbols say it should.</summary>
-    public double Rate { get; private set; }
+    public double Rate { get; set; }
 
     public void Restart(SamplePosition position, double uncertaintySymbols)
     {
@@ -27,7 +27,10 @@ internal sealed class SymbolClock(int samplesPerSymbol)
         _filter.Restart(uncertaintySymbols, RatePrior);
     }
 
-    /// <summary>Where the symbol so many ahead is expected to start.</summary>
+    /// <summary>Moves it with no bearing on the rate, or on how well either is known.</summary>
+public void Shift(double samples) => Position += samples;
+
+/// <summary>Where the symbol so many ahead is expected to start.</summary>
     public SamplePosition Ahead(double symbols) => Position + symbols * samplesPerSymbol * (1 + Rate);
 
     public void Advance(double symbols)

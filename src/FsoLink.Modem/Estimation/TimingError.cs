@@ -38,19 +38,25 @@ internal readonly record struct TimingError(double LateSymbols, double Variance)
         double early = Moments.Of(known, between).Slope;
         double late = Moments.Of(known, between[1..]).Slope;
 
-        // Three points on the correlation peak act as the sine and cosine of pi times the offset.
-        double polarity = early + prompt.Slope + late < 0 ? -1 : 1;
-        double sine = polarity * (late - early);
-        double cosine = polarity * (2 * prompt.Slope - late - early);
-        double peak = Math.Sqrt(sine * sine + cosine * cosine);
-        if (!(peak > 0))
+        (double lateSymbols, double peak) = LocatePeak(early, prompt.Slope, late);
+if (!(peak > 0))
         {
             return new TimingError(0, 1);
         }
 
         double noiseSymbols = Math.Sqrt(2 * prompt.Residual / known.Length) / (Math.PI * peak);
         double standardError = Math.Min(noiseSymbols + SelfNoiseSymbols, 1);
-        return new TimingError(Math.Atan2(sine, cosine) / Math.PI, standardError * standardError);
+        return new TimingError(lateSymbols, standardError * standardError);
+    }
+
+    /// <summary>Where a pulse peaks, and how sharply, from three points on it that are half a symbol apart.</summary>
+    public static (double LateSymbols, double Sharpness) LocatePeak(double early, double prompt, double late)
+    {
+        // They act as the sine and cosine of pi times the offset.
+        double polarity = early + prompt + late < 0 ? -1 : 1;
+        double sine = polarity * (late - early);
+        double cosine = polarity * (2 * prompt - late - early);
+        return (Math.Atan2(sine, cosine) / Math.PI, Math.Sqrt(sine * sine + cosine * cosine));
     }
 
     /// <summary>Gardner's detector, for unknown symbols. Null if they are lost in the noise.</summary>

@@ -14,6 +14,7 @@ internal sealed class FrameTracker : IDemodulator
 {
     private const int ChunkSamples = 4096;
     private const int MaxCoastFrames = 256;
+private const int LongestHopSymbols = SyncHeaderDetector.SkewSearchSymbols + 1;
 
     // Within a frame the clock moves by less than one symbol in this many.
     private const int SymbolsPerSlackSymbol = 256;
@@ -39,6 +40,7 @@ internal sealed class FrameTracker : IDemodulator
     private bool _started;
     private bool _ending;
     private long _searchFrom;
+private SamplePosition _due;
     private FrameHeader _expected;
     private int _missedFrames;
     private int _leadStream;
@@ -171,7 +173,8 @@ internal sealed class FrameTracker : IDemodulator
             return _ending && SearchUpTo(_clock.Position.Whole) && _searchFrom < _clock.Position.Whole;
         }
 
-        for (int turn = 0; turn < _detectors.Length; turn++)
+        _due = _clock.Position;
+for (int turn = 0; turn < _detectors.Length; turn++)
         {
             int stream = (_leadStream + turn) % _detectors.Length;
             FrameHeader header = _expected;
@@ -202,8 +205,8 @@ internal sealed class FrameTracker : IDemodulator
     private void Deliver(int stream, FrameHeader header, Moments fit)
     {
         SyncHeaderReader sync = _detectors[stream].Reader;
-        _searchFrom = _clock.Position.Whole + Samples(_sync.PreambleSymbols);
-        _leadStream = stream;
+        LetLead(stream, wasDue: Status.Locked && header == _expected);
+_searchFrom = _clock.Position.Whole + Samples(_sync.PreambleSymbols);
         fit = sync.Learn(fit);
         for (int other = 0; other < _detectors.Length; other++)
         {
@@ -229,6 +232,22 @@ internal sealed class FrameTracker : IDemodulator
         Status.LastFrameEndSample = _clock.Position.Whole;
         Status.ClockOffsetPpm = _clock.Rate * 1e6;
         _sink.OnFrame(header, llrs);
+    }
+
+    // Puts the clock on this stream. If that has only hopped to another laser, the other streams stay where they were.
+    private void LetLead(int stream, bool wasDue)
+    {
+        double jumpSamples = _clock.Position - _due;
+        bool isHop = wasDue && Math.Abs(jumpSamples) > Samples(1) && Math.Abs(jumpSamples) < Samples(LongestHopSymbols);
+        double leadSkewSamples = _detectors[stream].SkewSamples;
+        _clock.Shift(leadSkewSamples);
+        _leadStream = stream;
+        for (int other = 0; other < _detectors.Length; other++)
+        {
+            double skewSamples = _detectors[other].SkewSamples - leadSkewSamples;
+            skewSamples -= isHop && other != stream ? jumpSamples : 0;
+            _detectors[other].SkewSamples = skewSamples;
+        }
     }
 
     // Searches on, and delivers the first frame that starts before the given sample. False if it must wait for samples.

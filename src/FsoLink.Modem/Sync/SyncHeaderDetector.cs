@@ -40,14 +40,20 @@ internal sealed class SyncHeaderDetector(
     // The next frame is looked for as far as a clock that slips by one symbol in this many would move it.
     private const int SymbolsPerSlip = 2000;
 
-    private const int MaxSkewSymbols = 8;
+    // A stream is looked for this far from where it last was, and may end up this far from the one that leads.
+    public const int SkewSearchSymbols = 8;
+    private const int MaxSkewSymbols = 12;
     private const int RefiningRounds = 2;
 
     private readonly PreambleSearch _search = new(stream, format.SamplesPerSymbol, format.Preamble);
     private DriftFilter _skewFilter = new(phaseWander: 1e-7, rateWander: 0) { PhaseVariance = 1 };
 
     /// <summary>How much later than the clock, which all streams share, this one is.</summary>
-    public double SkewSamples { get; private set; }
+    public double SkewSamples
+    {
+        get;
+        set => field = Math.Clamp(value, -MaxSkewSymbols * format.SamplesPerSymbol, MaxSkewSymbols * format.SamplesPerSymbol);
+    }
 
     public SyncHeaderReader Reader { get; } = new(format, stream);
 
@@ -137,7 +143,7 @@ internal sealed class SyncHeaderDetector(
         double shiftSymbols = 0;
         if (!Exceeds(Reload(header), CertainSigmas, format.Symbols))
         {
-            (shiftSymbols, Moments best) = Reader.BestShift(MaxSkewSymbols);
+            (shiftSymbols, Moments best) = Reader.BestShift(SkewSearchSymbols);
             bool isInRange = Math.Abs(SkewSamples / format.SamplesPerSymbol + shiftSymbols) <= MaxSkewSymbols;
             if (!isInRange || !Exceeds(best, CertainSigmas, format.Symbols))
             {
@@ -155,10 +161,8 @@ internal sealed class SyncHeaderDetector(
             _skewFilter.PhaseVariance += 1;
         }
 
-        double stepSamples = _skewFilter.Correct(lateSymbols, rest.Variance).Phase * format.SamplesPerSymbol;
-        double maxSkewSamples = MaxSkewSymbols * format.SamplesPerSymbol;
-        SkewSamples = Math.Clamp(SkewSamples + stepSamples, -maxSkewSamples, maxSkewSamples);
-        return SkewSamples;
+        SkewSamples += _skewFilter.Correct(lateSymbols, rest.Variance).Phase * format.SamplesPerSymbol;
+return SkewSamples;
     }
 
     private static bool Exceeds(Moments fit, double sigmas, int symbols) =>

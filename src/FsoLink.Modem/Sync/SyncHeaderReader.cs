@@ -158,12 +158,18 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
         Moments preamble = PreambleFit;
         Moments levels = Math.Abs(preamble.Correlation) > Math.Abs(expected.Correlation) ? preamble : expected;
         double contradiction = Contradiction(levels);
-        if (!(contradiction > OverrulingEvidence) || Decode(levels, out FrameHeader decoded) != HeaderResult.Valid)
+        if (!(contradiction > OverrulingEvidence))
         {
             return expected;
         }
 
-        Moments other = Assume(decoded);
+        // Where the header cannot be read, the likeliest surprise is that the payload has ended.
+        if (Decode(levels, out FrameHeader decoded) != HeaderResult.Valid)
+        {
+            decoded = header with { IsIdle = true };
+        }
+
+Moments other = Assume(decoded);
         if (contradiction - Contradiction(levels) > OverrulingEvidence)
         {
             header = decoded;

@@ -42,15 +42,16 @@ internal sealed class OfdmGrid
     private const ulong PilotSeed = 4;
     private const ulong PaddingSeed = 5;
 
-    private readonly float[] _pilotSigns;
+    private readonly int _pilotSpacing;
+private readonly float[] _pilotSigns;
 
     public OfdmGrid(OfdmSettings settings, int bodyBits)
     {
         Settings = settings;
         BodyBits = bodyBits;
         int[] bins = settings.Bins;
-        int spacing = Math.Min(PilotSpacing, bins.Length / 2);
-        bool IsPilot(int index) => index % spacing == spacing / 2;
+        _pilotSpacing = Math.Min(PilotSpacing, bins.Length / 2);
+        bool IsPilot(int index) => index % _pilotSpacing == _pilotSpacing / 2;
         int[] data = [.. Enumerable.Range(0, bins.Length).Where(index => !IsPilot(index))];
         (int[] bits, double[] powers) = settings.SubcarrierSnrDb is { } snrDb
             ? BitLoading.Load(Array.ConvertAll(data, index => snrDb[index]), settings.GapDb)
@@ -91,12 +92,18 @@ internal sealed class OfdmGrid
     /// <summary>A buffer for <see cref="Map"/>. What the body does not fill is random.</summary>
     public float[] NewSigns() => RandomSigns(PaddingSeed, PaddedBits);
 
+    /// <summary>A row of cells that is 1 for each data symbol, and 0 after them.</summary>
+    public float[] NewDataMask() => [.. Enumerable.Range(0, Stride).Select(symbol => symbol < DataSymbols ? 1f : 0)];
+
     public Cells NewCells() => new(Subcarriers.Length, Stride);
 
     public ReadOnlySpan<float> PilotSigns(int pilot) => _pilotSigns.AsSpan(pilot * DataSymbols, Stride);
 
-    /// <summary>
-    /// QPSK at unit power: real parts, then imaginary. It changes with every frame, or its own clipping would pass for
+/// <summary>The same, by the pilot's index into <see cref="Subcarriers"/>.</summary>
+public ReadOnlySpan<float> PilotSignsAt(int subcarrier) => PilotSigns(subcarrier / _pilotSpacing);
+
+/// <summary>
+/// QPSK at unit power: real parts, then imaginary. It changes with every frame, or its own clipping would pass for
     /// the channel.
     /// </summary>
     public void WriteTraining(int sequence, Span<float> values)

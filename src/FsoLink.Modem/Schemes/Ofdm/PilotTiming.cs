@@ -19,12 +19,9 @@ internal sealed class PilotTiming(OfdmGrid grid)
 
     private readonly double _radiansPerBin = 2 * Math.PI / grid.Settings.TransformLength;
     private readonly Cells _products = new(grid.Pilots.Length, grid.Stride);
-    private readonly float[] _isData =
-    [
-        .. Enumerable.Range(0, grid.Stride).Select(symbol => symbol < grid.DataSymbols ? 1f : 0),
-    ];
+    private readonly float[] _isData = grid.NewDataMask();
 
-    /// <summary>
+/// <summary>
     /// Gives each training cell over what was sent, as if the symbol had come so many samples earlier.
     /// </summary>
     public void TrainingGains(Cells cells, ReadOnlySpan<float> training, double lateSamples, Span<Complex> gains)
@@ -50,9 +47,7 @@ internal sealed class PilotTiming(OfdmGrid grid)
     public void Refine(
         Cells cells,
         ReadOnlySpan<Complex> trainingGains,
-        ReadOnlySpan<Complex> response,
-        double cellScale,
-        bool driftIsUnknown,
+        ReadOnlySpan<Complex> response, ReadOnlySpan<double> noiseRatios, double cellScale, bool driftIsUnknown,
         Span<float> lateSamples
     )
     {
@@ -62,8 +57,8 @@ internal sealed class PilotTiming(OfdmGrid grid)
         double meanRadians = 0;
         for (int index = 0; index < response.Length; index++)
         {
-            double power = response[index].Power();
-            training += trainingGains[index] * Complex.Conjugate(response[index]);
+            double power = response[index].Power() / noiseRatios[index];
+            training += trainingGains[index] * Complex.Conjugate(response[index]) / noiseRatios[index];
             weight += power;
             meanRadians += power * grid.Subcarriers[index].Bin * _radiansPerBin;
         }
@@ -71,7 +66,7 @@ internal sealed class PilotTiming(OfdmGrid grid)
         meanRadians /= weight;
         for (int round = 0; round <= NewtonSteps; round++)
         {
-            Project(cells, response, cellScale, lateSamples);
+            Project(cells, response, noiseRatios, cellScale, lateSamples);
             (double offset, double drift) =
                 round == 0 ? CoarseLine(training, meanRadians, driftIsUnknown) : FitLine(training, meanRadians);
             if (!double.IsFinite(offset + drift))
@@ -88,14 +83,14 @@ internal sealed class PilotTiming(OfdmGrid grid)
     }
 
     // Each pilot over what is expected of it: real and positive if the timing is right.
-    private void Project(Cells cells, ReadOnlySpan<Complex> response, double cellScale, ReadOnlySpan<float> lateSamples)
+    private void Project(Cells cells, ReadOnlySpan<Complex> response, ReadOnlySpan<double> noiseRatios, double cellScale, ReadOnlySpan<float> lateSamples)
     {
         for (int pilot = 0; pilot < grid.Pilots.Length; pilot++)
         {
             int index = grid.Pilots[pilot];
             float turns = (float)grid.Subcarriers[index].Bin / grid.Settings.TransformLength;
-            float hr = (float)(response[index].Real * cellScale);
-            float hi = (float)(response[index].Imaginary * cellScale);
+            float hr = (float)(response[index].Real * cellScale / noiseRatios[index]);
+            float hi = (float)(response[index].Imaginary * cellScale / noiseRatios[index]);
             ReadOnlySpan<Vector<float>> yr = Lanes.Reading(cells.Real(index));
             ReadOnlySpan<Vector<float>> yi = Lanes.Reading(cells.Imaginary(index));
             ReadOnlySpan<Vector<float>> late = Lanes.Reading(lateSamples);

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Numerics;
 using FsoLink.Dsp;
 
@@ -7,27 +8,44 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// Each symbol's fade, from the power of all its cells. Where the constellation has several amplitudes that is too
 /// rough, so the pilots and the neighbouring symbols are heard too, and then the nearest points if they can be trusted.
 /// </summary>
+/// <remarks>
+/// It needs no <see cref="Estimation.FadeTracker"/>: a symbol has dozens of cells, so it measures its own gain well,
+/// where a slot's must come from pilots some way off.
+/// </remarks>
 internal sealed class SymbolGains(OfdmGrid grid)
 {
     // The variance of a square constellation's amplitude as its power tells it, per cell.
     private const float SelfNoise = 0.1f;
     private const int Reach = 2;
 
+    // A floor for a symbol that seems to be all noise.
+    private const float LeastSignalShare = 0.01f;
+
     private readonly float[] _gains = new float[grid.Stride];
-    private readonly float[] _weights = new float[grid.Subcarriers.Length];
+    private readonly float[] _inverses = new float[grid.Stride];
+private readonly float[] _weights = new float[grid.Subcarriers.Length];
     private readonly float[] _own = new float[grid.Stride];
     private readonly float[] _variances = new float[grid.Stride];
     private readonly bool _hasSeveralAmplitudes = grid.Subcarriers.Any(carrier => carrier.Bits > 2);
 
-    public ReadOnlySpan<float> Gains => _gains;
+    public ReadOnlySpan<float> Values => _gains;
 
-    /// <summary>The cells are equalised; the noise is as it was before that.</summary>
-    public void Estimate(Cells cells, ReadOnlySpan<Complex> response, float noise, float distortion)
+    public ReadOnlySpan<float> Inverses => _inverses;
+
+    /// <summary>Over the data symbols.</summary>
+    public float MeanSquare { get; private set; }
+
+    /// <param name="cells">Equalised.</param>
+    /// <param name="response">What they were equalised by.</param>
+    /// <param name="noiseRatios">Each subcarrier's noise over that of an ordinary one.</param>
+    /// <param name="noise">Of an ordinary subcarrier, before equalising.</param>
+    /// <param name="distortion">Over the signal's power.</param>
+    public void Estimate(Cells cells, ReadOnlySpan<Complex> response, ReadOnlySpan<double> noiseRatios, float noise, float distortion)
     {
         float sent = 0;
         for (int index = 0; index < _weights.Length; index++)
         {
-            _weights[index] = (float)response[index].Power();
+            _weights[index] = (float)(response[index].Power() / noiseRatios[index]);
             sent += _weights[index] * (grid.Subcarriers[index].Power + distortion);
         }
 
@@ -43,7 +61,7 @@ internal sealed class SymbolGains(OfdmGrid grid)
             }
 
             gains[i] = Vector.SquareRoot(
-                Vector.MaxNative(power - new Vector<float>(noise * _weights.Length), power * 0.01f) / sent
+                Vector.MaxNative(power - new Vector<float>(noise * _weights.Length), power * LeastSignalShare) / sent
             );
         }
 
@@ -52,7 +70,10 @@ internal sealed class SymbolGains(OfdmGrid grid)
             AddPilots(cells, noise, distortion);
             AddNeighbours();
             AddDecisions(cells, noise, distortion);
-        }
+}
+
+TensorPrimitives.Reciprocal<float>(_gains, _inverses);
+MeanSquare = TensorPrimitives.SumOfSquares(_gains.AsSpan(0, grid.DataSymbols)) / grid.DataSymbols;
     }
 
     private void AddPilots(Cells cells, float noise, float distortion)
@@ -105,10 +126,11 @@ internal sealed class SymbolGains(OfdmGrid grid)
         float closest = float.MaxValue;
         for (int index = 0; index < _weights.Length; index++)
         {
-            closest =
-                grid.Subcarriers[index].Bits > 0
-                    ? MathF.Min(closest, grid.Subcarriers[index].Step * grid.Subcarriers[index].Step * _weights[index])
-                    : closest;
+            Subcarrier carrier = grid.Subcarriers[index];
+            if (carrier.Bits > 0)
+            {
+                closest = MathF.Min(closest, carrier.Step * carrier.Step * _weights[index]);
+            }
         }
 
         Span<Vector<float>> gains = Lanes.Of(_gains);
@@ -133,20 +155,10 @@ internal sealed class SymbolGains(OfdmGrid grid)
             Subcarrier carrier = grid.Subcarriers[index];
             Vector<float> real = Lanes.Of(cells.Real(index))[vector];
             Vector<float> imaginary = Lanes.Of(cells.Imaginary(index))[vector];
-            Vector<float> x = default;
-            Vector<float> y = default;
-            if (carrier.IsPilot)
-            {
-                x = Lanes.Reading(grid.PilotSigns(pilot++))[vector];
-            }
-            else if (carrier.Bits > 0)
-            {
-                Vector<float> toLevels = inverse / carrier.Step;
-                x = Qam.Nearest(real * toLevels, carrier.RealBits) * carrier.Step;
-                y = Qam.Nearest(imaginary * toLevels, carrier.ImaginaryBits) * carrier.Step;
-            }
-
-            match += (real * x + imaginary * y) * _weights[index];
+            (Vector<float> x, Vector<float> y) = carrier.IsPilot
+                ? (Lanes.Reading(grid.PilotSigns(pilot++))[vector], default)
+                : CellErrors.Decide(carrier, real, imaginary, inverse);
+match += (real * x + imaginary * y) * _weights[index];
             power += (x * x + y * y) * _weights[index];
         }
 

@@ -27,11 +27,12 @@ internal sealed class ObservationBuilder
     /// <summary>Adds one stream's view of a run of data.</summary>
     /// <param name="run">Which.</param>
     /// <param name="slots">The whole body, with room for a vector after it.</param>
-    /// <param name="before">The level and the lasers' gains at the pilots before the run.</param>
-    /// <param name="after">The same at those after it. Between them, each is a straight line.</param>
-    /// <param name="scale">One over the noise's standard deviation.</param>
-    public void Add(int run, ReadOnlySpan<float> slots, Vector4 before, Vector4 after, float scale)
-    {
+    /// <param name="series">The level and the gains at each group of pilots, with straight lines between.</param>
+/// <param name="scale">One over the noise's standard deviation.</param>
+    public void Add(int run, ReadOnlySpan<float> slots, ReadOnlySpan<Vector4> series, float scale)
+{
+ref readonly Vector4 before = ref series[run];
+ref readonly Vector4 after = ref series[run + 1];
         int rowVectors = _frame.RunSlots / Vector<float>.Count;
         int start = _frame.RunStart(run);
         (Vector<float> share, Vector<float> shareStep) = _frame.SharesOf(run);

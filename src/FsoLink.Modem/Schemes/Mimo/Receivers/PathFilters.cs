@@ -68,7 +68,9 @@ internal sealed class PathFilters
         EachPath,
     }
 
-    public void Apply(int stream, int laser, Span<float> body)
+    public PathResponses Responses => _responses;
+
+public void Apply(int stream, int laser, Span<float> body)
     {
         if (_version != _responses.Version)
         {

@@ -17,7 +17,10 @@ internal sealed class PathResponses
     /// <summary>Lags in a response, which leaves room for echoes.</summary>
     public const int Lags = 45;
 
-    private const int LastLag = FirstLag + Lags - 1;
+    /// <summary>A weaker path's timing means little.</summary>
+public const double LeastSnr = 0.5;
+
+private const int LastLag = FirstLag + Lags - 1;
     private const int SyncSymbols = SlotSamples.Lead + LastLag;
 
     // More of PPM's dark slots than this would add nothing.
@@ -39,7 +42,9 @@ internal sealed class PathResponses
     private readonly int _count;
     private readonly int _sentLength;
 
-    // The signals: each laser's lags, latest first, then a level and a slope, then what was received in each phase.
+    // The signals: each laser's lags, latest first; what each path gives in each phase if its gain has a slope; a level
+    // and its slope; and what was received in each phase.
+    private readonly int _firstFade;
     private readonly int _level;
     private readonly int _received;
     private readonly int[] _offsets;
@@ -54,12 +59,13 @@ internal sealed class PathResponses
         int bodySlots = Math.Min(scheme.Frame.RunStart(0), MostBodySlots);
         _sentLength = SyncSymbols + bodySlots;
         _count = SlotSamples.Lead + bodySlots + FirstLag;
-        _level = _lasers * Lags;
+        _firstFade = _lasers * Lags;
+_level = _firstFade + 2 * _lasers;
         _received = _level + 2;
         _offsets =
         [
-            .. Enumerable.Range(0, _level).Select(signal => signal / Lags * _sentLength + signal % Lags),
-            .. Enumerable.Range(0, 4).Select(row => _lasers * _sentLength + row * _count),
+            .. Enumerable.Range(0, _firstFade).Select(signal => signal / Lags * _sentLength + signal % Lags),
+            .. Enumerable.Range(0, _received + 2 - _firstFade).Select(row => _lasers * _sentLength + row * _count),
         ];
         _signals = new float[_offsets[^1] + _count];
         _errors = new float[_count];
@@ -75,18 +81,52 @@ internal sealed class PathResponses
         for (int slot = 0; slot < _count; slot++)
         {
             Signal(_level)[slot] = 1;
-            Signal(_level + 1)[slot] = 2f * slot / _count - 1;
+            Signal(_level + 1)[slot] = (slot - SlotSamples.Lead) / (float)_count;
         }
     }
 
     /// <summary>It changes whenever a response does.</summary>
     public long Version { get; private set; }
 
-    /// <summary>Whether the lasers' pulses spread, or come apart, by more than the noise hides.</summary>
-    public bool IsDispersive => Array.Exists(_fits, fit => fit.IsDispersive);
+    /// <summary>Whether a stream's pulses spread, or come apart, by more than the noise hides.</summary>
+public bool IsDispersive(int stream) => _fits[stream].IsDispersive;
 
-    /// <summary>Per slot. Zero if the stream is flat.</summary>
+/// <summary>Per slot. Zero if the stream is flat.</summary>
     public double NoiseVariance(int stream) => _fits[stream].NoiseVariance;
+
+    /// <summary>Whether the stream's last frame was like those before it.</summary>
+    public bool Holds(int stream) => _fits[stream].FramesHeld > 0;
+
+    /// <summary>How late the peak of a path's pulse is.</summary>
+    public double DelaySlots(int stream, int laser)
+    {
+        float At(int halves) => Tap(stream, laser, phase: halves & 1, lag: (halves + 1) >> 1);
+        int peak = 0;
+        for (int halves = 2 * FirstLag; halves < 2 * LastLag; halves++)
+        {
+            peak = Math.Abs(At(halves)) > Math.Abs(At(peak)) ? halves : peak;
+        }
+
+        return peak / 2.0 + TimingError.LocatePeak(At(peak - 1), At(peak), At(peak + 1)).LateSymbols;
+    }
+
+    /// <summary>How much later the second laser is than the first, in the stream that shows both best.</summary>
+    public double LaserSkewSlots()
+    {
+        int best = -1;
+double bestSnr = LeastSnr;
+        for (int stream = 0; stream < _fits.Length; stream++)
+        {
+            double snr = Math.Pow(Math.Min(Gain(stream, 0), Gain(stream, 1)), 2) / NoiseVariance(stream);
+            if (snr > bestSnr)
+            {
+                best = stream;
+                bestSnr = snr;
+            }
+        }
+
+        return best < 0 ? 0 : DelaySlots(best, 1) - DelaySlots(best, 0);
+    }
 
     /// <summary>What a drive of one gives so many slots later, in phase 0 on time and in phase 1 between.</summary>
     public float Tap(int stream, int laser, int phase, int lag) => _fits[stream].Weights[phase][SignalOf(laser, lag)];
@@ -119,7 +159,8 @@ internal sealed class PathResponses
             rows[.._count].CopyTo(Signal(_received));
             rows.Slice(_samples.RowLength, _count).CopyTo(Signal(_received + 1));
             StreamFit fit = _fits[stream];
-            fit.FramesHeld = Holds(fit) ? fit.FramesHeld + 1 : 0;
+            WriteFades(fit);
+fit.FramesHeld = Predicts(fit) ? fit.FramesHeld + 1 : 0;
             if (fit.FramesHeld < EagerFits || fit.FramesHeld % FramesPerLateFit == 0)
             {
                 Fit(fit);
@@ -132,8 +173,23 @@ internal sealed class PathResponses
 
     private Span<float> Signal(int signal) => _signals.AsSpan(_offsets[signal], _count);
 
+    // A fade that moves during the known slots would pass for a response. Its shape is that of the last frame's.
+    private void WriteFades(StreamFit fit)
+    {
+        for (int laser = 0; laser < _lasers; laser++)
+        {
+            for (int phase = 0; phase < 2; phase++)
+            {
+                Span<float> fade = Signal(_firstFade + 2 * laser + phase);
+                ReadOnlySpan<float> response = fit.Weights[phase].AsSpan(laser * Lags, Lags);
+                Fir.Correlate(_signals.AsSpan(laser * _sentLength, _sentLength), response, fade);
+                TensorPrimitives.Multiply(fade, Signal(_level + 1), fade);
+            }
+        }
+    }
+
     // Also brings this frame to the level of the earlier ones.
-    private bool Holds(StreamFit fit)
+    private bool Predicts(StreamFit fit)
     {
         double variance = 0;
         for (int phase = 0; phase < 2; phase++)
@@ -167,7 +223,8 @@ internal sealed class PathResponses
             sums.Include(SignalOf(laser, lag: 0));
         }
 
-        double flatVariance = sums.NoiseVariance(_received);
+        sums.IncludeSignificant(_firstFade.._level, _received.., Evidence);
+double flatVariance = sums.NoiseVariance(_received);
         sums.IncludeSignificant(.._level, _received.., Evidence);
         double variance = (sums.NoiseVariance(_received) + sums.NoiseVariance(_received + 1)) / 2;
         bool isSound = double.IsNormal(variance);

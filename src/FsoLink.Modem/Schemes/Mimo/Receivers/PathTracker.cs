@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.Intrinsics;
@@ -36,7 +37,10 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
     /// <summary>Per slot, with all that the detector cannot tell from noise. Zero if the stream is flat.</summary>
     public float NoiseVariance => (float)_noise.Variance;
 
-    /// <summary>Per slot in the last frame, without what a fade or the receiver itself adds to the pilots.</summary>
+    /// <summary>What brings the noise to a variance of one. Zero if the stream is flat.</summary>
+public float NoiseScale { get; private set; }
+
+/// <summary>Per slot in the last frame, without what a fade or the receiver itself adds to the pilots.</summary>
     public double ReportedVariance { get; private set; }
 
     /// <summary>For each group: the level at a drive of zero as X, and the lasers' gains as Y and Z.</summary>
@@ -52,13 +56,14 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
         Vector256<float> second = Vector256.Create(SlotFrame.Pilots[1]);
         Vector256<float> squaredErrors = default;
         float squaredSteps = 0;
-        Vector2 lastSteps = StepsOf(unequalized, 0);
+        (float lastNear, float lastFar) = StepsOf(unequalized[frame.PilotStart(0)..]);
         float squaredChanges = 0;
         float power = 0;
         Vector4 sum = default;
         for (int group = 0; group < _series.Length; group++)
         {
-            Vector256<float> pilots = Vector256.Create(slots[frame.PilotStart(group)..]);
+            int start = frame.PilotStart(group);
+Vector256<float> pilots = Vector256.Create(slots[start..]);
             float level = Vector256.Sum(pilots) / PilotSlots;
             float gain1 = Vector256.Dot(pilots, first) / PilotSlots;
             float gain2 = Vector256.Dot(pilots, second) / PilotSlots;
@@ -66,12 +71,14 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
             squaredErrors += error * error;
             power += gain1 * gain1 + gain2 * gain2;
 
-            Vector2 steps = StepsOf(unequalized, group);
-            squaredSteps += steps.LengthSquared();
-            squaredChanges += Vector2.DistanceSquared(steps, lastSteps);
-            lastSteps = steps;
-            _series[group] = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
-            sum += _series[group];
+            (float near, float far) = StepsOf(unequalized.Slice(start, PilotSlots));
+            squaredSteps += near * near + far * far;
+            squaredChanges += (near - lastNear) * (near - lastNear) + (far - lastFar) * (far - lastFar);
+            lastNear = near;
+            lastFar = far;
+var measured = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
+_series[group] = measured;
+sum += measured;
         }
 
         _mean = sum / _series.Length;
@@ -81,12 +88,14 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
         if (!float.IsNormal(residual))
         {
             _noise.Variance = 0;
+NoiseScale = 0;
             ReportedVariance = 0;
             return;
         }
 
         _noise.Add(residual);
-        _fades.Smooth(_series, NoiseVariance / PilotSlots, components: 1 + lasers);
+        NoiseScale = 1 / MathF.Sqrt(NoiseVariance);
+_fades.Smooth(_series, NoiseVariance / PilotSlots, components: 1 + lasers);
         double onPilots = _meter.Choose(residual, squaredSteps / (4 * _series.Length) + floor);
 
         // Interference is the same in every group, so the steps' changes hold noise alone. So do PPM's dark slots.
@@ -106,13 +115,10 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
     }
 
     // A fade hardly moves these two: slots 3 and 4 are alike, and 2 and 5 are both dark.
-    private Vector2 StepsOf(ReadOnlySpan<float> slots, int group)
-    {
-        ReadOnlySpan<float> pilots = slots.Slice(frame.PilotStart(group), PilotSlots);
-        return new Vector2(pilots[3] - pilots[4], pilots[2] - pilots[5]);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+private static (float Near, float Far) StepsOf(ReadOnlySpan<float> pilots) => (pilots[3] - pilots[4], pilots[2] - pilots[5]);
 
-    private double DarkVariance(ReadOnlySpan<float> slots)
+private double DarkVariance(ReadOnlySpan<float> slots)
     {
         ReadOnlySpan<float> gap = slots[(SlotFrame.TrainingSlots + GuardSlots)..(frame.PilotStart(0) - GuardSlots)];
         return Math.Pow(TensorPrimitives.Distance(gap[1..], gap[..^1]), 2) / (2 * (gap.Length - 1));

@@ -32,6 +32,7 @@ internal sealed class PilotCombiner
     private readonly float _knownMean;
     private readonly float _knownEnergy;
     private readonly float[] _centred;
+    private readonly PilotOverlap _overlap;
 
     // For each group, the lower triangle of the branches' products, then their products with the known slots, then the
     // known slots' energy. They are kept in fours, each a series over the groups.
@@ -67,7 +68,8 @@ internal sealed class PilotCombiner
         _knownMean = _known.Average();
         TensorPrimitives.Subtract(_known, _knownMean, _known);
         _knownEnergy = TensorPrimitives.SumOfSquares(_known);
-        _centred = new float[branches * _known.Length];
+        _overlap = new PilotOverlap(scheme, otherLaser: 1 - laser, _known);
+_centred = new float[branches * _known.Length];
 
         int fours = (Entry(branches, branches) + 1 + 3) / 4;
         _products = [.. Enumerable.Range(0, fours).Select(_ => new Vector4[_groups])];
@@ -89,8 +91,10 @@ internal sealed class PilotCombiner
     public double BitsPerSlot { get; private set; }
 
     /// <param name="branches">Each a whole body, with room for a vector after it.</param>
-    public void Combine(float[][] branches)
+    /// <param name="otherLateSlots">How much later the other laser is.</param>
+    public void Combine(float[][] branches, double otherLateSlots)
     {
+        _overlap.Align(otherLateSlots);
         for (int group = 0; group < _groups; group++)
         {
             Measure(branches, group);
@@ -125,7 +129,7 @@ internal sealed class PilotCombiner
         float scale = MathF.Sqrt(2 / (NoiseAt(run) + NoiseAt(run + 1)));
         if (float.IsFinite(scale + Vector4.Sum(_series[run] + _series[run + 1])))
         {
-            observation.Add(run, _combined, _series[run], _series[run + 1], scale);
+            observation.Add(run, _combined, _series, scale);
         }
     }
 
@@ -157,6 +161,7 @@ internal sealed class PilotCombiner
             float mean = TensorPrimitives.Average(received);
             _means[group * _branches + row] = mean;
             TensorPrimitives.Subtract(received, mean, Centred(row));
+_overlap.Decorrelate(Centred(row));
             for (int column = 0; column <= row; column++)
             {
                 Store(Entry(row, column), TensorPrimitives.Dot(Centred(row), Centred(column)));

@@ -6,33 +6,41 @@ namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 
 /// <summary>
 /// Equalises each frame with the receiver that suits the channel. Now and again it looks at the paths' responses, and
-/// only if those are not flat does it build the costlier receivers and try them all.
+/// only if the plain receiver leaves more noise than they do does it build the costlier ones and try them all.
 /// </summary>
 internal sealed class ReceiverChooser
 {
     private const int EagerLooks = 8;
-    private const int FramesPerLook = 64;
-    private const int FramesPerLookIfDispersive = 32;
-    private const double ScoreMemory = 0.7;
+    // After the first looks, the wait for the next doubles for as long as the choice stands. A trial of all receivers
+    // costs as much as dozens of frames, and a look that needs none about two.
+    private const int ShortestWaitFrames = 16;
+    private const int LongestWaitFrames = 256;
+    private const int LongestWaitAfterTrialFrames = 1024;
+
+private const double ScoreMemory = 0.7;
 
     // A receiver replaces a simpler one if it carries this much more, which is about 1 dB at a high SNR.
     private const double WorthwhileRatio = 1.04;
     private const double WorthwhileBits = 0.02;
 
-    // Below this, the data is clearly more distorted than the pilots are.
-    private const double UndistortedPilotNoiseShare = 0.6;
+    private const double LargestMixedSkewSlots = 0.75;
 
-    private readonly SlotScheme _scheme;
+// The plain receiver is impaired if it leaves this many times the channel's own noise.
+    private const double ImpairedNoiseRatio = 1.5;
+
+private readonly SlotScheme _scheme;
     private readonly SampleLayout _layout;
     private readonly SlotSamples _samples;
-    private readonly bool _isForced;
+    private readonly PathClock _pathClock;
+private readonly bool _isForced;
 
     // From the simplest on.
     private ISlotReceiver[] _candidates;
     private double[] _scores = [];
-    private long _frames;
+    private int _framesToLook;
+private int _waitFrames = ShortestWaitFrames;
     private int _eagerLooksLeft = EagerLooks;
-    private bool _wasDispersive;
+    private bool _isImpaired;
 
     public ReceiverChooser(SlotScheme scheme, SampleLayout layout)
     {
@@ -41,7 +49,8 @@ internal sealed class ReceiverChooser
         _samples = new SlotSamples(scheme, layout.Planes);
         EqualizerChoice asked = scheme.Equalizer;
         Responses = new PathResponses(scheme, _samples);
-        Plain = Streams(new ShortStreamEqualizer(_samples, trains: asked.Kind != EqualizerKind.None));
+        _pathClock = new PathClock(scheme, layout.Planes);
+Plain = Streams(new ShortStreamEqualizer(_samples, trains: asked.Kind != EqualizerKind.None));
         bool asksFeedback = asked.Factory is not null || asked.Kind >= EqualizerKind.DecisionFeedback;
         Chosen = (asksFeedback ? Feedback(asked) : null) ?? Plain;
         _isForced = Chosen != Plain || asked.Kind == EqualizerKind.None;
@@ -59,33 +68,42 @@ internal sealed class ReceiverChooser
 
     public void Equalize(in FoundFrame frame)
     {
-        _frames++;
+        _framesToLook--;
         _samples.ReadBody(frame);
-        int framesPerLook = _wasDispersive ? FramesPerLookIfDispersive : FramesPerLook;
-        bool isLook = !_isForced && (_eagerLooksLeft > 0 || _frames % framesPerLook == 0);
-        if (isLook || Chosen != Plain)
+        bool isLook = !_isForced && _framesToLook <= 0;
+if (isLook || Chosen != Plain)
         {
             Responses.Update(frame);
+            if (Chosen != Plain && _scheme.Code.Lasers > 1)
+            {
+                _pathClock.Follow(frame, Responses);
+            }
         }
 
         if (isLook)
         {
-            Look(frame);
-        }
+            ISlotReceiver before = Chosen;
+Look(frame);
+PlanNextLook(hasChanged: Chosen != before);
+}
         else
         {
-            Chosen.Equalize(frame);
-        }
+            Chosen.Equalize(frame); } 
+}
+
+    private void PlanNextLook(bool hasChanged)
+    {
+        int longest = _isImpaired || Chosen != Plain ? LongestWaitAfterTrialFrames : LongestWaitFrames;
+        _eagerLooksLeft = Math.Max(0, _eagerLooksLeft - 1);
+        _waitFrames = hasChanged || _eagerLooksLeft > 0 ? ShortestWaitFrames : Math.Min(2 * _waitFrames, longest);
+        _framesToLook = _eagerLooksLeft > 0 ? 1 : _waitFrames;
     }
 
     private void Look(in FoundFrame frame)
     {
         Plain.Equalize(frame);
-        bool isDispersive = Responses.IsDispersive || Plain.PilotNoiseShare() < UndistortedPilotNoiseShare;
-        bool isNews = isDispersive && !_wasDispersive && _eagerLooksLeft == 0;
-        _eagerLooksLeft = isNews ? EagerLooks : Math.Max(0, _eagerLooksLeft - 1);
-        _wasDispersive = isDispersive;
-        if (!isDispersive && Chosen == Plain)
+        _isImpaired = IsPlainImpaired();
+if (!_isImpaired && Chosen == Plain)
         {
             Array.Clear(_scores);
             return;
@@ -97,6 +115,8 @@ internal sealed class ReceiverChooser
             _scores = new double[_candidates.Length];
         }
 
+        // A receiver that leaves the lasers mixed would be flattered by pilots that overlap.
+        bool mustSeparate = _candidates[^1] is LaserSeparator && Math.Abs(Responses.LaserSkewSlots()) > LargestMixedSkewSlots;
         int best = 0;
         for (int candidate = 0; candidate < _candidates.Length; candidate++)
         {
@@ -106,7 +126,8 @@ internal sealed class ReceiverChooser
             }
 
             double bits = _candidates[candidate].BitsPerSlot();
-            _scores[candidate] = double.Lerp(double.IsFinite(bits) ? bits : 0, _scores[candidate], ScoreMemory);
+            bool isFit = double.IsFinite(bits) && (!mustSeparate || _candidates[candidate] is LaserSeparator);
+_scores[candidate] = double.Lerp(isFit ? bits : 0, _scores[candidate], ScoreMemory);
             if (_scores[candidate] > WorthwhileRatio * _scores[best] + WorthwhileBits)
             {
                 best = candidate;
@@ -114,6 +135,22 @@ internal sealed class ReceiverChooser
         }
 
         Chosen = _candidates[best];
+    }
+
+    private bool IsPlainImpaired()
+    {
+        for (int stream = 0; stream < _layout.Planes; stream++)
+        {
+            double tolerated = ImpairedNoiseRatio * Responses.NoiseVariance(stream);
+            bool leavesInterference = Responses.IsDispersive(stream) && Plain.NoiseOnData(stream) > tolerated;
+            double onPilots = ImpairedNoiseRatio * Plain.Paths[stream].NoiseVariance;
+if (leavesInterference || Plain.DecisionError(stream) > Math.Max(tolerated, onPilots))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private IEnumerable<ISlotReceiver> CostlierReceivers()

@@ -94,43 +94,33 @@ internal sealed class StreamReceiver : ISlotReceiver
         return bits / (_frame.Runs + 1);
     }
 
-    /// <summary>The pilots' noise over that of the data, in the worst stream. Distortion makes it small.</summary>
-    public double PilotNoiseShare()
-    {
-        double share = 1;
-        for (int stream = 0; stream < _paths.Length; stream++)
-        {
-            share = double.MinNumber(share, _paths[stream].NoiseVariance / DecisionError(stream));
-        }
-
-        return share;
-    }
-
     public void Observe(int run, ObservationBuilder observation)
     {
         if (_scheme.Reception.EqualGain)
         {
-            observation.Add(run, _addedSlots, _addedSeries[run], _addedSeries[run + 1], scale: 1);
+            observation.Add(run, _addedSlots, _addedSeries, scale: 1);
             return;
         }
 
         for (int stream = 0; stream < _paths.Length; stream++)
         {
             PathTracker path = _paths[stream];
-            if (path.NoiseVariance > 0)
-            {
-                float scale = 1 / MathF.Sqrt(path.NoiseVariance);
-                observation.Add(run, _slots[stream], path.Series[run], path.Series[run + 1], scale);
+            if (path.NoiseScale > 0)
+{
+                observation.Add(run, _slots[stream], path.Series, path.NoiseScale);
             }
         }
     }
 
-    // The pilots are one short pattern of two levels. Interference that they hide shows on the training, and
-    // compression on the data.
-    private float NoiseOnData(int stream)
+    /// <summary>
+    /// The pilots are one short pattern of two levels. Interference that they hide shows on the training, and
+    /// compression on the data.
+    /// </summary>
+    public float NoiseOnData(int stream)
     {
-        float onTraining = _scheme.DriveVariance * TrainingResidual(_slots[stream]);
-        return Math.Max(_paths[stream].NoiseVariance, Math.Max(onTraining, DecisionError(stream)));
+        float onPilots = _paths[stream].NoiseVariance;
+        float hidden = _scheme.DriveVariance * Math.Max(0, TrainingResidual(_slots[stream]) - onPilots);
+        return Math.Max(onPilots + hidden, DecisionError(stream));
     }
 
     private static float TrainingResidual(ReadOnlySpan<float> slots)
@@ -142,8 +132,8 @@ internal sealed class StreamReceiver : ISlotReceiver
         return TensorPrimitives.SumOfSquares(residual) / (residual.Length - parts.Length);
     }
 
-    // The mean squared distance of the data from the nearest level. Zero for a code without such levels.
-    private float DecisionError(int stream)
+    /// <summary>The data's mean squared distance from the nearest level. Zero for a code without such levels.</summary>
+    public float DecisionError(int stream)
     {
         if (_scheme.Code.Levels is not (> 2 and var levels))
         {
@@ -153,9 +143,13 @@ internal sealed class StreamReceiver : ISlotReceiver
         float squares = 0;
         for (int run = 0; run < _frame.Runs; run++)
         {
-            Vector4 path = (_paths[stream].Series[run] + _paths[stream].Series[run + 1]) / 2;
+            ReadOnlySpan<Vector4> series = _paths[stream].Series;
+            (Vector<float> shares, _) = _frame.SharesOf(run);
+            float share = shares[0];
             foreach (float slot in _slots[stream].AsSpan(_frame.RunStart(run), _frame.RunLength(run)))
             {
+                Vector4 path = Vector4.Lerp(series[run], series[run + 1], share);
+                share += shares[1] - shares[0];
                 float error = slot - path.X - path.Y * PamLevels.Nearest((slot - path.X) / path.Y, levels);
                 squares += float.IsFinite(error) ? error * error : 0;
             }
