@@ -11,7 +11,9 @@ namespace FsoLink.Modem.Equalization;
 /// </summary>
 /// <remarks>
 /// <see cref="Dsp.Equalization.AdaptiveEqualizer"/> has the same three structures. It learns from one long run and then
-/// from its hard decisions, while a coded link has only short sync headers and decisions that are often wrong.
+/// from its hard decisions, while a coded link has only short sync headers and decisions that are often wrong. Its
+/// Volterra terms multiply samples, and these multiply symbols: the cube of a noisy binary sample is a slicer, which
+/// lowers the error and spoils the LLRs.
 /// </remarks>
 internal sealed class LongEqualizer
 {

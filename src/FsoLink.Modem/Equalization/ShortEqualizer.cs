@@ -20,6 +20,7 @@ internal sealed class ShortEqualizer(int mostSymbols)
 
     // Pulls the taps towards "no equaliser" as much as this many symbols of a flat, noisy channel would.
     private const double PriorSymbols = 48;
+private const double WeakPriorSymbols = 1;
 
     // What was received, then what was sent.
     private readonly float[] _signals = new float[2 * mostSymbols + 2 * Reach];
@@ -66,15 +67,18 @@ internal sealed class ShortEqualizer(int mostSymbols)
         _noiseShareSum = Memory * _noiseShareSum + line.Residual / line.VarianceY;
         _weight = Memory * _weight + 1;
         Trainings++;
-        Solve();
-    }
+        Solve(PriorSymbols);
+}
 
-    private void Solve()
+    /// <summary>Fits the taps again with hardly any prior, for a channel whose "noise" is mostly interference.</summary>
+    public void Sharpen() => Solve(WeakPriorSymbols);
+
+    private void Solve(double priorSymbols)
     {
         _fit.Restart();
         for (int tap = 0; tap < TapCount; tap++)
         {
-            _fit.Include(tap, loading: tap == Reach ? 0 : PriorSymbols * _noiseShareSum / _weight);
+            _fit.Include(tap, loading: tap == Reach ? 0 : priorSymbols * _noiseShareSum / _weight);
         }
 
         Span<float> taps = stackalloc float[TapCount];

@@ -124,6 +124,13 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
         Equalizer.Reset();
         TrainEqualizer(format.Preamble);
         HeaderResult result = Decode(PreambleFit, out header);
+        if (result == HeaderResult.Unreadable && Equalizer.Trainings > 0)
+        {
+            Equalizer.Sharpen();
+            Equalize();
+            result = Decode(PreambleFit, out header);
+        }
+
         if (result != HeaderResult.Valid)
         {
             Equalizer.Reset();

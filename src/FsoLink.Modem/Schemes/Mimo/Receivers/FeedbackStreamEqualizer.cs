@@ -49,7 +49,7 @@ internal sealed class FeedbackStreamEqualizer : IStreamEqualizer
         _first = Feeds(choice.Factory ?? (count => new AdaptiveEqualizer(Feedback with { Levels = count })));
         _volterra =
             Kind == EqualizerKind.Volterra
-                ? Feeds(count => new AdaptiveEqualizer(Volterra with { Levels = count }))
+                ? Feeds(NewVolterra)
                 : [];
 
         EqualizerFeed[] Feeds(Func<int, IEqualizer> create) =>
@@ -86,6 +86,10 @@ internal sealed class FeedbackStreamEqualizer : IStreamEqualizer
 
         _equalized.AsSpan(_syncSymbols).CopyTo(body);
     }
+
+    // With two levels a cube is a slicer, which lowers the error and spoils the LLRs.
+    private static AdaptiveEqualizer NewVolterra(int levels) =>
+        new(Volterra with { Levels = levels, ThirdOrderSymbols = levels > 2 ? Volterra.ThirdOrderSymbols : 0 });
 
     private void Load(EqualizerFeed feed, in FoundFrame frame, int stream) =>
         feed.Load(
