@@ -1,5 +1,5 @@
-using System.Runtime.CompilerServices;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace FsoLink.Modem;
 
@@ -7,5 +7,5 @@ internal static class ComplexPower
 {
     /// <summary>The squared magnitude, with no square root on the way.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
+    public static double Power(this Complex value) => value.Real * value.Real + value.Imaginary * value.Imaginary;
 }

@@ -52,6 +52,8 @@ internal sealed class LongEqualizer
     private readonly LeastSquares _fit;
     private readonly float[] _weights = new float[Target];
     private readonly float[] _means = new float[BinaryTrellis.Patterns];
+    private double _rivalSignal;
+    private double _rivalNoise;
 
     public LongEqualizer(EqualizerKind asked, int knownSymbols)
     {
@@ -82,7 +84,12 @@ internal sealed class LongEqualizer
     /// <summary>The mean squared error about those, where a symbol is +-1.</summary>
     public float Error { get; private set; }
 
-    public void Forget() => _fit.Clear();
+    public void Forget()
+    {
+        _fit.Clear();
+        _rivalSignal = 0;
+        _rivalNoise = 0;
+    }
 
     /// <summary>The input starts <see cref="Before"/> symbols before the output.</summary>
     public void Apply(ReadOnlySpan<float> input, Span<float> output) =>
@@ -101,8 +108,8 @@ internal sealed class LongEqualizer
     /// <param name="input">From <see cref="Before"/> symbols before the known ones.</param>
     /// <param name="known">What was sent, as +-1.</param>
     /// <param name="amplitude">Of this frame, by any measure that is in proportion to the channel's gain.</param>
-    /// <param name="isNoiseAsymmetric">Whether the lit level is clearly the noisier.</param>
-    public void Train(ReadOnlySpan<float> input, ReadOnlySpan<float> known, double amplitude, bool isNoiseAsymmetric)
+    /// <param name="rival">What the short equaliser leaves on the same symbols, once a fade's drift is set aside.</param>
+    public void Train(ReadOnlySpan<float> input, ReadOnlySpan<float> known, double amplitude, ShortResult rival)
     {
         Span<float> received = _signals.AsSpan(0, _knownStart);
         Span<float> sent = _signals.AsSpan(_knownStart, _knownSymbols);
@@ -125,7 +132,10 @@ internal sealed class LongEqualizer
         }
 
         _fit.Add(_signals, _knownSymbols - FeedbackTaps, Memory);
-        Choose(isNoiseAsymmetric ? WorthwhileShareIfAsymmetric : WorthwhileShare);
+        // The shares are of unit power, as the sums are.
+        _rivalSignal = Memory * _rivalSignal + 1 / (1 + rival.NoiseOverSignal);
+        _rivalNoise = Memory * _rivalNoise + 1 - 1 / (1 + rival.NoiseOverSignal);
+        Choose(rival.IsAsymmetric ? WorthwhileShareIfAsymmetric : WorthwhileShare);
     }
 
     // +1 if an even number of the chosen symbols are -1.
@@ -162,7 +172,8 @@ internal sealed class LongEqualizer
 
     private void Choose(double worthwhileForTrellis)
     {
-        double shortError = Fit(EqualizerKind.None);
+        // Feedback would also cancel a fade's drift, but the slicer follows that better.
+        double shortError = double.MinNumber(Fit(EqualizerKind.None), _rivalNoise / _rivalSignal);
         Kind = _asked is EqualizerKind.Auto or EqualizerKind.Linear ? EqualizerKind.None : _asked;
         IsPromising = Kind != EqualizerKind.None;
         if (Kind == EqualizerKind.None && shortError > HarmlessError)
@@ -235,4 +246,8 @@ internal sealed class LongEqualizer
             _means[pattern] = mean;
         }
     }
+
+    /// <param name="NoiseOverSignal">With interference.</param>
+    /// <param name="IsAsymmetric">Whether the lit level is clearly the noisier.</param>
+    internal readonly record struct ShortResult(double NoiseOverSignal, bool IsAsymmetric);
 }

@@ -20,7 +20,7 @@ internal sealed class ShortEqualizer(int mostSymbols)
 
     // Pulls the taps towards "no equaliser" as much as this many symbols of a flat, noisy channel would.
     private const double PriorSymbols = 48;
-private const double WeakPriorSymbols = 1;
+    private const double WeakPriorSymbols = 1;
 
     // What was received, then what was sent.
     private readonly float[] _signals = new float[2 * mostSymbols + 2 * Reach];
@@ -68,7 +68,7 @@ private const double WeakPriorSymbols = 1;
         _weight = Memory * _weight + 1;
         Trainings++;
         Solve(PriorSymbols);
-}
+    }
 
     /// <summary>Fits the taps again with hardly any prior, for a channel whose "noise" is mostly interference.</summary>
     public void Sharpen() => Solve(WeakPriorSymbols);

@@ -26,10 +26,10 @@ internal sealed class FadeTracker
     private readonly float[] _degreesOfFreedom;
     private readonly Vector4[] _sums;
     private readonly float[] _risks = new float[Decays.Length];
-private long _frames;
-private int _best;
+    private long _frames;
+    private int _best;
 
-/// <param name="length">Measurements in a frame.</param>
+    /// <param name="length">Measurements in a frame.</param>
     public FadeTracker(int length)
     {
         Vector4[] ones = [.. Enumerable.Repeat(Vector4.One, length)];

@@ -28,9 +28,9 @@ internal sealed class SymbolClock(int samplesPerSymbol)
     }
 
     /// <summary>Moves it with no bearing on the rate, or on how well either is known.</summary>
-public void Shift(double samples) => Position += samples;
+    public void Shift(double samples) => Position += samples;
 
-/// <summary>Where the symbol so many ahead is expected to start.</summary>
+    /// <summary>Where the symbol so many ahead is expected to start.</summary>
     public SamplePosition Ahead(double symbols) => Position + symbols * samplesPerSymbol * (1 + Rate);
 
     public void Advance(double symbols)

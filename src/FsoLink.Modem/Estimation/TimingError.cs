@@ -39,7 +39,7 @@ internal readonly record struct TimingError(double LateSymbols, double Variance)
         double late = Moments.Of(known, between[1..]).Slope;
 
         (double lateSymbols, double peak) = LocatePeak(early, prompt.Slope, late);
-if (!(peak > 0))
+        if (!(peak > 0))
         {
             return new TimingError(0, 1);
         }

@@ -14,7 +14,7 @@ internal sealed class FrameTracker : IDemodulator
 {
     private const int ChunkSamples = 4096;
     private const int MaxCoastFrames = 256;
-private const int LongestHopSymbols = SyncHeaderDetector.SkewSearchSymbols + 1;
+    private const int LongestHopSymbols = SyncHeaderDetector.SkewSearchSymbols + 1;
 
     // Within a frame the clock moves by less than one symbol in this many.
     private const int SymbolsPerSlackSymbol = 256;
@@ -40,7 +40,7 @@ private const int LongestHopSymbols = SyncHeaderDetector.SkewSearchSymbols + 1;
     private bool _started;
     private bool _ending;
     private long _searchFrom;
-private SamplePosition _due;
+    private SamplePosition _due;
     private FrameHeader _expected;
     private int _missedFrames;
     private int _leadStream;
@@ -174,7 +174,7 @@ private SamplePosition _due;
         }
 
         _due = _clock.Position;
-for (int turn = 0; turn < _detectors.Length; turn++)
+        for (int turn = 0; turn < _detectors.Length; turn++)
         {
             int stream = (_leadStream + turn) % _detectors.Length;
             FrameHeader header = _expected;
@@ -206,7 +206,7 @@ for (int turn = 0; turn < _detectors.Length; turn++)
     {
         SyncHeaderReader sync = _detectors[stream].Reader;
         LetLead(stream, wasDue: Status.Locked && header == _expected);
-_searchFrom = _clock.Position.Whole + Samples(_sync.PreambleSymbols);
+        _searchFrom = _clock.Position.Whole + Samples(_sync.PreambleSymbols);
         fit = sync.Learn(fit);
         for (int other = 0; other < _detectors.Length; other++)
         {

@@ -52,7 +52,12 @@ internal sealed class SyncHeaderDetector(
     public double SkewSamples
     {
         get;
-        set => field = Math.Clamp(value, -MaxSkewSymbols * format.SamplesPerSymbol, MaxSkewSymbols * format.SamplesPerSymbol);
+        set =>
+            field = Math.Clamp(
+                value,
+                -MaxSkewSymbols * format.SamplesPerSymbol,
+                MaxSkewSymbols * format.SamplesPerSymbol
+            );
     }
 
     public SyncHeaderReader Reader { get; } = new(format, stream);
@@ -162,7 +167,7 @@ internal sealed class SyncHeaderDetector(
         }
 
         SkewSamples += _skewFilter.Correct(lateSymbols, rest.Variance).Phase * format.SamplesPerSymbol;
-return SkewSamples;
+        return SkewSamples;
     }
 
     private static bool Exceeds(Moments fit, double sigmas, int symbols) =>

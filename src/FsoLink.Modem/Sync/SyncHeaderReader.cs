@@ -176,7 +176,7 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
             decoded = header with { IsIdle = true };
         }
 
-Moments other = Assume(decoded);
+        Moments other = Assume(decoded);
         if (contradiction - Contradiction(levels) > OverrulingEvidence)
         {
             header = decoded;

@@ -18,7 +18,8 @@ internal static class Analogue
         1 / new Complex(1 - Math.Pow(frequency / corner, 2), Math.Sqrt(2) * frequency / corner);
 
     /// <summary>A reflection that goes round and round a cable.</summary>
-    public static Complex Echo(double frequency, double samples, double gain) => 1 / (1 - gain * Delay(frequency, samples));
+    public static Complex Echo(double frequency, double samples, double gain) =>
+        1 / (1 - gain * Delay(frequency, samples));
 
     /// <summary>The result is a little longer, to hold what was delayed.</summary>
     public static float[] Filter(float[] samples, Func<double, Complex> response)
@@ -47,12 +48,14 @@ internal static class Analogue
         SampleBlock drive = link.TransmitBlock(frames);
         return
         [
-            .. Enumerable.Range(0, drive.Layout.Channels).Select(laser =>
-            {
-                float[] light = [.. drive.Real(laser).ToArray().Select(value => value + 1)];
-                float mean = light.Average();
-                return Array.ConvertAll(light, value => value / mean);
-            }),
+            .. Enumerable
+                .Range(0, drive.Layout.Channels)
+                .Select(laser =>
+                {
+                    float[] light = [.. drive.Real(laser).ToArray().Select(value => value + 1)];
+                    float mean = light.Average();
+                    return Array.ConvertAll(light, value => value / mean);
+                }),
         ];
     }
 

@@ -18,7 +18,11 @@ public sealed class EstimationKernelTests
         var sums = new Vector4[values.Length];
         FadeTracker.Sum(values, 0.7f, sums);
         Assert.All(sums.Index(), sum =>
-            Assert.Equal(values.Select((value, j) => value.Z * Math.Pow(0.7, Math.Abs(j - sum.Index))).Sum(), sum.Item.Z, 1e-5)
+            Assert.Equal(
+                values.Select((value, j) => value.Z * Math.Pow(0.7, Math.Abs(j - sum.Index))).Sum(),
+                sum.Item.Z,
+                1e-5
+            )
         );
     }
 
@@ -33,8 +37,14 @@ public sealed class EstimationKernelTests
         double squares = 0;
         for (int frame = 0; frame < 40; frame++)
         {
-            float[] truth = [.. Enumerable.Range(64 * frame, 64).Select(i => (float)(6 * Math.Cos(radiansPerStep * i)))];
-            Vector4[] series = [.. truth.Zip(Plain.Gaussians(random, 64), (gain, noise) => new Vector4(gain + noise, 0, 0, 0))];
+            float[] truth =
+            [
+                .. Enumerable.Range(64 * frame, 64).Select(i => (float)(6 * Math.Cos(radiansPerStep * i))),
+            ];
+            Vector4[] series =
+            [
+                .. truth.Zip(Plain.Gaussians(random, 64), (gain, noise) => new Vector4(gain + noise, 0, 0, 0)),
+            ];
             tracker.Smooth(series, variance: 1, components: 1);
             squares += series.Zip(truth, (estimate, gain) => Math.Pow(estimate.X - gain, 2)).Average() / 40;
         }
@@ -57,7 +67,11 @@ public sealed class EstimationKernelTests
         var target = CreateVector.Dense(Count, row => (double)buffer[Count + Lags + row]);
         var expected = inputs.QR().Solve(target);
         Assert.All(weights.Index(), weight => Assert.Equal(expected[weight.Index], weight.Item, 1e-5));
-        Assert.Equal(Math.Pow((inputs * expected - target).L2Norm(), 2) / (Count - Lags), fit.NoiseVariance(Lags), 1e-5);
+        Assert.Equal(
+            Math.Pow((inputs * expected - target).L2Norm(), 2) / (Count - Lags),
+            fit.NoiseVariance(Lags),
+            1e-5
+        );
     }
 
     [Fact]
@@ -79,13 +93,17 @@ public sealed class EstimationKernelTests
         double[] taps = [1, 0.9, 0.5, -0.2, 0.1];
         float[] means =
         [
-            .. Enumerable.Range(0, BinaryTrellis.Patterns).Select(pattern => (float)taps.Select((tap, k) => (pattern >> k & 1) == 1 ? tap : -tap).Sum()),
+            .. Enumerable
+                .Range(0, BinaryTrellis.Patterns)
+                .Select(pattern => (float)taps.Select((tap, k) => (pattern >> k & 1) == 1 ? tap : -tap).Sum()),
         ];
         var random = new Random(1);
         int last = 0;
         float[] values =
         [
-            .. Plain.Gaussians(random, symbols + 2 * BinaryTrellis.Overlap, Math.Sqrt(Variance)).Select(noise => noise + means[last = (2 * last + random.Next(2)) % means.Length]),
+            .. Plain
+                .Gaussians(random, symbols + 2 * BinaryTrellis.Overlap, Math.Sqrt(Variance))
+                .Select(noise => noise + means[last = (2 * last + random.Next(2)) % means.Length]),
         ];
         var posteriors = new BinaryTrellis.Posterior[symbols];
         new BinaryTrellis().Detect(means, values, [.. values.Select(_ => (float)(0.5 / Variance))], posteriors);
@@ -103,7 +121,11 @@ public sealed class EstimationKernelTests
     {
         var random = new Random(1);
         float[] input = Plain.Gaussians(random, Count + Lags);
-        float[] buffer = [.. input, .. Plain.Gaussians(random, Count, 0.1).Select((noise, i) => input[i + 2] - 0.1f * input[i + 9] + noise)];
+        float[] buffer =
+        [
+            .. input,
+            .. Plain.Gaussians(random, Count, 0.1).Select((noise, i) => input[i + 2] - 0.1f * input[i + 9] + noise),
+        ];
         var fit = new LeastSquares([.. Enumerable.Range(0, Lags), input.Length]);
         fit.Add(buffer, Count, memory: 1);
         fit.Restart();
@@ -114,7 +136,8 @@ public sealed class EstimationKernelTests
     private static double[][] PatternProbabilities(float[] means, float[] values, double variance)
     {
         int count = means.Length;
-        double Likelihood(int step, int pattern) => Math.Exp(-Math.Pow(values[step] - means[pattern], 2) / (2 * variance));
+        double Likelihood(int step, int pattern) =>
+            Math.Exp(-Math.Pow(values[step] - means[pattern], 2) / (2 * variance));
         double[] Each(Func<int, double> chance)
         {
             double[] chances = [.. Enumerable.Range(0, count).Select(chance)];
@@ -126,7 +149,9 @@ public sealed class EstimationKernelTests
         double[] forward = Each(_ => 1);
         for (int step = 0; step < values.Length; step++)
         {
-            forward = Each(pattern => (forward[pattern / 2] + forward[(pattern + count) / 2]) * Likelihood(step, pattern));
+            forward = Each(pattern =>
+                (forward[pattern / 2] + forward[(pattern + count) / 2]) * Likelihood(step, pattern)
+            );
             result[step] = forward;
         }
 

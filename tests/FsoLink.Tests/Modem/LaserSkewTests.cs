@@ -16,19 +16,23 @@ public sealed class LaserSkewTests
 
     [Fact]
     public void EitherLaserMayBeUpToEightSlotsLateWithItsOwnBandwidthAndAnEcho() =>
-        Property.Holds(Gen.Select(Gen.Double[-8, 8], Gen.Double[0.2, 1], Gen.Double[2, 10], Gen.Double[0, 4]), 10, test =>
-        {
-            (double skewSlots, double corner, double echoSlots, double apertureSlots) = test;
-            float[][] apertures = Crosstalk(
-                [
-                    Filter(Lasers[0], f => Delay(f, 2 * Math.Max(0, -skewSlots)) * OnePole(f, corner)),
-                    Filter(Lasers[1], f => Delay(f, 2 * Math.Max(0, skewSlots)) * Echo(f, 2 * echoSlots, 0.25)),
-                ],
-                snrDb: 34
-            );
-            apertures = [Filter(apertures[0], f => Delay(f, 2 * apertureSlots)), Filter(apertures[1], _ => -1)];
-            Assert.Equal(Frames, Eglc.Receive(apertures).Tally.Received);
-        });
+        Property.Holds(
+            Gen.Select(Gen.Double[-8, 8], Gen.Double[0.2, 1], Gen.Double[2, 10], Gen.Double[0, 4]),
+            10,
+            test =>
+            {
+                (double skewSlots, double corner, double echoSlots, double apertureSlots) = test;
+                float[][] apertures = Crosstalk(
+                    [
+                        Filter(Lasers[0], f => Delay(f, 2 * Math.Max(0, -skewSlots)) * OnePole(f, corner)),
+                        Filter(Lasers[1], f => Delay(f, 2 * Math.Max(0, skewSlots)) * Echo(f, 2 * echoSlots, 0.25)),
+                    ],
+                    snrDb: 34
+                );
+                apertures = [Filter(apertures[0], f => Delay(f, 2 * apertureSlots)), Filter(apertures[1], _ => -1)];
+                Assert.Equal(Frames, Eglc.Receive(apertures).Tally.Received);
+            }
+        );
 
     [Theory]
     [InlineData("ppm-polar-mimo", 2.5, 3)]
@@ -51,7 +55,9 @@ public sealed class LaserSkewTests
     [Fact]
     public void AShortCaptureDecodesFromItsFirstFrameWhateverTheBlockSize()
     {
-        float[][] apertures = Array.ConvertAll(Skewed(Lasers, 5.3, snrDb: 30), samples => samples[(Eglc.Start(0) - 40)..]);
+        float[][] apertures = Array.ConvertAll(Skewed(Lasers, 5.3, snrDb: 30), samples =>
+            samples[(Eglc.Start(0) - 40)..]
+        );
         (long, long, double?) Outcome(int blockSamples)
         {
             (FrameTally tally, SignalStatus signal) = Eglc.Receive(apertures, blockSamples);

@@ -59,7 +59,8 @@ public sealed class OfdmCaptureTests
         Assert.InRange(Capture(link, Air.AddNoise([.. light.Zip(hum, (a, b) => a + b)], 30)).Tally.Received, 39, 40);
     }
 
-    private static Air Link(string profile, string settings) => new(LinkProfile.Load(profile).With(settings.Split(' ')));
+    private static Air Link(string profile, string settings) =>
+        new(LinkProfile.Load(profile).With(settings.Split(' ')));
 
     private static (FrameTally Tally, SignalStatus Signal) Capture(Air link, float[] samples) =>
         link.Receive(samples[(link.Start(0) - 100)..]);

@@ -63,7 +63,9 @@ internal sealed class CellErrors(OfdmGrid grid)
         Vector<float> squares = default;
         for (int i = 0; i * Vector<float>.Count < grid.DataSymbols; i++)
         {
-            (Vector<float> x, Vector<float> y) = carrier.IsPilot ? (signs[i], default) : Decide(carrier, real[i], imaginary[i], inverse[i]);
+            (Vector<float> x, Vector<float> y) = carrier.IsPilot
+                ? (signs[i], default)
+                : Decide(carrier, real[i], imaginary[i], inverse[i]);
             Vector<float> realError = real[i] - x * gain[i];
             Vector<float> imaginaryError = imaginary[i] - y * gain[i];
             Vector<float> square = realError * realError + imaginaryError * imaginaryError;

@@ -30,9 +30,9 @@ internal sealed class OfdmBodyReader : IBodyReader
     private const int LeastPilotSteps = 12;
 
     // If the cells have less than this share of the sync header's noise, most of that is interference.
-private const double SmearedSyncShare = 0.25;
+    private const double SmearedSyncShare = 0.25;
 
-private const int RealigningRounds = 2;
+    private const int RealigningRounds = 2;
     private const int MostCellsShown = 512;
 
     private readonly OfdmScheme _scheme;
@@ -49,7 +49,7 @@ private const int RealigningRounds = 2;
     private readonly float[] _training;
     private readonly double[] _trainingErrors;
     private readonly double[] _distortions;
-private readonly double[] _pilotVariances;
+    private readonly double[] _pilotVariances;
     private readonly float[] _equalizedNoise;
     private readonly float[] _ones;
     private readonly float[] _llrs;
@@ -63,7 +63,7 @@ private readonly double[] _pilotVariances;
         _scheme = scheme;
         _status = status;
         _grid = scheme.Grid;
-Distortion = scheme.Optics.Distortion;
+        Distortion = scheme.Optics.Distortion;
         int count = _grid.Subcarriers.Length;
         _reader = new(scheme);
         _response = new(_grid);
@@ -76,7 +76,7 @@ Distortion = scheme.Optics.Distortion;
         _training = new float[2 * count];
         _trainingErrors = new double[count];
         _distortions = new double[count];
-_pilotVariances = new double[_grid.Pilots.Length];
+        _pilotVariances = new double[_grid.Pilots.Length];
         _equalizedNoise = new float[count];
         _llrs = new float[_grid.PaddedBits];
         _ones = [.. Enumerable.Repeat(1f, _grid.Stride)];
@@ -85,7 +85,7 @@ _pilotVariances = new double[_grid.Pilots.Length];
 
     public (double Amplitude, double NoiseVariance)? Measured { get; private set; }
 
-private int BodySamples => _scheme.FrameSamples - _scheme.SyncHeader.Samples;
+    private int BodySamples => _scheme.FrameSamples - _scheme.SyncHeader.Samples;
 
     private double PowerScale => _scale * _scale;
 
@@ -106,16 +106,18 @@ private int BodySamples => _scheme.FrameSamples - _scheme.SyncHeader.Samples;
 
         Equalize(frame, driftIsUnknown);
         TrainingFit fit = CompareTraining();
-if (_noise.IsUneven(_trainingErrors, _distortions) && FindJammed() && isFirst)
+        bool hasJammed = _noise.IsUneven(_trainingErrors, _distortions) && FindJammed();
+        if (hasJammed && _response.Trainings == 1)
         {
+            // A jammed pilot may have misled the timing.
             Equalize(frame, driftIsUnknown);
             FindJammed();
         }
 
         Demap();
         Show(_status.Scope);
-bool isSyncSmeared = _noise.Shared < SmearedSyncShare * SyncNoise(frame);
-Measured = isSyncSmeared ? (Math.Abs(frame.Fit.Slope), _noise.Shared) : null;
+        bool isSyncSmeared = _noise.Shared < SmearedSyncShare * SyncNoise(frame);
+        Measured = isSyncSmeared ? (Math.Abs(frame.Fit.Slope), _noise.Shared) : null;
         if (!isFirst)
         {
             Learn(fit);
@@ -130,23 +132,29 @@ Measured = isSyncSmeared ? (Math.Abs(frame.Fit.Slope), _noise.Shared) : null;
         return _llrs.AsSpan(0, _grid.BodyBits);
     }
 
-    private double SyncNoise(in FoundFrame frame) => frame.Sync.Noise.Variance * _scheme.SyncHeader.SamplesPerSymbol / _scheme.SamplesPerDimension;
+    private double SyncNoise(in FoundFrame frame) =>
+        frame.Sync.Noise.Variance * _scheme.SyncHeader.SamplesPerSymbol / _scheme.SamplesPerDimension;
 
-// A first pass over a frame with nothing learnt yet. The training symbol alone is good enough a response to find
+    // A first pass over a frame with nothing learnt yet. The training symbol alone is good enough a response to find
     // the noise by, which then says how far neighbouring subcarriers may be averaged.
     private void Acquire(in FoundFrame frame, bool driftIsUnknown)
     {
         _noise.Restart(SyncNoise(frame));
         Transform(frame);
-LimitNoiseByRoughness();
-_response.Train(_trainingGains, weight: 1, variance: 0, _noise.Ratios);
+        LimitNoiseByRoughness();
+        _response.Train(_trainingGains, weight: 1, variance: 0, _noise.Ratios);
         TakeOutResponse(driftIsUnknown);
+        Realign();
         FindJammed();
 
-        
         Transform(frame);
         _response.Reset();
-        _response.Train(_trainingGains, weight: 1, _noise.Shared * PowerScale + _gains.MeanSquare * Distortion, _noise.Ratios);
+        _response.Train(
+            _trainingGains,
+            weight: 1,
+            _noise.Shared * PowerScale + _gains.MeanSquare * Distortion,
+            _noise.Ratios
+        );
     }
 
     private void Transform(in FoundFrame frame)
@@ -168,7 +176,15 @@ _response.Train(_trainingGains, weight: 1, variance: 0, _noise.Ratios);
     {
         Transform(frame);
         TakeOutResponse(driftIsUnknown);
-        for (int round = 0; _response.IsRough && round < RealigningRounds; round++)
+        if (_response.IsRough || _response.Trainings == 1)
+        {
+            Realign();
+        }
+    }
+
+    private void Realign()
+    {
+        for (int round = 0; round < RealigningRounds; round++)
         {
             for (int index = 0; index < _grid.Subcarriers.Length; index++)
             {
@@ -181,7 +197,15 @@ _response.Train(_trainingGains, weight: 1, variance: 0, _noise.Ratios);
 
     private void TakeOutResponse(bool driftIsUnknown)
     {
-        _timing.Refine(_reader.Cells, _trainingGains, _response.Values, _noise.Ratios, _scale, driftIsUnknown, _reader.LateSamples);
+        _timing.Refine(
+            _reader.Cells,
+            _trainingGains,
+            _response.Values,
+            _noise.Ratios,
+            _scale,
+            driftIsUnknown,
+            _reader.LateSamples
+        );
         ReadTraining();
         _reader.Equalize(_response, (float)_scale);
         if (_response.Trainings <= 1)
@@ -193,7 +217,13 @@ _response.Train(_trainingGains, weight: 1, variance: 0, _noise.Ratios);
     }
 
     private void EstimateGains() =>
-        _gains.Estimate(_reader.Cells, _response.Values, _noise.Ratios, (float)(_noise.Shared * PowerScale), Distortion);
+        _gains.Estimate(
+            _reader.Cells,
+            _response.Values,
+            _noise.Ratios,
+            (float)(_noise.Shared * PowerScale),
+            Distortion
+        );
 
     // A response bends little from one subcarrier to the next. This serves frames too short for the pilots to.
     private void LimitNoiseByRoughness()
@@ -216,7 +246,8 @@ _response.Train(_trainingGains, weight: 1, variance: 0, _noise.Ratios);
         Span<double> variances = _pilotVariances;
         for (int pilot = 0; pilot < variances.Length; pilot++)
         {
-            variances[pilot] = _errors.PilotVariance(_reader.Cells, pilot) * _response.Values[_grid.Pilots[pilot]].Power();
+            variances[pilot] =
+                _errors.PilotVariance(_reader.Cells, pilot) * _response.Values[_grid.Pilots[pilot]].Power();
         }
 
         variances.Sort();
@@ -227,12 +258,13 @@ _response.Train(_trainingGains, weight: 1, variance: 0, _noise.Ratios);
         }
     }
 
-    // Returns whether any subcarrier is noisier in this frame than was thought.
+    // Looks for subcarriers that are noisier in this frame than they have been, and says whether there are any.
     private bool FindJammed()
     {
+        _noise.StartFrame();
         bool anyRaised = false;
-double perPowerScale = 1 / PowerScale;
-double distortion = _gains.MeanSquare * Distortion;
+        double perPowerScale = 1 / PowerScale;
+        double distortion = _gains.MeanSquare * Distortion;
         for (int index = 0; index < _grid.Subcarriers.Length; index++)
         {
             double toStream = _response.Values[index].Power() * perPowerScale;
@@ -280,7 +312,7 @@ double distortion = _gains.MeanSquare * Distortion;
     }
 
     // Measures the training symbol's errors against the response so far.
-private TrainingFit CompareTraining()
+    private TrainingFit CompareTraining()
     {
         ReadOnlySpan<Complex> response = _response.Values;
         double match = 0;
@@ -296,7 +328,7 @@ private TrainingFit CompareTraining()
         }
 
         double fade = match / weights;
-double distortion = fade * fade * Distortion / PowerScale;
+        double distortion = fade * fade * Distortion / PowerScale;
         double errorSum = 0;
         double toStream = 1 / (PowerScale * (1 + _response.ErrorShare));
         for (int index = 0; index < response.Length; index++)

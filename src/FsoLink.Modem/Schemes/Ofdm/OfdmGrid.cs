@@ -43,7 +43,7 @@ internal sealed class OfdmGrid
     private const ulong PaddingSeed = 5;
 
     private readonly int _pilotSpacing;
-private readonly float[] _pilotSigns;
+    private readonly float[] _pilotSigns;
 
     public OfdmGrid(OfdmSettings settings, int bodyBits)
     {
@@ -99,11 +99,11 @@ private readonly float[] _pilotSigns;
 
     public ReadOnlySpan<float> PilotSigns(int pilot) => _pilotSigns.AsSpan(pilot * DataSymbols, Stride);
 
-/// <summary>The same, by the pilot's index into <see cref="Subcarriers"/>.</summary>
-public ReadOnlySpan<float> PilotSignsAt(int subcarrier) => PilotSigns(subcarrier / _pilotSpacing);
+    /// <summary>The same, by the pilot's index into <see cref="Subcarriers"/>.</summary>
+    public ReadOnlySpan<float> PilotSignsAt(int subcarrier) => PilotSigns(subcarrier / _pilotSpacing);
 
-/// <summary>
-/// QPSK at unit power: real parts, then imaginary. It changes with every frame, or its own clipping would pass for
+    /// <summary>
+    /// QPSK at unit power: real parts, then imaginary. It changes with every frame, or its own clipping would pass for
     /// the channel.
     /// </summary>
     public void WriteTraining(int sequence, Span<float> values)

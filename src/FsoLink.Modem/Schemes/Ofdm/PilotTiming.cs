@@ -21,7 +21,7 @@ internal sealed class PilotTiming(OfdmGrid grid)
     private readonly Cells _products = new(grid.Pilots.Length, grid.Stride);
     private readonly float[] _isData = grid.NewDataMask();
 
-/// <summary>
+    /// <summary>
     /// Gives each training cell over what was sent, as if the symbol had come so many samples earlier.
     /// </summary>
     public void TrainingGains(Cells cells, ReadOnlySpan<float> training, double lateSamples, Span<Complex> gains)
@@ -47,7 +47,10 @@ internal sealed class PilotTiming(OfdmGrid grid)
     public void Refine(
         Cells cells,
         ReadOnlySpan<Complex> trainingGains,
-        ReadOnlySpan<Complex> response, ReadOnlySpan<double> noiseRatios, double cellScale, bool driftIsUnknown,
+        ReadOnlySpan<Complex> response,
+        ReadOnlySpan<double> noiseRatios,
+        double cellScale,
+        bool driftIsUnknown,
         Span<float> lateSamples
     )
     {
@@ -83,7 +86,13 @@ internal sealed class PilotTiming(OfdmGrid grid)
     }
 
     // Each pilot over what is expected of it: real and positive if the timing is right.
-    private void Project(Cells cells, ReadOnlySpan<Complex> response, ReadOnlySpan<double> noiseRatios, double cellScale, ReadOnlySpan<float> lateSamples)
+    private void Project(
+        Cells cells,
+        ReadOnlySpan<Complex> response,
+        ReadOnlySpan<double> noiseRatios,
+        double cellScale,
+        ReadOnlySpan<float> lateSamples
+    )
     {
         for (int pilot = 0; pilot < grid.Pilots.Length; pilot++)
         {

@@ -14,30 +14,37 @@ internal sealed class SubcarrierNoise(OfdmGrid grid)
     private const double ApartSigmas = 4;
 
     private const int EagerTests = 16;
-private const int SymbolsPerLateTest = 8;
+    private const int SymbolsPerLateTest = 8;
 
-// Neighbours on each side that are pooled, to show sooner what many subcarriers have in common.
+    // Neighbours on each side that are pooled, to show sooner what many subcarriers have in common.
     private const int PooledNeighbours = 3;
 
     // Decisions' errors are many, so they are believed only where they are this far over what is expected.
     private const double LeastJammedRatio = 2;
 
     // An error is exponential, so it passes these many times its mean once in 3000, and once in 20,000.
-private const double SuspectOverMean = 8;
-private const double LargestOverMean = 10;
+    private const double SuspectOverMean = 8;
+    private const double LargestOverMean = 10;
 
-// An upper bound overrules the shared estimate if that is this many times as much.
+    // An upper bound overrules the shared estimate if that is this many times as much.
     private const double StaleRatio = 2;
 
-    private readonly double _jammedRatio = Math.Max(LeastJammedRatio, 1 + 2 * ApartSigmas / Math.Sqrt(grid.DataSymbols));
-private readonly double[] _errorSums = new double[grid.Subcarriers.Length];
-    
+    private readonly double _jammedRatio = Math.Max(
+        LeastJammedRatio,
+        1 + 2 * ApartSigmas / Math.Sqrt(grid.DataSymbols)
+    );
+    private readonly double[] _errorSums = new double[grid.Subcarriers.Length];
+
     private readonly double[] _ratios = [.. grid.Subcarriers.Select(_ => 1.0)];
     private readonly double[] _lasting = [.. grid.Subcarriers.Select(_ => 1.0)];
     private readonly double[] _sorted = new double[grid.Subcarriers.Length];
-    private NoiseTracker _shared = new(gain: 0.25, lowestRatio: double.NegativeInfinity, highestRatio: double.PositiveInfinity);
+    private NoiseTracker _shared = new(
+        gain: 0.25,
+        lowestRatio: double.NegativeInfinity,
+        highestRatio: double.PositiveInfinity
+    );
     private double _frames;
-private long _symbols;
+    private long _symbols;
 
     /// <summary>The complex variance of an ordinary subcarrier, in the stream's own units.</summary>
     public double Shared => _shared.Variance;
@@ -119,7 +126,8 @@ private long _symbols;
     }
 
     /// <summary>The noise to add to a subcarrier's ordinary distortion, to give all that it has.</summary>
-    public double Of(int index, double distortion) => _ratios[index] * Shared + Math.Max(0, _ratios[index] - 1) * distortion;
+    public double Of(int index, double distortion) =>
+        _ratios[index] * Shared + Math.Max(0, _ratios[index] - 1) * distortion;
 
     /// <summary>Whether any subcarrier is apart, or has an error in this training symbol that says it might be.</summary>
     public bool IsUneven(ReadOnlySpan<double> errors, ReadOnlySpan<double> distortions)
@@ -127,7 +135,8 @@ private long _symbols;
         bool isUneven = _symbols < EagerTests;
         for (int index = 0; index < errors.Length; index++)
         {
-            isUneven |= _lasting[index] > LeastJammedRatio || errors[index] > SuspectOverMean * (Shared + distortions[index]);
+            isUneven |=
+                _lasting[index] > LeastJammedRatio || errors[index] > SuspectOverMean * (Shared + distortions[index]);
         }
 
         return isUneven;
@@ -143,7 +152,8 @@ private long _symbols;
     public bool Raise(int index, double decisionError, double distortion)
     {
         double ordinary = Shared + distortion;
-        bool isJammed = decisionError > _jammedRatio * _ratios[index] * ordinary && double.IsNormal(decisionError / ordinary);
+        bool isJammed =
+            decisionError > _jammedRatio * _ratios[index] * ordinary && double.IsNormal(decisionError / ordinary);
         if (isJammed)
         {
             _ratios[index] = decisionError / ordinary;
@@ -155,9 +165,9 @@ private long _symbols;
     private void Forget()
     {
         Array.Clear(_errorSums);
-        
+
         _frames = 0;
-_symbols = 0;
+        _symbols = 0;
     }
 
     private double? RatioIfApart(int index, int reach)
@@ -168,7 +178,6 @@ _symbols = 0;
         for (int near = first; near < end; near++)
         {
             errors += _errorSums[near];
-            
         }
 
         // Twice the log-likelihood ratio of so many exponential errors, whose mean would be one.

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using System.Numerics;
+using System.Numerics.Tensors;
 using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Schemes.Ofdm;
@@ -23,7 +23,7 @@ internal sealed class SymbolGains(OfdmGrid grid)
 
     private readonly float[] _gains = new float[grid.Stride];
     private readonly float[] _inverses = new float[grid.Stride];
-private readonly float[] _weights = new float[grid.Subcarriers.Length];
+    private readonly float[] _weights = new float[grid.Subcarriers.Length];
     private readonly float[] _own = new float[grid.Stride];
     private readonly float[] _variances = new float[grid.Stride];
     private readonly bool _hasSeveralAmplitudes = grid.Subcarriers.Any(carrier => carrier.Bits > 2);
@@ -40,7 +40,13 @@ private readonly float[] _weights = new float[grid.Subcarriers.Length];
     /// <param name="noiseRatios">Each subcarrier's noise over that of an ordinary one.</param>
     /// <param name="noise">Of an ordinary subcarrier, before equalising.</param>
     /// <param name="distortion">Over the signal's power.</param>
-    public void Estimate(Cells cells, ReadOnlySpan<Complex> response, ReadOnlySpan<double> noiseRatios, float noise, float distortion)
+    public void Estimate(
+        Cells cells,
+        ReadOnlySpan<Complex> response,
+        ReadOnlySpan<double> noiseRatios,
+        float noise,
+        float distortion
+    )
     {
         float sent = 0;
         for (int index = 0; index < _weights.Length; index++)
@@ -70,10 +76,10 @@ private readonly float[] _weights = new float[grid.Subcarriers.Length];
             AddPilots(cells, noise, distortion);
             AddNeighbours();
             AddDecisions(cells, noise, distortion);
-}
+        }
 
-TensorPrimitives.Reciprocal<float>(_gains, _inverses);
-MeanSquare = TensorPrimitives.SumOfSquares(_gains.AsSpan(0, grid.DataSymbols)) / grid.DataSymbols;
+        TensorPrimitives.Reciprocal<float>(_gains, _inverses);
+        MeanSquare = TensorPrimitives.SumOfSquares(_gains.AsSpan(0, grid.DataSymbols)) / grid.DataSymbols;
     }
 
     private void AddPilots(Cells cells, float noise, float distortion)
@@ -158,7 +164,7 @@ MeanSquare = TensorPrimitives.SumOfSquares(_gains.AsSpan(0, grid.DataSymbols)) /
             (Vector<float> x, Vector<float> y) = carrier.IsPilot
                 ? (Lanes.Reading(grid.PilotSigns(pilot++))[vector], default)
                 : CellErrors.Decide(carrier, real, imaginary, inverse);
-match += (real * x + imaginary * y) * _weights[index];
+            match += (real * x + imaginary * y) * _weights[index];
             power += (x * x + y * y) * _weights[index];
         }
 

@@ -101,7 +101,9 @@ internal sealed class LongReceiver(OokScheme scheme)
             _equalizer.Forget();
         }
 
-        _equalizer.Train(symbols, frame.Sync.Known, Amplitude(symbols, frame), frame.Sync.Noise.Asymmetry > 1);
+        BinaryNoise noise = frame.Sync.Noise;
+        var rival = new LongEqualizer.ShortResult(noise.Variance / Math.Pow(frame.Fit.Slope, 2), noise.Asymmetry > 1);
+        _equalizer.Train(symbols, frame.Sync.Known, Amplitude(symbols, frame), rival);
         _eagerTrainingsLeft =
             isLoneLook && _equalizer.IsPromising ? EagerTrainings : Math.Max(0, _eagerTrainingsLeft - 1);
     }

@@ -47,10 +47,7 @@ internal sealed class FeedbackStreamEqualizer : IStreamEqualizer
         scheme.Frame.WriteKnown(laser: 0, _symbols.AsSpan(_syncSymbols));
         Kind = choice.Factory is null ? choice.Kind : null;
         _first = Feeds(choice.Factory ?? (count => new AdaptiveEqualizer(Feedback with { Levels = count })));
-        _volterra =
-            Kind == EqualizerKind.Volterra
-                ? Feeds(NewVolterra)
-                : [];
+        _volterra = Kind == EqualizerKind.Volterra ? Feeds(NewVolterra) : [];
 
         EqualizerFeed[] Feeds(Func<int, IEqualizer> create) =>
             [

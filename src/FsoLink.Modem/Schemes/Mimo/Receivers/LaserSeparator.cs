@@ -38,8 +38,8 @@ internal sealed class LaserSeparator : ISlotReceiver
     public EqualizerKind? Kind => EqualizerKind.Linear;
 
     public void Equalize(in FoundFrame frame)
-{
-double skewSlots = _filters.Responses.LaserSkewSlots();
+    {
+        double skewSlots = _filters.Responses.LaserSkewSlots();
         for (int laser = 0; laser < Lasers; laser++)
         {
             for (int stream = 0; stream < _streams; stream++)

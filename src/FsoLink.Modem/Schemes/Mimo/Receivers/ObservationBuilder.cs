@@ -28,11 +28,11 @@ internal sealed class ObservationBuilder
     /// <param name="run">Which.</param>
     /// <param name="slots">The whole body, with room for a vector after it.</param>
     /// <param name="series">The level and the gains at each group of pilots, with straight lines between.</param>
-/// <param name="scale">One over the noise's standard deviation.</param>
+    /// <param name="scale">One over the noise's standard deviation.</param>
     public void Add(int run, ReadOnlySpan<float> slots, ReadOnlySpan<Vector4> series, float scale)
-{
-ref readonly Vector4 before = ref series[run];
-ref readonly Vector4 after = ref series[run + 1];
+    {
+        ref readonly Vector4 before = ref series[run];
+        ref readonly Vector4 after = ref series[run + 1];
         int rowVectors = _frame.RunSlots / Vector<float>.Count;
         int start = _frame.RunStart(run);
         (Vector<float> share, Vector<float> shareStep) = _frame.SharesOf(run);

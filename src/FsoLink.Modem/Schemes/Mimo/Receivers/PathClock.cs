@@ -27,7 +27,8 @@ internal sealed class PathClock(SlotScheme scheme, int streams)
         for (int path = 0; path < _arrivals.Length; path++)
         {
             (int stream, int laser) = Math.DivRem(path, scheme.Code.Lasers);
-            bool isClear = Math.Pow(responses.Gain(stream, laser), 2) > PathResponses.LeastSnr * responses.NoiseVariance(stream);
+            bool isClear =
+                Math.Pow(responses.Gain(stream, laser), 2) > PathResponses.LeastSnr * responses.NoiseVariance(stream);
             isFading |= !responses.Holds(stream);
             if (isClear && !responses.Holds(stream))
             {

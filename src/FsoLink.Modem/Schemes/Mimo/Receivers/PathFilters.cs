@@ -70,7 +70,7 @@ internal sealed class PathFilters
 
     public PathResponses Responses => _responses;
 
-public void Apply(int stream, int laser, Span<float> body)
+    public void Apply(int stream, int laser, Span<float> body)
     {
         if (_version != _responses.Version)
         {

@@ -18,9 +18,9 @@ internal sealed class PathResponses
     public const int Lags = 45;
 
     /// <summary>A weaker path's timing means little.</summary>
-public const double LeastSnr = 0.5;
+    public const double LeastSnr = 0.5;
 
-private const int LastLag = FirstLag + Lags - 1;
+    private const int LastLag = FirstLag + Lags - 1;
     private const int SyncSymbols = SlotSamples.Lead + LastLag;
 
     // More of PPM's dark slots than this would add nothing.
@@ -60,7 +60,7 @@ private const int LastLag = FirstLag + Lags - 1;
         _sentLength = SyncSymbols + bodySlots;
         _count = SlotSamples.Lead + bodySlots + FirstLag;
         _firstFade = _lasers * Lags;
-_level = _firstFade + 2 * _lasers;
+        _level = _firstFade + 2 * _lasers;
         _received = _level + 2;
         _offsets =
         [
@@ -89,9 +89,9 @@ _level = _firstFade + 2 * _lasers;
     public long Version { get; private set; }
 
     /// <summary>Whether a stream's pulses spread, or come apart, by more than the noise hides.</summary>
-public bool IsDispersive(int stream) => _fits[stream].IsDispersive;
+    public bool IsDispersive(int stream) => _fits[stream].IsDispersive;
 
-/// <summary>Per slot. Zero if the stream is flat.</summary>
+    /// <summary>Per slot. Zero if the stream is flat.</summary>
     public double NoiseVariance(int stream) => _fits[stream].NoiseVariance;
 
     /// <summary>Whether the stream's last frame was like those before it.</summary>
@@ -114,7 +114,7 @@ public bool IsDispersive(int stream) => _fits[stream].IsDispersive;
     public double LaserSkewSlots()
     {
         int best = -1;
-double bestSnr = LeastSnr;
+        double bestSnr = LeastSnr;
         for (int stream = 0; stream < _fits.Length; stream++)
         {
             double snr = Math.Pow(Math.Min(Gain(stream, 0), Gain(stream, 1)), 2) / NoiseVariance(stream);
@@ -160,7 +160,7 @@ double bestSnr = LeastSnr;
             rows.Slice(_samples.RowLength, _count).CopyTo(Signal(_received + 1));
             StreamFit fit = _fits[stream];
             WriteFades(fit);
-fit.FramesHeld = Predicts(fit) ? fit.FramesHeld + 1 : 0;
+            fit.FramesHeld = Predicts(fit) ? fit.FramesHeld + 1 : 0;
             if (fit.FramesHeld < EagerFits || fit.FramesHeld % FramesPerLateFit == 0)
             {
                 Fit(fit);
@@ -224,7 +224,7 @@ fit.FramesHeld = Predicts(fit) ? fit.FramesHeld + 1 : 0;
         }
 
         sums.IncludeSignificant(_firstFade.._level, _received.., Evidence);
-double flatVariance = sums.NoiseVariance(_received);
+        double flatVariance = sums.NoiseVariance(_received);
         sums.IncludeSignificant(.._level, _received.., Evidence);
         double variance = (sums.NoiseVariance(_received) + sums.NoiseVariance(_received + 1)) / 2;
         bool isSound = double.IsNormal(variance);

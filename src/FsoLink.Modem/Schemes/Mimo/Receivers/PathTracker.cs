@@ -1,6 +1,6 @@
-using System.Runtime.CompilerServices;
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using FsoLink.Modem.Estimation;
 
@@ -38,9 +38,9 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
     public float NoiseVariance => (float)_noise.Variance;
 
     /// <summary>What brings the noise to a variance of one. Zero if the stream is flat.</summary>
-public float NoiseScale { get; private set; }
+    public float NoiseScale { get; private set; }
 
-/// <summary>Per slot in the last frame, without what a fade or the receiver itself adds to the pilots.</summary>
+    /// <summary>Per slot in the last frame, without what a fade or the receiver itself adds to the pilots.</summary>
     public double ReportedVariance { get; private set; }
 
     /// <summary>For each group: the level at a drive of zero as X, and the lasers' gains as Y and Z.</summary>
@@ -63,7 +63,7 @@ public float NoiseScale { get; private set; }
         for (int group = 0; group < _series.Length; group++)
         {
             int start = frame.PilotStart(group);
-Vector256<float> pilots = Vector256.Create(slots[start..]);
+            Vector256<float> pilots = Vector256.Create(slots[start..]);
             float level = Vector256.Sum(pilots) / PilotSlots;
             float gain1 = Vector256.Dot(pilots, first) / PilotSlots;
             float gain2 = Vector256.Dot(pilots, second) / PilotSlots;
@@ -76,9 +76,9 @@ Vector256<float> pilots = Vector256.Create(slots[start..]);
             squaredChanges += (near - lastNear) * (near - lastNear) + (far - lastFar) * (far - lastFar);
             lastNear = near;
             lastFar = far;
-var measured = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
-_series[group] = measured;
-sum += measured;
+            var measured = new Vector4(level, gain1, lasers > 1 ? gain2 : 0, 0);
+            _series[group] = measured;
+            sum += measured;
         }
 
         _mean = sum / _series.Length;
@@ -88,14 +88,14 @@ sum += measured;
         if (!float.IsNormal(residual))
         {
             _noise.Variance = 0;
-NoiseScale = 0;
+            NoiseScale = 0;
             ReportedVariance = 0;
             return;
         }
 
         _noise.Add(residual);
         NoiseScale = 1 / MathF.Sqrt(NoiseVariance);
-_fades.Smooth(_series, NoiseVariance / PilotSlots, components: 1 + lasers);
+        _fades.Smooth(_series, NoiseVariance / PilotSlots, components: 1 + lasers);
         double onPilots = _meter.Choose(residual, squaredSteps / (4 * _series.Length) + floor);
 
         // Interference is the same in every group, so the steps' changes hold noise alone. So do PPM's dark slots.
@@ -116,9 +116,10 @@ _fades.Smooth(_series, NoiseVariance / PilotSlots, components: 1 + lasers);
 
     // A fade hardly moves these two: slots 3 and 4 are alike, and 2 and 5 are both dark.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-private static (float Near, float Far) StepsOf(ReadOnlySpan<float> pilots) => (pilots[3] - pilots[4], pilots[2] - pilots[5]);
+    private static (float Near, float Far) StepsOf(ReadOnlySpan<float> pilots) =>
+        (pilots[3] - pilots[4], pilots[2] - pilots[5]);
 
-private double DarkVariance(ReadOnlySpan<float> slots)
+    private double DarkVariance(ReadOnlySpan<float> slots)
     {
         ReadOnlySpan<float> gap = slots[(SlotFrame.TrainingSlots + GuardSlots)..(frame.PilotStart(0) - GuardSlots)];
         return Math.Pow(TensorPrimitives.Distance(gap[1..], gap[..^1]), 2) / (2 * (gap.Length - 1));

@@ -69,7 +69,7 @@ internal sealed class PilotCombiner
         TensorPrimitives.Subtract(_known, _knownMean, _known);
         _knownEnergy = TensorPrimitives.SumOfSquares(_known);
         _overlap = new PilotOverlap(scheme, otherLaser: 1 - laser, _known);
-_centred = new float[branches * _known.Length];
+        _centred = new float[branches * _known.Length];
 
         int fours = (Entry(branches, branches) + 1 + 3) / 4;
         _products = [.. Enumerable.Range(0, fours).Select(_ => new Vector4[_groups])];
@@ -161,7 +161,7 @@ _centred = new float[branches * _known.Length];
             float mean = TensorPrimitives.Average(received);
             _means[group * _branches + row] = mean;
             TensorPrimitives.Subtract(received, mean, Centred(row));
-_overlap.Decorrelate(Centred(row));
+            _overlap.Decorrelate(Centred(row));
             for (int column = 0; column <= row; column++)
             {
                 Store(Entry(row, column), TensorPrimitives.Dot(Centred(row), Centred(column)));

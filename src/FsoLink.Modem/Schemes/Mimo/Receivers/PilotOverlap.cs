@@ -41,7 +41,11 @@ internal sealed class PilotOverlap
         double first = Margin - Math.Clamp(otherLateSlots, 1 - Margin, Margin - 1);
         for (int slot = 0; slot < _orthogonal.Length; slot++)
         {
-            _orthogonal[slot] = float.Lerp(_other[(int)first + slot], _other[(int)first + slot + 1], (float)(first % 1));
+            _orthogonal[slot] = float.Lerp(
+                _other[(int)first + slot],
+                _other[(int)first + slot + 1],
+                (float)(first % 1)
+            );
         }
 
         TensorPrimitives.Subtract(_orthogonal, TensorPrimitives.Average<float>(_orthogonal), _orthogonal);

@@ -11,13 +11,14 @@ namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 internal sealed class ReceiverChooser
 {
     private const int EagerLooks = 8;
+
     // After the first looks, the wait for the next doubles for as long as the choice stands. A trial of all receivers
     // costs as much as dozens of frames, and a look that needs none about two.
     private const int ShortestWaitFrames = 16;
     private const int LongestWaitFrames = 256;
     private const int LongestWaitAfterTrialFrames = 1024;
 
-private const double ScoreMemory = 0.7;
+    private const double ScoreMemory = 0.7;
 
     // A receiver replaces a simpler one if it carries this much more, which is about 1 dB at a high SNR.
     private const double WorthwhileRatio = 1.04;
@@ -25,20 +26,20 @@ private const double ScoreMemory = 0.7;
 
     private const double LargestMixedSkewSlots = 0.75;
 
-// The plain receiver is impaired if it leaves this many times the channel's own noise.
+    // The plain receiver is impaired if it leaves this many times the channel's own noise.
     private const double ImpairedNoiseRatio = 1.5;
 
-private readonly SlotScheme _scheme;
+    private readonly SlotScheme _scheme;
     private readonly SampleLayout _layout;
     private readonly SlotSamples _samples;
     private readonly PathClock _pathClock;
-private readonly bool _isForced;
+    private readonly bool _isForced;
 
     // From the simplest on.
     private ISlotReceiver[] _candidates;
     private double[] _scores = [];
     private int _framesToLook;
-private int _waitFrames = ShortestWaitFrames;
+    private int _waitFrames = ShortestWaitFrames;
     private int _eagerLooksLeft = EagerLooks;
     private bool _isImpaired;
 
@@ -50,7 +51,7 @@ private int _waitFrames = ShortestWaitFrames;
         EqualizerChoice asked = scheme.Equalizer;
         Responses = new PathResponses(scheme, _samples);
         _pathClock = new PathClock(scheme, layout.Planes);
-Plain = Streams(new ShortStreamEqualizer(_samples, trains: asked.Kind != EqualizerKind.None));
+        Plain = Streams(new ShortStreamEqualizer(_samples, trains: asked.Kind != EqualizerKind.None));
         bool asksFeedback = asked.Factory is not null || asked.Kind >= EqualizerKind.DecisionFeedback;
         Chosen = (asksFeedback ? Feedback(asked) : null) ?? Plain;
         _isForced = Chosen != Plain || asked.Kind == EqualizerKind.None;
@@ -71,7 +72,7 @@ Plain = Streams(new ShortStreamEqualizer(_samples, trains: asked.Kind != Equaliz
         _framesToLook--;
         _samples.ReadBody(frame);
         bool isLook = !_isForced && _framesToLook <= 0;
-if (isLook || Chosen != Plain)
+        if (isLook || Chosen != Plain)
         {
             Responses.Update(frame);
             if (Chosen != Plain && _scheme.Code.Lasers > 1)
@@ -83,13 +84,14 @@ if (isLook || Chosen != Plain)
         if (isLook)
         {
             ISlotReceiver before = Chosen;
-Look(frame);
-PlanNextLook(hasChanged: Chosen != before);
-}
+            Look(frame);
+            PlanNextLook(hasChanged: Chosen != before);
+        }
         else
         {
-            Chosen.Equalize(frame); } 
-}
+            Chosen.Equalize(frame);
+        }
+    }
 
     private void PlanNextLook(bool hasChanged)
     {
@@ -103,7 +105,7 @@ PlanNextLook(hasChanged: Chosen != before);
     {
         Plain.Equalize(frame);
         _isImpaired = IsPlainImpaired();
-if (!_isImpaired && Chosen == Plain)
+        if (!_isImpaired && Chosen == Plain)
         {
             Array.Clear(_scores);
             return;
@@ -116,7 +118,8 @@ if (!_isImpaired && Chosen == Plain)
         }
 
         // A receiver that leaves the lasers mixed would be flattered by pilots that overlap.
-        bool mustSeparate = _candidates[^1] is LaserSeparator && Math.Abs(Responses.LaserSkewSlots()) > LargestMixedSkewSlots;
+        bool mustSeparate =
+            _candidates[^1] is LaserSeparator && Math.Abs(Responses.LaserSkewSlots()) > LargestMixedSkewSlots;
         int best = 0;
         for (int candidate = 0; candidate < _candidates.Length; candidate++)
         {
@@ -127,7 +130,7 @@ if (!_isImpaired && Chosen == Plain)
 
             double bits = _candidates[candidate].BitsPerSlot();
             bool isFit = double.IsFinite(bits) && (!mustSeparate || _candidates[candidate] is LaserSeparator);
-_scores[candidate] = double.Lerp(isFit ? bits : 0, _scores[candidate], ScoreMemory);
+            _scores[candidate] = double.Lerp(isFit ? bits : 0, _scores[candidate], ScoreMemory);
             if (_scores[candidate] > WorthwhileRatio * _scores[best] + WorthwhileBits)
             {
                 best = candidate;
@@ -144,7 +147,7 @@ _scores[candidate] = double.Lerp(isFit ? bits : 0, _scores[candidate], ScoreMemo
             double tolerated = ImpairedNoiseRatio * Responses.NoiseVariance(stream);
             bool leavesInterference = Responses.IsDispersive(stream) && Plain.NoiseOnData(stream) > tolerated;
             double onPilots = ImpairedNoiseRatio * Plain.Paths[stream].NoiseVariance;
-if (leavesInterference || Plain.DecisionError(stream) > Math.Max(tolerated, onPilots))
+            if (leavesInterference || Plain.DecisionError(stream) > Math.Max(tolerated, onPilots))
             {
                 return true;
             }

@@ -106,7 +106,7 @@ internal sealed class StreamReceiver : ISlotReceiver
         {
             PathTracker path = _paths[stream];
             if (path.NoiseScale > 0)
-{
+            {
                 observation.Add(run, _slots[stream], path.Series, path.NoiseScale);
             }
         }

@@ -99,8 +99,14 @@ internal static class SpaceTimeDesign
             {
                 Equalizer = EqualizerPart.Of(profile),
             };
-            profile.Require(ReceiverKeys.Equalizer, scheme.Equalizer.Factory is null || code.Levels is not null, "a built-in one, unless the scheme is ook, or pam or ppm from one laser");
-profile.Require( SpaceTimeKeys.BlockDelay, scheme.DelayFrames * slots <= MostDelayedSlots,
+            profile.Require(
+                EqualizerPart.Key,
+                scheme.Equalizer.Factory is null || code.Levels is not null,
+                "a built-in one, unless the scheme is ook, or pam or ppm from one laser"
+            );
+            profile.Require(
+                SpaceTimeKeys.BlockDelay,
+                scheme.DelayFrames * slots <= MostDelayedSlots,
                 "up to "
                     + $"{Unit.Seconds.Format((double)(MostDelayedSlots / slots) * scheme.FrameSamples / profile.Get(FrontEndKeys.SampleRate))} "
                     + "at this rate"
