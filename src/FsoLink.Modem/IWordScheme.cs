@@ -1,9 +1,9 @@
 namespace FsoLink.Modem;
 
 /// <summary>
-/// A scheme of your own, with its own detector: a word of coded bits becomes light in some time slots, and what was seen
-/// of those slots becomes LLRs. Framing, pilots, every code and every fidelity come with it. Several threads call it at
-/// once, so it must keep no state.
+/// A scheme of your own, with its own detector: a word of coded bits becomes light in some time slots, and what was
+/// seen of those slots becomes LLRs. Framing, pilots, every code and every fidelity come with it. Several threads call
+/// it at once, so it must keep no state.
 /// </summary>
 public interface IWordScheme
 {

@@ -7,8 +7,8 @@ namespace FsoLink.Modem.Equalization;
 
 /// <summary>
 /// Decision feedback with no decisions: Bahl, Cocke, Jelinek and Raviv's algorithm weighs every pattern of the last few
-/// binary symbols. A hard decision that is wrong spoils those after it, which at a code's threshold happens all the time.
-/// A frame is cut into segments that overlap, one for each lane.
+/// binary symbols. A hard decision that is wrong spoils those after it, which at a code's threshold happens all the
+/// time. A frame is cut into segments that overlap, one for each lane.
 /// </summary>
 internal sealed class BinaryTrellis
 {

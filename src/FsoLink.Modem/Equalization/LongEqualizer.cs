@@ -108,7 +108,7 @@ internal sealed class LongEqualizer
     /// <param name="input">From <see cref="Before"/> symbols before the known ones.</param>
     /// <param name="known">What was sent, as +-1.</param>
     /// <param name="amplitude">Of this frame, by any measure that is in proportion to the channel's gain.</param>
-    /// <param name="rival">What the short equaliser leaves on the same symbols, once a fade's drift is set aside.</param>
+    /// <param name="rival">What the short equaliser leaves on the same symbols, less a fade's drift.</param>
     public void Train(ReadOnlySpan<float> input, ReadOnlySpan<float> known, double amplitude, ShortResult rival)
     {
         Span<float> received = _signals.AsSpan(0, _knownStart);

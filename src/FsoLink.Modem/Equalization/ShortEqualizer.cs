@@ -70,7 +70,9 @@ internal sealed class ShortEqualizer(int mostSymbols)
         Solve(PriorSymbols);
     }
 
-    /// <summary>Fits the taps again with hardly any prior, for a channel whose "noise" is mostly interference.</summary>
+    /// <summary>
+    /// Fits the taps again with hardly any prior, for a channel whose "noise" is mostly interference.
+    /// </summary>
     public void Sharpen() => Solve(WeakPriorSymbols);
 
     private void Solve(double priorSymbols)

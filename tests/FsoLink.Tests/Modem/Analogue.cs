@@ -4,7 +4,9 @@ using MathNet.Numerics.IntegralTransforms;
 
 namespace FsoLink.Tests.Modem;
 
-/// <summary>Parts of a bench by their textbook responses, in cycles per sample, with none of the product's filters.</summary>
+/// <summary>
+/// Parts of a bench by their textbook responses, in cycles per sample, with none of the product's filters.
+/// </summary>
 internal static class Analogue
 {
     private const int PaddingSamples = 512;

@@ -72,6 +72,20 @@ public sealed class LaserSkewTests
         Assert.Equal(Outcome(100_000), Outcome(77));
     }
 
+    [Fact]
+    public void WildSamplesAndADarkApertureCostOnlyTheFramesTheyTouch()
+    {
+        float[][] apertures = Skewed(Light(Eglc, 40), 3, snrDb: 30);
+        apertures[0][Eglc.Start(5) + 400] = 1e14f;
+        apertures[1][Eglc.Start(12) + 2000] = -1e4f;
+        apertures[1].AsSpan(Eglc.Start(20), 3 * Eglc.FrameSamples).Clear();
+        (FrameTally tally, SignalStatus signal) = Eglc.Receive(apertures);
+
+        // A word's two blocks are two frames apart.
+        Assert.InRange(tally.Received, 40 - 2 - 2 - 5, 39);
+        Assert.True(double.IsFinite(signal.SnrDb!.Value));
+    }
+
     [Theory]
     [InlineData("ppm-polar-mimo", "frontEnd.laserSkew=1us channel.snrDb=5", 0)]
     [InlineData("ppm-polar-mimo", "frontEnd.laserSkew=3.2us frontEnd.frequency=100MHz", 0.05)]

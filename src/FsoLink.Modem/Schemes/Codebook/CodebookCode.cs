@@ -43,7 +43,8 @@ internal sealed class CodebookCode : ISlotCode
     public double Energy { get; }
 
     /// <summary>
-    /// A frame makes up for its bright pilots with whole dark slots, so the full swing is a power of two times the mean.
+    /// A frame makes up for its bright pilots with whole dark slots, so the full swing is a power of two times the
+    /// mean.
     /// </summary>
     public static double FullSwingFor(double peakOverMean) =>
         Math.Max(2, BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(peakOverMean - RoundingSlack)));

@@ -73,7 +73,9 @@ internal sealed class WordSchemeCode : ISlotCode
         }
     }
 
-    /// <summary>What a receiver would see of one slot, were each laser's light to arrive alone and with no noise.</summary>
+    /// <summary>
+    /// What a receiver would see of one slot, were each laser's light to arrive alone and with no noise.
+    /// </summary>
     public static SlotObservation CleanObservation(ReadOnlySpan<float> light, float precision) =>
         light is [var first, var second]
             ? new(precision * first, precision * second, precision, precision, 0)

@@ -50,7 +50,9 @@ internal sealed class CellErrors(OfdmGrid grid)
         return squares / (2.0 * (grid.DataSymbols - 1));
     }
 
-    /// <summary>The mean squared distance of a subcarrier's cells from what they were decided, or known, to be.</summary>
+    /// <summary>
+    /// The mean squared distance of a subcarrier's cells from what they were decided, or known, to be.
+    /// </summary>
     public float MeanSquare(Cells cells, int index, SymbolGains gains)
     {
         Subcarrier carrier = grid.Subcarriers[index];

@@ -47,7 +47,9 @@ internal sealed class CellReader
     /// <summary>How much later than its window each symbol starts.</summary>
     public Span<float> LateSamples => _lateSamples;
 
-    /// <summary>Each window starts at a whole sample in the middle of the guard. The rest is left for the phases.</summary>
+    /// <summary>
+    /// Each window starts at a whole sample in the middle of the guard. The rest is left for the phases.
+    /// </summary>
     public void Transform(SampleHistory stream, SamplePosition start, double rate, int bodySamples)
     {
         OfdmSettings settings = _grid.Settings;

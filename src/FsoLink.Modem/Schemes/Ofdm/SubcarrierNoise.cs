@@ -74,7 +74,9 @@ internal sealed class SubcarrierNoise(OfdmGrid grid)
         }
     }
 
-    /// <summary>The median of a symbol's squared errors over their noise, scaled to a mean. No line can move it.</summary>
+    /// <summary>
+    /// The median of a symbol's squared errors over their noise, scaled to a mean. No line can move it.
+    /// </summary>
     public double Typical(ReadOnlySpan<double> errors)
     {
         for (int index = 0; index < errors.Length; index++)
@@ -129,7 +131,9 @@ internal sealed class SubcarrierNoise(OfdmGrid grid)
     public double Of(int index, double distortion) =>
         _ratios[index] * Shared + Math.Max(0, _ratios[index] - 1) * distortion;
 
-    /// <summary>Whether any subcarrier is apart, or has an error in this training symbol that says it might be.</summary>
+    /// <summary>
+    /// Whether any subcarrier is apart, or has an error in this training symbol that says it might be.
+    /// </summary>
     public bool IsUneven(ReadOnlySpan<double> errors, ReadOnlySpan<double> distortions)
     {
         bool isUneven = _symbols < EagerTests;

@@ -12,7 +12,9 @@ internal interface ISlotReceiver
     /// <summary>Equalises the frame, and follows its fades.</summary>
     void Equalize(in FoundFrame frame);
 
-    /// <summary>What Gaussian drives would carry through the frame so equalised, by which receivers are compared.</summary>
+    /// <summary>
+    /// What Gaussian drives would carry through the frame so equalised, by which receivers are compared.
+    /// </summary>
     double BitsPerSlot();
 
     /// <summary>Adds what it makes of one run of data.</summary>

@@ -20,7 +20,9 @@ internal sealed class PathClock(SlotScheme scheme, int streams)
     private readonly double[] _rates = new double[MostRates];
     private long _count;
 
-    /// <summary>Takes in the responses that were fitted to this frame, and steers the clock if the channel moves.</summary>
+    /// <summary>
+    /// Takes in the responses that were fitted to this frame, and steers the clock if the channel moves.
+    /// </summary>
     public void Follow(in FoundFrame frame, PathResponses responses)
     {
         bool isFading = false;

@@ -6,8 +6,8 @@ using FsoLink.Dsp.Spectra;
 namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 
 /// <summary>
-/// For each stream and laser, a long filter with taps half a slot apart that gives that laser's slots at its own timing.
-/// They are the MMSE filters for the <see cref="PathResponses"/>, worked out one frequency at a time.
+/// For each stream and laser, a long filter with taps half a slot apart that gives that laser's slots at its own
+/// timing. They are the MMSE filters for the <see cref="PathResponses"/>, worked out one frequency at a time.
 /// </summary>
 internal sealed class PathFilters
 {
@@ -64,7 +64,9 @@ internal sealed class PathFilters
         /// <summary>The sum of a laser's filters over all streams also cancels the other laser.</summary>
         AllPaths,
 
-        /// <summary>Each filter undoes its own path and lets the other laser through, so no fade can outdate it.</summary>
+        /// <summary>
+        /// Each filter undoes its own path and lets the other laser through, so no fade can outdate it.
+        /// </summary>
         EachPath,
     }
 

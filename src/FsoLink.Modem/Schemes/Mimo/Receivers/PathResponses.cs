@@ -11,7 +11,9 @@ namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 /// </summary>
 internal sealed class PathResponses
 {
-    /// <summary>A stream is timed by either laser, so the other may be up to 8 slots early, and spread a little.</summary>
+    /// <summary>
+    /// A stream is timed by either laser, so the other may be up to 8 slots early, and spread a little.
+    /// </summary>
     public const int FirstLag = -12;
 
     /// <summary>Lags in a response, which leaves room for echoes.</summary>

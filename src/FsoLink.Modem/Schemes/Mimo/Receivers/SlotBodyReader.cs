@@ -6,7 +6,10 @@ namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 /// <summary>Turns the streams of a frame into one <see cref="Observation"/>, and measures its paths.</summary>
 internal sealed class SlotBodyReader : IBodyReader
 {
-    private readonly SlotScheme _scheme;
+    // A frame whose header was mistaken fits no response, and must not swamp the SNR of a whole run.
+private const double FastestNoiseRise = 2;
+
+private readonly SlotScheme _scheme;
     private readonly SampleLayout _layout;
     private readonly SignalStatus _status;
     private readonly ReceiverChooser _receivers;
@@ -82,6 +85,12 @@ internal sealed class SlotBodyReader : IBodyReader
 
         // The SNR is that of the mean light, of which the floor is a part that no pilot shows.
         double meanAmplitude = amplitudeSum / _gainSums.Length / (1 - _scheme.ExtinctionFloor);
-        Measured = (meanAmplitude, noiseSum / (_layout.Planes * _scheme.Code.SlotsPerDimension));
+        double noise = noiseSum / (_layout.Planes * _scheme.Code.SlotsPerDimension);
+        if (!IsPlain && Measured is { NoiseVariance: > 0 and var last })
+        {
+            noise = Math.Min(noise, FastestNoiseRise * last);
+        }
+
+        Measured = (meanAmplitude, noise);
     }
 }

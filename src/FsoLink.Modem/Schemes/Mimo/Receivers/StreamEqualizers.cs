@@ -25,7 +25,9 @@ internal sealed class ShortStreamEqualizer(SlotSamples samples, bool trains) : I
     }
 }
 
-/// <summary>Undoes the response of each stream's strongest path, for echoes and slow parts that both lasers share.</summary>
+/// <summary>
+/// Undoes the response of each stream's strongest path, for echoes and slow parts that both lasers share.
+/// </summary>
 internal sealed class LongStreamEqualizer(SlotScheme scheme, SlotSamples samples, PathResponses responses)
     : IStreamEqualizer
 {
