@@ -59,6 +59,19 @@ public sealed class OfdmCaptureTests
         Assert.InRange(Capture(link, Air.AddNoise([.. light.Zip(hum, (a, b) => a + b)], 30)).Tally.Received, 39, 40);
     }
 
+    [Theory]
+    [InlineData(0, 1e14f)]
+    [InlineData(0, 100f)]
+    [InlineData(3, 1e14f)]
+    [InlineData(3, 100f)]
+    public void AWildSampleInATrainingSymbolIsSoonForgotten(int frame, float value)
+    {
+        Air link = Link("ofdm-biased", "modulation.order=16");
+        float[] samples = Air.AddNoise(Filter(Light(link, 16)[0], f => Echo(f, 50, 0.4)), 30);
+        samples[link.Start(frame + 1) - 300] = value;
+        Assert.InRange(Capture(link, samples).Tally.Received, 15, 16);
+    }
+
     private static Air Link(string profile, string settings) =>
         new(LinkProfile.Load(profile).With(settings.Split(' ')));
 

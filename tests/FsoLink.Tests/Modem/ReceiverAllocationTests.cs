@@ -12,13 +12,19 @@ public sealed class ReceiverAllocationTests
     [InlineData("ook-polar", "frontEnd.laserBandwidth=300kHz")]
     [InlineData("ofdm-biased", "frontEnd.laserBandwidth=300kHz modulation.carrier=0.55")]
     [InlineData("eglc", "frontEnd.laserSkew=350ns")]
-    [InlineData("eglc", "frontEnd.laserBandwidth=2MHz spaceTime.kind=none modulation.order=4 receiver.equalizer=volterra")]
+    [InlineData(
+        "eglc",
+        "frontEnd.laserBandwidth=2MHz spaceTime.kind=none modulation.order=4 receiver.equalizer=volterra"
+    )]
     public void AnEqualizerAtWorkAllocatesNothing(string profile, string settings)
     {
         const int Frames = 60;
         var link = new Air(LinkProfile.Load(profile).With(settings.Split(' ')));
         float[][] planes = link.ThroughTheBench(Frames);
-        var block = new SampleBlock(new SampleLayout(planes.Length, IsComplex: false), link.FrameSamples) { Length = link.FrameSamples };
+        var block = new SampleBlock(new SampleLayout(planes.Length, IsComplex: false), link.FrameSamples)
+        {
+            Length = link.FrameSamples,
+        };
         IDemodulator demodulator = Version1Design.Of(link.Design).Scheme.CreateDemodulator(block.Layout, new Discard());
         long before = 0;
         for (int frame = 0; frame < Frames; frame++)

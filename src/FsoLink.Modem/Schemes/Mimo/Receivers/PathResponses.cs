@@ -190,22 +190,29 @@ internal sealed class PathResponses
         }
     }
 
-    // Also brings this frame to the level of the earlier ones.
+    // If so, it also brings this frame to the level of the earlier ones.
     private bool Predicts(StreamFit fit)
     {
+        Span<float> offsets = stackalloc float[2];
         double variance = 0;
         for (int phase = 0; phase < 2; phase++)
         {
-            Span<float> received = Signal(_received + phase);
             Fir.Correlate(_signals, fit.Weights[phase], _offsets, 0, _errors);
-            TensorPrimitives.Subtract(received, _errors, _errors);
-            float offset = TensorPrimitives.Average<float>(_errors);
-            TensorPrimitives.Subtract(received, offset, received);
-            TensorPrimitives.Subtract(_errors, offset, _errors);
+            TensorPrimitives.Subtract(Signal(_received + phase), _errors, _errors);
+            offsets[phase] = TensorPrimitives.Average<float>(_errors);
+            TensorPrimitives.Subtract(_errors, offsets[phase], _errors);
             variance += TensorPrimitives.SumOfSquares(_errors) / (2.0 * _count);
         }
 
-        return variance < Tolerance * fit.NoiseVariance;
+        // Much less error than before means that the sums hold a burst, and are better forgotten.
+        bool predicts =
+            variance < Tolerance * fit.NoiseVariance && variance * Tolerance * Tolerance > fit.NoiseVariance;
+        for (int phase = 0; predicts && phase < 2; phase++)
+        {
+            TensorPrimitives.Subtract(Signal(_received + phase), offsets[phase], Signal(_received + phase));
+        }
+
+        return predicts;
     }
 
     private void Fit(StreamFit fit)

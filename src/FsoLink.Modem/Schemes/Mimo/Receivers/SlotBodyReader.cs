@@ -7,9 +7,9 @@ namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 internal sealed class SlotBodyReader : IBodyReader
 {
     // A frame whose header was mistaken fits no response, and must not swamp the SNR of a whole run.
-private const double FastestNoiseRise = 2;
+    private const double FastestNoiseRise = 2;
 
-private readonly SlotScheme _scheme;
+    private readonly SlotScheme _scheme;
     private readonly SampleLayout _layout;
     private readonly SignalStatus _status;
     private readonly ReceiverChooser _receivers;
