@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Runtime.InteropServices;
 
 namespace FsoLink.Coding;
 
@@ -31,6 +32,25 @@ internal static class Crc
         }
 
         return crc ^ 0xFFFF;
+    }
+
+    /// <summary>Writes the check of the first bits after them. They are padded with zeros to whole bytes for it.</summary>
+    public static void Append(CrcKind kind, Span<ulong> bits, int messageBits)
+    {
+        if (kind != CrcKind.None)
+        {
+            PackedBits.Write(bits, messageBits, (int)kind, ClearAndCompute(kind, bits, messageBits));
+        }
+    }
+
+    /// <summary>Clears the check that follows the first bits. True if it held, or there is none.</summary>
+    public static bool Strip(CrcKind kind, Span<ulong> bits, int messageBits) =>
+        kind == CrcKind.None || PackedBits.Read(bits, messageBits, (int)kind) == ClearAndCompute(kind, bits, messageBits);
+
+    private static uint ClearAndCompute(CrcKind kind, Span<ulong> bits, int messageBits)
+    {
+        PackedBits.Write(bits, messageBits, (int)kind, 0);
+        return Compute(kind, MemoryMarshal.AsBytes(bits)[..((messageBits + 7) / 8)]);
     }
 
     private static ushort Remainder16(int value)

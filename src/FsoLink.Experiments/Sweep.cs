@@ -2,7 +2,6 @@ using FsoLink.Dsp;
 using FsoLink.Experiments.Simulation;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
-using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
@@ -44,11 +43,9 @@ public static class Sweep
         CancellationToken cancellation
     )
     {
-        double snrOverEbN0Db = new LinkParts(profile.With(ChannelKeys.SnrFromBudget, false), cancellation: cancellation)
-            .Format
-            .SnrOverEbN0Db;
-        double offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
-        Check(options, snrOverEbN0Db);
+        var design = new LinkParts(profile.With(ChannelKeys.SnrFromBudget, false), cancellation: cancellation);
+        var scale = new SweepScale(options.Axis, design);
+        Check(options, design);
         var hardware = new HardwareSweep(profile, options, cancellation);
         if (options.Axis == SweepAxis.DriveLevel && new LaserDesign(profile) is { HasDriver: true } drivers)
         {
@@ -66,7 +63,7 @@ public static class Sweep
             void Report(double share, ErrorCounts counts) => progress?.Invoke(points.Count, share, counts);
             SweepPoint? point =
                 options.Fidelity == Fidelity.Hardware
-                    ? hardware.Run(value, snrOverEbN0Db, Report)
+                    ? hardware.Run(value, design.Format.SnrOverEbN0Db, Report)
                     : Simulate(value, Report);
             if (point is not null)
             {
@@ -77,18 +74,12 @@ public static class Sweep
         SweepPoint? Simulate(double value, Action<double, ErrorCounts> report)
         {
             PointEstimate estimate = PointRunner.Count(
-                Job("", profile, value + offsetDb, options, value, cancellation),
+                Job("", profile, scale.SnrDb(value), options, value, cancellation),
                 default,
                 sums => report(options.ShareDone(sums.Total), sums.Total),
                 cancellation
             );
-            return estimate.ToPoint() is { } point
-                ? point with
-                {
-                    SnrDb = value + offsetDb,
-                    EbN0Db = value + offsetDb - snrOverEbN0Db,
-                }
-                : null;
+            return estimate.ToPoint() is { } point ? scale.Place(point, value) : null;
         }
     }
 
@@ -112,7 +103,7 @@ public static class Sweep
         return new PointJob(
             key,
             options.Fidelity == Fidelity.Symbol
-                ? new SymbolTrial(Version1Design.Of(design), design.Channel, design.SampleRate)
+                ? new SymbolTrial(design)
                 : new WaveformTrial(design),
             options,
             PointSeed(options, value)
@@ -123,15 +114,9 @@ public static class Sweep
     internal static ulong PointSeed(SweepOptions options, double value) =>
         VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
 
-    internal static void Check(SweepOptions options, double snrOverEbN0Db)
+    internal static void Check(SweepOptions options, LinkParts design)
     {
-        double offsetDb = options.Axis == SweepAxis.EbN0 ? snrOverEbN0Db : 0;
-        string axis = options.Axis switch
-        {
-            SweepAxis.Snr => "--snr",
-            SweepAxis.EbN0 => "--ebn0",
-            _ => "--drive",
-        };
+        string axis = "--" + SweepScale.Name(options.Axis);
         string? problem = options switch
         {
             { Points.Count: < 1 or > MaxPoints } =>
@@ -140,7 +125,10 @@ public static class Sweep
                 when options.Fidelity != Fidelity.Hardware
                     || options.Points.Any(level => level is not (> 0 and <= 1)) =>
                 $"{axis} needs --fidelity hardware, and levels above 0 and up to 1.",
-            _ when options.Points.Any(db => db + offsetDb is not (>= -50 and <= 300)) =>
+            { Axis: SweepAxis.ReceivedPower, Fidelity: Fidelity.Hardware } =>
+                $"{axis} needs symbol or waveform fidelity, since a bench does not say what power it receives.",
+            { MeasuresInformation: true, Fidelity: not Fidelity.Symbol } => "--information needs symbol fidelity.",
+            _ when !options.Points.All(new SweepScale(options.Axis, design).Allows) =>
                 $"{axis} is out of range. Allowed: an SNR of {ChannelKeys.Snr.Allowed}.",
             { FrameErrors: < 1 } => $"--errors cannot be {options.FrameErrors}. Allowed: 1 or more.",
             { MaxFrames: < 1 } => $"--max-frames cannot be {options.MaxFrames}. Allowed: 1 or more.",

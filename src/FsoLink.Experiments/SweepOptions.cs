@@ -24,6 +24,12 @@ public enum SweepAxis
 
     /// <summary>Values of <c>frontEnd.driveLevel</c>, not decibels. For hardware fidelity.</summary>
     DriveLevel,
+
+    /// <summary>
+    /// One laser's mean power on a photodiode, in dBm. <c>budget.responsivity</c> and <c>budget.noiseDensity</c> turn
+    /// it into an SNR. Not for hardware fidelity.
+    /// </summary>
+    ReceivedPower,
 }
 
 /// <summary>The points of a sweep, and when each is done.</summary>
@@ -55,6 +61,9 @@ public sealed record SweepOptions
 
     /// <summary>At hardware fidelity, is told how each laser's driver was found, at every point.</summary>
     internal Action<string>? TellLaserNote { get; init; }
+
+    /// <summary>Whether each point also gets its information rates, and each curve its limit.</summary>
+    internal bool MeasuresInformation { get; init; }
 
     internal double ShareDone(ErrorCounts counts) =>
         Math.Min(1, Math.Max((double)counts.FrameErrors / FrameErrors, (double)counts.Frames / MaxFrames));

@@ -11,6 +11,9 @@ public sealed record SweepPoint
     /// <summary>The same point on the Eb/N0 axis.</summary>
     public double EbN0Db { get; internal init; }
 
+    /// <summary>The point, where the received power is what is swept.</summary>
+    public double? ReceivedDbm { get; internal init; }
+
     /// <summary>At hardware fidelity, what the receiver estimated.</summary>
     public double? MeasuredSnrDb => Sums.MeasuredSnrDb;
 
@@ -51,6 +54,8 @@ public sealed record SweepPoint
 
     /// <summary>The upper end of that interval.</summary>
     public double BerHigh { get; internal init; }
+
+    internal InformationRates? Information { get; init; }
 
     internal PointSums Sums { get; init; }
 

@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json.Nodes;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Experiments;
 
@@ -30,11 +31,19 @@ internal sealed record SweepResult(
         ("driveLevel", point => point.DriveLevel),
         ("berLow", point => point.BerLow),
         ("berHigh", point => point.BerHigh),
+        ("receivedDbm", point => point.ReceivedDbm),
+        ("mutualInformation", point => point.Information?.Mutual),
+        ("gmi", point => point.Information?.Gmi),
     ];
 
     public static string CsvHeading => string.Join(',', Columns.Select(column => column.Name));
 
     public string FidelityName => Options.Fidelity.ToString().ToLowerInvariant();
+
+    /// <summary>Where on the axis the information reaches the code's rate, if that was asked for.</summary>
+    public double? LimitDb { get; init; }
+
+    public double CodeRate => (double)CodedModulation.Of(Design).MessageBits / CodedModulation.Of(Design).CodeBits;
 
     public static IEnumerable<KeyValuePair<string, JsonNode?>> Fields(SweepPoint point) =>
         Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))));
@@ -49,16 +58,21 @@ internal sealed record SweepResult(
             )
         );
 
+    /// <summary>A point's value on the axis.</summary>
+    public double Position(SweepPoint point) =>
+        point.DriveLevel ?? point.ReceivedDbm ?? (Options.Axis == SweepAxis.EbN0 ? point.EbN0Db : point.SnrDb);
+
     public JsonObject ToJson()
     {
         JsonObject json = JsonOutput.NewResult();
         json["fidelity"] = FidelityName;
-        json["axis"] = Options.Axis.ToString().ToLowerInvariant();
+        json["axis"] = Options.Axis == SweepAxis.DriveLevel ? "drivelevel" : SweepScale.Name(Options.Axis);
         json["memory"] = Design.Profile.Get(ChannelKeys.Memory);
         json["seed"] = Options.Seed;
         json["errors"] = Options.FrameErrors;
         json["maxFrames"] = Options.MaxFrames;
         json["interrupted"] = Interrupted;
+        json["limitDb"] = JsonOutput.Number(LimitDb);
         json["points"] = JsonOutput.Array(Points, point => new JsonObject(Fields(point)));
         json["profile"] = Design.Profile.ToJsonObject();
         return json;

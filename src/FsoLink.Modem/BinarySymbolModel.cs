@@ -9,7 +9,7 @@ namespace FsoLink.Modem;
 /// </summary>
 internal sealed record BinarySymbolModel(int SamplesPerFade, int Fades = 0) : ISymbolModel, ISymbolLink
 {
-    public double SnrAtUnitCodedBitEnergy => 2;
+    public double SnrAtUnitCodedBitEnergy { get; init; } = 2;
 
     public ISymbolLink CreateLink(int bits) => this with { Fades = bits };
 

@@ -63,16 +63,7 @@ public sealed record LinkBudget(double DistanceMetres, double WavelengthMetres, 
     public double ReceivedDbm => 10 * Math.Log10(PowerWatts * 1000) - TotalLossDb;
 
     /// <summary>With the receiver's own noise, and the shot noise of the mean light.</summary>
-    public double SnrDb
-    {
-        get
-        {
-            double logAmps = (ReceivedDbm - 30) / 10 + Math.Log10(ResponsivityAmpsPerWatt);
-            double shotNoiseDensity = 2 * ElectronCoulombs * Math.Pow(10, logAmps);
-            double noiseDensity = NoiseAmpsPerRootHertz * NoiseAmpsPerRootHertz + shotNoiseDensity;
-            return 20 * logAmps - 10 * Math.Log10(noiseDensity * NoiseBandwidthHertz);
-        }
-    }
+    public double SnrDb => SnrDbAt(ReceivedDbm, ResponsivityAmpsPerWatt, NoiseAmpsPerRootHertz, NoiseBandwidthHertz);
 
     /// <summary>
     /// Kim, McArthur and Korevaar, "Comparison of laser beam propagation at 785 nm and 1550 nm in fog and haze".
@@ -125,5 +116,13 @@ public sealed record LinkBudget(double DistanceMetres, double WavelengthMetres, 
         }
 
         return Math.Min(1, outage);
+    }
+
+    internal static double SnrDbAt(double receivedDbm, double ampsPerWatt, double noiseAmpsPerRootHertz, double bandwidthHertz)
+    {
+        double logAmps = (receivedDbm - 30) / 10 + Math.Log10(ampsPerWatt);
+        double shotNoiseDensity = 2 * ElectronCoulombs * Math.Pow(10, logAmps);
+        double noiseDensity = noiseAmpsPerRootHertz * noiseAmpsPerRootHertz + shotNoiseDensity;
+        return 20 * logAmps - 10 * Math.Log10(noiseDensity * bandwidthHertz);
     }
 }

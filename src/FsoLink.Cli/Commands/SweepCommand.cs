@@ -16,12 +16,14 @@ internal sealed class SweepCommand : FsoCommand
     private readonly ProfileFlags _settings;
     private readonly Option<string?> _snr;
     private readonly Option<string?> _ebn0;
+    private readonly Option<string?> _dbm;
     private readonly Option<string?> _drive;
     private readonly Option<string?> _fidelity;
     private readonly Option<string?> _errors;
     private readonly Option<string?> _maxFrames;
     private readonly Option<string?> _seed;
     private readonly Option<bool> _arm;
+    private readonly Option<bool> _information;
     private readonly PlaceFlags _place;
 
     public SweepCommand(Host host)
@@ -34,6 +36,7 @@ internal sealed class SweepCommand : FsoCommand
         );
         _snr = Flag("--snr", "POINTS", "SNRs in dB: a list such as 6,7.5, or first:step:last.");
         _ebn0 = Flag("--ebn0", "POINTS", "The same, as Eb/N0.");
+        _dbm = Flag("--dbm", "POINTS", "The same, as received power, by budget.responsivity and budget.noiseDensity.");
         _drive = Flag(
             "--drive",
             "POINTS",
@@ -41,12 +44,13 @@ internal sealed class SweepCommand : FsoCommand
         );
         _fidelity = Flag("--fidelity", "F", "symbol (the default), waveform or hardware.");
         _arm = Switch("--arm", LaserCommand.ArmHelp);
+        _information = Switch("--information", "Also give the mutual information, the GMI and the code's limit.");
         _errors = Flag("--errors", "N", $"End a point at this many frame errors. Default: {Defaults.FrameErrors}.");
         _maxFrames = Flag("--max-frames", "N", $"End a point at this many frames. Default: {Defaults.MaxFrames}.");
         _seed = Flag("--seed", "N", $"Default: {Defaults.Seed}.");
         _place = new PlaceFlags(
             this,
-            "Also write results.json and results.csv into this folder; for an experiment, a plot and a report too."
+            "Also write results.json, results.csv and plot.svg into this folder; for an experiment, a report too."
         );
         _settings = new ProfileFlags(this);
     }
@@ -63,7 +67,7 @@ internal sealed class SweepCommand : FsoCommand
         LinkProfile profile = _settings.Load(Value(_profile));
         var design = new LinkParts(profile);
         SweepOptions options = ReadOptions();
-        _settings.WarnOfUnused(WorkAt(options.Fidelity), profile);
+        _settings.WarnOfUnused(WorkAt(options.Fidelity, options.Axis), profile);
         RunPlace place = _place.Read();
         var sweep = new ResumableSweep(design, options, place);
         HardwareException? fault = null;
@@ -76,8 +80,11 @@ internal sealed class SweepCommand : FsoCommand
         return fault is not null ? ExitStatus.Report(fault, Host) : _place.Status(result.Interrupted);
     }
 
-    private static Work WorkAt(Fidelity fidelity) =>
-        Work.BothEnds | Work.Channel | (fidelity == Fidelity.Symbol ? 0 : Work.FrontEnd);
+    private static Work WorkAt(Fidelity fidelity, SweepAxis axis) =>
+        Work.BothEnds
+        | Work.Channel
+        | (fidelity == Fidelity.Symbol ? Work.IdealReceiver : Work.FrontEnd)
+        | (axis == SweepAxis.ReceivedPower ? Work.ReceivedPower : 0);
 
     // A fault keeps the points that came before it.
     private SweepResult RunLive(LinkParts design, SweepOptions options, out HardwareException? fault)
@@ -100,7 +107,7 @@ internal sealed class SweepCommand : FsoCommand
 
     private int Run(Experiment experiment)
     {
-        if (new[] { _snr, _ebn0, _drive, _fidelity }.FirstOrDefault(flag => Value(flag) is not null) is { } given)
+        if (new[] { _snr, _ebn0, _dbm, _drive, _fidelity }.FirstOrDefault(flag => Value(flag) is not null) is { } given)
         {
             throw new SettingsException(
                 $"{given.Name} does not go with an experiment file, which has its own points and fidelities."
@@ -108,9 +115,9 @@ internal sealed class SweepCommand : FsoCommand
         }
 
         // An axis of settings brings others into play, and an illustration reads what it draws.
-        if (experiment.Swept is null && experiment.Curves.All(curve => curve.Measure is null))
+        if (experiment.DecibelAxis is { } axis && experiment.Curves.All(curve => curve.Measure is null))
         {
-            Work work = WorkAt(experiment.Curves.Max(curve => curve.Fidelity));
+            Work work = experiment.Curves.Select(curve => WorkAt(curve.Fidelity, axis)).Aggregate((all, one) => all | one);
             _settings.WarnOfUnused(work, [.. experiment.Curves.Select(curve => curve.Profile)]);
         }
 
@@ -130,6 +137,7 @@ internal sealed class SweepCommand : FsoCommand
         rule with
         {
             Arm = Value(_arm),
+            MeasuresInformation = rule.MeasuresInformation || Value(_information),
             TellLaserNote = LaserCommand.NoteOnce(Host),
             FrameErrors = Count(_errors, least: 1) ?? rule.FrameErrors,
             MaxFrames = Count(_maxFrames, least: 1) ?? rule.MaxFrames,
@@ -143,11 +151,12 @@ internal sealed class SweepCommand : FsoCommand
         [
             (_snr, SweepAxis.Snr),
             (_ebn0, SweepAxis.EbN0),
+            (_dbm, SweepAxis.ReceivedPower),
             (_drive, SweepAxis.DriveLevel),
         ];
         if (Array.FindAll(axes, axis => Value(axis.Flag) is not null) is not [var given])
         {
-            throw new SettingsException("Give the points with one of --snr, --ebn0 and --drive, as in --snr 6:1:9.");
+            throw new SettingsException("Give the points with one of --snr, --ebn0, --dbm and --drive, as in --snr 6:1:9.");
         }
 
         string[] fidelities = [.. Enum.GetNames<Fidelity>().Select(name => name.ToLowerInvariant())];

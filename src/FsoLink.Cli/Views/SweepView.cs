@@ -41,9 +41,16 @@ internal static class SweepView
             Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Design.Profile));
         }
 
+        bool informs = result.Options.MeasuresInformation;
+        if (result.LimitDb is { } limitDb)
+        {
+            Text.Row(output, "Limit", $"{SweepScale.Title(result.Options.Axis)} of {limitDb:0.00} for a code of rate {result.CodeRate:0.000}");
+        }
+
         output.WriteLine();
         string[] heading =
         [
+            .. result.Options.Axis == SweepAxis.ReceivedPower ? ["dBm"] : (string[])[],
             .. stepsDrive ? ["drive"] : (string[])["SNR dB", "Eb/N0 dB"],
             .. isLive ? ["measured SNR"] : (string[])[],
             "frames",
@@ -51,8 +58,9 @@ internal static class SweepView
             "FER",
             "95% interval",
             "BER",
+            .. informs ? InformationRates.Headings : [],
         ];
-        Text.Table(output, result.Points.Select(point => Row(point, isLive)).Prepend(heading), alignRight: true);
+        Text.Table(output, result.Points.Select(point => Row(point, isLive, informs)).Prepend(heading), alignRight: true);
         if (result.Interrupted)
         {
             output.WriteLine(
@@ -63,8 +71,9 @@ internal static class SweepView
         }
     }
 
-    private static string[] Row(SweepPoint point, bool isLive) =>
+    private static string[] Row(SweepPoint point, bool isLive, bool informs) =>
         [
+            .. point.ReceivedDbm is { } dbm ? [$"{dbm:0.00}"] : (string[])[],
             .. point.DriveLevel is { } level
                 ? [$"{level:0.###}"]
                 : (string[])[$"{point.SnrDb:0.00}", $"{point.EbN0Db:0.00}"],
@@ -74,5 +83,6 @@ internal static class SweepView
             Text.Rate(point.Fer),
             $"{Text.Rate(point.FerLow)} to {Text.Rate(point.FerHigh)}",
             Text.Rate(point.Ber),
+            .. informs ? InformationRates.Cells(point.Information) : [],
         ];
 }

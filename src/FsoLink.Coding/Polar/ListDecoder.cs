@@ -28,12 +28,31 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
     /// <summary>Decodes, and returns how many candidates <see cref="TakeBest"/> can give.</summary>
     public int Decode(ReadOnlySpan<float> channelLlrs, int listSize)
     {
+        Span<float> metrics = stackalloc float[MaxPaths];
+        return Continue(channelLlrs, paths: 1, listSize, metrics, stackalloc byte[MaxPaths]);
+    }
+
+    /// <summary>Decodes from several paths at once, and returns how many survive.</summary>
+    /// <param name="channelLlrs">Each path's own, one after another.</param>
+    /// <param name="paths">How many there are.</param>
+    /// <param name="listSize">How many may survive.</param>
+    /// <param name="metrics">The paths' so far, which the survivors' replace.</param>
+    /// <param name="origins">Gets the path that each survivor descends from.</param>
+    public int Continue(ReadOnlySpan<float> channelLlrs, int paths, int listSize, Span<float> metrics, Span<byte> origins)
+    {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(listSize, maxListSize);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(paths, listSize);
         _listSize = listSize;
-        _paths.Reset(listSize);
-        channelLlrs[..length].CopyTo(new Span<float>(_llrs.Start + length * maxListSize, length));
-        byte* origins = stackalloc byte[MaxPaths];
-        DecodeNode(1, length, _leftBits.Start + length * maxListSize, origins);
+        _paths.Reset(listSize, metrics[..paths]);
+        channelLlrs[..(paths * length)].CopyTo(new Span<float>(_llrs.Start + length * maxListSize, paths * length));
+        byte* found = stackalloc byte[MaxPaths];
+        DecodeNode(1, length, _leftBits.Start + length * maxListSize, found);
+        for (int path = 0; path < _paths.Count; path++)
+        {
+            metrics[path] = _paths[path].Metric;
+            origins[path] = found[path];
+        }
+
         return _paths.Count;
     }
 
@@ -47,8 +66,15 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
         }
 
         _paths[best].Metric = float.PositiveInfinity;
+        Read(best, codeword);
+    }
+
+    /// <summary>Gives a survivor's codeword.</summary>
+    public void Read(int path, Span<ulong> codeword)
+    {
+        Debug.Assert(path < _paths.Count);
         PackedBits.FromSigns(
-            new ReadOnlySpan<float>(_leftBits.Start + length * (maxListSize + best), length),
+            new ReadOnlySpan<float>(_leftBits.Start + length * (maxListSize + path), length),
             codeword
         );
         GC.KeepAlive(this);

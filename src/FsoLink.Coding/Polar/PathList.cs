@@ -11,11 +11,15 @@ internal sealed class PathList
 
     public ref Path this[int index] => ref _paths[index];
 
-    public void Reset(int capacity)
+    /// <summary>Starts with one path for each of these metrics.</summary>
+    public void Reset(int capacity, ReadOnlySpan<float> metrics)
     {
         _capacity = capacity;
-        _paths[0] = default;
-        Count = 1;
+        Count = metrics.Length;
+        for (int path = 0; path < Count; path++)
+        {
+            _paths[path] = new Path { Metric = metrics[path] };
+        }
     }
 
     /// <summary>

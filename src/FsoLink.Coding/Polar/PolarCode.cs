@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.InteropServices;
 
 namespace FsoLink.Coding.Polar;
 
@@ -71,7 +70,7 @@ internal sealed class PolarCode : IBlockCode
         if (Check != CrcKind.None)
         {
             PackedBits.Copy(message, 0, MessageBits, information, 0);
-            PackedBits.Write(information, MessageBits, (int)Check, CrcOfMessage(information));
+            Crc.Append(Check, information, MessageBits);
         }
 
         PackedBits.Deposit(Check == CrcKind.None ? message : information, _informationMask, codeword);
@@ -112,16 +111,10 @@ internal sealed class PolarCode : IBlockCode
 
         Span<ulong> information = stackalloc ulong[bits.Length];
         PackedBits.Extract(bits, _informationMask, information);
-        ulong received = PackedBits.Read(information, MessageBits, (int)Check);
-        PackedBits.Write(information, MessageBits, (int)Check, 0);
-        bool holds = received == CrcOfMessage(information);
+        bool holds = Crc.Strip(Check, information, MessageBits);
         information[..PackedBits.Words(MessageBits)].CopyTo(message);
         return holds;
     }
-
-    // The message is padded with zeros to whole bytes.
-    private uint CrcOfMessage(ReadOnlySpan<ulong> message) =>
-        Crc.Compute(Check, MemoryMarshal.AsBytes(message)[..((MessageBits + 7) / 8)]);
 
     // The generator restricted to the information set is unit triangular, so feeding the error back ends within
     // log2(N) + 1 rounds. Encoding twice, the usual short cut, is wrong for sets that break the partial order.

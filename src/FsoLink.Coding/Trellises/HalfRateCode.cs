@@ -50,6 +50,12 @@ internal sealed class HalfRateCode
     public static HalfRateCode Hamming =>
         new([.. Enumerable.Range(0, 4).Select(row => 1u << row | (15u ^ 1u << row) << 4)]);
 
+    /// <summary>
+    /// The same code with its columns in another order: the cyclic (7,4) code of 1 + x + x^3, and a parity bit. Only
+    /// the word of all ones has parity equal to its message, where <see cref="Hamming"/> has seven.
+    /// </summary>
+    public static HalfRateCode CyclicHamming => new([0b1011_0001, 0b1110_0010, 0b0111_0100, 0b1101_1000]);
+
     /// <summary>The extended (24,12) code: a bordered circulant of the squares modulo 11.</summary>
     public static HalfRateCode Golay =>
         new([

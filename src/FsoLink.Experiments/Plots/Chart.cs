@@ -16,7 +16,9 @@ internal sealed class Chart
     );
 
     private readonly PlotModel _model;
+    private readonly List<(double X, double High, OxyColor Colour)> _bounds = [];
     private readonly bool _isLog;
+    private double _lowestDrawn = double.MaxValue;
     private int _curves;
 
     public Chart(string title, string across, string up, bool isLog = false)
@@ -106,7 +108,8 @@ internal sealed class Chart
     }
 
     /// <summary>
-    /// A line with a bar at each point. A rate of zero is drawn as an open marker at its upper bound.
+    /// A line with a bar at each point. A rate of zero is an open triangle below all other points, whose bar reaches up
+    /// to its bound.
     /// </summary>
     public void Estimates(string name, (double X, (double Rate, double Low, double High) Y)[] points)
     {
@@ -121,27 +124,24 @@ internal sealed class Chart
             MarkerFill = colour,
         };
         LineSeries bars = new() { Color = colour, StrokeThickness = 1 };
-        var bounds = new ScatterSeries
-        {
-            MarkerType = marker,
-            MarkerSize = 4,
-            MarkerFill = OxyColors.White,
-            MarkerStroke = colour,
-        };
         foreach ((double x, (double rate, double low, double high)) in points)
         {
-            line.Points.AddRange(rate > 0 ? [new DataPoint(x, rate)] : []);
-            bars.Points.AddRange(
-                rate > 0
-                    ? [new DataPoint(x, Math.Max(low, rate / 100)), new DataPoint(x, high), DataPoint.Undefined]
-                    : []
-            );
-            bounds.Points.AddRange(rate > 0 ? [] : [new ScatterPoint(x, high)]);
+            double bottom = rate > 0 ? Math.Max(low, rate / 100) : high;
+            _lowestDrawn = Math.Min(_lowestDrawn, bottom);
+            if (rate > 0)
+            {
+                line.Points.Add(new DataPoint(x, rate));
+                bars.Points.AddRange([new DataPoint(x, bottom), new DataPoint(x, high), DataPoint.Undefined]);
+            }
+            else
+            {
+                _bounds.Add((x, high, colour));
+            }
         }
 
         Across.MinimumPadding = 0.03;
         Across.MaximumPadding = 0.03;
-        Array.ForEach<Series>([bars, bounds, line], _model.Series.Add);
+        Array.ForEach<Series>([bars, line], _model.Series.Add);
     }
 
     /// <summary>In the colour of the curve before.</summary>
@@ -196,6 +196,8 @@ internal sealed class Chart
 
     public string ToSvg(int width = 720, int height = 460, bool isDocument = true)
     {
+        DrawBounds();
+
         // With a view box it scales to a page's width.
         string svg = SvgExporter.ExportToString(
             _model,
@@ -228,6 +230,38 @@ internal sealed class Chart
                         }
                 )
             );
+
+    private static ScatterSeries Triangles(string? name, OxyColor colour) =>
+        new()
+        {
+            Title = name,
+            MarkerType = MarkerType.Custom,
+            MarkerOutline = [new(-1, -0.8), new(1, -0.8), new(0, 1)],
+            MarkerSize = 5,
+            MarkerFill = OxyColors.White,
+            MarkerStroke = colour,
+        };
+
+    // They wait for the last curve, since only then is it known what lies below all points.
+    private void DrawBounds()
+    {
+        double floor = _lowestDrawn / 2;
+        foreach ((double x, double high, OxyColor colour) in _bounds)
+        {
+            LineSeries bar = new() { Color = colour, StrokeThickness = 1, LineStyle = LineStyle.Dot };
+            bar.Points.AddRange([new DataPoint(x, floor), new DataPoint(x, high)]);
+            ScatterSeries marker = Triangles(name: null, colour);
+            marker.Points.Add(new ScatterPoint(x, floor));
+            _model.Series.Add(bar);
+            _model.Series.Add(marker);
+        }
+
+        if (_bounds.Count > 0)
+        {
+            _model.Series.Add(Triangles("No errors: dotted to the 95% bound", OxyColors.Black));
+            _bounds.Clear();
+        }
+    }
 
     private OxyColor NextColour() => Colours[_curves++ % Colours.Length];
 

@@ -4,6 +4,7 @@ using FsoLink.Dsp;
 using FsoLink.Modem;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Optics.Fading;
+using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Formats;
 
@@ -26,14 +27,15 @@ internal sealed class SymbolTrial : ITrial
     // Fades from one group to the next. Real air moves on while a live link sends its heads, so it does here too.
     private readonly int _strideFades;
 
-    public SymbolTrial(Version1Design frames, ChannelDesign channel, double sampleRate)
+    public SymbolTrial(LinkParts link)
     {
-        _frames = frames;
-        _channel = channel;
+        Version1Design frames = _frames = Version1Design.Of(link);
+        ChannelDesign channel = _channel = link.Channel;
+        Symbols = IdealReceiver.Knowing(IdealReceiver.Knowledge(link.Profile), frames.Coding.Symbols, link);
         CodedModulation coding = frames.Coding;
         _group = coding.Modulation.LeastUncodedFrameBits > 0 ? frames.Codewords : frames.InterleaverDegree;
         int groupBits = _group * coding.CodeBits;
-        double fadesPerSecond = sampleRate / Symbols.SamplesPerFade;
+        double fadesPerSecond = link.SampleRate / Symbols.SamplesPerFade;
         _fading = channel.Fading(fadesPerSecond, stepsPerSymbol: 1);
 
         int spanGroups = 1;
@@ -65,7 +67,7 @@ internal sealed class SymbolTrial : ITrial
 
     public double BurstFrames { get; } = 1;
 
-    private ISymbolModel Symbols => _frames.Coding.Symbols;
+    private ISymbolModel Symbols { get; }
 
     public BatchRunner CreateRunner() =>
         new Runner(

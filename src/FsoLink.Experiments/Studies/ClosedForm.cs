@@ -10,8 +10,8 @@ namespace FsoLink.Experiments.Studies;
 internal static class ClosedForm
 {
     /// <summary>
-    /// The bit error rate against the SNR in dB, E[Q(h sqrt(SNR))], for uncoded OOK or BPSK with no pointing error.
-    /// Otherwise null.
+    /// The bit error rate against the SNR in dB, E[Q(h sqrt(SNR))], for uncoded OOK or BPSK with known fades and no
+    /// pointing error. Otherwise null.
     /// </summary>
     public static Func<double, double>? Ber(LinkParts design)
     {
@@ -19,6 +19,7 @@ internal static class ClosedForm
         if (
             design.Format is not Version1Design { Coding.Symbols: BinarySymbolModel }
             || design.Profile.Get(CodeKeys.Kind) != "none"
+            || IdealReceiver.Knowledge(design.Profile) != FadeKnowledge.Known
             || design.Profile.Get(ChannelKeys.PointingJitter) > 0
             || design.Profile.Get(ChannelKeys.PathGains).Length > 0
         )

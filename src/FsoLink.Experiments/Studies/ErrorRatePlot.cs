@@ -17,25 +17,10 @@ internal static class ErrorRatePlot
         foreach ((Curve curve, CurvePoint[] points) in experiment.Curves.Zip(result.Curves))
         {
             chart.Estimates(curve.Name, [.. points.Select(point => (point.Position, experiment.Rate(point.Point)))]);
-            if (
-                experiment is { CountsBits: true, Swept: null }
-                && points is [var first, .., var last]
-                && ClosedForm.Ber(new LinkParts(curve.Profile)) is { } ber
-            )
+            if (experiment is { CountsBits: true, DecibelAxis: { } axis } && points is [var first, .., var last])
             {
-                double least = points.Min(point => experiment.Rate(point.Point).High) / 10;
-                chart.Dashed(
-                    $"{curve.Name}, closed form",
-                    Enumerable
-                        .Range(0, 101)
-                        .Select(step =>
-                            (
-                                double.Lerp(first.Position, last.Position, step / 100.0),
-                                ber(double.Lerp(first.Point.SnrDb, last.Point.SnrDb, step / 100.0))
-                            )
-                        )
-                        .Where(point => point.Item2 > least)
-                );
+                double lowest = points.Min(point => point.Point.BerHigh);
+                AddClosedForm(chart, curve.Name, new LinkParts(curve.Profile), axis, (first.Position, last.Position), lowest);
             }
         }
 
@@ -47,5 +32,29 @@ internal static class ErrorRatePlot
         }
 
         return chart;
+    }
+
+    /// <summary>Draws the bit error rate's closed form, if there is one, to a tenth of the lowest measured.</summary>
+    public static void AddClosedForm(
+        Chart chart,
+        string name,
+        LinkParts design,
+        SweepAxis axis,
+        (double First, double Last) range,
+        double lowestBer
+    )
+    {
+        const int Steps = 100;
+        if (ClosedForm.Ber(design) is not { } ber)
+        {
+            return;
+        }
+
+        var scale = new SweepScale(axis, design);
+        IEnumerable<(double Position, double Ber)> points = Enumerable
+            .Range(0, Steps + 1)
+            .Select(step => double.Lerp(range.First, range.Last, (double)step / Steps))
+            .Select(position => (position, ber(scale.SnrDb(position))));
+        chart.Dashed($"{name}, closed form", points.Where(point => point.Ber > lowestBer / 10));
     }
 }

@@ -21,11 +21,15 @@ internal sealed record Curve(string Name, LinkProfile Profile, string[] Points, 
 }
 
 /// <summary>How much less SNR one curve needs than another, and perhaps what a paper says of that.</summary>
-internal sealed record Gap(int Of, int Over, double? ClaimedDb);
+internal sealed record Gap(int Of, int Over, double? ClaimedDb)
+{
+    /// <summary>What the gain depends on and the paper does not say.</summary>
+    public string? Unstated { get; init; }
+}
 
 /// <summary>Several curves on one axis, with one stopping rule.</summary>
 /// <param name="Title">The user's own text.</param>
-/// <param name="Axis">snr, ebn0, or a setting's key.</param>
+/// <param name="Axis">snr, ebn0, dbm, or a setting's key.</param>
 /// <param name="CountsBits">Whether plot and targets are of the bit error rate, not the frame error rate.</param>
 /// <param name="Rule">Errors, frames and seed. Its points are not used.</param>
 /// <param name="Curves">At least one.</param>
@@ -39,23 +43,17 @@ internal sealed record Experiment(
     Gap[] Gaps
 )
 {
-    public const string SnrAxis = "snr";
-    public const string EbN0Axis = "ebn0";
+    /// <summary>Null if the axis is a setting.</summary>
+    public SweepAxis? DecibelAxis => SweepScale.InDecibels(Axis);
 
     /// <summary>Null if the axis is in decibels.</summary>
-    public Setting? Swept => Axis is SnrAxis or EbN0Axis ? null : Curves[0].Profile.Catalog.Find(Axis, "axis");
+    public Setting? Swept => DecibelAxis is null ? Curves[0].Profile.Catalog.Find(Axis, "axis") : null;
 
     public bool CountsErrors => Curves[0].Measure is null;
 
     public string MetricName => CountsBits ? "BER" : "FER";
 
-    public string AxisTitle =>
-        Axis switch
-        {
-            SnrAxis => "SNR (dB)",
-            EbN0Axis => "Eb/N0 (dB)",
-            _ => Axis,
-        };
+    public string AxisTitle => DecibelAxis is { } axis ? SweepScale.Title(axis) : Axis;
 
     /// <summary>
     /// The same curves to a rate 30 times higher, with fewer errors or trials. Claims are about other rates, so they
@@ -79,7 +77,10 @@ internal sealed record Experiment(
 
     /// <summary>The SNR at a point of an axis in decibels.</summary>
     public double SnrDb(string point, LinkParts design) =>
-        double.Parse(point, CultureInfo.InvariantCulture) + (Axis == EbN0Axis ? design.Format.SnrOverEbN0Db : 0);
+        Scale(design).SnrDb(double.Parse(point, CultureInfo.InvariantCulture));
+
+    /// <summary>On an axis of settings, the values are taken to be SNRs.</summary>
+    public SweepScale Scale(LinkParts design) => new(DecibelAxis ?? SweepAxis.Snr, design);
 
     public (double Rate, double Low, double High) Rate(SweepPoint point) =>
         CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);

@@ -5,6 +5,7 @@ using FsoLink.Experiments.Illustrations;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Studies;
@@ -57,7 +58,7 @@ internal sealed class ExperimentFile(
     {
         CheckKeys(
             root,
-            ["formatVersion", "title", "axis", "metric", "errors", "maxFrames", "seed", "curves", "gaps", .. Shared]
+            ["formatVersion", "title", "axis", "metric", "errors", "maxFrames", "seed", "information", "curves", "gaps", .. Shared]
         );
         Number(root, "formatVersion", 1, Version, $"up to {Version}. Update FsoLink");
         var rule = new SweepOptions { Points = [] };
@@ -66,9 +67,10 @@ internal sealed class ExperimentFile(
             FrameErrors = Whole(root, "errors", 1) ?? rule.FrameErrors,
             MaxFrames = Whole(root, "maxFrames", 1) ?? rule.MaxFrames,
             Seed = (ulong)(Whole(root, "seed", 0) ?? 1),
+            MeasuresInformation = Flag(root, "information"),
         };
-        string axis = Text(root, "axis") ?? Experiment.SnrAxis;
-        axis = axis is Experiment.SnrAxis or Experiment.EbN0Axis ? axis : catalog.Find(axis, $"the axis of {path}").Key;
+        string axis = Text(root, "axis") ?? SweepScale.Name(SweepAxis.Snr);
+        axis = SweepScale.InDecibels(axis) is not null ? axis : catalog.Find(axis, $"the axis of {path}").Key;
         Curve[] curves = [.. Items(root, "curves").Select((curve, index) => ParseCurve(root, curve, index, axis))];
         if (curves.Length == 0 || curves.DistinctBy(curve => curve.Name).Count() < curves.Length)
         {
@@ -90,10 +92,10 @@ internal sealed class ExperimentFile(
             [
                 .. Items(root, "gaps")
                     .Select(gap => new Gap(
-                        Named(CheckKeys(gap, ["of", "over", "claimedDb"]), "of"),
+                        Named(CheckKeys(gap, ["of", "over", "claimedDb", "unstated"]), "of"),
                         Named(gap, "over"),
                         Number(gap, "claimedDb", -300, 300, "decibels")
-                    )),
+                    ) { Unstated = Text(gap, "unstated") }),
             ]
             :
             [
@@ -146,7 +148,8 @@ internal sealed class ExperimentFile(
         profile = applyFlags(profile);
         string name = Text(curve, "name") ?? $"{profile.Name} {index + 1}";
         string fidelityName = Text(Owner("fidelity"), "fidelity") ?? "symbol";
-        bool isDecibels = axis is Experiment.SnrAxis or Experiment.EbN0Axis;
+        SweepAxis? decibelAxis = SweepScale.InDecibels(axis);
+        bool isDecibels = decibelAxis is not null;
         string[] points =
             !Owner("points").TryGetProperty("points", out JsonElement given) ? []
             : given.ValueKind == JsonValueKind.Array && !isDecibels ? [.. given.EnumerateArray().Select(Scalar)]
@@ -162,7 +165,7 @@ internal sealed class ExperimentFile(
         if (measure is not null && !(isDecibels && Illustration.MeasureNames.Contains(measure)))
         {
             throw Invalid(
-                $"measure must be one of {string.Join(", ", Illustration.MeasureNames)}, and the axis snr or ebn0"
+                $"measure must be one of {string.Join(", ", Illustration.MeasureNames)}, and the axis snr, ebn0 or dbm"
             );
         }
 
@@ -178,18 +181,25 @@ internal sealed class ExperimentFile(
             .Cast<Fidelity?>()
             .FirstOrDefault(known => fidelityName.Equals(known.ToString(), StringComparison.OrdinalIgnoreCase))
             ?? throw Invalid("fidelity must be symbol, waveform or hardware");
+        if (decibelAxis == SweepAxis.ReceivedPower && fidelity == Fidelity.Hardware)
+        {
+            throw Invalid("the axis dbm needs symbol or waveform fidelity");
+        }
+
         foreach (LinkProfile each in isDecibels ? [profile] : points.Select(point => profile.With($"{axis}={point}")))
         {
             var design = new LinkParts(each);
-            _ = fidelity == Fidelity.Symbol ? null : design.Format.Light;
-            if (
-                isDecibels
-                && points.Any(point =>
-                    double.Parse(point, CultureInfo.InvariantCulture)
-                        + (axis == Experiment.EbN0Axis ? design.Format.SnrOverEbN0Db : 0)
-                        is not (>= -50 and <= 300)
-                )
-            )
+            if (fidelity == Fidelity.Symbol)
+            {
+                IdealReceiver.Check(each, CodedModulation.Of(design).Symbols);
+            }
+            else
+            {
+                _ = design.Format.Light;
+            }
+
+            IEnumerable<double> values = points.Select(point => double.Parse(point, CultureInfo.InvariantCulture));
+            if (decibelAxis is { } known && !values.All(new SweepScale(known, design).Allows))
             {
                 throw Invalid($"curve '{name}' has a point out of range. Allowed: an SNR of {ChannelKeys.Snr.Allowed}");
             }
@@ -204,7 +214,7 @@ internal sealed class ExperimentFile(
                     ? [.. Items(Owner("pairs"), "pairs").Select(Pair)]
                     : [],
             }
-            : throw Invalid("a target needs the axis snr or ebn0");
+            : throw Invalid("a target needs the axis snr, ebn0 or dbm");
     }
 
     private (int Low, int High) Pair(JsonElement pair) =>
@@ -245,6 +255,10 @@ internal sealed class ExperimentFile(
         !owner.TryGetProperty(key, out JsonElement value) ? null
         : Unit.None.Parse(Scalar(value)) is { } number && number >= least && number <= most ? number
         : throw Invalid($"{key} cannot be {Setting.Shorten(Scalar(value))}. Allowed: {allowed}");
+
+    private bool Flag(JsonElement owner, string key) =>
+        owner.TryGetProperty(key, out JsonElement value)
+        && (bool.TryParse(Scalar(value), out bool flag) ? flag : throw Invalid($"{key} must be true or false"));
 
     private long? Whole(JsonElement owner, string key, long least) =>
         Number(owner, key, least, 1L << 53, $"a whole number from {least} to 2^53") is not { } number ? null

@@ -56,7 +56,7 @@ internal static class ExperimentReport
             ? (
                 $", up to {experiment.Rule.FrameErrors} frames in error at each point",
                 "<figcaption>Bars are 95% intervals. "
-                    + "An open marker is an upper bound, where no error was seen.</figcaption>"
+                    + "A bar that stands on an open triangle is an upper bound, where no error was seen.</figcaption>"
             )
             : ("", "");
         return $$"""

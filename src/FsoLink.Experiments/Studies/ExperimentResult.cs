@@ -11,6 +11,8 @@ namespace FsoLink.Experiments.Studies;
 /// <summary>A value in decibels, and the half-width of its 95% interval.</summary>
 internal readonly record struct Decibels(double Value, double Margin)
 {
+    public static string Format(double? decibels) => decibels?.ToString("0.00", CultureInfo.InvariantCulture) ?? "-";
+
     public override string ToString() => string.Create(CultureInfo.InvariantCulture, $"{Value:0.00} +- {Margin:0.00}");
 }
 
@@ -24,6 +26,27 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
             ? design
             : null
     );
+
+    /// <summary>Where on the axis each curve's information reaches its code's rate. Null if not measured.</summary>
+    public double?[] LimitsDb { get; private init; } = new double?[Curves.Length];
+
+    /// <summary>The same with the information rates of its curves at symbol fidelity, unless it is stopped.</summary>
+    public ExperimentResult WithInformation(CancellationToken cancellation)
+    {
+        try
+        {
+            var measured = Experiment.Curves.Select((curve, index) => Inform(curve, Curves[index], cancellation)).ToArray();
+            return this with
+            {
+                Curves = Array.ConvertAll(measured, curve => curve.Points),
+                LimitsDb = Array.ConvertAll(measured, curve => curve.LimitDb),
+            };
+        }
+        catch (OperationCanceledException)
+        {
+            return this with { Interrupted = true };
+        }
+    }
 
     /// <summary>
     /// Where a curve crosses its target, on a straight line in the log of the rate. Null unless errors were seen on
@@ -60,11 +83,23 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     public bool? Holds(Gap gap) =>
         (Gain(gap), gap.ClaimedDb) is ({ } gain, { } claimed) ? Math.Abs(gain.Value - claimed) <= gain.Margin : null;
 
+    public Verdict? Judge(Gap gap) =>
+        Holds(gap) switch
+        {
+            null => null,
+            true => Verdict.Reproduced,
+            false => gap.Unstated is null ? Verdict.Contradicted : Verdict.Undecidable,
+        };
+
+    /// <summary>The gain that two perfect codes of the same rates would show.</summary>
+    public double? LimitGainDb(Gap gap) => LimitsDb[gap.Over] - LimitsDb[gap.Of];
+
     public IEnumerable<string[][]> Tables()
     {
         // Rate and latency mean something only in air that has a time scale.
         bool isLive =
             !_live.Contains(null) && Experiment.Curves.All(curve => new ChannelDesign(curve.Profile).HasMemory);
+        bool hasLimits = Experiment.Rule.MeasuresInformation;
         string[] Costs(int curve) =>
             isLive && _live[curve] is { } design
                 ?
@@ -84,37 +119,20 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
                             curve.Item.Name,
                             curve.Item.Target!.Value.ToString("0.#e0", CultureInfo.InvariantCulture),
                             Needed(curve.Index)?.ToString() ?? "not bracketed",
+                            .. hasLimits ? [Decibels.Format(LimitsDb[curve.Index])] : (string[])[],
                             .. Costs(curve.Index),
                         ]
                 ),
         ];
-        string[][] gains = Array.ConvertAll(Experiment.Gaps, gap => new[]
-            {
-                Experiment.Curves[gap.Of].Name,
-                Experiment.Curves[gap.Over].Name,
-                Gain(gap)?.ToString() ?? "-",
-                gap.ClaimedDb?.ToString(CultureInfo.InvariantCulture) ?? "",
-                Holds(gap) switch
-                {
-                    true => "yes",
-                    false => "no",
-                    _ => "",
-                },
-            });
-        int columns = Experiment.Gaps.Any(gap => gap.ClaimedDb is not null) ? 5 : 3;
-        string[][][] tables =
+        string[] heading =
         [
-            [
-                [
-                    "Curve",
-                    Experiment.MetricName,
-                    Experiment.AxisTitle,
-                    .. isLive ? ["Mb/s", "latency (ms)"] : (string[])[],
-                ],
-                .. needs,
-            ],
-            [.. gains.Prepend(["Gain of", "over", "dB", "claimed", "holds"]).Select(row => row[..columns])],
+            "Curve",
+            Experiment.MetricName,
+            Experiment.AxisTitle,
+            .. hasLimits ? ["limit"] : (string[])[],
+            .. isLive ? ["Mb/s", "latency (ms)"] : (string[])[],
         ];
+        string[][][] tables = [[heading, .. needs], GapTable.Of(this)];
         return tables.Where(table => table.Length > 1);
     }
 
@@ -122,22 +140,23 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     {
         static string Rate(double rate) => rate == 0 ? "0" : rate.ToString("0.00e0", CultureInfo.InvariantCulture);
         static string Count(long count) => count.ToString("n0", CultureInfo.InvariantCulture);
-        IEnumerable<string[]> rows =
-            from point in Curves[curve]
-            let estimate = Experiment.Rate(point.Point)
-            select new[]
-            {
+        bool informs = Experiment.Rule.MeasuresInformation;
+        string[] Row(CurvePoint point)
+        {
+            (double rate, double low, double high) = Experiment.Rate(point.Point);
+            return
+            [
                 point.Label,
                 Count(point.Point.Frames),
                 Count(point.Point.FrameErrors),
-                Rate(estimate.Rate),
-                $"{Rate(estimate.Low)} to {Rate(estimate.High)}",
-            };
-        return
-        [
-            [Experiment.AxisTitle, "frames", "errors", Experiment.MetricName, "95% interval"],
-            .. rows,
-        ];
+                Rate(rate),
+                $"{Rate(low)} to {Rate(high)}",
+                .. informs ? InformationRates.Cells(point.Point.Information) : [],
+            ];
+        }
+
+        string[] heading = [Experiment.AxisTitle, "frames", "errors", Experiment.MetricName, "95% interval"];
+        return [[.. heading, .. informs ? InformationRates.Headings : []], .. Curves[curve].Select(Row)];
     }
 
     public string ToSvg(bool isDocument) => ErrorRatePlot.Of(this).ToSvg(height: 520, isDocument: isDocument);
@@ -159,6 +178,7 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
             ["target"] = curve.Item.Target,
             ["neededDb"] = JsonOutput.Number(Needed(curve.Index)?.Value),
             ["neededMarginDb"] = JsonOutput.Number(Needed(curve.Index)?.Margin),
+            ["limitDb"] = JsonOutput.Number(LimitsDb[curve.Index]),
             ["payloadBitsPerSecond"] = _live[curve.Index]?.PayloadBitsPerSecond,
             ["latencySeconds"] = _live[curve.Index]?.LatencySeconds,
             ["points"] = JsonOutput.Array(Curves[curve.Index], point => new JsonObject([
@@ -175,6 +195,9 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
             ["marginDb"] = JsonOutput.Number(Gain(gap)?.Margin),
             ["claimedDb"] = gap.ClaimedDb,
             ["holds"] = Holds(gap),
+            ["verdict"] = Judge(gap)?.ToString().ToLowerInvariant(),
+            ["unstated"] = gap.Unstated,
+            ["limitGainDb"] = JsonOutput.Number(LimitGainDb(gap)),
         });
         return json;
     }
@@ -202,5 +225,28 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
         }
 
         return text.ToString();
+    }
+
+    private (CurvePoint[] Points, double? LimitDb) Inform(Curve curve, CurvePoint[] points, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (curve.Fidelity != Fidelity.Symbol)
+        {
+            return (points, null);
+        }
+
+        ulong seed = Experiment.Rule.Seed;
+        Information? shared = Experiment.Swept is null ? new Information(curve.Profile, seed) : null;
+        CurvePoint WithRates(CurvePoint point)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Information own = shared ?? new Information(curve.Profile.With($"{Experiment.Axis}={point.Label}"), seed);
+            return point with { Point = point.Point with { Information = own.At(point.Point.SnrDb) } };
+        }
+
+        double? limitDb = shared?.LimitSnrDb(cancellation) is { } snrDb
+            ? Experiment.Scale(new LinkParts(curve.Profile)).Value(snrDb)
+            : null;
+        return (Array.ConvertAll(points, WithRates), limitDb);
     }
 }

@@ -53,7 +53,7 @@ internal sealed class ExperimentRunner(
             curve.Profile,
             experiment.Rule with
             {
-                Axis = experiment.Axis == Experiment.EbN0Axis ? SweepAxis.EbN0 : SweepAxis.Snr,
+                Axis = experiment.DecibelAxis ?? SweepAxis.Snr,
             },
             cancellation
         );
@@ -164,16 +164,6 @@ internal sealed class ExperimentRunner(
                 int whole => whole,
                 _ => Array.IndexOf(curve.Points, label),
             };
-        return point is null
-            ? null
-            : new CurvePoint(
-                label,
-                position,
-                point with
-                {
-                    SnrDb = snrDb,
-                    EbN0Db = experiment.Axis == Experiment.EbN0Axis ? value : snrDb - design.Format.SnrOverEbN0Db,
-                }
-            );
+        return point is null ? null : new CurvePoint(label, position, experiment.Scale(design).Place(point, value));
     }
 }

@@ -10,7 +10,9 @@ namespace FsoLink.Experiments.Studies;
 /// </summary>
 internal sealed class ResumableSweep
 {
-    private static readonly string[] Names = ["results.json", "results.csv"];
+    private const string InformationPlot = "information.svg";
+
+    private static readonly string[] Names = ["results.json", "results.csv", "plot.svg"];
 
     private readonly LinkParts _design;
     private readonly SweepOptions _options;
@@ -24,7 +26,7 @@ internal sealed class ResumableSweep
         _design = design;
         _options = options;
         _place = place;
-        Sweep.Check(options, design.Format.SnrOverEbN0Db);
+        Sweep.Check(options, design);
         var curve = new Curve(
             design.Profile.Name,
             design.Profile,
@@ -34,16 +36,17 @@ internal sealed class ResumableSweep
         );
         _experiment = new Experiment(
             "",
-            options.Axis == SweepAxis.EbN0 ? Experiment.EbN0Axis : Experiment.SnrAxis,
+            SweepScale.Name(options.Axis == SweepAxis.DriveLevel ? SweepAxis.Snr : options.Axis),
             CountsBits: false,
             options,
             [curve],
             []
         );
         _checkpoint = new Checkpoint(place.Path, _experiment, place.Overwrite);
+        string[] names = options.MeasuresInformation ? [.. Names, InformationPlot] : Names;
         _folder = place.Path is null
             ? null
-            : new ReportFolder(place.Path, place.Overwrite || _checkpoint.IsResumed, Names).Created();
+            : new ReportFolder(place.Path, place.Overwrite || _checkpoint.IsResumed, names).Created();
     }
 
     public SweepResult Run(Action<double, string> progress, CancellationToken cancellation)
@@ -55,13 +58,19 @@ internal sealed class ResumableSweep
                 result.Curves[0].Where(point => point.Position == value).Select(point => point.Point)
             ),
         ];
-        return new SweepResult(_design, _options, points, result.Interrupted);
+        return new SweepResult(_design, _options, points, result.Interrupted) { LimitDb = result.LimitsDb[0] };
     }
 
     public void Save(SweepResult result)
     {
         _folder?.Write(Names[0], JsonOutput.Format(result.ToJson()) + "\n");
         _folder?.Write(Names[1], result.ToCsv());
+        _folder?.Write(Names[2], SweepPlots.ErrorRates(result).ToSvg());
+        if (_options.MeasuresInformation)
+        {
+            _folder?.Write(InformationPlot, SweepPlots.InformationRates(result).ToSvg());
+        }
+
         if (!result.Interrupted)
         {
             _checkpoint.Delete();

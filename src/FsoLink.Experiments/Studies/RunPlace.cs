@@ -18,8 +18,11 @@ internal sealed record RunPlace(string? Path, bool Overwrite)
         Checkpoint checkpoint,
         Action<double, string> progress,
         CancellationToken cancellation
-    ) =>
-        Slurm is null
+    )
+    {
+        ExperimentResult result = Slurm is null
             ? new ExperimentRunner(experiment, checkpoint, PointRunner.Count, progress, cancellation).Run()
             : new SlurmFollower(new JobFolder(Path!), Slurm, Tell).Run(experiment, checkpoint, progress, cancellation);
+        return experiment.Rule.MeasuresInformation ? result.WithInformation(cancellation) : result;
+    }
 }

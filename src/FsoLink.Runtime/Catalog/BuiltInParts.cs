@@ -53,6 +53,7 @@ internal static class BuiltInParts
     [
         .. SettingUse.In(Work.BothEnds, FrameKeys.Format),
         .. ChannelDesign.Uses,
+        .. IdealReceiver.Uses,
         .. BudgetDesign.Uses,
         .. FrontEndPart.CommonUses,
         .. LaserKeys.Uses,

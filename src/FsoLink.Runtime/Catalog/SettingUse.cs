@@ -15,8 +15,14 @@ internal enum Work
     /// <summary>Opens a front end, real or simulated, and its lasers.</summary>
     FrontEnd = 8,
     Budget = 16,
+
+    /// <summary>Receives at symbol fidelity.</summary>
+    IdealReceiver = 32,
+
+    /// <summary>Turns a received power into an SNR, which is a part of <see cref="Budget"/>.</summary>
+    ReceivedPower = 64,
     BothEnds = Transmit | Receive,
-    Any = BothEnds | Channel | FrontEnd | Budget,
+    Any = BothEnds | Channel | FrontEnd | Budget | IdealReceiver,
 }
 
 /// <summary>Something that holds of some profiles, and the words for it.</summary>

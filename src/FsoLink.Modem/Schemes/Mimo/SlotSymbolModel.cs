@@ -34,7 +34,14 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
 
     public ISymbolLink CreateLink(int bits) => new Link(this, bits, WordMapper.WordsFor(Code, bits));
 
-    private sealed class Link(SlotSymbolModel model, int bits, int words) : ISymbolLink
+    /// <summary>What <see cref="CreateLink"/> gives.</summary>
+    internal interface IWordLink : ISymbolLink
+    {
+        /// <summary>Sends a block, and gives the bits of a word that stay unknown to the best receiver, on average.</summary>
+        double EquivocationBits(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise);
+    }
+
+    private sealed class Link(SlotSymbolModel model, int bits, int words) : IWordLink
     {
         private readonly ISlotCode _code = model.Code;
         private readonly WordMapper _mapper = new(model.Code, bits);
@@ -51,6 +58,18 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
             VectorRandom noise,
             Span<float> llrs
         )
+        {
+            Observe(body, fades, snr, noise);
+            _detector.Detect(_observation)[..llrs.Length].CopyTo(llrs);
+        }
+
+        public double EquivocationBits(ReadOnlySpan<ulong> body, ReadOnlySpan<float> fades, double snr, VectorRandom noise)
+        {
+            Observe(body, fades, snr, noise);
+            return WordEquivocation.Mean(_code, _observation, _mapper.Drive);
+        }
+
+        private void Observe(ReadOnlySpan<ulong> body, ReadOnlySpan<float> fades, double snr, VectorRandom noise)
         {
             _mapper.Map(body);
             _observation.Values.Clear();
@@ -82,8 +101,6 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
                     }
                 }
             }
-
-            _detector.Detect(_observation)[..llrs.Length].CopyTo(llrs);
         }
 
         private void AddReal(

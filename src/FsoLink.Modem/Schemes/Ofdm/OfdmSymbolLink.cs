@@ -5,7 +5,7 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem.Schemes.Ofdm;
 
 /// <summary>Carries blocks by <see cref="OfdmSymbolModel"/>.</summary>
-internal sealed class OfdmSymbolLink(OfdmGrid grid) : ISymbolLink
+internal sealed class OfdmSymbolLink(OfdmGrid grid, FadeMoments? assumed = null) : ISymbolLink
 {
     private const float LargestLlr = 1e4f;
 
@@ -69,14 +69,7 @@ internal sealed class OfdmSymbolLink(OfdmGrid grid) : ISymbolLink
                 Span<float> light = _light.AsSpan((symbol - first) * length, length);
                 Span<float> draws = _other.AsSpan(0, length);
                 ReadOnlySpan<float> fade = fades.Slice(symbol * grid.Settings.SymbolSamples, length);
-                float mean = TensorPrimitives.Sum(fade) / length;
-
-                // A slow change keeps the bias's share out of the band. Only its fast part is white.
-                float variance = MathF.Max(0, TensorPrimitives.SumOfSquares(fade) / length - mean * mean);
-                float white = MathF.Min(
-                    variance,
-                    MathF.Pow(TensorPrimitives.Distance(fade[1..], fade[..^1]), 2) / (2 * (length - 1))
-                );
+                (float mean, float variance, float white) = assumed ?? FadeMoments.Of(fade);
                 _gains[symbol] = mean * (float)_optics.Gain;
                 _noise[symbol] = (float)(
                     1 / snr

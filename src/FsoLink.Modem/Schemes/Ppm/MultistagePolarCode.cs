@@ -6,127 +6,109 @@ namespace FsoLink.Modem.Schemes.Ppm;
 
 /// <summary>
 /// The space-time polar code of Wen et al.: one polar code, shuffled, on each of the bits of a PPM word, decoded in
-/// turn.
+/// turn. The message, then one CRC of all of it, fill the stages in order.
 /// </summary>
 internal sealed class MultistagePolarCode : IBlockCode
 {
-    private readonly PpmCode _words;
-    private readonly int _length;
-
-    // Null for a stage that is all frozen.
-    private readonly PolarCode?[] _stages;
-    private readonly int[][] _shuffles;
+    private readonly PolarDecoding _decoding;
 
     /// <summary>An information position is stage x length + the position within that stage.</summary>
     public MultistagePolarCode(
         PpmCode words,
         int length,
         int[] informationPositions,
+        CrcKind crc,
         bool systematic,
         PolarDecoding decoding
     )
     {
-        _words = words;
-        _length = length;
+        Words = words;
+        Length = length;
         InformationPositions = informationPositions;
-        ILookup<int, int> byStage = informationPositions.ToLookup(
-            position => position / length,
-            position => position % length
-        );
-        _stages =
-        [
-            .. Enumerable
-                .Range(0, words.Bits)
-                .Select(stage =>
-                    byStage.Contains(stage)
-                        ? new PolarCode(length, [.. byStage[stage]], CrcKind.None, systematic, decoding)
-                        : null
-                ),
-        ];
-        _shuffles =
-        [
-            .. Enumerable
-                .Range(0, words.Bits)
-                .Select(stage => Permutation.Shuffle(length, (ulong)(length + stage + 1))),
-        ];
+        Check = crc;
+        _decoding = decoding;
+        Stages = new PolarStage[words.Bits];
+        for (int stage = 0, firstBit = 0; stage < Stages.Length; stage++)
+        {
+            int[] own = [.. informationPositions.Where(each => each / length == stage).Select(each => each % length)];
+            Stages[stage] = new PolarStage(
+                own.Length > 0 ? new(length, own, CrcKind.None, systematic, PolarDecoding.SuccessiveCancellation) : null,
+                Permutation.Shuffle(length, (ulong)(length + stage + 1)),
+                firstBit
+            );
+            firstBit += own.Length;
+        }
     }
+
+    public PpmCode Words { get; }
+
+    /// <summary>Of each stage.</summary>
+    public int Length { get; }
+
+    public PolarStage[] Stages { get; }
+
+    public CrcKind Check { get; }
 
     public int[] InformationPositions { get; }
 
-    public int MessageBits => InformationPositions.Length;
+    public int MessageBits => InformationPositions.Length - (int)Check;
 
-    public int CodeBits => _length * _words.Bits;
+    public int CodeBits => Length * Words.Bits;
 
-    public Cell Cell => new(_words.Bits, _words.Scores);
+    public Cell Cell => new(Words.Bits, Words.Scores);
 
     public void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword)
     {
-        Span<ulong> part = stackalloc ulong[PackedBits.Words(_length)];
-        Span<ulong> coded = stackalloc ulong[PackedBits.Words(_length)];
+        Span<ulong> information = stackalloc ulong[PackedBits.Words(InformationPositions.Length)];
+        Span<ulong> part = stackalloc ulong[PackedBits.Words(Length)];
+        Span<ulong> coded = stackalloc ulong[PackedBits.Words(Length)];
+        PackedBits.Copy(message, 0, MessageBits, information, 0);
+        Crc.Append(Check, information, MessageBits);
         codeword[..PackedBits.Words(CodeBits)].Clear();
-        for (int stage = 0, start = 0; stage < _stages.Length; stage++)
+        for (int stage = 0; stage < Stages.Length; stage++)
         {
-            if (_stages[stage] is not { } code)
+            if (Stages[stage].Code is not { } code)
             {
                 continue;
             }
 
-            PackedBits.Copy(message, start, code.MessageBits, part, 0);
+            PackedBits.Copy(information, Stages[stage].FirstBit, code.MessageBits, part, 0);
             code.Encode(part, coded);
-            start += code.MessageBits;
             int place = stage;
-            foreach (int position in _shuffles[stage])
+            foreach (int position in Stages[stage].Shuffle)
             {
                 codeword[place >> 6] |= (coded[position >> 6] >> position & 1) << place;
-                place += _stages.Length;
+                place += Stages.Length;
             }
         }
     }
 
-    public IBlockDecoder CreateDecoder() => new Decoder(this, _length);
+    public IBlockDecoder CreateDecoder() => new MultistageDecoder(this, _decoding);
+}
 
-    private sealed class Decoder(MultistagePolarCode code, int length) : IBlockDecoder
+/// <summary>One bit of the PPM words.</summary>
+/// <param name="Code">Null if it is all frozen.</param>
+/// <param name="Shuffle">The position in the codeword that each word carries.</param>
+/// <param name="FirstBit">Where its share of the message and CRC starts.</param>
+internal sealed record PolarStage(PolarCode? Code, int[] Shuffle, int FirstBit)
+{
+    public void ToPositions(ReadOnlySpan<float> byWord, Span<float> byPosition)
     {
-        private readonly PpmStages _stages = new(code._words, length);
-        private readonly IBlockDecoder?[] _decoders = Array.ConvertAll(code._stages, stage => stage?.CreateDecoder());
-        private readonly float[] _byWord = new float[length];
-        private readonly float[] _byPosition = new float[length];
-        private readonly float[] _channelLlrs = new float[code.CodeBits];
-        private readonly ulong[] _part = new ulong[PackedBits.Words(length)];
-        private readonly ulong[] _coded = new ulong[PackedBits.Words(length)];
-
-        public ReadOnlySpan<float> ChannelLlrs => _channelLlrs;
-
-        public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
+        int[] shuffle = Shuffle;
+        for (int word = 0; word < shuffle.Length; word++)
         {
-            _stages.Load(llrs);
-            for (int stage = 0, start = 0; stage < _decoders.Length; stage++)
-            {
-                int[] shuffle = code._shuffles[stage];
-                _stages.Llrs(_byWord);
-                for (int word = 0; word < shuffle.Length; word++)
-                {
-                    _byPosition[shuffle[word]] = _byWord[word];
-                    _channelLlrs[word * _decoders.Length + stage] = _byWord[word];
-                }
+            byPosition[shuffle[word]] = byWord[word];
+        }
+    }
 
-                Array.Clear(_coded);
-                if (code._stages[stage] is { } polar)
-                {
-                    _decoders[stage]!.Decode(_byPosition, _part);
-                    PackedBits.Copy(_part, 0, polar.MessageBits, message, start);
-                    polar.Encode(_part, _coded);
-                    start += polar.MessageBits;
-                }
-
-                Antipodal.FromBits(_coded, 1, _byPosition);
-                for (int word = 0; word < shuffle.Length; word++)
-                {
-                    _byWord[word] = _byPosition[shuffle[word]];
-                }
-
-                _stages.Decide(_byWord);
-            }
+    /// <summary>Each word's bit of this codeword, as +1 for 0.</summary>
+    public void ToSigns(ReadOnlySpan<ulong> codeword, Span<float> byWord)
+    {
+        int[] shuffle = Shuffle;
+        for (int word = 0; word < shuffle.Length; word++)
+        {
+            int position = shuffle[word];
+            byWord[word] = 1 - 2 * (int)(codeword[position >> 6] >> position & 1);
         }
     }
 }

@@ -21,6 +21,12 @@ internal sealed class PpmStages(PpmCode code, int words)
     public void Load(ReadOnlySpan<float> scores)
     {
         _scores.CopyFrom(scores);
+        Rewind();
+    }
+
+    /// <summary>Forgets all decisions.</summary>
+    public void Rewind()
+    {
         _positions.Values.Clear();
         _stage = 0;
         for (int tile = 0; tile < _scores.Count; tile++)

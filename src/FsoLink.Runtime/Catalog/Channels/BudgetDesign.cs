@@ -31,6 +31,7 @@ internal static class BudgetDesign
             return
             [
                 .. SettingUse.In(Work.Budget, [.. inputs, BudgetKeys.RequiredSnr]),
+                .. SettingUse.In(Work.ReceivedPower, BudgetKeys.Responsivity, BudgetKeys.NoiseDensity),
                 .. SettingUse.In(Work.Channel | Work.BothEnds, Condition.Is(ChannelKeys.SnrFromBudget, "true"), inputs),
             ];
         }
@@ -45,10 +46,7 @@ internal static class BudgetDesign
             );
         }
 
-        Modulation modulation = SchemePart.Of(profile);
         double wavelength = profile.Get(ChannelKeys.Wavelength);
-        double samplesPerDimension = modulation.Waveform?.Invoke(1, 1).SamplesPerDimension
-            ?? modulation.Symbols.SamplesPerFade;
         return new LinkBudget(distance, wavelength, cn2, ChannelDesign.Pointing(profile))
         {
             AttenuationDbPerKm = profile.Find(BudgetKeys.Attenuation)
@@ -57,9 +55,18 @@ internal static class BudgetDesign
             PowerWatts = profile.Get(BudgetKeys.Power),
             ResponsivityAmpsPerWatt = profile.Get(BudgetKeys.Responsivity),
             NoiseAmpsPerRootHertz = profile.Get(BudgetKeys.NoiseDensity),
-            NoiseBandwidthHertz = profile.Get(FrontEndKeys.SampleRate) / samplesPerDimension / 2,
+            NoiseBandwidthHertz = NoiseBandwidthHertz(profile),
         };
     }
+
+    /// <summary>The SNR when one laser puts this mean power on a photodiode.</summary>
+    public static double SnrDbAt(LinkProfile profile, double receivedDbm) =>
+        LinkBudget.SnrDbAt(
+            receivedDbm,
+            profile.Get(BudgetKeys.Responsivity),
+            profile.Get(BudgetKeys.NoiseDensity),
+            NoiseBandwidthHertz(profile)
+        );
 
     /// <summary>The profile with the budget's SNR written in, if it asks for that.</summary>
     public static LinkProfile Settle(LinkProfile profile) =>
@@ -70,4 +77,12 @@ internal static class BudgetDesign
             $"The budget gives an SNR of {snrDb:0.#} dB. Allowed: {ChannelKeys.Snr.Allowed}. "
                 + "'fsolink budget' shows where the light goes."
         );
+
+    private static double NoiseBandwidthHertz(LinkProfile profile)
+    {
+        Modulation modulation = SchemePart.Of(profile);
+        double samplesPerDimension = modulation.Waveform?.Invoke(1, 1).SamplesPerDimension
+            ?? modulation.Symbols.SamplesPerFade;
+        return profile.Get(FrontEndKeys.SampleRate) / samplesPerDimension / 2;
+    }
 }

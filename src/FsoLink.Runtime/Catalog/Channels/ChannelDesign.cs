@@ -167,10 +167,10 @@ internal sealed class ChannelDesign
     }
 
     /// <summary>
-    /// A fresh fade at every step, whatever the profile's memory: what a code sees behind a long interleaver.
+    /// A fresh fade every so many steps, whatever the profile's memory: what a code sees behind a long interleaver.
     /// </summary>
-    public FadingModel IndependentFading() =>
-        new(_law.Value.Intensity, _pointing, null, 1) { PathCorrelation = _profile.Get(ChannelKeys.PathCorrelation) };
+    public FadingModel IndependentFading(int heldSteps = 1) =>
+        new(_law.Value.Intensity, _pointing, null, heldSteps) { PathCorrelation = _profile.Get(ChannelKeys.PathCorrelation) };
 
     public FadingModel Fading(double stepsPerSecond, int stepsPerSymbol) =>
         new(

@@ -28,11 +28,6 @@ internal sealed class MultistageDesign : ICodeDesign
         _words = words;
         _polar = new PolarDesign(context, words.Bits);
         context.Profile.Require(
-            CodeKeys.Crc,
-            _polar.Crc == CrcKind.None,
-            $"none when {SpaceTimeKeys.Kind.Key} is polar"
-        );
-        context.Profile.Require(
             PolarKeys.Construction,
             _polar.Construction is not ("ga" or "bhattacharyya"),
             $"pw, stpo, file or monte-carlo when {SpaceTimeKeys.Kind.Key} is polar"
@@ -47,12 +42,15 @@ internal sealed class MultistageDesign : ICodeDesign
 
     public string Description => $"{_polar.Description}, in {_words.Bits} stages";
 
+    private int InformationBits => MessageBits + (int)_polar.Crc;
+
     public IBlockCode Build(CancellationToken cancellation) =>
         new MultistagePolarCode(
             _words,
             Length,
             _polar.StoredPositions()
                 ?? (_polar.Construction == "monte-carlo" ? ByMonteCarlo(cancellation) : ByInformation(cancellation)),
+            _polar.Crc,
             _context.Profile.Get(PolarKeys.Systematic),
             _polar.Decoding
         );
@@ -71,12 +69,12 @@ internal sealed class MultistageDesign : ICodeDesign
         {
             cancellation.ThrowIfCancellationRequested();
             double middleDb = (lowDb + highDb) / 2;
-            (lowDb, highDb) = Capacities(middleDb).Sum() < MessageBits ? (middleDb, highDb) : (lowDb, middleDb);
+            (lowDb, highDb) = Capacities(middleDb).Sum() < InformationBits ? (middleDb, highDb) : (lowDb, middleDb);
         }
 
         double[] capacities = Capacities(highDb);
         var counts = new int[capacities.Length];
-        for (int bit = 0; bit < MessageBits; bit++)
+        for (int bit = 0; bit < InformationBits; bit++)
         {
             counts[
                 Enumerable
@@ -118,7 +116,7 @@ internal sealed class MultistageDesign : ICodeDesign
         }
 
         return ReliabilityOrder.Rising(CodeBits, position => surveys[position / Length].Reliability(position % Length))[
-            ^MessageBits..
+            ^InformationBits..
         ];
     }
 

@@ -70,7 +70,7 @@ internal static class SteccDesign
                     : code.Slots,
             IsComplex = FadingLaws.Rayleigh.IsSelectedBy(profile),
         };
-        bool isBuiltIn = name is "hamming" or "golay";
+        bool isBuiltIn = name is "hamming" or "hamming-cyclic" or "golay";
         string size = $"({2 * inner.Dimension},{inner.Dimension})";
         return SpaceTimeDesign.Create(
             profile,
@@ -99,6 +99,7 @@ internal static class SteccDesign
             return name switch
             {
                 "hamming" => HalfRateCode.Hamming,
+                "hamming-cyclic" => HalfRateCode.CyclicHamming,
                 "golay" => HalfRateCode.Golay,
                 _ => new HalfRateCode(Parse(isInPlace ? name.Replace(';', '\n') : TextFile.Read(name, MaxFileBytes))),
             };

@@ -11,7 +11,7 @@ internal static class SteccKeys
 {
     public static readonly Setting<string> InnerCode = FileName(
         "spaceTime.innerCode",
-        "hamming, golay, or a generator matrix as a file or as rows like 1001;0111",
+        "hamming, hamming-cyclic, golay, or a generator matrix as a file or as rows like 1001;0111",
         "The half-rate code within a STECC.",
         "hamming"
     );
