@@ -45,7 +45,8 @@ internal static class Crc
 
     /// <summary>Clears the check that follows the first bits. True if it held, or there is none.</summary>
     public static bool Strip(CrcKind kind, Span<ulong> bits, int messageBits) =>
-        kind == CrcKind.None || PackedBits.Read(bits, messageBits, (int)kind) == ClearAndCompute(kind, bits, messageBits);
+        kind == CrcKind.None
+        || PackedBits.Read(bits, messageBits, (int)kind) == ClearAndCompute(kind, bits, messageBits);
 
     private static uint ClearAndCompute(CrcKind kind, Span<ulong> bits, int messageBits)
     {

@@ -58,7 +58,8 @@ internal sealed class Information
         _actual = IdealReceiver.Knowing(knowledge, symbols, link);
 
         // A fixed threshold throws away what the density would have told it.
-        _best = knowledge == FadeKnowledge.None ? IdealReceiver.Knowing(FadeKnowledge.Statistics, symbols, link) : _actual;
+        _best =
+            knowledge == FadeKnowledge.None ? IdealReceiver.Knowing(FadeKnowledge.Statistics, symbols, link) : _actual;
     }
 
     public InformationRates At(double snrDb) => new(Mutual(snrDb), Gmi(snrDb));

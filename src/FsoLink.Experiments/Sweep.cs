@@ -102,9 +102,7 @@ public static class Sweep
         );
         return new PointJob(
             key,
-            options.Fidelity == Fidelity.Symbol
-                ? new SymbolTrial(design)
-                : new WaveformTrial(design),
+            options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design),
             options,
             PointSeed(options, value)
         );

@@ -43,8 +43,7 @@ internal sealed class SweepScale(SweepAxis axis, LinkParts design)
         };
 
     /// <summary>The inverse of <see cref="SnrDb"/>.</summary>
-    public double Value(double snrDb) =>
-        Bisection.FindRoot(value => SnrDb(value) - snrDb, -1000, 1000, accuracy: 1e-6);
+    public double Value(double snrDb) => Bisection.FindRoot(value => SnrDb(value) - snrDb, -1000, 1000, accuracy: 1e-6);
 
     public bool Allows(double value) => SnrDb(value) is >= -50 and <= 300;
 

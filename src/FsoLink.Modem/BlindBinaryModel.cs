@@ -31,7 +31,16 @@ internal sealed record BlindBinaryModel(BinarySymbolModel Known, bool IsOnOff, f
     {
         double[] zero = Density(ZeroLevel * Math.Sqrt(snr));
         double[] one = Density(OneLevel * Math.Sqrt(snr));
-        return [.. zero.Zip(one, (p0, p1) => (float)Math.Clamp(Math.Log(p0) - Math.Log(p1), -LargestLlr, LargestLlr))];
+        float[] llrs =
+        [
+            .. zero.Zip(one, (p0, p1) => (float)Math.Clamp(Math.Log(p0) - Math.Log(p1), -LargestLlr, LargestLlr)),
+        ];
+
+        // The ends stand for all samples beyond them.
+        float highest = MathF.CopySign(LargestLlr, ZeroLevel - OneLevel);
+        llrs[0] = -highest;
+        llrs.AsSpan(2 * HalfSteps).Fill(highest);
+        return llrs;
     }
 
     // The histogram of h x / sigma, blurred by the noise. It is never zero, so that its logarithm is finite.
@@ -76,7 +85,11 @@ internal sealed record BlindBinaryModel(BinarySymbolModel Known, bool IsOnOff, f
             Span<float> llrs
         )
         {
-            ReadOnlySpan<float> levels = [model.ZeroLevel * (float)Math.Sqrt(snr), model.OneLevel * (float)Math.Sqrt(snr)];
+            ReadOnlySpan<float> levels =
+            [
+                model.ZeroLevel * (float)Math.Sqrt(snr),
+                model.OneLevel * (float)Math.Sqrt(snr),
+            ];
             noise.FillGaussian(llrs);
             for (int i = 0; i < llrs.Length; i++)
             {

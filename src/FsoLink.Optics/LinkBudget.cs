@@ -118,7 +118,12 @@ public sealed record LinkBudget(double DistanceMetres, double WavelengthMetres, 
         return Math.Min(1, outage);
     }
 
-    internal static double SnrDbAt(double receivedDbm, double ampsPerWatt, double noiseAmpsPerRootHertz, double bandwidthHertz)
+    internal static double SnrDbAt(
+        double receivedDbm,
+        double ampsPerWatt,
+        double noiseAmpsPerRootHertz,
+        double bandwidthHertz
+    )
     {
         double logAmps = (receivedDbm - 30) / 10 + Math.Log10(ampsPerWatt);
         double shotNoiseDensity = 2 * ElectronCoulombs * Math.Pow(10, logAmps);

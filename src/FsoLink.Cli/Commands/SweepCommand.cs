@@ -117,7 +117,9 @@ internal sealed class SweepCommand : FsoCommand
         // An axis of settings brings others into play, and an illustration reads what it draws.
         if (experiment.DecibelAxis is { } axis && experiment.Curves.All(curve => curve.Measure is null))
         {
-            Work work = experiment.Curves.Select(curve => WorkAt(curve.Fidelity, axis)).Aggregate((all, one) => all | one);
+            Work work = experiment
+                .Curves.Select(curve => WorkAt(curve.Fidelity, axis))
+                .Aggregate((all, one) => all | one);
             _settings.WarnOfUnused(work, [.. experiment.Curves.Select(curve => curve.Profile)]);
         }
 
@@ -156,7 +158,9 @@ internal sealed class SweepCommand : FsoCommand
         ];
         if (Array.FindAll(axes, axis => Value(axis.Flag) is not null) is not [var given])
         {
-            throw new SettingsException("Give the points with one of --snr, --ebn0, --dbm and --drive, as in --snr 6:1:9.");
+            throw new SettingsException(
+                "Give the points with one of --snr, --ebn0, --dbm and --drive, as in --snr 6:1:9."
+            );
         }
 
         string[] fidelities = [.. Enum.GetNames<Fidelity>().Select(name => name.ToLowerInvariant())];

@@ -44,7 +44,11 @@ internal static class SweepView
         bool informs = result.Options.MeasuresInformation;
         if (result.LimitDb is { } limitDb)
         {
-            Text.Row(output, "Limit", $"{SweepScale.Title(result.Options.Axis)} of {limitDb:0.00} for a code of rate {result.CodeRate:0.000}");
+            Text.Row(
+                output,
+                "Limit",
+                $"{SweepScale.Title(result.Options.Axis)} of {limitDb:0.00} for a code of rate {result.CodeRate:0.000}"
+            );
         }
 
         output.WriteLine();
@@ -60,7 +64,11 @@ internal static class SweepView
             "BER",
             .. informs ? InformationRates.Headings : [],
         ];
-        Text.Table(output, result.Points.Select(point => Row(point, isLive, informs)).Prepend(heading), alignRight: true);
+        Text.Table(
+            output,
+            result.Points.Select(point => Row(point, isLive, informs)).Prepend(heading),
+            alignRight: true
+        );
         if (result.Interrupted)
         {
             output.WriteLine(

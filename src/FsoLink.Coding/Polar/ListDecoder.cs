@@ -38,7 +38,13 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
     /// <param name="listSize">How many may survive.</param>
     /// <param name="metrics">The paths' so far, which the survivors' replace.</param>
     /// <param name="origins">Gets the path that each survivor descends from.</param>
-    public int Continue(ReadOnlySpan<float> channelLlrs, int paths, int listSize, Span<float> metrics, Span<byte> origins)
+    public int Continue(
+        ReadOnlySpan<float> channelLlrs,
+        int paths,
+        int listSize,
+        Span<float> metrics,
+        Span<byte> origins
+    )
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(listSize, maxListSize);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(paths, listSize);

@@ -248,7 +248,12 @@ internal sealed class Chart
         double floor = _lowestDrawn / 2;
         foreach ((double x, double high, OxyColor colour) in _bounds)
         {
-            LineSeries bar = new() { Color = colour, StrokeThickness = 1, LineStyle = LineStyle.Dot };
+            LineSeries bar = new()
+            {
+                Color = colour,
+                StrokeThickness = 1,
+                LineStyle = LineStyle.Dot,
+            };
             bar.Points.AddRange([new DataPoint(x, floor), new DataPoint(x, high)]);
             ScatterSeries marker = Triangles(name: null, colour);
             marker.Points.Add(new ScatterPoint(x, floor));

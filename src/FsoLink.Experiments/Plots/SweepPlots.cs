@@ -44,5 +44,6 @@ internal static class SweepPlots
         return chart;
     }
 
-    private static string Title(SweepResult result) => $"{result.Design.Profile.Name} at {result.FidelityName} fidelity";
+    private static string Title(SweepResult result) =>
+        $"{result.Design.Profile.Name} at {result.FidelityName} fidelity";
 }

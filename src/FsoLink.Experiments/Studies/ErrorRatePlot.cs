@@ -20,7 +20,14 @@ internal static class ErrorRatePlot
             if (experiment is { CountsBits: true, DecibelAxis: { } axis } && points is [var first, .., var last])
             {
                 double lowest = points.Min(point => point.Point.BerHigh);
-                AddClosedForm(chart, curve.Name, new LinkParts(curve.Profile), axis, (first.Position, last.Position), lowest);
+                AddClosedForm(
+                    chart,
+                    curve.Name,
+                    new LinkParts(curve.Profile),
+                    axis,
+                    (first.Position, last.Position),
+                    lowest
+                );
             }
         }
 

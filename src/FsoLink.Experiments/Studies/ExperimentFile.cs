@@ -58,7 +58,19 @@ internal sealed class ExperimentFile(
     {
         CheckKeys(
             root,
-            ["formatVersion", "title", "axis", "metric", "errors", "maxFrames", "seed", "information", "curves", "gaps", .. Shared]
+            [
+                "formatVersion",
+                "title",
+                "axis",
+                "metric",
+                "errors",
+                "maxFrames",
+                "seed",
+                "information",
+                "curves",
+                "gaps",
+                .. Shared,
+            ]
         );
         Number(root, "formatVersion", 1, Version, $"up to {Version}. Update FsoLink");
         var rule = new SweepOptions { Points = [] };
@@ -95,7 +107,10 @@ internal sealed class ExperimentFile(
                         Named(CheckKeys(gap, ["of", "over", "claimedDb", "unstated"]), "of"),
                         Named(gap, "over"),
                         Number(gap, "claimedDb", -300, 300, "decibels")
-                    ) { Unstated = Text(gap, "unstated") }),
+                    )
+                    {
+                        Unstated = Text(gap, "unstated"),
+                    }),
             ]
             :
             [

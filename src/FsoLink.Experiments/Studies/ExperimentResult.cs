@@ -35,7 +35,9 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
     {
         try
         {
-            var measured = Experiment.Curves.Select((curve, index) => Inform(curve, Curves[index], cancellation)).ToArray();
+            var measured = Experiment
+                .Curves.Select((curve, index) => Inform(curve, Curves[index], cancellation))
+                .ToArray();
             return this with
             {
                 Curves = Array.ConvertAll(measured, curve => curve.Points),
@@ -132,7 +134,11 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
             .. hasLimits ? ["limit"] : (string[])[],
             .. isLive ? ["Mb/s", "latency (ms)"] : (string[])[],
         ];
-        string[][][] tables = [[heading, .. needs], GapTable.Of(this)];
+        string[][][] tables =
+        [
+            [heading, .. needs],
+            GapTable.Of(this),
+        ];
         return tables.Where(table => table.Length > 1);
     }
 
@@ -156,7 +162,11 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
         }
 
         string[] heading = [Experiment.AxisTitle, "frames", "errors", Experiment.MetricName, "95% interval"];
-        return [[.. heading, .. informs ? InformationRates.Headings : []], .. Curves[curve].Select(Row)];
+        return
+        [
+            [.. heading, .. informs ? InformationRates.Headings : []],
+            .. Curves[curve].Select(Row),
+        ];
     }
 
     public string ToSvg(bool isDocument) => ErrorRatePlot.Of(this).ToSvg(height: 520, isDocument: isDocument);
@@ -227,7 +237,11 @@ internal sealed record ExperimentResult(Experiment Experiment, CurvePoint[][] Cu
         return text.ToString();
     }
 
-    private (CurvePoint[] Points, double? LimitDb) Inform(Curve curve, CurvePoint[] points, CancellationToken cancellation)
+    private (CurvePoint[] Points, double? LimitDb) Inform(
+        Curve curve,
+        CurvePoint[] points,
+        CancellationToken cancellation
+    )
     {
         cancellation.ThrowIfCancellationRequested();
         if (curve.Fidelity != Fidelity.Symbol)

@@ -6,6 +6,20 @@ namespace FsoLink.Tests.Coding;
 
 public sealed class ConstructionTests
 {
+    // Cao et al., Table 6. So one pair of bases serves every length.
+    [Theory]
+    [InlineData(1.1787, 1.2207, 1, 1.1787)]
+    [InlineData(1.1787, 1.1939, 1.1507, 1.1787)]
+    [InlineData(1.1845, 1.1902, 1.1676, 1.1765)]
+    [InlineData(1.1885, 1.1902, 1.1701, 1.1752)]
+    [InlineData(1.1888, 1.1895, 1.1721, 1.1735)]
+    [InlineData(1.1890, 1.1893, 1.1725, 1.1729)]
+    public void StposBasesLieInThePapersIntervalsForEachLength(double from, double to, double highFrom, double highTo)
+    {
+        Assert.InRange(ReliabilityOrder.StpoLowSnrBeta, from, to);
+        Assert.InRange(ReliabilityOrder.StpoHighSnrBeta, highFrom, highTo);
+    }
+
     [Fact]
     public void PolarizationWeightGivesThePapersSequences()
     {

@@ -8,6 +8,7 @@ namespace FsoLink.Tests.Experiments;
 /// </summary>
 public sealed class ReferenceCurveTests
 {
+    private const string Rayleigh = "channel.fading=rayleigh channel.memory=independent";
     private const string StrongTurbulence = "code.construction=pw channel.rytovVariance=3.5 channel.memory=independent";
 
     [Theory]
@@ -139,9 +140,121 @@ public sealed class ReferenceCurveTests
             errors
         );
 
+    [Theory]
+    [InlineData("biased", 4, 0.01, 20, 0.78218, 4302)]
+    [InlineData("biased", 4, 0.01, 23, 0.22278, 4010)]
+    [InlineData("biased", 4, 0.01, 26, 0.030052, 4012)]
+    [InlineData("clipped", 16, 0.36, 10, 0.886, 4430)]
+    [InlineData("clipped", 16, 0.36, 13, 0.4149, 4149)]
+    [InlineData("clipped", 16, 0.36, 16, 0.11661, 4023)]
+    [InlineData("unclipped", 4, 0.16, 12, 0.95333, 4290)]
+    [InlineData("unclipped", 4, 0.16, 16, 0.6855, 4113)]
+    [InlineData("unclipped", 4, 0.16, 20, 0.47918, 4073)]
+    public void UncodedOfdm(
+        string scheme,
+        int oversampling,
+        double rytovVariance,
+        double snrDb,
+        double fer,
+        int errors
+    ) =>
+        Agrees(
+            $"ofdm-{scheme} --snr {snrDb}"
+                + Tool.Set($"code.kind=none code.k=120 modulation.oversampling={oversampling}")
+                + Independent(rytovVariance),
+            fer,
+            errors
+        );
+
+    [Theory]
+    [InlineData(8, 0.49447, 4203)]
+    [InlineData(14, 0.12311, 4001)]
+    [InlineData(20, 0.023652, 4009)]
+    public void UncodedPpm(double snrDb, double fer, int errors) =>
+        Agrees(
+            $"ppm-polar-mimo --snr {snrDb}"
+                + Tool.Set("code.kind=none code.k=128 spaceTime.kind=multiplexing")
+                + Independent(2.2),
+            fer,
+            errors
+        );
+
+    [Theory]
+    [InlineData(-7.5, 0.32, 384)]
+    [InlineData(-6.5, 0.0805, 322)]
+    [InlineData(-5.5, 0.01075, 301)]
+    public void TheSpaceTimePolarCode(double snrDb, double fer, int errors) =>
+        Agrees($"ppm-polar-mimo --snr {snrDb}{Tool.Set("code.n=128 code.k=256")}{Independent(0.16)}", fer, errors);
+
+    [Theory]
+    [InlineData("stecc", 2, 0.085, 510)]
+    [InlineData("stecc", 6, 0.0093636, 412)]
+    [InlineData("stecc", 10, 0.00053753, 401)]
+    [InlineData("multiplexing", 2, 0.086, 516)]
+    [InlineData("multiplexing", 6, 0.0093864, 413)]
+    [InlineData("multiplexing", 10, 0.00069204, 400)]
+    public void TheCyclicHammingStecc(string kind, double ebN0Db, double fer, int errors) =>
+        Agrees(
+            $"stecc-hamming --ebn0 {ebN0Db}"
+                + Tool.Set($"spaceTime.kind={kind} spaceTime.innerCode=hamming-cyclic {Rayleigh}"),
+            fer,
+            errors
+        );
+
+    [Theory]
+    [InlineData(0, 0.33667, 202)]
+    [InlineData(3, 0.076296, 206)]
+    [InlineData(6, 0.012195, 200)]
+    public void TheGolaySteccWithTheReferencesGenerator(double ebN0Db, double fer, int errors)
+    {
+        string[] parities =
+        [
+            "101011100011",
+            "111110010010",
+            "110100101011",
+            "110001110110",
+            "110011011001",
+            "011001101101",
+            "001100110111",
+            "101101111000",
+            "010110111100",
+            "001011011110",
+            "101110001101",
+            "010111000111",
+        ];
+        IEnumerable<string> rows = parities.Select(
+            (parity, row) => "1".PadLeft(row + 1, '0').PadRight(12, '0') + parity
+        );
+        string generator = string.Join(';', rows);
+        Agrees($"stecc-golay --ebn0 {ebN0Db}{Tool.Set($"spaceTime.innerCode={generator} {Rayleigh}")}", fer, errors);
+    }
+
+    /// <summary>The reference crosses a bit error rate of 1e-4 within a quarter of a decibel.</summary>
+    [Theory]
+    [Trait("Category", "Slow")]
+    [InlineData(0.36, "known", 5.75)]
+    [InlineData(0.36, "statistics", 8.66)]
+    [InlineData(9, "known", 13.2)]
+    [InlineData(9, "statistics", 22.8)]
+    public void CodedOokByWhatItKnowsOfTheFades(double rytovVariance, string fades, double ebN0Db)
+    {
+        JsonNode At(double offsetDb) =>
+            Point(
+                $"--ebn0 {ebN0Db + offsetDb} --errors 20 --max-frames 2000"
+                    + Tool.Set($"code.kind=ldpc code.decoder=sum-product receiver.fades={fades}")
+                    + Independent(rytovVariance)
+            );
+
+        Assert.InRange((double)At(-0.25)["berHigh"]!, 1e-4, 1e-2);
+        Assert.InRange((double)At(0.25)["ber"]!, 0, 1e-4);
+    }
+
     /// <summary>Runs a one-point sweep.</summary>
     internal static JsonNode Point(string words, params string[] more) =>
         Tool.Run("sweep --json " + words, more).Expect(0).Json["points"]![0]!;
+
+    private static string Independent(double rytovVariance) =>
+        Tool.Set($"channel.memory=independent channel.rytovVariance={rytovVariance}");
 
     // Within four combined standard errors, plus a tenth.
     private static void Agrees(string words, double fer, int errors, params string[] more)

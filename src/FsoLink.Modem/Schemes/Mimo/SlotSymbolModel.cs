@@ -63,7 +63,12 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
             _detector.Detect(_observation)[..llrs.Length].CopyTo(llrs);
         }
 
-        public double EquivocationBits(ReadOnlySpan<ulong> body, ReadOnlySpan<float> fades, double snr, VectorRandom noise)
+        public double EquivocationBits(
+            ReadOnlySpan<ulong> body,
+            ReadOnlySpan<float> fades,
+            double snr,
+            VectorRandom noise
+        )
         {
             Observe(body, fades, snr, noise);
             return WordEquivocation.Mean(_code, _observation, _mapper.Drive);

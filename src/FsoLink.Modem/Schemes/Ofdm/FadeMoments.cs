@@ -12,7 +12,8 @@ internal readonly record struct FadeMoments(float Mean, float Variance, float Wh
     {
         float mean = TensorPrimitives.Sum(fades) / fades.Length;
         float variance = MathF.Max(0, TensorPrimitives.SumOfSquares(fades) / fades.Length - mean * mean);
-        float stepVariance = MathF.Pow(TensorPrimitives.Distance(fades[1..], fades[..^1]), 2) / (2 * (fades.Length - 1));
+        float stepVariance =
+            MathF.Pow(TensorPrimitives.Distance(fades[1..], fades[..^1]), 2) / (2 * (fades.Length - 1));
         return new FadeMoments(mean, variance, MathF.Min(variance, stepVariance));
     }
 }

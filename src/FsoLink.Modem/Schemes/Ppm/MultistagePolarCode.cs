@@ -32,7 +32,9 @@ internal sealed class MultistagePolarCode : IBlockCode
         {
             int[] own = [.. informationPositions.Where(each => each / length == stage).Select(each => each % length)];
             Stages[stage] = new PolarStage(
-                own.Length > 0 ? new(length, own, CrcKind.None, systematic, PolarDecoding.SuccessiveCancellation) : null,
+                own.Length > 0
+                    ? new(length, own, CrcKind.None, systematic, PolarDecoding.SuccessiveCancellation)
+                    : null,
                 Permutation.Shuffle(length, (ulong)(length + stage + 1)),
                 firstBit
             );

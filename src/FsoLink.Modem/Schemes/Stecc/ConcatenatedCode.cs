@@ -36,7 +36,8 @@ internal sealed class ConcatenatedCode(OuterLayout layout) : IBlockCode
     public IBlockDecoder CreateDecoder() =>
         new Decoder(layout.Row, layout.Rows, layout.Inner, _order, CodeBits / layout.Inner.Bits);
 
-    private sealed class Decoder(ConvolutionalCode outer, int rows, SteccCode inner, int[] order, int words) : IBlockDecoder
+    private sealed class Decoder(ConvolutionalCode outer, int rows, SteccCode inner, int[] order, int words)
+        : IBlockDecoder
     {
         private readonly SteccReceiver _receiver = new(inner);
         private readonly ConvolutionalCode.Bcjr _bcjr = outer.CreateBcjr();

@@ -170,7 +170,10 @@ internal sealed class ChannelDesign
     /// A fresh fade every so many steps, whatever the profile's memory: what a code sees behind a long interleaver.
     /// </summary>
     public FadingModel IndependentFading(int heldSteps = 1) =>
-        new(_law.Value.Intensity, _pointing, null, heldSteps) { PathCorrelation = _profile.Get(ChannelKeys.PathCorrelation) };
+        new(_law.Value.Intensity, _pointing, null, heldSteps)
+        {
+            PathCorrelation = _profile.Get(ChannelKeys.PathCorrelation),
+        };
 
     public FadingModel Fading(double stepsPerSecond, int stepsPerSymbol) =>
         new(

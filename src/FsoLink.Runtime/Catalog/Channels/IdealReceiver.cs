@@ -53,7 +53,11 @@ internal static class IdealReceiver
         }
 
         bool isOnOff = OokDesign.Part.IsSelectedBy(link.Profile);
-        return new BlindBinaryModel((BinarySymbolModel)symbols, isOnOff, averages ? Draw(link.Channel, symbols) : [mean]);
+        return new BlindBinaryModel(
+            (BinarySymbolModel)symbols,
+            isOnOff,
+            averages ? Draw(link.Channel, symbols) : [mean]
+        );
     }
 
     private static float[] Draw(ChannelDesign channel, ISymbolModel symbols)

@@ -20,7 +20,11 @@ internal static class OokDesign
         new(
             "ook",
             Create,
-            [.. SettingUse.In(SchemePart.Shaping, ModulationKeys.SamplesPerSymbol), .. SettingUse.In(Work.Channel, BitEnergy), .. EqualizerPart.SchemeUses]
+            [
+                .. SettingUse.In(SchemePart.Shaping, ModulationKeys.SamplesPerSymbol),
+                .. SettingUse.In(Work.Channel, BitEnergy),
+                .. EqualizerPart.SchemeUses,
+            ]
         );
 
     /// <summary>Any scheme of two points. At symbol fidelity they are all the same channel.</summary>
