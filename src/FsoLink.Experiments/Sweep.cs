@@ -27,7 +27,7 @@ public static class Sweep
         ArgumentNullException.ThrowIfNull(profile);
         ArgumentNullException.ThrowIfNull(options);
         var points = new List<SweepPoint>();
-        Run(profile, options, points, progress: null, cancellation);
+        RunInto(profile, options, points, progress: null, cancellation);
         return points;
     }
 
@@ -35,7 +35,7 @@ public static class Sweep
     /// Adds each point as it is done, so that a fault loses none. Progress is the point's index, its share done, and
     /// its counts.
     /// </summary>
-    internal static void Run(
+    internal static void RunInto(
         LinkProfile profile,
         SweepOptions options,
         List<SweepPoint> points,

@@ -59,6 +59,12 @@ internal sealed class SignalStatus
     /// <summary>Null unless someone is looking.</summary>
     public SignalScope? Scope { get; set; }
 
+    /// <summary>
+    /// If set, is shown each payload frame's equalised symbols. One carrier gives each laser's drive in each slot, where
+    /// -1 is dark and +1 the full swing. OFDM gives I and Q of each data subcarrier in each symbol.
+    /// </summary>
+    public SymbolTap? OnSymbols { get; set; }
+
     /// <summary>Null at baseband.</summary>
     public double? CarrierOffsetCyclesPerSample { get; set; }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using FsoLink.Dsp;
+using FsoLink.Modem;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
@@ -51,8 +52,12 @@ public sealed class LinkReceiver
 
         ReceivedFile? output = options.Output is { } stream ? ReceivedFile.ToStream(stream, "the output") : null;
         _linkLayer = PayloadPlan.Receiving(new StreamReassembler(output, _ => { }));
-        var tally = new FrameTally(() => PayloadPlan.Endless, new TappedPayloads(_linkLayer.Sink!, options.OnPayload));
-        _receiver = air.CreateReceiver(Layout, new TappedFrames(new InlineDecoder(air, tally), options.OnLlrs));
+        var tally = new FrameTally(() => PayloadPlan.Endless, _linkLayer.Sink)
+        {
+            Observer = options.Observer ?? new Taps(options),
+        };
+        _receiver = air.CreateReceiver(Layout, new InlineDecoder(air, tally));
+        _receiver.Status.OnSymbols = tally.Observer.OnSymbols;
         _reception = new ReceptionReport(air, _link.SampleRate, Layout, _receiver, tally);
         _block = new SampleBlock(Layout, BlockSamples);
     }
@@ -124,29 +129,22 @@ public sealed class LinkReceiver
         }
     }
 
-    private sealed class TappedFrames(ISoftFrameSink inner, FrameTap<float>? tap) : ISoftFrameSink
+    private sealed class Taps(ReceiverOptions options) : IFrameObserver
     {
-        public void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues)
+        public SymbolTap? OnSymbols => options.OnSymbols is { } tap ? (frame, _, symbols) => tap(frame, symbols) : null;
+
+        public void OnDecoded(
+            in FrameSlot slot,
+            in FrameVerdict verdict,
+            ReadOnlySpan<float> softValues,
+            ReadOnlySpan<byte> payload
+        )
         {
-            tap?.Invoke(slot.Number, softValues);
-            inner.OnFrame(slot, softValues);
+            options.OnLlrs?.Invoke(slot.Number, softValues);
+            if (verdict.Kind is not null)
+            {
+                options.OnPayload?.Invoke(slot.Number, payload);
+            }
         }
-
-        public void OnLost(in FrameSlot first, long count) => inner.OnLost(first, count);
-
-        public void OnOverdue(in FrameSlot first, long count) => inner.OnOverdue(first, count);
-
-        public void Flush() => inner.Flush();
-    }
-
-    private sealed class TappedPayloads(IPayloadSink inner, FrameTap<byte>? tap) : IPayloadSink
-    {
-        public void OnPayload(in FrameSlot slot, PayloadKind kind, ReadOnlySpan<byte> payload)
-        {
-            tap?.Invoke(slot.Number, payload);
-            inner.OnPayload(slot, kind, payload);
-        }
-
-        public void Flush() => inner.Flush();
     }
 }

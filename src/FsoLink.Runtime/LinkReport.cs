@@ -183,6 +183,9 @@ public sealed record LinkReport
     /// <summary>The object that <c>--json</c> prints.</summary>
     public string ToJson() => JsonOutput.Format(ToJsonObject());
 
+    /// <summary>Only the first fault is kept, since later ones follow from it.</summary>
+    internal LinkReport WithFault(Exception fault) => this with { Fault = Fault ?? fault };
+
     internal JsonObject ToJsonObject()
     {
         JsonObject json = JsonOutput.NewResult();

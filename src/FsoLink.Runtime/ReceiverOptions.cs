@@ -1,4 +1,5 @@
 using FsoLink.Dsp;
+using FsoLink.Runtime.Pipeline;
 
 namespace FsoLink.Runtime;
 
@@ -22,6 +23,16 @@ public sealed record ReceiverOptions
     /// </summary>
     public FrameTap<float>? OnLlrs { get; init; }
 
+    /// <summary>
+    /// Is shown each frame's equalised symbols as they were on the air: before de-interleaving, and still whitened. One
+    /// carrier gives each laser's drive in each slot, where -1 is dark and +1 the full swing. OFDM gives I and Q of each
+    /// data subcarrier in each symbol.
+    /// </summary>
+    public FrameTap<float>? OnSymbols { get; init; }
+
     /// <summary>Is shown the payload of each frame whose CRC held.</summary>
     public FrameTap<byte>? OnPayload { get; init; }
+
+    /// <summary>Takes the place of the taps.</summary>
+    internal IFrameObserver? Observer { get; init; }
 }

@@ -52,6 +52,9 @@ public sealed record RunOptions
 
     internal ReceivedFile? Receive { get; init; }
 
+    /// <summary>Is shown every frame of a replay.</summary>
+    internal IFrameObserver? Observer { get; init; }
+
     /// <summary>Lets the link be watched and adjusted as it runs.</summary>
     internal LinkControls? Controls { get; init; }
 

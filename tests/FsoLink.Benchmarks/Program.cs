@@ -42,6 +42,7 @@ if (args is ["wrap"])
     ("equalizers", EqualizerBenchmark.Run),
     ("ber", TesterBenchmark.Run),
     ("codes", DecoderBenchmark.Run),
+    ("python", PythonBenchmark.Run),
     ("chain", ChainBenchmark.Run),
     ("gnuradio", GnuRadioBenchmark.Run),
     ("mimo", MimoBenchmark.Run),

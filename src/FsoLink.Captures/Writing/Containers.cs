@@ -16,6 +16,13 @@ internal static class Containers
     // MATLAB's class for each type of element in Level5Variables.Numbers.
     private static readonly int[] MatClasses = [0, 8, 9, 10, 11, 12, 13, 7, 0, 6];
 
+    /// <summary>What a Level 5 MAT file starts with.</summary>
+    public static byte[] MatHeader =>
+        [
+            .. Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by FsoLink".PadRight(116)),
+            .. "\0\0\0\0\0\0\0\0\0\u0001IM"u8,
+        ];
+
     public static byte[] Header(CaptureInfo info) =>
         info.Format switch
         {
@@ -28,6 +35,22 @@ internal static class Containers
     /// <summary>What a MAT file has before each part of an array.</summary>
     public static byte[] MatTag(CaptureInfo info) =>
         Bytes(writer => Words(writer, Array.IndexOf(Level5Variables.Numbers, info.Type.Number), PartBytes(info)));
+
+    public static byte[] NpyHeader(string descr, long[] shape)
+    {
+        string lengths = string.Join(", ", shape.Select(length => length.ToString(CultureInfo.InvariantCulture)));
+        string text =
+            $"{{'descr': '{descr}', 'fortran_order': False, 'shape': ({lengths}{(shape.Length == 1 ? "," : "")}), }}";
+        return
+        [
+            .. NpyFile.Magic,
+            1,
+            0,
+            NpyHeaderBytes - 10,
+            0,
+            .. Encoding.ASCII.GetBytes(text.PadRight(NpyHeaderBytes - 11) + "\n"),
+        ];
+    }
 
     private static long PartBytes(CaptureInfo info) => info.Samples * info.Channels * info.Type.BytesPerValue;
 
@@ -42,7 +65,7 @@ internal static class Containers
         return stream.ToArray();
     }
 
-    private static void Words(BinaryWriter writer, params long[] words) =>
+    public static void Words(BinaryWriter writer, params long[] words) =>
         Array.ForEach(words, word => writer.Write((uint)Math.Min(word, uint.MaxValue)));
 
     // A JUNK chunk keeps room for RF64's lengths.
@@ -74,28 +97,14 @@ internal static class Containers
         string kind = info.Type.IsComplex
             ? $"c{2 * info.Type.BytesPerValue}"
             : $"{info.Type.Number[0]}{info.Type.BytesPerValue}";
-        string text = string.Create(
-            CultureInfo.InvariantCulture,
-            $"{{'descr': '<{kind}', 'fortran_order': False, 'shape': "
-                + $"({info.Samples},{(info.Channels > 1 ? $" {info.Channels}" : "")}), }}"
-        );
-        return
-        [
-            .. NpyFile.Magic,
-            1,
-            0,
-            NpyHeaderBytes - 10,
-            0,
-            .. Encoding.ASCII.GetBytes(text.PadRight(NpyHeaderBytes - 11) + "\n"),
-        ];
+        return NpyHeader($"<{kind}", info.Channels > 1 ? [info.Samples, info.Channels] : [info.Samples]);
     }
 
     // The variables are fs, and samples with a row for each channel.
     private static void Mat(BinaryWriter writer, CaptureInfo info)
     {
         long bytes = 48 + (info.Type.IsComplex ? 2 : 1) * (8 + (PartBytes(info) + 7) / 8 * 8);
-        writer.Write(Encoding.ASCII.GetBytes("MATLAB 5.0 MAT-file, written by FsoLink".PadRight(116)));
-        writer.Write("\0\0\0\0\0\0\0\0\0\u0001IM"u8);
+        writer.Write(MatHeader);
         Words(
             writer,
             Level5Variables.Matrix,

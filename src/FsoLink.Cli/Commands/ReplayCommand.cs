@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
+using FsoLink.Captures.Arrays;
 using FsoLink.Cli.Views;
 using FsoLink.Experiments.Plots;
 using FsoLink.Hardware.FrontEnds.Files;
@@ -22,6 +23,7 @@ internal sealed class ReplayCommand : FsoCommand
     private readonly ReceiveFlags _receive;
     private readonly Option<string?> _profile;
     private readonly Option<string?> _report;
+    private readonly Option<string?> _export;
 
     public ReplayCommand(Host host)
         : base(
@@ -38,6 +40,7 @@ internal sealed class ReplayCommand : FsoCommand
             "DIR",
             "Draw the spectrum, the eye or constellation, and SNR and errors against time."
         );
+        _export = Flag("--export", "FILE", "Write each frame's symbols, LLRs, payload and figures, as .mat or .npz.");
         _settings = new ProfileFlags(this);
         _receive = new ReceiveFlags(this);
     }
@@ -46,13 +49,16 @@ internal sealed class ReplayCommand : FsoCommand
     {
         if (_file.Paths is [var path] && Directory.Exists(path))
         {
-            return ReplayFolder(path);
+            return IsGiven(_export)
+                ? throw new SettingsException("--export takes one capture, not a folder.")
+                : ReplayFolder(path);
         }
 
         ReportFolder? plots = Value(_report) is { } folder
             ? new ReportFolder(folder, _receive.Force, LinkPlots.Names)
             : null;
-        Job job = Prepare(_file.Paths);
+        ArrayArchive? export = Value(_export) is { } name ? new ArrayArchive(name, _receive.Force) : null;
+        Job job = Prepare(_file.Paths) with { Export = export };
         double seconds = job.Seconds(job.Selection.EndSample - job.Selection.FirstSample);
         if (plots is not null && _receive.HasDashboard)
         {
@@ -115,7 +121,23 @@ internal sealed class ReplayCommand : FsoCommand
     private static LinkReport Replay(Job job, RunOptions options, ReportFolder? plots, CancellationToken stop)
     {
         LinkTrace? trace = plots is null ? null : new LinkTrace(job.Design.Air.Timing, job.Design.SampleRate);
-        LinkReport report = ReplaySession.Run(job.Capture, job.Design, job.Selection, options, stop, trace);
+        using FrameTables? tables = job.Export is { } export ? new FrameTables(job.Design, export.CreateStore) : null;
+        LinkReport report = ReplaySession.Run(
+            job.Capture,
+            job.Design,
+            job.Selection,
+            options with
+            {
+                Observer = tables,
+            },
+            stop,
+            trace
+        );
+        if (report.Fault is null)
+        {
+            job.Export?.Write(tables!.Arrays);
+        }
+
         if (plots is not null)
         {
             LinkPlots.Write(plots, trace!, job.Design.SampleRate, job.Seconds(job.Selection.FirstSample));
@@ -180,6 +202,8 @@ internal sealed class ReplayCommand : FsoCommand
 
     private sealed record Job(CaptureInfo Capture, LinkParts Design, Selection Selection)
     {
+        public ArrayArchive? Export { get; init; }
+
         public double Seconds(long samples) => samples / (Capture.SampleRate ?? Design.SampleRate);
     }
 }

@@ -94,7 +94,7 @@ internal sealed class SweepCommand : FsoCommand
         try
         {
             SweepView.WithProgress(Host, options, progress =>
-                Sweep.Run(design.Profile, options, points, progress, Host.Stop)
+                Sweep.RunInto(design.Profile, options, points, progress, Host.Stop)
             );
         }
         catch (HardwareException error) when (points.Count > 0)

@@ -75,7 +75,7 @@ internal sealed class LinkLog : IDisposable
         }
         catch (IOException error)
         {
-            return report with { Fault = report.Fault ?? error };
+            return report.WithFault(error);
         }
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FsoLink.Dsp;
 using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Estimation;
@@ -26,6 +27,7 @@ internal sealed class FrameTracker : IDemodulator
     private readonly SyncHeaderFormat _sync;
     private readonly IAirFrameSink _sink;
     private readonly IBodyReader _body;
+    private readonly List<float> _tappedSymbols = [];
     private readonly SampleHistory[] _streams;
     private readonly SyncHeaderDetector[] _detectors;
     private readonly double[] _skewSamples;
@@ -219,6 +221,17 @@ internal sealed class FrameTracker : IDemodulator
         (double amplitude, double noiseVariance) = _body.Measured
             ?? (Math.Abs(fit.Slope), sync.Noise.ReportedVariance * _dimensionsPerSyncSymbol);
         Status.AddFrame(amplitude, noiseVariance);
+        if (Status.OnSymbols is { } tap && !header.IsIdle)
+        {
+            _tappedSymbols.Clear();
+            _body.AddSymbols(_tappedSymbols);
+            tap(
+                header.Sequence,
+                10 * Math.Log10(amplitude * amplitude / noiseVariance),
+                CollectionsMarshal.AsSpan(_tappedSymbols)
+            );
+        }
+
         Status.Scope?.OnFrame?.Invoke(_clock.Position.Whole, amplitude, noiseVariance);
         Status.Scope?.OnHead?.Invoke(Math.Abs(fit.Slope));
         if (Status.Scope is { Kind: ScopeKind.Eye, WantsPoints: true } scope)

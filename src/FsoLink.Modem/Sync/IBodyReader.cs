@@ -38,4 +38,7 @@ internal interface IBodyReader
 
     /// <summary>Gives the body's LLRs, and leaves the clock at the start of the next frame.</summary>
     Span<float> Read(in FoundFrame frame);
+
+    /// <summary>Adds the last body's equalised symbols, as <see cref="SignalStatus.OnSymbols"/> takes them.</summary>
+    void AddSymbols(List<float> symbols);
 }

@@ -70,7 +70,12 @@ internal sealed class FrameBatch
             switch (entry.Fate)
             {
                 case Fate.Found:
-                    tally.AddDecoded(_frames.Slot(frame), _frames.Verdict(frame), _frames.Payload(frame));
+                    tally.AddDecoded(
+                        _frames.Slot(frame),
+                        _frames.Verdict(frame),
+                        _frames.Payload(frame),
+                        _frames.SoftValues(frame)
+                    );
                     frame++;
                     break;
                 case Fate.Lost:

@@ -25,6 +25,9 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
     /// <summary>Null unless each second is to be logged.</summary>
     public LinkHistory? History { get; init; }
 
+    /// <summary>Null unless each frame is wanted.</summary>
+    public IFrameObserver? Observer { get; init; }
+
     public OutageMeter Outages { get; } = new();
 
     public long Received { get; private set; }
@@ -56,7 +59,12 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
 
     public long ChannelBitErrors { get; private set; }
 
-    public void AddDecoded(in FrameSlot slot, in FrameVerdict verdict, ReadOnlySpan<byte> payload)
+    public void AddDecoded(
+        in FrameSlot slot,
+        in FrameVerdict verdict,
+        ReadOnlySpan<byte> payload,
+        ReadOnlySpan<float> softValues = default
+    )
     {
         if (verdict.Kind is { } kind)
         {
@@ -80,6 +88,7 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
             Outages.AddMissed(1, slot.Samples);
         }
 
+        Observer?.OnDecoded(slot, verdict, softValues, payload);
         NumberReached = Math.Max(NumberReached, slot.Number + 1);
         double preFecBer =
             verdict.ChannelBits > 0 ? (double)verdict.ChannelBitErrors / verdict.ChannelBits : GuessingBer;

@@ -56,6 +56,7 @@ internal sealed class ReceivePipeline
         _reception = new ReceptionReport(air, sampleRate, frontEnd.Layout, _receiver, tally);
         _seconds = tally.History is null ? null : new SecondMeter(frontEnd.Layout, sampleRate, Signal, () => Lasers);
         controls?.Pipeline = this;
+        Signal.OnSymbols = tally.Observer?.OnSymbols;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
         stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || controls is not null), _decoders);
     }

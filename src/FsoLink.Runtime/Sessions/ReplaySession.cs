@@ -82,6 +82,7 @@ internal static class ReplaySession
         {
             Trace = trace,
             History = options.History,
+            Observer = options.Observer,
         };
         var pipeline = new ReceivePipeline(
             stages,

@@ -82,6 +82,37 @@ public sealed class OwnSamplesTests
         }
     }
 
+    /// <summary>Whatever equalises them, the symbols must come out near the drive that was sent.</summary>
+    [Theory]
+    [InlineData("auto", 0)]
+    [InlineData("linear", 0.5)]
+    [InlineData("dfe", 0.5)]
+    public void TheTappedSymbolsAreThoseThatWereSent(string equalizer, float echo)
+    {
+        const int FrameSymbols = 1216;
+        const int BodyStart = 192;
+        const int LeadInFrames = 8;
+        LinkProfile profile = LinkProfile.Load().With($"receiver.equalizer={equalizer}", "frontEnd.driveLevel=1");
+        using var transmitter = new LinkTransmitter(profile, frames: 10);
+        float[] drive = transmitter.ReadToEnd();
+        float[] noise = Plain.Gaussians(new Random(1), drive.Length);
+        float[] symbols = [];
+        var receiver = new LinkReceiver(
+            profile,
+            new ReceiverOptions { OnSymbols = (_, values) => symbols = values.ToArray() }
+        );
+        receiver.Push([
+            .. drive.Select(
+                (sample, i) => 0.3f - 0.1f * (sample + echo * drive[Math.Max(0, i - 2)] + 0.05f * noise[i])
+            ),
+        ]);
+        receiver.Finish();
+
+        int lastBody = (LeadInFrames + 9) * FrameSymbols + BodyStart;
+        Assert.Equal(1024, symbols.Length);
+        Assert.InRange(symbols.Select((symbol, i) => Math.Abs(symbol - drive[2 * (lastBody + i)])).Average(), 0, 0.15);
+    }
+
     [Fact]
     public void WhatCannotWorkIsRefusedWithItsCause()
     {

@@ -25,6 +25,26 @@ internal static class LaserPicture
         }
     }
 
+    /// <summary>Each laser's drive in each data slot. Two lasers that the apertures cannot tell apart give NaN or noise.</summary>
+    public static void AddDrives(List<float> drives, ISlotCode code, Tiles observation)
+    {
+        for (int index = 0; index < observation.Words * code.Slots; index++)
+        {
+            (int word, int slot) = Math.DivRem(index, code.Slots);
+            if (code.Lasers == 1)
+            {
+                float Row(int row) =>
+                    observation.Values[observation.IndexOf(slot * Observation.RowsPerSlot + row, word)];
+                drives.Add(Row(Observation.Z1) / Row(Observation.G11));
+                continue;
+            }
+
+            (float first, float second) = Drives(observation, word, slot);
+            drives.Add(first);
+            drives.Add(second);
+        }
+    }
+
     private static (float First, float Second) Drives(Tiles observation, int word, int slot)
     {
         int start = observation.IndexOf(slot * Observation.RowsPerSlot, word);

@@ -132,6 +132,19 @@ internal sealed class OfdmBodyReader : IBodyReader
         return _llrs.AsSpan(0, _grid.BodyBits);
     }
 
+    public void AddSymbols(List<float> symbols)
+    {
+        for (int cell = 0; cell < _grid.DataSymbols * _grid.Subcarriers.Length; cell++)
+        {
+            (int symbol, int index) = Math.DivRem(cell, _grid.Subcarriers.Length);
+            if (_grid.Subcarriers[index].Bits > 0)
+            {
+                symbols.Add(_reader.Cells.Real(index)[symbol] / _gains.Values[symbol]);
+                symbols.Add(_reader.Cells.Imaginary(index)[symbol] / _gains.Values[symbol]);
+            }
+        }
+    }
+
     private double SyncNoise(in FoundFrame frame) =>
         frame.Sync.Noise.Variance * _scheme.SyncHeader.SamplesPerSymbol / _scheme.SamplesPerDimension;
 

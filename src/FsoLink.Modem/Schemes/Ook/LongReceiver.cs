@@ -31,6 +31,7 @@ internal sealed class LongReceiver(OokScheme scheme)
     private readonly SequenceDetector _sequence = new(scheme.FrameSymbols, scheme.SyncHeader.Symbols);
     private readonly BinaryNoise _linearNoise = new();
     private readonly float[] _filtered = new float[scheme.FrameSymbols + BinaryTrellis.Overlap];
+    private readonly float[] _lastKnown = new float[scheme.SyncHeader.Symbols];
     private readonly float[] _knownMeans = new float[scheme.SyncHeader.Symbols];
     private NoiseTracker _noise = new(gain: 1.0 / 8, lowestRatio: 0.65, highestRatio: 1.5);
     private int _eagerTrainingsLeft = EagerTrainings;
@@ -71,6 +72,7 @@ internal sealed class LongReceiver(OokScheme scheme)
             return false;
         }
 
+        known.CopyTo(_lastKnown);
         _equalizer.Apply(symbols, _filtered);
         Moments fit = FitToMeans(known);
         if (Kind == EqualizerKind.Linear)
@@ -91,6 +93,24 @@ internal sealed class LongReceiver(OokScheme scheme)
         _sequence.Detect(_filtered, _knownMeans, _equalizer, (float)(_noise.Variance / (gain * gain)), llrs);
         NoiseOverSignal = error / (gain * gain) / Math.Max(1 - _equalizer.Error, 0.1);
         return true;
+    }
+
+    /// <summary>The body that was last read. What earlier decisions explain of each symbol is taken out.</summary>
+    public void AddSymbols(SoftSlicer slicer, ReadOnlySpan<float> llrs, List<float> symbols)
+    {
+        int first = _knownMeans.Length;
+        if (Kind == EqualizerKind.Linear)
+        {
+            symbols.AddRange(Enumerable.Range(first, llrs.Length).Select(index => slicer.Normalize(_filtered, index)));
+            return;
+        }
+
+        float[] decisions = [.. _lastKnown, .. llrs.ToArray().Select(llr => llr < 0 ? 1f : -1f)];
+        var means = new float[decisions.Length];
+        _equalizer.Expect(decisions, means);
+        symbols.AddRange(
+            Enumerable.Range(first, llrs.Length).Select(index => decisions[index] + _filtered[index] - means[index])
+        );
     }
 
     private void Train(ReadOnlySpan<float> symbols, in FoundFrame frame)

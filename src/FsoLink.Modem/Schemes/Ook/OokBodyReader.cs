@@ -38,6 +38,7 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
 
     // A slow laser skews the pulse, so Gardner's detector disagrees with the sync header, which is right.
     private double _gardnerBiasSymbols;
+    private bool _wasReadLong;
 
     public (double Amplitude, double NoiseVariance)? Measured { get; private set; }
 
@@ -49,6 +50,7 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
         bool triesLong = _long?.WantsNextFrame() ?? false;
         Sample(frame.Sync, frame.Clock, isWide: triesLong);
 
+        _wasReadLong = false;
         if (_callers is not null)
         {
             Measured = Measurement(frame, ReadByCallers(_callers, frame));
@@ -57,6 +59,7 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
         {
             Measured = Measurement(frame, _long.NoiseOverSignal);
             status.Equalizer = _long.Kind;
+            _wasReadLong = true;
         }
         else
         {
@@ -67,6 +70,20 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
         }
 
         return _llrs.AsSpan(0, scheme.BodyBits);
+    }
+
+    public void AddSymbols(List<float> symbols)
+    {
+        if (_wasReadLong)
+        {
+            _long!.AddSymbols(_slicer, _llrs.AsSpan(0, scheme.BodyBits), symbols);
+            return;
+        }
+
+        for (int index = _syncSymbols; index < _syncSymbols + scheme.BodyBits; index++)
+        {
+            symbols.Add(_slicer.Normalize(_equalized, index));
+        }
     }
 
     private static (double, double)? Measurement(in FoundFrame frame, double noiseOverSignal) =>

@@ -91,6 +91,13 @@ internal sealed class SoftSlicer(int frameSymbols)
         }
     }
 
+    /// <summary>One symbol of the frame that was last sliced, with its level and its fade taken out.</summary>
+    public float Normalize(ReadOnlySpan<float> symbols, int index)
+    {
+        Vector2 estimate = _estimates[index / Block + 1];
+        return estimate.Y > 0 ? (symbols[index] - estimate.X) / estimate.Y : 0;
+    }
+
     private void GuessFromMoments(ReadOnlySpan<float> symbols, float noiseVariance)
     {
         for (int block = 0; block < _sums.Length; block++)

@@ -53,6 +53,8 @@ internal sealed class SlotBodyReader : IBodyReader
         return _observation.Tiles.Values;
     }
 
+    public void AddSymbols(List<float> symbols) => LaserPicture.AddDrives(symbols, _scheme.Code, _observation.Tiles);
+
     // The other receivers' filters have gains of their own, so there the paths' responses are asked.
     private double Gain(int stream, int laser) =>
         IsPlain ? _receivers.Plain.Paths[stream].MeanGain(laser) : _receivers.Responses.Gain(stream, laser);
