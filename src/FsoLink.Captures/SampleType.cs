@@ -108,23 +108,6 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
         }
     }
 
-    /// <summary>Stores values that lie within <see cref="Codes"/>, as they are.</summary>
-    public byte[] Encode(double[] values)
-    {
-        static byte[] As<T>(double[] values, Converter<double, T> convert)
-            where T : struct => MemoryMarshal.AsBytes(Array.ConvertAll(values, convert).AsSpan()).ToArray();
-        byte[] bytes = (IsInteger, BytesPerValue) switch
-        {
-            (false, 4) => As(values, value => (float)value),
-            (false, _) => As(values, value => value),
-            (_, 4) => As(values, value => (uint)(long)value),
-            (_, 2) => As(values, value => (ushort)(long)value),
-            _ => As(values, value => (byte)(long)value),
-        };
-        ReverseByteOrder(IsBigEndian == BitConverter.IsLittleEndian ? bytes : []);
-        return bytes;
-    }
-
     private static void ScaleTriples(ReadOnlySpan<byte> bytes, Span<float> values)
     {
         for (int i = 0; i < bytes.Length; i += 3)

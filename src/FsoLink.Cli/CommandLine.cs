@@ -16,6 +16,7 @@ internal static class CommandLine
             new RunCommand(host),
             new GenerateCommand(host),
             new ReplayCommand(host),
+            new AirCommand(host),
             new ReportCommand(host),
             new BerCommand(host),
             new InspectCommand(host),

@@ -22,6 +22,9 @@ internal sealed record Host(TextWriter Output, TextWriter Error, CancellationTok
     /// <summary>Whether a person is watching standard error, so that it may be redrawn.</summary>
     public bool IsTerminal { get; init; }
 
+    /// <summary>Whether standard output goes to a terminal, where samples must not.</summary>
+    public bool IsOutputTerminal { get; init; }
+
     /// <summary>The words that start this program on another machine with the same files.</summary>
     public string[] Tool { get; init; } = ["fsolink"];
 
@@ -39,6 +42,7 @@ internal sealed record Host(TextWriter Output, TextWriter Error, CancellationTok
                 Environment.ProcessPath is not { } path ? ["fsolink"]
                 : Path.GetFileNameWithoutExtension(path) == "dotnet" ? [path, typeof(Host).Assembly.Location]
                 : [path],
+            IsOutputTerminal = !Console.IsOutputRedirected,
             IsTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
         };
 

@@ -16,6 +16,12 @@ internal interface IFrontEnd : IDisposable
     /// <summary>Whether samples come by a clock, and so are lost if they are not taken in time.</summary>
     bool IsRealTime { get; }
 
+    /// <summary>
+    /// Whether samples come as they happen, so that neither a frame nor the drive should wait for more. A pipe is live
+    /// without being real-time.
+    /// </summary>
+    bool IsLive => IsRealTime;
+
     /// <summary>Brings the device fully up with no drive, before a laser is switched on. <see cref="Start"/> follows.</summary>
     void StartSilent(CancellationToken cancellation) { }
 
@@ -41,6 +47,9 @@ internal interface IFrontEnd : IDisposable
 /// <summary>Where a front end gets the waveform to send, in DAC full scales of -1 to 1.</summary>
 internal interface IDrive
 {
+    /// <summary>Whether the payload is over, and only what closes a transmission is left to make.</summary>
+    bool IsEnding => false;
+
     /// <summary>Waits for the next block, which is valid until the next call. Null at the end.</summary>
     SampleBlock? Next();
 }

@@ -142,6 +142,9 @@ public sealed class LinkProfile
 
     internal string Format(Setting setting) => setting.Format(ValueOf(setting));
 
+    /// <summary>Whether the user named it, even if only to give it its default.</summary>
+    internal bool States(Setting setting) => _stated.Contains(setting);
+
     internal bool Agrees(LinkProfile other, Setting setting) => Equals(ValueOf(setting), other.ValueOf(setting));
 
     internal JsonElement ToJsonElement() => JsonElement.Parse(ToJsonObject().ToJsonString());

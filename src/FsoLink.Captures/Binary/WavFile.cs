@@ -58,7 +58,7 @@ internal static class WavFile
         throw new InvalidDataException($"{path} has no samples in its first {MaxChunks} chunks.");
     }
 
-    private static CaptureInfo ReadFormat(BinaryReader reader, long bytes, string path)
+    public static CaptureInfo ReadFormat(BinaryReader reader, long bytes, string path)
     {
         int tag = reader.ReadUInt16();
         int channels = reader.ReadUInt16();

@@ -70,7 +70,21 @@ internal sealed class OutputFile : IDisposable
 
         // None of them has a length, so only what is empty needs a closer look.
         string target = FinalTarget(full);
-        return new FileInfo(target) is { Exists: true, Length: 0 } && !IsRegularFile(target);
+        return new FileInfo(target) is { Exists: true, Length: 0 } && KindOf(target) != TarEntryType.RegularFile;
+    }
+
+    /// <summary>Whether the path leads to a named pipe, or to a shell's unnamed one such as /dev/fd/63.</summary>
+    public static bool IsFifo(string path)
+    {
+        if (!File.Exists(path))
+        {
+            return false;
+        }
+
+        var target = new FileInfo(FinalTarget(path));
+        return target.Exists
+            ? target.Length == 0 && KindOf(target.FullName) == TarEntryType.Fifo
+            : target.Name.StartsWith("pipe:[", StringComparison.Ordinal);
     }
 
     /// <summary>
@@ -134,7 +148,7 @@ internal sealed class OutputFile : IDisposable
     }
 
     // .NET tells a file's type only to a tar archive, and opening a named pipe to find out could block for ever.
-    private static bool IsRegularFile(string emptyFile)
+    private static TarEntryType? KindOf(string emptyFile)
     {
         using var archive = new MemoryStream();
         try
@@ -145,11 +159,11 @@ internal sealed class OutputFile : IDisposable
         catch (IOException)
         {
             // It has no entry for a socket.
-            return false;
+            return null;
         }
 
         archive.Position = 0;
         using var reader = new TarReader(archive);
-        return reader.GetNextEntry()?.EntryType == TarEntryType.RegularFile;
+        return reader.GetNextEntry()?.EntryType;
     }
 }

@@ -10,15 +10,14 @@ using FsoLink.Captures.Text;
 namespace FsoLink.Captures.Writing;
 
 /// <summary>Writes a finished waveform. Nothing appears until <see cref="Commit"/>.</summary>
-internal sealed class WaveformWriter : IDisposable
+internal sealed class WaveformWriter : IWaveformWriter
 {
     private readonly WaveformTarget _target;
     private readonly CaptureInfo _info;
     private readonly OutputFile _data;
     private readonly string? _metaPath;
     private readonly IncrementalHash _hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
-    private readonly double _gain;
-    private readonly double _offset;
+    private readonly SampleEncoder _encoder;
 
     // A MAT file has all imaginary parts after all real ones, so they wait in a file that is never committed.
     private readonly OutputFile? _imaginary;
@@ -34,11 +33,7 @@ internal sealed class WaveformWriter : IDisposable
         SigMfPaths? paths = target.Check();
         _metaPath = paths?.Meta;
         _info = _info with { DataPath = paths?.Data ?? target.Path };
-        (double least, double most) = _info.Type.Codes;
-        (_gain, _offset) =
-            target.Range is var (low, high) ? ((high - low) / 2 / peak, (low + high) / 2)
-            : _info.Type.IsInteger ? ((most - least + 1) / 2, (least + most + 1) / 2)
-            : (1, 0);
+        _encoder = new SampleEncoder(_info.Type, target.Range, peak);
         _data = new OutputFile(_info.DataPath, target.Overwrite);
         _imaginary = _info is { Format: MatFile.Format, Type.IsComplex: true }
             ? new OutputFile(_info.DataPath, target.Overwrite)
@@ -53,18 +48,15 @@ internal sealed class WaveformWriter : IDisposable
 
     public void Write(ReadOnlySpan<float> interleaved)
     {
-        double[] values = Array.ConvertAll(interleaved.ToArray(), value =>
-            _info.Type.IsInteger
-                ? Math.Clamp(Math.Round(_offset + _gain * value), _info.Type.Codes.Least, _info.Type.Codes.Most)
-                : _offset + _gain * value
-        );
+        ReadOnlySpan<float> values = interleaved;
         if (_imaginary is not null)
         {
-            Put(_imaginary, _info.Type.Encode([.. values.Where((_, index) => index % 2 == 1)]));
-            values = [.. values.Where((_, index) => index % 2 == 0)];
+            float[] pairs = interleaved.ToArray();
+            Put(_imaginary, _encoder.Encode([.. pairs.Where((_, index) => index % 2 == 1)]));
+            values = pairs.Where((_, index) => index % 2 == 0).ToArray();
         }
 
-        byte[] bytes = _info.Format == TextCapture.Format ? Rows(values) : _info.Type.Encode(values);
+        ReadOnlySpan<byte> bytes = _info.Format == TextCapture.Format ? Rows(values) : _encoder.Encode(values);
         _hash.AppendData(_metaPath is null ? [] : bytes);
         Put(_data, bytes);
         _samples += interleaved.Length / _info.ValuesPerSample;
@@ -133,7 +125,7 @@ internal sealed class WaveformWriter : IDisposable
         )
         + "\n";
 
-    private byte[] Rows(double[] values)
+    private byte[] Rows(ReadOnlySpan<float> values)
     {
         var text = new StringBuilder();
         for (int index = 0, width = _info.ValuesPerSample; index < values.Length; index++)
@@ -143,10 +135,11 @@ internal sealed class WaveformWriter : IDisposable
                 text.Append(CultureInfo.InvariantCulture, $"{(_samples + index / width) / _info.SampleRate:g12},");
             }
 
+            double value = _encoder.Scale(values[index]);
             text.Append(
                     _info.Type.IsInteger
-                        ? values[index].ToString(CultureInfo.InvariantCulture)
-                        : ((float)values[index]).ToString(CultureInfo.InvariantCulture)
+                        ? value.ToString(CultureInfo.InvariantCulture)
+                        : ((float)value).ToString(CultureInfo.InvariantCulture)
                 )
                 .Append(index % width == width - 1 ? '\n' : ',');
         }

@@ -6,9 +6,9 @@ using FsoLink.Cli.Views;
 using FsoLink.Hardware.FrontEnds.Streams;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
+using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Streams;
-using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Sessions;
 
 namespace FsoLink.Cli.Commands;

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using FsoLink.Captures;
+using FsoLink.Captures.Pipes;
 using FsoLink.Cli.Views;
+using FsoLink.Dsp;
 using FsoLink.Dsp.Equalization;
 using FsoLink.Experiments.Ber;
 using FsoLink.Experiments.Plots;
@@ -26,7 +28,7 @@ internal sealed class BerCommand : FsoCommand
     private readonly Option<bool> _force;
 
     public BerCommand(Host host)
-        : base("ber", "Count the errors in a capture of a PRBS or of known symbols, or in each one in a folder.", host)
+        : base("ber", "Count the errors in a capture of a PRBS or of known symbols: a file, a folder, a FIFO or -.", host)
     {
         _file = new CaptureFlags(this);
         _selection = new SelectionFlags(this);
@@ -117,7 +119,7 @@ internal sealed class BerCommand : FsoCommand
         ReportFolder? plots = reportFolder is null
             ? null
             : new ReportFolder(reportFolder, Value(_force), BerPlots.Names);
-        CaptureInfo capture = _file.Warn(_file.Describe(paths));
+        CaptureInfo capture = _file.Warn(_file.Describe(paths, pipeLayout: new SampleLayout(1, IsComplex: false)));
         double? samplesPerSymbol = _signal.SamplesPerSymbol(capture.SampleRate);
         double? sampleRate = capture.SampleRate ?? _signal.SymbolRate * samplesPerSymbol;
         if (sampleRate is null && (_signal.SymbolRate is not null || _selection.IsTimed))
@@ -147,7 +149,10 @@ internal sealed class BerCommand : FsoCommand
             Progress = samples => show((double)samples / Math.Max(1, selection.EndSample)),
         };
         using ISampleSource source = capture.Open();
-        BerResult result = BerTester.Run(source, options, Host.Stop);
+
+        // Ctrl-C ends a pipe's samples, which may have no other end, and what came before it is still counted.
+        bool isPiped = capture.Format == PipedCapture.Format;
+        BerResult result = BerTester.Run(source, options, isPiped ? CancellationToken.None : Host.Stop);
         if (plots is not null)
         {
             BerPlots.Write(plots, result);

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using FsoLink.Captures;
+using FsoLink.Captures.Pipes;
 using FsoLink.Cli.Views;
+using FsoLink.Dsp;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Settings;
 
@@ -50,14 +52,12 @@ internal sealed class CaptureFlags(FsoCommand command)
     public static SampleType? Type(FsoCommand command, Option<string?> option) =>
         command.Value(option) is not { } text
             ? null
-            : SampleType.Parse(text)
-                ?? SampleType.Parse(text + "_le")
-                ?? CaptureFormats.RawType("." + text)
+            : TypeNames.Parse(text)
                 ?? throw command.NotAllowed(option, SampleType.Allowed);
 
     public CaptureInfo Describe() => Describe(Paths);
 
-    public CaptureInfo Describe(string[] paths)
+    public CaptureInfo Describe(string[] paths, SampleLayout? pipeLayout = null)
     {
         var hints = new ReadHints
         {
@@ -74,7 +74,7 @@ internal sealed class CaptureFlags(FsoCommand command)
                 _ => throw command.NotAllowed(_decimal, "comma or point"),
             },
         };
-        CaptureInfo capture = MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)));
+        CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout) ?? MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)));
         return !command.Value(_iq) || capture.Type.IsComplex ? capture
             : capture.Channels % 2 == 0
                 ? capture with

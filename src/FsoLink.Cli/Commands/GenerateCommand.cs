@@ -28,7 +28,7 @@ internal sealed class GenerateCommand : FsoCommand
     private readonly Option<bool> _force;
 
     public GenerateCommand(Host host)
-        : base("generate", $"Write the drive waveform to a file. With no length given: {DefaultFrames} frames.", host)
+        : base("generate", $"Write the drive waveform to a file or a pipe. With no length given: {DefaultFrames} frames.", host)
     {
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         int sharedOptions = Options.Count;
@@ -39,7 +39,8 @@ internal sealed class GenerateCommand : FsoCommand
             "--out",
             "FILE",
             "The file; its extension gives the format: "
-                + ".sigmf-meta, .wav, .csv, .npy, .mat, or raw as .f32, .cf32, .s16 and the like."
+                + ".sigmf-meta, .wav, .csv, .npy, .mat, or raw as .f32, .cf32, .s16 and the like. "
+                + "A FIFO, or - for standard output, takes raw samples."
         );
         _out.Required = true;
         _type = Flag("--type", "TYPE", "The samples' type, as in ri16_le. Default: 32-bit floats.");
@@ -81,12 +82,14 @@ internal sealed class GenerateCommand : FsoCommand
                 _ => throw NotAllowed(_range, "two numbers, as in 0:1 or -500mV:500mV"),
             },
             IsBare = Value(_bare),
+            Pipe = PipeFlags.Output(Host, Value(_out)!),
         };
 
     private int WritePattern()
     {
         (PatternDrive drive, double sampleRate) = _pattern.Read();
-        CaptureInfo file = drive.Write(Target(), sampleRate, Host.Stop);
+        WaveformTarget target = Target();
+        CaptureInfo file = drive.Write(target, sampleRate, Host.Stop);
         double symbolRate = sampleRate / drive.SamplesPerSymbol;
         JsonObject json = InspectCommand.Describe(file);
         json["pattern"] = drive.Pattern.Name;
@@ -95,9 +98,9 @@ internal sealed class GenerateCommand : FsoCommand
         json["samplesPerSymbol"] = drive.SamplesPerSymbol;
         json["symbolRate"] = symbolRate;
         string summary =
-            $"Wrote {Value(_out)}: {drive.Symbols:n0} symbols of {drive.Pattern.Name} at {drive.Pattern.Levels} levels "
+            $"Wrote {target.Name}: {drive.Symbols:n0} symbols of {drive.Pattern.Name} at {drive.Pattern.Levels} levels "
             + $"and {Unit.Baud.Format(symbolRate)}, in {file.Samples:n0} samples at {Text.SampleRate(sampleRate)}.";
-        Print(() => json, output => output.WriteLine(Text.Printable(summary)));
+        PipeFlags.Print(this, target.Path, () => json, output => output.WriteLine(Text.Printable(summary)));
         return ExitStatus.Done;
     }
 
@@ -108,7 +111,8 @@ internal sealed class GenerateCommand : FsoCommand
         _settings.WarnOfUnused(Work.Transmit, profile);
         RunOptions options = _send.ToOptions() with { Overwrite = Value(_force), Seed = Seed(_seed) };
         using Stream? input = options.Send;
-        if (options.Duration == TimeSpan.MaxValue)
+        WaveformTarget target = Target();
+        if (options.Duration == TimeSpan.MaxValue && target.Pipe is null)
         {
             throw new SettingsException("--duration must be finite for a file.");
         }
@@ -116,7 +120,7 @@ internal sealed class GenerateCommand : FsoCommand
         CaptureInfo file = GenerateSession.Run(
             design,
             _send.IsAnyGiven ? options : options with { Frames = DefaultFrames },
-            Target(),
+            target,
             Host.Stop
         );
         long? frames = file.Link?.FramesSent;
@@ -128,10 +132,10 @@ internal sealed class GenerateCommand : FsoCommand
             return json;
         }
 
-        Print(ToJson, output =>
+        PipeFlags.Print(this, target.Path, ToJson, output =>
             output.WriteLine(
                 Text.Printable(
-                    $"Wrote {Value(_out)}: {frames:n0} frames in {file.Samples:n0} samples, "
+                    $"Wrote {target.Name}: {frames:n0} frames in {file.Samples:n0} samples, "
                         + $"{Text.Seconds(file.Samples / design.SampleRate)} at "
                         + $"{Text.SampleRate(design.SampleRate)}."
                 )

@@ -3,7 +3,6 @@ using FsoLink.Captures;
 using FsoLink.Captures.Pipes;
 using FsoLink.Dsp;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Cli.Commands;
 

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using FsoLink.Captures;
 using FsoLink.Captures.Arrays;
 using FsoLink.Cli.Views;
+using FsoLink.Dsp;
 using FsoLink.Experiments.Plots;
 using FsoLink.Hardware.FrontEnds.Files;
 using FsoLink.Runtime;
@@ -17,6 +18,9 @@ internal sealed class ReplayCommand : FsoCommand
 {
     private const double ShortestShowSeconds = 3;
 
+    // A little ahead of the signal, so that a live source with a fast clock is not held up.
+    private const double PipedPace = 1.01;
+
     private readonly CaptureFlags _file;
     private readonly SelectionFlags _selection;
     private readonly ProfileFlags _settings;
@@ -28,7 +32,7 @@ internal sealed class ReplayCommand : FsoCommand
     public ReplayCommand(Host host)
         : base(
             "replay",
-            "Decode a sample file, or each one in a folder. A recording carries its profile, and needs no options.",
+            "Decode a sample file, each one in a folder, a FIFO, or - for standard input. A recording carries its profile, and needs no options.",
             host
         )
     {
@@ -58,7 +62,8 @@ internal sealed class ReplayCommand : FsoCommand
             ? new ReportFolder(folder, _receive.Force, LinkPlots.Names)
             : null;
         ArrayArchive? export = Value(_export) is { } name ? new ArrayArchive(name, _receive.Force) : null;
-        Job job = Prepare(_file.Paths) with { Export = export };
+        bool isPiped = PipeFlags.IsAnyPiped(Host, _file.Paths);
+        Job job = (isPiped ? PreparePiped() : Prepare(_file.Paths)) with { Export = export };
         double seconds = job.Seconds(job.Selection.EndSample - job.Selection.FirstSample);
         if (plots is not null && _receive.HasDashboard)
         {
@@ -66,7 +71,7 @@ internal sealed class ReplayCommand : FsoCommand
         }
 
         // A page follows the signal's own time, or slower if that would be over in a blink.
-        double pace = job.Design.SampleRate * Math.Min(1, seconds / ShortestShowSeconds);
+        double pace = job.Design.SampleRate * (isPiped ? PipedPace : Math.Min(1, seconds / ShortestShowSeconds));
         LinkReport Session(RunOptions options, CancellationToken stop) =>
             Replay(
                 job,
@@ -81,7 +86,7 @@ internal sealed class ReplayCommand : FsoCommand
             );
         return _receive.Run(
             job.Design,
-            seconds,
+            isPiped ? null : seconds,
             new RunOptions(),
             Session,
             string.Join(", ", _file.Paths.Select(Path.GetFileName))
@@ -116,6 +121,26 @@ internal sealed class ReplayCommand : FsoCommand
             isUnstated ? ReplaySession.GuessRate(capture, design, selection, Host.Stop) : design,
             selection
         );
+    }
+
+    // A pipe is read once, so no rate can be tried on it: unless the user stated the link's, it is the pipe's.
+    private Job PreparePiped()
+    {
+        LinkProfile profile = _settings.Load(Value(_profile));
+        var design = new LinkParts(profile, cancellation: Host.Stop);
+        _settings.WarnOfUnused(Work.Receive, design.Profile);
+        var layout = new SampleLayout(design.Air.Apertures, FrontEndKeys.IsOnSubcarrier(profile));
+        CaptureInfo capture = _file.Describe(_file.Paths, layout);
+        bool isStated =
+            profile.States(FrontEndKeys.SampleRate)
+            || !profile.Agrees(Host.Catalog.Load(profile.Name), FrontEndKeys.SampleRate);
+        if (!isStated && capture.SampleRate is { } rate && rate != design.SampleRate)
+        {
+            string assignment = FormattableString.Invariant($"{FrontEndKeys.SampleRate.Key}={rate}");
+            design = new LinkParts(profile.With(assignment), cancellation: Host.Stop);
+        }
+
+        return new Job(capture, design, _selection.Of(capture, capture.SampleRate ?? design.SampleRate));
     }
 
     private static LinkReport Replay(Job job, RunOptions options, ReportFolder? plots, CancellationToken stop)

@@ -30,7 +30,7 @@ internal sealed class RunCommand : FsoCommand
         _record = Flag("--record", "FILE", "Record the received samples as SigMF.");
         _arm = Switch("--arm", LaserCommand.ArmHelp);
         _role = Flag("--role", "ROLE", "both (the default), or tx or rx for one end of a link between two computers.");
-        _unpaced = Switch("--unpaced", "Run the simulated bench flat out, and lose no samples.");
+        _unpaced = Switch("--unpaced", "Run the simulated bench or a stream flat out, and lose no samples.");
         _seed = Flag("--seed", "N", "Seed the simulated fading and noise.");
     }
 

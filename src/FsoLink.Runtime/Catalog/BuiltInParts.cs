@@ -8,6 +8,7 @@ using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
+using FsoLink.Runtime.Catalog.FrontEnds.Streams;
 using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Catalog.Schemes.Ofdm;
@@ -46,6 +47,7 @@ internal static class BuiltInParts
             FadingLaws.Trace,
             BenchDesign.Part,
             SoapyDesign.Part,
+            StreamDesign.Part,
         ];
 
     /// <summary>What is read whichever parts are chosen.</summary>

@@ -58,7 +58,7 @@ internal sealed class ReceivePipeline
         controls?.Pipeline = this;
         Signal.OnSymbols = tally.Observer?.OnSymbols;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
-        stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsRealTime || controls is not null), _decoders);
+        stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsLive || controls is not null), _decoders);
     }
 
     public IAirFormat Air { get; }

@@ -11,10 +11,12 @@ internal sealed class TransmitStage : IDrive
 
     private readonly Handoff<SampleBlock> _free;
     private readonly Handoff<SampleBlock> _filled;
+    private readonly IAirTransmitter? _transmitter;
     private SampleBlock? _lent;
 
     public TransmitStage(StageGroup stages, IAirTransmitter? transmitter, SampleLayout layout, int blockSamples)
     {
+        _transmitter = transmitter;
         _free = stages.Own(
             Handoff<SampleBlock>.Filled(BlocksAhead, () => new SampleBlock(layout, blockSamples)),
             feedsSource: true
@@ -30,6 +32,8 @@ internal sealed class TransmitStage : IDrive
 
         stages.Add("transmit", Transmit, _filled, isSource: true);
     }
+
+    public bool IsEnding => _transmitter is { PayloadEnded: true };
 
     public SampleBlock? Next()
     {

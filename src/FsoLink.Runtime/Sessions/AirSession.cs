@@ -57,7 +57,7 @@ internal static class AirSession
     private static PipeLimits Limits(LinkProfile profile)
     {
         TimeSpan connect = profile.Time(StreamKeys.ConnectTimeout);
-        bool isStated = profile.Changed.Contains(FrontEndKeys.StreamTimeout);
+        bool isStated = profile.States(FrontEndKeys.StreamTimeout);
         return new PipeLimits(connect, isStated ? profile.Time(FrontEndKeys.StreamTimeout) : connect);
     }
 

@@ -82,6 +82,8 @@ internal sealed class Bench : IFrontEnd, IClosable
 
     public bool IsRealTime => _frontEnd.IsRealTime;
 
+    public bool IsLive => _frontEnd.IsLive;
+
     private Exception? Fault => Lasers?.Fault ?? _watchdog.Fault;
 
     public static int BlockSamplesFor(double sampleRate, bool isPaced) =>

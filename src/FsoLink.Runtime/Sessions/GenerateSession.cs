@@ -7,7 +7,7 @@ using FsoLink.Runtime.LinkLayer;
 
 namespace FsoLink.Runtime.Sessions;
 
-/// <summary>Writes the drive waveform to a file.</summary>
+/// <summary>Writes the drive waveform to a file or a pipe.</summary>
 internal static class GenerateSession
 {
     private const int BlockSamples = 32768;
@@ -30,11 +30,35 @@ internal static class GenerateSession
         ILinkLayer link = PayloadPlan.Sending(options, frameSeconds, isRealTime: false, reassembler: null);
         using CancellationTokenRegistration registration = cancellation.Register(link.Close);
         IAirTransmitter transmitter = design.CreateTransmitter(link.Source!, extraTailSamples: 0);
-        using var writer = new WaveformWriter(
-            target,
+        using IWaveformWriter writer = target.Open(
             RecordedLink.Describe(design, layout),
-            peak: Math.Clamp(transmitter.Level, 1e-9, 1)
+            peak: Math.Clamp(transmitter.Level, 1e-9, 1),
+            cancellation
         );
+        bool isEndless = options.Duration == TimeSpan.MaxValue;
+        try
+        {
+            Copy(transmitter, layout, writer, cancellation);
+        }
+        catch (Exception error) when (isEndless && error is EndOfStreamException or OperationCanceledException)
+        {
+            // An endless waveform has no other way to end.
+        }
+        catch (EndOfStreamException) when (transmitter.PayloadEnded)
+        {
+            // A receiver leaves once it has heard that the payload is over, which is before the last sample.
+        }
+
+        return writer.Commit(RecordedLink.Metadata(design, transmitter.PayloadFrames));
+    }
+
+    private static void Copy(
+        IAirTransmitter transmitter,
+        SampleLayout layout,
+        IWaveformWriter writer,
+        CancellationToken cancellation
+    )
+    {
         var block = new SampleBlock(layout, BlockSamples);
         var interleaved = new float[BlockSamples * layout.Planes];
         while (transmitter.Read(block, BlockSamples))
@@ -46,6 +70,5 @@ internal static class GenerateSession
         }
 
         cancellation.ThrowIfCancellationRequested();
-        return writer.Commit(RecordedLink.Metadata(design, transmitter.PayloadFrames));
     }
 }

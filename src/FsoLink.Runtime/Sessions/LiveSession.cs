@@ -30,7 +30,7 @@ internal sealed class LiveSession
         _linkLayer =
             options.Role == LinkRole.Receive
                 ? PayloadPlan.Receiving(reassembler!)
-                : PayloadPlan.Sending(options, frameSeconds, bench.IsRealTime, reassembler);
+                : PayloadPlan.Sending(options, frameSeconds, bench.IsLive, reassembler);
         _stages.Own(_linkLayer, feedsSource: true);
         _transmitter = _linkLayer.Source is { } source ? design.CreateTransmitter(source, bench.TailSamples) : null;
     }

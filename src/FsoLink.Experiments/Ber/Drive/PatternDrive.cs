@@ -51,7 +51,7 @@ internal sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double 
             1,
             sampleRate
         );
-        using var writer = new WaveformWriter(target, content, peak: 1);
+        using IWaveformWriter writer = target.Open(content, peak: 1, cancellation);
         float peak = Blocks(cancellation).Max(block => Math.Abs(TensorPrimitives.MaxMagnitude<float>(block)));
         foreach (float[] block in Blocks(cancellation))
         {

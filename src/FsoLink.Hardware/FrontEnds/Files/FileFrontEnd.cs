@@ -1,4 +1,5 @@
 using FsoLink.Captures;
+using FsoLink.Captures.Pipes;
 using FsoLink.Dsp;
 
 namespace FsoLink.Hardware.FrontEnds.Files;
@@ -20,6 +21,8 @@ internal sealed class FileFrontEnd(CaptureInfo capture, Selection selection, int
     public int BlockCapacity => Capacity;
 
     public bool IsRealTime => false;
+
+    public bool IsLive => capture.Format == PipedCapture.Format;
 
     public bool Read(SampleBlock block)
     {

@@ -42,6 +42,8 @@ internal sealed class ResampledFrontEnd : IFrontEnd
 
     public bool IsRealTime => false;
 
+    public bool IsLive => _inner.IsLive;
+
     public bool Read(SampleBlock block)
     {
         if (_ended)

@@ -111,7 +111,8 @@ internal static class BenchDesign
         {
             throw new SettingsException(
                 "--role needs an SDR, since the simulated bench holds both ends. "
-                    + $"Set {FrontEndKeys.Preset.Key} or {SoapyKeys.Args.Key}, or use generate and replay."
+                    + $"Set {FrontEndKeys.Preset.Key} or {SoapyKeys.Args.Key}. "
+                    + "To rehearse with none, set frontEnd.tx or frontEnd.rx, and put 'fsolink air' between them."
             );
         }
 

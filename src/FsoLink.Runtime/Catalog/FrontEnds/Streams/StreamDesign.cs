@@ -1,6 +1,7 @@
 using FsoLink.Captures;
 using FsoLink.Captures.Pipes;
 using FsoLink.Hardware.FrontEnds.Streams;
+using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Settings;
 
@@ -13,10 +14,6 @@ internal sealed class StreamDesign(LinkProfile profile, LightShape light)
 
     public PipeLimits Limits { get; init; } =
         new(profile.Time(StreamKeys.ConnectTimeout), profile.Time(FrontEndKeys.StreamTimeout));
-
-    /// <summary>Null if the text names no type.</summary>
-    public static SampleType? ParseType(string text) =>
-        SampleType.Parse(text) ?? SampleType.Parse(text + "_le") ?? CaptureFormats.RawType("." + text);
 
     /// <param name="text">A FIFO or a TCP address.</param>
     /// <param name="source">The setting or flag that gave it.</param>
@@ -93,7 +90,7 @@ internal sealed class StreamDesign(LinkProfile profile, LightShape light)
     private SampleType Type(bool needsComplex)
     {
         string text = profile.Get(StreamKeys.SampleType);
-        SampleType? type = text.Length == 0 ? SampleType.Float32(needsComplex) : ParseType(text);
+        SampleType? type = text.Length == 0 ? SampleType.Float32(needsComplex) : TypeNames.Parse(text);
         profile.Require(StreamKeys.SampleType, type is not null, SampleType.Allowed);
         profile.Require(
             StreamKeys.SampleType,

@@ -1,5 +1,5 @@
 using FsoLink.Runtime.Settings;
-using static FsoLink.Runtime.Setting;
+using static FsoLink.Runtime.Settings.Setting;
 
 namespace FsoLink.Runtime.Catalog.FrontEnds.Streams;
 
