@@ -10,7 +10,7 @@ public sealed class OutputFileTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [SkippableTheory]
-    [InlineData("generate --force --out", "x.f32", "x.f32")]
+    [InlineData("generate --force --out", "x.npy", "x.npy")]
     [InlineData("generate --force --out", "x.sigmf-meta", "x.sigmf-data")]
     [InlineData("run --unpaced --frames 1 --force --record", "x", "x.sigmf-meta")]
     [InlineData("run --unpaced --frames 1 --force --junit", "x.xml", "x.xml")]

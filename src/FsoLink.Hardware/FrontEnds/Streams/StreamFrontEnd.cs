@@ -141,7 +141,7 @@ internal sealed class StreamFrontEnd : IFrontEnd
 
     // For a receiver alone, that is the end of the signal.
     private bool OnPeerClosed() =>
-        _sender is null or { HasFinished: true }
+        _sender is null || HasAllComeBack()
             ? false
             : throw new HardwareException($"The peer closed {_reader!.End.Name} before the transmission's end.");
 
