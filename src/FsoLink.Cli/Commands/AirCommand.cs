@@ -53,7 +53,12 @@ internal sealed class AirCommand : FsoCommand
         PipeAddress from = PipeFlags.Input(Host, input) ?? StreamDesign.ParseAddress(input, _in.Name);
         ulong seed = Seed(_seed) ?? LiveSession.DrawSeed();
         AirReport report = AirSession.Run(design, from, to, seed, Host.Stop);
-        PipeFlags.Print(this, output, () => ToJson(design, report, seed), writer => Write(writer, design, report, seed));
+        PipeFlags.Print(
+            this,
+            output,
+            () => ToJson(design, report, seed),
+            writer => Write(writer, design, report, seed)
+        );
         return report.Fault is { } fault ? ExitStatus.Report(fault, Host) : ExitStatus.Done;
     }
 

@@ -28,7 +28,11 @@ internal sealed class BerCommand : FsoCommand
     private readonly Option<bool> _force;
 
     public BerCommand(Host host)
-        : base("ber", "Count the errors in a capture of a PRBS or of known symbols: a file, a folder, a FIFO or -.", host)
+        : base(
+            "ber",
+            "Count the errors in a capture of a PRBS or of known symbols: a file, a folder, a FIFO or -.",
+            host
+        )
     {
         _file = new CaptureFlags(this);
         _selection = new SelectionFlags(this);

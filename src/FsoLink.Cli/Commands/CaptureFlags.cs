@@ -52,8 +52,7 @@ internal sealed class CaptureFlags(FsoCommand command)
     public static SampleType? Type(FsoCommand command, Option<string?> option) =>
         command.Value(option) is not { } text
             ? null
-            : TypeNames.Parse(text)
-                ?? throw command.NotAllowed(option, SampleType.Allowed);
+            : TypeNames.Parse(text) ?? throw command.NotAllowed(option, SampleType.Allowed);
 
     public CaptureInfo Describe() => Describe(Paths);
 
@@ -74,7 +73,8 @@ internal sealed class CaptureFlags(FsoCommand command)
                 _ => throw command.NotAllowed(_decimal, "comma or point"),
             },
         };
-        CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout) ?? MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)));
+        CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout)
+            ?? MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)));
         return !command.Value(_iq) || capture.Type.IsComplex ? capture
             : capture.Channels % 2 == 0
                 ? capture with

@@ -28,7 +28,11 @@ internal sealed class GenerateCommand : FsoCommand
     private readonly Option<bool> _force;
 
     public GenerateCommand(Host host)
-        : base("generate", $"Write the drive waveform to a file or a pipe. With no length given: {DefaultFrames} frames.", host)
+        : base(
+            "generate",
+            $"Write the drive waveform to a file or a pipe. With no length given: {DefaultFrames} frames.",
+            host
+        )
     {
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         int sharedOptions = Options.Count;

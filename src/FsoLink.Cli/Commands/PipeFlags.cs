@@ -22,7 +22,9 @@ internal static class PipeFlags
         }
 
         return host.IsOutputTerminal
-            ? throw new SettingsException("Samples are not for a terminal. Pipe them to a program, or give --out a name.")
+            ? throw new SettingsException(
+                "Samples are not for a terminal. Pipe them to a program, or give --out a name."
+            )
             : new StandardAddress("standard output", host.OpenOutput);
     }
 
@@ -47,7 +49,9 @@ internal static class PipeFlags
 
         return paths is [var path]
             ? PipedCapture.Describe(Input(host, path)!, hints, channels, isComplex, host.Stop)
-            : throw new SettingsException("A pipe must be the only input. Interleave its channels, and give --channels.");
+            : throw new SettingsException(
+                "A pipe must be the only input. Interleave its channels, and give --channels."
+            );
     }
 
     /// <summary>Prints a result, on standard error if the samples have taken standard output.</summary>

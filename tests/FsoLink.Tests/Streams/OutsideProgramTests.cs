@@ -25,7 +25,7 @@ public sealed class OutsideProgramTests : IDisposable
         // The flowgraph's own noise, resampler and oscillator all show.
         Assert.InRange(run["preFecBer"], 1e-6, 1e-2);
         Assert.Equal(-50, run["clockOffsetPpm"], tolerance: 1);
-        Assert.Equal(1e-4 * 5e6, run["carrierOffsetHertz"], tolerance: 10);
+        Assert.Equal(1e-4 * 5e6, run["carrierOffsetHz"], tolerance: 10);
     }
 
     [SkippableFact]

@@ -145,6 +145,7 @@ public sealed class PipedSamplesTests : IDisposable
     }
 
     [Theory]
+    [Trait("Category", "Slow")]
     [InlineData("ook-polar")]
     [InlineData("ook-polar --set frontEnd.frequency=1MHz --set frontEnd.delay=10ms")]
     [InlineData("ofdm-unclipped")]
@@ -158,7 +159,7 @@ public sealed class PipedSamplesTests : IDisposable
         float[] actual = MemoryMarshal.Cast<byte, float>(samples).ToArray();
 
         // The two fill the time after the drive's end differently.
-        int shared = drive.Length / sizeof(float) / 2;
+        int shared = Math.Min(expected.Length, drive.Length / sizeof(float)) / 2;
         Assert.Equal(expected[..shared], actual[..shared]);
         Assert.Equal("inputClosed", (string)JsonNode.Parse(air.Expect(0).Error)!["ending"]!);
         Assert.Equal(3, Pipes.Filter($"replay - --json --profile {link}", samples).Outcome["framesReceived"]);

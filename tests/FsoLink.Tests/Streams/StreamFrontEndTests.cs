@@ -13,6 +13,7 @@ public sealed class StreamFrontEndTests : IDisposable
     private string Rx => _scratch["rx"];
 
     [SkippableTheory]
+    [Trait("Category", "Slow")]
     [InlineData("ook-polar")]
     [InlineData("ook-polar --set frontEnd.sampleType=ci16_be --set interleaver.span=10ms")]
     [InlineData("ofdm-clipped --set frontEnd.frequency=10MHz")]
@@ -31,6 +32,7 @@ public sealed class StreamFrontEndTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void TheDriveKeepsToTheSampleRateUnlessUnpaced()
     {
         string fifo = Pipes.Fifo(_scratch, "loop");
@@ -40,7 +42,11 @@ public sealed class StreamFrontEndTests : IDisposable
 
         // A slow machine only makes the first truer. The second holds 100 s of signal.
         Outcome paced = Run("--frames 5");
-        Assert.InRange(paced["signalSeconds"] / paced["realTimeFactor"], paced["signalSeconds"] - 0.35, double.MaxValue);
+        Assert.InRange(
+            paced["signalSeconds"] / paced["realTimeFactor"],
+            paced["signalSeconds"] - 0.35,
+            double.MaxValue
+        );
         Assert.InRange(Run("--frames 2000 --unpaced")["realTimeFactor"], 1.1, double.MaxValue);
     }
 
@@ -77,7 +83,7 @@ public sealed class StreamFrontEndTests : IDisposable
 
         Outcome run = (await running).Expect(3);
         Assert.Contains("The peer closed", run.Error, StringComparison.Ordinal);
-        Assert.False((bool)run.Json["lasers"]![0]!["on"]!);
+        Assert.Equal("off", (string)run.Json["lasers"]![0]!["output"]!);
     }
 
     [SkippableFact]

@@ -26,7 +26,8 @@ internal sealed class DriveSender(BlockWriter writer, double? pacedSampleRate, C
     /// <summary>Final once it has finished.</summary>
     public long Samples => writer.Samples;
 
-    public void Start(IDrive drive) => new Thread(() => Run(drive)) { Name = "stream out", IsBackground = true }.Start();
+    public void Start(IDrive drive) =>
+        new Thread(() => Run(drive)) { Name = "stream out", IsBackground = true }.Start();
 
     private void Run(IDrive drive)
     {
