@@ -5,7 +5,7 @@ using FsoLink.Captures.Matlab;
 
 namespace FsoLink.Captures.Pipes;
 
-/// <summary>Raw samples or a WAV stream from a pipe, as a capture that has no known length and is opened once.</summary>
+/// <summary>Raw samples or a WAV stream from a pipe, as a capture of no known length that is opened once.</summary>
 internal static class PipedCapture
 {
     public const string Format = "pipe";

@@ -14,7 +14,7 @@ internal sealed class SampleEncoder
     private readonly double _offset;
     private byte[] _bytes = [];
 
-    /// <param name="type">By default, -1 to 1 is an integer type's full scale, and floats are stored as they are.</param>
+    /// <param name="type">By default, -1 to 1 is an integer type's full scale, and floats are not scaled.</param>
     /// <param name="range">What to store for -<paramref name="peak"/> and <paramref name="peak"/> instead.</param>
     /// <param name="peak">The values to come lie within this of zero.</param>
     public SampleEncoder(SampleType type, (double Low, double High)? range = null, double peak = 1)

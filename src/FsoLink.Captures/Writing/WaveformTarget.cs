@@ -32,7 +32,7 @@ internal sealed record WaveformTarget(string Path, bool Overwrite)
         {
             ".WAV" or ".NPY" or ".MAT" or ".CSV" or ".TXT" or ".SIGMF-META" or ".SIGMF-DATA" when Pipe is not null =>
                 throw new InvalidDataException(
-                    $"Cannot write {Path}: it is a pipe, which takes only raw samples. Give it a name such as drive.f32."
+                    $"Cannot write {Path}: it is a pipe, which takes only raw samples. Name it as in drive.f32."
                 ),
             _ when Pipe is not null => CaptureFormats.Raw,
             ".WAV" => WavFile.Format,

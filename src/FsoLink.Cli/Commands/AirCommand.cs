@@ -93,14 +93,11 @@ internal sealed class AirCommand : FsoCommand
             AirEnding.Stalled => "a peer stalled",
             _ => "it was stopped",
         };
+        double seconds = report.SamplesIn / design.SampleRate;
         double snrDb = design.Profile.Get(ChannelKeys.Snr);
         Text.Row(output, "Channel", $"simulated, SNR {snrDb:0.##} dB, {design.Channel.Description} (--seed {seed})");
         Text.Row(output, "In", Describe(report.Input, report.SamplesIn));
         Text.Row(output, "Out", Describe(report.Output, report.SamplesOut));
-        Text.Row(
-            output,
-            "Signal",
-            $"{Text.Seconds(report.SamplesIn / design.SampleRate)} at {Text.SampleRate(design.SampleRate)}, until {ending}"
-        );
+        Text.Row(output, "Signal", $"{Text.Seconds(seconds)} at {Text.SampleRate(design.SampleRate)}, until {ending}");
     }
 }

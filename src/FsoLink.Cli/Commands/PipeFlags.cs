@@ -34,7 +34,7 @@ internal static class PipeFlags
     /// <param name="host">Has standard input.</param>
     /// <param name="paths">As the user gave them.</param>
     /// <param name="hints">What the user stated.</param>
-    /// <param name="layout">What a pipe carries unless stated. Null for a command that must read its input twice.</param>
+    /// <param name="layout">What a pipe carries unless stated. Null for a command that needs a file.</param>
     public static CaptureInfo? Describe(Host host, string[] paths, ReadHints hints, SampleLayout? layout)
     {
         if (!IsAnyPiped(host, paths))

@@ -32,7 +32,8 @@ internal sealed class ReplayCommand : FsoCommand
     public ReplayCommand(Host host)
         : base(
             "replay",
-            "Decode a sample file, each one in a folder, a FIFO, or - for standard input. A recording carries its profile, and needs no options.",
+            "Decode a sample file, each one in a folder, a FIFO, or - for standard input. "
+                + "A recording carries its profile, and needs no options.",
             host
         )
     {

@@ -14,7 +14,7 @@ public sealed class EditorAndShellTests
     public static TheoryData<string, string> Lines =>
         new()
         {
-            { "fsolink rep", "replay reproduce" },
+            { "fsolink rep", "replay report reproduce" },
             { "fsolink run ofdm-a", "ofdm-aco" },
             { "fsolink run --unp", "--unpaced" },
             { "fsolink sweep --set code.it", "code.iterations=" },

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using FsoLink.Dsp;
 
 namespace FsoLink.Hardware.FrontEnds.Streams;
 

@@ -60,7 +60,7 @@ internal sealed class StreamFrontEnd : IFrontEnd
 
     private bool IsStopped => Volatile.Read(ref _isStopped) != 0;
 
-    /// <summary>Waits for the peer. A filter may open its output only once it has input, so that is not waited for.</summary>
+    /// <summary>Waits for one end only, since a filter may not open its output until it has input.</summary>
     public void StartSilent(CancellationToken cancellation)
     {
         try
