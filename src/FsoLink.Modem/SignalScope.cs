@@ -31,7 +31,7 @@ internal sealed class SignalScope
     /// <summary>Given the sample at which each frame ends, its amplitude and its noise variance.</summary>
     public Action<long, double, double>? OnFrame { get; init; }
 
-    /// <summary>Given the amplitude of each frame's head, which is short beside a fade.</summary>
+    /// <summary>Given the amplitude of each frame's sync header, which is short beside a fade.</summary>
     public Action<double>? OnHead { get; init; }
 
     /// <summary>Once it has this many points that nobody has taken, no more are worked out.</summary>
@@ -45,7 +45,7 @@ internal sealed class SignalScope
 
     public bool WantsPoints => _count - Volatile.Read(ref _taken) < Budget;
 
-    /// <summary>An eye's are time in symbols, and light over the head's mean.</summary>
+    /// <summary>An eye's are time in symbols, and light over the sync header's mean.</summary>
     public (float X, float Y)[] Points => _points[..(int)Math.Min(_count, Capacity)];
 
     /// <summary>Those since the last call, in order. Another thread may ask.</summary>
@@ -68,15 +68,15 @@ internal sealed class SignalScope
     }
 
     /// <summary>Reads a stretch of symbols at many instants each, through the matched filter.</summary>
-    public void AddEye(SyncHeaderReader head, Moments fit, SamplePosition start, int samplesPerSymbol)
+    public void AddEye(SyncHeaderReader sync, Moments fit, SamplePosition start, int samplesPerSymbol)
     {
         float offset = _count / _eye.Length * 0.382f % 1;
         for (int step = 0; step < PointsPerSymbol; step++)
         {
-            head.Sampler.Read(
-                head.Stream,
+            sync.Sampler.Read(
+                sync.Stream,
                 start + (step + offset) / PointsPerSymbol * samplesPerSymbol,
-                head.Origin,
+                sync.Origin,
                 _eye.AsSpan(step * EyeSymbols, EyeSymbols)
             );
         }

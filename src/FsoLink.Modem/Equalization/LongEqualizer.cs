@@ -37,14 +37,12 @@ internal sealed class LongEqualizer
     // The trellis takes the two levels as equally noisy, so it must promise more where they are not.
     private const double WorthwhileShareIfAsymmetric = 0.5;
 
-    // With less error than this, 20 dB down, even an uncoded link makes no mistakes.
-    private const double HarmlessError = 0.01;
-
     // The symbols of each Volterra term, as bits of a pattern: the pairs and threes among the last few.
     private static readonly int[] Products = [0b11, 0b110, 0b1100, 0b11000, 0b101, 0b1010, 0b10100, 0b111, 0b1110];
     private static readonly int Target = FirstProduct + Products.Length;
 
     private readonly EqualizerKind _asked;
+    private readonly double _harmlessError;
     private readonly int _knownSymbols;
     private readonly int _knownStart;
     private readonly float[] _signals;
@@ -55,8 +53,12 @@ internal sealed class LongEqualizer
     private double _rivalSignal;
     private double _rivalNoise;
 
-    public LongEqualizer(EqualizerKind asked, int knownSymbols)
+    /// <param name="asked">What it may choose.</param>
+    /// <param name="knownSymbols">In each run that it trains on.</param>
+    /// <param name="ampleSnrDb">With this much, the link makes no errors, and nothing costlier is chosen.</param>
+    public LongEqualizer(EqualizerKind asked, int knownSymbols, double ampleSnrDb)
     {
+        _harmlessError = Math.Pow(10, -ampleSnrDb / 10);
         _asked = asked;
         _knownSymbols = knownSymbols;
         _knownStart = knownSymbols + Taps - 1;
@@ -176,7 +178,7 @@ internal sealed class LongEqualizer
         double shortError = double.MinNumber(Fit(EqualizerKind.None), _rivalNoise / _rivalSignal);
         Kind = _asked is EqualizerKind.Auto or EqualizerKind.Linear ? EqualizerKind.None : _asked;
         IsPromising = Kind != EqualizerKind.None;
-        if (Kind == EqualizerKind.None && shortError > HarmlessError)
+        if (Kind == EqualizerKind.None && shortError > _harmlessError)
         {
             double error = shortError;
             EqualizerKind richest = _asked == EqualizerKind.Auto ? EqualizerKind.Volterra : EqualizerKind.Linear;
@@ -188,7 +190,7 @@ internal sealed class LongEqualizer
                         ? worthwhileForTrellis
                         : WorthwhileShare;
                 IsPromising |= candidate < WorthwhileShare * shortError;
-                if (candidate < share * error && error > HarmlessError)
+                if (candidate < share * error && error > _harmlessError)
                 {
                     Kind = kind;
                     error = candidate;

@@ -117,6 +117,23 @@ public sealed class EqualizerLinkTests
         Assert.InRange(Receive("linear").Tally.Received, 0, 15);
     }
 
+    [Fact]
+    public void HardDecisionsAreNotFedBackNearACodesThreshold()
+    {
+        long Received(string equalizer)
+        {
+            var link = new Air(
+                LinkProfile.Load("eglc").With([.. Pam4.Split(' '), "code.kind=ldpc", $"receiver.equalizer={equalizer}"])
+            );
+            return link.Receive(
+                Air.AddNoise(Filter(Light(link, 12)[0], f => Butterworth(f, 0.075)), 28.5)
+            ).Tally.Received;
+        }
+
+        Assert.InRange(Received("auto"), 11, 12);
+        Assert.InRange(Received("dfe"), 0, 8);
+    }
+
     [Theory]
     [InlineData(false, 1)]
     [InlineData(false, 3)]

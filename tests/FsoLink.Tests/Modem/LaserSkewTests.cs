@@ -15,6 +15,7 @@ public sealed class LaserSkewTests
     private static readonly float[][] Lasers = Light(Eglc, Frames);
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void EitherLaserMayBeUpToEightSlotsLateWithItsOwnBandwidthAndAnEcho() =>
         Property.Holds(
             Gen.Select(Gen.Double[-8, 8], Gen.Double[0.2, 1], Gen.Double[2, 10], Gen.Double[0, 4]),

@@ -7,6 +7,7 @@ public sealed class SnrEstimateTests
     private const string FinePpm = "frontEnd.adcBits=0 channel.coherenceTime=300us code.n=64";
 
     [Theory]
+    [Trait("Category", "Slow")]
     [InlineData("ook-polar", 300, "channel.coherenceTime=100us")]
     [InlineData("ofdm-biased", 60, "channel.fading=none modulation.order=64")]
     [InlineData("ofdm-clipped", 200, "")]

@@ -22,6 +22,7 @@ internal sealed class SlotScheme : IScheme
         Reception = model.Reception;
         ExtinctionFloor = model.ExtinctionFloor;
         DriveVariance = (float)(Code.Energy * Code.SlotsPerDimension / (Code.Lasers * Code.Slots));
+        IsCoded = codeRate < 1;
         BodyBits = bodyBits;
         Words = WordMapper.WordsFor(model.Code, bodyBits);
         SyncHeader = new SyncHeaderFormat(codeRate, model.SamplesPerSlot);
@@ -38,6 +39,8 @@ internal sealed class SlotScheme : IScheme
     public double ExtinctionFloor { get; }
 
     public EqualizerChoice Equalizer { get; init; } = EqualizerChoice.Auto;
+
+    public bool IsCoded { get; }
 
     public int BodyBits { get; }
 

@@ -27,7 +27,11 @@ internal sealed class LongReceiver(OokScheme scheme)
 
     private const double ScaleMemory = 0.9;
 
-    private readonly LongEqualizer _equalizer = new(scheme.Equalizer.Kind, scheme.SyncHeader.Symbols);
+    private readonly LongEqualizer _equalizer = new(
+        scheme.Equalizer.Kind,
+        scheme.SyncHeader.Symbols,
+        scheme.AmpleSnrDb
+    );
     private readonly SequenceDetector _sequence = new(scheme.FrameSymbols, scheme.SyncHeader.Symbols);
     private readonly BinaryNoise _linearNoise = new();
     private readonly float[] _filtered = new float[scheme.FrameSymbols + BinaryTrellis.Overlap];

@@ -24,6 +24,9 @@ internal sealed class ReceiverChooser
     private const double WorthwhileRatio = 1.04;
     private const double WorthwhileBits = 0.02;
 
+    // With so many bits to spare for each laser, which is 21 dB, a better receiver would only cost time.
+    private const double AmpleSpareBits = 3.5;
+
     private const double LargestMixedSkewSlots = 0.75;
 
     // The plain receiver is impaired if it leaves this many times the channel's own noise.
@@ -66,6 +69,9 @@ internal sealed class ReceiverChooser
 
     /// <summary>The one that holds the last frame.</summary>
     public ISlotReceiver Chosen { get; private set; }
+
+    private bool AreLasersApart =>
+        _scheme.Code.Lasers > 1 && Math.Abs(Responses.LaserSkewSlots()) > LargestMixedSkewSlots;
 
     public void Equalize(in FoundFrame frame)
     {
@@ -118,8 +124,7 @@ internal sealed class ReceiverChooser
         }
 
         // A receiver that leaves the lasers mixed would be flattered by pilots that overlap.
-        bool mustSeparate =
-            _candidates[^1] is LaserSeparator && Math.Abs(Responses.LaserSkewSlots()) > LargestMixedSkewSlots;
+        bool mustSeparate = _candidates[^1] is LaserSeparator && AreLasersApart;
         int best = 0;
         for (int candidate = 0; candidate < _candidates.Length; candidate++)
         {
@@ -129,7 +134,10 @@ internal sealed class ReceiverChooser
             }
 
             double bits = _candidates[candidate].BitsPerSlot();
-            bool isFit = double.IsFinite(bits) && (!mustSeparate || _candidates[candidate] is LaserSeparator);
+            bool isFit =
+                double.IsFinite(bits)
+                && (!mustSeparate || _candidates[candidate] is LaserSeparator)
+                && !MisleadsCode(_candidates[candidate]);
             _scores[candidate] = double.Lerp(isFit ? bits : 0, _scores[candidate], ScoreMemory);
             if (_scores[candidate] > WorthwhileRatio * _scores[best] + WorthwhileBits)
             {
@@ -140,8 +148,20 @@ internal sealed class ReceiverChooser
         Chosen = _candidates[best];
     }
 
+    // Wrong decisions that are fed back give confident wrong LLRs, which cost a code more than feedback gains.
+    private bool MisleadsCode(ISlotReceiver receiver) =>
+        _scheme.IsCoded
+        && receiver is StreamReceiver { Kind: >= EqualizerKind.DecisionFeedback } feedback
+        && !feedback.HasSureDecisions(_scheme.Code.Levels!.Value);
+
     private bool IsPlainImpaired()
     {
+        ISlotCode code = _scheme.Code;
+        if (!AreLasersApart && Plain.BitsPerSlot() > (double)code.Bits / code.Slots + AmpleSpareBits * code.Lasers)
+        {
+            return false;
+        }
+
         for (int stream = 0; stream < _layout.Planes; stream++)
         {
             double tolerated = ImpairedNoiseRatio * Responses.NoiseVariance(stream);

@@ -20,6 +20,9 @@ internal interface IStreamEqualizer
 /// </summary>
 internal sealed class StreamReceiver : ISlotReceiver
 {
+    // A decision is wrong under once in a hundred if half the levels' spacing is this many sigma.
+    private const float SureSigmas = 2.7f;
+
     private readonly SlotScheme _scheme;
     private readonly SlotFrame _frame;
     private readonly SampleLayout _layout;
@@ -92,6 +95,21 @@ internal sealed class StreamReceiver : ISlotReceiver
         }
 
         return bits / (_frame.Runs + 1);
+    }
+
+    /// <summary>Whether every stream's slots are clear enough to be decided one by one.</summary>
+    public bool HasSureDecisions(int levels)
+    {
+        for (int stream = 0; stream < _paths.Length; stream++)
+        {
+            float halfSpacing = Math.Abs(_paths[stream].MeanGain(0)) / (levels - 1);
+            if (!(halfSpacing > SureSigmas * MathF.Sqrt(NoiseOnData(stream))))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     public void Observe(int run, ObservationBuilder observation)
