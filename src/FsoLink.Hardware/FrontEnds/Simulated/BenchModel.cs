@@ -36,6 +36,10 @@ internal sealed record BenchModel
 
     public required LaserModel Laser { get; init; }
 
+    public ResponseModel Response { get; init; } = ResponseModel.Flat;
+
+    public RoomModel Room { get; init; } = RoomModel.Dark;
+
     /// <summary>If there is one, it takes the drive, and the laser shines steadily.</summary>
     public required MachZehnder? Modulator { get; init; }
 
@@ -82,15 +86,18 @@ internal sealed record BenchModel
 
     public SampleLayout ReceiveLayout => new(Apertures, IsComplex: Subcarrier is not null);
 
-    public double EffectiveReceiveGain =>
-        ReceiveGain
-        ?? 0.9
-            * Math.Max(0.05, 1 - Math.Abs(DcOffset))
-            / (
-                (Modulator is null ? PeakIntensity : 6)
-                    * Math.Max(1, PathGains.Chunk(Lasers).Max(gains => gains.Sum()))
-                    * Math.Max(Overshoot, 1 + 8 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10)))
-                + (Subcarrier?.DcSpike ?? 0)
-                + 5 * Math.Sqrt(NoiseVariance)
-            );
+    public double EffectiveReceiveGain => ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset)) / HighestInput;
+
+    // What the ADC should leave room for, in units of intensity.
+    private double HighestInput
+    {
+        get
+        {
+            double sent = Modulator is null ? PeakIntensity : 6;
+            double gathered = Math.Max(1, PathGains.Chunk(Lasers).Max(gains => gains.Sum()));
+            double fadePeak = Math.Max(Overshoot, 1 + 8 * Math.Sqrt(Math.Min(Fading.ScintillationIndex, 10)));
+            double signal = sent * gathered * fadePeak * Response.PeakGain;
+            return signal + (Subcarrier?.DcSpike ?? 0) + 5 * Math.Sqrt(NoiseVariance) + Room.Peak;
+        }
+    }
 }

@@ -12,6 +12,7 @@ internal sealed class SimulatedBench
 {
     private readonly BenchModel _model;
     private readonly (SimulatedTransmitter Transmitter, DelayLine? Skew, float[] Light)[] _lasers;
+    private readonly SimulatedResponse[] _responses;
     private readonly ulong _seed;
 
     // For each aperture, the light's real part, and then its imaginary part if the lasers' subcarriers differ in phase.
@@ -62,6 +63,7 @@ internal sealed class SimulatedBench
                         .ToArray()
                 ),
         ];
+        _responses = [.. _lasers.Select(_ => new SimulatedResponse(model.Response))];
         _fades = new float[maxDriveSamples];
         ReceiveCapacity = Lanes.Pad(ClockResampler.MaxOutputLength(maxDriveSamples));
     }
@@ -87,6 +89,7 @@ internal sealed class SimulatedBench
         {
             _lasers[laser]
                 .Transmitter.Emit(drive, laser, BiasAmps?.Invoke() ?? _model.Laser.BiasAmps, _lasers[laser].Light);
+            _responses[laser].Apply(_lasers[laser].Light.AsSpan(0, drive.Length));
             _lasers[laser].Skew?.Process(_lasers[laser].Light.AsSpan(0, drive.Length));
             BlockBeam(_lasers[laser].Light.AsSpan(0, drive.Length));
         }
@@ -143,7 +146,8 @@ internal sealed class SimulatedBench
                     .Range(0, model.Apertures)
                     .Select(aperture => new SimulatedReceiver(
                         model,
-                        VectorRandom.DeriveSeed(_seed, 1 + (ulong)aperture)
+                        VectorRandom.DeriveSeed(_seed, 1 + (ulong)aperture),
+                        roomSeed: VectorRandom.DeriveSeed(_seed, ulong.MaxValue)
                     )),
             ]
         );

@@ -8,15 +8,17 @@ namespace FsoLink.Hardware.FrontEnds.Simulated;
 internal sealed class SimulatedReceiver
 {
     private readonly BenchModel _model;
+    private readonly SimulatedRoom? _room;
     private readonly Photodiode[] _noise;
     private readonly OnePoleFilter?[] _coupling;
     private readonly Mixer _mixer = new(ClockResampler.RunLength);
     private readonly double _startTurns;
     private readonly float _gain;
 
-    public SimulatedReceiver(BenchModel model, ulong seed)
+    public SimulatedReceiver(BenchModel model, ulong seed, ulong roomSeed)
     {
         _model = model;
+        _room = model.Room.Peak > 0 ? new SimulatedRoom(model.Room, model.ReceiveLayout.IsComplex, roomSeed) : null;
         int planes = model.ReceiveLayout.PlanesPerChannel;
 
         // Shot noise follows the mean light, which a subcarrier's samples do not hold, so there it is taken as steady.
@@ -58,8 +60,14 @@ internal sealed class SimulatedReceiver
 
         for (int part = 0; part < _noise.Length; part++)
         {
+            _noise[part].Detect(block.Plane(firstPlane + part), block.Length);
+        }
+
+        // The SNR is that with the room's own shot noise, so its light adds none.
+        _room?.AddTo(block, channel, firstSample);
+        for (int part = 0; part < _noise.Length; part++)
+        {
             Span<float> plane = block.Plane(firstPlane + part);
-            _noise[part].Detect(plane, block.Length);
             _coupling[part]?.HighPass(plane[..block.Length]);
 
             // The spike lies off both axes, at an angle whose cosine is 0.6.

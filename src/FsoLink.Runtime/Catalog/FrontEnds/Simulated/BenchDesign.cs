@@ -73,6 +73,7 @@ internal static class BenchDesign
             return profile.Get(setting) * rate;
         }
 
+        double echoGain = profile.Get(SimulatedKeys.EchoGain);
         _ = channel.OpticalTurbulence;
         return new BenchModel
         {
@@ -83,6 +84,13 @@ internal static class BenchDesign
             LaserSkewSamples = light.Lasers > 1 ? Skew(SimulatedKeys.LaserSkew) : 0,
             ApertureSkewSamples = light.Apertures > 1 ? Skew(SimulatedKeys.ApertureSkew) : 0,
             Laser = Laser(profile),
+            Response = new ResponseModel(
+                RoomDesign.FractionOfRate(profile, SimulatedKeys.TwoPoleCorner, profile.Get(SimulatedKeys.TwoPoleCorner)),
+                profile.Get(SimulatedKeys.TwoPoleQ),
+                echoGain == 0 ? 1 : (int)Math.Max(1, Math.Round(Skew(SimulatedKeys.EchoDelay))),
+                echoGain
+            ),
+            Room = RoomDesign.Model(profile),
             Fading = channel.Fading(rate, light.SamplesPerFade),
             Modulator = light.Field is { } field
                 ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, profile.Get(SimulatedKeys.ModulatorDepth))

@@ -56,6 +56,14 @@ internal static class SimulatedKeys
         orZero: true
     );
 
+    public static readonly Setting<double> TwoPoleCorner = Number("frontEnd.twoPoleBandwidth", "0", Unit.Hertz, 0, 1e12, "The corner of a further, second-order response. 0 is none.");
+
+    public static readonly Setting<double> TwoPoleQ = Number("frontEnd.twoPoleQ", "0.707", Unit.None, 0.1, 10, "Its quality factor. Above 0.707 it has a peak.");
+
+    public static readonly Setting<double> EchoGain = Number("frontEnd.echoGain", "0", Unit.None, -0.9, 0.9, "What is left of the signal after each round trip in a simulated cable.");
+
+    public static readonly Setting<double> EchoDelay = Number("frontEnd.echoDelay", "500ns", Unit.Seconds, 0, 1, "The time of that round trip, rounded to whole samples.");
+
     public static readonly Setting<double> ModulatorDepth = Number(
         "frontEnd.modulatorDepth",
         "0.5",
@@ -195,6 +203,9 @@ internal static class SimulatedKeys
                     LaserBandwidth,
                     ExtinctionRatio
                 ),
+                .. SettingUse.In(Work.FrontEnd, TwoPoleCorner, EchoGain),
+                .. SettingUse.In(Work.FrontEnd, Condition.IsSet(TwoPoleCorner), TwoPoleQ),
+                .. SettingUse.In(Work.FrontEnd, Condition.IsSet(EchoGain), EchoDelay),
                 .. SettingUse.In(Work.FrontEnd, hasModulator, ModulatorDepth),
                 .. SettingUse.In(
                     Work.FrontEnd,
@@ -206,6 +217,7 @@ internal static class SimulatedKeys
                 .. SettingUse.In(Work.FrontEnd, hasSlots, LaserSkew, ApertureSkew),
                 .. SettingUse.In(Work.FrontEnd, Condition.IsSet(FrontEndKeys.Frequency), CarrierOffset, DcSpike),
                 .. SettingUse.In(Work.FrontEnd, ShotNoiseFraction, AcCoupling, ReceiveScale, DcOffset, AdcBits),
+                .. RoomKeys.Uses,
             ];
         }
     }
