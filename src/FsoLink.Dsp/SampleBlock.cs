@@ -29,6 +29,28 @@ internal sealed class SampleBlock(SampleLayout layout, int capacity)
     /// <summary>The valid samples of one channel's real part.</summary>
     public Span<float> Real(int channel) => Plane(channel * layout.PlanesPerChannel)[..Length];
 
+    /// <summary>Adds some of another block's samples. That block may have more channels.</summary>
+    public void Append(SampleBlock source, int first, int count)
+    {
+        for (int plane = 0; plane < layout.Planes; plane++)
+        {
+            source.Plane(plane).Slice(first, count).CopyTo(Plane(plane)[Length..]);
+        }
+
+        Length += count;
+    }
+
+    /// <summary>Drops the first samples, and moves the rest up.</summary>
+    public void Discard(int count)
+    {
+        for (int plane = 0; plane < layout.Planes; plane++)
+        {
+            Plane(plane)[count..Length].CopyTo(Plane(plane));
+        }
+
+        Length -= count;
+    }
+
     /// <summary>Writes the valid samples in file order: all planes of one instant, then the next instant.</summary>
     public void CopyToInterleaved(Span<float> destination)
     {

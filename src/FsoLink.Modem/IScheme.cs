@@ -43,6 +43,12 @@ internal interface IScheme
     /// <summary>Complex samples are from a subcarrier.</summary>
     IDemodulator CreateDemodulator(SampleLayout received, IAirFrameSink sink);
 
+    /// <summary>
+    /// Clears the LLRs that came from blanked samples, which are counted from the frame's start. A scheme that spreads
+    /// each bit over many samples has none to clear.
+    /// </summary>
+    void Erase(Span<float> bodyLlrs, int firstSample, int count) { }
+
     /// <summary>Null if the demodulator gives LLRs by itself.</summary>
     IFrameDetector? CreateDetector() => null;
 }

@@ -1,3 +1,4 @@
+using FsoLink.Dsp.Interference;
 using FsoLink.Modem.Equalization;
 
 namespace FsoLink.Modem;
@@ -18,6 +19,8 @@ internal sealed class SignalStatus
     public long ScreenedValues { get; set; }
 
     public long ClippedValues { get; set; }
+
+    public InterferenceLog Interference { get; } = new();
 
     /// <summary>Stretches that were searched for a preamble.</summary>
     public long SearchedWindows { get; set; }

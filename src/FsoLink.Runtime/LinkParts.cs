@@ -1,6 +1,7 @@
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Cleaners;
 using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 
@@ -30,7 +31,7 @@ internal sealed class LinkParts
 
     public IFormatDesign Format { get; }
 
-    public IAirFormat Air => Format.Air;
+    public IAirFormat Air => field ??= CleanerPart.Wrap(Format, Profile);
 
     public double SampleRate => Profile.Get(FrontEndKeys.SampleRate);
 

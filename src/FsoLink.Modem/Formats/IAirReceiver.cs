@@ -22,6 +22,11 @@ internal interface IAirReceiver
     /// </summary>
     void Push(SampleBlock block);
 
+    /// <summary>
+    /// Some samples that are yet to be pushed were blanked, and carry nothing. They are counted over all that is pushed.
+    /// </summary>
+    void Erase(long firstSample, int count) { }
+
     /// <summary>The stream has ended: settles what is outstanding, and flushes the sink.</summary>
     void Finish();
 }

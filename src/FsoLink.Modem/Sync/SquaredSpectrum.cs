@@ -15,33 +15,35 @@ internal sealed class SquaredSpectrum
     // A line this many times the mean of the spectrum comes from noise once in a million windows.
     private const float LineThreshold = 23;
 
+    // A bin that holds more than this share of the power is a spur's.
+    private const float SpurShare = 0.005f;
+    private const int MostRemovals = 4;
+
     private readonly Fft _fft = new(WindowSamples);
     private readonly float[] _real = new float[WindowSamples];
     private readonly float[] _imaginary = new float[WindowSamples];
+    private readonly float[] _added = new float[WindowSamples];
     private readonly float[] _power = new float[WindowSamples];
 
     /// <summary>Adds one channel's window. Each counts alike, whatever its level.</summary>
     public void Add(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
     {
-        float scale = WindowSamples / (TensorPrimitives.SumOfSquares(real) + TensorPrimitives.SumOfSquares(imaginary));
-        if (!float.IsNormal(scale))
+        if (!TrySquare(real, imaginary))
         {
             return;
         }
 
-        ReadOnlySpan<Vector<float>> x = Lanes.Reading(real);
-        ReadOnlySpan<Vector<float>> y = Lanes.Reading(imaginary);
-        Span<Vector<float>> squareX = Lanes.Of(_real);
-        Span<Vector<float>> squareY = Lanes.Of(_imaginary);
-        for (int i = 0; i < squareX.Length; i++)
+        // A spur's square is a line too. But a spur is a line before it is squared, and the waveform is not.
+        if (HasLine(_added))
         {
-            squareX[i] = (x[i] * x[i] - y[i] * y[i]) * scale;
-            squareY[i] = x[i] * y[i] * (2 * scale);
+            RemoveLines(real, imaginary);
+            if (!TrySquare(_real, _imaginary))
+            {
+                return;
+            }
         }
 
-        _fft.Forward(_real, _imaginary);
-        TensorPrimitives.MultiplyAdd(_real, _real, _power, _power);
-        TensorPrimitives.MultiplyAdd(_imaginary, _imaginary, _power, _power);
+        TensorPrimitives.Add(_power, _added, _power);
     }
 
     /// <summary>
@@ -57,8 +59,66 @@ internal sealed class SquaredSpectrum
         int signedPeak = peak < WindowSamples / 2 ? peak : peak - WindowSamples;
         double fraction = above > below ? above / (above + height) : -below / (below + height);
         double bin = signedPeak + fraction;
-        bool isLine = _power[peak] > LineThreshold * TensorPrimitives.Sum(_power) / WindowSamples;
+        bool isLine = HasLine(_power);
         Array.Clear(_power);
         return isLine ? Math.PI * bin / WindowSamples : null;
+    }
+
+    private static bool HasLine(ReadOnlySpan<float> power) =>
+        TensorPrimitives.Max(power) > LineThreshold * TensorPrimitives.Average(power);
+
+    // Leaves the spectrum of the square in _added. False if the window is silent.
+    private bool TrySquare(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
+    {
+        float scale = WindowSamples / (TensorPrimitives.SumOfSquares(real) + TensorPrimitives.SumOfSquares(imaginary));
+        if (!float.IsNormal(scale))
+        {
+            return false;
+        }
+
+        ReadOnlySpan<Vector<float>> x = Lanes.Reading(real);
+        ReadOnlySpan<Vector<float>> y = Lanes.Reading(imaginary);
+        Span<Vector<float>> squareX = Lanes.Of(_real);
+        Span<Vector<float>> squareY = Lanes.Of(_imaginary);
+        for (int i = 0; i < squareX.Length; i++)
+        {
+            (squareX[i], squareY[i]) = ((x[i] * x[i] - y[i] * y[i]) * scale, x[i] * y[i] * (2 * scale));
+        }
+
+        Transform();
+        return true;
+    }
+
+    // Leaves the samples without their strong lines in _real and _imaginary.
+    private void RemoveLines(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
+    {
+        TensorPrimitives.Multiply(real, 1f / WindowSamples, _real);
+        TensorPrimitives.Multiply(imaginary, 1f / WindowSamples, _imaginary);
+        Transform();
+        for (int removal = 0; removal < MostRemovals; removal++)
+        {
+            float limit = SpurShare * TensorPrimitives.Sum<float>(_added);
+            if (TensorPrimitives.Max<float>(_added) <= limit)
+            {
+                break;
+            }
+
+            for (int bin = 0; bin < WindowSamples; bin++)
+            {
+                if (_added[bin] > limit)
+                {
+                    _added[bin] = _real[bin] = _imaginary[bin] = 0;
+                }
+            }
+        }
+
+        _fft.Inverse(_real, _imaginary);
+    }
+
+    private void Transform()
+    {
+        _fft.Forward(_real, _imaginary);
+        TensorPrimitives.Multiply(_real, _real, _added);
+        TensorPrimitives.MultiplyAdd(_imaginary, _imaginary, _added, _added);
     }
 }

@@ -20,13 +20,8 @@ internal abstract class SubcarrierDemodulator(SampleLayout used, IDemodulator in
         for (int done = 0; done < block.Length; )
         {
             int count = Math.Min(block.Length - done, _window.Capacity - _window.Length);
-            for (int plane = 0; plane < used.Planes; plane++)
-            {
-                block.Plane(plane).Slice(done, count).CopyTo(_window.Plane(plane)[_window.Length..]);
-            }
-
+            _window.Append(block, done, count);
             done += count;
-            _window.Length += count;
             if (_window.Length == _window.Capacity)
             {
                 PassWindow();

@@ -1,5 +1,6 @@
 using FsoLink.Modem.Equalization;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Cleaners;
 using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.Codes.Ldpc;
 using FsoLink.Runtime.Catalog.Codes.Polar;
@@ -39,6 +40,8 @@ internal static class BuiltInParts
             EqualizerPart.BuiltIn("linear", EqualizerKind.Linear),
             EqualizerPart.BuiltIn("dfe", EqualizerKind.DecisionFeedback),
             EqualizerPart.BuiltIn("volterra", EqualizerKind.Volterra),
+            CleanerPart.Auto,
+            CleanerPart.None,
             FadingLaws.None,
             FadingLaws.GammaGamma,
             FadingLaws.LogNormal,
@@ -54,6 +57,7 @@ internal static class BuiltInParts
     public static SettingUse[] CommonUses { get; } =
     [
         .. SettingUse.In(Work.BothEnds, FrameKeys.Format),
+        .. SettingUse.In(Work.Receive, CleanerPart.Key),
         .. ChannelDesign.Uses,
         .. IdealReceiver.Uses,
         .. BudgetDesign.Uses,

@@ -1,5 +1,4 @@
 using FsoLink.Dsp;
-using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem.Formats.Version1;
 
@@ -16,11 +15,15 @@ internal sealed class Receiver : IAirReceiver, IAirFrameSink
     // The share of a frame by which a measured silence may fall short, since its two ends are estimates.
     private const double TimingTolerance = 1.0 / 128;
 
+    // Waiting for their frames. While none is found, the oldest make way.
+    private const int MostErasures = 1024;
+
+    private readonly IScheme _scheme;
     private readonly int _frameSamples;
     private readonly IFrameDetector? _detector;
     private readonly FrameAssembler _assembler;
     private readonly IDemodulator _demodulator;
-    private readonly SampleScreen _screen;
+    private readonly Queue<(long FirstSample, int Count)> _erasures = new(MostErasures);
 
     // The end of the last frame found, or the last gap in the samples if that came later.
     private long _silenceStartSample;
@@ -33,12 +36,12 @@ internal sealed class Receiver : IAirReceiver, IAirFrameSink
 
     public Receiver(FrameFormat format, IScheme scheme, SampleLayout layout, ISoftFrameSink sink)
     {
+        _scheme = scheme;
         _frameSamples = scheme.FrameSamples;
         _receivedFrameSamples = _frameSamples;
         _detector = scheme.CreateDetector();
         _assembler = new FrameAssembler(format, sink, _detector) { FrameSamples = _frameSamples };
         _demodulator = scheme.CreateDemodulator(layout, this);
-        _screen = new SampleScreen(Status, layout.Planes);
     }
 
     public SignalStatus Status => _demodulator.Status;
@@ -54,10 +57,19 @@ internal sealed class Receiver : IAirReceiver, IAirFrameSink
             NoteGap(block.DroppedBefore);
         }
 
-        _screen.Mend(block);
         _demodulator.Push(block);
         _assembler.NoteSilence(SilentFramesUntil(Status.Samples - (long)LagFrames * _frameSamples - LagSamples));
         Status.SearchesBounded = _detector?.SearchesBounded ?? 0;
+    }
+
+    public void Erase(long firstSample, int count)
+    {
+        if (_erasures.Count == MostErasures)
+        {
+            _erasures.Dequeue();
+        }
+
+        _erasures.Enqueue((firstSample, count));
     }
 
     public void Finish()
@@ -74,7 +86,21 @@ internal sealed class Receiver : IAirReceiver, IAirFrameSink
         _silenceStartSample = endSample;
         _silentFramesBeforeGap = 0;
         _receivedFrameSamples = _frameSamples * (1 + Status.ClockOffsetPpm * 1e-6);
+        ApplyErasures(bodyLlrs, endSample);
         _assembler.OnFrame(header, bodyLlrs, silentFrames, endSample);
+    }
+
+    private void ApplyErasures(Span<float> bodyLlrs, long endSample)
+    {
+        while (_erasures.TryPeek(out var erasure) && erasure.FirstSample < endSample)
+        {
+            _erasures.Dequeue();
+            double sinceStart = _frameSamples * (1 - (endSample - erasure.FirstSample) / _receivedFrameSamples);
+            if (sinceStart + erasure.Count > 0)
+            {
+                _scheme.Erase(bodyLlrs, (int)sinceStart, erasure.Count);
+            }
+        }
     }
 
     private void NoteGap(long droppedSamples)

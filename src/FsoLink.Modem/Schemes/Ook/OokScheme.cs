@@ -50,6 +50,14 @@ internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSym
             )
         );
 
+    public void Erase(Span<float> bodyLlrs, int firstSample, int count)
+    {
+        int BitAt(int sample) =>
+            Math.Clamp((sample + samplesPerSymbol / 2) / samplesPerSymbol - SyncHeader.Symbols, 0, bodyBits);
+
+        bodyLlrs[BitAt(firstSample)..BitAt(firstSample + count)].Clear();
+    }
+
     private sealed class Modulator(OokScheme scheme) : IModulator
     {
         // The padding after the body alternates, and is never overwritten.

@@ -1,7 +1,7 @@
 using System.Numerics;
 using FsoLink.Dsp;
 
-namespace FsoLink.Modem.Sync;
+namespace FsoLink.Modem.Cleaning;
 
 /// <summary>Counts clipped samples, and replaces those that would poison a filter with the last good one.</summary>
 internal sealed class SampleScreen(SignalStatus status, int planes)

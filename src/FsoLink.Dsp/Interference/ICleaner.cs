@@ -1,0 +1,27 @@
+namespace FsoLink.Dsp.Interference;
+
+/// <summary>
+/// Samples in, as many samples out, with less interference. It comes before any search and knows nothing of frames.
+/// What comes out, and how it is cut into blocks, does not depend on the blocks that go in.
+/// </summary>
+internal interface ICleaner
+{
+    /// <summary>Takes finite samples. Some may be held back until more have come.</summary>
+    void Push(SampleBlock block);
+
+    /// <summary>The stream ends or breaks off here: gives out all that is held.</summary>
+    void Flush();
+}
+
+/// <summary>Takes what a cleaner gives out, in order.</summary>
+internal interface ICleanSink
+{
+    /// <summary>It may overwrite the samples.</summary>
+    void OnSamples(SampleBlock block);
+
+    /// <summary>These samples, which are yet to come, carry nothing. They are counted from the stream's start.</summary>
+    void OnErasure(long firstSample, int count);
+
+    /// <summary>Whether reception was poor since the last call. The cleaner then looks for a cause sooner.</summary>
+    bool TakeTrouble();
+}

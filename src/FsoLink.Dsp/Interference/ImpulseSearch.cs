@@ -1,0 +1,186 @@
+using System.Numerics;
+
+namespace FsoLink.Dsp.Interference;
+
+/// <summary>
+/// Finds short bursts that leave the signal's usual range by far. The range is the median of each segment's lowest and
+/// highest sample, and thresholds are in units of its width.
+/// </summary>
+internal readonly ref struct ImpulseSearch
+{
+    public const int HopSamples = 4096;
+    public const int LongestImpulse = 1024;
+
+    /// <summary>So many samples on each side of a burst show whether the signal itself is strong there.</summary>
+    public const int SurroundingSamples = 256;
+
+    private const int SegmentSamples = 256;
+    private const float LeastThreshold = 0.6f;
+    private const float OwnPeakMargin = 2.5f;
+
+    // A burst has ended when so many samples in a row are within the usual range.
+    private const int QuietSamples = 12;
+
+    // A longer burst is an impulse only if it dies away.
+    private const int LongestSteadyImpulse = 128;
+    private const float PeakOverSurroundings = 1.8f;
+
+    private readonly ReadOnlySpan<float> _samples;
+    private readonly float _centre;
+    private readonly float _halfRange;
+    private readonly float _limit;
+    private readonly float _peak;
+
+    /// <param name="samples">The hop, and what there is on each side of it.</param>
+    /// <param name="hop">At least a segment, and at most <see cref="HopSamples"/>.</param>
+    /// <param name="ownThreshold">What the signal itself stays under.</param>
+    public ImpulseSearch(ReadOnlySpan<float> samples, Range hop, float ownThreshold)
+    {
+        _samples = samples;
+        ReadOnlySpan<float> judged = samples[hop];
+        Span<float> lows = stackalloc float[judged.Length / SegmentSamples];
+        Span<float> highs = stackalloc float[lows.Length];
+        if (lows.IsEmpty)
+        {
+            return;
+        }
+
+        for (int segment = 0; segment < lows.Length; segment++)
+        {
+            (lows[segment], highs[segment]) = Extremes(judged.Slice(segment * SegmentSamples, SegmentSamples));
+        }
+
+        lows.Sort();
+        highs.Sort();
+        float low = lows[lows.Length / 2];
+        float high = highs[(highs.Length - 1) / 2];
+        _centre = (low + high) / 2;
+        _halfRange = (high - low) / 2;
+        _limit = _halfRange * (1 + 2 * Math.Max(LeastThreshold, ownThreshold));
+        _peak = Math.Max(highs[^1] - _centre, _centre - lows[0]);
+    }
+
+    public bool MayHaveImpulse => _halfRange > 0 && _peak > _limit;
+
+    /// <summary>The threshold that a signal with no interference stays under. Infinite if it is mostly flat.</summary>
+    public static float Spare(ReadOnlySpan<float> own)
+    {
+        float highest = 0;
+        for (int start = 0; start + HopSamples <= own.Length; start += HopSamples)
+        {
+            var search = new ImpulseSearch(own, start..(start + HopSamples), 0);
+            if (search._peak > 0)
+            {
+                highest = Math.Max(highest, (search._peak / search._halfRange - 1) / 2);
+            }
+        }
+
+        return OwnPeakMargin * highest;
+    }
+
+    /// <summary>Finds the next impulse that starts from one sample on and before another.</summary>
+    /// <param name="from">Moved past what was searched.</param>
+    /// <param name="before">No impulse starts here or later.</param>
+    /// <param name="impulse">Its samples, with the tail that hides in the signal.</param>
+    public bool TryFind(ref int from, int before, out Range impulse)
+    {
+        for (; from < before; from++)
+        {
+            if (Math.Abs(_samples[from] - _centre) <= _limit)
+            {
+                continue;
+            }
+
+            int start = from;
+            from = EndOfBurst(start);
+            if (IsImpulse(start, from))
+            {
+                impulse = Math.Max(start - 2, 0)..Math.Min(from + 1 + (from - start) / 4, _samples.Length);
+                return true;
+            }
+        }
+
+        impulse = default;
+        return false;
+    }
+
+    private static (float Low, float High) Extremes(ReadOnlySpan<float> segment)
+    {
+        ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(segment);
+        Vector<float> lows = vectors[0];
+        Vector<float> highs = lows;
+        for (int i = 0; i < vectors.Length - 1; i += 2)
+        {
+            lows = Vector.MinNative(lows, Vector.MinNative(vectors[i], vectors[i + 1]));
+            highs = Vector.MaxNative(highs, Vector.MaxNative(vectors[i], vectors[i + 1]));
+        }
+
+        float low = lows[0];
+        float high = highs[0];
+        for (int lane = 1; lane < Vector<float>.Count; lane++)
+        {
+            low = float.MinNative(low, lows[lane]);
+            high = float.MaxNative(high, highs[lane]);
+        }
+
+        return (low, high);
+    }
+
+    private int EndOfBurst(int start)
+    {
+        float usual = 1.25f * _halfRange;
+        int end = start + 1;
+        for (int i = end; i < _samples.Length && i < end + QuietSamples; i++)
+        {
+            end = Math.Abs(_samples[i] - _centre) > usual ? i + 1 : end;
+        }
+
+        return end;
+    }
+
+    private float Peak(int start, int end)
+    {
+        float peak = 0;
+        for (int i = Math.Max(start, 0); i < Math.Min(end, _samples.Length); i++)
+        {
+            peak = Math.Max(peak, Math.Abs(_samples[i] - _centre));
+        }
+
+        return peak;
+    }
+
+    private bool DiesAway(int start, int end)
+    {
+        const float FallPerQuarter = 1.2f;
+        int quarter = (end - start) / 4;
+        bool falls = end - start <= LongestImpulse;
+        for (int at = start; falls && at < start + 3 * quarter; at += quarter)
+        {
+            falls = Peak(at, at + quarter) > FallPerQuarter * Peak(at + quarter, at + 2 * quarter);
+        }
+
+        return falls;
+    }
+
+    private bool IsImpulse(int start, int end)
+    {
+        if (end - start > LongestSteadyImpulse && !DiesAway(start, end))
+        {
+            return false;
+        }
+
+        // Another impulse may lie in one or two of the pieces around it, but a strong preamble fills more.
+        const int PiecesOnEachSide = 4;
+        const int PieceSamples = SurroundingSamples / PiecesOnEachSide;
+        float bar = Peak(start, end) / PeakOverSurroundings;
+        int strongPieces = 0;
+        for (int piece = 0; piece < PiecesOnEachSide; piece++)
+        {
+            int away = piece * PieceSamples;
+            strongPieces += Peak(start - away - PieceSamples, start - away) > bar ? 1 : 0;
+            strongPieces += Peak(end + away, end + away + PieceSamples) > bar ? 1 : 0;
+        }
+
+        return strongPieces <= 2;
+    }
+}

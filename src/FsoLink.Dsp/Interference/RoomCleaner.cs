@@ -1,0 +1,156 @@
+using System.Numerics;
+
+namespace FsoLink.Dsp.Interference;
+
+/// <summary>
+/// Cancels lines, lamps and flicker, and then blanks impulses. While there is something to cancel, it holds the samples
+/// back and works on overlapping windows. While there is not, they pass straight to the blanker, and only now and then
+/// is a window of them searched. The stream's first window is always held, so that its first frames are clean.
+/// </summary>
+internal sealed class RoomCleaner : ICleaner
+{
+    // More than a period of mains flicker, and a dozen of a lamp that is dimmed at 1 kHz.
+    private const double WindowSeconds = 0.013;
+    private const int ShortestWindow = 1 << 15;
+    private const int LongestWindow = 1 << 18;
+
+    // A fit is worst at its window's ends, so this share of each is left to the neighbouring window.
+    private const int MarginsPerWindow = 16;
+
+    // Windows from one search to the next.
+    private const int CalmInterval = 64;
+    private const int LitInterval = 16;
+    private const int TroubledInterval = 4;
+
+    private readonly int _windowSamples;
+    private readonly int _marginSamples;
+    private readonly InterferenceLog _log;
+    private readonly ICleanSink _sink;
+    private readonly Blanker _blanker;
+    private readonly ChannelCanceller[] _channels;
+
+    // The last window and what has come since. Its first _passed samples have gone out.
+    private readonly SampleBlock _raw;
+    private readonly SampleBlock _cleaned;
+    private int _passed;
+    private int _samplesToWindowEnd;
+    private int _windowsSinceSearch = CalmInterval;
+    private bool _holds = true;
+    private bool _searches = true;
+
+    public RoomCleaner(SampleLayout layout, int windowSamples, OwnSignal own, InterferenceLog log, ICleanSink sink)
+    {
+        _windowSamples = windowSamples;
+        _marginSamples = windowSamples / MarginsPerWindow;
+        _samplesToWindowEnd = windowSamples;
+        _log = log;
+        _sink = sink;
+        _blanker = new Blanker(layout, own, log, sink);
+        _raw = new SampleBlock(layout, 2 * windowSamples);
+        _cleaned = new SampleBlock(layout, ImpulseSearch.HopSamples);
+        var shared = new Workspace(windowSamples, layout.IsComplex);
+        _channels =
+        [
+            .. Enumerable
+                .Range(0, layout.Channels)
+                .Select(_ => new ChannelCanceller(shared, own, new Window(windowSamples, layout.IsComplex))),
+        ];
+    }
+
+    public static int WindowSamplesAt(double sampleRate) =>
+        (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(WindowSeconds * sampleRate, ShortestWindow, LongestWindow));
+
+    public void Push(SampleBlock block)
+    {
+        for (int done = 0; done < block.Length; )
+        {
+            int count = Math.Min(block.Length - done, _samplesToWindowEnd);
+            if (_holds || _searches)
+            {
+                _raw.Append(block, done, count);
+            }
+
+            if (!_holds)
+            {
+                _blanker.Push(block, done, count);
+                _passed = _raw.Length;
+            }
+
+            done += count;
+            _samplesToWindowEnd -= count;
+            if (_samplesToWindowEnd == 0)
+            {
+                EndWindow();
+            }
+        }
+    }
+
+    public void Flush()
+    {
+        if (_passed < _raw.Length)
+        {
+            _holds = Clean(keptBack: 0);
+        }
+
+        _raw.Length = 0;
+        _passed = 0;
+        _samplesToWindowEnd = _windowSamples;
+        _blanker.Flush();
+    }
+
+    private void EndWindow()
+    {
+        if (_holds || _searches)
+        {
+            _holds = Clean(keptBack: _marginSamples);
+        }
+
+        _windowsSinceSearch = _searches ? 1 : _windowsSinceSearch + 1;
+        int interval = _holds ? LitInterval : CalmInterval;
+        _searches = _windowsSinceSearch >= (_sink.TakeTrouble() ? TroubledInterval : interval);
+
+        // The whole window is kept, so that the stream's last one can be as long as the others.
+        int spent = _holds ? _raw.Length - _windowSamples : _raw.Length;
+        _raw.Discard(spent);
+        _passed -= spent;
+        _samplesToWindowEnd = _holds ? _windowSamples - 2 * _marginSamples : _windowSamples;
+    }
+
+    // Gives out the last window up to so many samples from its end. With no interference in it, it gives out all of it
+    // as it came, and returns false.
+    private bool Clean(int keptBack)
+    {
+        int first = Math.Max(0, _raw.Length - _windowSamples);
+        bool hasInterference = false;
+        for (int channel = 0; channel < _channels.Length; channel++)
+        {
+            _channels[channel].Clean(_raw, channel, first, _searches);
+            _channels[channel].Report(_log);
+            hasInterference |= _channels[channel].HasInterference;
+        }
+
+        if (!hasInterference)
+        {
+            _blanker.Push(_raw, _passed, _raw.Length - _passed);
+            _passed = _raw.Length;
+            return false;
+        }
+
+        int planesPerChannel = _raw.Layout.PlanesPerChannel;
+        while (_passed < _raw.Length - keptBack)
+        {
+            _cleaned.Length = Math.Min(_cleaned.Capacity, _raw.Length - keptBack - _passed);
+            for (int plane = 0; plane < _raw.Layout.Planes; plane++)
+            {
+                Span<float> samples = _channels[plane / planesPerChannel].Window.Plane(plane % planesPerChannel);
+                samples.Slice(_passed - first, _cleaned.Length).CopyTo(_cleaned.Plane(plane));
+            }
+
+            _blanker.Push(_cleaned, 0, _cleaned.Length);
+            _passed += _cleaned.Length;
+            _log.CancelledSamples += _cleaned.Length;
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,29 @@
+using FsoLink.Modem.Cleaning;
+using FsoLink.Modem.Formats;
+using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.FrontEnds;
+using FsoLink.Runtime.Settings;
+
+namespace FsoLink.Runtime.Catalog.Cleaners;
+
+/// <summary>A value of receiver.cleaner: what the samples pass through before any format's receiver.</summary>
+internal sealed record CleanerPart(string Name, bool Cancels) : Part(Key, Name, [])
+{
+    public static readonly Setting<string> Key = Setting.Selector(
+        "receiver.cleaner",
+        Setting.Auto,
+        "Auto cancels lines, lamps and flicker, and blanks impulses. None leaves the samples as they are."
+    );
+
+    public static CleanerPart Auto => new(Setting.Auto, Cancels: true);
+
+    public static CleanerPart None => new("none", Cancels: false);
+
+    public static IAirFormat Wrap(IFormatDesign format, LinkProfile profile) =>
+        new CleanedFormat(
+            format.Air,
+            profile.Get(FrontEndKeys.SampleRate),
+            format.Light.Field,
+            PartCatalog.Selected<CleanerPart>(profile).Cancels
+        );
+}
