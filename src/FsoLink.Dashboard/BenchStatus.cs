@@ -14,6 +14,9 @@ internal sealed record BenchStatus(LinkFacts Link, string State)
 
     public string? Advice { get; init; }
 
+    /// <summary>What the cleaner has met, in words.</summary>
+    public string? Interference { get; init; }
+
     public string? Fault { get; init; }
 
     public double Seconds { get; init; }

@@ -52,6 +52,7 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
             new BenchStatus(link, snapshot.State)
             {
                 Advice = snapshot.IsStarting || snapshot.Totals.OnlyTransmits ? null : snapshot.Problem?.Advice,
+                Interference = snapshot.Totals.Interference is { IsEmpty: false } met ? met.Description : null,
                 Seconds = now.Seconds,
                 Totals = now.Since(_baseline),
                 Recent = now.RecentSince(then, snapshot.RecentSnrDb, snapshot.QueueFill),

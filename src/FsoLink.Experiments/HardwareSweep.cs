@@ -61,7 +61,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
             inner => new EmulatedAir(inner, Steady, headroom, 0, options.Seed),
             progress: null
         );
-        if (_reference.Diagnosis is { } problem)
+        if (_reference.Diagnosis is { IsTotal: true } problem)
         {
             return cancellation.IsCancellationRequested
                 ? null

@@ -70,7 +70,7 @@ public sealed record LinkReport
     public double RealTimeFactor { get; internal init; }
 
     /// <summary>When nothing was received: "no signal", "clipping", "no preamble", "header" or "crc".</summary>
-    public string? FailingStage => Diagnosis?.Stage;
+    public string? FailingStage => Diagnosis is { IsTotal: true } ? Diagnosis.Stage : null;
 
     /// <summary>Whether every stream that was sent arrived with its length and hash. Null if none was.</summary>
     public bool? DataVerified => Files.Count == 0 ? null : Files.All(file => file.Verified);
@@ -165,6 +165,8 @@ public sealed record LinkReport
 
     internal double? GoodputBitsPerSecond => SignalSeconds > 0 ? PayloadBits / SignalSeconds : null;
 
+    internal InterferenceReport Interference { get; init; } = InterferenceReport.None;
+
     internal Diagnosis? Diagnosis { get; init; }
 
     /// <summary>How each file arrived. Empty if none was sent or expected.</summary>
@@ -200,6 +202,7 @@ public sealed record LinkReport
             : JsonOutput.Array(PathGains, gains =>
                 JsonOutput.Array(gains, gain => JsonOutput.Number(Math.Round(gain, 4)))
             );
+        json["interference"] = Interference.ToJson();
         json["failingStage"] = FailingStage;
         json["diagnosis"] = Diagnosis?.Advice;
         json["interrupted"] = Interrupted;

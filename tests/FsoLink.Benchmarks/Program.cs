@@ -47,6 +47,8 @@ if (args is ["wrap"])
     ("gnuradio", GnuRadioBenchmark.Run),
     ("mimo", MimoBenchmark.Run),
     ("b210", FullRateBenchmark.Run),
+    ("rooms", RoomBenchmark.Run),
+    ("room-losses", RoomLosses.Run),
     ("latency", LatencyBenchmark.Run),
     ("start", StartBenchmark.Run),
     ("dashboard", DashboardBenchmark.Run),

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
+using FsoLink.Experiments.Plots;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Calibration;
 using FsoLink.Runtime.Catalog;
@@ -16,6 +17,7 @@ internal sealed class CalibrateCommand : FsoCommand
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
     private readonly Option<string?> _out;
+    private readonly Option<string?> _report;
     private readonly Option<string?> _seed;
     private readonly Option<bool> _arm;
     private readonly Option<bool> _force;
@@ -30,6 +32,7 @@ internal sealed class CalibrateCommand : FsoCommand
         _profile = Positional("PROFILE", ProfileFlags.ProfileHelp, required: false);
         _settings = new ProfileFlags(this);
         _out = Flag("--out", "FILE", $"The settings file to write, for --config. Default: {DefaultPath}.");
+        _report = Flag("--report", "DIR", "Draw the gain, the phase and the noise against frequency.");
         _arm = Switch("--arm", LaserCommand.ArmHelp);
         _seed = Flag("--seed", "N", "Seed the simulated noise. Default: 1.");
         _force = Switch("--force", "Replace files that exist.");
@@ -41,6 +44,9 @@ internal sealed class CalibrateCommand : FsoCommand
         _settings.WarnOfUnused(Work.Any & ~Work.Budget, profile);
         string path = Value(_out) ?? DefaultPath;
         OutputFile.Check(path, Value(_force));
+        ReportFolder? plots = Value(_report) is { } folder
+            ? new ReportFolder(folder, Value(_force), CalibrationPlots.Names)
+            : null;
         CalibrationResult? result = Calibrator.Run(
             profile,
             new RunOptions { Arm = Value(_arm), TellLaserNote = LaserCommand.NoteOnce(Host) },
@@ -51,6 +57,11 @@ internal sealed class CalibrateCommand : FsoCommand
         if (result?.Best is { } best)
         {
             OutputFile.WriteText(path, JsonOutput.Format(result.ToSettings(best)) + "\n", Value(_force));
+        }
+
+        if (result is not null && plots is not null)
+        {
+            CalibrationPlots.Write(plots, result);
         }
 
         if (result is not null)

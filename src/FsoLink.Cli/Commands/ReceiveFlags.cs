@@ -158,7 +158,9 @@ internal sealed class ReceiveFlags(FsoCommand command)
         {
             yield return new Verdict(
                 "frames are received",
-                report.Diagnosis is { } diagnosis ? $"Nothing decoded ({diagnosis.Stage}): {diagnosis.Advice}" : null
+                report.Diagnosis is { IsTotal: true } diagnosis
+                    ? $"Nothing decoded ({diagnosis.Stage}): {diagnosis.Advice}"
+                    : null
             );
         }
 

@@ -111,7 +111,17 @@ internal static class LinkSummary
             );
         }
 
+        if (!report.Interference.IsEmpty)
+        {
+            Text.Row(output, "Interference", report.Interference.Description);
+        }
+
         Text.Row(output, "Host", DescribeHost(report));
+        if (report.Diagnosis is { IsTotal: false } diagnosis)
+        {
+            Text.Row(output, "Diagnosis", diagnosis.Advice);
+        }
+
         foreach (TransferResult transfer in report.Files)
         {
             string place = transfer.Path is null ? "" : $" in {transfer.Path}";

@@ -54,10 +54,12 @@ internal sealed class LiveView(LinkParts design, double? totalSeconds, IAnsiCons
             _snrHistory.Dequeue();
         }
 
-        string colour =
-            snapshot.IsStarting ? "yellow"
-            : snapshot.Problem is null ? "green"
-            : "red";
+        string colour = snapshot switch
+        {
+            { IsStarting: true } or { Problem.IsTotal: false } => "yellow",
+            { Problem: null } => "green",
+            _ => "red",
+        };
         string progress = totalSeconds is { } total
             ? $" of {Text.Seconds(total)}  {Meter(totals.SignalSeconds / total)}"
             : "  (Ctrl-C stops)";

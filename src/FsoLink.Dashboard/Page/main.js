@@ -39,17 +39,24 @@ function farewell({ link, lasers, fault }) {
   return { state: "Ended", mood: isUnsure || fault ? "bad" : "ended", notice: [`The ${link.source === "replay" ? "replay" : "link"} has ended.`, laser, fault].filter(Boolean).join(" "), isGrave };
 }
 
+/** A link that is locked but has advice is losing many frames. @param {Status} status */
+function moodOf({ state, advice }) {
+  if (state === "starting" || (state === "locked" && advice)) return "wait";
+  return state === "locked" || state === "sending" ? "good" : "bad";
+}
+
 /** @param {Status} status */
 function show(status) {
   // Another run has taken the address, and its plots must start afresh.
   if (latest && (status.seconds < latest.seconds || (latest.state === "ended" && status.state !== "ended"))) location.reload();
   latest = status;
   const { state, advice, link } = status, name = STATE_NAMES.get(state) ?? state.charAt(0).toUpperCase() + state.slice(1);
-  headline = state === "ended" ? farewell(status)
-    : { state: name, mood: state === "locked" || state === "sending" ? "good" : state === "starting" ? "wait" : "bad", notice: advice ? advice.charAt(0).toUpperCase() + advice.slice(1) : "", isGrave: false };
+  const notice = advice ? advice.charAt(0).toUpperCase() + advice.slice(1) : "";
+  headline = state === "ended" ? farewell(status) : { state: name, mood: moodOf(status), notice, isGrave: false };
   showHeadline();
   setText(byId("name"), link.name);
   setText(byId("description"), `${link.source} · ${link.description.replace(`${link.name}: `, "")}`);
+  setText(byId("interference"), status.interference ? `Cleaned away: ${status.interference}` : "");
   showLaser(status);
   controls.show(status);
   linkView.show(status);

@@ -271,7 +271,9 @@ internal sealed class ChannelCanceller(Workspace shared, OwnSignal own, Window w
             }
         }
 
-        LampCanceller lamp = _spareLamps.TryPop(out LampCanceller? spare) ? spare : new(shared.WindowSamples, own.FrameSamples);
+        LampCanceller lamp = _spareLamps.TryPop(out LampCanceller? spare)
+            ? spare
+            : new(shared.WindowSamples, own.FrameSamples);
         lamp.PeriodSamples = periodSamples;
         _lamps.Add(lamp);
         return true;
@@ -280,7 +282,8 @@ internal sealed class ChannelCanceller(Workspace shared, OwnSignal own, Window w
     private bool AddLines()
     {
         Span<double> found = stackalloc double[MostLines - _lines.Count];
-        bool mayFade = !window.IsComplex && _lamps.Count == 0 && !Baseline.IsFlicker(_baseline.Nodes, window.Real, _isFlickering);
+        bool mayFade =
+            !window.IsComplex && _lamps.Count == 0 && !Baseline.IsFlicker(_baseline.Nodes, window.Real, _isFlickering);
         double fadingPower = mayFade ? FadeSkirtShare * Math.Min(_baseline.Power, _signalPower) : 0;
         found = found[..shared.Lines.Find(window, own, LeastShare * _signalPower, fadingPower, found)];
         int before = _lines.Count;

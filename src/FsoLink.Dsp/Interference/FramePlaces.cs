@@ -74,5 +74,6 @@ internal sealed class FramePlaces(int windowSamples, double frameSamples)
         }
     }
 
-    private bool IsWholeFrames(double samples) => Math.Abs(Math.IEEERemainder(samples, frameSamples)) < Tolerance * samples;
+    private bool IsWholeFrames(double samples) =>
+        Math.Abs(Math.IEEERemainder(samples, frameSamples)) < Tolerance * samples;
 }

@@ -20,7 +20,19 @@ internal sealed class OwnSignal
         var lines = new LineSearch();
         var lamps = new LampSearch();
         var steps = new StepCanceller(drive.Length);
-        float[][] mixes = drive.Layout.Channels == 1 ? [[1, 0]] : [[1, 0], [0, 1], [1, 1], [1, -1]];
+        float[][] mixes =
+            drive.Layout.Channels == 1
+                ?
+                [
+                    [1, 0],
+                ]
+                :
+                [
+                    [1, 0],
+                    [0, 1],
+                    [1, 1],
+                    [1, -1],
+                ];
         foreach (float[] gains in mixes)
         {
             TensorPrimitives.Multiply(drive.Real(0), gains[0], window.Real);

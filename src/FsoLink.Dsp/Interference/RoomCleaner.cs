@@ -58,7 +58,10 @@ internal sealed class RoomCleaner : ICleaner
     }
 
     public static int WindowSamplesAt(double sampleRate) =>
-        (int)BitOperations.RoundUpToPowerOf2((uint)Math.Clamp(WindowSeconds * sampleRate, ShortestWindow, LongestWindow));
+        (int)
+            BitOperations.RoundUpToPowerOf2(
+                (uint)Math.Clamp(WindowSeconds * sampleRate, ShortestWindow, LongestWindow)
+            );
 
     public void Push(SampleBlock block)
     {

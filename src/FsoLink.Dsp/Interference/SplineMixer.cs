@@ -64,7 +64,12 @@ internal sealed class SplineMixer
             {
                 Complex start = nodes[segment] * phasor;
                 Complex end = nodes[Math.Min(segment + 1, nodes.Length - 1)] * phasor;
-                Vector4 weights = new((float)start.Real, (float)-start.Imaginary, (float)end.Real, (float)-end.Imaginary);
+                Vector4 weights = new(
+                    (float)start.Real,
+                    (float)-start.Imaginary,
+                    (float)end.Real,
+                    (float)-end.Imaginary
+                );
                 Add(samples.Slice(segment * SegmentSamples, SegmentSamples), weights);
                 phasor *= _turnPerSegment;
             }
@@ -77,7 +82,10 @@ internal sealed class SplineMixer
         Vector<float> second = default;
         Vector<float> third = default;
         Vector<float> fourth = default;
-        fixed (float* samples = segment, tables = _tables.Span)
+        fixed (
+            float* samples = segment,
+                tables = _tables.Span
+        )
         {
             for (nint i = 0; i < SegmentSamples; i += Vector<float>.Count)
             {
@@ -98,7 +106,10 @@ internal sealed class SplineMixer
         Vector<float> second = new(weights.Y);
         Vector<float> third = new(weights.Z);
         Vector<float> fourth = new(weights.W);
-        fixed (float* samples = segment, tables = _tables.Span)
+        fixed (
+            float* samples = segment,
+                tables = _tables.Span
+        )
         {
             for (nint i = 0; i < SegmentSamples; i += Vector<float>.Count)
             {

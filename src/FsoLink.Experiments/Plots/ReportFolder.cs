@@ -30,6 +30,19 @@ internal sealed class ReportFolder
         return this;
     }
 
+    /// <summary>With no text, an earlier result of this name goes, so that it is not taken for a new one.</summary>
+    public void WriteOrRemove(string name, string? text)
+    {
+        if (text is not null)
+        {
+            Write(name, text);
+        }
+        else if (_overwrite && Directory.Exists(_path))
+        {
+            File.Delete(Path.Combine(_path, name));
+        }
+    }
+
     public void Write(string name, string text)
     {
         Created();

@@ -18,6 +18,9 @@ internal sealed record OperatingPoint(
 /// <summary>The gain at one drive level or bias, relative to the best.</summary>
 internal readonly record struct GainPoint(double Setting, double GainDb);
 
+/// <summary>The density of the noise at one frequency, where a full-scale level is 0 dB.</summary>
+internal readonly record struct NoisePoint(double CyclesPerSample, double DbfsPerHertz);
+
 /// <summary>What calibration measured. The figures that need a bias sweep are null without a laser driver.</summary>
 internal sealed record CalibrationResult(
     double SampleRate,
@@ -27,6 +30,8 @@ internal sealed record CalibrationResult(
     double SignalToDistortionDb
 )
 {
+    public required NoisePoint[] Noise { get; init; }
+
     public required GainPoint[] GainByDrive { get; init; }
 
     public required GainPoint[] GainByBias { get; init; }
@@ -59,8 +64,16 @@ internal sealed record CalibrationResult(
         json["snrDb"] = Best?.SnrDb;
         json[OfdmDesign.SnrField] = JsonOutput.Decibels(Best?.SubcarrierSnrDb);
         json["response"] = JsonOutput.Array(Response, point =>
-            Gain("frequency", point.CyclesPerSample * SampleRate, point.GainDb)
-        );
+        {
+            JsonObject entry = Gain("frequency", point.CyclesPerSample * SampleRate, point.GainDb);
+            entry["phaseDegrees"] = JsonOutput.Number(Math.Round(point.PhaseDegrees, 1));
+            return entry;
+        });
+        json["noiseSpectrum"] = JsonOutput.Array(Noise, point => new JsonObject
+        {
+            ["frequency"] = point.CyclesPerSample * SampleRate,
+            ["dbfsPerHz"] = JsonOutput.Number(Math.Round(point.DbfsPerHertz, 1)),
+        });
         json["gainByDriveLevel"] = JsonOutput.Array(GainByDrive, point =>
             Gain("driveLevel", point.Setting, point.GainDb)
         );

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using FsoLink.Dsp;
+using FsoLink.Dsp.Spectra;
 using FsoLink.Modem;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
@@ -157,6 +158,7 @@ internal sealed class Calibrator
                 distortionDb
             )
             {
+                Noise = NoiseSpectrum(),
                 GainByDrive = Relative(byDrive),
                 GainByBias = Relative(byBias),
                 ThresholdAmps = threshold,
@@ -202,6 +204,35 @@ internal sealed class Calibrator
 
         _delaySamples = start - echo.BurstStart;
         return Sounding.Measure(waveform, start);
+    }
+
+    private NoisePoint[] NoiseSpectrum()
+    {
+        Echo echo = _prober.Exchange(new float[GainBurstSamples], ListenSamples);
+        SampleBlock silence = echo.Samples;
+        int start = (int)Math.Clamp(echo.BurstStart + _delaySamples, 0, silence.Length - GainBurstSamples);
+        for (int plane = 0; plane < silence.Layout.Planes; plane++)
+        {
+            Span<float> samples = silence.Plane(plane).Slice(start, GainBurstSamples);
+            TensorPrimitives.Subtract(samples, TensorPrimitives.Average<float>(samples), samples);
+        }
+
+        var spectrum = new Spectrum();
+        for (
+            int first = GainBurstSamples / 8;
+            first + Spectrum.Length <= GainBurstSamples;
+            first += Spectrum.Length / 2
+        )
+        {
+            spectrum.Add(silence, start + first);
+        }
+
+        // Hann's window is 1.5 bins wide to noise, and a real signal has half of its power at negative frequencies.
+        double binHertz = 1.5 * _design.SampleRate / Spectrum.Length / (silence.Layout.IsComplex ? 1 : 2);
+        return
+        [
+            .. spectrum.Points.Select(point => new NoisePoint(point.Frequency, point.Db - 10 * Math.Log10(binHertz))),
+        ];
     }
 
     private double SmallSignalGain(double biasAmps)

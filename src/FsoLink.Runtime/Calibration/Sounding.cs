@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Coding;
 using FsoLink.Dsp.Filters;
@@ -7,8 +8,8 @@ using FsoLink.Modem.Sync;
 
 namespace FsoLink.Runtime.Calibration;
 
-/// <summary>The gain at one frequency, relative to the strongest.</summary>
-internal readonly record struct ResponsePoint(double CyclesPerSample, double GainDb);
+/// <summary>The gain at one frequency, relative to the strongest, and the phase that the delay does not explain.</summary>
+internal readonly record struct ResponsePoint(double CyclesPerSample, double GainDb, double PhaseDegrees = 0);
 
 /// <summary>
 /// The burst that finds the delay and the frequency response: a comb of tones, a marker, and the comb again.
@@ -99,22 +100,24 @@ internal static class Sounding
     public static (ResponsePoint[] Response, double SignalToDistortionDb) Measure(float[] waveform, double burstStart)
     {
         var fft = new Fft(Period);
-        var power = new double[HighestBin];
-        for (int period = 1; period <= MeasuredPeriods; period++)
-        {
-            float[] real = waveform
-                .AsSpan((int)burstStart + MarkerSamples + (LeadPeriods + period) * Period, Period)
-                .ToArray();
-            float[] imaginary = new float[Period];
-            fft.Forward(real, imaginary);
-            for (int bin = 0; bin < power.Length; bin++)
-            {
-                power[bin] += (double)real[bin] * real[bin] + (double)imaginary[bin] * imaginary[bin];
-            }
-        }
+        int firstSample = (int)burstStart + MarkerSamples + (LeadPeriods + 1) * Period;
+        Complex[][] spectra =
+        [
+            .. Enumerable
+                .Range(0, MeasuredPeriods)
+                .Select(period => Tones(fft, waveform.AsSpan(firstSample + period * Period, Period))),
+        ];
+        double[] power =
+        [
+            .. Enumerable.Range(0, HighestBin).Select(bin => spectra.Sum(tones => Math.Pow(tones[bin].Magnitude, 2))),
+        ];
+
+        // The delay was measured at the marker's middle.
+        double periodsToFirst = MarkerSamples / 2.0 / Period + 1.5;
+        Complex[] response = PhaseResponse.Average(spectra, Tones(fft, Comb), Period, burstStart % 1, periodsToFirst);
 
         // Bands widen with frequency, as on a Bode plot.
-        var bands = new List<(double Bin, double Signal, double Floor, int Width)>();
+        var bands = new List<(double Bin, double Signal, double Floor, int Width, double Radians)>();
         for (
             int first = 0, width = Group;
             first + width <= HighestBin;
@@ -126,13 +129,24 @@ internal static class Sounding
                 .Range(first, width)
                 .Where(bin => bin % Group == Group / 2)
                 .Average(bin => power[bin]);
-            bands.Add((tones.Average(), Math.Max(tones.Average(bin => power[bin]) - rest, 1e-3 * rest), rest, width));
+            double signal = Math.Max(tones.Average(bin => power[bin]) - rest, 1e-3 * rest);
+            double wrapped = tones.Aggregate(Complex.Zero, (sum, bin) => sum + response[bin]).Phase;
+            double before = bands.Count > 0 ? bands[^1].Radians : 0;
+            bands.Add(
+                (tones.Average(), signal, rest, width, before + Math.IEEERemainder(wrapped - before, 2 * Math.PI))
+            );
         }
 
         // The mean of the best three, since the very best is also the luckiest.
         double strongest = bands.Select(band => band.Signal).OrderDescending().Take(3).Average();
         return (
-            [.. bands.Select(band => new ResponsePoint(band.Bin / Period, 10 * Math.Log10(band.Signal / strongest)))],
+            [
+                .. bands.Select(band => new ResponsePoint(
+                    band.Bin / Period,
+                    10 * Math.Log10(band.Signal / strongest),
+                    double.RadiansToDegrees(band.Radians)
+                )),
+            ],
             10 * Math.Log10(bands.Sum(band => band.Signal * band.Width) / bands.Sum(band => band.Floor * band.Width))
         );
     }
@@ -151,6 +165,14 @@ internal static class Sounding
                 response[last + 1].CyclesPerSample,
                 (response[last].GainDb - HalfPowerDb) / (response[last].GainDb - response[last + 1].GainDb)
             );
+    }
+
+    private static Complex[] Tones(Fft fft, ReadOnlySpan<float> period)
+    {
+        float[] real = period.ToArray();
+        float[] imaginary = new float[Period];
+        fft.Forward(real, imaginary);
+        return [.. Enumerable.Range(0, HighestBin).Select(bin => new Complex(real[bin], imaginary[bin]))];
     }
 
     private static bool IsTone(int bin) => bin > 0 && bin % Group != Group / 2;

@@ -22,6 +22,7 @@ internal sealed class ReceivePipeline
     private readonly LinkControls? _controls;
     private readonly SecondMeter? _seconds;
     private readonly ReceptionReport _reception;
+    private readonly TrialRunner _trials;
     private readonly Stopwatch _clock = new();
     private long _busyTimestamps;
 
@@ -52,8 +53,10 @@ internal sealed class ReceivePipeline
         }
 
         _decoders = new DecodeStage(stages, air, tally, decoderThreads);
-        _receiver = air.CreateReceiver(frontEnd.Layout, _decoders);
+        var keeper = new FrameKeeper(_decoders, air.Sizes, tally);
+        _receiver = air.CreateReceiver(frontEnd.Layout, keeper);
         _reception = new ReceptionReport(air, sampleRate, frontEnd.Layout, _receiver, tally);
+        _trials = new TrialRunner(Signal, keeper, _reception);
         _seconds = tally.History is null ? null : new SecondMeter(frontEnd.Layout, sampleRate, Signal, () => Lasers);
         controls?.Pipeline = this;
         Signal.OnSymbols = tally.Observer?.OnSymbols;
@@ -73,6 +76,12 @@ internal sealed class ReceivePipeline
 
     public bool SawEnd => _receiver.SawEnd;
 
+    /// <summary>Names the cause of frames that fail, by trying settings. It runs on a thread of its own.</summary>
+    public Func<FailedFrames, string?> Explain
+    {
+        init => _trials.Explain = value;
+    }
+
     /// <summary>Null in a replay.</summary>
     public Bench? Bench { get; init; }
 
@@ -91,9 +100,18 @@ internal sealed class ReceivePipeline
     public void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
     {
         _clock.Start();
-        _stages.Run(() => watch?.Invoke(this), cancellation);
+        _stages.Run(Look, cancellation);
         _clock.Stop();
+
+        void Look()
+        {
+            _trials.Look();
+            watch?.Invoke(this);
+        }
     }
+
+    /// <summary>Waits for the trials of the settings, so that the last report has their verdict.</summary>
+    public void FinishTrials() => _trials.Finish();
 
     /// <summary>
     /// The counts so far. Where the number of frames sent is known, all that were not found are lost.
@@ -118,6 +136,8 @@ internal sealed class ReceivePipeline
     }
 
     public Evidence Evidence() => _reception.Evidence();
+
+    public Diagnosis? Diagnose(Evidence seen, double? snrDb) => _reception.Diagnose(seen, snrDb);
 
     private void Record(ISampleRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
     {

@@ -6,7 +6,7 @@ namespace FsoLink.Runtime.Reporting;
 
 /// <summary>A running link at one moment.</summary>
 /// <param name="Totals">Since the start.</param>
-/// <param name="Problem">Why nothing has decoded lately, if nothing has.</param>
+/// <param name="Problem">Why many frames have failed lately, if they have.</param>
 /// <param name="IsStarting">It is too early to expect a frame.</param>
 /// <param name="RecentSnrDb">Over the frames found since the last look.</param>
 /// <param name="QueueFill">The share of the receiver's sample queue that is in use.</param>
@@ -19,9 +19,13 @@ internal sealed record LinkSnapshot(
 )
 {
     public string State =>
-        Totals.OnlyTransmits ? "sending"
-        : IsStarting ? "starting"
-        : Problem?.Stage ?? "locked";
+        this switch
+        {
+            { Totals.OnlyTransmits: true } => "sending",
+            { IsStarting: true } => "starting",
+            { Problem.IsTotal: true } => Problem.Stage,
+            _ => "locked",
+        };
 }
 
 /// <summary>Turns a pipeline's running totals into what is happening now.</summary>
@@ -46,8 +50,8 @@ internal sealed class LinkMonitor
         {
             double amplitudeSum = pipeline.Signal.AmplitudeSum;
             double noiseSum = pipeline.Signal.NoiseVarianceSum;
-            _problem = Diagnosis.Of(recent, timing.TypicalFrameSamples);
             _snrDb = SignalStatus.SnrDbOf(recent.Found, amplitudeSum - _amplitudeSum, noiseSum - _noiseSum);
+            _problem = pipeline.Diagnose(recent, _snrDb);
             _before = now;
             _amplitudeSum = amplitudeSum;
             _noiseSum = noiseSum;

@@ -14,6 +14,9 @@ internal sealed class ReceptionReport(
     FrameTally tally
 )
 {
+    /// <summary>What trials of other settings have shown.</summary>
+    public string? Finding { get; set; }
+
     private SignalStatus Signal => receiver.Status;
 
     /// <summary>The counts so far. Where the number of frames sent is known, all that were not found are lost.</summary>
@@ -52,20 +55,37 @@ internal sealed class ReceptionReport(
             InvalidSamples = Signal.InvalidSamples,
             ClippedFraction = (double)Signal.ClippedValues / Math.Max(1, Signal.ScreenedValues),
             FramesSent = framesSent,
-            Diagnosis = Diagnosis.Of(Evidence(), air.Timing.TypicalFrameSamples),
+            Interference = Interference(),
+            Diagnosis = Diagnose(Evidence() with { Lost = allLost }, Signal.SnrDb),
         };
     }
 
-    public Evidence Evidence() =>
-        new(
+    public InterferenceReport Interference() =>
+        InterferenceReport.Of(
+            Signal.Interference,
             Signal.Samples,
-            Signal.ClippedValues / layout.Planes,
-            Signal.SearchedWindows,
-            Signal.WindowsWithSignal,
-            Signal.HeaderFailures,
-            Signal.ForeignHeaders,
-            Signal.FramesFound,
-            tally.Failed,
-            tally.Received
+            sampleRate,
+            Math.Min(layout.Channels, air.Apertures)
         );
+
+    public Diagnosis? Diagnose(Evidence seen, double? snrDb) =>
+        Diagnosis.Of(seen, new Circumstances(air.Timing.TypicalFrameSamples, snrDb, Interference(), Finding));
+
+    public Evidence Evidence() =>
+        new()
+        {
+            Samples = Signal.Samples,
+            Clipped = Signal.ClippedValues / layout.Planes,
+            Cancelled = Signal.Interference.CancelledSamples,
+            Impulses = Signal.Interference.Impulses,
+            Windows = Signal.SearchedWindows,
+            WindowsWithSignal = Signal.WindowsWithSignal,
+            HeaderFailures = Signal.HeaderFailures,
+            ForeignHeaders = Signal.ForeignHeaders,
+            Found = Signal.FramesFound,
+            Failed = tally.Failed,
+            Lost = tally.Lost,
+            LostToHost = tally.LostToHost,
+            Received = tally.Received,
+        };
 }

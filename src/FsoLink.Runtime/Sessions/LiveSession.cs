@@ -6,6 +6,7 @@ using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
+using FsoLink.Runtime.Reporting;
 
 namespace FsoLink.Runtime.Sessions;
 
@@ -95,10 +96,12 @@ internal sealed class LiveSession
         )
         {
             Bench = _bench,
+            Explain = failed => SettingsTrials.Explain(_design, failed),
             FramesSending = _options.Role == LinkRole.Transmit ? () => _transmitter!.PayloadFrames : null,
         };
         pipeline.Run(Look, cancellation);
         Exception? fault = _bench.SwitchOff(_stages.Fault);
+        pipeline.FinishTrials();
 
         long? sent = FramesSent(pipeline);
         try

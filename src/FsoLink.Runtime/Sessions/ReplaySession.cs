@@ -93,8 +93,12 @@ internal static class ReplaySession
             recorder: null,
             options.DecoderThreads,
             options.Controls
-        );
+        )
+        {
+            Explain = failed => SettingsTrials.Explain(design, failed),
+        };
         pipeline.Run(options.Watch, cancellation);
+        pipeline.FinishTrials();
 
         bool ended = pipeline.Capture.ReachedEnd;
         bool whole = ended && selection.FirstSample == 0 && selection.EndSample >= capture.Samples;

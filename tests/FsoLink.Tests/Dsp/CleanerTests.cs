@@ -69,7 +69,10 @@ public sealed class CleanerTests
     public void ImpulsesAreBlankedAndMarkedWhereTheyAre()
     {
         const int Spacing = 4093;
-        Collector output = Clean(With(n => n < Spacing ? 0 : 30 * Math.Exp(-(n % Spacing) / 5.0) * Math.Cos(n % Spacing)), 999);
+        Collector output = Clean(
+            With(n => n < Spacing ? 0 : 30 * Math.Exp(-(n % Spacing) / 5.0) * Math.Cos(n % Spacing)),
+            999
+        );
 
         Assert.Equal(Signal.Length / Spacing, output.Erasures.Count);
         Assert.All(output.Erasures, erasure => Assert.InRange((erasure.First + 2) % Spacing, 0, 2));
@@ -81,10 +84,17 @@ public sealed class CleanerTests
     public void ALineThatComesLaterIsFoundAndOneThatGoesIsLetGo()
     {
         float[] signal = Keyed(seed: 3, 20 * WindowSamples);
-        float[] lit = [.. signal.Select((x, n) => x + (n / WindowSamples is >= 2 and < 12 ? 5 * (float)Math.Cos(0.4 * n) : 0))];
+        float[] lit =
+        [
+            .. signal.Select((x, n) => x + (n / WindowSamples is >= 2 and < 12 ? 5 * (float)Math.Cos(0.4 * n) : 0)),
+        ];
         float[] cleaned = [.. Clean(lit, blockSamples: 8192, isTroubled: true).Samples];
 
-        Assert.InRange(Enumerable.Range(8 * WindowSamples, WindowSamples).Max(n => Math.Abs(cleaned[n] - signal[n])), 0, 0.1);
+        Assert.InRange(
+            Enumerable.Range(8 * WindowSamples, WindowSamples).Max(n => Math.Abs(cleaned[n] - signal[n])),
+            0,
+            0.1
+        );
         Assert.Equal(signal[(16 * WindowSamples)..], cleaned[(16 * WindowSamples)..]);
     }
 
@@ -96,7 +106,12 @@ public sealed class CleanerTests
     [InlineData(WindowSamples)]
     public void AStreamOfAnyLengthComesOutWholeAndFinite(int samples)
     {
-        float[][] streams = [With(Interferers["lamp"])[..samples], new float[samples], With(n => 1e14 * Math.Cos(n))[..samples]];
+        float[][] streams =
+        [
+            With(Interferers["lamp"])[..samples],
+            new float[samples],
+            With(n => 1e14 * Math.Cos(n))[..samples],
+        ];
 
         Assert.All(streams, stream => Assert.Equal(samples, Clean(stream, 700).Samples.Count(float.IsFinite)));
     }
@@ -105,7 +120,9 @@ public sealed class CleanerTests
     public void NothingIsAllocatedOnceTheInterferersAreKnown()
     {
         var cleaner = new RoomCleaner(SampleLayout.SingleReal, WindowSamples, Own, new InterferenceLog(), new Drain());
-        SampleBlock whole = Block(With(n => Interferers["lamp"](n) + Interferers["line"](n) + (n % 9001 == 0 ? 90 : 0)));
+        SampleBlock whole = Block(
+            With(n => Interferers["lamp"](n) + Interferers["line"](n) + (n % 9001 == 0 ? 90 : 0))
+        );
         void Pass()
         {
             cleaner.Push(whole);
@@ -129,7 +146,10 @@ public sealed class CleanerTests
         const int Segment = SplineMixer.SegmentSamples;
         const double Frequency = 0.0371;
         var window = new Window(3 * Segment, isComplex) { Length = 3 * Segment };
-        Complex[] samples = [.. Enumerable.Range(0, window.Length).Select(n => new Complex(Signal[n], isComplex ? Signal[n + 999] : 0))];
+        Complex[] samples =
+        [
+            .. Enumerable.Range(0, window.Length).Select(n => new Complex(Signal[n], isComplex ? Signal[n + 999] : 0)),
+        ];
         for (int n = 0; n < samples.Length; n++)
         {
             window.Plane(window.Planes - 1)[n] = (float)samples[n].Imaginary;
@@ -137,7 +157,10 @@ public sealed class CleanerTests
         }
 
         Complex Basis(int node, int n) =>
-            Complex.FromPolarCoordinates(Math.Max(0, 1 - Math.Abs((n + 0.5) / Segment - node)), 2 * Math.PI * Frequency * n);
+            Complex.FromPolarCoordinates(
+                Math.Max(0, 1 - Math.Abs((n + 0.5) / Segment - node)),
+                2 * Math.PI * Frequency * n
+            );
         var mixer = new SplineMixer();
         var nodes = new Complex[4];
         mixer.Tune(Frequency);
@@ -152,7 +175,8 @@ public sealed class CleanerTests
 
         for (int n = 0; n < samples.Length; n++)
         {
-            Complex left = samples[n] - 2 * nodes.Select((value, node) => value * Basis(node, n)).Aggregate(Complex.Add);
+            Complex left =
+                samples[n] - 2 * nodes.Select((value, node) => value * Basis(node, n)).Aggregate(Complex.Add);
             Assert.Equal(left.Real, window.Real[n], 1e-5);
             Assert.Equal(isComplex ? left.Imaginary : left.Real, window.Plane(window.Planes - 1)[n], 1e-5);
         }

@@ -85,7 +85,11 @@ internal static class BenchDesign
             ApertureSkewSamples = light.Apertures > 1 ? Skew(SimulatedKeys.ApertureSkew) : 0,
             Laser = Laser(profile),
             Response = new ResponseModel(
-                RoomDesign.FractionOfRate(profile, SimulatedKeys.TwoPoleCorner, profile.Get(SimulatedKeys.TwoPoleCorner)),
+                RoomDesign.FractionOfRate(
+                    profile,
+                    SimulatedKeys.TwoPoleCorner,
+                    profile.Get(SimulatedKeys.TwoPoleCorner)
+                ),
                 profile.Get(SimulatedKeys.TwoPoleQ),
                 echoGain == 0 ? 1 : (int)Math.Max(1, Math.Round(Skew(SimulatedKeys.EchoDelay))),
                 echoGain

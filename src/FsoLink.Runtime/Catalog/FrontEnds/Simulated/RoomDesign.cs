@@ -22,7 +22,9 @@ internal static class RoomDesign
         return new RoomModel
         {
             Lines = [.. Harmonics(profile)],
-            Modulation = profile.Get(ModulationDepth) is > 0 and var depth ? new(depth, PerSample(ModulationRate)) : default,
+            Modulation = profile.Get(ModulationDepth) is > 0 and var depth
+                ? new(depth, PerSample(ModulationRate))
+                : default,
             Wander = profile.Get(WanderPpm) is > 0 and var ppm ? new(ppm * 1e-6, PerSample(WanderRate)) : default,
             Flicker = new LineModel(FlickerHertz / rate, isBaseband ? profile.Get(FlickerPeak) : 0),
             Lamp =
@@ -50,13 +52,19 @@ internal static class RoomDesign
     public static double FractionOfRate(LinkProfile profile, Setting setting, double hertz)
     {
         double rate = profile.Get(FrontEndKeys.SampleRate);
-        profile.Require(setting, Math.Abs(hertz) < rate / 2, $"under {Unit.Hertz.Format(rate / 2)} at this sample rate");
+        profile.Require(
+            setting,
+            Math.Abs(hertz) < rate / 2,
+            $"under {Unit.Hertz.Format(rate / 2)} at this sample rate"
+        );
         return hertz / rate;
     }
 
     private static double[] Frequencies(LinkProfile profile)
     {
-        string[] items = profile.Get(Lines).Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        string[] items = profile
+            .Get(Lines)
+            .Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         double?[] values = Array.ConvertAll(items, Unit.Hertz.Parse);
         profile.Require(Lines, values.All(value => value is not null), "frequencies separated by commas");
         return Array.ConvertAll(values, value => value!.Value);

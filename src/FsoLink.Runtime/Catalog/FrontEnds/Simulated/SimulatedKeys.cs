@@ -56,13 +56,41 @@ internal static class SimulatedKeys
         orZero: true
     );
 
-    public static readonly Setting<double> TwoPoleCorner = Number("frontEnd.twoPoleBandwidth", "0", Unit.Hertz, 0, 1e12, "The corner of a further, second-order response. 0 is none.");
+    public static readonly Setting<double> TwoPoleCorner = Number(
+        "frontEnd.twoPoleBandwidth",
+        "0",
+        Unit.Hertz,
+        0,
+        1e12,
+        "The corner of a further, second-order response. 0 is none."
+    );
 
-    public static readonly Setting<double> TwoPoleQ = Number("frontEnd.twoPoleQ", "0.707", Unit.None, 0.1, 10, "Its quality factor. Above 0.707 it has a peak.");
+    public static readonly Setting<double> TwoPoleQ = Number(
+        "frontEnd.twoPoleQ",
+        "0.707",
+        Unit.None,
+        0.1,
+        10,
+        "Its quality factor. Above 0.707 it has a peak."
+    );
 
-    public static readonly Setting<double> EchoGain = Number("frontEnd.echoGain", "0", Unit.None, -0.9, 0.9, "What is left of the signal after each round trip in a simulated cable.");
+    public static readonly Setting<double> EchoGain = Number(
+        "frontEnd.echoGain",
+        "0",
+        Unit.None,
+        -0.9,
+        0.9,
+        "What is left of the signal after each round trip in a simulated cable."
+    );
 
-    public static readonly Setting<double> EchoDelay = Number("frontEnd.echoDelay", "500ns", Unit.Seconds, 0, 1, "The time of that round trip, rounded to whole samples.");
+    public static readonly Setting<double> EchoDelay = Number(
+        "frontEnd.echoDelay",
+        "500ns",
+        Unit.Seconds,
+        0,
+        1,
+        "The time of that round trip, rounded to whole samples."
+    );
 
     public static readonly Setting<double> ModulatorDepth = Number(
         "frontEnd.modulatorDepth",
