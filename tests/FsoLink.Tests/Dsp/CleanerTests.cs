@@ -1,7 +1,6 @@
 using System.Numerics;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Interference;
-using FsoLink.Tests.Support;
 
 namespace FsoLink.Tests.Dsp;
 

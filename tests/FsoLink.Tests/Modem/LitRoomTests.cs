@@ -6,7 +6,6 @@ using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
-using FsoLink.Tests.Support;
 
 namespace FsoLink.Tests.Modem;
 
