@@ -36,7 +36,7 @@ internal sealed class AnalyzeCommand : FsoCommand
         _distance = Flag("--distance", "L", "The path's length, as in 500m, for Cn2.");
         _wavelength = Flag("--wavelength", "L", "Also for Cn2. Default: 1550nm.");
         _trace = Flag("--trace", "FILE", $"Save the fade, for {ChannelKeys.Trace.Key}.");
-        _report = Flag("--report", "DIR", "Draw the intensity, its distribution and its correlation.");
+        _report = Flag("--report", "DIR", "Draw the intensity, its distribution, its correlation and the index against time.");
         _force = Switch("--force", "Replace files that exist.");
     }
 

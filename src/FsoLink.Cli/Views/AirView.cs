@@ -15,7 +15,11 @@ internal sealed class AirView(AirAnalysis air, double? cn2, bool isDarkKnown, lo
             air.Envelope.Beam == Envelope.Steady && !isDarkKnown
                 ? "The dark level was taken as 0. If it is not, the index is wrong: give --dark."
                 : null,
-            air.ScintillationIndex == 0 ? "No slow change stands out of the noise." : null,
+            air.ScintillationIndex == 0 ? "No slow change stands out of the noise and the drift. Fading faster than the samples counts as noise." : null,
+            Math.Abs(air.Envelope.PlainIndex - air.ScintillationIndex) > 0.1 * air.ScintillationIndex
+                ? $"The plain estimate, variance over squared mean, is {air.Envelope.PlainIndex:g3}, and the index {air.ScintillationIndex:g3}. "
+                    + $"The index leaves out drift ({air.DriftIndex:g3}) and noise or modulation ({air.NoiseIndex:g3})."
+                : null,
             air.Seconds < FewestCoherenceTimes * air.CoherenceSeconds
                 ? $"The capture lasts only {air.Seconds / air.CoherenceSeconds:0} coherence times, so these "
                     + "figures are rough."
@@ -39,6 +43,10 @@ internal sealed class AirView(AirAnalysis air, double? cn2, bool isDarkKnown, lo
                 ("seconds", air.Seconds),
                 ("darkLevel", air.Envelope.DarkLevel),
                 ("scintillationIndex", air.ScintillationIndex),
+                ("driftIndex", air.DriftIndex),
+                ("driftWindow", air.Envelope.DriftSeconds),
+                ("noiseIndex", air.NoiseIndex),
+                ("plainIndex", air.Envelope.PlainIndex),
                 ("coherenceTime", air.CoherenceSeconds),
                 ("rytovVariance", air.RytovVariance),
                 ("cn2", cn2),
@@ -64,6 +72,12 @@ internal sealed class AirView(AirAnalysis air, double? cn2, bool isDarkKnown, lo
             ["meanSeconds"] = fades.MeanSeconds,
             ["longestSeconds"] = fades.LongestSeconds,
         });
+        json["indexOverTime"] = JsonOutput.Array(air.OverTime, stretch => new JsonObject
+        {
+            ["seconds"] = stretch.Seconds,
+            ["index"] = stretch.Index,
+            ["mean"] = stretch.Mean,
+        });
         json["notes"] = JsonOutput.Array(Notes, note => note);
         return json;
     }
@@ -83,6 +97,10 @@ internal sealed class AirView(AirAnalysis air, double? cn2, bool isDarkKnown, lo
             "index "
                 + $"{air.ScintillationIndex:g3}{(air.RytovVariance is { } rytov ? $", Rytov variance {rytov:g3}" : "")}{(cn2 >= 0 ? $", Cn2 {cn2:0.0e0}" : "")}"
         );
+        string drift = $"index {air.DriftIndex:g3}, from {air.Envelope.Drift.Min():0.00} to {air.Envelope.Drift.Max():0.00} of the mean";
+        Text.Row(output, "Drift", air.Envelope.DriftSeconds is null ? "none" : drift);
+        Text.Row(output, "Noise", $"index {air.NoiseIndex:g3}{(air.Envelope.Beam == Envelope.Modulated ? ", with the modulation" : "")}");
+        Text.Row(output, "All together", $"index {air.Envelope.PlainIndex:g3}, the plain estimate");
         Text.Row(output, "Coherence", Time(air.CoherenceSeconds));
         foreach (LawFit fit in air.Fits)
         {

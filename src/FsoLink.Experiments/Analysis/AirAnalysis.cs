@@ -31,17 +31,21 @@ internal sealed class AirAnalysis
     private const double SpanInCoherenceTimes = 50;
 
     private readonly float[] _sorted;
+    private readonly double[] _sortedDetrended;
 
     public AirAnalysis(Envelope envelope)
     {
         Envelope = envelope;
         _sorted = [.. envelope.Gains.Order()];
-        ScintillationIndex = envelope.Statistics.SlowShare > 0 ? envelope.Statistics.SlowVariance : 0;
+        _sortedDetrended = [.. envelope.Detrended.Select(gain => Math.Max(0, gain)).Order()];
+        ScintillationIndex = IndexOf(envelope.Detrended);
+        DriftIndex = envelope.DriftSeconds is null ? 0 : envelope.Drift.PopulationVariance();
+        double slowIndex = envelope.Statistics.SlowShare > 0 ? envelope.Statistics.SlowVariance : 0;
+        NoiseIndex = Math.Max(0, envelope.PlainIndex - slowIndex);
 
         // Normal scores undo the law, and leave the Gaussian process that channel.coherenceTime describes.
         var scores = new Correlogram([
-            .. Array
-                .ConvertAll(envelope.Gains, gain => (double)gain)
+            .. envelope.Detrended
                 .Ranks()
                 .Select(rank => Normal.InvCDF(0, 1, (rank - 0.5) / _sorted.Length)),
         ]);
@@ -54,8 +58,30 @@ internal sealed class AirAnalysis
 
     public Envelope Envelope { get; }
 
-    /// <summary>Zero if nothing slow stands out of the noise.</summary>
+    /// <summary>Without drift and noise. Zero if no fading stands out of them.</summary>
     public double ScintillationIndex { get; }
+
+    /// <summary>The variance of the slow mean, over the squared mean.</summary>
+    public double DriftIndex { get; }
+
+    /// <summary>The same of what is too fast to be fading: noise, and any modulation.</summary>
+    public double NoiseIndex { get; }
+
+    /// <summary>The index and the mean in up to 50 stretches of at least 100 coherence times, by their middles.</summary>
+    public IEnumerable<(double Seconds, double Index, double Mean)> OverTime
+    {
+        get
+        {
+            double fewestBins = Math.Max(64, 100 * CoherenceSeconds * Envelope.SampleRate ?? 0);
+            int count = (int)Math.Clamp(_sorted.Length / fewestBins, 1, 50);
+            int bins = _sorted.Length / count;
+            for (int start = 0; start < count * bins; start += bins)
+            {
+                Range stretch = start..(start + bins);
+                yield return ((start + bins / 2.0) / Envelope.SampleRate, IndexOf(Envelope.Detrended[stretch]), Envelope.Gains[stretch].Average());
+            }
+        }
+    }
 
     public double? CoherenceSeconds { get; }
 
@@ -98,10 +124,16 @@ internal sealed class AirAnalysis
         }
     }
 
+    private static double IndexOf(double[] gains)
+    {
+        var statistics = new Correlogram(gains);
+        return statistics.SlowShare > 0 && statistics.Mean > 0 ? statistics.SlowVariance / Math.Pow(statistics.Mean, 2) : 0;
+    }
+
     private double Distance(IntensityLaw law) =>
         Enumerable
             .Range(1, 999)
-            .Max(step => Math.Abs(law.ShareBelow(_sorted[(int)((long)step * _sorted.Length / 1000)]) - step / 1000.0));
+            .Max(step => Math.Abs(law.ShareBelow(_sortedDetrended[(int)((long)step * _sorted.Length / 1000)]) - step / 1000.0));
 
     private LawFit FitLogNormal()
     {
@@ -132,7 +164,11 @@ internal sealed class AirAnalysis
         foreach (float gain in Envelope.Gains.Append(float.MaxValue))
         {
             bool isFaded = gain < level * (length > 0 ? 1.1 : 1);
-            lengths.AddRange(!isFaded && length > 0 ? [length] : []);
+            if (!isFaded && length > 0)
+            {
+                lengths.Add(length);
+            }
+
             length = isFaded ? length + 1 : 0;
         }
 

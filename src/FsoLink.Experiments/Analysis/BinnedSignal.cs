@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Numerics.Tensors;
 using FsoLink.Dsp;
 using FsoLink.Hardware;
 
@@ -10,10 +12,14 @@ namespace FsoLink.Experiments.Analysis;
 internal sealed class BinnedSignal
 {
     private const int MaxBins = 1 << 19;
+    private const float LargestValid = 1e15f;
 
     // About the first sample, so that an offset costs no precision.
     private readonly List<(double Sum, double Squares, double StepSquares)> _bins = [];
     private double _origin;
+    private bool _hasOrigin;
+    private (double Sum, double Squares, double StepSquares) _open;
+    private long _filled;
 
     public long Width { get; private set; } = 1;
 
@@ -43,53 +49,22 @@ internal sealed class BinnedSignal
     {
         var signal = new BinnedSignal { IsComplex = source.Layout.IsComplex };
         var block = new SampleBlock(source.Layout, source.BlockCapacity);
-        double sum = 0;
-        double squares = 0;
-        double steps = 0;
-        long filled = 0;
-        long samples = 0;
-        double x = double.NaN;
-        double y = 0;
-        while (source.Read(block))
+        var inPhase = new double[source.BlockCapacity + 1];
+        var quadrature = new double[source.BlockCapacity + 1];
+        for (long samples = 0; source.Read(block); progress?.Invoke(samples += block.Length))
         {
             cancellation.ThrowIfCancellationRequested();
-            Span<float> real = block.Plane(0)[..block.Length];
-            Span<float> imaginary = block.Plane(source.Layout.Planes - 1)[..block.Length];
-            (double spikeX, double spikeY) = signal.IsComplex ? (FiniteMean(real), FiniteMean(imaginary)) : (0, 0);
-            for (int i = 0; i < real.Length; i++)
+            int count = signal.Centre(block.Plane(0)[..block.Length], inPhase, out int invalid);
+            if (signal.IsComplex)
             {
-                bool isValid = Math.Abs(real[i]) + Math.Abs(imaginary[i]) < 1e15;
-                signal.InvalidSamples += isValid ? 0 : 1;
-                if (double.IsNaN(x))
-                {
-                    (signal._origin, x) = isValid ? (signal.IsComplex ? 0.0 : real[i], 0.0) : (0.0, x);
-                }
-
-                (double nextX, double nextY) = isValid
-                    ? (real[i] - signal._origin - spikeX, signal.IsComplex ? imaginary[i] - spikeY : 0)
-                    : (x, y);
-                if (!double.IsNaN(x))
-                {
-                    sum = sum + nextX;
-                    squares = squares + nextX * nextX + nextY * nextY;
-                    steps = steps + (nextX - x) * (nextX - x) + (nextY - y) * (nextY - y);
-                    x = nextX;
-                    y = nextY;
-                    filled++;
-                }
-
-                if (filled == signal.Width)
-                {
-                    signal._bins.Add((sum, squares, steps));
-                    sum = 0;
-                    squares = 0;
-                    steps = 0;
-                    filled = 0;
-                    signal.Widen(signal.Count == MaxBins);
-                }
+                signal.Centre(block.Plane(1)[..block.Length], quadrature, out int alsoInvalid);
+                invalid = Math.Max(invalid, alsoInvalid);
             }
 
-            progress?.Invoke(samples += block.Length);
+            signal.InvalidSamples += invalid;
+            signal.Add(inPhase.AsSpan(0, count + 1), quadrature.AsSpan(0, count + 1));
+            inPhase[0] = inPhase[count];
+            quadrature[0] = quadrature[count];
         }
 
         return signal;
@@ -105,36 +80,105 @@ internal sealed class BinnedSignal
             _origin = _origin,
         };
         wider._bins.AddRange(_bins);
-        wider.Widen(true);
+        wider.Widen();
         wider._bins.TrimExcess();
         return wider;
     }
 
-    private static double FiniteMean(ReadOnlySpan<float> values)
+    // Of all values but the first, which is the one before them.
+    private static (double Sum, double Squares, double StepSquares) Sums(ReadOnlySpan<double> values)
     {
-        double sum = 0;
-        foreach (float value in values)
+        Vector<double> sums = default;
+        Vector<double> squares = default;
+        Vector<double> steps = default;
+        int i = 1;
+        for (; i + Vector<double>.Count <= values.Length; i += Vector<double>.Count)
         {
-            sum += Math.Abs(value) < 1e15 ? value : 0;
+            var value = new Vector<double>(values[i..]);
+            Vector<double> step = value - new Vector<double>(values[(i - 1)..]);
+            sums += value;
+            squares += value * value;
+            steps += step * step;
         }
 
-        return sum / Math.Max(1, values.Length);
+        (double Sum, double Squares, double StepSquares) total = (Vector.Sum(sums), Vector.Sum(squares), Vector.Sum(steps));
+        for (; i < values.Length; i++)
+        {
+            total.Sum += values[i];
+            total.Squares += values[i] * values[i];
+            total.StepSquares += (values[i] - values[i - 1]) * (values[i] - values[i - 1]);
+        }
+
+        return total;
     }
 
-    private void Widen(bool now)
+    /// <summary>
+    /// Puts the values about their origin after the one in <paramref name="centred"/>'s first place, and returns how
+    /// many there are. An invalid value repeats the one before it.
+    /// </summary>
+    private int Centre(ReadOnlySpan<float> values, double[] centred, out int invalid)
     {
-        for (int bin = 0; now && bin < Count / 2; bin++)
+        Span<double> result = centred.AsSpan(1, values.Length);
+        TensorPrimitives.ConvertTruncating(values, result);
+        bool areValid = TensorPrimitives.SumOfMagnitudes(values) < LargestValid;
+        double[] valid = areValid ? [] : [.. result.ToArray().Where(value => Math.Abs(value) < LargestValid)];
+        ReadOnlySpan<double> usable = areValid ? result : valid;
+        invalid = values.Length - usable.Length;
+        if (!_hasOrigin && !IsComplex)
+        {
+            if (usable.IsEmpty)
+            {
+                return 0;
+            }
+
+            _origin = usable[0];
+            _hasOrigin = true;
+        }
+
+        TensorPrimitives.Subtract(result, IsComplex ? TensorPrimitives.Sum(usable) / Math.Max(1, usable.Length) : _origin, result);
+        for (int i = 0; invalid > 0 && i < values.Length; i++)
+        {
+            result[i] = Math.Abs(values[i]) < LargestValid ? result[i] : centred[i];
+        }
+
+        return values.Length;
+    }
+
+    private void Add(ReadOnlySpan<double> inPhase, ReadOnlySpan<double> quadrature)
+    {
+        for (int done = 0, count; done < inPhase.Length - 1; done += count)
+        {
+            count = (int)Math.Min(Width - _filled, inPhase.Length - 1 - done);
+            var real = Sums(inPhase.Slice(done, count + 1));
+            var imaginary = IsComplex ? Sums(quadrature.Slice(done, count + 1)) : default;
+            _open.Sum += real.Sum;
+            _open.Squares += real.Squares + imaginary.Squares;
+            _open.StepSquares += real.StepSquares + imaginary.StepSquares;
+            _filled += count;
+            if (_filled == Width)
+            {
+                _bins.Add(_open);
+                _open = default;
+                _filled = 0;
+            }
+
+            if (Count == MaxBins)
+            {
+                Widen();
+            }
+        }
+    }
+
+    private void Widen()
+    {
+        for (int bin = 0; bin < Count / 2; bin++)
         {
             var first = _bins[2 * bin];
             var second = _bins[2 * bin + 1];
-            _bins[bin] = (
-                first.Sum + second.Sum,
-                first.Squares + second.Squares,
-                first.StepSquares + second.StepSquares
-            );
+            _bins[bin] = (first.Sum + second.Sum, first.Squares + second.Squares, first.StepSquares + second.StepSquares);
         }
 
-        _bins.RemoveRange(now ? Count / 2 : 0, now ? Count - Count / 2 : 0);
-        Width *= now ? 2 : 1;
+        _bins.RemoveRange(Count / 2, Count - Count / 2);
+        Width *= 2;
     }
 }

@@ -5,7 +5,7 @@ namespace FsoLink.Experiments.Plots;
 /// <summary>The plots of measured air.</summary>
 internal static class AirPlots
 {
-    public static readonly string[] Names = ["intensity.svg", "distribution.svg", "correlation.svg"];
+    public static readonly string[] Names = ["intensity.svg", "distribution.svg", "correlation.svg", "index.svg"];
 
     private const int MostPoints = 2000;
 
@@ -14,22 +14,24 @@ internal static class AirPlots
         float[] gains = air.Envelope.Gains;
         double ms = 1e3 / air.Envelope.SampleRate;
         int each = 1 + gains.Length / MostPoints;
-        folder.Write(
-            Names[0],
-            new Chart("Intensity", "Time (ms)", "Over its mean")
-                .Line(
-                    null,
-                    gains
-                        .Chunk(each)
-                        .SelectMany(
-                            (run, index) =>
-                                new[] { (index * each * ms, (double)run.Min()), ((index + 0.5) * each * ms, run.Max()) }
-                        )
-                )
-                .ToSvg()
-        );
+        IEnumerable<(double, double)> range = gains.Chunk(each).SelectMany((run, index) =>
+            new[] { (index * each * ms, (double)run.Min()), ((index + 0.5) * each * ms, run.Max()) });
+        bool drifts = air.Envelope.DriftSeconds is not null;
+        Chart intensity = new Chart("Intensity", "Time (ms)", "Over its mean").Line(drifts ? "Intensity" : null, range);
+        if (drifts)
+        {
+            intensity.Line("Drift", air.Envelope.Drift.Select((slow, bin) => (bin * ms, slow)).Where((_, bin) => bin % each == 0));
+        }
 
-        float[] sorted = [.. gains.Order()];
+        folder.Write(Names[0], intensity.ToSvg());
+        Chart overTime = new Chart("Scintillation index against time", "Time (s)", "Index")
+            .Dots("Each stretch", air.OverTime.Select(stretch => (stretch.Seconds, stretch.Index)), size: 3)
+            .Line("Whole capture", [(0, air.ScintillationIndex), (air.Seconds, air.ScintillationIndex)])
+            .Line("Plain estimate", [(0, air.Envelope.PlainIndex), (air.Seconds, air.Envelope.PlainIndex)]);
+        overTime.Up.Minimum = 0;
+        folder.Write(Names[3], overTime.ToSvg());
+
+        double[] sorted = [.. air.Envelope.Detrended.Order()];
         int[] ranks =
         [
             .. Enumerable
@@ -41,7 +43,7 @@ internal static class AirPlots
         ];
         Chart distribution = new Chart(
             "Time spent below a level",
-            "Level over the mean (dB)",
+            air.Envelope.DriftSeconds is null ? "Level over the mean (dB)" : "Level over the drifting mean (dB)",
             "Share of the time",
             isLog: true
         ).Dots(

@@ -78,7 +78,7 @@ public sealed class AnalyzeTests : IDisposable
             .Expect(0)
             .Json["models"]!;
         Assert.InRange((double)models[0]!["ksDistance"]!, 0, (double)models[1]!["ksDistance"]!);
-        Assert.Equal(3, Directory.GetFiles(_scratch["plots"]).Length);
+        Assert.Equal(4, Directory.GetFiles(_scratch["plots"]).Length);
         foreach (string fidelity in new[] { "symbol", "waveform" })
         {
             double Fer(string air) =>
