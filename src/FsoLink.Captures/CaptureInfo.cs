@@ -44,15 +44,51 @@ internal sealed record CaptureInfo(string Format, string DataPath, SampleType Ty
     /// <summary>What was assumed or found odd in reading it, for the user.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
 
+    /// <summary>What the file calls its channels. Empty if it names none.</summary>
+    public IReadOnlyList<string?> Names { get; init; } = [];
+
+    /// <summary>Of each channel's values as they are read, such as V or W. Empty if the file gives none.</summary>
+    public IReadOnlyList<string?> Units { get; init; } = [];
+
+    /// <summary>The flags that were given, and mean nothing for a file of this kind.</summary>
+    public IReadOnlyList<string> UnusedFlags { get; init; } = [];
+
     /// <summary>Reads all the data. Null if the file has no checksum.</summary>
     public Func<bool>? VerifyChecksum { get; init; }
 
     /// <summary>Null for interleaved binary samples that lie as the segments say.</summary>
     public Func<ISampleSource>? Source { get; init; }
 
+    /// <summary>Whether the reader has already chosen by <see cref="ReadHints.Names"/>.</summary>
+    internal bool IsChosenByName { get; init; }
+
+    /// <summary>A real channel in double precision, which times need. Null if floats are all that there is.</summary>
+    internal Func<int, IEnumerable<double>>? ExactValues { get; init; }
+
     public int ValuesPerSample => Channels * (Type.IsComplex ? 2 : 1);
 
     public int BytesPerSample => ValuesPerSample * Type.BytesPerValue;
 
     public ISampleSource Open() => Source?.Invoke() ?? new SegmentReader(this);
+
+    public string? NameOf(int channel) => Names.ElementAtOrDefault(channel);
+
+    public string? UnitOf(int channel) => Units.ElementAtOrDefault(channel);
+
+    /// <summary>Takes each two real channels as I and Q.</summary>
+    public CaptureInfo AsIqPairs()
+    {
+        int[] firsts = [.. Enumerable.Range(0, Channels / 2).Select(pair => 2 * pair)];
+        return this with
+        {
+            Channels = firsts.Length,
+            Type = Type with { IsComplex = true },
+            Names = [.. firsts.Select(i => NameOf(i) is { } name ? $"{name} + j {NameOf(i + 1)}" : null)],
+            Units = [.. firsts.Select(UnitOf)],
+            ExactValues = null,
+        };
+    }
+
+    /// <summary>Adds a note, unless it is null.</summary>
+    internal CaptureInfo WithNote(string? note) => note is null ? this : this with { Notes = [.. Notes, note] };
 }

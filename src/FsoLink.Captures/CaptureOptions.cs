@@ -12,7 +12,7 @@ public sealed record CaptureOptions
     /// <summary>Of raw samples.</summary>
     public int? Channels { get; init; }
 
-    /// <summary>The arrays to take as channels, from a file that holds several.</summary>
+    /// <summary>The channels or arrays to take, by name, or a workbook's sheet.</summary>
     public IReadOnlyList<string> Variables { get; init; } = [];
 
     /// <summary>Counted from 1. 0 says that there is none.</summary>
@@ -20,6 +20,9 @@ public sealed record CaptureOptions
 
     /// <summary>Whether numbers in text have a decimal comma. Null works it out.</summary>
     public bool? DecimalComma { get; init; }
+
+    /// <summary>Of the values, such as <c>mV</c> or <c>dBm</c>, for a file that does not say.</summary>
+    public string? Unit { get; init; }
 
     internal ReadHints ToHints()
     {
@@ -40,6 +43,7 @@ public sealed record CaptureOptions
             Names = [.. Variables],
             TimeColumn = TimeColumn,
             DecimalComma = DecimalComma,
+            Unit = Unit,
         };
     }
 

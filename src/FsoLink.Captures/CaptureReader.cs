@@ -6,6 +6,8 @@ namespace FsoLink.Captures;
 /// </summary>
 public sealed class CaptureReader : IDisposable
 {
+    private const int FirstArraySamples = 1 << 14;
+
     private readonly ISampleSource _source;
 
     private CaptureReader(CaptureInfo info)
@@ -22,6 +24,15 @@ public sealed class CaptureReader : IDisposable
 
     /// <summary>How many signals it holds.</summary>
     public int Channels => Info.Channels;
+
+    /// <summary>What the file calls each channel. Null where it does not say.</summary>
+    public IReadOnlyList<string?> ChannelNames => [.. Enumerable.Range(0, Channels).Select(Info.NameOf)];
+
+    /// <summary>The unit of each channel's values as they are read, such as V or W. Null where it is unknown.</summary>
+    public IReadOnlyList<string?> Units => [.. Enumerable.Range(0, Channels).Select(Info.UnitOf)];
+
+    /// <summary>Whether the file ends before it should. What is there is read.</summary>
+    public bool IsCutShort => Info.IsCutShort;
 
     /// <summary>Whether each sample is an I and a Q.</summary>
     public bool IsComplex => Info.Type.IsComplex;
@@ -60,8 +71,17 @@ public sealed class CaptureReader : IDisposable
             throw new InvalidOperationException($"{Info.DataPath} is too long for one array. Read it in pieces.");
         }
 
-        var values = new float[Samples * Info.ValuesPerSample];
-        Array.Resize(ref values, values.Length == 0 ? 0 : Read(values) * Info.ValuesPerSample);
+        // The array grows with what is really there, since a compressed file's header may promise more.
+        int width = Info.ValuesPerSample;
+        float[] values = [];
+        int filled = 0;
+        while (filled == values.Length && filled < Samples * width)
+        {
+            Array.Resize(ref values, (int)Math.Min(Samples * width, Math.Max(FirstArraySamples * width, 4L * filled)));
+            filled += Read(values.AsSpan(filled)) * width;
+        }
+
+        Array.Resize(ref values, filled);
         return values;
     }
 

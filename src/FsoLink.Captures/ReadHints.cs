@@ -14,7 +14,7 @@ internal sealed record ReadHints
     /// <summary>--channels, of raw samples.</summary>
     public int? Channels { get; init; }
 
-    /// <summary>--variable: arrays of a MAT file, or one recording of an archive.</summary>
+    /// <summary>--variable: channels or arrays by name, a sheet, or one recording of an archive.</summary>
     public string[] Names { get; init; } = [];
 
     /// <summary>--time-column, from 1. 0 is none.</summary>
@@ -22,4 +22,10 @@ internal sealed record ReadHints
 
     /// <summary>--decimal.</summary>
     public bool? DecimalComma { get; init; }
+
+    /// <summary>--unit, of the values.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>Is told the share done of any pass over the whole file. It may throw to stop the pass.</summary>
+    public Action<double>? Progress { get; init; }
 }

@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using System.Numerics;
 using System.Runtime.InteropServices;
 using System.Text.RegularExpressions;
+using FsoLink.Captures.Binary;
 
 namespace FsoLink.Captures;
 
@@ -27,6 +27,12 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
 
     public bool IsInteger => Number[0] != 'f';
 
+    /// <summary>A stored number stands for (number - Zero) * Gain. Null unless an instrument's header says so.</summary>
+    private (double Zero, double Gain)? Calibration { get; init; }
+
+    /// <summary>Whether the stored bytes are the floats to give, as they are.</summary>
+    internal bool IsNativeFloat => Number == "f32" && !IsBigEndian && Calibration is null or (0, 1);
+
     /// <summary>The values that it can store.</summary>
     public (double Least, double Most) Codes =>
         Math.Pow(2, 8 * BytesPerValue - 1) is var half && IsInteger
@@ -36,6 +42,9 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
             : (-1e30, 1e30);
 
     public static SampleType Float32(bool isComplex) => new(isComplex, "f32", IsBigEndian: false);
+
+    /// <summary>Real numbers that stand for themselves.</summary>
+    internal static SampleType Plain(string number, bool isBigEndian = false) => new(IsComplex: false, number, isBigEndian) { IsScaled = false };
 
     /// <summary>Null if the name is not a datatype, or leaves the byte order open.</summary>
     public static SampleType? Parse(string name)
@@ -59,76 +68,40 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
             : "_le"
         );
 
+    /// <summary>The same type, with each number standing for number * gain + offset.</summary>
+    internal SampleType Calibrated(double gain, double offset, string path) =>
+        double.IsNormal(gain) && double.IsFinite(offset / gain)
+            ? this with { Calibration = (-offset / gain, gain) }
+            : throw new InvalidDataException($"{path} is damaged: its vertical scale is {gain} and its offset {offset}.");
+
     /// <summary>Converts, and may reorder <paramref name="bytes"/>.</summary>
     public void Decode(Span<byte> bytes, Span<float> values)
     {
-        if (IsBigEndian == BitConverter.IsLittleEndian)
-        {
-            ReverseByteOrder(bytes);
-        }
-
-        switch (Number)
-        {
-            case "f32":
-                MemoryMarshal.Cast<byte, float>(bytes).CopyTo(values);
-                break;
-            case "f16":
-                Scale<Half>(bytes, values);
-                break;
-            case "f64":
-                Scale<double>(bytes, values);
-                break;
-            case "i64":
-                Scale<long>(bytes, values);
-                break;
-            case "u64":
-                Scale<ulong>(bytes, values);
-                break;
-            case "i32":
-                Scale<int>(bytes, values);
-                break;
-            case "u32":
-                Scale<uint>(bytes, values);
-                break;
-            case "i24":
-                ScaleTriples(bytes, values);
-                break;
-            case "i16":
-                Scale<short>(bytes, values);
-                break;
-            case "u16":
-                Scale<ushort>(bytes, values);
-                break;
-            case "i8":
-                Scale<sbyte>(bytes, values);
-                break;
-            default:
-                Scale<byte>(bytes, values);
-                break;
-        }
+        ReverseByteOrder(IsBigEndian == BitConverter.IsLittleEndian ? bytes : []);
+        (double zero, double gain) = Mapping();
+        NumberDecoder.ToFloats(Number, bytes, values, zero, gain);
     }
 
-    private static void ScaleTriples(ReadOnlySpan<byte> bytes, Span<float> values)
+    /// <summary>The same, in double precision.</summary>
+    internal void Decode(Span<byte> bytes, Span<double> values)
     {
-        for (int i = 0; i < bytes.Length; i += 3)
-        {
-            values[i / 3] = (bytes[i] | bytes[i + 1] << 8 | (sbyte)bytes[i + 2] << 16) / (float)(1 << 23);
-        }
+        ReverseByteOrder(IsBigEndian == BitConverter.IsLittleEndian ? bytes : []);
+        (double zero, double gain) = Mapping();
+        NumberDecoder.OneByOne(Number, bytes, values, zero, gain);
     }
 
-    private void Scale<T>(ReadOnlySpan<byte> bytes, Span<float> values)
-        where T : struct, INumberBase<T>
+    private (double Zero, double Gain) Mapping()
     {
-        ReadOnlySpan<T> numbers = MemoryMarshal.Cast<byte, T>(bytes);
+        if (Calibration is not null || !IsInteger || !IsScaled)
+        {
+            return Calibration ?? (0, 1);
+        }
+
         (double least, double most) = Codes;
-        (double zero, double scale) = IsInteger && IsScaled ? ((least + most + 1) / 2, 2 / (most - least + 1)) : (0, 1);
-        for (int i = 0; i < numbers.Length; i++)
-        {
-            values[i] = (float)((double.CreateTruncating(numbers[i]) - zero) * scale);
-        }
+        return ((least + most + 1) / 2, 2 / (most - least + 1));
     }
 
-    private void ReverseByteOrder(Span<byte> bytes)
+    internal void ReverseByteOrder(Span<byte> bytes)
     {
         switch (BytesPerValue)
         {

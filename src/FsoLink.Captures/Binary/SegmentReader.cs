@@ -10,7 +10,7 @@ internal sealed class SegmentReader(CaptureInfo info) : ISampleSource
 
     private readonly FileStream _file = InputFile.Open(info.DataPath);
     private readonly byte[] _bytes = new byte[BufferBytes];
-    private readonly bool _isNativeFloat = info.Type is { Number: "f32", IsBigEndian: false };
+    private readonly bool _isNativeFloat = info.Type.IsNativeFloat;
     private int _nextSegment;
     private long _position;
 

@@ -40,22 +40,53 @@ internal static class WavFile
             if (name == "data")
             {
                 // A recorder that was never closed leaves the length at zero or at its largest.
-                long held = file.Length - file.Position;
-                long? stated =
-                    bytes == uint.MaxValue ? longDataBytes
-                    : bytes == 0 && riffEnd != file.Length ? null
-                    : bytes;
-                long usable = Math.Min(stated ?? held, held);
-                return (info ?? throw new InvalidDataException($"{path} has its samples before their format.")) with
-                {
-                    Segments = [new(0, 0, file.Position)],
-                    Samples = usable / info.BytesPerSample,
-                    IsCutShort = stated != usable || usable % info.BytesPerSample != 0,
-                };
+                bool isUnclosed = bytes == 0 && riffEnd != file.Length;
+                long? stated = bytes == uint.MaxValue ? longDataBytes : bytes;
+                return WithSamples(info ?? throw new InvalidDataException($"{path} has its samples before their format."), file, isUnclosed ? null : stated);
             }
         }
 
         throw new InvalidDataException($"{path} has no samples in its first {MaxChunks} chunks.");
+    }
+
+    private static CaptureInfo WithSamples(CaptureInfo info, FileStream file, long? statedBytes)
+    {
+        long start = file.Position;
+        long held = file.Length - start;
+        long usable = Math.Min(statedBytes ?? held, held);
+        bool isCutShort = statedBytes != usable;
+        bool EndsAfter(long bytes) => IsChunkOrEnd(file, start + bytes) || IsChunkOrEnd(file, start + bytes + bytes % 2);
+        if (!EndsAfter(usable))
+        {
+            // The length has 32 bits, so a writer that goes past 4 GB leaves only its remainder.
+            long unwrapped = usable + ((held - usable) >> 32 << 32);
+            usable = EndsAfter(unwrapped) ? unwrapped : held;
+            info = info.WithNote(
+                $"Its header gives {statedBytes} bytes of samples, but they go on, as when the size has wrapped at "
+                    + $"4 GB. All {usable} bytes are read.");
+        }
+
+        return info with
+        {
+            Segments = [new(0, 0, start)],
+            Samples = usable / info.BytesPerSample,
+            IsCutShort = isCutShort || usable % info.BytesPerSample != 0,
+        };
+    }
+
+    private static bool IsChunkOrEnd(FileStream file, long position)
+    {
+        Span<byte> header = stackalloc byte[8];
+        if (file.Length - position < header.Length)
+        {
+            return true;
+        }
+
+        file.Position = position;
+        file.ReadExactly(header);
+        bool isNamed = !header[..4].ContainsAnyExceptInRange((byte)' ', (byte)'~');
+        bool fits = BitConverter.ToUInt32(header[4..]) <= Math.Min(1 << 26, file.Length - file.Position + 1);
+        return (isNamed && fits) || header.StartsWith("LIST"u8) || header.StartsWith("ID3"u8) || header.StartsWith("TAG"u8);
     }
 
     public static CaptureInfo ReadFormat(BinaryReader reader, long bytes, string path)

@@ -1,3 +1,5 @@
+using FsoLink.Captures.Binary;
+
 namespace FsoLink.Captures.Files;
 
 internal static class InputFile
@@ -22,5 +24,22 @@ internal static class InputFile
             FileShare.ReadWrite | FileShare.Delete,
             bufferSize: 0
         );
+    }
+
+    internal static Stream OpenAt(string path, long position) => Skip(Open(path), position);
+
+    /// <summary>Moves a new stream to a position, and disposes of it if that fails.</summary>
+    internal static Stream Skip(Stream stream, long position)
+    {
+        try
+        {
+            new FieldReader(stream).At(position);
+            return stream;
+        }
+        catch
+        {
+            stream.Dispose();
+            throw;
+        }
     }
 }

@@ -1,4 +1,6 @@
+using System.Text;
 using System.Text.Json;
+using System.Text.Unicode;
 
 namespace FsoLink.Captures.Files;
 
@@ -14,7 +16,39 @@ internal static class JsonFile
         MaxDepth = MaxDepth,
     };
 
-    public static JsonElement ReadObject(string path, int maxBytes) => ParseObject(TextFile.Read(path, maxBytes), path);
+    public static JsonElement ReadObject(string path, int maxBytes)
+    {
+        byte[] bytes = TextFile.ReadBytes(path, maxBytes);
+        return InAnyCodePage(bytes, encoding => ParseObject(TextFile.Decode(bytes, encoding), path));
+    }
+
+    /// <summary>
+    /// Parses with no stated encoding. If that fails, a Japanese or Chinese character may have been taken for a
+    /// backslash, so those code pages are tried.
+    /// </summary>
+    internal static T InAnyCodePage<T>(byte[] bytes, Func<Encoding?, T> parse)
+    {
+        try
+        {
+            return parse(null);
+        }
+        catch (InvalidDataException) when (!Utf8.IsValid(bytes))
+        {
+            foreach (Encoding encoding in CodePages.WithBackslashes)
+            {
+                try
+                {
+                    return parse(encoding);
+                }
+                catch (InvalidDataException)
+                {
+                    // The first failure is the one to report.
+                }
+            }
+
+            throw;
+        }
+    }
 
     public static JsonElement ParseObject(string text, string path)
     {
@@ -23,29 +57,28 @@ internal static class JsonFile
             using var document = JsonDocument.Parse(text, Lenient);
             if (document.RootElement.ValueKind != JsonValueKind.Object)
             {
-                throw new InvalidDataException($"{path} must hold a JSON object, {{ ... }}.");
+                throw NotAnObject(path);
             }
 
             CheckText(document.RootElement);
             return document.RootElement.Clone();
         }
-        catch (JsonException error)
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            string reason = error.Message.Split(" LineNumber:")[0];
-            throw new InvalidDataException(
-                $"{path} is not valid JSON at line {error.LineNumber + 1}, column "
-                    + $"{error.BytePositionInLine + 1}: {reason}",
-                error
-            );
-        }
-        catch (InvalidOperationException error)
-        {
-            throw new InvalidDataException($"{path} is not valid JSON: {error.Message}", error);
+            throw NotValid(path, error);
         }
     }
 
+    internal static InvalidDataException NotAnObject(string path) => new($"{path} must hold a JSON object, {{ ... }}.");
+
+    internal static InvalidDataException NotValid(string path, Exception error)
+    {
+        string place = error is JsonException syntax ? $" at line {syntax.LineNumber + 1}, column {syntax.BytePositionInLine + 1}" : "";
+        return new InvalidDataException($"{path} is not valid JSON{place}: {error.Message.Split(" LineNumber:")[0]}", error);
+    }
+
     // A bad \u escape only fails when its string is read, so read them all here.
-    private static void CheckText(JsonElement element)
+    internal static void CheckText(JsonElement element)
     {
         if (element.ValueKind == JsonValueKind.Object)
         {

@@ -6,12 +6,14 @@ namespace FsoLink.Captures.Files;
 internal static class TextFile
 {
     /// <summary>
-    /// Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else Windows-1252. Lines then end in LF.
+    /// Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else a Windows code page. Lines end in LF.
     /// </summary>
-    public static string Read(string path, int maxBytes)
+    public static string Read(string path, int maxBytes) => Decode(ReadBytes(path, maxBytes));
+
+    internal static byte[] ReadBytes(string path, int maxBytes)
     {
         using FileStream file = InputFile.Open(path);
-        using var content = new MemoryStream();
+        using var content = new MemoryStream(file.CanSeek && file.Length <= maxBytes ? (int)file.Length : 0);
         var buffer = new byte[16384];
         for (int count; (count = file.Read(buffer)) > 0; )
         {
@@ -24,14 +26,14 @@ internal static class TextFile
             }
         }
 
-        return Decode(content.ToArray());
+        return content.Length == content.Capacity ? content.GetBuffer() : content.ToArray();
     }
 
-    public static string Decode(byte[] bytes)
+    public static string Decode(byte[] bytes, Encoding? encoding = null)
     {
         using var reader = new StreamReader(
             new MemoryStream(bytes),
-            EncodingWithoutMark(bytes),
+            encoding ?? EncodingWithoutMark(bytes),
             detectEncodingFromByteOrderMarks: true
         );
 
@@ -60,6 +62,19 @@ internal static class TextFile
             [not 0, 0, 0, 0, ..] => Encoding.UTF32,
             [not 0, 0, ..] => Encoding.Unicode,
             [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => WesternFallback.Utf8,
+            [0xEF, 0xBB, 0xBF, ..] => WesternFallback.Utf8,
+            _ => Utf16ByLineEnd(bytes) ?? CodePages.Guess(bytes),
         };
+
+    // A title in another script has no zero bytes to go by, but its line's end has.
+    private static Encoding? Utf16ByLineEnd(ReadOnlySpan<byte> bytes)
+    {
+        int place = bytes[..Math.Min(bytes.Length, 4096)].TrimEnd((byte)0).IndexOf("\n\0"u8);
+        if (place < 0)
+        {
+            return null;
+        }
+
+        return place % 2 == 0 ? Encoding.Unicode : Encoding.BigEndianUnicode;
+    }
 }

@@ -12,7 +12,7 @@ internal sealed record Dataset(string Path, long Offset, long Bytes)
         return new Dataset(path, 0, CaptureFormats.LengthOf(file, path));
     }
 
-    public bool HasSha512(string hex)
+    public bool HasSha512(string hex, Action<double>? progress)
     {
         using FileStream file = InputFile.Open(Path);
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA512);
@@ -20,6 +20,7 @@ internal sealed record Dataset(string Path, long Offset, long Bytes)
         file.Position = Offset;
         for (long left = Bytes; left > 0; left -= buffer.Length)
         {
+            progress?.Invoke(1 - (double)left / Bytes);
             hash.AppendData(
                 buffer,
                 0,

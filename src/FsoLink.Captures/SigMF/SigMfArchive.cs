@@ -1,5 +1,4 @@
 using System.Formats.Tar;
-using FsoLink.Captures.Files;
 
 namespace FsoLink.Captures.SigMF;
 
@@ -47,8 +46,8 @@ internal static class SigMfArchive
         file.Position = entries[meta].Offset;
         file.ReadExactly(bytes);
         return SigMfReader.Describe(
-            JsonFile.ParseObject(TextFile.Decode(bytes), $"{meta} in {path}"),
-            path,
+            bytes,
+            $"{meta} in {path}",
             hints,
             dataset =>
             {
@@ -59,7 +58,7 @@ internal static class SigMfArchive
                     ? new Dataset(path, data.Offset, data.Bytes)
                     : throw new InvalidDataException($"{path} has no {name}.");
             }
-        );
+        ) with { IsChosenByName = true };
     }
 
     private static Dictionary<string, (long Offset, long Bytes)> List(FileStream file, string path)

@@ -56,7 +56,7 @@ internal static class SigMfMetadata
         {
             dropped += segment.DroppedBefore;
             captures.Add(
-                new JsonObject
+                (JsonNode)new JsonObject
                 {
                     ["core:sample_start"] = segment.FirstSample,
                     ["core:global_index"] = segment.FirstSample + dropped,
@@ -73,7 +73,7 @@ internal static class SigMfMetadata
             captures[0]!["core:datetime"] = time.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture);
         }
 
-        JsonArray annotations =
+        JsonNode[] annotations =
         [
             .. info.Underflows.Select(sample => new JsonObject
             {
@@ -86,7 +86,7 @@ internal static class SigMfMetadata
             {
                 ["global"] = global,
                 ["captures"] = captures,
-                ["annotations"] = annotations,
+                ["annotations"] = new JsonArray(annotations),
             }.ToJsonString(Indented) + "\n";
     }
 }

@@ -14,22 +14,28 @@ internal sealed class SigMfReader
 
     private readonly string _path;
 
-    private SigMfReader(string path) => _path = path;
+    private readonly SigMfOutline _outline;
+
+    private SigMfReader(byte[] metadata, string path)
+    {
+        _path = path;
+        _outline = SigMfOutline.Parse(metadata, path);
+    }
 
     public static CaptureInfo Describe(SigMfPaths paths, ReadHints hints) =>
-        Describe(JsonFile.ReadObject(paths.Meta, MaxMetadataBytes), paths.Meta, hints, dataset =>
+        Describe(TextFile.ReadBytes(paths.Meta, MaxMetadataBytes), paths.Meta, hints, dataset =>
             Dataset.WholeFile(
                 dataset is null ? paths.Data : Path.Combine(Path.GetDirectoryName(paths.Meta) ?? "", dataset)
             )
         );
 
     /// <summary>The data is located by its name in core:dataset, or null for the usual one.</summary>
-    public static CaptureInfo Describe(JsonElement root, string path, ReadHints hints, Func<string?, Dataset> locate) =>
-        new SigMfReader(path).Describe(root, hints, locate);
+    public static CaptureInfo Describe(byte[] metadata, string path, ReadHints hints, Func<string?, Dataset> locate) =>
+        new SigMfReader(metadata, path).Describe(hints, locate);
 
-    private CaptureInfo Describe(JsonElement root, ReadHints hints, Func<string?, Dataset> locate)
+    private CaptureInfo Describe(ReadHints hints, Func<string?, Dataset> locate)
     {
-        JsonElement global = Field(root, "global", JsonValueKind.Object)
+        JsonElement global = _outline.Global
             ?? throw Invalid("it has no \"global\" object, so it is not SigMF");
         string typeName = hints.Type?.ToString()
             ?? Field(global, "core:datatype", JsonValueKind.String)?.GetString()
@@ -62,11 +68,10 @@ internal sealed class SigMfReader
         string? sha512 = Field(global, "core:sha512", JsonValueKind.String)?.GetString();
         var info = new CaptureInfo(Format, data.Path, type, (int)channels, rate)
         {
-            VerifyChecksum = string.IsNullOrEmpty(sha512) ? null : () => data.HasSha512(sha512),
+            VerifyChecksum = string.IsNullOrEmpty(sha512) ? null : () => data.HasSha512(sha512, hints.Progress),
         };
         info = WithSegments(
             info,
-            root,
             Count(global, "core:offset") ?? 0,
             Math.Max(0, data.Bytes - (Count(global, "core:trailing_bytes") ?? 0))
         );
@@ -97,18 +102,14 @@ internal sealed class SigMfReader
             : name;
     }
 
-    private CaptureInfo WithSegments(CaptureInfo info, JsonElement root, long offset, long bytes)
+    private CaptureInfo WithSegments(CaptureInfo info, long offset, long bytes)
     {
         var segments = new List<CaptureSegment>();
         long? lead = null;
-        JsonElement[] captures =
-        [
-            .. Field(root, "captures", JsonValueKind.Array)?.EnumerateArray() ?? Enumerable.Empty<JsonElement>(),
-        ];
 
         // Writers differ on whether core:sample_start counts from core:offset or from the start of the file.
-        offset = captures.Length > 0 && Count(captures[0], "core:sample_start") >= offset ? offset : 0;
-        foreach (JsonElement capture in captures)
+        offset = _outline.Captures().Take(1).Any(first => Count(first, "core:sample_start") >= offset) ? offset : 0;
+        foreach (JsonElement capture in _outline.Captures())
         {
             long start = (Count(capture, "core:sample_start") ?? offset) - offset;
             long headerBytes = Count(capture, "core:header_bytes") ?? 0;

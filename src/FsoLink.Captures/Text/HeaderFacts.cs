@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using FsoLink.Captures.Timing;
 
 namespace FsoLink.Captures.Text;
 
@@ -12,15 +13,29 @@ internal static partial class HeaderFacts
     private const int MaxLineChars = 1000;
     private const RegexOptions Options = RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture;
 
-    /// <summary>The factor to seconds, or null if no title of the column names a unit of time.</summary>
-    public static double? Seconds(string[] titles) => Unit(titles, TimeUnit());
+    /// <summary>The first unit that a column's titles name.</summary>
+    public static MeasureUnit? Unit(string[] titles) => titles.Select(MeasureUnit.InTitle).FirstOrDefault(unit => unit is not null);
 
-    /// <summary>The factor to volts, amperes or watts.</summary>
-    public static double Scale(string[] titles) => Unit(titles, LevelUnit()) ?? 1;
+    /// <summary>The nearest title that is more than a unit.</summary>
+    public static string? Name(string[] titles) =>
+        titles.Where(title => title is not ("" or "Waveform Data") && (title is "A" || MeasureUnit.Parse(title) is null)).Select(MeasureUnit.WithoutUnit).FirstOrDefault();
 
-    public static bool NamesTime(string[] titles) => Seconds(titles) is not null || titles.Any(TimeName().IsMatch);
+    public static bool NamesOtherUnit(string[] titles) => titles.Any(title => title.Length <= MaxLineChars && OtherUnit().IsMatch(title));
 
-    public static bool NamesOtherUnit(string[] titles) => Seconds(titles) is null && titles.Any(OtherUnit().IsMatch);
+    /// <summary>The unit that a line of the header gives all values. Oscilloscopes' prefixes there are not to be trusted.</summary>
+    public static MeasureUnit? UnitOfValues(TableLayout layout) =>
+        Lines(layout).Select(line => MeasureUnit.Parse(UnitKey().Match(line).Groups["unit"].Value)).FirstOrDefault(unit => unit is { IsTime: false } and ({ Factor: 1 } or { Base: "W" }));
+
+    public static bool Mentions(TableLayout layout, string word) => layout.Preview[..layout.HeaderLines].Any(line => line.Contains(word, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>GW Instek's fast files hold codes, 25 to a division, under each channel's own keys. Otherwise null.</summary>
+    public static double? VoltsPerCode(TableLayout layout, int column)
+    {
+        int cell = layout.Columns[column];
+        string? Value(string key) => layout.Preview[..layout.HeaderLines].Select(layout.HeaderCells).FirstOrDefault(cells => cells.ElementAtOrDefault(cell) == key)?.ElementAtOrDefault(cell + 1);
+        bool areCodes = Mentions(layout, "Waveform Data") && Value("Sampling Period") is not null && Value("Mode") != "Detail";
+        return areCodes && Number(Value("Vertical Scale") ?? "") is > 0 and var scale ? scale / 25 : null;
+    }
 
     public static double[] Rates(TableLayout layout)
     {
@@ -70,15 +85,6 @@ internal static partial class HeaderFacts
 
     private static double Number(string text) => Dialect.TryParse(text, out double value) ? value : double.NaN;
 
-    private static double? Unit(string[] titles, Regex pattern) =>
-        titles
-            .Where(title => title.Length <= MaxLineChars)
-            .Select(title => pattern.Match(title))
-            .FirstOrDefault(match => match.Success)
-            is { } found
-            ? Prefix(found.Groups["prefix"].Value, isRate: false)
-            : null;
-
     private static double Prefix(string prefix, bool isRate) =>
         prefix.ToUpperInvariant() switch
         {
@@ -92,20 +98,8 @@ internal static partial class HeaderFacts
             _ => 1e-6,
         };
 
-    [GeneratedRegex(
-        @"(^|[(\[/_]|\s)(?<prefix>[mnpu\u00B5\u03BC]|milli|micro|nano|pico)?(s|secs?|seconds?|sekunden?|secondes?)[)\]]?$",
-        Options
-    )]
-    private static partial Regex TimeUnit();
-
-    [GeneratedRegex(
-        @"(^|[(\[/_]|\sin\s)(?<prefix>[kmnu\u00B5\u03BC]|milli|micro)?(V|volts?|A|amps?|W)[)\]]?$",
-        Options
-    )]
-    private static partial Regex LevelUnit();
-
-    [GeneratedRegex(@"^(t|time\b.*|x-axis|zeit|temps|tiempo|tempo)$", Options)]
-    private static partial Regex TimeName();
+    [GeneratedRegex("""^[#%;\s"]*((vertical|power|y)[ _]?)?units?["\s:=,;]+(?<unit>\p{L}+)""", Options)]
+    private static partial Regex UnitKey();
 
     [GeneratedRegex(@"hz|hertz|[(\[](min|h|[^)\]]*[^\x00-\x7F][^)\]]*)[)\]]|[^\x00-\x7F]\u79D2", Options)]
     private static partial Regex OtherUnit();

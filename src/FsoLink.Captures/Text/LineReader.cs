@@ -3,31 +3,17 @@ using FsoLink.Captures.Files;
 namespace FsoLink.Captures.Text;
 
 /// <summary>Streams the lines of a text file of any size, encoding and line ending.</summary>
-internal sealed class LineReader : IDisposable
+internal sealed class LineReader(string path) : ILineSource
 {
     private const int MaxLineChars = 1 << 16;
 
-    private readonly string _path;
-    private readonly StreamReader _reader;
+    private readonly StreamReader _reader = OpenText(path);
     private readonly char[] _buffer = new char[2 * MaxLineChars];
     private int _start;
     private int _end;
     private bool _afterReturn;
 
-    public LineReader(string path)
-    {
-        FileStream file = InputFile.Open(path);
-        var start = new byte[4];
-        int count = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
-        file.Position = 0;
-        _path = path;
-        _reader = new StreamReader(
-            file,
-            TextFile.EncodingWithoutMark(start.AsSpan(0, count)),
-            detectEncodingFromByteOrderMarks: true,
-            MaxLineChars
-        );
-    }
+    public double Share => (double)_reader.BaseStream.Position / Math.Max(1, _reader.BaseStream.Length);
 
     /// <summary>Of the line last read, from 1.</summary>
     public long Number { get; private set; }
@@ -35,11 +21,20 @@ internal sealed class LineReader : IDisposable
     /// <summary>Whether that line had no line ending.</summary>
     public bool IsUnfinished { get; private set; }
 
+    public static StreamReader OpenText(string path)
+    {
+        FileStream file = InputFile.Open(path);
+        var start = new byte[1 << 14];
+        int count = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
+        file.Position = 0;
+        return new StreamReader(file, TextFile.EncodingWithoutMark(start.AsSpan(0, count)), detectEncodingFromByteOrderMarks: true, MaxLineChars);
+    }
+
     /// <summary>A file's first bytes as text, or null if they are not.</summary>
     public static string? Preview(byte[] start) =>
         TextFile.Decode(start) is var text
         && text.Length > 0
-        && !text.Any(letter => letter is < ' ' and not ('\t' or '\n' or '\f'))
+        && !text.Any(letter => letter is < ' ' and not ('\t' or '\n' or '\f' or '\e'))
             ? text
             : null;
 
@@ -75,7 +70,7 @@ internal sealed class LineReader : IDisposable
         if (_end - _start > MaxLineChars)
         {
             throw new InvalidDataException(
-                $"{_path}, line {Number + 1}: it is longer than {MaxLineChars} characters. Samples go one to a line."
+                $"{path}, line {Number + 1}: it is longer than {MaxLineChars} characters, and is not a row of samples."
             );
         }
 

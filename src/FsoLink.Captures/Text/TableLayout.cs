@@ -5,11 +5,25 @@ namespace FsoLink.Captures.Text;
 /// <param name="Columns">The cells of a line that hold the table. Others may hold metadata beside it.</param>
 /// <param name="HeaderLines">Lines before the first row.</param>
 /// <param name="Preview">The header and the first rows.</param>
-internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLines, string[] Preview)
+/// <param name="Open">Starts at the first line.</param>
+internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLines, string[] Preview, Func<ILineSource> Open)
 {
-    private const int PreviewLines = 6000;
-    private const int PreviewChars = 1 << 22;
-    private const int VotingLines = 40;
+    /// <summary>Whether each column holds times of day.</summary>
+    public bool[] Clocks { get; init; } = new bool[Columns.Length];
+
+    /// <summary>Whether the cell after each column holds its unit.</summary>
+    public bool[] UnitCells { get; init; } = new bool[Columns.Length];
+
+    /// <summary>Whether free text follows the last column.</summary>
+    public bool HasRemarks { get; init; }
+
+    /// <summary>Headers then come again among the rows, and a channel may end before the others.</summary>
+    public bool IsLabView { get; init; }
+
+    /// <summary>From a header of a known form, as are the units.</summary>
+    public double? StatedRate { get; init; }
+
+    public string?[] StatedUnits { get; init; } = [];
 
     /// <summary>
     /// Whether the header's last line starts with a number where rows do, as a damaged first row would.
@@ -19,82 +33,6 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
         && Dialect.Cells(Preview[HeaderLines - 1]).ElementAtOrDefault(Columns[0]) is { } cell
         && Dialect.TryParse(cell, out _);
 
-    public static TableLayout Of(string path, ReadHints hints)
-    {
-        var lines = new List<string>();
-        using (var reader = new LineReader(path))
-        {
-            for (
-                long chars = 0;
-                lines.Count < PreviewLines && chars < PreviewChars && reader.TryRead(out ReadOnlySpan<char> line);
-                chars += line.Length
-            )
-            {
-                lines.Add(line.ToString());
-            }
-        }
-
-        string NoTable() =>
-            $"{path} is text, but has no table of numbers in its first {lines.Count} lines. "
-            + "Rows may have text to the left of their numbers, but not to the right.";
-
-        // The last lines that end in a number vote. The first separator that leaves only numbers wins; a short file may
-        // have text beside all its rows.
-        string[] voters = [.. lines.Where(line => !Dialect.IsBlankOrComment(line)).TakeLast(VotingLines)];
-        var votes = (hints.DecimalComma == true ? "\t; " : "\t;, ")
-            .Select(separator => new Dialect(separator))
-            .Select(dialect =>
-                (
-                    Dialect: dialect,
-                    Shapes: voters
-                        .Where(line =>
-                            dialect.Separator == ' ' || line.Contains(dialect.Separator, StringComparison.Ordinal)
-                        )
-                        .Select(line => Shape(dialect.Cells(line)))
-                        .ToArray()
-                )
-            )
-            .Select(vote =>
-                (
-                    vote.Dialect,
-                    Shape: vote.Shapes.Reverse()
-                        .Where(shape => shape.Columns.Length > 0)
-                        .GroupBy(shape => string.Join(',', shape.Columns))
-                        .MaxBy(same => (same.First().IsPure, same.Count()))
-                )
-            )
-            .Where(vote => vote.Shape is not null)
-            .OrderByDescending(vote =>
-                (vote.Shape!.Any(shape => shape.IsPure), 2 * vote.Shape!.Count() > voters.Length)
-            )
-            .ToArray();
-        if (
-            votes is not [var (chosen, shapes), ..]
-            || shapes!.First().Columns is not { Length: <= CaptureInfo.MaxChannels + 2 } columns
-        )
-        {
-            throw new InvalidDataException(
-                votes.Length == 0
-                    ? NoTable()
-                    : $"{path} has more than {CaptureInfo.MaxChannels} channels. Samples go one to a line."
-            );
-        }
-
-        var layout = new TableLayout(chosen, columns, 0, [.. lines]);
-        layout = layout with
-        {
-            HeaderLines = lines.FindIndex(line => layout.IsRow(chosen.Cells(line)) && !Dialect.IsBlankOrComment(line)),
-        };
-        return layout.HeaderLines < 0 || !(shapes!.Any(shape => shape.IsPure) || columns.Length > 1)
-                ? throw new InvalidDataException(NoTable())
-            : hints.DecimalComma is null && layout.CouldBeDecimalCommas()
-                ? throw new InvalidDataException(
-                    $"{path} could be one column with decimal commas, or two of whole numbers. "
-                        + "Give --decimal comma or --decimal point."
-                )
-            : layout;
-    }
-
     /// <summary>The cells above a column that may name it or its unit, nearest first.</summary>
     public string[] Titles(int column) =>
         [
@@ -103,7 +41,7 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
                 .Where(line => line.Trim().Length > 0)
                 .Take(2)
                 .Select(line => HeaderCells(line.TrimStart('#', '%', ' ')))
-                .Where(cells => cells.Length > Columns[^1])
+                .Where(cells => cells.Length > Columns.Max())
                 .Select(cells => cells[Columns[column]]),
         ];
 
@@ -118,23 +56,13 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
             ? new Dialect(place >= 0 ? line[place] : ',').Cells(line)
         : Dialect.Cells(line.Replace(" (", "(", StringComparison.Ordinal).Replace(" [", "[", StringComparison.Ordinal));
 
-    // The cells that are numbers, if there is nothing else. Otherwise, those that follow the last cell that is not.
-    private static (int[] Columns, bool IsPure) Shape(string[] cells)
+    public bool CouldBeDecimalCommas()
     {
-        int[] filled = [.. Enumerable.Range(0, cells.Length).Where(cell => cells[cell].Length > 0)];
-        bool IsNumber(int cell) => Dialect.TryParse(cells[cell], out _);
-        return filled.All(IsNumber)
-            ? (filled, true)
-            : ([.. Enumerable.Range(0, filled[^1] + 1).Reverse().TakeWhile(IsNumber).Reverse()], false);
-    }
+        if (Dialect.Separator != ',' || Columns is not [0, 1] || Titles(0).Length > 0 || Clocks[0])
+        {
+            return false;
+        }
 
-    private bool IsRow(string[] cells) =>
-        cells.Length > Columns[^1]
-        && Dialect.TryParse(cells[Columns[0]], out _)
-        && Columns.All(column => cells[column].Length == 0 || Dialect.TryParse(cells[column], out _));
-
-    private bool CouldBeDecimalCommas()
-    {
         string[][] rows =
         [
             .. Preview[HeaderLines..].Where(line => !Dialect.IsBlankOrComment(line)).Select(Dialect.Cells),
@@ -145,10 +73,7 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
                 && long.TryParse(pair.Second[0], out long second)
                 && second == first + 1
             );
-        return Dialect.Separator == ','
-            && Columns is [0, 1]
-            && Titles(0).Length == 0
-            && !isIndex
+        return !isIndex
             && rows.All(cells =>
                 cells is [_] or [_, [>= '0' and <= '9', ..]]
                 && !cells.Any(cell => cell.Contains('.', StringComparison.Ordinal))

@@ -1,9 +1,10 @@
 using System.Globalization;
+using FsoLink.Captures.Timing;
 
 namespace FsoLink.Captures.Text;
 
 /// <summary>
-/// An oscilloscope's text export, of any make. One pass settles which columns are what, and the rate; a second gives
+/// A table that an oscilloscope or a logger of any make saved. One pass settles which columns are what, and the rate; a second gives
 /// the samples.
 /// </summary>
 internal sealed class TextCapture
@@ -16,15 +17,18 @@ internal sealed class TextCapture
     private readonly Ramp[] _ramps;
     private readonly (double Least, double Most, bool RepeatsFirst)[] _columns;
     private readonly List<string> _notes = [];
+    private readonly string[][] _titles;
+    private string?[] _rowUnits = [];
     private long _rows;
     private long _overRange;
     private long _missing;
 
-    private TextCapture(string path, ReadHints hints)
+    private TextCapture(TableLayout layout, string path, ReadHints hints)
     {
         _path = path;
         _hints = hints;
-        _layout = TableLayout.Of(path, hints);
+        _layout = layout;
+        _titles = [.. Enumerable.Range(0, layout.Columns.Length).Select(layout.Titles)];
         _columns = Array.ConvertAll(_layout.Columns, _ => (double.MaxValue, double.MinValue, true));
         _ramps = Array.ConvertAll(_layout.Columns, _ => new Ramp());
         if (hints.TimeColumn > _columns.Length)
@@ -35,20 +39,18 @@ internal sealed class TextCapture
         }
     }
 
-    public static CaptureInfo Describe(string path, ReadHints hints) => new TextCapture(path, hints).Describe();
+    public static CaptureInfo Describe(string path, ReadHints hints) =>
+        Describe(LayoutFinder.Find(TransposedLines.Find(path, hints) ?? (() => new LineReader(path)), path, hints), path, hints);
+
+    public static CaptureInfo Describe(TableLayout layout, string path, ReadHints hints) => new TextCapture(layout, path, hints).Describe();
 
     private static string Say(double rate) => rate.ToString("g6", CultureInfo.InvariantCulture) + " S/s";
 
     private CaptureInfo Describe()
     {
         bool isCutShort = Survey();
-        (int? index, int? time) = FindAxes();
-        int[] channels =
-        [
-            .. Enumerable
-                .Range(0, _columns.Length)
-                .Where(column => column != index && column != time && !(time == 0 && _columns[column].RepeatsFirst)),
-        ];
+        int? time = FindTime();
+        int[] channels = [.. Enumerable.Range(0, _columns.Length).Where(column => column != time && !IsAxis(column, time))];
         if (channels.Length is 0 or > CaptureInfo.MaxChannels)
         {
             throw new InvalidDataException(
@@ -59,7 +61,7 @@ internal sealed class TextCapture
 
         double? rate = _hints.SampleRate ?? Rate(time);
         Note(
-            HeaderFacts.RecordLength(_layout) is { } stated && stated != _rows,
+            !_layout.IsLabView && HeaderFacts.RecordLength(_layout) is { } stated && stated != _rows,
             $"Its header gives another length than the {_rows} rows that it has."
         );
         Note(
@@ -71,32 +73,23 @@ internal sealed class TextCapture
             $"{_overRange} values are marked as over range, and are read as their channel's highest or lowest."
         );
         Note(_missing > 0, $"{_missing} values are missing.");
-        bool isComplex =
-            channels.Length % 2 == 0
-            && channels
-                .Select(
-                    (column, place) =>
-                        _layout.Titles(column) is [[var letter, .. var rest], ..]
-                        && letter == "IQ"[place % 2]
-                        && rest.All(char.IsAsciiDigit)
-                )
-                .All(fits => fits);
-        (int Column, double Scale, double Least, double Most)[] read = Array.ConvertAll(channels, column =>
-            (column, HeaderFacts.Scale(_layout.Titles(column)), _columns[column].Least, _columns[column].Most)
-        );
-        return new CaptureInfo(
-            Format,
-            _path,
-            SampleType.Float32(isComplex),
-            channels.Length / (isComplex ? 2 : 1),
-            rate
-        )
+        MeasureUnit?[] units = Array.ConvertAll(channels, column => ValueUnit(column, time));
+        (int Column, double Scale, double Least, double Most)[] read = [.. channels.Select((column, place) => (column, units[place]?.Factor ?? 1, _columns[column].Least, _columns[column].Most))];
+
+        // Tektronix puts I and Q in alternate rows, each with a time of its own.
+        bool isTektronixIq = HeaderFacts.Mentions(_layout, "IQ_centerFrequency") || HeaderFacts.Mentions(_layout, "IQ_span");
+        int rowsPerSample = isTektronixIq && channels.Length == 1 ? 2 : 1;
+        var capture = new CaptureInfo(Format, _path, SampleType.Float32(rowsPerSample == 2), channels.Length, rate / rowsPerSample)
         {
-            Samples = _rows,
-            IsCutShort = isCutShort,
-            Notes = [.. _notes],
-            Source = () => new Source(new RowReader(_path, _layout), read),
+            Samples = _rows / rowsPerSample,
+            Names = [.. channels.Select(column => HeaderFacts.Name(_titles[column]))],
+            Units = [.. channels.Select((column, place) => units[place]?.Base ?? _layout.StatedUnits.ElementAtOrDefault(column))],
+            IsCutShort = isCutShort || _rows % rowsPerSample != 0,
+            Notes = [.. _notes.Distinct()],
+            Source = () => new Source(new RowReader(_path, _layout), read, rowsPerSample),
         };
+        bool areTitledIq = channels.Index().All(each => _titles[each.Item] is [[var letter, .. var rest], ..] && letter == "IQ"[each.Index % 2] && rest.All(char.IsAsciiDigit));
+        return channels.Length % 2 == 0 && areTitledIq ? capture.AsIqPairs() : capture;
     }
 
     private bool Survey()
@@ -108,57 +101,122 @@ internal sealed class TextCapture
             {
                 double value = rows.Values[column];
                 var (least, most, repeats) = _columns[column];
-                _overRange = _overRange + (double.IsInfinity(value) ? 1 : 0);
-                _missing = _missing + (double.IsNaN(value) ? 1 : 0);
-                _columns[column] = double.IsFinite(value)
-                    ? (Math.Min(least, value), Math.Max(most, value), repeats && value == rows.Values[0])
-                    : (least, most, false);
-                if (column < 2 || column + 1 == _hints.TimeColumn)
+                if (rows.Lines.IsUnfinished && _rows >= 8 && column == _columns.Length - 1)
                 {
-                    _ramps[column].Add(value, column < 2 ? rows.Digits[column] : 6);
+                    bool isOdd = Math.Abs(value - (least + most) / 2) > 2 * (most - least);
+                    Note(isOdd, "Its last line has no ending, and a value far from all others. It may be cut within that number.");
                 }
+
+                _overRange += double.IsInfinity(value) ? 1 : 0;
+                _missing += double.IsNaN(value) ? 1 : 0;
+                _columns[column] = double.IsFinite(value) ? (Math.Min(least, value), Math.Max(most, value), repeats && value == rows.Values[0]) : (least, most, false);
+                if (column < 2 || !_ramps[column].HasFallen)
+                {
+                    rows.AddTo(_ramps[column], column);
+                }
+            }
+
+            if (_rows % 65536 == 0)
+            {
+                _hints.Progress?.Invoke(rows.Lines.Share);
             }
         }
 
+        _rowUnits = rows.Units;
+        Note(rows.EndsWithinRow, "It is cut within its last row, which is left out.");
+        Note(rows.FooterLine is not null, $"The text from line {rows.FooterLine} on is not rows, and is left out.");
         return rows.EndsWithinRow;
     }
 
-    // An index may come first, and then time. The values decide, since names are often wrong.
-    private (int? Index, int? Time) FindAxes()
+    private MeasureUnit? UnitOf(int column) =>
+        MeasureUnit.Parse(_rowUnits[column]) ?? MeasureUnit.Parse(_layout.StatedUnits.ElementAtOrDefault(column)) ?? HeaderFacts.Unit(_titles[column]);
+
+    private MeasureUnit? ValueUnit(int column, int? time)
     {
-        bool IsIndex(int column) => _ramps[column].IsIndex && HeaderFacts.Seconds(_layout.Titles(column)) is null;
+        if (MeasureUnit.Parse(_hints.Unit) is { } given)
+        {
+            return _rowUnits[column] is null ? given : throw new InvalidDataException($"--unit does not apply to {_path}, whose rows give their own.");
+        }
+
+        if (time is null && HeaderFacts.VoltsPerCode(_layout, column) is { } volts)
+        {
+            Note(true, "It holds a converter's codes, which are read as volts at 25 to a division.");
+            return new MeasureUnit("V", volts);
+        }
+
+        bool looksLikeDbm = _columns[column].Most < 0 && HeaderFacts.Mentions(_layout, "dBm");
+        MeasureUnit? unit = UnitOf(column) ?? HeaderFacts.UnitOfValues(_layout) ?? MeasureUnit.Parse(looksLikeDbm ? "dBm" : "");
+        return unit is { IsTime: true } ? null : unit;
+    }
+
+    private double? Seconds(int column) => UnitOf(column) is { IsTime: true } unit ? unit.Factor : null;
+
+    private bool IsNamedTime(int column) => Seconds(column) is not null || _titles[column].Any(TimeChannel.IsTimeName);
+
+    private bool IsIndex(int column) => _ramps[column].IsIndex && Seconds(column) is null;
+
+    // Besides the time, a first column may count the rows, and the time may come again in another form.
+    private bool IsAxis(int column, int? time) =>
+        _layout.Clocks[column]
+        || (column == 0 && _columns.Length > 1 && IsIndex(0) && _hints.TimeColumn != 0)
+        || (time == 0 && !_layout.IsLabView && _columns[column].RepeatsFirst)
+        || (time is not null && IsNamedTime(column) && _ramps[column].OnlyRises);
+
+    // The values decide with the names, since names are often wrong.
+    private int? FindTime()
+    {
         if (_hints.TimeColumn is { } given)
         {
-            return given > 0 && IsIndex(given - 1)
-                ? (given - 1, null)
-                : (given > 1 && IsIndex(0) ? 0 : null, given > 0 ? given - 1 : null);
+            return given == 0 ? null : given - 1;
         }
 
         int first = _columns.Length > 1 && IsIndex(0) ? 1 : 0;
-        if (_columns.Length - first < 2)
+        int[] columns = _columns.Length - first < 2 ? [] : [.. Enumerable.Range(first, _columns.Length - first)];
+        int[] named = [.. columns.Where(column => IsNamedTime(column) && (column == first || _ramps[column].OnlyRises))];
+        if (named.Length > 0 || columns.Length == 0)
         {
-            return (first > 0 ? 0 : null, null);
+            return named.OrderBy(column => _layout.Clocks[column]).Cast<int?>().FirstOrDefault();
         }
 
-        bool isNamed = HeaderFacts.NamesTime(_layout.Titles(first));
-        bool isTime = isNamed || (_ramps[first].IsEven && _rows >= 3);
-        Note(
-            isTime && !isNamed,
-            $"Column {first + 1} rises evenly, so it is taken as time. If it is a signal, give --time-column 0."
-        );
-        return isTime || !_ramps[first].MostlyRises
-            ? (first > 0 ? 0 : null, isTime ? first : null)
-            : throw new InvalidDataException(
+        bool MayBeTime(int column) => column == first ? _rows >= 3 : _rows >= TimeChannel.FewestUnnamedSamples && UnitOf(column) is null && !IsIndex(column);
+        foreach (int column in columns.Where(column => (_ramps[column].IsEven || _ramps[column].IsJittered) && MayBeTime(column)))
+        {
+            Note(true, $"Column {column + 1} rises evenly, so it is taken as time. If it is a signal, give --time-column 0.");
+            return column;
+        }
+
+        return !_ramps[first].MostlyRises ? null : throw new InvalidDataException(
                 $"{_path}: column {first + 1} rises, but not evenly. "
                     + $"If it is time, give --time-column {first + 1} and --rate. "
-                    + "If it is a signal, give --time-column 0."
-            );
+                    + "If it is a signal, give --time-column 0.");
+    }
+
+    private double? UnevenRate(int column, double? unit)
+    {
+        Ramp ramp = _ramps[column];
+        if (ramp.IsJittered && !(unit is null && HeaderFacts.NamesOtherUnit(_titles[column])))
+        {
+            Note(true, ramp.JitterNote);
+            Note(unit is null, "Its times have no unit, and are taken as seconds. If they are not, give --rate.");
+            return 1 / (ramp.MeanStep * (unit ?? 1));
+        }
+
+        // LabVIEW's blocks may each count from zero, and it writes a step of 1 where it knows none.
+        if (_layout.StatedRate is not (null or 1))
+        {
+            Note(true, "Its times jump between its blocks, which are joined end to end.");
+            return _layout.StatedRate;
+        }
+
+        string problem = $"times in column {column + 1} do not rise evenly; it may have gaps or several segments. To read its rows as evenly spaced, give --rate.";
+        Note(true, $"The {problem}");
+        return _layout.IsLabView || _layout.Clocks[column] ? null : throw new InvalidDataException($"{_path}: the {problem}");
     }
 
     private double? Rate(int? time)
     {
-        double[] stated = HeaderFacts.Rates(_layout);
-        if (time is not { } column || _rows < 2)
+        double[] stated = _layout.StatedRate is { } known ? [known] : HeaderFacts.Rates(_layout);
+        if (time is not { } column || _rows < 2 || IsIndex(column))
         {
             bool conflict = stated.Length > 0 && stated.Max() / stated.Min() > 1.001;
             Note(
@@ -169,16 +227,12 @@ internal sealed class TextCapture
         }
 
         Ramp ramp = _ramps[column];
-        string[] titles = _layout.Titles(column);
+        double? unit = Seconds(column) ?? TimeChannel.UnitOfUnixTime(ramp.First);
         if (!ramp.IsEven)
         {
-            throw new InvalidDataException(
-                $"{_path}: the times in column {column + 1} do not rise evenly; "
-                    + "it may have gaps or several segments. To read its rows as evenly spaced, give --rate."
-            );
+            return UnevenRate(column, unit);
         }
 
-        double? unit = HeaderFacts.Seconds(titles);
         double measured = 1 / (ramp.Step * (unit ?? 1));
         double tolerance = Math.Max(ramp.Uncertainty, 1e-3);
         bool IsOffByPrefix(double rate) =>
@@ -191,7 +245,7 @@ internal sealed class TextCapture
                 : Ramp.Tidy(measured, ramp.Uncertainty);
         }
 
-        if (stated.FirstOrDefault(IsOffByPrefix) is > 0 and var scaled)
+        if (!_layout.IsLabView && stated.FirstOrDefault(IsOffByPrefix) is > 0 and var scaled)
         {
             Note(
                 unit is not null,
@@ -201,7 +255,7 @@ internal sealed class TextCapture
         }
 
         bool isDoubtful =
-            HeaderFacts.NamesOtherUnit(titles) || ramp.Uncertainty > 0.01 || !(measured is > 1e-9 and < 1e15);
+            (unit is null && HeaderFacts.NamesOtherUnit(_titles[column])) || ramp.Uncertainty > 0.01 || !(measured is > 1e-9 and < 1e15);
         Note(isDoubtful, $"Column {column + 1} has an unknown unit, or too few digits. Give --rate.");
         Note(
             !isDoubtful && stated.Length > 0,
@@ -217,12 +271,13 @@ internal sealed class TextCapture
 
     private void Note(bool applies, string note) => _notes.AddRange(applies ? [note] : []);
 
-    private sealed class Source(RowReader rows, (int Column, double Scale, double Least, double Most)[] channels)
+    private sealed class Source(RowReader rows, (int Column, double Scale, double Least, double Most)[] channels, int rowsPerSample)
         : ISampleSource
     {
         public int Read(Span<float> values, out long droppedBefore)
         {
             int next = 0;
+            values = values[..^(values.Length % rowsPerSample)];
             while (next + channels.Length <= values.Length && rows.TryRead())
             {
                 foreach ((int column, double scale, double least, double most) in channels)
@@ -233,7 +288,7 @@ internal sealed class TextCapture
             }
 
             droppedBefore = 0;
-            return next / channels.Length;
+            return next / (channels.Length * rowsPerSample);
         }
 
         public void Dispose() => rows.Dispose();

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using FsoLink.Captures.Binary;
-using FsoLink.Captures.Matlab;
+using FsoLink.Captures.Arrays;
 
 namespace FsoLink.Captures.Writing;
 

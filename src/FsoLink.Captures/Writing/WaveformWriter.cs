@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using FsoLink.Captures.Binary;
 using FsoLink.Captures.Files;
-using FsoLink.Captures.Matlab;
+using FsoLink.Captures.Arrays;
 using FsoLink.Captures.SigMF;
 using FsoLink.Captures.Text;
 

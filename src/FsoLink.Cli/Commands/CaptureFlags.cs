@@ -11,9 +11,11 @@ namespace FsoLink.Cli.Commands;
 /// <summary>The sample files to read, and what the user knows that they do not say.</summary>
 internal sealed class CaptureFlags(FsoCommand command)
 {
+    private const long LongPassBytes = 32 << 20;
+
     private readonly Argument<string[]> _paths = command.Positionals(
         "FILE",
-        "SigMF, WAV, NumPy, MATLAB, oscilloscope text or raw samples. Several files are the channels of one capture."
+        "What an oscilloscope, a logger or a program saved. Several files are the channels of one capture."
     );
     private readonly Option<string?> _rate = command.Flag(
         "--rate",
@@ -33,7 +35,7 @@ internal sealed class CaptureFlags(FsoCommand command)
     private readonly Option<string?> _variable = command.Flag(
         "--variable",
         "NAMES",
-        "Which arrays of a MAT file, or which recording of an archive."
+        "Which channels or arrays, by name; or which sheet, or recording of an archive."
     );
     private readonly Option<string?> _timeColumn = command.Flag(
         "--time-column",
@@ -45,7 +47,9 @@ internal sealed class CaptureFlags(FsoCommand command)
         "comma|point",
         "A text file's decimal mark, where that is in doubt."
     );
+    private readonly Option<string?> _unit = command.Flag("--unit", "UNIT", "The values' unit, as in mV or dBm, if the file does not say.");
     private readonly Option<bool> _iq = command.Switch("--iq", "Each two channels are I and Q.");
+    private Action<double>? _showProgress;
 
     public string[] Paths => command.Values(_paths);
 
@@ -62,6 +66,12 @@ internal sealed class CaptureFlags(FsoCommand command)
         {
             SampleRate = command.Quantity(_rate, Unit.SamplesPerSecond, 1, 1e12),
             Type = Type(command, _type),
+            Unit = command.Value(_unit),
+            Progress = share =>
+            {
+                command.Host.Stop.ThrowIfCancellationRequested();
+                _showProgress?.Invoke(share);
+            },
             Channels = (int?)command.Count(_channels, 1, CaptureInfo.MaxChannels),
             Names = command.Value(_variable)?.Split(',', StringSplitOptions.TrimEntries) ?? [],
             TimeColumn = (int?)command.Count(_timeColumn, 0, CaptureInfo.MaxChannels),
@@ -73,24 +83,31 @@ internal sealed class CaptureFlags(FsoCommand command)
                 _ => throw command.NotAllowed(_decimal, "comma or point"),
             },
         };
-        CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout)
-            ?? MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)));
-        return !command.Value(_iq) || capture.Type.IsComplex ? capture
-            : capture.Channels % 2 == 0
-                ? capture with
-                {
-                    Channels = capture.Channels / 2,
-                    Type = capture.Type with { IsComplex = true },
-                }
-            : throw new SettingsException($"--iq needs pairs of channels, and there are {capture.Channels}.");
+        CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout) ?? WithProgress(paths, "surveying", () => MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints))));
+
+        // A folder's files and a dark capture share the flags with others, so they only get a note.
+        if (capture.UnusedFlags is [var flag, ..] && paths.SequenceEqual(Paths))
+        {
+            throw new SettingsException($"{flag} does not apply to {capture.DataPath}, which is {capture.Format} with {capture.Channels} channel(s) of {capture.Type}.");
+        }
+
+        if (!command.Value(_iq) || capture.Type.IsComplex)
+        {
+            return capture;
+        }
+
+        return capture.Channels % 2 == 0 ? capture.AsIqPairs() : throw new SettingsException($"--iq needs pairs of channels, and there are {capture.Channels}.");
     }
+
+    /// <summary>Null if the capture has none.</summary>
+    public bool? VerifyChecksum(CaptureInfo capture) => capture.VerifyChecksum is { } verify ? WithProgress([capture.DataPath], "checksum", verify) : null;
 
     /// <summary>Says what was assumed in reading a capture, and whether its checksum fails.</summary>
     public CaptureInfo Warn(CaptureInfo capture)
     {
         foreach (
             string note in capture.Notes.Concat(
-                capture.VerifyChecksum?.Invoke() == false ? ["Its data does not match its checksum."] : []
+                VerifyChecksum(capture) == false ? ["Its data does not match its checksum."] : []
             )
         )
         {
@@ -98,5 +115,22 @@ internal sealed class CaptureFlags(FsoCommand command)
         }
 
         return capture;
+    }
+
+    // A folder has a bar of its own.
+    private T WithProgress<T>(string[] paths, string label, Func<T> pass)
+    {
+        if (Paths.Any(Directory.Exists) || paths.Where(File.Exists).Sum(path => new FileInfo(path).Length) < LongPassBytes)
+        {
+            return pass();
+        }
+
+        T result = ProgressBar.Show(command.Host, show =>
+        {
+            _showProgress = share => show(share, label);
+            return pass();
+        });
+        _showProgress = null;
+        return result;
     }
 }

@@ -10,6 +10,7 @@ internal sealed class InspectCommand : FsoCommand
 {
     private const int DefaultHead = 8;
     private const int MaxHead = 1 << 20;
+    private const int MostGapsListed = 100_000;
 
     private readonly CaptureFlags _file;
     private readonly Option<string?> _head;
@@ -38,7 +39,7 @@ internal sealed class InspectCommand : FsoCommand
         CaptureInfo capture = _file.Describe();
         float[][][] head = ReadHead(capture, (int)Math.Min(capture.Samples, Count(_head, 0, MaxHead) ?? DefaultHead));
         CaptureSegment[] gaps = [.. capture.Segments.Where(segment => segment.DroppedBefore > 0)];
-        bool? checksum = capture.VerifyChecksum?.Invoke();
+        bool? checksum = _file.VerifyChecksum(capture);
         Print(() => ToJson(capture, gaps, head, checksum), output => Write(output, capture, gaps, head, checksum));
         return ExitStatus.Done;
     }
@@ -61,8 +62,10 @@ internal sealed class InspectCommand : FsoCommand
     private static JsonObject ToJson(CaptureInfo capture, CaptureSegment[] gaps, float[][][] head, bool? checksum)
     {
         JsonObject json = Describe(capture);
+        json["channelNames"] = JsonOutput.Array(Enumerable.Range(0, capture.Channels), channel => capture.NameOf(channel));
+        json["units"] = JsonOutput.Array(Enumerable.Range(0, capture.Channels), channel => capture.UnitOf(channel));
         json["sampleGaps"] = gaps.Length;
-        json["gaps"] = JsonOutput.Array(gaps, gap => new JsonObject
+        json["gaps"] = JsonOutput.Array(gaps.Take(MostGapsListed), gap => new JsonObject
         {
             ["sample"] = gap.FirstSample,
             ["dropped"] = gap.DroppedBefore,
@@ -128,10 +131,11 @@ internal sealed class InspectCommand : FsoCommand
 
         for (int channel = 0; channel < head.Length && head[channel].Length > 0; channel++)
         {
+            string label = $"{capture.NameOf(channel)}{(capture.UnitOf(channel) is { } unit ? $" ({unit})" : "")}".Trim();
             Text.Row(
                 output,
                 $"Channel {channel}",
-                string.Join(
+                (label.Length > 0 ? $"{label}: " : "") + string.Join(
                     "  ",
                     head[channel]
                         .Select(sample =>

@@ -124,7 +124,6 @@ public sealed class TextCaptureTests : IDisposable
     [InlineData("Time,CH1\n0.0000,1\n0.0010,2\n0.0020,1\n0.0090,2\n0.0100,1\n", "--rate")]
     [InlineData("Time,CH1\n0,0.5\n1,oops\n2,0.5\n3,0.5\n", "line 3")]
     [InlineData("0.5,0.5\n0.1,0.2\n0.3\n0.4,0.1\n", "line 3")]
-    [InlineData("0,0.5,good\n1,0.2,good\n", "to the right")]
     [InlineData("Dear colleague,\nthe data follows tomorrow.\n", "no table")]
     public void ADoubtIsNamedWithWhatSettlesIt(string text, string message) =>
         Assert.Contains(

@@ -1,4 +1,4 @@
-namespace FsoLink.Captures.Binary;
+namespace FsoLink.Captures.Arrays;
 
 /// <summary>An array of samples as NumPy or MATLAB stores it. Its longer side is time.</summary>
 /// <param name="Samples">Per channel.</param>
