@@ -36,6 +36,7 @@ if (args is ["wrap"])
 (string Name, Action Run)[] sections =
 [
     ("memory", MemoryBenchmark.Run),
+    ("readers", ReaderBenchmark.Run),
     ("ook", OokBenchmark.Run),
     ("ofdm", OfdmBenchmark.Run),
     ("fft", FftBenchmark.Run),

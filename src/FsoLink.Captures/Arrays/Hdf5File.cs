@@ -1,4 +1,3 @@
-using System.Text;
 using FsoLink.Captures.Binary;
 using PureHDF;
 using PureHDF.Selections;
@@ -44,15 +43,21 @@ internal sealed class Hdf5File(string path)
 
     private static bool IsSingle(IH5Attribute attribute) => attribute.Space.Type != H5DataspaceType.Null && attribute.Space.Dimensions.All(side => side == 1);
 
+    // The library reads an attribute only as its own type.
+    private static byte[] BytesOf(IH5Attribute attribute) =>
+        attribute.Type.Size switch
+        {
+            1 => attribute.Read<byte[]>(),
+            2 => BitConverter.GetBytes(attribute.Read<short[]>()[0]),
+            4 => BitConverter.GetBytes(attribute.Read<int[]>()[0]),
+            _ => BitConverter.GetBytes(attribute.Read<long[]>()[0]),
+        };
+
     private static string? UnitOf(IH5Object owner)
     {
         IH5Attribute? unit = UnitNames.Where(owner.AttributeExists).Select(owner.Attribute).FirstOrDefault(IsSingle);
-        return unit?.Type.Class switch
-        {
-            H5DataTypeClass.String when unit.Type.Size <= 256 => Encoding.UTF8.GetString(unit.Read<byte[]>()).Split('\0')[0].Trim(),
-            H5DataTypeClass.VariableLength => unit.Read<string[]>().FirstOrDefault(),
-            _ => null,
-        };
+        bool isText = unit?.Type is { Class: H5DataTypeClass.String or H5DataTypeClass.VariableLength, Size: <= 256 };
+        return isText ? unit!.Read<string[]>().FirstOrDefault()?.Split('\0')[0].Trim() : null;
     }
 
     private static SampleType? TypeOf(IH5DataType type) =>
@@ -110,7 +115,7 @@ internal sealed class Hdf5File(string path)
         {
             if (IsSingle(attribute) && TypeOf(attribute.Type) is { IsComplex: false } type)
             {
-                _found.Add(StoredArray.Scalar(scope, attribute.Name, type, attribute.Read<byte[]>()));
+                _found.Add(StoredArray.Scalar(scope, attribute.Name, type, BytesOf(attribute)));
             }
         }
     }

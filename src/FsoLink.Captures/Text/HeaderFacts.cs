@@ -18,7 +18,7 @@ internal static partial class HeaderFacts
 
     /// <summary>The nearest title that is more than a unit.</summary>
     public static string? Name(string[] titles) =>
-        titles.Where(title => title is not ("" or "Waveform Data") && (title is "A" || MeasureUnit.Parse(title) is null)).Select(MeasureUnit.WithoutUnit).FirstOrDefault();
+        titles.TakeWhile(title => title != "Waveform Data").Where(title => title.Length > 0 && (title is "A" || MeasureUnit.Parse(title) is null)).Select(MeasureUnit.WithoutUnit).FirstOrDefault();
 
     public static bool NamesOtherUnit(string[] titles) => titles.Any(title => title.Length <= MaxLineChars && OtherUnit().IsMatch(title));
 

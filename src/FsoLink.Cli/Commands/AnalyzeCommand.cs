@@ -55,6 +55,16 @@ internal sealed class AnalyzeCommand : FsoCommand
         Selection selection = _selection.Of(capture, rate);
         Darkness? dark = Dark(selection.FirstChannel);
         BinnedSignal signal = Read(capture, selection);
+        if (capture.UnitOf(selection.FirstChannel) is null && signal.Count > 0 && signal.Means.Average() is < -5 and > -100)
+        {
+            Host.Error.WriteLine("note: The values have no unit, and are taken as linear. If they are dBm, give --unit dBm.");
+        }
+
+        if (capture.Segments.Any(segment => segment.DroppedBefore > 0))
+        {
+            Host.Error.WriteLine("note: The capture has gaps. Its pieces are joined, which can shorten the times found.");
+        }
+
         var air = new AirAnalysis(Envelope.Of(signal, rate, dark));
         if (trace is not null)
         {
