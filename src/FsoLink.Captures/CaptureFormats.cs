@@ -20,11 +20,11 @@ internal static class CaptureFormats
     /// <summary>Those that --type, or an extension of raw samples, overrules.</summary>
     private static readonly (Func<ReadOnlySpan<byte>, bool> Matches, Func<FileStream, string, ReadHints, CaptureInfo> Describe)[] Instruments =
     [
-        (Hdf5File.Matches, Hdf5File.Describe),
+        (Hdf5File.Matches, (_, path, hints) => Hdf5File.Describe(path, hints)),
         (TdmsFile.Matches, TdmsFile.Describe),
-        (TektronixWfm.Matches, TektronixWfm.Describe),
+        (TektronixWfm.Matches, (file, path, _) => TektronixWfm.Describe(file, path)),
         (KeysightBin.Matches, KeysightBin.Describe),
-        (LeCroyTrace.Matches, LeCroyTrace.Describe),
+        (LeCroyTrace.Matches, (file, path, _) => LeCroyTrace.Describe(file, path)),
         (TektronixIsf.Matches, TektronixIsf.Describe),
         (Level4File.Matches, Level4File.Describe),
         (start => start is [0x50, 0x4B, 3, 4, ..], DescribeZip),

@@ -116,6 +116,9 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
     {
         StoredArray first = segments[0];
         double[] rates = ScalarsAround(first).Select(scalars => scalars.Select(RateOf).OfType<double>().Take(64).ToArray()).FirstOrDefault(found => found.Length > 0, []);
+
+        // Beside IQData, Tektronix gives the rate of the pairs and the interval between their halves.
+        rates = first.Leaf == "IQData" && Beside(first, "samplerate") is > 0 and var pairRate ? [pairRate] : rates;
         bool agree = rates.Length > 0 && rates.Max() / rates.Min() < 1.0001;
         CaptureInfo[] parts = Array.ConvertAll(segments, segment => Calibrated(segment).ToCapture(format, path));
         int channels = parts[0].Channels;

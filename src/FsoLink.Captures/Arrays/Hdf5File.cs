@@ -18,7 +18,7 @@ internal sealed class Hdf5File(string path)
 
     public static bool Matches(ReadOnlySpan<byte> start) => start is [0x89, 0x48, 0x44, 0x46, 0x0D, 0x0A, 0x1A, 0x0A, ..];
 
-    public static CaptureInfo Describe(FileStream file, string path, ReadHints hints) => new ArrayChoice(List(path), "hdf5", path, hints).Describe();
+    public static CaptureInfo Describe(string path, ReadHints hints) => new ArrayChoice(List(path), "hdf5", path, hints).Describe();
 
     public static StoredArray[] List(string path) => Guard(path, () =>
         {

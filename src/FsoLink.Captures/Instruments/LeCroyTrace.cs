@@ -13,7 +13,7 @@ internal static class LeCroyTrace
 
     public static bool Matches(ReadOnlySpan<byte> start) => start.IndexOf("WAVEDESC\0"u8) is >= 0 and < 64;
 
-    public static CaptureInfo Describe(FileStream file, string path, ReadHints hints)
+    public static CaptureInfo Describe(FileStream file, string path)
     {
         var fields = new FieldReader(file);
         int start = fields.Bytes((int)Math.Min(80, fields.Length)).AsSpan().IndexOf("WAVEDESC"u8);

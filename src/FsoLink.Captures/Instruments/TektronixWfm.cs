@@ -15,7 +15,7 @@ internal static class TektronixWfm
 
     public static bool Matches(ReadOnlySpan<byte> start) => start is [0x0F, 0x0F, ..] or [0xF0, 0xF0, ..] && start[2..].StartsWith(":WFM#"u8);
 
-    public static CaptureInfo Describe(FileStream file, string path, ReadHints hints)
+    public static CaptureInfo Describe(FileStream file, string path)
     {
         var fields = new FieldReader(file);
         fields.IsBigEndian = fields.Read<byte>() == 0xF0;
