@@ -1,3 +1,5 @@
+using FsoLink.Captures.Timing;
+
 namespace FsoLink.Captures.Text;
 
 /// <summary>Where a text file's table of numbers lies, worked out from its first lines.</summary>
@@ -26,18 +28,26 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
     public string?[] StatedUnits { get; init; } = [];
 
     /// <summary>
-    /// Whether the header's last line starts with a number where rows do, as a damaged first row would.
+    /// Whether the header's last line looks like a damaged first row: it starts with a number where rows do, or it has
+    /// one further on and lies under a line of titles.
     /// </summary>
-    public bool HeaderEndsLikeARow =>
-        HeaderLines > 0
-        && Dialect.Cells(Preview[HeaderLines - 1]).ElementAtOrDefault(Columns[0]) is { } cell
-        && Dialect.TryParse(cell, out _);
+    public bool HeaderEndsLikeARow
+    {
+        get
+        {
+            bool HasNumber(int linesAbove, int cell) =>
+                HeaderLines >= linesAbove && Dialect.TryParse(Dialect.Cells(Preview[HeaderLines - linesAbove]).ElementAtOrDefault(cell), out _);
+            bool isUnderTitles = HeaderLines >= 2 && Dialect.Cells(Preview[HeaderLines - 2]).Any(TimeChannel.IsTimeName);
+            return HasNumber(1, Columns[0]) || (isUnderTitles && Columns.Any(cell => HasNumber(1, cell)));
+        }
+    }
 
     /// <summary>The cells above a column that may name it or its unit, nearest first.</summary>
     public string[] Titles(int column) =>
         [
             .. Preview[..HeaderLines]
                 .Reverse()
+                .Skip(HeaderEndsLikeARow && HeaderLines > 1 ? 1 : 0)
                 .Where(line => line.Trim().Length > 0)
                 .Take(2)
                 .Select(line => HeaderCells(line.TrimStart('#', '%', ' ')))

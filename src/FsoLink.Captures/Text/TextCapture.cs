@@ -66,7 +66,7 @@ internal sealed class TextCapture
         );
         Note(
             _layout.HeaderEndsLikeARow,
-            $"Line {_layout.HeaderLines} starts as a row does, but is not all numbers, so it is taken as header."
+            $"Line {_layout.HeaderLines} starts as a row does, or ends so, but is not all numbers. It is taken as header."
         );
         Note(
             _overRange > 0,

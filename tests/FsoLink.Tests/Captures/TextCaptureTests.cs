@@ -132,11 +132,13 @@ public sealed class TextCaptureTests : IDisposable
             StringComparison.Ordinal
         );
 
-    [Fact]
-    public void ADamagedFirstRowIsNotDroppedInSilence() =>
+    [Theory]
+    [InlineData("0,#VALUE!")]
+    [InlineData("#N/A,0.5")]
+    public void ADamagedFirstRowIsNotDroppedInSilence(string row) =>
         Assert.Contains(
             "Line 2 starts as a row does",
-            Tool.Run("inspect", _scratch.Write("t.csv", "Time (s),CH1\n0,#VALUE!\n1,0.2\n2,0.7\n3,0.1\n"))
+            Tool.Run("inspect", _scratch.Write("t.csv", $"Time (s),CH1\n{row}\n1,0.2\n2,0.7\n3,0.1\n"))
                 .Expect(0)
                 .Output,
             StringComparison.Ordinal
