@@ -18,7 +18,10 @@ internal static class CaptureFormats
     private const int SniffedBytes = 4096;
 
     /// <summary>Those that --type, or an extension of raw samples, overrules.</summary>
-    private static readonly (Func<ReadOnlySpan<byte>, bool> Matches, Func<FileStream, string, ReadHints, CaptureInfo> Describe)[] Instruments =
+    private static readonly (
+        Func<ReadOnlySpan<byte>, bool> Matches,
+        Func<FileStream, string, ReadHints, CaptureInfo> Describe
+    )[] Instruments =
     [
         (Hdf5File.Matches, (_, path, hints) => Hdf5File.Describe(path, hints)),
         (TdmsFile.Matches, TdmsFile.Describe),
@@ -36,7 +39,9 @@ internal static class CaptureFormats
         hints ??= new ReadHints();
         if (hints.Unit is not null && MeasureUnit.Parse(hints.Unit) is not { IsTime: false })
         {
-            throw new InvalidDataException($"--unit cannot be '{hints.Unit}'. Allowed: V, A or W, with a prefix if needed, or dBm, dBW or dB.");
+            throw new InvalidDataException(
+                $"--unit cannot be '{hints.Unit}'. Allowed: V, A or W, with a prefix if needed, or dBm, dBW or dB."
+            );
         }
 
         if (hints.Names.Length > CaptureInfo.MaxChannels)
@@ -54,7 +59,9 @@ internal static class CaptureFormats
             ("--decimal", hints.DecimalComma is not null && !isTable),
         ];
         info = info with { UnusedFlags = [.. flags.Where(flag => flag.IsUnused).Select(flag => flag.Flag)] };
-        info = info.UnusedFlags.Aggregate(info, (noted, flag) => noted.WithNote($"{flag} does not apply to this file."));
+        info = info.UnusedFlags.Aggregate(info, (noted, flag) =>
+            noted.WithNote($"{flag} does not apply to this file.")
+        );
         if (hints.TimeColumn is > 0 and int column && !isTable)
         {
             info = TimeChannel.Remove(info, column - 1, hints);
@@ -128,7 +135,6 @@ internal static class CaptureFormats
         {
             throw new InvalidDataException($"{path} ends before its header says it should.", error);
         }
-
     }
 
     private static CaptureInfo DescribeZip(FileStream file, string path, ReadHints hints)
@@ -146,9 +152,14 @@ internal static class CaptureFormats
                 return WorkbookLines.Describe(path, hints);
             }
 
-            return archive.Entries.Any(NpyFile.IsArray) ? NpyFile.DescribeArchive(archive, path, hints) : throw new InvalidDataException($"{path} is compressed. Unpack it first.");
+            return archive.Entries.Any(NpyFile.IsArray)
+                ? NpyFile.DescribeArchive(archive, path, hints)
+                : throw new InvalidDataException($"{path} is compressed. Unpack it first.");
         }
-        catch (Exception error) when (error is InvalidDataException or ArgumentException or NotSupportedException && !error.Message.Contains(path, StringComparison.Ordinal))
+        catch (Exception error)
+            when (error is InvalidDataException or ArgumentException or NotSupportedException
+                && !error.Message.Contains(path, StringComparison.Ordinal)
+            )
         {
             throw new InvalidDataException($"{path} is a compressed archive that is damaged: {error.Message}", error);
         }
@@ -181,7 +192,7 @@ internal static class CaptureFormats
             ),
             null => throw new InvalidDataException(
                 $"{path} is not in a format that can be read: SigMF, WAV, NumPy, MATLAB, HDF5, TDMS, Excel, text, "
- + "or the binary files of Tektronix, Keysight, Rigol and LeCroy. "
+                    + "or the binary files of Tektronix, Keysight, Rigol and LeCroy. "
                     + "If it is raw samples, give --type, as in --type cf32_le or --type cu8."
             ),
             var text when text.TrimStart().StartsWith('{') => SigMfReader.Describe(

@@ -12,12 +12,18 @@ internal static class ChannelChoice
         if (hints.Names.Length > 0)
         {
             CaptureInfo[] named = Array.ConvertAll(hints.Names, name => signals[PlaceOf(name, names, path)]);
-            return MergedSource.Join(Array.ConvertAll(named, signal => signal with { SampleRate = hints.SampleRate ?? signal.SampleRate })) with { IsChosenByName = true };
+            return MergedSource.Join(
+                Array.ConvertAll(named, signal => signal with { SampleRate = hints.SampleRate ?? signal.SampleRate })
+            ) with
+            {
+                IsChosenByName = true,
+            };
         }
 
         long longest = signals.Max(signal => signal.Samples);
         CaptureInfo lead = signals.First(signal => signal.Samples >= longest / 2);
-        bool Fits(int place) => MergedSource.Mismatch(lead, signals[place]) is null && signals[place].Samples >= lead.Samples * 0.9;
+        bool Fits(int place) =>
+            MergedSource.Mismatch(lead, signals[place]) is null && signals[place].Samples >= lead.Samples * 0.9;
         int[] places = [.. Enumerable.Range(0, signals.Length).Where(Fits).Take(CaptureInfo.MaxChannels)];
         string others = List(names.Where((_, place) => !places.Contains(place)));
         return MergedSource.Join(Array.ConvertAll(places, place => signals[place])).WithNote(LeftOutNote(others));
@@ -44,15 +50,23 @@ internal static class ChannelChoice
     }
 
     /// <summary>Streams a real channel, as exactly as the file has it.</summary>
-    public static IEnumerable<double> Values(CaptureInfo capture, int channel) => capture.ExactValues?.Invoke(channel) ?? Floats(capture, channel);
+    public static IEnumerable<double> Values(CaptureInfo capture, int channel) =>
+        capture.ExactValues?.Invoke(channel) ?? Floats(capture, channel);
 
     /// <summary>A name matches whole, or else without its group and in any case if only one does.</summary>
     public static int PlaceOf(string name, IReadOnlyList<string?> names, string path)
     {
         int[] all = [.. Enumerable.Range(0, names.Count)];
         int[] places = [.. all.Where(place => names[place] == name).Take(1)];
-        places = places.Length > 0 ? places : [.. all.Where(place => $"/{names[place]}".EndsWith($"/{name}", StringComparison.OrdinalIgnoreCase))];
-        return places is [var only] ? only : throw new InvalidDataException($"--variable: {path} has no single channel '{name}'. It has: {List(names)}.");
+        places =
+            places.Length > 0
+                ? places
+                : [.. all.Where(place => $"/{names[place]}".EndsWith($"/{name}", StringComparison.OrdinalIgnoreCase))];
+        return places is [var only]
+            ? only
+            : throw new InvalidDataException(
+                $"--variable: {path} has no single channel '{name}'. It has: {List(names)}."
+            );
     }
 
     public static string List(IEnumerable<string?> names)

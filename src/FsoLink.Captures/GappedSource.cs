@@ -1,7 +1,8 @@
 namespace FsoLink.Captures;
 
 /// <summary>Breaks a source with no gaps at the places where the segments say that samples were lost.</summary>
-internal sealed class GappedSource(ISampleSource source, IReadOnlyList<CaptureSegment> segments, int valuesPerSample) : ISampleSource
+internal sealed class GappedSource(ISampleSource source, IReadOnlyList<CaptureSegment> segments, int valuesPerSample)
+    : ISampleSource
 {
     private int _nextSegment;
     private long _position;

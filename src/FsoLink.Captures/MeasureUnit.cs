@@ -5,14 +5,16 @@ namespace FsoLink.Captures;
 /// <summary>A unit as files spell it: so many of a base unit, which is s, V, A, W, or a kind of decibel.</summary>
 internal readonly partial record struct MeasureUnit(string Base, double Factor)
 {
-    private static readonly Dictionary<string, MeasureUnit>.AlternateLookup<ReadOnlySpan<char>> Spellings = ListSpellings().GetAlternateLookup<ReadOnlySpan<char>>();
+    private static readonly Dictionary<string, MeasureUnit>.AlternateLookup<ReadOnlySpan<char>> Spellings =
+        ListSpellings().GetAlternateLookup<ReadOnlySpan<char>>();
 
     public bool IsTime => Base == "s";
 
     public bool IsDecibels => Base.StartsWith("dB", StringComparison.Ordinal);
 
     /// <summary>Case is ignored, since instruments write MV for millivolts. So there is no mega.</summary>
-    public static MeasureUnit? Parse(ReadOnlySpan<char> text) => Spellings.TryGetValue(text.Trim(" \t\"()[]\u00A0（）"), out MeasureUnit unit) ? unit : null;
+    public static MeasureUnit? Parse(ReadOnlySpan<char> text) =>
+        Spellings.TryGetValue(text.Trim(" \t\"()[]\u00A0（）"), out MeasureUnit unit) ? unit : null;
 
     /// <summary>The unit that ends a title, as in "Power (mW)", "t/ms", "time_us" or "C1 in V".</summary>
     public static MeasureUnit? InTitle(string title)
@@ -41,8 +43,17 @@ internal readonly partial record struct MeasureUnit(string Base, double Factor)
     /// <summary>Brings each channel to its base unit, and decibels to linear power.</summary>
     public static CaptureInfo ToBaseUnits(CaptureInfo capture)
     {
-        MeasureUnit?[] units = [.. Enumerable.Range(0, capture.Channels).Select(channel => Parse(capture.UnitOf(channel)))];
-        CaptureInfo converted = capture with { Units = [.. units.Select((unit, channel) => unit is { } known ? known.LinearBase() : capture.UnitOf(channel))] };
+        MeasureUnit?[] units =
+        [
+            .. Enumerable.Range(0, capture.Channels).Select(channel => Parse(capture.UnitOf(channel))),
+        ];
+        CaptureInfo converted = capture with
+        {
+            Units =
+            [
+                .. units.Select((unit, channel) => unit is { } known ? known.LinearBase() : capture.UnitOf(channel)),
+            ],
+        };
         if (units.All(unit => unit is null or { Factor: 1, IsDecibels: false }))
         {
             return converted;
@@ -57,20 +68,46 @@ internal readonly partial record struct MeasureUnit(string Base, double Factor)
             }
         }
 
-        converted = converted with { ExactValues = null, Source = () => new MappedSource(capture.Open(), width, Convert) };
+        converted = converted with
+        {
+            ExactValues = null,
+            Source = () => new MappedSource(capture.Open(), width, Convert),
+        };
         return units.FirstOrDefault(unit => unit?.IsDecibels == true) is { } decibels
-            ? converted.WithNote($"Values in {decibels.Base} are read as linear power{(decibels.LinearBase() is null ? "" : ", in watts")}.")
+            ? converted.WithNote(
+                $"Values in {decibels.Base} are read as linear power{(decibels.LinearBase() is null ? "" : ", in watts")}."
+            )
             : converted;
     }
 
     private static Dictionary<string, MeasureUnit> ListSpellings()
     {
         (string Spellings, double Factor)[] prefixes =
-        [("", 1), ("k к", 1e3), ("m milli м 毫 ミリ 밀리", 1e-3), ("u \u00B5 \u03BC micro mikro мк 微 マイクロ 마이크로", 1e-6), ("n nano н 纳 奈 ナノ 나노", 1e-9), ("p pico п", 1e-12)];
+        [
+            ("", 1),
+            ("k к", 1e3),
+            ("m milli м 毫 ミリ 밀리", 1e-3),
+            ("u \u00B5 \u03BC micro mikro мк 微 マイクロ 마이크로", 1e-6),
+            ("n nano н 纳 奈 ナノ 나노", 1e-9),
+            ("p pico п", 1e-12),
+        ];
         (string Spellings, string Base)[] bases =
-        [("s sec secs second seconds sekunde sekunden seconde secondes с сек 秒 초", "s"), ("V volt volts В 伏", "V"), ("A amp amps ampere amperes", "A"), ("W watt watts Вт 瓦", "W")];
+        [
+            ("s sec secs second seconds sekunde sekunden seconde secondes с сек 秒 초", "s"),
+            ("V volt volts В 伏", "V"),
+            ("A amp amps ampere amperes", "A"),
+            ("W watt watts Вт 瓦", "W"),
+        ];
         (string Spellings, MeasureUnit Unit)[] others =
-        [("dBm дБм", new("dBm", 1)), ("dBW", new("dBW", 1)), ("dB дБ", new("dB", 1)), ("millis", new("s", 1e-3)), ("micros", new("s", 1e-6)), ("min minutes мин", new("s", 60)), ("h hours", new("s", 3600))];
+        [
+            ("dBm дБм", new("dBm", 1)),
+            ("dBW", new("dBW", 1)),
+            ("dB дБ", new("dB", 1)),
+            ("millis", new("s", 1e-3)),
+            ("micros", new("s", 1e-6)),
+            ("min minutes мин", new("s", 60)),
+            ("h hours", new("s", 3600)),
+        ];
         IEnumerable<(string, MeasureUnit)> prefixed =
             from prefix in prefixes
             from start in prefix.Spellings.Split(' ')
@@ -78,11 +115,20 @@ internal readonly partial record struct MeasureUnit(string Base, double Factor)
             where (unit.Base, prefix.Factor) is not (("s", 1e3) or ("A", 1e-12))
             from end in unit.Spellings.Split(' ')
             select (start + end, new MeasureUnit(unit.Base, prefix.Factor));
-        return others.SelectMany(other => other.Spellings.Split(' ').Select(spelling => (spelling, other.Unit))).Concat(prefixed)
-            .DistinctBy(entry => entry.Item1, StringComparer.OrdinalIgnoreCase).ToDictionary(StringComparer.OrdinalIgnoreCase);
+        return others
+            .SelectMany(other => other.Spellings.Split(' ').Select(spelling => (spelling, other.Unit)))
+            .Concat(prefixed)
+            .DistinctBy(entry => entry.Item1, StringComparer.OrdinalIgnoreCase)
+            .ToDictionary(StringComparer.OrdinalIgnoreCase);
     }
 
-    private string? LinearBase() => Base switch { "dB" => null, "dBm" or "dBW" => "W", _ => Base };
+    private string? LinearBase() =>
+        Base switch
+        {
+            "dB" => null,
+            "dBm" or "dBW" => "W",
+            _ => Base,
+        };
 
     private void ToLinear(Span<float> values, int first, int stride)
     {

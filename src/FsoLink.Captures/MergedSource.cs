@@ -51,16 +51,22 @@ internal sealed class MergedSource : ISampleSource
             return first;
         }
 
-        string? problem = captures.Sum(capture => capture.Channels) > CaptureInfo.MaxChannels
-            ? $"they have more than {CaptureInfo.MaxChannels} channels"
-            : captures.Select(capture => Mismatch(first, capture)).FirstOrDefault(found => found is not null);
+        string? problem =
+            captures.Sum(capture => capture.Channels) > CaptureInfo.MaxChannels
+                ? $"they have more than {CaptureInfo.MaxChannels} channels"
+                : captures.Select(capture => Mismatch(first, capture)).FirstOrDefault(found => found is not null);
         if (problem is not null)
         {
             string paths = string.Join(" and ", captures.Select(capture => capture.DataPath).Distinct());
             throw new InvalidDataException($"The signals of {paths} cannot be channels of one capture: {problem}.");
         }
 
-        (CaptureInfo Capture, int Channel)[] channels = [.. captures.SelectMany(capture => Enumerable.Range(0, capture.Channels).Select(channel => (capture, channel)))];
+        (CaptureInfo Capture, int Channel)[] channels =
+        [
+            .. captures.SelectMany(capture =>
+                Enumerable.Range(0, capture.Channels).Select(channel => (capture, channel))
+            ),
+        ];
         int[] widths = Array.ConvertAll(captures, capture => capture.ValuesPerSample);
         long shortest = captures.Min(capture => capture.Samples);
         bool isUneven = captures.Any(capture => capture.Samples != shortest);
@@ -75,12 +81,20 @@ internal sealed class MergedSource : ISampleSource
             Link = first.Link is null ? null : first.Link with { FramesSent = null },
             IsCutShort = captures.Any(capture => capture.IsCutShort),
             Notes = [.. captures.SelectMany(capture => capture.Notes).Distinct()],
-            UnusedFlags = [.. first.UnusedFlags.Where(flag => captures.All(capture => capture.UnusedFlags.Contains(flag)))],
-            VerifyChecksum = captures.All(capture => capture.VerifyChecksum is null) ? null : () => captures.All(capture => capture.VerifyChecksum?.Invoke() != false),
+            UnusedFlags =
+            [
+                .. first.UnusedFlags.Where(flag => captures.All(capture => capture.UnusedFlags.Contains(flag))),
+            ],
+            VerifyChecksum = captures.All(capture => capture.VerifyChecksum is null)
+                ? null
+                : () => captures.All(capture => capture.VerifyChecksum?.Invoke() != false),
             ExactValues = channel => ChannelChoice.Values(channels[channel].Capture, channels[channel].Channel),
-            Source = () => new GappedSource(Open(widths, place => captures[place].Open(), shortest), segments, widths.Sum()),
+            Source = () =>
+                new GappedSource(Open(widths, place => captures[place].Open(), shortest), segments, widths.Sum()),
         };
-        return joined.WithNote(isUneven ? $"The channels differ in length, so all are cut to {shortest} samples." : null);
+        return joined.WithNote(
+            isUneven ? $"The channels differ in length, so all are cut to {shortest} samples." : null
+        );
     }
 
     /// <summary>Why two captures cannot be channels of one, or null if they can.</summary>
@@ -110,7 +124,9 @@ internal sealed class MergedSource : ISampleSource
             }
         }
 
-        int done = _widths is [1, 1] ? InterleavePair(_planes.AsSpan(0, count), _planes.AsSpan(count, count), values) : 0;
+        int done = _widths is [1, 1]
+            ? InterleavePair(_planes.AsSpan(0, count), _planes.AsSpan(count, count), values)
+            : 0;
         int place = 0;
         int stride = _width;
         foreach (int width in _widths)
@@ -118,7 +134,11 @@ internal sealed class MergedSource : ISampleSource
             ReadOnlySpan<float> part = _planes.AsSpan(place * count, width * count);
             for (int value = 0; value < width; value++, place++)
             {
-                for (int from = done * width + value, to = done * stride + place; from < part.Length; from += width, to += stride)
+                for (
+                    int from = done * width + value, to = done * stride + place;
+                    from < part.Length;
+                    from += width, to += stride
+                )
                 {
                     values[to] = part[from];
                 }

@@ -44,7 +44,8 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
     public static SampleType Float32(bool isComplex) => new(isComplex, "f32", IsBigEndian: false);
 
     /// <summary>Real numbers that stand for themselves.</summary>
-    internal static SampleType Plain(string number, bool isBigEndian = false) => new(IsComplex: false, number, isBigEndian) { IsScaled = false };
+    internal static SampleType Plain(string number, bool isBigEndian = false) =>
+        new(IsComplex: false, number, isBigEndian) { IsScaled = false };
 
     /// <summary>Null if the name is not a datatype, or leaves the byte order open.</summary>
     public static SampleType? Parse(string name)
@@ -71,8 +72,13 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
     /// <summary>The same type, with each number standing for number * gain + offset.</summary>
     internal SampleType Calibrated(double gain, double offset, string path) =>
         double.IsNormal(gain) && double.IsFinite(offset / gain)
-            ? this with { Calibration = (-offset / gain, gain) }
-            : throw new InvalidDataException($"{path} is damaged: its vertical scale is {gain} and its offset {offset}.");
+            ? this with
+            {
+                Calibration = (-offset / gain, gain),
+            }
+            : throw new InvalidDataException(
+                $"{path} is damaged: its vertical scale is {gain} and its offset {offset}."
+            );
 
     /// <summary>Converts, and may reorder <paramref name="bytes"/>.</summary>
     public void Decode(Span<byte> bytes, Span<float> values)

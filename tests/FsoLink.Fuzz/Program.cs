@@ -9,7 +9,10 @@ if (args is ["seeds", var seeds])
     (string, byte[])[] others =
     [
         ("a.npy", SeedFiles.Npy("<i2", 4, new byte[8])),
-        ("a.json", [.. """{"global":{"core:datatype":"ri8","core:dataset":"input"},"captures":[{"core:sample_start":1}]}"""u8]),
+        (
+            "a.json",
+            [.. """{"global":{"core:datatype":"ri8","core:dataset":"input"},"captures":[{"core:sample_start":1}]}"""u8]
+        ),
     ];
     foreach ((string name, byte[] bytes) in SeedFiles.Binary(codes).Concat(SeedFiles.Text(codes)).Concat(others))
     {

@@ -14,7 +14,8 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
     private static readonly string[] StepNames = ["tinterval", "xinc", "dt", "sampleinterval", "spacing", "xincrement"];
 
     private readonly StoredArray[] _arrays = [.. all.Where(array => !array.IsScalar && !array.Sides.Contains(0))];
-    private readonly ILookup<string, StoredArray> _scalars = all.Where(array => array.IsScalar).ToLookup(scalar => string.Join('.', scalar.Scope));
+    private readonly ILookup<string, StoredArray> _scalars = all.Where(array => array.IsScalar)
+        .ToLookup(scalar => string.Join('.', scalar.Scope));
 
     /// <summary>A matrix with no rate may have its times as its first or last column.</summary>
     public static CaptureInfo WithTimeColumnFound(CaptureInfo capture, ReadHints hints)
@@ -28,7 +29,11 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
 
         string finding = $"Column {column + 1} rises evenly";
         return (hints.SampleRate ?? capture.SampleRate) is null
-            ? TimeChannel.Remove(capture.WithNote($"{finding}, so it is taken as time. If it is a signal, give --time-column 0."), column, hints)
+            ? TimeChannel.Remove(
+                capture.WithNote($"{finding}, so it is taken as time. If it is a signal, give --time-column 0."),
+                column,
+                hints
+            )
             : capture.WithNote($"{finding}, but is read as a channel. If it is time, give --time-column {column + 1}.");
     }
 
@@ -37,16 +42,39 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
         StoredArray[] chosen = hints.Names.Length > 0 ? [.. hints.Names.SelectMany(Named)] : Samples(_arrays);
         CaptureInfo[] signals =
         [
-            .. chosen.Index().GroupBy(each => SegmentNumber(each.Item) > 0 ? ChannelName(each.Item) : $"{each.Index}", each => each.Item)
+            .. chosen
+                .Index()
+                .GroupBy(
+                    each => SegmentNumber(each.Item) > 0 ? ChannelName(each.Item) : $"{each.Index}",
+                    each => each.Item
+                )
                 .Select(segments => Signal([.. segments.OrderBy(SegmentNumber)])),
         ];
-        CaptureInfo capture = hints.Names.Length > 0 ? MergedSource.Join(signals) : ChannelChoice.Among(signals, path, hints);
-        if (capture.SampleRate is null && hints.TimeColumn is null && TimesOf(chosen[0]) is { } times && !chosen.Contains(times))
+        CaptureInfo capture =
+            hints.Names.Length > 0 ? MergedSource.Join(signals) : ChannelChoice.Among(signals, path, hints);
+        if (
+            capture.SampleRate is null
+            && hints.TimeColumn is null
+            && TimesOf(chosen[0]) is { } times
+            && !chosen.Contains(times)
+        )
         {
-            capture = TimeChannel.WithRate(capture, times.ToCapture(format, path) with { Names = [times.Leaf], Units = [times.Unit] }, 0, hints);
+            capture = TimeChannel.WithRate(
+                capture,
+                times.ToCapture(format, path) with
+                {
+                    Names = [times.Leaf],
+                    Units = [times.Unit],
+                },
+                0,
+                hints
+            );
         }
 
-        return (chosen.Length == 1 ? WithTimeColumnFound(capture, hints) : capture) with { IsChosenByName = true };
+        return (chosen.Length == 1 ? WithTimeColumnFound(capture, hints) : capture) with
+        {
+            IsChosenByName = true,
+        };
     }
 
     private static string Plain(string name) => name.Replace("_", "", StringComparison.Ordinal).ToLowerInvariant();
@@ -56,7 +84,9 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
         array.Scope.Length > 0 && array.Leaf.EndsWith("Data", StringComparison.Ordinal) ? array.Scope[^1] : array.Name;
 
     private static int SegmentNumber(StoredArray array) =>
-        SegmentName().Match(array.Leaf) is { Success: true } match ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) : 0;
+        SegmentName().Match(array.Leaf) is { Success: true } match
+            ? int.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture)
+            : 0;
 
     private static string Known(StoredArray[] arrays) =>
         ChannelChoice.List(arrays.Select(array => $"{array.Name} ({string.Join('x', array.Sides.Reverse().Take(4))})"));
@@ -72,8 +102,15 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
             return [exact];
         }
 
-        StoredArray[] within = [.. _arrays.Where(array => array.Leaf == name || array.Scope.Contains(name) || string.Join('.', array.Scope) == dotted)];
-        return within.Length > 0 ? Samples(within) : throw new InvalidDataException($"{path} has no numeric variable '{name}'. It has: {Known(_arrays)}.");
+        StoredArray[] within =
+        [
+            .. _arrays.Where(array =>
+                array.Leaf == name || array.Scope.Contains(name) || string.Join('.', array.Scope) == dotted
+            ),
+        ];
+        return within.Length > 0
+            ? Samples(within)
+            : throw new InvalidDataException($"{path} has no numeric variable '{name}'. It has: {Known(_arrays)}.");
     }
 
     private StoredArray[] Samples(StoredArray[] arrays)
@@ -82,7 +119,9 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
         signals = signals.Length > 0 ? signals : arrays;
         if (signals.Length == 0)
         {
-            throw new InvalidDataException($"{path} has no array of numbers. Tables, objects and sparse matrices are not read.");
+            throw new InvalidDataException(
+                $"{path} has no array of numbers. Tables, objects and sparse matrices are not read."
+            );
         }
 
         if (signals.Any(IsScopeChannel))
@@ -93,9 +132,15 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
         // An array outside any struct outranks those within, and there the small ones are settings.
         long least = Math.Min(16, signals.Max(array => array.LongestSide) / 10);
         bool hasOuter = signals.Any(array => array.Scope.Length == 0);
-        StoredArray[] found = [.. signals.Where(array => hasOuter ? array.Scope.Length == 0 : array.LongestSide > least)];
-        return found.Length == 1 ? found : throw new InvalidDataException(
-            $"{path} has several arrays: {Known(signals)}. Choose with --variable, as in --variable {signals[0].Name}.");
+        StoredArray[] found =
+        [
+            .. signals.Where(array => hasOuter ? array.Scope.Length == 0 : array.LongestSide > least),
+        ];
+        return found.Length == 1
+            ? found
+            : throw new InvalidDataException(
+                $"{path} has several arrays: {Known(signals)}. Choose with --variable, as in --variable {signals[0].Name}."
+            );
     }
 
     private bool IsScopeChannel(StoredArray array)
@@ -108,14 +153,22 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
 
     // In the same struct, or failing that in one around it.
     private StoredArray? TimesOf(StoredArray signal) =>
-        _arrays.Where(array => TimeChannel.IsTimeName(array.Leaf) && array.Sides.Where(side => side != 1).SequenceEqual([signal.LongestSide]))
-            .Where(array => array.Imaginary is null && !array.Type.IsComplex && signal.Scope.AsSpan().StartsWith(array.Scope))
+        _arrays
+            .Where(array =>
+                TimeChannel.IsTimeName(array.Leaf)
+                && array.Sides.Where(side => side != 1).SequenceEqual([signal.LongestSide])
+            )
+            .Where(array =>
+                array.Imaginary is null && !array.Type.IsComplex && signal.Scope.AsSpan().StartsWith(array.Scope)
+            )
             .MaxBy(array => array.Scope.Length);
 
     private CaptureInfo Signal(StoredArray[] segments)
     {
         StoredArray first = segments[0];
-        double[] rates = ScalarsAround(first).Select(scalars => scalars.Select(RateOf).OfType<double>().Take(64).ToArray()).FirstOrDefault(found => found.Length > 0, []);
+        double[] rates = ScalarsAround(first)
+            .Select(scalars => scalars.Select(RateOf).OfType<double>().Take(64).ToArray())
+            .FirstOrDefault(found => found.Length > 0, []);
 
         // Beside IQData, Tektronix gives the rate of the pairs and the interval between their halves.
         rates = first.Leaf == "IQData" && Beside(first, "samplerate") is > 0 and var pairRate ? [pairRate] : rates;
@@ -123,7 +176,8 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
         CaptureInfo[] parts = Array.ConvertAll(segments, segment => Calibrated(segment).ToCapture(format, path));
         int channels = parts[0].Channels;
         string name = ChannelName(first);
-        string? unit = first.Unit ?? (MeasureUnit.InTitle(first.Leaf) is { IsDecibels: true } decibels ? decibels.Base : null);
+        string? unit = first.Unit
+            ?? (MeasureUnit.InTitle(first.Leaf) is { IsDecibels: true } decibels ? decibels.Base : null);
         CaptureInfo capture = parts[0] with
         {
             SampleRate = hints.SampleRate ?? (agree ? rates[0] : null),
@@ -132,10 +186,16 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
         };
         if (segments.Length > 1)
         {
-            capture = Acquisitions.Chain(capture, parts, Array.ConvertAll(segments, segment => Beside(segment, "segmentedtimetag") ?? 0));
+            capture = Acquisitions.Chain(
+                capture,
+                parts,
+                Array.ConvertAll(segments, segment => Beside(segment, "segmentedtimetag") ?? 0)
+            );
         }
 
-        return capture.WithNote(rates.Length > 0 && !agree ? "Its variables give different sample rates. Give --rate." : null);
+        return capture.WithNote(
+            rates.Length > 0 && !agree ? "Its variables give different sample rates. Give --rate." : null
+        );
     }
 
     // Keysight gives YInc and YOrg with volts too, where they have already been applied.
@@ -146,17 +206,28 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
             return array;
         }
 
-        double[] first = array.Type.IsInteger ? [] : [.. ChannelChoice.Values(array.ToCapture(format, path), 0).Take(GlanceValues)];
-        bool areCodes = array.Type.IsInteger || (first.All(double.IsInteger) && first.Any(value => Math.Abs(value) > 10));
+        double[] first = array.Type.IsInteger
+            ? []
+            : [.. ChannelChoice.Values(array.ToCapture(format, path), 0).Take(GlanceValues)];
+        bool areCodes =
+            array.Type.IsInteger || (first.All(double.IsInteger) && first.Any(value => Math.Abs(value) > 10));
         return areCodes ? array with { Type = array.Type.Calibrated(gain, Beside(array, "yorg") ?? 0, path) } : array;
     }
 
     // Its own attributes, then its neighbours, then those of each struct around it.
     private IEnumerable<IEnumerable<StoredArray>> ScalarsAround(StoredArray array) =>
-        Enumerable.Range(0, array.Scope.Length + 1).Select(depth => string.Join('.', array.Scope[..^depth])).Prepend(array.Name).Select(scope => _scalars[scope]);
+        Enumerable
+            .Range(0, array.Scope.Length + 1)
+            .Select(depth => string.Join('.', array.Scope[..^depth]))
+            .Prepend(array.Name)
+            .Select(scope => _scalars[scope]);
 
     private double? Beside(StoredArray array, string plainName) =>
-        ScalarsAround(array).Take(2).SelectMany(scalars => scalars).FirstOrDefault(scalar => Plain(scalar.Leaf) == plainName)?.FirstValue(path);
+        ScalarsAround(array)
+            .Take(2)
+            .SelectMany(scalars => scalars)
+            .FirstOrDefault(scalar => Plain(scalar.Leaf) == plainName)
+            ?.FirstValue(path);
 
     private double? RateOf(StoredArray scalar)
     {

@@ -16,9 +16,11 @@ internal sealed class Hdf5File(string path)
     private readonly List<StoredArray> _found = [];
     private int _objects;
 
-    public static bool Matches(ReadOnlySpan<byte> start) => start is [0x89, 0x48, 0x44, 0x46, 0x0D, 0x0A, 0x1A, 0x0A, ..];
+    public static bool Matches(ReadOnlySpan<byte> start) =>
+        start is [0x89, 0x48, 0x44, 0x46, 0x0D, 0x0A, 0x1A, 0x0A, ..];
 
-    public static CaptureInfo Describe(string path, ReadHints hints) => new ArrayChoice(List(path), "hdf5", path, hints).Describe();
+    public static CaptureInfo Describe(string path, ReadHints hints) =>
+        new ArrayChoice(List(path), "hdf5", path, hints).Describe();
 
     public static StoredArray[] List(string path) => Guard(path, () =>
         {
@@ -37,11 +39,15 @@ internal sealed class Hdf5File(string path)
         }
         catch (Exception error)
         {
-            throw new InvalidDataException($"{path} is not HDF5 that can be read: {error.GetBaseException().Message}", error);
+            throw new InvalidDataException(
+                $"{path} is not HDF5 that can be read: {error.GetBaseException().Message}",
+                error
+            );
         }
     }
 
-    private static bool IsSingle(IH5Attribute attribute) => attribute.Space.Type != H5DataspaceType.Null && attribute.Space.Dimensions.All(side => side == 1);
+    private static bool IsSingle(IH5Attribute attribute) =>
+        attribute.Space.Type != H5DataspaceType.Null && attribute.Space.Dimensions.All(side => side == 1);
 
     // The library reads an attribute only as its own type.
     private static byte[] BytesOf(IH5Attribute attribute) =>
@@ -98,12 +104,19 @@ internal sealed class Hdf5File(string path)
             {
                 Walk(inner, [.. scope, child.Name]);
             }
-            else if (child is IH5Dataset dataset && dataset.Space.Type != H5DataspaceType.Null && TypeOf(dataset.Type) is { } type && !NotNumbers.Any(dataset.AttributeExists))
+            else if (
+                child is IH5Dataset dataset
+                && dataset.Space.Type != H5DataspaceType.Null
+                && TypeOf(dataset.Type) is { } type
+                && !NotNumbers.Any(dataset.AttributeExists)
+            )
             {
                 string location = "/" + string.Join('/', scope.Append(dataset.Name));
                 long[] sides = Array.ConvertAll(dataset.Space.Dimensions, side => (long)side);
                 Stream Open(long first) => Guard(path, () => new SlabStream(path, location, sides, first));
-                _found.Add(new StoredArray(scope, dataset.Name, sides, type, Open) { Unit = UnitOf(dataset) ?? UnitOf(group) });
+                _found.Add(
+                    new StoredArray(scope, dataset.Name, sides, type, Open) { Unit = UnitOf(dataset) ?? UnitOf(group) }
+                );
                 AddAttributes(dataset, [.. scope, dataset.Name]);
             }
         }
@@ -154,7 +167,9 @@ internal sealed class Hdf5File(string path)
                 throw new InvalidDataException($"{location} is larger than the file can hold.");
             }
 
-            _access = new H5DatasetAccess(ChunkCache: new SimpleReadingChunkCache(521, (ulong)Math.Max(8 * SlabBytes, chunkBytes)));
+            _access = new H5DatasetAccess(
+                ChunkCache: new SimpleReadingChunkCache(521, (ulong)Math.Max(8 * SlabBytes, chunkBytes))
+            );
             _samples = shape.Samples;
             _timeAxis = Array.IndexOf(sides, shape.Samples);
             _starts = new ulong[sides.Length];

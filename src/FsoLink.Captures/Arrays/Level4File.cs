@@ -14,7 +14,9 @@ internal static class Level4File
     public static bool Matches(ReadOnlySpan<byte> start)
     {
         using var stream = new MemoryStream(start.ToArray());
-        return start.Length > FixedBytes && ReadHeader(new FieldReader(stream), 0) is { Name: [var letter, ..] } && char.IsAsciiLetter(letter);
+        return start.Length > FixedBytes
+            && ReadHeader(new FieldReader(stream), 0) is { Name: [var letter, ..] }
+            && char.IsAsciiLetter(letter);
     }
 
     public static CaptureInfo Describe(FileStream file, string path, ReadHints hints)
@@ -29,7 +31,9 @@ internal static class Level4File
             long partBytes = (long)Math.Min(1e18, (double)header.Rows * header.Columns * header.Type.BytesPerValue);
             next = fields.At(start + (header.IsComplex ? 2 : 1) * partBytes).Position;
             StoredArray Part(long offset) =>
-                new([], header.Name, [header.Columns, header.Rows], header.Type, first => InputFile.OpenAt(path, offset + first * header.Type.BytesPerValue));
+                new([], header.Name, [header.Columns, header.Rows], header.Type, first =>
+                    InputFile.OpenAt(path, offset + first * header.Type.BytesPerValue)
+                );
             if (header.IsNumeric)
             {
                 arrays.Add(Part(start) with { Imaginary = header.IsComplex ? Part(start + partBytes) : null });
@@ -56,7 +60,14 @@ internal static class Level4File
         }
 
         var number = SampleType.Plain(Numbers[type / 10], fields.IsBigEndian);
-        return new Header(fields.Text(nameBytes) ?? "", number, rows, columns, imaginary == 1, IsNumeric: type % 10 == 0);
+        return new Header(
+            fields.Text(nameBytes) ?? "",
+            number,
+            rows,
+            columns,
+            imaginary == 1,
+            IsNumeric: type % 10 == 0
+        );
     }
 
     private sealed record Header(string Name, SampleType Type, int Rows, int Columns, bool IsComplex, bool IsNumeric);

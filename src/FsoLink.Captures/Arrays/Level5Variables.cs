@@ -72,7 +72,11 @@ internal sealed class Level5Variables(string path, long start, bool isCompressed
         {
             using Stream stream = Open(isCompressed ? 0 : start);
             _fields = new FieldReader(stream, isBigEndian);
-            ReadMatrix([], leaf: null, _fields.Position + TagBytes + storedBytes * (isCompressed ? StoredArray.MaxDeflateRatio : 1));
+            ReadMatrix(
+                [],
+                leaf: null,
+                _fields.Position + TagBytes + storedBytes * (isCompressed ? StoredArray.MaxDeflateRatio : 1)
+            );
         }
         catch (InvalidDataException error) when (!error.Message.StartsWith(path, StringComparison.Ordinal))
         {
@@ -82,13 +86,21 @@ internal sealed class Level5Variables(string path, long start, bool isCompressed
 
     // A position counts within the unpacked variable, or else within the file.
     private Stream Open(long position) =>
-        isCompressed ? InputFile.Skip(new ZLibStream(InputFile.OpenAt(path, start + TagBytes), CompressionMode.Decompress), position) : InputFile.OpenAt(path, position);
+        isCompressed
+            ? InputFile.Skip(
+                new ZLibStream(InputFile.OpenAt(path, start + TagBytes), CompressionMode.Decompress),
+                position
+            )
+            : InputFile.OpenAt(path, position);
 
     /// <summary>Returns where the matrix ends, without going there: that could unpack much for nothing.</summary>
     private long ReadMatrix(string[] scope, string? leaf, long limit)
     {
         (uint type, long bytes, long end) = Tag(limit);
-        uint flags = type == Matrix && bytes > 0 ? Small(end, length => length == 8 ? _fields.Read<uint>() : throw Damaged()) : 0;
+        uint flags =
+            type == Matrix && bytes > 0
+                ? Small(end, length => length == 8 ? _fields.Read<uint>() : throw Damaged())
+                : 0;
         uint kind = flags & 0xFF;
         bool isNumeric = kind is >= 6 and <= 15 && (flags & LogicalFlag) == 0;
         if (!isNumeric && kind is not (CellClass or StructClass))
@@ -96,11 +108,15 @@ internal sealed class Level5Variables(string path, long start, bool isCompressed
             return end;
         }
 
-        long[] sides = Small(end, length => Enumerable.Range(0, length / 4).Select(_ => (long)_fields.Read<int>()).ToArray());
+        long[] sides = Small(end, length =>
+            Enumerable.Range(0, length / 4).Select(_ => (long)_fields.Read<int>()).ToArray()
+        );
         Array.Reverse(sides);
         string? name = Small(end, _fields.Text);
         leaf ??= name;
-        double elements = sides.Any(side => side < 0) ? throw Damaged() : sides.Aggregate(1.0, (all, side) => all * side);
+        double elements = sides.Any(side => side < 0)
+            ? throw Damaged()
+            : sides.Aggregate(1.0, (all, side) => all * side);
         if (leaf is not null && isNumeric)
         {
             ReadNumbers(scope, leaf, sides, elements, (flags & ComplexFlag) != 0, end);
@@ -136,7 +152,10 @@ internal sealed class Level5Variables(string path, long start, bool isCompressed
             throw Damaged();
         }
 
-        string[] names = [.. Enumerable.Range(0, (int)bytes / Math.Max(1, nameBytes)).Select(_ => _fields.Text(nameBytes) ?? "")];
+        string[] names =
+        [
+            .. Enumerable.Range(0, (int)bytes / Math.Max(1, nameBytes)).Select(_ => _fields.Text(nameBytes) ?? ""),
+        ];
         _fields.At(end);
         return names;
     }
@@ -147,9 +166,13 @@ internal sealed class Level5Variables(string path, long start, bool isCompressed
         StoredArray ReadPart(out long end)
         {
             (uint number, long bytes, end) = Tag(limit);
-            var type = SampleType.Plain(Numbers.ElementAtOrDefault((int)number) ?? throw Damaged(), _fields.IsBigEndian);
+            var type = SampleType.Plain(
+                Numbers.ElementAtOrDefault((int)number) ?? throw Damaged(),
+                _fields.IsBigEndian
+            );
             long offset = bytes == elements * type.BytesPerValue ? _fields.Position : throw Damaged();
-            return elements == 1 ? StoredArray.Scalar(scope, leaf, type, _fields.Bytes((int)bytes))
+            return elements == 1
+                ? StoredArray.Scalar(scope, leaf, type, _fields.Bytes((int)bytes))
                 : new StoredArray(scope, leaf, sides, type, first => Open(offset + first * type.BytesPerValue));
         }
 

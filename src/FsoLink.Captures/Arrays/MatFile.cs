@@ -17,7 +17,9 @@ internal static class MatFile
     {
         byte[] header = new FieldReader(file).Bytes(HeaderBytes);
         bool isHdf5 = header[124] + header[125] == 2;
-        StoredArray[] arrays = isHdf5 ? Hdf5File.List(path) : Level5Variables.List(file, path, isBigEndian: header[126] == 'M');
+        StoredArray[] arrays = isHdf5
+            ? Hdf5File.List(path)
+            : Level5Variables.List(file, path, isBigEndian: header[126] == 'M');
         return new ArrayChoice(arrays, Format, path, hints).Describe();
     }
 }

@@ -21,15 +21,27 @@ internal static partial class NpyFile
     public static CaptureInfo Describe(FileStream file, string path, ReadHints hints)
     {
         (SampleType type, long[] sides, long start) = ReadHeader(file, path)
-            ?? throw new InvalidDataException($"{path} is not a plain NumPy array of integers, floats or complex numbers.");
+            ?? throw new InvalidDataException(
+                $"{path} is not a plain NumPy array of integers, floats or complex numbers."
+            );
         var shape = ArrayShape.Of(sides, path);
-        var array = new StoredArray([], "", sides, type, first => InputFile.OpenAt(path, start + first * ElementBytes(type)));
+        var array = new StoredArray([], "", sides, type, first =>
+            InputFile.OpenAt(path, start + first * ElementBytes(type))
+        );
         CaptureInfo capture = array.ToCapture(Format, path);
         long held = (file.Length - start) / capture.BytesPerSample;
         if (held < shape.Samples)
         {
-            capture = shape.IsPlanar ? throw new EndOfStreamException()
-                : capture with { Samples = held, IsCutShort = true, Segments = [new(0, 0, start)], Source = null, ExactValues = null };
+            capture = shape.IsPlanar
+                ? throw new EndOfStreamException()
+                : capture with
+                {
+                    Samples = held,
+                    IsCutShort = true,
+                    Segments = [new(0, 0, start)],
+                    Source = null,
+                    ExactValues = null,
+                };
         }
 
         return ArrayChoice.WithTimeColumnFound(capture, hints);
@@ -46,9 +58,15 @@ internal static partial class NpyFile
             if (ReadHeader(stream, path) is var (type, sides, start))
             {
                 string name = entry.FullName;
-                Stream Open(long first) => InputFile.Skip(new EntryStream(path, name), start + first * ElementBytes(type));
-                bool isHeld = start + sides.Aggregate((double)ElementBytes(type), (all, side) => all * side) <= entry.Length;
-                arrays.Add(isHeld ? new StoredArray([], name[..^".npy".Length], sides, type, Open) : throw new EndOfStreamException());
+                Stream Open(long first) =>
+                    InputFile.Skip(new EntryStream(path, name), start + first * ElementBytes(type));
+                bool isHeld =
+                    start + sides.Aggregate((double)ElementBytes(type), (all, side) => all * side) <= entry.Length;
+                arrays.Add(
+                    isHeld
+                        ? new StoredArray([], name[..^".npy".Length], sides, type, Open)
+                        : throw new EndOfStreamException()
+                );
             }
         }
 
@@ -110,7 +128,8 @@ internal static partial class NpyFile
         private readonly ZipArchive _archive = new(InputFile.Open(path));
         private Stream? _entry;
 
-        public override int Read(Span<byte> buffer) => (_entry ??= _archive.GetEntry(name)?.Open() ?? Null).Read(buffer);
+        public override int Read(Span<byte> buffer) =>
+            (_entry ??= _archive.GetEntry(name)?.Open() ?? Null).Read(buffer);
 
         protected override void Dispose(bool disposing)
         {

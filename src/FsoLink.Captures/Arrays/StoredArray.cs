@@ -25,11 +25,14 @@ internal sealed record StoredArray(string[] Scope, string Leaf, long[] Sides, Sa
 
     public long LongestSide => Sides.DefaultIfEmpty(1).Max();
 
-    public static StoredArray Scalar(string[] scope, string leaf, SampleType type, byte[] bytes) => new(scope, leaf, [], type, _ => new MemoryStream(bytes));
+    public static StoredArray Scalar(string[] scope, string leaf, SampleType type, byte[] bytes) =>
+        new(scope, leaf, [], type, _ => new MemoryStream(bytes));
 
-    public static InvalidDataException TooMany(string path) => new($"{path} has more than {MaxCount} variables, or nests them more than {MaxDepth} deep.");
+    public static InvalidDataException TooMany(string path) =>
+        new($"{path} has more than {MaxCount} variables, or nests them more than {MaxDepth} deep.");
 
-    public double FirstValue(string path) => new StreamSource(Open(0), Type, Type.IsComplex ? 2 : 1, samples: 1, path).ExactValues(0).First();
+    public double FirstValue(string path) =>
+        new StreamSource(Open(0), Type, Type.IsComplex ? 2 : 1, samples: 1, path).ExactValues(0).First();
 
     public CaptureInfo ToCapture(string format, string path)
     {
@@ -49,7 +52,12 @@ internal sealed record StoredArray(string[] Scope, string Leaf, long[] Sides, Sa
         }
 
         int channels = real.Channels;
-        CaptureInfo both = real with { Channels = 2 * channels, Source = () => MergedSource.Open([channels, channels], part => (part == 0 ? real : imaginary).Open(), real.Samples) };
+        CaptureInfo both = real with
+        {
+            Channels = 2 * channels,
+            Source = () =>
+                MergedSource.Open([channels, channels], part => (part == 0 ? real : imaginary).Open(), real.Samples),
+        };
         int[] paired = [.. Enumerable.Range(0, channels).SelectMany(channel => new[] { channel, channels + channel })];
         return (channels == 1 ? both : ChannelChoice.ByPlace(both, paired)).AsIqPairs();
     }

@@ -40,7 +40,8 @@ internal sealed class FieldReader(Stream stream, bool isBigEndian = false)
         return this;
     }
 
-    public T Read<T>() where T : unmanaged
+    public T Read<T>()
+        where T : unmanaged
     {
         Span<byte> bytes = stackalloc byte[Unsafe.SizeOf<T>()];
         Fill(bytes);

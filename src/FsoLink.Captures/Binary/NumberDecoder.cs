@@ -39,22 +39,50 @@ internal static class NumberDecoder
         OneByOne(number, bytes[(read * Vector<byte>.Count)..], values[(written * Vector<float>.Count)..], zero, gain);
     }
 
-    public static void OneByOne<TValue>(string number, ReadOnlySpan<byte> bytes, Span<TValue> values, double zero, double gain)
+    public static void OneByOne<TValue>(
+        string number,
+        ReadOnlySpan<byte> bytes,
+        Span<TValue> values,
+        double zero,
+        double gain
+    )
         where TValue : INumberBase<TValue>
     {
         switch (number)
         {
-            case "f16": Map<Half, TValue>(bytes, values, zero, gain); break;
-            case "f32": Map<float, TValue>(bytes, values, zero, gain); break;
-            case "f64": Map<double, TValue>(bytes, values, zero, gain); break;
-            case "i64": Map<long, TValue>(bytes, values, zero, gain); break;
-            case "u64": Map<ulong, TValue>(bytes, values, zero, gain); break;
-            case "i32": Map<int, TValue>(bytes, values, zero, gain); break;
-            case "u32": Map<uint, TValue>(bytes, values, zero, gain); break;
-            case "i16": Map<short, TValue>(bytes, values, zero, gain); break;
-            case "u16": Map<ushort, TValue>(bytes, values, zero, gain); break;
-            case "i8": Map<sbyte, TValue>(bytes, values, zero, gain); break;
-            case "u8": Map<byte, TValue>(bytes, values, zero, gain); break;
+            case "f16":
+                Map<Half, TValue>(bytes, values, zero, gain);
+                break;
+            case "f32":
+                Map<float, TValue>(bytes, values, zero, gain);
+                break;
+            case "f64":
+                Map<double, TValue>(bytes, values, zero, gain);
+                break;
+            case "i64":
+                Map<long, TValue>(bytes, values, zero, gain);
+                break;
+            case "u64":
+                Map<ulong, TValue>(bytes, values, zero, gain);
+                break;
+            case "i32":
+                Map<int, TValue>(bytes, values, zero, gain);
+                break;
+            case "u32":
+                Map<uint, TValue>(bytes, values, zero, gain);
+                break;
+            case "i16":
+                Map<short, TValue>(bytes, values, zero, gain);
+                break;
+            case "u16":
+                Map<ushort, TValue>(bytes, values, zero, gain);
+                break;
+            case "i8":
+                Map<sbyte, TValue>(bytes, values, zero, gain);
+                break;
+            case "u8":
+                Map<byte, TValue>(bytes, values, zero, gain);
+                break;
             default:
                 for (int i = 0; i < bytes.Length; i += 3)
                 {

@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Captures.Binary;
 
 /// <summary>Reads so many samples from where a stream stands, and disposes of it.</summary>
-internal sealed class StreamSource(Stream stream, SampleType type, int valuesPerSample, long samples, string path) : ISampleSource
+internal sealed class StreamSource(Stream stream, SampleType type, int valuesPerSample, long samples, string path)
+    : ISampleSource
 {
     private const int BufferBytes = 1 << 17;
 
@@ -40,7 +41,8 @@ internal sealed class StreamSource(Stream stream, SampleType type, int valuesPer
 
     public void Dispose() => stream.Dispose();
 
-    private int NextCount(int roomForValues) => (int)Math.Min(_left, Math.Min(roomForValues, BufferBytes / type.BytesPerValue) / valuesPerSample);
+    private int NextCount(int roomForValues) =>
+        (int)Math.Min(_left, Math.Min(roomForValues, BufferBytes / type.BytesPerValue) / valuesPerSample);
 
     private Span<byte> Take(Span<byte> buffer, int count)
     {
@@ -51,7 +53,10 @@ internal sealed class StreamSource(Stream stream, SampleType type, int valuesPer
             stream.ReadExactly(bytes);
             return bytes;
         }
-        catch (Exception error) when (error is EndOfStreamException or InvalidDataException && !error.Message.StartsWith(path, StringComparison.Ordinal))
+        catch (Exception error)
+            when (error is EndOfStreamException or InvalidDataException
+                && !error.Message.StartsWith(path, StringComparison.Ordinal)
+            )
         {
             throw new InvalidDataException($"{path} is damaged: it holds fewer samples than its header says.", error);
         }

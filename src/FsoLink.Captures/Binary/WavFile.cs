@@ -42,7 +42,11 @@ internal static class WavFile
                 // A recorder that was never closed leaves the length at zero or at its largest.
                 bool isUnclosed = bytes == 0 && riffEnd != file.Length;
                 long? stated = bytes == uint.MaxValue ? longDataBytes : bytes;
-                return WithSamples(info ?? throw new InvalidDataException($"{path} has its samples before their format."), file, isUnclosed ? null : stated);
+                return WithSamples(
+                    info ?? throw new InvalidDataException($"{path} has its samples before their format."),
+                    file,
+                    isUnclosed ? null : stated
+                );
             }
         }
 
@@ -55,7 +59,8 @@ internal static class WavFile
         long held = file.Length - start;
         long usable = Math.Min(statedBytes ?? held, held);
         bool isCutShort = statedBytes != usable;
-        bool EndsAfter(long bytes) => IsChunkOrEnd(file, start + bytes) || IsChunkOrEnd(file, start + bytes + bytes % 2);
+        bool EndsAfter(long bytes) =>
+            IsChunkOrEnd(file, start + bytes) || IsChunkOrEnd(file, start + bytes + bytes % 2);
         if (!EndsAfter(usable))
         {
             // The length has 32 bits, so a writer that goes past 4 GB leaves only its remainder.
@@ -63,7 +68,8 @@ internal static class WavFile
             usable = EndsAfter(unwrapped) ? unwrapped : held;
             info = info.WithNote(
                 $"Its header gives {statedBytes} bytes of samples, but they go on, as when the size has wrapped at "
-                    + $"4 GB. All {usable} bytes are read.");
+                    + $"4 GB. All {usable} bytes are read."
+            );
         }
 
         return info with
@@ -86,7 +92,10 @@ internal static class WavFile
         file.ReadExactly(header);
         bool isNamed = !header[..4].ContainsAnyExceptInRange((byte)' ', (byte)'~');
         bool fits = BitConverter.ToUInt32(header[4..]) <= Math.Min(1 << 26, file.Length - file.Position + 1);
-        return (isNamed && fits) || header.StartsWith("LIST"u8) || header.StartsWith("ID3"u8) || header.StartsWith("TAG"u8);
+        return (isNamed && fits)
+            || header.StartsWith("LIST"u8)
+            || header.StartsWith("ID3"u8)
+            || header.StartsWith("TAG"u8);
     }
 
     public static CaptureInfo ReadFormat(BinaryReader reader, long bytes, string path)

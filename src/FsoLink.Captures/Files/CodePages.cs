@@ -26,7 +26,8 @@ internal static class CodePages
     ];
 
     /// <summary>The code pages in which a character's second byte can be a backslash.</summary>
-    public static IEnumerable<Encoding> WithBackslashes => new[] { Japanese, TraditionalChinese, SimplifiedChinese }.Select(Page);
+    public static IEnumerable<Encoding> WithBackslashes =>
+        new[] { Japanese, TraditionalChinese, SimplifiedChinese }.Select(Page);
 
     /// <summary>The code page in which a common word appears. Otherwise UTF-8, with stray bytes as Windows-1252.</summary>
     public static Encoding Guess(ReadOnlySpan<byte> bytes)

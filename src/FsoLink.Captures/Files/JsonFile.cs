@@ -73,8 +73,13 @@ internal static class JsonFile
 
     internal static InvalidDataException NotValid(string path, Exception error)
     {
-        string place = error is JsonException syntax ? $" at line {syntax.LineNumber + 1}, column {syntax.BytePositionInLine + 1}" : "";
-        return new InvalidDataException($"{path} is not valid JSON{place}: {error.Message.Split(" LineNumber:")[0]}", error);
+        string place = error is JsonException syntax
+            ? $" at line {syntax.LineNumber + 1}, column {syntax.BytePositionInLine + 1}"
+            : "";
+        return new InvalidDataException(
+            $"{path} is not valid JSON{place}: {error.Message.Split(" LineNumber:")[0]}",
+            error
+        );
     }
 
     // A bad \u escape only fails when its string is read, so read them all here.

@@ -11,10 +11,22 @@ internal static class Acquisitions
     public const int MaxCount = 1_000_000;
 
     /// <summary>A channel with no samples yet. A horizontal unit that is not seconds gives no rate.</summary>
-    public static CaptureInfo Signal(string format, string path, SampleType type, double step, string? stepUnit, string? name, string? unit)
+    public static CaptureInfo Signal(
+        string format,
+        string path,
+        SampleType type,
+        double step,
+        string? stepUnit,
+        string? name,
+        string? unit
+    )
     {
         bool isTime = stepUnit is null || MeasureUnit.Parse(stepUnit) is { IsTime: true, Factor: 1 };
-        var signal = new CaptureInfo(format, path, type, Channels: 1, isTime ? Ramp.RateOf(step) : null) { Names = [name], Units = [unit] };
+        var signal = new CaptureInfo(format, path, type, Channels: 1, isTime ? Ramp.RateOf(step) : null)
+        {
+            Names = [name],
+            Units = [unit],
+        };
         return signal.WithNote(isTime ? null : $"Its horizontal unit is {stepUnit}, so it is no signal against time.");
     }
 
@@ -33,7 +45,9 @@ internal static class Acquisitions
             }
 
             long held = Math.Clamp((fileBytes - record.Offset) / signal.BytesPerSample, 0, record.Samples);
-            segments.Add(new CaptureSegment(samples, segments.Count == 0 ? 0 : Gap(last, record, signal.SampleRate), skipped));
+            segments.Add(
+                new CaptureSegment(samples, segments.Count == 0 ? 0 : Gap(last, record, signal.SampleRate), skipped)
+            );
             samples += held;
             last = record;
             signal = held < record.Samples ? signal with { IsCutShort = true } : signal;
@@ -50,20 +64,33 @@ internal static class Acquisitions
         long samples = 0;
         foreach ((CaptureInfo part, double start) in parts.Zip(startSeconds))
         {
-            var record = new Acquisition(0, part.ValuesPerSample == signal.ValuesPerSample ? part.Samples : throw Damaged(signal.DataPath), start);
+            var record = new Acquisition(
+                0,
+                part.ValuesPerSample == signal.ValuesPerSample ? part.Samples : throw Damaged(signal.DataPath),
+                start
+            );
             segments.Add(new CaptureSegment(samples, segments.Count == 0 ? 0 : Gap(last, record, signal.SampleRate)));
             samples += part.Samples;
             last = record;
         }
 
-        return signal with { Segments = segments, Samples = samples, ExactValues = null, Source = () => new GappedSource(new ChainedSource(parts), segments, signal.ValuesPerSample) };
+        return signal with
+        {
+            Segments = segments,
+            Samples = samples,
+            ExactValues = null,
+            Source = () => new GappedSource(new ChainedSource(parts), segments, signal.ValuesPerSample),
+        };
     }
 
-    public static InvalidDataException Damaged(string path) => new($"{path} is damaged: the counts and lengths in its header do not fit together.");
+    public static InvalidDataException Damaged(string path) =>
+        new($"{path} is damaged: the counts and lengths in its header do not fit together.");
 
     // Records never touch, so the gap is at least one sample even where the times are unknown.
     private static long Gap(Acquisition last, Acquisition next, double? rate) =>
-        (next.StartSeconds - last.StartSeconds) * rate - last.Samples is >= 1 and var gap ? (long)Math.Round(Math.Min(gap, 1e12)) : 1;
+        (next.StartSeconds - last.StartSeconds) * rate - last.Samples is >= 1 and var gap
+            ? (long)Math.Round(Math.Min(gap, 1e12))
+            : 1;
 
     private sealed class ChainedSource(CaptureInfo[] parts) : ISampleSource
     {

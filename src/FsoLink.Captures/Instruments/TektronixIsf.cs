@@ -24,7 +24,9 @@ internal static partial class TektronixIsf
         var signals = new List<CaptureInfo>();
         for (long next = 0; next < fields.Length && signals.Count < CaptureInfo.MaxChannels; )
         {
-            string text = Encoding.Latin1.GetString(fields.At(next).Bytes((int)Math.Min(MaxPreambleBytes, fields.Length - next)));
+            string text = Encoding.Latin1.GetString(
+                fields.At(next).Bytes((int)Math.Min(MaxPreambleBytes, fields.Length - next))
+            );
             if (Curve().Match(text) is not { Success: true } curve)
             {
                 break;
@@ -32,7 +34,9 @@ internal static partial class TektronixIsf
 
             if (!curve.Groups["digits"].Success)
             {
-                throw new InvalidDataException($"{path} is a Tektronix curve in ASCII. Save it as binary .isf, or as CSV.");
+                throw new InvalidDataException(
+                    $"{path} is a Tektronix curve in ASCII. Save it as binary .isf, or as CSV."
+                );
             }
 
             int digits = curve.Groups["digits"].Value[0] - '0';
@@ -45,7 +49,9 @@ internal static partial class TektronixIsf
             }
 
             CaptureInfo signal = Signal([.. Pair().Matches(text[..curve.Index]).Cast<Match>()], path);
-            signals.Add(Acquisitions.InFile(signal, [new Acquisition(start, bytes / signal.BytesPerSample)], fields.Length));
+            signals.Add(
+                Acquisitions.InFile(signal, [new Acquisition(start, bytes / signal.BytesPerSample)], fields.Length)
+            );
             next = start + bytes;
         }
 
@@ -55,9 +61,15 @@ internal static partial class TektronixIsf
     private static CaptureInfo Signal(Match[] pairs, string path)
     {
         // A key may be cut to its first letters.
-        string? Text(string key) => pairs.LastOrDefault(pair => pair.Groups["key"].Value.StartsWith(key, StringComparison.Ordinal))?.Groups["value"].Value.Trim('"', ' ');
+        string? Text(string key) =>
+            pairs
+                .LastOrDefault(pair => pair.Groups["key"].Value.StartsWith(key, StringComparison.Ordinal))
+                ?.Groups["value"]
+                .Value.Trim('"', ' ');
         double Number(string key, string? otherwise = null) =>
-            double.TryParse(Text(key) ?? otherwise, CultureInfo.InvariantCulture, out double value) ? value : throw new InvalidDataException($"{path} has no number for {key} in its preamble.");
+            double.TryParse(Text(key) ?? otherwise, CultureInfo.InvariantCulture, out double value)
+                ? value
+                : throw new InvalidDataException($"{path} has no number for {key} in its preamble.");
         string number = (Text("BN_F"), Number("BYT_N")) switch
         {
             ("FP", 4) => "f32",
@@ -66,8 +78,19 @@ internal static partial class TektronixIsf
             _ => throw Acquisitions.Damaged(path),
         };
         double gain = Number("YMU");
-        SampleType type = SampleType.Plain(number, Text("BYT_O") != "LSB").Calibrated(gain, Number("YZE", "0") - Number("YOF", "0") * gain, path);
-        return Acquisitions.Signal("tektronix-isf", path, type, Number("XIN"), Text("XUN"), Text("WFI")?.Split(',')[0], Text("YUN") ?? "V")
+        SampleType type = SampleType
+            .Plain(number, Text("BYT_O") != "LSB")
+            .Calibrated(gain, Number("YZE", "0") - Number("YOF", "0") * gain, path);
+        return Acquisitions
+            .Signal(
+                "tektronix-isf",
+                path,
+                type,
+                Number("XIN"),
+                Text("XUN"),
+                Text("WFI")?.Split(',')[0],
+                Text("YUN") ?? "V"
+            )
             .WithNote(Text("PT_F") == "ENV" ? PairsNote : null);
     }
 

@@ -12,7 +12,10 @@ internal static class UnreadFormats
             return "a PicoScope .psdata file, which only PicoScope reads. Open it there, and save it as .mat or CSV";
         }
 
-        if (start is [0xA5 or 0xA1, 0xA5, 0x00 or 0x38 or 0xA4, 0 or 1, ..] or [1, 0xFF, 0xFF, 0xFF, 0xA6, 0xA5, ..] || (start is [2, 0, 0, 0, ..] && IsNamed(".wfm")))
+        if (
+            start is [0xA5 or 0xA1, 0xA5, 0x00 or 0x38 or 0xA4, 0 or 1, ..] or [1, 0xFF, 0xFF, 0xFF, 0xA6, 0xA5, ..]
+            || (start is [2, 0, 0, 0, ..] && IsNamed(".wfm"))
+        )
         {
             return "a Rigol .wfm file, which is not read. Save it on the oscilloscope as CSV or .bin, or export it with RigolWFM";
         }
@@ -37,7 +40,14 @@ internal static class UnreadFormats
     {
         (int First, int Stride)[] layouts = [(0, 4), (4, 4), (8, 4), (0x44, 0x7C), (0x44, 0xA4), (0x100, 4)];
         byte[] header = start[..Math.Min(start.Length, 0x800)].ToArray();
-        uint[] Flags((int First, int Stride) layout) => [.. Enumerable.Range(0, 4).Select(channel => BitConverter.ToUInt32(header, layout.First + channel * layout.Stride))];
-        return header.Length == 0x800 && start[..0x800].Count((byte)0) > 0x400 && (header is [5 or 6, 0, 0, 0, ..] || layouts.Any(layout => Flags(layout).Max() == 1));
+        uint[] Flags((int First, int Stride) layout) =>
+            [
+                .. Enumerable
+                    .Range(0, 4)
+                    .Select(channel => BitConverter.ToUInt32(header, layout.First + channel * layout.Stride)),
+            ];
+        return header.Length == 0x800
+            && start[..0x800].Count((byte)0) > 0x400
+            && (header is [5 or 6, 0, 0, 0, ..] || layouts.Any(layout => Flags(layout).Max() == 1));
     }
 }

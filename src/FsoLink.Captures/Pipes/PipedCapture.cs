@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
 using System.Text;
+using FsoLink.Captures.Arrays;
 using FsoLink.Captures.Binary;
-using FsoLink.Captures.Matlab;
 
 namespace FsoLink.Captures.Pipes;
 

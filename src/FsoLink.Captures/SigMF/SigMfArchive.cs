@@ -45,20 +45,13 @@ internal static class SigMfArchive
         ];
         file.Position = entries[meta].Offset;
         file.ReadExactly(bytes);
-        return SigMfReader.Describe(
-            bytes,
-            $"{meta} in {path}",
-            hints,
-            dataset =>
-            {
-                string name = dataset is null
-                    ? SigMfPaths.Of(meta).Data
-                    : meta[..(meta.LastIndexOf('/') + 1)] + dataset;
-                return entries.TryGetValue(name, out var data)
-                    ? new Dataset(path, data.Offset, data.Bytes)
-                    : throw new InvalidDataException($"{path} has no {name}.");
-            }
-        ) with { IsChosenByName = true };
+        return SigMfReader.Describe(bytes, $"{meta} in {path}", hints, dataset =>
+        {
+            string name = dataset is null ? SigMfPaths.Of(meta).Data : meta[..(meta.LastIndexOf('/') + 1)] + dataset;
+            return entries.TryGetValue(name, out var data)
+                ? new Dataset(path, data.Offset, data.Bytes)
+                : throw new InvalidDataException($"{path} has no {name}.");
+        }) with { IsChosenByName = true };
     }
 
     private static Dictionary<string, (long Offset, long Bytes)> List(FileStream file, string path)

@@ -56,11 +56,12 @@ internal static class SigMfMetadata
         {
             dropped += segment.DroppedBefore;
             captures.Add(
-                (JsonNode)new JsonObject
-                {
-                    ["core:sample_start"] = segment.FirstSample,
-                    ["core:global_index"] = segment.FirstSample + dropped,
-                }
+                (JsonNode)
+                    new JsonObject
+                    {
+                        ["core:sample_start"] = segment.FirstSample,
+                        ["core:global_index"] = segment.FirstSample + dropped,
+                    }
             );
             if (info.FrequencyHertz is { } frequency)
             {

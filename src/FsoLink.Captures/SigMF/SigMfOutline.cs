@@ -15,12 +15,27 @@ internal sealed class SigMfOutline
     private const int MaxCaptures = 3_000_000;
     private const int MaxValueBytes = 8 << 20;
 
-    private static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, MaxDepth = JsonFile.MaxDepth };
+    private static readonly JsonReaderOptions Lenient = new()
+    {
+        AllowTrailingCommas = true,
+        CommentHandling = JsonCommentHandling.Skip,
+        MaxDepth = JsonFile.MaxDepth,
+    };
     private static readonly string[] CaptureKeys = ["core:sample_start", "core:header_bytes", "core:global_index"];
     private static readonly string[] GlobalKeys =
     [
-        "core:datatype", "core:num_channels", "core:sample_rate", "core:sha512", "core:offset", "core:trailing_bytes", "core:dataset",
-        SigMfMetadata.VersionKey, SigMfMetadata.ProfileKey, SigMfMetadata.CodeKey, SigMfMetadata.FramesSentKey, SigMfMetadata.SampleCountKey,
+        "core:datatype",
+        "core:num_channels",
+        "core:sample_rate",
+        "core:sha512",
+        "core:offset",
+        "core:trailing_bytes",
+        "core:dataset",
+        SigMfMetadata.VersionKey,
+        SigMfMetadata.ProfileKey,
+        SigMfMetadata.CodeKey,
+        SigMfMetadata.FramesSentKey,
+        SigMfMetadata.SampleCountKey,
     ];
 
     private readonly string _path;
@@ -37,8 +52,7 @@ internal sealed class SigMfOutline
     /// <summary>With only the fields that are read.</summary>
     public JsonElement? Global { get; private set; }
 
-    public static SigMfOutline Parse(byte[] bytes, string path) =>
-        JsonFile.InAnyCodePage(bytes, encoding =>
+    public static SigMfOutline Parse(byte[] bytes, string path) => JsonFile.InAnyCodePage(bytes, encoding =>
         {
             var outline = new SigMfOutline(AsUtf8(bytes, encoding).TrimEnd("\u001A\0"u8), path);
             try
@@ -108,7 +122,12 @@ internal sealed class SigMfOutline
     {
         bool isArray = reader.TokenType == JsonTokenType.StartArray;
         _captureStarts.Clear();
-        while (isArray && reader.Read() && reader.TokenType == JsonTokenType.StartObject && _captureStarts.Count < MaxCaptures)
+        while (
+            isArray
+            && reader.Read()
+            && reader.TokenType == JsonTokenType.StartObject
+            && _captureStarts.Count < MaxCaptures
+        )
         {
             _captureStarts.Add((int)reader.TokenStartIndex);
             reader.Skip();
@@ -143,9 +162,12 @@ internal sealed class SigMfOutline
             }
 
             _kept.Write("}"u8);
-            JsonElement kept = _kept.WrittenCount <= MaxValueBytes
-                ? JsonElement.Parse(_kept.WrittenSpan, JsonFile.Lenient)
-                : throw new InvalidDataException($"{_path}: the fields that are read take over {MaxValueBytes >> 20} MB.");
+            JsonElement kept =
+                _kept.WrittenCount <= MaxValueBytes
+                    ? JsonElement.Parse(_kept.WrittenSpan, JsonFile.Lenient)
+                    : throw new InvalidDataException(
+                        $"{_path}: the fields that are read take over {MaxValueBytes >> 20} MB."
+                    );
             JsonFile.CheckText(kept);
             return kept;
         }

@@ -35,8 +35,7 @@ internal sealed class SigMfReader
 
     private CaptureInfo Describe(ReadHints hints, Func<string?, Dataset> locate)
     {
-        JsonElement global = _outline.Global
-            ?? throw Invalid("it has no \"global\" object, so it is not SigMF");
+        JsonElement global = _outline.Global ?? throw Invalid("it has no \"global\" object, so it is not SigMF");
         string typeName = hints.Type?.ToString()
             ?? Field(global, "core:datatype", JsonValueKind.String)?.GetString()
             ?? throw Invalid("core:datatype is missing");

@@ -3,7 +3,15 @@ using System.Text.RegularExpressions;
 
 namespace FsoLink.Captures.Text;
 
-internal enum CellKind { Empty, Number, Clock, Unit, Date, Text }
+internal enum CellKind
+{
+    Empty,
+    Number,
+    Clock,
+    Unit,
+    Date,
+    Text,
+}
 
 /// <summary>Reads cells that are more than a number: one with its unit, or the time of day with or without a date.</summary>
 internal static partial class CellValue
@@ -41,10 +49,12 @@ internal static partial class CellValue
     public static bool TryClock(ReadOnlySpan<char> cell, out double seconds, out double resolution)
     {
         Match match = cell.Length <= MaxChars && cell.Contains(':') ? Clock().Match(cell.ToString()) : Match.Empty;
-        double Part(string name) => match.Groups[name].Success ? double.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : 0;
+        double Part(string name) =>
+            match.Groups[name].Success ? double.Parse(match.Groups[name].ValueSpan, CultureInfo.InvariantCulture) : 0;
         string half = match.Groups["half"].Value;
         double hours = half.Length == 0 ? Part("first") : Part("first") % 12 + (half is "P" or "p" ? 12 : 0);
-        double zone = (match.Groups["sign"].Value == "-" ? -1 : 1) * (3600 * Part("zoneHours") + 60 * Part("zoneMinutes"));
+        double zone =
+            (match.Groups["sign"].Value == "-" ? -1 : 1) * (3600 * Part("zoneHours") + 60 * Part("zoneMinutes"));
 
         // Two parts with a fraction are minutes and seconds, as a spreadsheet leaves them.
         bool hasSeconds = match.Groups["third"].Success;
@@ -56,8 +66,9 @@ internal static partial class CellValue
 
     [GeneratedRegex(
         @"^\[?([\w./ ,-]{6,30}[ T_])?(?<first>[0-9]{1,4}):(?<second>[0-9]{2})(:(?<third>[0-9]{2}))?"
-        + @"([.,:](?<fraction>[0-9]+))?\s?((?<half>[APap])[Mm]|Z|UTC|(?<sign>[-+])(?<zoneHours>[0-9]{2}):?(?<zoneMinutes>[0-9]{2})?)?\]?$",
-        RegexOptions.ExplicitCapture)]
+            + @"([.,:](?<fraction>[0-9]+))?\s?((?<half>[APap])[Mm]|Z|UTC|(?<sign>[-+])(?<zoneHours>[0-9]{2}):?(?<zoneMinutes>[0-9]{2})?)?\]?$",
+        RegexOptions.ExplicitCapture
+    )]
     private static partial Regex Clock();
 
     [GeneratedRegex("^([0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}|[AP]M)$")]

@@ -14,26 +14,41 @@ internal static partial class HeaderFacts
     private const RegexOptions Options = RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture;
 
     /// <summary>The first unit that a column's titles name.</summary>
-    public static MeasureUnit? Unit(string[] titles) => titles.Select(MeasureUnit.InTitle).FirstOrDefault(unit => unit is not null);
+    public static MeasureUnit? Unit(string[] titles) =>
+        titles.Select(MeasureUnit.InTitle).FirstOrDefault(unit => unit is not null);
 
     /// <summary>The nearest title that is more than a unit.</summary>
     public static string? Name(string[] titles) =>
-        titles.TakeWhile(title => title != "Waveform Data").Where(title => title.Length > 0 && (title is "A" || MeasureUnit.Parse(title) is null)).Select(MeasureUnit.WithoutUnit).FirstOrDefault();
+        titles
+            .TakeWhile(title => title != "Waveform Data")
+            .Where(title => title.Length > 0 && (title is "A" || MeasureUnit.Parse(title) is null))
+            .Select(MeasureUnit.WithoutUnit)
+            .FirstOrDefault();
 
-    public static bool NamesOtherUnit(string[] titles) => titles.Any(title => title.Length <= MaxLineChars && OtherUnit().IsMatch(title));
+    public static bool NamesOtherUnit(string[] titles) =>
+        titles.Any(title => title.Length <= MaxLineChars && OtherUnit().IsMatch(title));
 
     /// <summary>The unit that a line of the header gives all values. Oscilloscopes' prefixes there are not to be trusted.</summary>
     public static MeasureUnit? UnitOfValues(TableLayout layout) =>
-        Lines(layout).Select(line => MeasureUnit.Parse(UnitKey().Match(line).Groups["unit"].Value)).FirstOrDefault(unit => unit is { IsTime: false } and ({ Factor: 1 } or { Base: "W" }));
+        Lines(layout)
+            .Select(line => MeasureUnit.Parse(UnitKey().Match(line).Groups["unit"].Value))
+            .FirstOrDefault(unit => unit is { IsTime: false } and ({ Factor: 1 } or { Base: "W" }));
 
-    public static bool Mentions(TableLayout layout, string word) => layout.Preview[..layout.HeaderLines].Any(line => line.Contains(word, StringComparison.OrdinalIgnoreCase));
+    public static bool Mentions(TableLayout layout, string word) =>
+        layout.Preview[..layout.HeaderLines].Any(line => line.Contains(word, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>GW Instek's fast files hold codes, 25 to a division, under each channel's own keys. Otherwise null.</summary>
     public static double? VoltsPerCode(TableLayout layout, int column)
     {
         int cell = layout.Columns[column];
-        string? Value(string key) => layout.Preview[..layout.HeaderLines].Select(layout.HeaderCells).FirstOrDefault(cells => cells.ElementAtOrDefault(cell) == key)?.ElementAtOrDefault(cell + 1);
-        bool areCodes = Mentions(layout, "Waveform Data") && Value("Sampling Period") is not null && Value("Mode") != "Detail";
+        string? Value(string key) =>
+            layout
+                .Preview[..layout.HeaderLines]
+                .Select(layout.HeaderCells)
+                .FirstOrDefault(cells => cells.ElementAtOrDefault(cell) == key)
+                ?.ElementAtOrDefault(cell + 1);
+        bool areCodes =
+            Mentions(layout, "Waveform Data") && Value("Sampling Period") is not null && Value("Mode") != "Detail";
         return areCodes && Number(Value("Vertical Scale") ?? "") is > 0 and var scale ? scale / 25 : null;
     }
 

@@ -27,7 +27,12 @@ internal sealed class LineReader(string path) : ILineSource
         var start = new byte[1 << 14];
         int count = file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         file.Position = 0;
-        return new StreamReader(file, TextFile.EncodingWithoutMark(start.AsSpan(0, count)), detectEncodingFromByteOrderMarks: true, MaxLineChars);
+        return new StreamReader(
+            file,
+            TextFile.EncodingWithoutMark(start.AsSpan(0, count)),
+            detectEncodingFromByteOrderMarks: true,
+            MaxLineChars
+        );
     }
 
     /// <summary>A file's first bytes as text, or null if they are not.</summary>

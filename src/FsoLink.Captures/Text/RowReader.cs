@@ -55,7 +55,9 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
             firstProblem ??= problem;
 
             // A last line that has numbers in it is a damaged row.
-            bool isFooter = problem is not null && (line.TrimStart() is [var letter, ..] && !char.IsAsciiDigit(letter) && letter != '-');
+            bool isFooter =
+                problem is not null
+                && (line.TrimStart() is [var letter, ..] && !char.IsAsciiDigit(letter) && letter != '-');
             if (!EndsWithinRow && (!isFooter || _lines.Number > FooterLine + MaxFooterLines))
             {
                 throw new InvalidDataException($"{path}, line {FooterLine}: {firstProblem}.");
@@ -96,7 +98,8 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
             return false;
         }
 
-        _isInSpecialBlock = line.StartsWith("***Start_Special") || (_isInSpecialBlock && !line.StartsWith("***End_Special"));
+        _isInSpecialBlock =
+            line.StartsWith("***Start_Special") || (_isInSpecialBlock && !line.StartsWith("***End_Special"));
         return _isInSpecialBlock || line[0] == '*' || (char.IsLetter(line[0]) && !line.StartsWith("NaN"));
     }
 
@@ -141,8 +144,13 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
         int end = cell.LastIndexOfAnyInRange('0', '9') + 1;
         int exponent = cell[..end].IndexOfAny('e', 'E') is >= 0 and var mark ? mark : end;
         int point = cell.IndexOfAny('.', ',');
-        (int Decimals, int Exponent, bool HasUnit) form = (point < 0 ? 0 : exponent - point, end - exponent, end < cell.Length);
-        bool isLess = form.Decimals < _form.Decimals || form.Exponent < _form.Exponent || (_form.HasUnit && !form.HasUnit);
+        (int Decimals, int Exponent, bool HasUnit) form = (
+            point < 0 ? 0 : exponent - point,
+            end - exponent,
+            end < cell.Length
+        );
+        bool isLess =
+            form.Decimals < _form.Decimals || form.Exponent < _form.Exponent || (_form.HasUnit && !form.HasUnit);
         if (_lines.IsUnfinished && isLess && end > 0 && _rowsOfForm == _rows && _rows >= 8)
         {
             return true;
@@ -165,7 +173,11 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
 
     private bool TryClock(ReadOnlySpan<char> cell, ReadOnlySpan<char> next, int column)
     {
-        bool isClock = CellValue.TryClock(next is "AM" or "PM" ? $"{cell} {next}" : cell, out double seconds, out _resolutions[column]);
+        bool isClock = CellValue.TryClock(
+            next is "AM" or "PM" ? $"{cell} {next}" : cell,
+            out double seconds,
+            out _resolutions[column]
+        );
 
         // Each midnight adds a day.
         double last = _rows > 0 && !double.IsNaN(Values[column]) ? Values[column] : seconds;

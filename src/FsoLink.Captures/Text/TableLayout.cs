@@ -8,7 +8,13 @@ namespace FsoLink.Captures.Text;
 /// <param name="HeaderLines">Lines before the first row.</param>
 /// <param name="Preview">The header and the first rows.</param>
 /// <param name="Open">Starts at the first line.</param>
-internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLines, string[] Preview, Func<ILineSource> Open)
+internal sealed record TableLayout(
+    Dialect Dialect,
+    int[] Columns,
+    int HeaderLines,
+    string[] Preview,
+    Func<ILineSource> Open
+)
 {
     /// <summary>Whether each column holds times of day.</summary>
     public bool[] Clocks { get; init; } = new bool[Columns.Length];
@@ -36,8 +42,10 @@ internal sealed record TableLayout(Dialect Dialect, int[] Columns, int HeaderLin
         get
         {
             bool HasNumber(int linesAbove, int cell) =>
-                HeaderLines >= linesAbove && Dialect.TryParse(Dialect.Cells(Preview[HeaderLines - linesAbove]).ElementAtOrDefault(cell), out _);
-            bool isUnderTitles = HeaderLines >= 2 && Dialect.Cells(Preview[HeaderLines - 2]).Any(TimeChannel.IsTimeName);
+                HeaderLines >= linesAbove
+                && Dialect.TryParse(Dialect.Cells(Preview[HeaderLines - linesAbove]).ElementAtOrDefault(cell), out _);
+            bool isUnderTitles =
+                HeaderLines >= 2 && Dialect.Cells(Preview[HeaderLines - 2]).Any(TimeChannel.IsTimeName);
             return HasNumber(1, Columns[0]) || (isUnderTitles && Columns.Any(cell => HasNumber(1, cell)));
         }
     }

@@ -40,9 +40,14 @@ internal sealed class TextCapture
     }
 
     public static CaptureInfo Describe(string path, ReadHints hints) =>
-        Describe(LayoutFinder.Find(TransposedLines.Find(path, hints) ?? (() => new LineReader(path)), path, hints), path, hints);
+        Describe(
+            LayoutFinder.Find(TransposedLines.Find(path, hints) ?? (() => new LineReader(path)), path, hints),
+            path,
+            hints
+        );
 
-    public static CaptureInfo Describe(TableLayout layout, string path, ReadHints hints) => new TextCapture(layout, path, hints).Describe();
+    public static CaptureInfo Describe(TableLayout layout, string path, ReadHints hints) =>
+        new TextCapture(layout, path, hints).Describe();
 
     private static string Say(double rate) => rate.ToString("g6", CultureInfo.InvariantCulture) + " S/s";
 
@@ -50,7 +55,10 @@ internal sealed class TextCapture
     {
         bool isCutShort = Survey();
         int? time = FindTime();
-        int[] channels = [.. Enumerable.Range(0, _columns.Length).Where(column => column != time && !IsAxis(column, time))];
+        int[] channels =
+        [
+            .. Enumerable.Range(0, _columns.Length).Where(column => column != time && !IsAxis(column, time)),
+        ];
         if (channels.Length is 0 or > CaptureInfo.MaxChannels)
         {
             throw new InvalidDataException(
@@ -74,21 +82,44 @@ internal sealed class TextCapture
         );
         Note(_missing > 0, $"{_missing} values are missing.");
         MeasureUnit?[] units = Array.ConvertAll(channels, column => ValueUnit(column, time));
-        (int Column, double Scale, double Least, double Most)[] read = [.. channels.Select((column, place) => (column, units[place]?.Factor ?? 1, _columns[column].Least, _columns[column].Most))];
+        (int Column, double Scale, double Least, double Most)[] read =
+        [
+            .. channels.Select(
+                (column, place) => (column, units[place]?.Factor ?? 1, _columns[column].Least, _columns[column].Most)
+            ),
+        ];
 
         // Tektronix puts I and Q in alternate rows, each with a time of its own.
-        bool isTektronixIq = HeaderFacts.Mentions(_layout, "IQ_centerFrequency") || HeaderFacts.Mentions(_layout, "IQ_span");
+        bool isTektronixIq =
+            HeaderFacts.Mentions(_layout, "IQ_centerFrequency") || HeaderFacts.Mentions(_layout, "IQ_span");
         int rowsPerSample = isTektronixIq && channels.Length == 1 ? 2 : 1;
-        var capture = new CaptureInfo(Format, _path, SampleType.Float32(rowsPerSample == 2), channels.Length, rate / rowsPerSample)
+        var capture = new CaptureInfo(
+            Format,
+            _path,
+            SampleType.Float32(rowsPerSample == 2),
+            channels.Length,
+            rate / rowsPerSample
+        )
         {
             Samples = _rows / rowsPerSample,
             Names = [.. channels.Select(column => HeaderFacts.Name(_titles[column]))],
-            Units = [.. channels.Select((column, place) => units[place]?.Base ?? _layout.StatedUnits.ElementAtOrDefault(column))],
+            Units =
+            [
+                .. channels.Select(
+                    (column, place) => units[place]?.Base ?? _layout.StatedUnits.ElementAtOrDefault(column)
+                ),
+            ],
             IsCutShort = isCutShort || _rows % rowsPerSample != 0,
             Notes = [.. _notes.Distinct()],
             Source = () => new Source(new RowReader(_path, _layout), read, rowsPerSample),
         };
-        bool areTitledIq = channels.Index().All(each => _titles[each.Item] is [[var letter, .. var rest], ..] && letter == "IQ"[each.Index % 2] && rest.All(char.IsAsciiDigit));
+        bool areTitledIq = channels
+            .Index()
+            .All(each =>
+                _titles[each.Item] is [[var letter, .. var rest], ..]
+                && letter == "IQ"[each.Index % 2]
+                && rest.All(char.IsAsciiDigit)
+            );
         return channels.Length % 2 == 0 && areTitledIq ? capture.AsIqPairs() : capture;
     }
 
@@ -104,12 +135,17 @@ internal sealed class TextCapture
                 if (rows.Lines.IsUnfinished && _rows >= 8 && column == _columns.Length - 1)
                 {
                     bool isOdd = Math.Abs(value - (least + most) / 2) > 2 * (most - least);
-                    Note(isOdd, "Its last line has no ending, and a value far from all others. It may be cut within that number.");
+                    Note(
+                        isOdd,
+                        "Its last line has no ending, and a value far from all others. It may be cut within that number."
+                    );
                 }
 
                 _overRange += double.IsInfinity(value) ? 1 : 0;
                 _missing += double.IsNaN(value) ? 1 : 0;
-                _columns[column] = double.IsFinite(value) ? (Math.Min(least, value), Math.Max(most, value), repeats && value == rows.Values[0]) : (least, most, false);
+                _columns[column] = double.IsFinite(value)
+                    ? (Math.Min(least, value), Math.Max(most, value), repeats && value == rows.Values[0])
+                    : (least, most, false);
                 if (column < 2 || !_ramps[column].HasFallen)
                 {
                     rows.AddTo(_ramps[column], column);
@@ -129,13 +165,17 @@ internal sealed class TextCapture
     }
 
     private MeasureUnit? UnitOf(int column) =>
-        MeasureUnit.Parse(_rowUnits[column]) ?? MeasureUnit.Parse(_layout.StatedUnits.ElementAtOrDefault(column)) ?? HeaderFacts.Unit(_titles[column]);
+        MeasureUnit.Parse(_rowUnits[column])
+        ?? MeasureUnit.Parse(_layout.StatedUnits.ElementAtOrDefault(column))
+        ?? HeaderFacts.Unit(_titles[column]);
 
     private MeasureUnit? ValueUnit(int column, int? time)
     {
         if (MeasureUnit.Parse(_hints.Unit) is { } given)
         {
-            return _rowUnits[column] is null ? given : throw new InvalidDataException($"--unit does not apply to {_path}, whose rows give their own.");
+            return _rowUnits[column] is null
+                ? given
+                : throw new InvalidDataException($"--unit does not apply to {_path}, whose rows give their own.");
         }
 
         if (time is null && HeaderFacts.VoltsPerCode(_layout, column) is { } volts)
@@ -145,7 +185,9 @@ internal sealed class TextCapture
         }
 
         bool looksLikeDbm = _columns[column].Most < 0 && HeaderFacts.Mentions(_layout, "dBm");
-        MeasureUnit? unit = UnitOf(column) ?? HeaderFacts.UnitOfValues(_layout) ?? MeasureUnit.Parse(looksLikeDbm ? "dBm" : "");
+        MeasureUnit? unit = UnitOf(column)
+            ?? HeaderFacts.UnitOfValues(_layout)
+            ?? MeasureUnit.Parse(looksLikeDbm ? "dBm" : "");
         return unit is { IsTime: true } ? null : unit;
     }
 
@@ -172,23 +214,39 @@ internal sealed class TextCapture
 
         int first = _columns.Length > 1 && IsIndex(0) ? 1 : 0;
         int[] columns = _columns.Length - first < 2 ? [] : [.. Enumerable.Range(first, _columns.Length - first)];
-        int[] named = [.. columns.Where(column => IsNamedTime(column) && (column == first || _ramps[column].OnlyRises))];
+        int[] named =
+        [
+            .. columns.Where(column => IsNamedTime(column) && (column == first || _ramps[column].OnlyRises)),
+        ];
         if (named.Length > 0 || columns.Length == 0)
         {
             return named.OrderBy(column => _layout.Clocks[column]).Cast<int?>().FirstOrDefault();
         }
 
-        bool MayBeTime(int column) => column == first ? _rows >= 3 : _rows >= TimeChannel.FewestUnnamedSamples && UnitOf(column) is null && !IsIndex(column);
-        foreach (int column in columns.Where(column => (_ramps[column].IsEven || _ramps[column].IsJittered) && MayBeTime(column)))
+        bool MayBeTime(int column) =>
+            column == first
+                ? _rows >= 3
+                : _rows >= TimeChannel.FewestUnnamedSamples && UnitOf(column) is null && !IsIndex(column);
+        foreach (
+            int column in columns.Where(column =>
+                (_ramps[column].IsEven || _ramps[column].IsJittered) && MayBeTime(column)
+            )
+        )
         {
-            Note(true, $"Column {column + 1} rises evenly, so it is taken as time. If it is a signal, give --time-column 0.");
+            Note(
+                true,
+                $"Column {column + 1} rises evenly, so it is taken as time. If it is a signal, give --time-column 0."
+            );
             return column;
         }
 
-        return !_ramps[first].MostlyRises ? null : throw new InvalidDataException(
+        return !_ramps[first].MostlyRises
+            ? null
+            : throw new InvalidDataException(
                 $"{_path}: column {first + 1} rises, but not evenly. "
                     + $"If it is time, give --time-column {first + 1} and --rate. "
-                    + "If it is a signal, give --time-column 0.");
+                    + "If it is a signal, give --time-column 0."
+            );
     }
 
     private double? UnevenRate(int column, double? unit)
@@ -208,9 +266,12 @@ internal sealed class TextCapture
             return _layout.StatedRate;
         }
 
-        string problem = $"times in column {column + 1} do not rise evenly; it may have gaps or several segments. To read its rows as evenly spaced, give --rate.";
+        string problem =
+            $"times in column {column + 1} do not rise evenly; it may have gaps or several segments. To read its rows as evenly spaced, give --rate.";
         Note(true, $"The {problem}");
-        return _layout.IsLabView || _layout.Clocks[column] ? null : throw new InvalidDataException($"{_path}: the {problem}");
+        return _layout.IsLabView || _layout.Clocks[column]
+            ? null
+            : throw new InvalidDataException($"{_path}: the {problem}");
     }
 
     private double? Rate(int? time)
@@ -255,7 +316,9 @@ internal sealed class TextCapture
         }
 
         bool isDoubtful =
-            (unit is null && HeaderFacts.NamesOtherUnit(_titles[column])) || ramp.Uncertainty > 0.01 || !(measured is > 1e-9 and < 1e15);
+            (unit is null && HeaderFacts.NamesOtherUnit(_titles[column]))
+            || ramp.Uncertainty > 0.01
+            || !(measured is > 1e-9 and < 1e15);
         Note(isDoubtful, $"Column {column + 1} has an unknown unit, or too few digits. Give --rate.");
         Note(
             !isDoubtful && stated.Length > 0,
@@ -271,8 +334,11 @@ internal sealed class TextCapture
 
     private void Note(bool applies, string note) => _notes.AddRange(applies ? [note] : []);
 
-    private sealed class Source(RowReader rows, (int Column, double Scale, double Least, double Most)[] channels, int rowsPerSample)
-        : ISampleSource
+    private sealed class Source(
+        RowReader rows,
+        (int Column, double Scale, double Least, double Most)[] channels,
+        int rowsPerSample
+    ) : ISampleSource
     {
         public int Read(Span<float> values, out long droppedBefore)
         {

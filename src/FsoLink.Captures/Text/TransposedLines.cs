@@ -49,7 +49,9 @@ internal sealed class TransposedLines : ILineSource
         foreach (char separator in hints.DecimalComma == true ? "\t; " : "\t;, ")
         {
             bool IsWide(string line) =>
-                new Dialect(separator).Cells(line.Trim([.. Brackets])) is var cells && cells.Length >= fewest && cells[1..^1].All(cell => Dialect.TryParse(cell, out _));
+                new Dialect(separator).Cells(line.Trim([.. Brackets])) is var cells
+                && cells.Length >= fewest
+                && cells[1..^1].All(cell => Dialect.TryParse(cell, out _));
             int[] wide = [.. Enumerable.Range(0, starts.Count).Where(line => IsWide(starts[line]))];
             if (starts.Count <= MaxLines && wide.Length is > 0 and <= CaptureInfo.MaxChannels)
             {
@@ -98,7 +100,10 @@ internal sealed class TransposedLines : ILineSource
     {
         int start = _row.Length;
         int letter;
-        while ((letter = cursor.Read()) is not (-1 or '\n' or '\r') && (letter != _separator || (letter == ' ' && _row.Length == start)))
+        while (
+            (letter = cursor.Read()) is not (-1 or '\n' or '\r')
+            && (letter != _separator || (letter == ' ' && _row.Length == start))
+        )
         {
             _row.Append((char)letter, _row.Length - start < GlanceChars && !Brackets.Contains((char)letter) ? 1 : 0);
         }

@@ -24,8 +24,15 @@ internal sealed class WorkbookLines(string path, int sheet) : ILineSource
     /// <summary>All but the sheets is held in memory, so that has a limit.</summary>
     public static bool IsWorkbook(ZipArchive archive, string path) =>
         archive.Entries.Any(entry => entry.FullName.StartsWith("xl/", StringComparison.Ordinal))
-        && (archive.Entries.All(entry => entry.Length <= MaxHeldBytes || entry.FullName.Contains("worksheets/", StringComparison.Ordinal))
-            ? true : throw new InvalidDataException($"{path} has over {MaxHeldBytes >> 20} MB of text or styles. Save it as CSV."));
+        && (
+            archive.Entries.All(entry =>
+                entry.Length <= MaxHeldBytes || entry.FullName.Contains("worksheets/", StringComparison.Ordinal)
+            )
+                ? true
+                : throw new InvalidDataException(
+                    $"{path} has over {MaxHeldBytes >> 20} MB of text or styles. Save it as CSV."
+                )
+        );
 
     /// <summary>Reads the sheet that is named, or else the first that has a table.</summary>
     public static CaptureInfo Describe(string path, ReadHints hints)
@@ -47,8 +54,16 @@ internal sealed class WorkbookLines(string path, int sheet) : ILineSource
                 continue;
             }
 
-            CaptureInfo capture = TextCapture.Describe(layout, path, hints) with { Format = Format, IsChosenByName = named >= 0 };
-            return capture.WithNote(named < 0 && sheets.Count > 1 ? $"The sheet {sheets[sheet]} is read. --variable chooses among {ChannelChoice.List(sheets)}." : null);
+            CaptureInfo capture = TextCapture.Describe(layout, path, hints) with
+            {
+                Format = Format,
+                IsChosenByName = named >= 0,
+            };
+            return capture.WithNote(
+                named < 0 && sheets.Count > 1
+                    ? $"The sheet {sheets[sheet]} is read. --variable chooses among {ChannelChoice.List(sheets)}."
+                    : null
+            );
         }
 
         throw firstError ?? new InvalidDataException($"{path} has no sheet.");
@@ -105,7 +120,9 @@ internal sealed class WorkbookLines(string path, int sheet) : ILineSource
     {
         IExcelDataReader reader = _reader ?? Open();
         IEnumerable<int> cells = Enumerable.Range(0, Math.Min(reader.FieldCount, Dialect.MaxEntries - 2));
-        return reader.Read() && Number <= 1 << 20 ? string.Concat(cells.Select(cell => CellText(reader.GetValue(cell)) + '\t')) : null;
+        return reader.Read() && Number <= 1 << 20
+            ? string.Concat(cells.Select(cell => CellText(reader.GetValue(cell)) + '\t'))
+            : null;
     }
 
     // The library throws all kinds of exceptions at what it cannot read.

@@ -91,7 +91,9 @@ internal sealed class Ramp
 
     /// <summary>The rate of an instrument's step, which may have been a float on its way. Null if it is none.</summary>
     public static double? RateOf(double stepSeconds) =>
-        1 / stepSeconds is > 1e-9 and < 1e15 ? Tidy(1 / stepSeconds, (float)stepSeconds == stepSeconds ? 1.2e-7 : 1e-12) : null;
+        1 / stepSeconds is > 1e-9 and < 1e15
+            ? Tidy(1 / stepSeconds, (float)stepSeconds == stepSeconds ? 1.2e-7 : 1e-12)
+            : null;
 
     /// <summary>Takes a clock's reading, whose last printed digit is worth so many seconds.</summary>
     public void AddClock(double seconds, double resolutionSeconds)

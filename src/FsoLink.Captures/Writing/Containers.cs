@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
-using FsoLink.Captures.Binary;
 using FsoLink.Captures.Arrays;
+using FsoLink.Captures.Binary;
 
 namespace FsoLink.Captures.Writing;
 

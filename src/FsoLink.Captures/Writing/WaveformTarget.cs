@@ -1,6 +1,6 @@
+using FsoLink.Captures.Arrays;
 using FsoLink.Captures.Binary;
 using FsoLink.Captures.Files;
-using FsoLink.Captures.Arrays;
 using FsoLink.Captures.Pipes;
 using FsoLink.Captures.SigMF;
 using FsoLink.Captures.Text;

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
+using FsoLink.Captures.Arrays;
 using FsoLink.Captures.Binary;
 using FsoLink.Captures.Files;
-using FsoLink.Captures.Arrays;
 using FsoLink.Captures.SigMF;
 using FsoLink.Captures.Text;
 

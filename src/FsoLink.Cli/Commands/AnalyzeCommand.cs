@@ -36,7 +36,11 @@ internal sealed class AnalyzeCommand : FsoCommand
         _distance = Flag("--distance", "L", "The path's length, as in 500m, for Cn2.");
         _wavelength = Flag("--wavelength", "L", "Also for Cn2. Default: 1550nm.");
         _trace = Flag("--trace", "FILE", $"Save the fade, for {ChannelKeys.Trace.Key}.");
-        _report = Flag("--report", "DIR", "Draw the intensity, its distribution, its correlation and the index against time.");
+        _report = Flag(
+            "--report",
+            "DIR",
+            "Draw the intensity, its distribution, its correlation and the index against time."
+        );
         _force = Switch("--force", "Replace files that exist.");
     }
 
@@ -55,14 +59,22 @@ internal sealed class AnalyzeCommand : FsoCommand
         Selection selection = _selection.Of(capture, rate);
         Darkness? dark = Dark(selection.FirstChannel);
         BinnedSignal signal = Read(capture, selection);
-        if (capture.UnitOf(selection.FirstChannel) is null && signal.Count > 0 && signal.Means.Average() is < -5 and > -100)
+        if (
+            capture.UnitOf(selection.FirstChannel) is null
+            && signal.Count > 0
+            && signal.Means.Average() is < -5 and > -100
+        )
         {
-            Host.Error.WriteLine("note: The values have no unit, and are taken as linear. If they are dBm, give --unit dBm.");
+            Host.Error.WriteLine(
+                "note: The values have no unit, and are taken as linear. If they are dBm, give --unit dBm."
+            );
         }
 
         if (capture.Segments.Any(segment => segment.DroppedBefore > 0))
         {
-            Host.Error.WriteLine("note: The capture has gaps. Its pieces are joined, which can shorten the times found.");
+            Host.Error.WriteLine(
+                "note: The capture has gaps. Its pieces are joined, which can shorten the times found."
+            );
         }
 
         var air = new AirAnalysis(Envelope.Of(signal, rate, dark));

@@ -47,7 +47,11 @@ internal sealed class CaptureFlags(FsoCommand command)
         "comma|point",
         "A text file's decimal mark, where that is in doubt."
     );
-    private readonly Option<string?> _unit = command.Flag("--unit", "UNIT", "The values' unit, as in mV or dBm, if the file does not say.");
+    private readonly Option<string?> _unit = command.Flag(
+        "--unit",
+        "UNIT",
+        "The values' unit, as in mV or dBm, if the file does not say."
+    );
     private readonly Option<bool> _iq = command.Switch("--iq", "Each two channels are I and Q.");
     private Action<double>? _showProgress;
 
@@ -83,12 +87,17 @@ internal sealed class CaptureFlags(FsoCommand command)
                 _ => throw command.NotAllowed(_decimal, "comma or point"),
             },
         };
-        CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout) ?? WithProgress(paths, "surveying", () => MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints))));
+        CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout)
+            ?? WithProgress(paths, "surveying", () =>
+                MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)))
+            );
 
         // A folder's files and a dark capture share the flags with others, so they only get a note.
         if (capture.UnusedFlags is [var flag, ..] && paths.SequenceEqual(Paths))
         {
-            throw new SettingsException($"{flag} does not apply to {capture.DataPath}, which is {capture.Format} with {capture.Channels} channel(s) of {capture.Type}.");
+            throw new SettingsException(
+                $"{flag} does not apply to {capture.DataPath}, which is {capture.Format} with {capture.Channels} channel(s) of {capture.Type}."
+            );
         }
 
         if (!command.Value(_iq) || capture.Type.IsComplex)
@@ -96,11 +105,14 @@ internal sealed class CaptureFlags(FsoCommand command)
             return capture;
         }
 
-        return capture.Channels % 2 == 0 ? capture.AsIqPairs() : throw new SettingsException($"--iq needs pairs of channels, and there are {capture.Channels}.");
+        return capture.Channels % 2 == 0
+            ? capture.AsIqPairs()
+            : throw new SettingsException($"--iq needs pairs of channels, and there are {capture.Channels}.");
     }
 
     /// <summary>Null if the capture has none.</summary>
-    public bool? VerifyChecksum(CaptureInfo capture) => capture.VerifyChecksum is { } verify ? WithProgress([capture.DataPath], "checksum", verify) : null;
+    public bool? VerifyChecksum(CaptureInfo capture) =>
+        capture.VerifyChecksum is { } verify ? WithProgress([capture.DataPath], "checksum", verify) : null;
 
     /// <summary>Says what was assumed in reading a capture, and whether its checksum fails.</summary>
     public CaptureInfo Warn(CaptureInfo capture)
@@ -120,7 +132,10 @@ internal sealed class CaptureFlags(FsoCommand command)
     // A folder has a bar of its own.
     private T WithProgress<T>(string[] paths, string label, Func<T> pass)
     {
-        if (Paths.Any(Directory.Exists) || paths.Where(File.Exists).Sum(path => new FileInfo(path).Length) < LongPassBytes)
+        if (
+            Paths.Any(Directory.Exists)
+            || paths.Where(File.Exists).Sum(path => new FileInfo(path).Length) < LongPassBytes
+        )
         {
             return pass();
         }

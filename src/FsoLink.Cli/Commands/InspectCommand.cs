@@ -62,7 +62,9 @@ internal sealed class InspectCommand : FsoCommand
     private static JsonObject ToJson(CaptureInfo capture, CaptureSegment[] gaps, float[][][] head, bool? checksum)
     {
         JsonObject json = Describe(capture);
-        json["channelNames"] = JsonOutput.Array(Enumerable.Range(0, capture.Channels), channel => capture.NameOf(channel));
+        json["channelNames"] = JsonOutput.Array(Enumerable.Range(0, capture.Channels), channel =>
+            capture.NameOf(channel)
+        );
         json["units"] = JsonOutput.Array(Enumerable.Range(0, capture.Channels), channel => capture.UnitOf(channel));
         json["sampleGaps"] = gaps.Length;
         json["gaps"] = JsonOutput.Array(gaps.Take(MostGapsListed), gap => new JsonObject
@@ -131,19 +133,21 @@ internal sealed class InspectCommand : FsoCommand
 
         for (int channel = 0; channel < head.Length && head[channel].Length > 0; channel++)
         {
-            string label = $"{capture.NameOf(channel)}{(capture.UnitOf(channel) is { } unit ? $" ({unit})" : "")}".Trim();
+            string label =
+                $"{capture.NameOf(channel)}{(capture.UnitOf(channel) is { } unit ? $" ({unit})" : "")}".Trim();
             Text.Row(
                 output,
                 $"Channel {channel}",
-                (label.Length > 0 ? $"{label}: " : "") + string.Join(
-                    "  ",
-                    head[channel]
-                        .Select(sample =>
-                            sample.Length == 1
-                                ? $"{sample[0]:g5}"
-                                : $"{sample[0]:g5}{(sample[1] < 0 ? '-' : '+')}{Math.Abs(sample[1]):g5}j"
-                        )
-                )
+                (label.Length > 0 ? $"{label}: " : "")
+                    + string.Join(
+                        "  ",
+                        head[channel]
+                            .Select(sample =>
+                                sample.Length == 1
+                                    ? $"{sample[0]:g5}"
+                                    : $"{sample[0]:g5}{(sample[1] < 0 ? '-' : '+')}{Math.Abs(sample[1]):g5}j"
+                            )
+                    )
             );
         }
     }

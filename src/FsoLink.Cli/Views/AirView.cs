@@ -15,9 +15,13 @@ internal sealed class AirView(AirAnalysis air, double? cn2, bool isDarkKnown, lo
             air.Envelope.Beam == Envelope.Steady && !isDarkKnown
                 ? "The dark level was taken as 0. If it is not, the index is wrong: give --dark."
                 : null,
-            air.ScintillationIndex == 0 ? "No slow change stands out of the noise and the drift. Fading faster than the samples counts as noise." : null,
+            air.ScintillationIndex == 0
+                ? "No slow change stands out of the noise and the drift. "
+                    + "Fading faster than the samples counts as noise."
+                : null,
             Math.Abs(air.Envelope.PlainIndex - air.ScintillationIndex) > 0.1 * air.ScintillationIndex
-                ? $"The plain estimate, variance over squared mean, is {air.Envelope.PlainIndex:g3}, and the index {air.ScintillationIndex:g3}. "
+                ? $"The plain estimate, variance over squared mean, is {air.Envelope.PlainIndex:g3}, "
+                    + $"and the index {air.ScintillationIndex:g3}. "
                     + $"The index leaves out drift ({air.DriftIndex:g3}) and noise or modulation ({air.NoiseIndex:g3})."
                 : null,
             air.Seconds < FewestCoherenceTimes * air.CoherenceSeconds
@@ -95,11 +99,18 @@ internal sealed class AirView(AirAnalysis air, double? cn2, bool isDarkKnown, lo
             output,
             "Scintillation",
             "index "
-                + $"{air.ScintillationIndex:g3}{(air.RytovVariance is { } rytov ? $", Rytov variance {rytov:g3}" : "")}{(cn2 >= 0 ? $", Cn2 {cn2:0.0e0}" : "")}"
+                + $"{air.ScintillationIndex:g3}{(air.RytovVariance is { } rytov ? $", Rytov variance {rytov:g3}" : "")}"
+                + $"{(cn2 >= 0 ? $", Cn2 {cn2:0.0e0}" : "")}"
         );
-        string drift = $"index {air.DriftIndex:g3}, from {air.Envelope.Drift.Min():0.00} to {air.Envelope.Drift.Max():0.00} of the mean";
+        string drift =
+            $"index {air.DriftIndex:g3}, "
+            + $"from {air.Envelope.Drift.Min():0.00} to {air.Envelope.Drift.Max():0.00} of the mean";
         Text.Row(output, "Drift", air.Envelope.DriftSeconds is null ? "none" : drift);
-        Text.Row(output, "Noise", $"index {air.NoiseIndex:g3}{(air.Envelope.Beam == Envelope.Modulated ? ", with the modulation" : "")}");
+        Text.Row(
+            output,
+            "Noise",
+            $"index {air.NoiseIndex:g3}{(air.Envelope.Beam == Envelope.Modulated ? ", with the modulation" : "")}"
+        );
         Text.Row(output, "All together", $"index {air.Envelope.PlainIndex:g3}, the plain estimate");
         Text.Row(output, "Coherence", Time(air.CoherenceSeconds));
         foreach (LawFit fit in air.Fits)

@@ -45,9 +45,7 @@ internal sealed class AirAnalysis
 
         // Normal scores undo the law, and leave the Gaussian process that channel.coherenceTime describes.
         var scores = new Correlogram([
-            .. envelope.Detrended
-                .Ranks()
-                .Select(rank => Normal.InvCDF(0, 1, (rank - 0.5) / _sorted.Length)),
+            .. envelope.Detrended.Ranks().Select(rank => Normal.InvCDF(0, 1, (rank - 0.5) / _sorted.Length)),
         ]);
         Correlation = ScintillationIndex > 0 ? scores.Correlation : [];
         CoherenceSeconds =
@@ -67,7 +65,7 @@ internal sealed class AirAnalysis
     /// <summary>The same of what is too fast to be fading: noise, and any modulation.</summary>
     public double NoiseIndex { get; }
 
-    /// <summary>The index and the mean in up to 50 stretches of at least 100 coherence times, by their middles.</summary>
+    /// <summary>Index and mean in up to 50 stretches of 100 coherence times or more, by their middles.</summary>
     public IEnumerable<(double Seconds, double Index, double Mean)> OverTime
     {
         get
@@ -78,7 +76,11 @@ internal sealed class AirAnalysis
             for (int start = 0; start < count * bins; start += bins)
             {
                 Range stretch = start..(start + bins);
-                yield return ((start + bins / 2.0) / Envelope.SampleRate, IndexOf(Envelope.Detrended[stretch]), Envelope.Gains[stretch].Average());
+                yield return (
+                    (start + bins / 2.0) / Envelope.SampleRate,
+                    IndexOf(Envelope.Detrended[stretch]),
+                    Envelope.Gains[stretch].Average()
+                );
             }
         }
     }
@@ -127,13 +129,17 @@ internal sealed class AirAnalysis
     private static double IndexOf(double[] gains)
     {
         var statistics = new Correlogram(gains);
-        return statistics.SlowShare > 0 && statistics.Mean > 0 ? statistics.SlowVariance / Math.Pow(statistics.Mean, 2) : 0;
+        return statistics.SlowShare > 0 && statistics.Mean > 0
+            ? statistics.SlowVariance / Math.Pow(statistics.Mean, 2)
+            : 0;
     }
 
     private double Distance(IntensityLaw law) =>
         Enumerable
             .Range(1, 999)
-            .Max(step => Math.Abs(law.ShareBelow(_sortedDetrended[(int)((long)step * _sorted.Length / 1000)]) - step / 1000.0));
+            .Max(step =>
+                Math.Abs(law.ShareBelow(_sortedDetrended[(int)((long)step * _sorted.Length / 1000)]) - step / 1000.0)
+            );
 
     private LawFit FitLogNormal()
     {

@@ -101,7 +101,11 @@ internal sealed class BinnedSignal
             steps += step * step;
         }
 
-        (double Sum, double Squares, double StepSquares) total = (Vector.Sum(sums), Vector.Sum(squares), Vector.Sum(steps));
+        (double Sum, double Squares, double StepSquares) total = (
+            Vector.Sum(sums),
+            Vector.Sum(squares),
+            Vector.Sum(steps)
+        );
         for (; i < values.Length; i++)
         {
             total.Sum += values[i];
@@ -135,7 +139,11 @@ internal sealed class BinnedSignal
             _hasOrigin = true;
         }
 
-        TensorPrimitives.Subtract(result, IsComplex ? TensorPrimitives.Sum(usable) / Math.Max(1, usable.Length) : _origin, result);
+        TensorPrimitives.Subtract(
+            result,
+            IsComplex ? TensorPrimitives.Sum(usable) / Math.Max(1, usable.Length) : _origin,
+            result
+        );
         for (int i = 0; invalid > 0 && i < values.Length; i++)
         {
             result[i] = Math.Abs(values[i]) < LargestValid ? result[i] : centred[i];
@@ -175,7 +183,11 @@ internal sealed class BinnedSignal
         {
             var first = _bins[2 * bin];
             var second = _bins[2 * bin + 1];
-            _bins[bin] = (first.Sum + second.Sum, first.Squares + second.Squares, first.StepSquares + second.StepSquares);
+            _bins[bin] = (
+                first.Sum + second.Sum,
+                first.Squares + second.Squares,
+                first.StepSquares + second.StepSquares
+            );
         }
 
         _bins.RemoveRange(Count / 2, Count - Count / 2);

@@ -57,7 +57,9 @@ internal sealed record Envelope(
 
         var scales = TimeScales.Of(signal.Means, signal.Width, sampleRate);
         BinnedSignal[] swinging = [.. levels.Where(level => level.Width >= 4 || level.IsComplex)];
-        TimeScales swingScales = swinging is [var finest, ..] ? TimeScales.Of(finest.Variances, finest.Width, sampleRate) : scales;
+        TimeScales swingScales = swinging is [var finest, ..]
+            ? TimeScales.Of(finest.Variances, finest.Width, sampleRate)
+            : scales;
         BinnedSignal? byMean = signal.IsComplex ? null : Resolve(levels, level => level.Means, scales);
         BinnedSignal? bySwing = Resolve(swinging, level => level.Variances, swingScales);
         if (signal.IsComplex || (bySwing is not null && HasLostItsMean(bySwing)))
@@ -73,7 +75,14 @@ internal sealed record Envelope(
         double? vertex = bySwing is null || byMean is null ? null : LevelOfNoSwing(levels, levels.IndexOf(chosen));
         double darkLevel = dark?.Level ?? vertex ?? 0;
         double[] intensities = Array.ConvertAll(chosen.Means, mean => mean - darkLevel);
-        Envelope envelope = Create(intensities, chosen.Width, sampleRate, scales, vertex is null ? Steady : Modulated, darkLevel);
+        Envelope envelope = Create(
+            intensities,
+            chosen.Width,
+            sampleRate,
+            scales,
+            vertex is null ? Steady : Modulated,
+            darkLevel
+        );
         double withinBins = chosen.Variances.Average() * (chosen.Width - 1) / chosen.Width;
         return envelope with { PlainIndex = envelope.PlainIndex + withinBins / Math.Pow(intensities.Average(), 2) };
     }
@@ -81,7 +90,14 @@ internal sealed record Envelope(
     private static bool HasLostItsMean(BinnedSignal bins) =>
         new Correlogram(bins.Means).SlowVariance < 0.01 * Math.Sqrt(new Correlogram(bins.Variances).SlowVariance);
 
-    private static Envelope Create(double[] intensities, long width, double sampleRate, TimeScales scales, string beam, double? darkLevel)
+    private static Envelope Create(
+        double[] intensities,
+        long width,
+        double sampleRate,
+        TimeScales scales,
+        string beam,
+        double? darkLevel
+    )
     {
         const double LeastDrift = 0.01;
         double mean = intensities.Average();
@@ -90,20 +106,31 @@ internal sealed record Envelope(
         {
             throw new InvalidDataException(
                 $"The signal lies on both sides of its dark level, {darkLevel ?? 0:g4}, so it is not an intensity. "
-                    + "Give the right level with --dark, or --unit dBm for a log in dBm. A steady beam needs DC coupling."
+                    + "Give the right level with --dark, or --unit dBm for a log in dBm. "
+                    + "A steady beam needs DC coupling."
             );
         }
 
         // With no fading to measure it against, a change that takes a good part of a long capture is all drift.
         var statistics = new Correlogram(gains);
         double decayBins = statistics.SlowShare > 0 ? Math.Min(statistics.DecayLags, gains.Length) : 0;
-        if (scales.FadingWidth is null && decayBins > gains.Length / 20.0 && decayBins * width > TimeScales.DriftSeconds * sampleRate)
+        if (
+            scales.FadingWidth is null
+            && decayBins > gains.Length / 20.0
+            && decayBins * width > TimeScales.DriftSeconds * sampleRate
+        )
         {
             scales = new TimeScales(null, width * Math.Max(2, gains.Length / 128));
         }
 
         double[] drift = scales.Trend(gains, width);
-        return new Envelope(Array.ConvertAll(gains, gain => (float)Math.Max(0, gain)), sampleRate / width, beam, darkLevel, statistics)
+        return new Envelope(
+            Array.ConvertAll(gains, gain => (float)Math.Max(0, gain)),
+            sampleRate / width,
+            beam,
+            darkLevel,
+            statistics
+        )
         {
             Drift = drift,
             Detrended = [.. gains.Zip(drift, (gain, slow) => gain / Math.Max(LeastDrift, slow))],
@@ -114,19 +141,33 @@ internal sealed record Envelope(
 
     // The widest bins that still follow the fading, and in which that outweighs the rest if any do. Null if there is
     // no slow part.
-    private static BinnedSignal? Resolve(IEnumerable<BinnedSignal> levels, Func<BinnedSignal, double[]> series, TimeScales scales)
+    private static BinnedSignal? Resolve(
+        IEnumerable<BinnedSignal> levels,
+        Func<BinnedSignal, double[]> series,
+        TimeScales scales
+    )
     {
         Correlogram WithoutDrift(BinnedSignal level)
         {
             double[] values = series(level);
-            return new Correlogram(scales.DriftWidth is null ? values : [.. values.Zip(scales.Trend(values, level.Width), (value, slow) => value - slow)]);
+            return new Correlogram(
+                scales.DriftWidth is null
+                    ? values
+                    : [.. values.Zip(scales.Trend(values, level.Width), (value, slow) => value - slow)]
+            );
         }
 
         return levels
             .Where(level => !(level.Width > scales.FadingWidth))
             .Select(level => (Level: level, Statistics: WithoutDrift(level)))
             .Where(level => level.Statistics.SlowShare > 0 && double.IsFinite(level.Statistics.DecayLags))
-            .OrderBy(level => (Math.Min(level.Statistics.DecayLags, BinsPerDecay), level.Statistics.SlowShare > 0.5, level.Level.Width))
+            .OrderBy(level =>
+                (
+                    Math.Min(level.Statistics.DecayLags, BinsPerDecay),
+                    level.Statistics.SlowShare > 0.5,
+                    level.Level.Width
+                )
+            )
             .LastOrDefault()
             .Level;
     }
@@ -137,9 +178,14 @@ internal sealed record Envelope(
     {
         const double LeastDepthSquared = 0.02;
         BinnedSignal wide = levels[Math.Min(levels.Count - 1, chosen + 1)];
-        BinnedSignal? narrow = levels.Skip(chosen - 1).FirstOrDefault(level => level.Width >= 2 && level.Width < wide.Width);
+        BinnedSignal? narrow = levels
+            .Skip(chosen - 1)
+            .FirstOrDefault(level => level.Width >= 2 && level.Width < wide.Width);
         (double depthSquared, double? vertex) = FitSwing(wide);
-        bool isModulation = depthSquared > LeastDepthSquared && narrow is not null && FitSwing(narrow).DepthSquared > 0.6 * depthSquared;
+        bool isModulation =
+            depthSquared > LeastDepthSquared
+            && narrow is not null
+            && FitSwing(narrow).DepthSquared > 0.6 * depthSquared;
         return isModulation ? vertex : null;
     }
 
@@ -167,11 +213,18 @@ internal sealed record Envelope(
                 }
             }
 
-            parabola = [.. CreateMatrix.Dense(3, 3, (row, column) => moments[row + column]).Solve(CreateVector.Dense(projections[..3]))];
+            parabola =
+            [
+                .. CreateMatrix
+                    .Dense(3, 3, (row, column) => moments[row + column])
+                    .Solve(CreateVector.Dense(projections[..3])),
+            ];
         }
 
         double vertex = -parabola[1] / (2 * parabola[2]);
-        bool fits = Math.Abs(vertex) > 0.4 && Correlation.Pearson(variances, scaled.Select(value => Polynomial.Evaluate(value, parabola))) > 0.5;
+        bool fits =
+            Math.Abs(vertex) > 0.4
+            && Correlation.Pearson(variances, scaled.Select(value => Polynomial.Evaluate(value, parabola))) > 0.5;
         return (parabola[2] / (spread * spread), fits ? centre + spread * vertex : null);
     }
 

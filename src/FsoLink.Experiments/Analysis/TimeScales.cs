@@ -19,23 +19,32 @@ internal sealed record TimeScales(long? FadingWidth, long? DriftWidth)
     public static TimeScales Of(double[] series, long width, double sampleRate)
     {
         List<Octave> octaves = Octaves(series, width);
-        Octave[] humps = [.. octaves.Where((octave, place) => IsHump(octaves, place) && octave.Width > FastestSeconds * sampleRate)];
+        Octave[] humps =
+        [
+            .. octaves.Where((octave, place) => IsHump(octaves, place) && octave.Width > FastestSeconds * sampleRate),
+        ];
 
         // Slow modulation and quick wander make humps too, so the air's usual range comes first.
-        Octave? fading = humps.MaxBy(hump => (hump.Width / sampleRate is >= FastestUsualSeconds and <= DriftSeconds, hump.Variance));
+        Octave? fading = humps.MaxBy(hump =>
+            (hump.Width / sampleRate is >= FastestUsualSeconds and <= DriftSeconds, hump.Variance)
+        );
         if (fading is null || series.Length * width < DriftSeconds * sampleRate)
         {
             return new TimeScales(null, null);
         }
 
-        // Well past its hump, fading averages away as white noise does. Drift is what stands above that by more than chance.
+        // Well past its hump, fading averages away as white noise does. Drift is what stands clear above that.
         Octave tail = octaves.Last(octave => octave.Width <= 8 * fading.Width && octave.Bins >= FewestBins / 2);
         Octave? drift = octaves.Find(octave =>
-            octave.Width > tail.Width && octave.Density > tail.Density * (1.5 + 4 * Math.Sqrt(2.0 / (octave.Bins - 1))));
-        return new TimeScales(fading.Width, drift is null ? null : Math.Max(DriftWidthInHumps * fading.Width, drift.Width / 4));
+            octave.Width > tail.Width && octave.Density > tail.Density * (1.5 + 4 * Math.Sqrt(2.0 / (octave.Bins - 1)))
+        );
+        return new TimeScales(
+            fading.Width,
+            drift is null ? null : Math.Max(DriftWidthInHumps * fading.Width, drift.Width / 4)
+        );
     }
 
-    /// <summary>The slow mean of a series of bins of this width: a triangular average, or else the plain mean.</summary>
+    /// <summary>The slow mean of a series of bins of this width: a triangular average, or the plain mean.</summary>
     public double[] Trend(double[] series, long width)
     {
         if (DriftWidth is not { } driftWidth)
@@ -102,6 +111,6 @@ internal sealed record TimeScales(long? FadingWidth, long? DriftWidth)
             && octave.Variance > 0.005 * octaves.Skip(place).Max(slower => slower.Variance);
     }
 
-    /// <summary>Density is the Allan variance times the width. Variance is the Allan variance less the white noise.</summary>
+    /// <summary>Density is the Allan variance times the width. Variance has the white noise taken out.</summary>
     private sealed record Octave(long Width, int Bins, double Density, double Variance);
 }

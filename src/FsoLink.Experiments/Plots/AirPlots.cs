@@ -14,13 +14,19 @@ internal static class AirPlots
         float[] gains = air.Envelope.Gains;
         double ms = 1e3 / air.Envelope.SampleRate;
         int each = 1 + gains.Length / MostPoints;
-        IEnumerable<(double, double)> range = gains.Chunk(each).SelectMany((run, index) =>
-            new[] { (index * each * ms, (double)run.Min()), ((index + 0.5) * each * ms, run.Max()) });
+        IEnumerable<(double, double)> range = gains
+            .Chunk(each)
+            .SelectMany(
+                (run, index) => new[] { (index * each * ms, (double)run.Min()), ((index + 0.5) * each * ms, run.Max()) }
+            );
         bool drifts = air.Envelope.DriftSeconds is not null;
         Chart intensity = new Chart("Intensity", "Time (ms)", "Over its mean").Line(drifts ? "Intensity" : null, range);
         if (drifts)
         {
-            intensity.Line("Drift", air.Envelope.Drift.Select((slow, bin) => (bin * ms, slow)).Where((_, bin) => bin % each == 0));
+            intensity.Line(
+                "Drift",
+                air.Envelope.Drift.Select((slow, bin) => (bin * ms, slow)).Where((_, bin) => bin % each == 0)
+            );
         }
 
         folder.Write(Names[0], intensity.ToSvg());

@@ -12,12 +12,12 @@ public sealed class InstrumentFileTests : IDisposable
 
     private readonly Scratch _scratch = new();
 
-    private static IEnumerable<(string Name, byte[] Bytes)> Files => SeedFiles.Binary(Codes).Concat(SeedFiles.Text(Codes));
+    private static IEnumerable<(string Name, byte[] Bytes)> Files =>
+        SeedFiles.Binary(Codes).Concat(SeedFiles.Text(Codes));
 
     [Fact]
     [Trait("Category", "Kernel")]
-    public void EachFormatGivesItsVoltsAndItsRate() =>
-        Assert.All(Files, file =>
+    public void EachFormatGivesItsVoltsAndItsRate() => Assert.All(Files, file =>
         {
             using var reader = CaptureReader.Open(_scratch.Write(file.Name, file.Bytes));
             Assert.Equal((file.Name, 1e6, false), (file.Name, reader.SampleRate ?? 0, reader.IsCutShort));
@@ -26,14 +26,15 @@ public sealed class InstrumentFileTests : IDisposable
 
     [Fact]
     [Trait("Category", "Slow")]
-    public void ADamagedFileIsReadOrRefusedInBoundedMemory() =>
-        Assert.All(Files, file =>
+    public void ADamagedFileIsReadOrRefusedInBoundedMemory() => Assert.All(Files, file =>
         {
             var random = new Random(1);
             for (int trial = 0; trial < 60; trial++)
             {
                 byte[] damaged = file.Bytes[..(trial % 4 == 0 ? random.Next(8, file.Bytes.Length) : ^0)];
-                damaged.AsSpan(random.Next(Math.Min(damaged.Length - 4, 840)), 1 + trial % 4).Fill((byte)random.Next(256));
+                damaged
+                    .AsSpan(random.Next(Math.Min(damaged.Length - 4, 840)), 1 + trial % 4)
+                    .Fill((byte)random.Next(256));
                 long before = GC.GetAllocatedBytesForCurrentThread();
                 Exception? error = Record.Exception(() => Read(_scratch.Write(file.Name, damaged)));
                 Assert.True(error is null or InvalidDataException or IOException, $"{file.Name}, {trial}: {error}");
@@ -45,15 +46,31 @@ public sealed class InstrumentFileTests : IDisposable
     [InlineData("instruments")]
     [InlineData("awkward")]
     public void RealAndAwkwardFilesReadAsExpected(string folder) =>
-        Assert.All(JsonNode.Parse(File.ReadAllText(Repository.SharedData($"{folder}/expected.json")))!.AsArray().Where(each => each!["mean"] is not null), expected =>
-        {
-            using var reader = CaptureReader.Open(Repository.SharedData($"{folder}/{expected!["file"]}"));
-            Assert.Equal(((int)expected["channels"]!, (long)expected["samples_per_channel"]!), (reader.Channels, reader.Samples));
-            Plain.Near((double?)expected["sample_rate_hz"] ?? 0, reader.SampleRate ?? 0, 1e-6);
-            double[] means = [.. expected["mean"]!.AsArray().SelectMany(mean => mean is JsonArray parts ? parts.GetValues<double>() : [(double)mean!])];
-            float[][] samples = [.. reader.ReadToEnd().Chunk(means.Length)];
-            Assert.All(means, (mean, place) => Plain.Near(mean, samples.Average(sample => (double)sample[place]), 1e-4));
-        });
+        Assert.All(
+            JsonNode
+                .Parse(File.ReadAllText(Repository.SharedData($"{folder}/expected.json")))!
+                .AsArray()
+                .Where(each => each!["mean"] is not null),
+            expected =>
+            {
+                using var reader = CaptureReader.Open(Repository.SharedData($"{folder}/{expected!["file"]}"));
+                Assert.Equal(
+                    ((int)expected["channels"]!, (long)expected["samples_per_channel"]!),
+                    (reader.Channels, reader.Samples)
+                );
+                Plain.Near((double?)expected["sample_rate_hz"] ?? 0, reader.SampleRate ?? 0, 1e-6);
+                double[] means =
+                [
+                    .. expected["mean"]!
+                        .AsArray()
+                        .SelectMany(mean => mean is JsonArray parts ? parts.GetValues<double>() : [(double)mean!]),
+                ];
+                float[][] samples = [.. reader.ReadToEnd().Chunk(means.Length)];
+                Assert.All(means, (mean, place) =>
+                    Plain.Near(mean, samples.Average(sample => (double)sample[place]), 1e-4)
+                );
+            }
+        );
 
     [Theory]
     [InlineData("Time (s),Power (dBm)\n0,-30\n1,-20\n2,0\n", 65001, 1.0, new[] { 1e-6, 1e-5, 1e-3 })]
@@ -79,7 +96,11 @@ public sealed class InstrumentFileTests : IDisposable
     public void AFlagThatCannotApplyIsRefused(string flag)
     {
         string path = _scratch.Write("a.npy", SeedFiles.Npy("<i2", 4, new byte[8]));
-        Assert.Contains(flag.Split(' ')[0], Tool.Run($"inspect {flag}", path).Expect(2).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            flag.Split(' ')[0],
+            Tool.Run($"inspect {flag}", path).Expect(2).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -88,13 +109,30 @@ public sealed class InstrumentFileTests : IDisposable
         // Lognormal fading of log variance 0.1 over 20 samples, on a ramp whose own index is 0.8 squared over 12.
         const int Count = 200_000;
         float[] white = Plain.Gaussians(new Random(1), 2 * Count + 20);
-        float[] beam = [.. Enumerable.Range(0, Count).Select(i => (float)(
-            (1.4 - 0.8 * i / Count) * Math.Exp(white[i..(i + 20)].Sum() * Math.Sqrt(0.1 / 20) - 0.05) + 0.1 * white[^(i + 1)]))];
-        Outcome air = Tool.Run("analyze --json --rate 2kS/s", _scratch.Write("b.f32", MemoryMarshal.AsBytes(beam.AsSpan()))).Expect(0);
+        float[] beam =
+        [
+            .. Enumerable
+                .Range(0, Count)
+                .Select(i =>
+                    (float)(
+                        (1.4 - 0.8 * i / Count) * Math.Exp(white[i..(i + 20)].Sum() * Math.Sqrt(0.1 / 20) - 0.05)
+                        + 0.1 * white[^(i + 1)]
+                    )
+                ),
+        ];
+        Outcome air = Tool.Run(
+                "analyze --json --rate 2kS/s",
+                _scratch.Write("b.f32", MemoryMarshal.AsBytes(beam.AsSpan()))
+            )
+            .Expect(0);
         Plain.Near(Math.Exp(0.1) - 1, air["scintillationIndex"], 0.1);
         Plain.Near(0.8 * 0.8 / 12, air["driftIndex"], 0.15);
         Plain.Near(20 * (1 - 1 / Math.E) / 2e3, air["coherenceTime"], 0.15);
-        Plain.Near(beam.Average(value => (double)value * value) / Math.Pow(beam.Average(), 2) - 1, air["plainIndex"], 1e-3);
+        Plain.Near(
+            beam.Average(value => (double)value * value) / Math.Pow(beam.Average(), 2) - 1,
+            air["plainIndex"],
+            1e-3
+        );
         Assert.InRange(air["noiseIndex"], 0.008, 0.016);
     }
 

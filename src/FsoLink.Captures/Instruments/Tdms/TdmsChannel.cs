@@ -3,7 +3,14 @@ using System.Globalization;
 namespace FsoLink.Captures.Instruments.Tdms;
 
 /// <summary>Values that lie evenly in a file: so many chunks of so many, with the strides in bytes.</summary>
-internal readonly record struct TdmsRun(long Offset, long Values, int ValueStride, long Chunks, long ChunkStride, bool IsBigEndian);
+internal readonly record struct TdmsRun(
+    long Offset,
+    long Values,
+    int ValueStride,
+    long Chunks,
+    long ChunkStride,
+    bool IsBigEndian
+);
 
 /// <summary>An object of a TDMS file, as the segments so far have left it.</summary>
 internal sealed class TdmsChannel(string path)
@@ -12,7 +19,8 @@ internal sealed class TdmsChannel(string path)
     public const uint TimeType = 0x44;
 
     /// <summary>Its group and its own name.</summary>
-    public string Name => string.Join('/', path.Trim('/', '\'').Split("'/'")).Replace("''", "'", StringComparison.Ordinal);
+    public string Name =>
+        string.Join('/', path.Trim('/', '\'').Split("'/'")).Replace("''", "'", StringComparison.Ordinal);
 
     public Dictionary<string, string> Properties { get; } = [];
 
@@ -33,7 +41,8 @@ internal sealed class TdmsChannel(string path)
 
     public long Samples { get; private set; }
 
-    public int ValueBytes => DataType == TimeType ? 16 : (TypeOf(DataType) is { } type ? type.BytesPerValue * (type.IsComplex ? 2 : 1) : 0);
+    public int ValueBytes =>
+        DataType == TimeType ? 16 : (TypeOf(DataType) is { } type ? type.BytesPerValue * (type.IsComplex ? 2 : 1) : 0);
 
     public static SampleType? TypeOf(uint dataType) =>
         dataType switch
@@ -46,13 +55,20 @@ internal sealed class TdmsChannel(string path)
             _ => null,
         };
 
-    public double? Number(string key) => double.TryParse(Properties.GetValueOrDefault(key), CultureInfo.InvariantCulture, out double value) ? value : null;
+    public double? Number(string key) =>
+        double.TryParse(Properties.GetValueOrDefault(key), CultureInfo.InvariantCulture, out double value)
+            ? value
+            : null;
 
     /// <summary>A logger's segments are all alike, so they make one run, and memory stays flat.</summary>
     public void Add(TdmsRun run)
     {
         Samples += run.Values * run.Chunks;
-        if (Runs is [.., var last] && run.Chunks == 1 && (last.Values, last.ValueStride, last.IsBigEndian) == (run.Values, run.ValueStride, run.IsBigEndian))
+        if (
+            Runs is [.., var last]
+            && run.Chunks == 1
+            && (last.Values, last.ValueStride, last.IsBigEndian) == (run.Values, run.ValueStride, run.IsBigEndian)
+        )
         {
             long stride = last.Chunks == 1 ? run.Offset - last.Offset : last.ChunkStride;
             if (run.Offset == last.Offset + last.Chunks * stride)

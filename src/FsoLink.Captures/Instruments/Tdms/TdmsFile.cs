@@ -16,11 +16,23 @@ internal static class TdmsFile
         segments.Read(hints.Progress);
         TdmsChannel[] filled = [.. segments.Objects.Values.Where(channel => channel.Samples > 0)];
         TdmsChannel[] numeric = [.. filled.Where(channel => channel.DataType != TdmsChannel.TimeType)];
-        bool IsTime(TdmsChannel channel) => hints.TimeColumn is null && TimeChannel.IsTimeName(channel.Name.Split('/')[^1]);
-        CaptureInfo[] signals = [.. numeric.Where(channel => numeric.All(IsTime) || !IsTime(channel)).Select(channel => Signal(channel, path))];
-        CaptureInfo capture = signals.Length > 0 ? ChannelChoice.Among(signals, path, hints)
-            : throw new InvalidDataException($"{path} {(segments.IsCutShort ? "ends before any" : "has no")} channel with numbers.");
-        TdmsChannel? times = filled.FirstOrDefault(channel => channel.Samples == capture.Samples && (IsTime(channel) || channel.DataType == TdmsChannel.TimeType));
+        bool IsTime(TdmsChannel channel) =>
+            hints.TimeColumn is null && TimeChannel.IsTimeName(channel.Name.Split('/')[^1]);
+        CaptureInfo[] signals =
+        [
+            .. numeric
+                .Where(channel => numeric.All(IsTime) || !IsTime(channel))
+                .Select(channel => Signal(channel, path)),
+        ];
+        CaptureInfo capture =
+            signals.Length > 0
+                ? ChannelChoice.Among(signals, path, hints)
+                : throw new InvalidDataException(
+                    $"{path} {(segments.IsCutShort ? "ends before any" : "has no")} channel with numbers."
+                );
+        TdmsChannel? times = filled.FirstOrDefault(channel =>
+            channel.Samples == capture.Samples && (IsTime(channel) || channel.DataType == TdmsChannel.TimeType)
+        );
 
         // LabVIEW writes a step of 1 where it knows none.
         if (times is not null && capture.SampleRate is null or 1)
@@ -28,7 +40,10 @@ internal static class TdmsFile
             capture = TimeChannel.WithRate(capture, Signal(times, path), 0, hints);
         }
 
-        return capture with { IsCutShort = segments.IsCutShort };
+        return capture with
+        {
+            IsCutShort = segments.IsCutShort,
+        };
     }
 
     private static CaptureInfo Signal(TdmsChannel channel, string path)
@@ -43,8 +58,17 @@ internal static class TdmsFile
 
         int width = type.IsComplex ? 2 : 1;
         StreamSource Open() => new(new RunStream(path, channel, type), type, width, channel.Samples, path);
-        string? unit = channel.Properties.GetValueOrDefault("unit_string") is { Length: > 0 } known && note is null ? known : null;
-        CaptureInfo signal = Acquisitions.Signal("tdms", path, type, channel.Number("wf_increment") ?? 0, null, channel.Name, unit) with
+        string? unit =
+            channel.Properties.GetValueOrDefault("unit_string") is { Length: > 0 } known && note is null ? known : null;
+        CaptureInfo signal = Acquisitions.Signal(
+            "tdms",
+            path,
+            type,
+            channel.Number("wf_increment") ?? 0,
+            null,
+            channel.Name,
+            unit
+        ) with
         {
             Samples = channel.Samples,
             Source = () => new MappedSource(Open(), width, values => Apply(scales, values)),
@@ -53,7 +77,12 @@ internal static class TdmsFile
 
         // A timestamp is a fraction of 2^64, then whole seconds.
         return channel.DataType == TdmsChannel.TimeType
-            ? signal with { Units = ["s"], ExactValues = _ => Open().ExactValues(0).Zip(Open().ExactValues(1), (part, whole) => whole + Math.ScaleB(part, -64)) }
+            ? signal with
+            {
+                Units = ["s"],
+                ExactValues = _ =>
+                    Open().ExactValues(0).Zip(Open().ExactValues(1), (part, whole) => whole + Math.ScaleB(part, -64)),
+            }
             : signal.WithNote(note);
     }
 
@@ -63,19 +92,29 @@ internal static class TdmsFile
         var scales = new List<double[]>();
         bool isScaled = channel.Properties.GetValueOrDefault("NI_Scaling_Status") == "scaled";
         double index = isScaled ? -1 : channel.Number("NI_Number_Of_Scales") - 1 ?? 0;
-        for (int depth = 0; depth < 16 && channel.Properties.TryGetValue($"NI_Scale[{index}]_Scale_Type", out string? kind); depth++)
+        for (
+            int depth = 0;
+            depth < 16 && channel.Properties.TryGetValue($"NI_Scale[{index}]_Scale_Type", out string? kind);
+            depth++
+        )
         {
             double? Number(string key) => channel.Number($"NI_Scale[{index}]_{kind}_{key}");
             double[]? polynomial = kind switch
             {
                 "Linear" => [Number("Y_Intercept") ?? 0, Number("Slope") ?? 1],
-                "Polynomial" => [.. Enumerable.Range(0, 16).Select(power => Number($"Coefficients[{power}]")).OfType<double>()],
+                "Polynomial" =>
+                [
+                    .. Enumerable.Range(0, 16).Select(power => Number($"Coefficients[{power}]")).OfType<double>(),
+                ],
                 "AdvancedAPI" => [0, 1],
                 _ => null,
             };
             if (polynomial is null)
             {
-                return ([], $"{channel.Name} has a scale of the kind {kind}, which is not applied. Its values are raw.");
+                return (
+                    [],
+                    $"{channel.Name} has a scale of the kind {kind}, which is not applied. Its values are raw."
+                );
             }
 
             scales.Insert(0, polynomial);
@@ -115,7 +154,8 @@ internal static class TdmsFile
         {
             TdmsRun run = channel.Runs[_run];
             (long chunk, long value) = Math.DivRem(_done, run.Values);
-            int count = (int)Math.Min(run.Values - value, Math.Min(buffer.Length / _valueBytes, 1 + (1 << 17) / run.ValueStride));
+            int count = (int)
+                Math.Min(run.Values - value, Math.Min(buffer.Length / _valueBytes, 1 + (1 << 17) / run.ValueStride));
             buffer = buffer[..(count * _valueBytes)];
             _file.Position = run.Offset + chunk * run.ChunkStride + value * run.ValueStride;
             if (run.ValueStride == _valueBytes)

@@ -75,7 +75,8 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
         {
             string name = Text();
             Objects.TryAdd(name, new TdmsChannel(name));
-            TdmsChannel channel = Objects.Count <= MaxObjects && fields.Position < end ? Objects[name] : throw Acquisitions.Damaged(path);
+            TdmsChannel channel =
+                Objects.Count <= MaxObjects && fields.Position < end ? Objects[name] : throw Acquisitions.Damaged(path);
             _listed.AddRange(channel.IsListed ? [] : [channel]);
             channel.IsListed = true;
             ReadIndex(channel);
@@ -83,7 +84,10 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
             {
                 string key = Text();
                 string value = Value(fields.Read<uint>());
-                if (channel.Properties.Count < 256 && (key is "wf_increment" or "unit_string" || key.StartsWith("NI_", StringComparison.Ordinal)))
+                if (
+                    channel.Properties.Count < 256
+                    && (key is "wf_increment" or "unit_string" || key.StartsWith("NI_", StringComparison.Ordinal))
+                )
                 {
                     channel.Properties[key] = value;
                 }
@@ -109,7 +113,9 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
         channel.Daqmx = null;
         if (index is 0x126A or 0x1369)
         {
-            throw new InvalidDataException($"{path} holds DAQmx digital lines, which are not read. Export it as .lvm or CSV.");
+            throw new InvalidDataException(
+                $"{path} holds DAQmx digital lines, which are not read. Export it as .lvm or CSV."
+            );
         }
 
         if (index == 0x1269)
@@ -119,7 +125,12 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
             type = DaqmxTypes.ElementAtOrDefault(fields.Read<int>());
             int buffer = fields.Read<int>();
             int offset = (int)Count(fields.Read<int>(), 1 << 16);
-            int[] widths = [.. Enumerable.Range(0, (int)Count(fields.At(scalersEnd).Read<int>(), 64)).Select(_ => (int)Count(fields.Read<int>(), 1 << 16))];
+            int[] widths =
+            [
+                .. Enumerable
+                    .Range(0, (int)Count(fields.At(scalersEnd).Read<int>(), 64))
+                    .Select(_ => (int)Count(fields.Read<int>(), 1 << 16)),
+            ];
             channel.Daqmx = ((int)Count(buffer, widths.Length - 1), offset, widths);
         }
 
@@ -130,10 +141,14 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
 
         channel.DataType = type;
         bool isText = type == TdmsChannel.TextType;
-        channel.BytesPerChunk = isText ? Count(fields.Read<long>(), 1L << 40) : channel.ValuesPerChunk * channel.ValueBytes;
+        channel.BytesPerChunk = isText
+            ? Count(fields.Read<long>(), 1L << 40)
+            : channel.ValuesPerChunk * channel.ValueBytes;
         if (!isText && channel.ValueBytes == 0 && channel.ValuesPerChunk > 0)
         {
-            throw new InvalidDataException($"{path}: the channel {channel.Name} has data of type {type}, which is not read.");
+            throw new InvalidDataException(
+                $"{path}: the channel {channel.Name} has data of type {type}, which is not read."
+            );
         }
     }
 
@@ -141,7 +156,15 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
     {
         // A chunk is a buffer for each channel, or one for all if they are interleaved, or DAQmx's own buffers.
         int[]? widths = _present.FirstOrDefault()?.Daqmx?.Widths;
-        long[] bufferBytes = widths is null ? [] : [.. widths.Select((width, buffer) => width * _present.Max(channel => channel.Daqmx?.Buffer == buffer ? channel.ValuesPerChunk : 0))];
+        long[] bufferBytes = widths is null
+            ? []
+            :
+            [
+                .. widths.Select(
+                    (width, buffer) =>
+                        width * _present.Max(channel => channel.Daqmx?.Buffer == buffer ? channel.ValuesPerChunk : 0)
+                ),
+            ];
         long chunkBytes = widths is null ? _present.Sum(channel => channel.BytesPerChunk) : bufferBytes.Sum();
         int rowBytes = isInterleaved ? _present.Sum(channel => channel.ValueBytes) : 0;
         long offset = 0;
@@ -164,8 +187,21 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
 
             (long chunks, long restBytes) = Math.DivRem(bytes, chunkBytes);
             long rest = Math.Min(channel.ValuesPerChunk, (restBytes - first - valueBytes + stride) / stride);
-            Add(channel, new TdmsRun(start + first, channel.ValuesPerChunk, stride, chunks, chunkBytes, fields.IsBigEndian));
-            Add(channel, new TdmsRun(start + chunks * chunkBytes + first, rest, stride, Chunks: 1, chunkBytes, fields.IsBigEndian));
+            Add(
+                channel,
+                new TdmsRun(start + first, channel.ValuesPerChunk, stride, chunks, chunkBytes, fields.IsBigEndian)
+            );
+            Add(
+                channel,
+                new TdmsRun(
+                    start + chunks * chunkBytes + first,
+                    rest,
+                    stride,
+                    Chunks: 1,
+                    chunkBytes,
+                    fields.IsBigEndian
+                )
+            );
         }
     }
 
@@ -201,10 +237,19 @@ internal sealed class TdmsSegments(FieldReader fields, string path)
             return Text();
         }
 
-        SampleType number = type == TdmsChannel.TimeType ? SampleType.Plain("u64") with { IsComplex = true }
-            : TdmsChannel.TypeOf(type) ?? throw new InvalidDataException($"{path} has a property of type {type}, which is not read.");
+        SampleType number =
+            type == TdmsChannel.TimeType
+                ? SampleType.Plain("u64") with
+                {
+                    IsComplex = true,
+                }
+                : TdmsChannel.TypeOf(type)
+                    ?? throw new InvalidDataException($"{path} has a property of type {type}, which is not read.");
         Span<double> value = stackalloc double[2];
-        (number with { IsBigEndian = fields.IsBigEndian }).Decode(fields.Bytes(number.BytesPerValue * (number.IsComplex ? 2 : 1)), value);
+        (number with { IsBigEndian = fields.IsBigEndian }).Decode(
+            fields.Bytes(number.BytesPerValue * (number.IsComplex ? 2 : 1)),
+            value
+        );
         return value[0].ToString(CultureInfo.InvariantCulture);
     }
 }
