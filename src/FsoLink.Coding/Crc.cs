@@ -34,7 +34,7 @@ internal static class Crc
         return crc ^ 0xFFFF;
     }
 
-    /// <summary>Writes the check of the first bits after them. They are padded with zeros to whole bytes for it.</summary>
+    /// <summary>Writes after the first bits their check, for which zeros pad them to whole bytes.</summary>
     public static void Append(CrcKind kind, Span<ulong> bits, int messageBits)
     {
         if (kind != CrcKind.None)

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Numerics.Tensors;
 using FsoLink.Coding;
 using FsoLink.Dsp;
@@ -14,18 +13,6 @@ using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 
 namespace FsoLink.Experiments;
-
-/// <summary>What a channel can carry, in bits for each coded bit. No code of a higher rate can be reliable.</summary>
-/// <param name="Mutual">With the best receiver that knows as much. Null where it cannot be worked out.</param>
-/// <param name="Gmi">With a decoder that takes the detector's bit LLRs as independent, at their best scale.</param>
-internal readonly record struct InformationRates(double? Mutual, double Gmi)
-{
-    public static string[] Headings => ["MI", "GMI"];
-
-    public static string[] Cells(InformationRates? rates) => [Cell(rates?.Mutual), Cell(rates?.Gmi)];
-
-    private static string Cell(double? bits) => bits?.ToString("0.000", CultureInfo.InvariantCulture) ?? "-";
-}
 
 /// <summary>
 /// Information rates at symbol fidelity, for equally likely bits behind an interleaver without end. Every SNR meets the

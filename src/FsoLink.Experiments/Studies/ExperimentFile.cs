@@ -138,6 +138,25 @@ internal sealed class ExperimentFile(
     private static string Scalar(JsonElement value) =>
         value.ValueKind == JsonValueKind.String ? value.GetString()! : value.GetRawText();
 
+    // A setting's values may be any text. Empty if there are none, or they are malformed.
+    private static string[] Points(JsonElement given, bool isDecibels)
+    {
+        if (given.ValueKind == JsonValueKind.Undefined)
+        {
+            return [];
+        }
+
+        bool isList = given.ValueKind == JsonValueKind.Array;
+        string[] items = isList ? [.. given.EnumerateArray().Select(Scalar)] : [Scalar(given)];
+        if (isList && !isDecibels)
+        {
+            return items;
+        }
+
+        double[] values = PointList.Parse(string.Join(',', items)) ?? [];
+        return Array.ConvertAll(values, value => value.ToString(CultureInfo.InvariantCulture));
+    }
+
     private Curve ParseCurve(JsonElement root, JsonElement curve, int index, string axis)
     {
         CheckKeys(curve, ["name", .. Shared]);
@@ -165,17 +184,8 @@ internal sealed class ExperimentFile(
         string fidelityName = Text(Owner("fidelity"), "fidelity") ?? "symbol";
         SweepAxis? decibelAxis = SweepScale.InDecibels(axis);
         bool isDecibels = decibelAxis is not null;
-        string[] points =
-            !Owner("points").TryGetProperty("points", out JsonElement given) ? []
-            : given.ValueKind == JsonValueKind.Array && !isDecibels ? [.. given.EnumerateArray().Select(Scalar)]
-            : Array.ConvertAll(
-                PointList.Parse(
-                    given.ValueKind == JsonValueKind.Array
-                        ? string.Join(',', given.EnumerateArray().Select(Scalar))
-                        : Scalar(given)
-                ) ?? [],
-                value => value.ToString(CultureInfo.InvariantCulture)
-            );
+        Owner("points").TryGetProperty("points", out JsonElement given);
+        string[] points = Points(given, isDecibels);
         string? measure = Text(Owner("measure"), "measure");
         if (measure is not null && !(isDecibels && Illustration.MeasureNames.Contains(measure)))
         {

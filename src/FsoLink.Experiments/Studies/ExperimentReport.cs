@@ -40,10 +40,15 @@ internal static class ExperimentReport
         return result;
     }
 
+    private static string Table(IEnumerable<string[]> rows)
+    {
+        static string Row(string[] cells, string tag) =>
+            $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{WebUtility.HtmlEncode(cell)}</{tag}>"))}</tr>\n";
+        return $"<table>{string.Concat(rows.Select((row, index) => Row(row, index == 0 ? "th" : "td")))}</table>\n";
+    }
+
     private static string Html(IStudyResult result)
     {
-        static string Table(IEnumerable<string[]> rows) =>
-            $"<table>{string.Concat(rows.Select((row, index) => $"<tr>{string.Concat(row.Select(cell => index == 0 ? $"<th>{WebUtility.HtmlEncode(cell)}</th>" : $"<td>{WebUtility.HtmlEncode(cell)}</td>"))}</tr>\n"))}</table>\n";
         Experiment experiment = result.Experiment;
         IEnumerable<string> curves = experiment.Curves.Select(
             (curve, index) =>
@@ -66,7 +71,8 @@ internal static class ExperimentReport
             <meta name="viewport" content="width=device-width">
             <title>{{WebUtility.HtmlEncode(experiment.Title)}}</title>
             <style>
-            body { font: 15px/1.5 system-ui, sans-serif; max-width: 46rem; margin: 2rem auto; padding: 0 1rem; color: #222; background: #fff }
+            body { font: 15px/1.5 system-ui, sans-serif; max-width: 46rem; margin: 2rem auto; padding: 0 1rem;
+              color: #222; background: #fff }
             table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums }
             th, td { padding: .2rem 1.5rem .2rem 0; text-align: left; border-bottom: 1px solid #ddd }
             figure { margin: 0 }

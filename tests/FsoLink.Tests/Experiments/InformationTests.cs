@@ -5,7 +5,7 @@ using MathNet.Numerics.Distributions;
 
 namespace FsoLink.Tests.Experiments;
 
-/// <summary>Information rates, and receivers that do not know the fades, against integrals and plain simulations.</summary>
+/// <summary>Information rates and blind receivers, against integrals and plain simulations.</summary>
 [Trait("Category", "Slow")]
 public sealed class InformationTests
 {

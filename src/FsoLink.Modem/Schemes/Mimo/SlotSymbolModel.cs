@@ -37,7 +37,7 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
     /// <summary>What <see cref="CreateLink"/> gives.</summary>
     internal interface IWordLink : ISymbolLink
     {
-        /// <summary>Sends a block, and gives the bits of a word that stay unknown to the best receiver, on average.</summary>
+        /// <summary>Sends a block, and gives the mean bits of a word that stay unknown to the best receiver.</summary>
         double EquivocationBits(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise);
     }
 

@@ -3,7 +3,7 @@ using FsoLink.Coding.Polar;
 
 namespace FsoLink.Modem.Schemes.Ppm;
 
-/// <summary>Successive cancellation through the stages, and then, if asked for, a list from which the CRC picks.</summary>
+/// <summary>Successive cancellation through the stages, then perhaps a list from which the CRC picks.</summary>
 internal sealed class MultistageDecoder(MultistagePolarCode code, PolarDecoding decoding) : IBlockDecoder
 {
     private readonly PpmStages _detector = new(code.Words, code.Length);
