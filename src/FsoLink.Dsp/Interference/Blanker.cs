@@ -12,6 +12,10 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
     private const int Behind = ImpulseSearch.SurroundingSamples;
     private const int Ahead = ImpulseSearch.LongestImpulse + ImpulseSearch.SurroundingSamples;
 
+    // The limits are measured this often, and whenever a hop passes them.
+    private const int SamplesPerMeasurement = 8 * Hop;
+
+    private readonly (float Low, float High)[] _limits = new (float, float)[layout.Planes];
     private readonly SampleBlock _held = new(layout, Behind + Hop + Ahead);
     private readonly SampleBlock _output = new(layout, Hop);
 
@@ -54,7 +58,13 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
         _found.Clear();
         for (int plane = 0; plane < layout.Planes; plane++)
         {
+            if (IsWithinLastLimits(plane, end))
+            {
+                continue;
+            }
+
             var search = new ImpulseSearch(_held.Plane(plane)[.._held.Length], _start..end, own.ImpulseThreshold);
+            _limits[plane] = search.Limits;
             int from = _start;
             while (search.MayHaveImpulse && search.TryFind(ref from, end, out Range impulse))
             {
@@ -68,6 +78,17 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
         _start = Math.Min(end, Behind);
         _held.Discard(end - _start);
         sink.OnSamples(_output);
+    }
+
+    private bool IsWithinLastLimits(int plane, int end)
+    {
+        if (end - _start < Hop || _samplesOut % SamplesPerMeasurement < Hop)
+        {
+            return false;
+        }
+
+        (float low, float high) = ImpulseSearch.Extremes(_held.Plane(plane)[_start..end]);
+        return low > _limits[plane].Low && high < _limits[plane].High;
     }
 
     private void Blank(int channel, Range impulse)

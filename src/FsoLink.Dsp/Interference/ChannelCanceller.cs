@@ -41,7 +41,7 @@ internal sealed class ChannelCanceller(Workspace shared, OwnSignal own, Window w
     private const double GoneShare = 0.01;
 
     // Interferers nearer than this to each other, in cycles per sample, are fitted twice.
-    private const double CrowdedSpacing = 0.5 / SplineMixer.SegmentSamples;
+    private const double CrowdedSpacing = 2 * LineCanceller.WidestHalfBand;
 
     // The next edge of a slow lamp is awaited for so many windows.
     private const int StepMemoryWindows = 32;

@@ -60,6 +60,9 @@ internal readonly ref struct ImpulseSearch
         _peak = Math.Max(highs[^1] - _centre, _centre - lows[0]);
     }
 
+    /// <summary>Samples within these are no impulse.</summary>
+    public (float Low, float High) Limits => (_centre - _limit, _centre + _limit);
+
     public bool MayHaveImpulse => _halfRange > 0 && _peak > _limit;
 
     /// <summary>The threshold that a signal with no interference stays under. Infinite if it is mostly flat.</summary>
@@ -104,7 +107,8 @@ internal readonly ref struct ImpulseSearch
         return false;
     }
 
-    private static (float Low, float High) Extremes(ReadOnlySpan<float> segment)
+    /// <summary>Of a whole number of segments.</summary>
+    public static (float Low, float High) Extremes(ReadOnlySpan<float> segment)
     {
         ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(segment);
         Vector<float> lows = vectors[0];

@@ -18,9 +18,11 @@ internal sealed class RoomCleaner : ICleaner
     private const int MarginsPerWindow = 16;
 
     // Windows from one search to the next.
-    private const int CalmInterval = 64;
-    private const int LitInterval = 16;
-    private const int TroubledInterval = 4;
+    private const int CalmInterval = 256;
+
+    // Under poor reception the interval starts short, and doubles with each search, since the cause may be another.
+    private const int ShortestTroubledInterval = 4;
+    private const int LongestTroubledInterval = 32;
 
     private readonly int _windowSamples;
     private readonly int _marginSamples;
@@ -35,6 +37,7 @@ internal sealed class RoomCleaner : ICleaner
     private int _passed;
     private int _samplesToWindowEnd;
     private int _windowsSinceSearch = CalmInterval;
+    private int _troubledInterval = ShortestTroubledInterval;
     private bool _holds = true;
     private bool _searches = true;
 
@@ -109,8 +112,14 @@ internal sealed class RoomCleaner : ICleaner
         }
 
         _windowsSinceSearch = _searches ? 1 : _windowsSinceSearch + 1;
-        int interval = _holds ? LitInterval : CalmInterval;
-        _searches = _windowsSinceSearch >= (_sink.TakeTrouble() ? TroubledInterval : interval);
+        bool isTroubled = _sink.TakeTrouble();
+        _searches = _windowsSinceSearch >= (isTroubled ? _troubledInterval : CalmInterval);
+        if (_searches)
+        {
+            _troubledInterval = isTroubled
+                ? Math.Min(2 * _troubledInterval, LongestTroubledInterval)
+                : ShortestTroubledInterval;
+        }
 
         // The whole window is kept, so that the stream's last one can be as long as the others.
         int spent = _holds ? _raw.Length - _windowSamples : _raw.Length;
