@@ -142,9 +142,11 @@ internal sealed class ChannelCanceller(Workspace shared, OwnSignal own, Window w
     {
         for (int plane = 0; plane < window.Planes; plane++)
         {
-            Span<float> samples = raw.Plane(channel * window.Planes + plane)[first..raw.Length];
+            Span<float> samples = window.Plane(plane);
+            raw.Plane(channel * window.Planes + plane)[first..raw.Length].CopyTo(samples);
+            ImpulseSearch.Tame(samples, own.ImpulseThreshold);
             _means[plane] = TensorPrimitives.Average<float>(samples);
-            TensorPrimitives.Subtract(samples, _means[plane], window.Plane(plane));
+            TensorPrimitives.Subtract(samples, _means[plane], samples);
             window.Padded(plane)[window.Length..].Clear();
         }
     }

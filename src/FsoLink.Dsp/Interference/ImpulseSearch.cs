@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 
 namespace FsoLink.Dsp.Interference;
 
@@ -16,6 +17,7 @@ internal readonly ref struct ImpulseSearch
 
     private const int SegmentSamples = 256;
     private const float LeastThreshold = 0.6f;
+    private const float ScattersOfRoom = 10;
     private const float OwnPeakMargin = 2.5f;
 
     // A burst has ended when so many samples in a row are within the usual range.
@@ -56,7 +58,11 @@ internal readonly ref struct ImpulseSearch
         float high = highs[(highs.Length - 1) / 2];
         _centre = (low + high) / 2;
         _halfRange = (high - low) / 2;
-        _limit = _halfRange * (1 + 2 * Math.Max(LeastThreshold, ownThreshold));
+
+        // Quick fading scatters the signal's peaks. The weaker segments show by how much, and hold no impulse.
+        float scatter = Math.Max(high - highs[highs.Length / 8], lows[^(1 + lows.Length / 8)] - low);
+        float room = Math.Max(2 * _halfRange * Math.Max(LeastThreshold, ownThreshold), ScattersOfRoom * scatter);
+        _limit = _halfRange + room;
         _peak = Math.Max(highs[^1] - _centre, _centre - lows[0]);
     }
 
@@ -79,6 +85,33 @@ internal readonly ref struct ImpulseSearch
         }
 
         return OwnPeakMargin * highest;
+    }
+
+    /// <summary>Cuts down samples so wild that they would swamp every sum over the window.</summary>
+    public static void Tame(Span<float> samples, float ownThreshold)
+    {
+        const int Probes = 32;
+        const float WildRanges = 30;
+        if (samples.Length < SegmentSamples)
+        {
+            return;
+        }
+
+        Span<float> lows = stackalloc float[Probes];
+        Span<float> highs = stackalloc float[Probes];
+        for (int probe = 0; probe < Probes; probe++)
+        {
+            int start = probe * (samples.Length - SegmentSamples) / (Probes - 1);
+            (lows[probe], highs[probe]) = Extremes(samples.Slice(start, SegmentSamples));
+        }
+
+        float low = Ranks.Quantile(lows, 0.1);
+        float high = Ranks.Quantile(highs, 0.9);
+        float room = (high - low) * (WildRanges + ownThreshold);
+        if (float.IsNormal(room))
+        {
+            TensorPrimitives.Clamp(samples, low - room, high + room, samples);
+        }
     }
 
     /// <summary>Finds the next impulse that starts from one sample on and before another.</summary>
@@ -157,7 +190,9 @@ internal readonly ref struct ImpulseSearch
     {
         const float FallPerQuarter = 1.2f;
         int quarter = (end - start) / 4;
-        bool falls = end - start <= LongestImpulse;
+
+        // At a stream's start it may be the laser coming on, or the end of a preamble.
+        bool falls = end - start <= LongestImpulse && start >= SurroundingSamples;
         for (int at = start; falls && at < start + 3 * quarter; at += quarter)
         {
             falls = Peak(at, at + quarter) > FallPerQuarter * Peak(at + quarter, at + 2 * quarter);

@@ -38,7 +38,7 @@ public sealed class OfdmCaptureTests
     public void ALineSpoilsOnlyTheSubcarriersNearIt(double subcarrier)
     {
         // The band is bins 160 to 223 of 512, and subcarrier 24 is a pilot.
-        Air link = Link("ofdm-clipped", "modulation.order=4");
+        Air link = Link("ofdm-clipped", "modulation.order=4 receiver.cleaner=none");
         double radians = 2 * Math.PI * (160 + subcarrier) / 512;
         float[] light = [.. Light(link, 30)[0].Select((value, i) => value + 0.8f * (float)Math.Cos(radians * i))];
         (FrameTally tally, SignalStatus signal) = Capture(link, Air.AddNoise(light, 20));
