@@ -22,6 +22,7 @@ internal sealed class SquaredSpectrum
     private readonly Fft _fft = new(WindowSamples);
     private readonly float[] _real = new float[WindowSamples];
     private readonly float[] _imaginary = new float[WindowSamples];
+    private readonly float[] _withLines = new float[WindowSamples];
     private readonly float[] _added = new float[WindowSamples];
     private readonly float[] _power = new float[WindowSamples];
 
@@ -34,16 +35,9 @@ internal sealed class SquaredSpectrum
         }
 
         // A spur's square is a line too. But a spur is a line before it is squared, and the waveform is not.
-        if (HasLine(_added))
-        {
-            RemoveLines(real, imaginary);
-            if (!TrySquare(_real, _imaginary))
-            {
-                return;
-            }
-        }
-
-        TensorPrimitives.Add(_power, _added, _power);
+        _added.CopyTo(_withLines, 0);
+        bool isSpur = HasLine(_withLines) && !StaysWithoutLines(real, imaginary);
+        TensorPrimitives.Add(_power, isSpur ? _added : _withLines, _power);
     }
 
     /// <summary>
@@ -66,6 +60,19 @@ internal sealed class SquaredSpectrum
 
     private static bool HasLine(ReadOnlySpan<float> power) =>
         TensorPrimitives.Max(power) > LineThreshold * TensorPrimitives.Average(power);
+
+    // Whether the square's line is in the same place once the samples' own lines are gone.
+    private bool StaysWithoutLines(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
+    {
+        RemoveLines(real, imaginary);
+        if (!TrySquare(_real, _imaginary))
+        {
+            return false;
+        }
+
+        int apart = TensorPrimitives.IndexOfMax<float>(_added) - TensorPrimitives.IndexOfMax<float>(_withLines);
+        return HasLine(_added) && Math.Abs(Math.IEEERemainder(apart, WindowSamples)) <= 1;
+    }
 
     // Leaves the spectrum of the square in _added. False if the window is silent.
     private bool TrySquare(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)

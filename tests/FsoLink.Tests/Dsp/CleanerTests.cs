@@ -37,7 +37,9 @@ public sealed class CleanerTests
 
         Assert.Equal(Signal.Length, cleaned.Length);
         Assert.InRange(ErrorDb(cleaned, ..), -200, mostDb);
-        Assert.InRange(ErrorDb(cleaned, ..4096), -200, -12);
+
+        // Nothing comes before the start to show how a line was sweeping.
+        Assert.InRange(ErrorDb(cleaned, ..4096), -200, kind == "drifting" ? -8 : -12);
     }
 
     [Fact]

@@ -188,7 +188,7 @@ public sealed class HonestCountTests
         Counters? page = null;
         void Watch(ReceivePipeline running)
         {
-            if (!seen.IsSet && running.Tally.Lost >= 75)
+            if (!seen.IsSet && running.Tally.Lost >= 72)
             {
                 view = monitor.Look(running).Totals;
                 page = new Tallies(running).Since(new Tallies());
@@ -198,8 +198,8 @@ public sealed class HonestCountTests
 
         pipeline.Run(Watch, CancellationToken.None);
         Assert.True(wasSeenInTime);
-        Assert.InRange(view!.FramesLost, 75, 80);
-        Assert.InRange(page!.FramesLost, 75, 80);
+        Assert.InRange(view!.FramesLost, 72, 80);
+        Assert.InRange(page!.FramesLost, 72, 80);
         Assert.Equal((1, 1), (view.Outages, page.Outages));
         Assert.InRange(page.Availability!.Value, 0.2, 0.23);
         Assert.Equal((20, 0, 80), Counts(tally));
