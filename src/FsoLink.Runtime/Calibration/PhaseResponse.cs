@@ -22,21 +22,28 @@ internal static class PhaseResponse
         double RadiansPerSample(int bin) => 2 * Math.PI * bin / periodSamples;
 
         // A delay turns each tone in proportion to its frequency.
-        double turn = 0;
-        double weight = 0;
-        for (int bin = 0; bin < sent.Length; bin++)
+        var steps = new Complex[sent.Length];
+        for (int bin = 1; bin < sent.Length; bin++)
         {
-            Complex step = Complex.Zero;
             for (int period = 1; period < spectra.Length; period++)
             {
-                step += spectra[period][bin] * Complex.Conjugate(spectra[period - 1][bin]);
+                steps[bin] += spectra[period][bin] * Complex.Conjugate(spectra[period - 1][bin]);
             }
-
-            turn += step.Magnitude * step.Phase * RadiansPerSample(bin);
-            weight += step.Magnitude * RadiansPerSample(bin) * RadiansPerSample(bin);
         }
 
-        double driftSamplesPerPeriod = weight > 0 ? -turn / weight : 0;
+        // A weighted median, with a cap on the weights, so that an interfering line has little say.
+        double cap = steps.Select(step => step.Magnitude).Order().ElementAt(steps.Length * 9 / 10);
+        double Weight(int bin) => Math.Min(steps[bin].Magnitude, cap) * bin * bin;
+        double Drift(int bin) => -steps[bin].Phase / RadiansPerSample(bin);
+        int[] bins = [.. Enumerable.Range(1, steps.Length - 1).OrderBy(Drift)];
+        double weightLeft = bins.Sum(Weight) / 2;
+        int middle = 0;
+        for (; middle < bins.Length - 1 && weightLeft > Weight(bins[middle]); middle++)
+        {
+            weightLeft -= Weight(bins[middle]);
+        }
+
+        double driftSamplesPerPeriod = Drift(bins[middle]);
         var response = new Complex[sent.Length];
         for (int period = 0; period < spectra.Length; period++)
         {

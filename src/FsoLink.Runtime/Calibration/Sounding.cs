@@ -129,7 +129,18 @@ internal static class Sounding
                 .Range(first, width)
                 .Where(bin => bin % Group == Group / 2)
                 .Average(bin => power[bin]);
-            double signal = Math.Max(tones.Average(bin => power[bin]) - rest, 1e-3 * rest);
+
+            // An interfering line in one empty bin is no noise under the tones.
+            double[] empty =
+            [
+                .. Enumerable
+                    .Range(first, width)
+                    .Where(bin => bin % Group == Group / 2)
+                    .Select(bin => power[bin])
+                    .Order(),
+            ];
+            double noise = empty[(empty.Length - 1) / 2];
+            double signal = Math.Max(tones.Average(bin => power[bin]) - noise, 1e-3 * noise);
             double wrapped = tones.Aggregate(Complex.Zero, (sum, bin) => sum + response[bin]).Phase;
             double before = bands.Count > 0 ? bands[^1].Radians : 0;
             bands.Add(
