@@ -32,7 +32,7 @@ def compile_library(instruction_set: str, package: Path) -> None:
 
     with tempfile.TemporaryDirectory() as output:
         project = [str(HERE / "native"), "--configuration", "Release", "--output", output]
-        flags = [f"-p:NativeInstructionSet={instruction_set}", "-p:RunAnalyzers=false", "--disable-build-servers"]
+        flags = [f"-p:NativeInstructionSet={instruction_set}", "-p:RunAnalyzers=false", "-nodeReuse:false"]
         subprocess.run([dotnet, "publish", *project, *flags], check=True)
         shutil.copy(Path(output) / f"FsoLink.Native{SUFFIX}", package / f"libfsolink-{instruction_set}{SUFFIX}")
 
