@@ -49,8 +49,9 @@ internal sealed class DashboardServer : IDisposable
             );
         bool isAny = options.Address.Equals(IPAddress.Any) || options.Address.Equals(IPAddress.IPv6Any);
         int port = new Uri(_web.Urls.Single()).Port;
-        Url =
-            $"http://{(isAny ? $"{Environment.MachineName}:{port}" : new IPEndPoint(options.Address, port))}/{(options.Token is null ? "" : "#token=" + options.Token)}";
+        string place = isAny ? $"{Environment.MachineName}:{port}" : new IPEndPoint(options.Address, port).ToString();
+        string fragment = options.Token is null ? "" : $"#token={options.Token}";
+        Url = $"http://{place}/{fragment}";
         _meter = BenchMeter.Create(_feed);
     }
 

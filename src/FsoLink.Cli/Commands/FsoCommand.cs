@@ -45,13 +45,14 @@ internal abstract class FsoCommand : Command
             .SelectMany(result => result.Tokens)
             .Select(token => token.Value);
         Command command = parsed.CommandResult.Command;
+IEnumerable<string> flags = command.Options.Select(option => option.Name).Append(Plugins.Flag);
         return
             positional
                 .Concat(parsed.UnmatchedTokens)
                 .FirstOrDefault(token => token.StartsWith("--", StringComparison.Ordinal) && !File.Exists(token))
                 is { } unknown
             ? $"{command.Name} has no option {unknown}. "
-                + $"Did you mean {Spelling.Nearest(unknown, command.Options.Select(option => option.Name).Append(Plugins.Flag))}? See "
+                + $"Did you mean {Spelling.Nearest(unknown, flags)}? See "
                 + $"'fsolink {command.Name} --help'."
             : null;
     }

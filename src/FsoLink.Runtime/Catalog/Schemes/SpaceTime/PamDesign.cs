@@ -79,11 +79,14 @@ internal static class PamDesign
             SearchLimit = profile.Get(SpaceTimeKeys.SearchLimit),
         };
 
-        // The paper's packet is two blocks, and so two words of the one-block code.
+        string spread = kind == "none" ? "" : $"{kind} with ";
+string combined = combining == "ml" ? "" : $", {combining} combining";
+
+// The paper's packet is two blocks, and so two words of the one-block code.
         Modulation modulation = SpaceTimeDesign.Create(
             profile,
             SpaceTimeDesign.Model(profile, code, leastApertures),
-            $"{(kind == "none" ? "" : kind + " with ")}{levels}-PAM{(combining == "ml" ? "" : $", {combining} combining")}"
+            $"{spread}{levels}-PAM{combined}"
         );
         return modulation with { UncodedBits = code.Bits * (kind == "glc" ? 2 : 1) };
     }

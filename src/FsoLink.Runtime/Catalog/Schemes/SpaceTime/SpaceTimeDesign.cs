@@ -104,13 +104,9 @@ internal static class SpaceTimeDesign
                 scheme.Equalizer.Factory is null || code.Levels is not null,
                 "a built-in one, unless the scheme is ook, or pam or ppm from one laser"
             );
-            profile.Require(
-                SpaceTimeKeys.BlockDelay,
-                scheme.DelayFrames * slots <= MostDelayedSlots,
-                "up to "
-                    + $"{Unit.Seconds.Format((double)(MostDelayedSlots / slots) * scheme.FrameSamples / profile.Get(FrontEndKeys.SampleRate))} "
-                    + "at this rate"
-            );
+            double frameSeconds = scheme.FrameSamples / profile.Get(FrontEndKeys.SampleRate);
+            long mostFrames = MostDelayedSlots / slots;
+            profile.Require(SpaceTimeKeys.BlockDelay, scheme.DelayFrames <= mostFrames, $"up to {Unit.Seconds.Format(mostFrames * frameSeconds)} at this rate");
             return scheme;
         }
 
