@@ -3,9 +3,9 @@ namespace FsoLink.Coding;
 /// <summary>
 /// So many coded bits that are received together, as so many soft values. A plain code's is one bit and its LLR.
 /// </summary>
-internal readonly record struct Cell(int Bits, int Values)
+internal readonly record struct BitGroup(int Bits, int Values)
 {
-    public static Cell Bit => new(1, 1);
+    public static BitGroup Bit => new(1, 1);
 
     public int ValuesFor(int bits) => bits / Bits * Values;
 }
@@ -18,8 +18,8 @@ internal interface IBlockCode
 
     int CodeBits { get; }
 
-    /// <summary>Not <see cref="Cell.Bit"/> if the decoder also does the detector's work.</summary>
-    Cell Cell => Cell.Bit;
+    /// <summary>Not <see cref="BitGroup.Bit"/> if the decoder also does the detector's work.</summary>
+    BitGroup BitGroup => BitGroup.Bit;
 
     void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword);
 
@@ -29,7 +29,7 @@ internal interface IBlockCode
 /// <summary>Decodes one codeword at a time in buffers of its own; each thread needs one.</summary>
 internal interface IBlockDecoder
 {
-    /// <summary>For a decoder that detects by itself, the LLRs that it drew from the last codeword's cells.</summary>
+    /// <summary>For a decoder that detects by itself, the LLRs that it drew from the last codeword's groups.</summary>
     ReadOnlySpan<float> ChannelLlrs => [];
 
     /// <summary>

@@ -93,7 +93,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
             : null;
     }
 
-    private static SweepPoint? Count(LinkParts design, LinkReport report, double burstFrames)
+    private static SweepPoint? Count(LinkParts link, LinkReport report, double burstFrames)
     {
         var estimate = new PointEstimate(burstFrames);
         estimate.Add(
@@ -101,7 +101,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
                 report.FramesReceived,
                 report.FrameErrors,
                 report.FramesLost - report.FramesLostToHost,
-                design.Air.Sizes.TypicalPayloadBytes * 8,
+                link.Air.Sizes.TypicalPayloadBytes * 8,
                 report.BitErrors,
                 report.BitErrorSquares
             )
@@ -118,7 +118,7 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
     }
 
     private LinkReport Live(
-        LinkParts design,
+        LinkParts link,
         long frames,
         Func<IFrontEnd, IFrontEnd>? decorate,
         Action<double, ErrorCounts>? progress
@@ -151,13 +151,13 @@ internal sealed class HardwareSweep(LinkProfile profile, SweepOptions options, C
             Frames = frames,
             Arm = options.Arm,
             TellLaserNote = options.TellLaserNote,
-            Unpaced = FrontEndPart.Of(design.Profile).IsSimulated,
+            Unpaced = FrontEndPart.Of(link.Profile).IsSimulated,
             Seed = options.Seed,
             Decorate = decorate,
             Watch = Watch,
             EndPayload = enough.Token,
         };
-        LinkReport report = LiveSession.Run(design, run, cancellation);
+        LinkReport report = LiveSession.Run(link, run, cancellation);
         return report.Fault is { } fault ? throw fault : report;
     }
 }

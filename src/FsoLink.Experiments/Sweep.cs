@@ -43,9 +43,9 @@ public static class Sweep
         CancellationToken cancellation
     )
     {
-        var design = new LinkParts(profile.With(ChannelKeys.SnrFromBudget, false), cancellation: cancellation);
-        var scale = new SweepScale(options.Axis, design);
-        Check(options, design);
+        var link = new LinkParts(profile.With(ChannelKeys.SnrFromBudget, false), cancellation: cancellation);
+        var scale = new SweepScale(options.Axis, link);
+        Check(options, link);
         var hardware = new HardwareSweep(profile, options, cancellation);
         if (options.Axis == SweepAxis.DriveLevel && new LaserDesign(profile) is { HasDriver: true } drivers)
         {
@@ -63,7 +63,7 @@ public static class Sweep
             void Report(double share, ErrorCounts counts) => progress?.Invoke(points.Count, share, counts);
             SweepPoint? point =
                 options.Fidelity == Fidelity.Hardware
-                    ? hardware.Run(value, design.Format.SnrOverEbN0Db, Report)
+                    ? hardware.Run(value, link.Format.SnrOverEbN0Db, Report)
                     : Simulate(value, Report);
             if (point is not null)
             {
@@ -93,7 +93,7 @@ public static class Sweep
         CancellationToken cancellation
     )
     {
-        var design = new LinkParts(
+        var link = new LinkParts(
             profile
                 .With(ChannelKeys.Snr, snrDb)
                 .With(ChannelKeys.SnrFromBudget, false)
@@ -102,7 +102,7 @@ public static class Sweep
         );
         return new PointJob(
             key,
-            options.Fidelity == Fidelity.Symbol ? new SymbolTrial(design) : new WaveformTrial(design),
+            options.Fidelity == Fidelity.Symbol ? new SymbolTrial(link) : new WaveformTrial(link),
             options,
             PointSeed(options, value)
         );
@@ -112,7 +112,7 @@ public static class Sweep
     internal static ulong PointSeed(SweepOptions options, double value) =>
         VectorRandom.DeriveSeed(options.Seed, (ulong)(long)Math.Round(value * 1e6));
 
-    internal static void Check(SweepOptions options, LinkParts design)
+    internal static void Check(SweepOptions options, LinkParts link)
     {
         string axis = "--" + SweepScale.Name(options.Axis);
         string? problem = options switch
@@ -126,7 +126,7 @@ public static class Sweep
             { Axis: SweepAxis.ReceivedPower, Fidelity: Fidelity.Hardware } =>
                 $"{axis} needs symbol or waveform fidelity, since a bench does not say what power it receives.",
             { MeasuresInformation: true, Fidelity: not Fidelity.Symbol } => "--information needs symbol fidelity.",
-            _ when !options.Points.All(new SweepScale(options.Axis, design).Allows) =>
+            _ when !options.Points.All(new SweepScale(options.Axis, link).Allows) =>
                 $"{axis} is out of range. Allowed: an SNR of {ChannelKeys.Snr.Allowed}.",
             { FrameErrors: < 1 } => $"--errors cannot be {options.FrameErrors}. Allowed: 1 or more.",
             { MaxFrames: < 1 } => $"--max-frames cannot be {options.MaxFrames}. Allowed: 1 or more.",

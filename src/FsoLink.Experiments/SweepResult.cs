@@ -8,7 +8,7 @@ namespace FsoLink.Experiments;
 
 /// <summary>A finished sweep with all that is needed to repeat it, as JSON or CSV.</summary>
 internal sealed record SweepResult(
-    LinkParts Design,
+    LinkParts Parts,
     SweepOptions Options,
     IReadOnlyList<SweepPoint> Points,
     bool Interrupted
@@ -43,7 +43,7 @@ internal sealed record SweepResult(
     /// <summary>Where on the axis the information reaches the code's rate, if that was asked for.</summary>
     public double? LimitDb { get; init; }
 
-    public double CodeRate => (double)CodedModulation.Of(Design).MessageBits / CodedModulation.Of(Design).CodeBits;
+    public double CodeRate => (double)CodedModulation.Of(Parts).MessageBits / CodedModulation.Of(Parts).CodeBits;
 
     public static IEnumerable<KeyValuePair<string, JsonNode?>> Fields(SweepPoint point) =>
         Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))));
@@ -67,14 +67,14 @@ internal sealed record SweepResult(
         JsonObject json = JsonOutput.NewResult();
         json["fidelity"] = FidelityName;
         json["axis"] = Options.Axis == SweepAxis.DriveLevel ? "drivelevel" : SweepScale.Name(Options.Axis);
-        json["memory"] = Design.Profile.Get(ChannelKeys.Memory);
+        json["memory"] = Parts.Profile.Get(ChannelKeys.Memory);
         json["seed"] = Options.Seed;
         json["errors"] = Options.FrameErrors;
         json["maxFrames"] = Options.MaxFrames;
         json["interrupted"] = Interrupted;
         json["limitDb"] = JsonOutput.Number(LimitDb);
         json["points"] = JsonOutput.Array(Points, point => new JsonObject(Fields(point)));
-        json["profile"] = Design.Profile.ToJsonObject();
+        json["profile"] = Parts.Profile.ToJsonObject();
         return json;
     }
 

@@ -5,9 +5,9 @@ using MathNet.Numerics.RootFinding;
 namespace FsoLink.Experiments;
 
 /// <summary>How the values on an axis in decibels stand to the SNR of one link.</summary>
-internal sealed class SweepScale(SweepAxis axis, LinkParts design)
+internal sealed class SweepScale(SweepAxis axis, LinkParts link)
 {
-    private readonly double _snrOverEbN0Db = design.Format.SnrOverEbN0Db;
+    private readonly double _snrOverEbN0Db = link.Format.SnrOverEbN0Db;
 
     /// <summary>As in experiment files and results. With two dashes before it, it is the flag.</summary>
     public static string Name(SweepAxis axis) =>
@@ -38,7 +38,7 @@ internal sealed class SweepScale(SweepAxis axis, LinkParts design)
         axis switch
         {
             SweepAxis.EbN0 => value + _snrOverEbN0Db,
-            SweepAxis.ReceivedPower => BudgetDesign.SnrDbAt(design.Profile, value),
+            SweepAxis.ReceivedPower => BudgetDesign.SnrDbAt(link.Profile, value),
             _ => value,
         };
 

@@ -32,7 +32,7 @@ internal sealed class SignalScope
     public Action<long, double, double>? OnFrame { get; init; }
 
     /// <summary>Given the amplitude of each frame's sync header, which is short beside a fade.</summary>
-    public Action<double>? OnHead { get; init; }
+    public Action<double>? OnSyncHeader { get; init; }
 
     /// <summary>Once it has this many points that nobody has taken, no more are worked out.</summary>
     public long Budget { get; init; } = long.MaxValue;

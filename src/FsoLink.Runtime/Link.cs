@@ -54,7 +54,7 @@ public static class Link
     {
         ArgumentNullException.ThrowIfNull(profile);
         CodedModulation coding = CodedModulation.Of(new LinkParts(profile, cancellation: cancellation));
-        return coding.Cell == Cell.Bit
+        return coding.BitGroup == BitGroup.Bit
             ? CodeAdapters.Unpacked(coding.Code)
             : throw new SettingsException(
                 $"This code is decoded together with its modulation, so it takes no LLRs: {coding.Description}."

@@ -73,7 +73,7 @@ public sealed class LinkReceiver
             double seconds = (_samples + _samplesDropped) / _link.SampleRate;
             return _reception.Report(framesSent: null) with
             {
-                Design = _link,
+                Parts = _link,
                 Samples = _samples,
                 SampleGaps = _gaps,
                 SamplesDropped = _samplesDropped,

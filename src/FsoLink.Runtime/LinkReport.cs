@@ -180,7 +180,7 @@ public sealed record LinkReport
     internal bool RecordingCutShort { get; init; }
 
     /// <summary>Set by the session, once the link has ended.</summary>
-    internal LinkParts Design { get; init; } = null!;
+    internal LinkParts Parts { get; init; } = null!;
 
     /// <summary>The object that <c>--json</c> prints.</summary>
     public string ToJson() => JsonOutput.Format(ToJsonObject());
@@ -212,7 +212,7 @@ public sealed record LinkReport
         json["files"] = JsonOutput.Array(Files, file => file.ToJson());
         json["lasers"] = JsonOutput.Array(Lasers, LaserReport.ToJson);
         json["seed"] = Seed;
-        json["profile"] = Design.Profile.ToJsonObject();
+        json["profile"] = Parts.Profile.ToJsonObject();
         return json;
     }
 

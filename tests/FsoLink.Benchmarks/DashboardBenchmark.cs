@@ -27,7 +27,7 @@ internal static class DashboardBenchmark
             );
             int passes = name == "eglc" ? 4 : 12;
             using var player = new Player(signal.Blocks, passes: 0);
-            using var controls = new LinkControls(signal.Design, Path.GetTempPath());
+            using var controls = new LinkControls(signal.Parts, Path.GetTempPath());
             controls.Listen(player);
             using var server = new DashboardServer(
                 new DashboardOptions(IPAddress.Loopback, 0, null),

@@ -39,9 +39,9 @@ internal static class DecoderBenchmark
 
     public static Func<double> Job(string[] settings, bool isBatched = false)
     {
-        var design = new LinkParts(LinkProfile.Load("bpsk-awgn").With(settings));
-        double snr = Math.Pow(10, (2.5 + design.Format.SnrOverEbN0Db) / 10);
-        IBlockCode code = CodedModulation.Of(design).Code;
+        var link = new LinkParts(LinkProfile.Load("bpsk-awgn").With(settings));
+        double snr = Math.Pow(10, (2.5 + link.Format.SnrOverEbN0Db) / 10);
+        IBlockCode code = CodedModulation.Of(link).Code;
         IBlockDecoder decoder = code.CreateDecoder();
         ulong[] message = new ulong[PackedBits.Words(code.MessageBits)];
         ulong[] codeword = new ulong[PackedBits.Words(code.CodeBits)];
@@ -54,7 +54,7 @@ internal static class DecoderBenchmark
             messages.Fill(message);
             code.Encode(message, codeword);
             CodedModulation
-                .Of(design)
+                .Of(link)
                 .Modulation.Symbols.CreateLink(code.CodeBits)
                 .Transmit(codeword, fades, snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
         }

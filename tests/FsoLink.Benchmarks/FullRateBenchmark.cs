@@ -35,7 +35,7 @@ internal static class FullRateBenchmark
             double rate = Meter.WallRates(Samples)[0];
             Console.WriteLine(
                 $"  {$"{name}, {(isOnSubcarrier ? "complex on a subcarrier" : "real at baseband")}", -44} "
-                    + $"{rate / 1e6, 6:0.0} MS/s on each channel, {rate / signal.Design.SampleRate:0.00} times "
+                    + $"{rate / 1e6, 6:0.0} MS/s on each channel, {rate / signal.Parts.SampleRate:0.00} times "
                     + "the B210's rate"
             );
         }

@@ -20,11 +20,11 @@ internal static class LatencyBenchmark
             LinkProfile profile = LinkProfile.Load(name).With("frontEnd.clockOffsetPpm=0", "channel.snrDb=45");
             int frames = FullRateBenchmark.FramesIn(profile, seconds: 5);
             var signal = new StoredSignal(profile, frames, isPaced: true);
-            InlineLink.WarmUp(signal.Design);
-            using var player = new Player(signal.Blocks, passes: 1) { SampleRate = signal.Design.SampleRate };
+            InlineLink.WarmUp(signal.Parts);
+            using var player = new Player(signal.Blocks, passes: 1) { SampleRate = signal.Parts.SampleRate };
             var arrivals = new Arrivals(player, frames);
             signal.Play(player, alsoTransmits: true, sink: arrivals);
-            LinkParts design = signal.Design;
+            LinkParts link = signal.Parts;
             double[] milliseconds =
                 arrivals.Seconds.Count == frames
                     ?
@@ -34,8 +34,8 @@ internal static class LatencyBenchmark
                                 1e3
                                 * (
                                     seconds
-                                    - (FrameFormat.LeadInFrames + frame + design.Format.SpanFrames)
-                                        * design.Format.FrameSeconds
+                                    - (FrameFormat.LeadInFrames + frame + link.Format.SpanFrames)
+                                        * link.Format.FrameSeconds
                                 )
                         ),
                     ]
@@ -45,7 +45,7 @@ internal static class LatencyBenchmark
             Console.WriteLine(
                 $"  {name, -16} median {milliseconds.Median():0.00} ms, 99.9th percentile "
                     + $"{milliseconds.Quantile(0.999):0.00} ms, over {frames:n0} frames in blocks of "
-                    + $"{signal.Blocks[1].Length / design.SampleRate * 1e3:0.0} ms"
+                    + $"{signal.Blocks[1].Length / link.SampleRate * 1e3:0.0} ms"
             );
         }
     }

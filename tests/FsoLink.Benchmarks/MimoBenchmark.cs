@@ -23,16 +23,16 @@ internal static class MimoBenchmark
             liquid.Receive,
             Detection(levels: 2, snrDb: 20),
             Detection(levels: 4, snrDb: 30),
-            .. designs.Select(design => (Func<double>)new StoredSignal(design.Profile, frames: 200).Receive),
+            .. designs.Select(parts => (Func<double>)new StoredSignal(parts.Profile, frames: 200).Receive),
         ]);
         Meter.Print("liquid-dsp's OFDM receiver", rates[0]);
         Meter.Print("2x2 E-GLC detection, 2 bits per channel use at 20 dB", rates[1], rates[0]);
         Meter.Print("the same, 4 bits per channel use at 30 dB", rates[2], rates[0]);
-        foreach ((LinkParts design, double rate) in designs.Zip(rates[3..]))
+        foreach ((LinkParts parts, double rate) in designs.Zip(rates[3..]))
         {
             Meter.Print(
-                $"{design.Profile.Name}, whole receiver on one thread "
-                    + $"({rate / design.Format.PayloadBitsPerSecond * design.SampleRate / 1e6:0.0} MS/s)",
+                $"{parts.Profile.Name}, whole receiver on one thread "
+                    + $"({rate / parts.Format.PayloadBitsPerSecond * parts.SampleRate / 1e6:0.0} MS/s)",
                 rate,
                 rates[0]
             );
@@ -42,18 +42,18 @@ internal static class MimoBenchmark
     // From the matched-filter outputs to the bits, with no limit on the search and a new channel for every block.
     private static Func<double> Detection(int levels, double snrDb)
     {
-        var design = new LinkParts(
+        var parts = new LinkParts(
             LinkProfile
                 .Load("eglc")
                 .With($"modulation.order={levels}", "channel.memory=independent", "spaceTime.searchLimit=0")
         );
-        var model = (SlotSymbolModel)CodedModulation.Of(design).Modulation.Symbols;
+        var model = (SlotSymbolModel)CodedModulation.Of(parts).Modulation.Symbols;
         var recorder = new Recorder(model.Code);
         Modem.ISymbolLink link = (model with { Code = recorder }).CreateLink(Frames * Words * model.Code.Bits);
         var bits = new ulong[Frames * Words * model.Code.Bits / 64];
         var fades = new float[link.Fades * model.Paths * model.Blocks];
         new Coding.SplitMix64(1).Fill(bits);
-        design.Channel.IndependentFades(model, seed: 1).Fill(fades);
+        parts.Channel.IndependentFades(model, seed: 1).Fill(fades);
         link.Transmit(bits, fades, Math.Pow(10, snrDb / 10), new VectorRandom(2), new float[bits.Length * 64]);
         var detector = new WordDetector(model.Code, Words, llrLimit: 16);
         return () =>

@@ -49,7 +49,7 @@ internal static class RoomBenchmark
         double alone = Meter.Rates(() => signal.Receive() > 0 ? signal.Samples : 0)[0];
         Console.WriteLine(
             $"  {$"{profile.Name}, four lines, {samples}", -56} {rate / 1e6:0.0} MS/s, "
-                + $"{rate / signal.Design.SampleRate:0.00} times the B210's rate; "
+                + $"{rate / signal.Parts.SampleRate:0.00} times the B210's rate; "
                 + $"the receiver alone, {alone / 1e6:0.0} MS per CPU second"
         );
     }

@@ -82,12 +82,12 @@ internal sealed class Soak
 
     private LinkReport Record(LinkProfile profile, double minutes, string path)
     {
-        var design = new LinkParts(profile);
-        using var controls = new LinkControls(design, Path.GetDirectoryName(path)!);
+        var link = new LinkParts(profile);
+        using var controls = new LinkControls(link, Path.GetDirectoryName(path)!);
         using var server = new DashboardServer(
             new DashboardOptions(IPAddress.Loopback, 0, null),
             controls,
-            new LinkFacts(profile.Name, "soak", "simulated", design.Format.PayloadBitsPerSecond, false),
+            new LinkFacts(profile.Name, "soak", "simulated", link.Format.PayloadBitsPerSecond, false),
             () => { }
         );
         Console.WriteLine($"{profile.Name} for {minutes} minutes, at {server.Url}");

@@ -41,11 +41,11 @@ internal static class StartBenchmark
     {
         LinkProfile profile = FullRateBenchmark.AtFullRate(name);
         var signal = new StoredSignal(profile, FullRateBenchmark.FramesIn(profile, seconds: 0.25), isPaced: true);
-        InlineLink.WarmUp(signal.Design);
-        using var player = new Player(signal.Blocks, passes: 4) { SampleRate = signal.Design.SampleRate };
+        InlineLink.WarmUp(signal.Parts);
+        using var player = new Player(signal.Blocks, passes: 4) { SampleRate = signal.Parts.SampleRate };
         CaptureStage capture = signal.Play(player, alsoTransmits: true).Capture;
         Console.WriteLine(
-            $"  {name, -16} first second at {signal.Design.SampleRate / 1e6} MS/s: "
+            $"  {name, -16} first second at {signal.Parts.SampleRate / 1e6} MS/s: "
                 + $"{capture.SamplesDropped:n0} samples dropped"
         );
     }

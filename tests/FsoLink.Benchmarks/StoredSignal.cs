@@ -23,12 +23,12 @@ internal sealed class StoredSignal
 
     public StoredSignal(LinkProfile profile, int frames, bool isPaced = false)
     {
-        Design = new LinkParts(profile);
+        Parts = new LinkParts(profile);
         _frames = frames;
-        _blockSamples = Bench.BlockSamplesFor(Design.SampleRate, isPaced);
-        IAirTransmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
-        var bench = new SimulatedBench(BenchDesign.Model(Design), _blockSamples, seed: 1);
-        var drive = new SampleBlock(Version1Design.Of(Design).Scheme.DriveLayout, _blockSamples);
+        _blockSamples = Bench.BlockSamplesFor(Parts.SampleRate, isPaced);
+        IAirTransmitter transmitter = Parts.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
+        var bench = new SimulatedBench(BenchDesign.Model(Parts), _blockSamples, seed: 1);
+        var drive = new SampleBlock(Version1Design.Of(Parts).Scheme.DriveLayout, _blockSamples);
         while (transmitter.Read(drive, _blockSamples))
         {
             Blocks.Add(new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity));
@@ -36,10 +36,10 @@ internal sealed class StoredSignal
         }
 
         _tally = new FrameTally(() => frames);
-        _receiver = new(() => Design.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(Design.Air, _tally)));
+        _receiver = new(() => Parts.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(Parts.Air, _tally)));
     }
 
-    public LinkParts Design { get; }
+    public LinkParts Parts { get; }
 
     public List<SampleBlock> Blocks { get; } = [];
 
@@ -76,8 +76,8 @@ internal sealed class StoredSignal
         var stages = new StageGroup();
         var pipeline = new ReceivePipeline(
             stages,
-            Design.Air,
-            Design.SampleRate,
+            Parts.Air,
+            Parts.SampleRate,
             player,
             new FrameTally(() => _frames, sink),
             recorder: null,
@@ -90,8 +90,8 @@ internal sealed class StoredSignal
             player.Start(
                 new TransmitStage(
                     stages,
-                    Design.CreateTransmitter(new TestPayloadSource(PayloadPlan.Endless), 0),
-                    Version1Design.Of(Design).Scheme.DriveLayout,
+                    Parts.CreateTransmitter(new TestPayloadSource(PayloadPlan.Endless), 0),
+                    Version1Design.Of(Parts).Scheme.DriveLayout,
                     _blockSamples
                 ),
                 CancellationToken.None
@@ -113,6 +113,6 @@ internal sealed class StoredSignal
 
     private double Delivered(long frames, int passes) =>
         frames >= 0.95 * _frames * passes
-            ? 8.0 * frames * Version1Design.Of(Design).Body.PayloadBytes
+            ? 8.0 * frames * Version1Design.Of(Parts).Body.PayloadBytes
             : throw new InvalidOperationException($"Only {frames} of {_frames * passes} frames were received.");
 }

@@ -46,23 +46,23 @@ internal sealed class AirCommand : FsoCommand
             profile = profile.With(StreamKeys.SampleType, type.ToString());
         }
 
-        var design = new LinkParts(profile, cancellation: Host.Stop);
+        var link = new LinkParts(profile, cancellation: Host.Stop);
         string input = Value(_in) ?? "-";
         string output = Value(_out) ?? "-";
         PipeAddress to = PipeFlags.Output(Host, output) ?? StreamDesign.ParseAddress(output, _out.Name);
         PipeAddress from = PipeFlags.Input(Host, input) ?? StreamDesign.ParseAddress(input, _in.Name);
         ulong seed = Seed(_seed) ?? LiveSession.DrawSeed();
-        AirReport report = AirSession.Run(design, from, to, seed, Host.Stop);
+        AirReport report = AirSession.Run(link, from, to, seed, Host.Stop);
         PipeFlags.Print(
             this,
             output,
-            () => ToJson(design, report, seed),
-            writer => Write(writer, design, report, seed)
+            () => ToJson(link, report, seed),
+            writer => Write(writer, link, report, seed)
         );
         return report.Fault is { } fault ? ExitStatus.Report(fault, Host) : ExitStatus.Done;
     }
 
-    private static JsonObject ToJson(LinkParts design, AirReport report, ulong seed)
+    private static JsonObject ToJson(LinkParts link, AirReport report, ulong seed)
     {
         static JsonObject Describe(StreamPort port, long samples) =>
             new()
@@ -74,14 +74,14 @@ internal sealed class AirCommand : FsoCommand
 
         JsonObject json = JsonOutput.NewResult();
         json["seed"] = seed;
-        json["sampleRate"] = design.SampleRate;
+        json["sampleRate"] = link.SampleRate;
         json["input"] = Describe(report.Input, report.SamplesIn);
         json["output"] = Describe(report.Output, report.SamplesOut);
         json["ending"] = JsonNamingPolicy.CamelCase.ConvertName(report.Ending.ToString());
         return json;
     }
 
-    private static void Write(TextWriter output, LinkParts design, AirReport report, ulong seed)
+    private static void Write(TextWriter output, LinkParts link, AirReport report, ulong seed)
     {
         static string Describe(StreamPort port, long samples) =>
             Text.Printable($"{port.Address.Name}: {samples:n0} samples of {port.Channels} x {port.Type}");
@@ -93,11 +93,11 @@ internal sealed class AirCommand : FsoCommand
             AirEnding.Stalled => "a peer stalled",
             _ => "it was stopped",
         };
-        double seconds = report.SamplesIn / design.SampleRate;
-        double snrDb = design.Profile.Get(ChannelKeys.Snr);
-        Text.Row(output, "Channel", $"simulated, SNR {snrDb:0.##} dB, {design.Channel.Description} (--seed {seed})");
+        double seconds = report.SamplesIn / link.SampleRate;
+        double snrDb = link.Profile.Get(ChannelKeys.Snr);
+        Text.Row(output, "Channel", $"simulated, SNR {snrDb:0.##} dB, {link.Channel.Description} (--seed {seed})");
         Text.Row(output, "In", Describe(report.Input, report.SamplesIn));
         Text.Row(output, "Out", Describe(report.Output, report.SamplesOut));
-        Text.Row(output, "Signal", $"{Text.Seconds(seconds)} at {Text.SampleRate(design.SampleRate)}, until {ending}");
+        Text.Row(output, "Signal", $"{Text.Seconds(seconds)} at {Text.SampleRate(link.SampleRate)}, until {ending}");
     }
 }

@@ -46,11 +46,11 @@ internal sealed class CodeCommand : FsoCommand
 
     protected override int Execute()
     {
-        var design = new LinkParts(_settings.Load(Value(_profile)));
+        var link = new LinkParts(_settings.Load(Value(_profile)));
         if (!Value(_stpo))
         {
             // The STPO procedure reads the trials and the channel, whatever the construction.
-            _settings.WarnOfUnused(Work.Any, design.Profile);
+            _settings.WarnOfUnused(Work.Any, link.Profile);
         }
 
         if (Value(_out) is { } early)
@@ -58,23 +58,23 @@ internal sealed class CodeCommand : FsoCommand
             OutputFile.Check(early, Value(_force));
         }
 
-        return CodedModulation.Of(design).CodeDesign switch
+        return CodedModulation.Of(link).CodeDesign switch
         {
-            PolarDesign polar => Value(_stpo) ? RunStpo(design, polar) : PrintConstruction(design, polar),
+            PolarDesign polar => Value(_stpo) ? RunStpo(link, polar) : PrintConstruction(link, polar),
             LdpcDesign ldpc when !Value(_stpo) => PrintMatrix(ldpc),
             MultistageDesign stages => Value(_stpo) || Value(_out) is not null
                 ? throw new SettingsException(
                     $"--stpo and --out take a single polar code. Set {SpaceTimeKeys.Kind.Key}=multiplexing."
                 )
-                : PrintStages(design, stages),
+                : PrintStages(link, stages),
             _ => throw new SettingsException(
-                $"{CodeKeys.Kind.Key} cannot be {design.Profile.Get(CodeKeys.Kind)} here. Allowed: "
+                $"{CodeKeys.Kind.Key} cannot be {link.Profile.Get(CodeKeys.Kind)} here. Allowed: "
                     + $"polar{(Value(_stpo) ? "" : ", ldpc")}."
             ),
         };
     }
 
-    private int PrintStages(LinkParts design, MultistageDesign stages)
+    private int PrintStages(LinkParts link, MultistageDesign stages)
     {
         int[] information = [.. ((MultistagePolarCode)stages.Build(Host.Stop)).InformationPositions.Order()];
         int[] counts =
@@ -93,7 +93,7 @@ internal sealed class CodeCommand : FsoCommand
             () => json,
             output =>
             {
-                Text.Row(output, "Code", design.Format.Description);
+                Text.Row(output, "Code", link.Format.Description);
                 Text.Row(output, "Bits by stage", string.Join(", ", counts));
             }
         );
@@ -134,7 +134,7 @@ internal sealed class CodeCommand : FsoCommand
         return ExitStatus.Done;
     }
 
-    private int PrintConstruction(LinkParts design, PolarDesign polar)
+    private int PrintConstruction(LinkParts link, PolarDesign polar)
     {
         int[] order = polar.Order(Host.Stop);
         int[] information = [.. order[^(polar.MessageBits + (int)polar.Crc)..].Order()];
@@ -154,9 +154,9 @@ internal sealed class CodeCommand : FsoCommand
             Text.Row(
                 output,
                 "Code",
-                design.Format.Description + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : "")
+                link.Format.Description + (polar.Beta is { } beta ? $", beta {beta:0.#####}" : "")
             );
-            Text.Row(output, "Designed for", $"SNR {polar.DesignSnrDb:0.##} dB; {design.Channel.LawDescription}");
+            Text.Row(output, "Designed for", $"SNR {polar.DesignSnrDb:0.##} dB; {link.Channel.LawDescription}");
             output.WriteLine(
                 $"\nPositions, least reliable first:\n{Text.Wrap(order)}\n\nInformation "
                     + $"positions:\n{Text.Wrap(information)}"
@@ -165,7 +165,7 @@ internal sealed class CodeCommand : FsoCommand
         return ExitStatus.Done;
     }
 
-    private int RunStpo(LinkParts design, PolarDesign polar)
+    private int RunStpo(LinkParts link, PolarDesign polar)
     {
         if (polar.Length > StpoProcedure.MaxLength)
         {
@@ -194,7 +194,7 @@ internal sealed class CodeCommand : FsoCommand
                     output,
                     "STPO",
                     $"length {polar.Length}, {survey.Trials:n0} trials at SNR {polar.DesignSnrDb:0.##} dB; "
-                        + $"{design.Channel.LawDescription}"
+                        + $"{link.Channel.LawDescription}"
                 );
                 StpoView.Write(output, survey, result);
             }

@@ -111,7 +111,7 @@ internal sealed class GenerateCommand : FsoCommand
     private int WriteFrames()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
-        var design = new LinkParts(profile, cancellation: Host.Stop);
+        var link = new LinkParts(profile, cancellation: Host.Stop);
         _settings.WarnOfUnused(Work.Transmit, profile);
         RunOptions options = _send.ToOptions() with { Overwrite = Value(_force), Seed = Seed(_seed) };
         using Stream? input = options.Send;
@@ -122,7 +122,7 @@ internal sealed class GenerateCommand : FsoCommand
         }
 
         CaptureInfo file = GenerateSession.Run(
-            design,
+            link,
             _send.IsAnyGiven ? options : options with { Frames = DefaultFrames },
             target,
             Host.Stop
@@ -132,7 +132,7 @@ internal sealed class GenerateCommand : FsoCommand
         {
             JsonObject json = InspectCommand.Describe(file);
             json["frames"] = frames;
-            json["frameSamples"] = design.Air.Timing.LongestFrameSamples;
+            json["frameSamples"] = link.Air.Timing.LongestFrameSamples;
             return json;
         }
 
@@ -140,8 +140,8 @@ internal sealed class GenerateCommand : FsoCommand
             output.WriteLine(
                 Text.Printable(
                     $"Wrote {target.Name}: {frames:n0} frames in {file.Samples:n0} samples, "
-                        + $"{Text.Seconds(file.Samples / design.SampleRate)} at "
-                        + $"{Text.SampleRate(design.SampleRate)}."
+                        + $"{Text.Seconds(file.Samples / link.SampleRate)} at "
+                        + $"{Text.SampleRate(link.SampleRate)}."
                 )
             )
         );

@@ -49,13 +49,13 @@ internal sealed class ReceiveFlags(FsoCommand command)
             ? throw new SettingsException($"{single?.Name ?? "--dashboard"} takes one capture, not {what}.")
             : Requirements;
 
-    /// <param name="design">The link.</param>
+    /// <param name="link">The link.</param>
     /// <param name="totalSeconds">The length of the signal, if it is known.</param>
     /// <param name="options">What the command itself has settled.</param>
     /// <param name="session">Runs the link with those options completed, until it is told to stop.</param>
     /// <param name="capture">The name of what is replayed. Null for a live link.</param>
     public int Run(
-        LinkParts design,
+        LinkParts link,
         double? totalSeconds,
         RunOptions options,
         Func<RunOptions, CancellationToken, LinkReport> session,
@@ -81,13 +81,13 @@ internal sealed class ReceiveFlags(FsoCommand command)
             toStandardOutput ? ReceivedFile.ToStream(host.OpenOutput(), "standard output")
             : command.Value(_receive) is { } path ? ReceivedFile.ToPath(path, Force)
             : null;
-        using var log = new LinkLog(command.Value(_log), design);
+        using var log = new LinkLog(command.Value(_log), link);
         var monitor = new LinkMonitor();
         LinkReport report;
         try
         {
             using LivePage? page = _dashboard.Read() is { } where
-                ? new LivePage(host, where, design, _dashboard.Folder, capture)
+                ? new LivePage(host, where, link, _dashboard.Folder, capture)
                 : null;
             void Watch(ReceivePipeline pipeline, Action<LinkSnapshot> show)
             {
@@ -98,7 +98,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
             }
 
             LinkReport Run() =>
-                LiveView.Show(host, design, totalSeconds, show =>
+                LiveView.Show(host, link, totalSeconds, show =>
                     session(
                         options with
                         {
@@ -115,7 +115,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
         catch (HardwareException fault)
         {
             log.Fail(fault);
-            WriteJUnit(design, [], fault, null);
+            WriteJUnit(link, [], fault, null);
             throw;
         }
 
@@ -131,7 +131,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
             report.Fault is { } error ? ExitStatus.Report(error, host)
             : failures.Length > 0 ? ExitStatus.Unmet
             : ExitStatus.Done;
-        WriteJUnit(design, verdicts, report.Fault, report);
+        WriteJUnit(link, verdicts, report.Fault, report);
         return status;
     }
 
@@ -175,11 +175,11 @@ internal sealed class ReceiveFlags(FsoCommand command)
         }
     }
 
-    private void WriteJUnit(LinkParts design, Verdict[] verdicts, Exception? fault, LinkReport? report)
+    private void WriteJUnit(LinkParts link, Verdict[] verdicts, Exception? fault, LinkReport? report)
     {
         if (command.Value(_junit) is { } path)
         {
-            OutputFile.WriteText(path, JUnitReport.ToXml(design.Profile.Name, verdicts, fault, report), Force);
+            OutputFile.WriteText(path, JUnitReport.ToXml(link.Profile.Name, verdicts, fault, report), Force);
         }
     }
 }

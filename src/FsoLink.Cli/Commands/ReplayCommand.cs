@@ -72,7 +72,7 @@ internal sealed class ReplayCommand : FsoCommand
         }
 
         // A page follows the signal's own time, or slower if that would be over in a blink.
-        double pace = job.Design.SampleRate * (isPiped ? PipedPace : Math.Min(1, seconds / ShortestShowSeconds));
+        double pace = job.Parts.SampleRate * (isPiped ? PipedPace : Math.Min(1, seconds / ShortestShowSeconds));
         LinkReport Session(RunOptions options, CancellationToken stop) =>
             Replay(
                 job,
@@ -86,7 +86,7 @@ internal sealed class ReplayCommand : FsoCommand
                 stop
             );
         return _receive.Run(
-            job.Design,
+            job.Parts,
             isPiped ? null : seconds,
             new RunOptions(),
             Session,
@@ -98,28 +98,28 @@ internal sealed class ReplayCommand : FsoCommand
     {
         CaptureInfo capture = _file.Warn(_file.Describe(paths));
         LinkProfile? recorded = Value(_profile) is null ? ReplaySession.RecordedProfile(capture, Host.Catalog) : null;
-        LinkParts design = ReplaySession.Design(
+        LinkParts link = ReplaySession.Design(
             capture,
             _settings.Override(recorded ?? _settings.LoadBase(Value(_profile))),
             Host.Stop
         );
-        _settings.WarnOfUnused(Work.Receive, design.Profile);
+        _settings.WarnOfUnused(Work.Receive, link.Profile);
         if (capture.SampleRate is null)
         {
             Host.Error.WriteLine(
                 Text.Printable(
                     $"note: {capture.DataPath}: It has no sample rate, so the link's "
-                        + $"{Text.SampleRate(design.SampleRate)} is assumed. If that is wrong, give --rate."
+                        + $"{Text.SampleRate(link.SampleRate)} is assumed. If that is wrong, give --rate."
                 )
             );
         }
 
-        Selection selection = _selection.Of(capture, capture.SampleRate ?? design.SampleRate);
+        Selection selection = _selection.Of(capture, capture.SampleRate ?? link.SampleRate);
         bool isUnstated =
-            recorded is null && design.Profile.Agrees(Host.Catalog.Load(design.Profile.Name), FrontEndKeys.SampleRate);
+            recorded is null && link.Profile.Agrees(Host.Catalog.Load(link.Profile.Name), FrontEndKeys.SampleRate);
         return new Job(
             capture,
-            isUnstated ? ReplaySession.GuessRate(capture, design, selection, Host.Stop) : design,
+            isUnstated ? ReplaySession.GuessRate(capture, link, selection, Host.Stop) : link,
             selection
         );
     }
@@ -128,29 +128,29 @@ internal sealed class ReplayCommand : FsoCommand
     private Job PreparePiped()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
-        var design = new LinkParts(profile, cancellation: Host.Stop);
-        _settings.WarnOfUnused(Work.Receive, design.Profile);
-        var layout = new SampleLayout(design.Air.Apertures, FrontEndKeys.IsOnSubcarrier(profile));
+        var link = new LinkParts(profile, cancellation: Host.Stop);
+        _settings.WarnOfUnused(Work.Receive, link.Profile);
+        var layout = new SampleLayout(link.Air.Apertures, FrontEndKeys.IsOnSubcarrier(profile));
         CaptureInfo capture = _file.Describe(_file.Paths, layout);
         bool isStated =
             profile.States(FrontEndKeys.SampleRate)
             || !profile.Agrees(Host.Catalog.Load(profile.Name), FrontEndKeys.SampleRate);
-        if (!isStated && capture.SampleRate is { } rate && rate != design.SampleRate)
+        if (!isStated && capture.SampleRate is { } rate && rate != link.SampleRate)
         {
             string assignment = FormattableString.Invariant($"{FrontEndKeys.SampleRate.Key}={rate}");
-            design = new LinkParts(profile.With(assignment), cancellation: Host.Stop);
+            link = new LinkParts(profile.With(assignment), cancellation: Host.Stop);
         }
 
-        return new Job(capture, design, _selection.Of(capture, capture.SampleRate ?? design.SampleRate));
+        return new Job(capture, link, _selection.Of(capture, capture.SampleRate ?? link.SampleRate));
     }
 
     private static LinkReport Replay(Job job, RunOptions options, ReportFolder? plots, CancellationToken stop)
     {
-        LinkTrace? trace = plots is null ? null : new LinkTrace(job.Design.Air.Timing, job.Design.SampleRate);
-        using FrameTables? tables = job.Export is { } export ? new FrameTables(job.Design, export.CreateStore) : null;
+        LinkTrace? trace = plots is null ? null : new LinkTrace(job.Parts.Air.Timing, job.Parts.SampleRate);
+        using FrameTables? tables = job.Export is { } export ? new FrameTables(job.Parts, export.CreateStore) : null;
         LinkReport report = ReplaySession.Run(
             job.Capture,
-            job.Design,
+            job.Parts,
             job.Selection,
             options with
             {
@@ -166,7 +166,7 @@ internal sealed class ReplayCommand : FsoCommand
 
         if (plots is not null)
         {
-            LinkPlots.Write(plots, trace!, job.Design.SampleRate, job.Seconds(job.Selection.FirstSample));
+            LinkPlots.Write(plots, trace!, job.Parts.SampleRate, job.Seconds(job.Selection.FirstSample));
         }
 
         return report;
@@ -226,10 +226,10 @@ internal sealed class ReplayCommand : FsoCommand
         return rows.Count == names.Length && rows.All(row => row.Problem is null) ? ExitStatus.Done : ExitStatus.Unmet;
     }
 
-    private sealed record Job(CaptureInfo Capture, LinkParts Design, Selection Selection)
+    private sealed record Job(CaptureInfo Capture, LinkParts Parts, Selection Selection)
     {
         public ArrayArchive? Export { get; init; }
 
-        public double Seconds(long samples) => samples / (Capture.SampleRate ?? Design.SampleRate);
+        public double Seconds(long samples) => samples / (Capture.SampleRate ?? Parts.SampleRate);
     }
 }

@@ -37,9 +37,9 @@ internal sealed class RunCommand : FsoCommand
     protected override int Execute()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
-        var design = new LinkParts(profile, cancellation: Host.Stop);
+        var link = new LinkParts(profile, cancellation: Host.Stop);
         _settings.WarnOfUnused(
-            Work.BothEnds | Work.FrontEnd | (FrontEndPart.Of(design.Profile).IsSimulated ? Work.Channel : 0),
+            Work.BothEnds | Work.FrontEnd | (FrontEndPart.Of(link.Profile).IsSimulated ? Work.Channel : 0),
             profile
         );
         LinkRole role = Value(_role) switch
@@ -81,11 +81,11 @@ internal sealed class RunCommand : FsoCommand
                 {
                     Duration = _receive.HasDashboard ? TimeSpan.MaxValue : DefaultDuration,
                 };
-        double frameSeconds = design.Air.Timing.TypicalFrameSeconds(design.SampleRate);
+        double frameSeconds = link.Air.Timing.TypicalFrameSeconds(link.SampleRate);
         double? seconds =
             options.Duration == TimeSpan.MaxValue || (role == LinkRole.Receive && options.Duration is null)
                 ? null
                 : PayloadPlan.Frames(options, frameSeconds) * frameSeconds;
-        return _receive.Run(design, seconds, options, (completed, stop) => LiveSession.Run(design, completed, stop));
+        return _receive.Run(link, seconds, options, (completed, stop) => LiveSession.Run(link, completed, stop));
     }
 }

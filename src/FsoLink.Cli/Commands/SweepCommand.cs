@@ -65,15 +65,15 @@ internal sealed class SweepCommand : FsoCommand
         }
 
         LinkProfile profile = _settings.Load(Value(_profile));
-        var design = new LinkParts(profile);
+        var link = new LinkParts(profile);
         SweepOptions options = ReadOptions();
         _settings.WarnOfUnused(WorkAt(options.Fidelity, options.Axis), profile);
         RunPlace place = _place.Read();
-        var sweep = new ResumableSweep(design, options, place);
+        var sweep = new ResumableSweep(link, options, place);
         HardwareException? fault = null;
         SweepResult result =
             options.Fidelity == Fidelity.Hardware && place.Slurm is null
-                ? RunLive(design, options, out fault)
+                ? RunLive(link, options, out fault)
                 : ProgressBar.Show(Host, show => sweep.Run(show, Host.Stop));
         Print(result.ToJson, output => SweepView.Write(output, result));
         sweep.Save(result);
@@ -87,14 +87,14 @@ internal sealed class SweepCommand : FsoCommand
         | (axis == SweepAxis.ReceivedPower ? Work.ReceivedPower : 0);
 
     // A fault keeps the points that came before it.
-    private SweepResult RunLive(LinkParts design, SweepOptions options, out HardwareException? fault)
+    private SweepResult RunLive(LinkParts link, SweepOptions options, out HardwareException? fault)
     {
         var points = new List<SweepPoint>();
         fault = null;
         try
         {
             SweepView.WithProgress(Host, options, progress =>
-                Sweep.RunInto(design.Profile, options, points, progress, Host.Stop)
+                Sweep.RunInto(link.Profile, options, points, progress, Host.Stop)
             );
         }
         catch (HardwareException error) when (points.Count > 0)
@@ -102,7 +102,7 @@ internal sealed class SweepCommand : FsoCommand
             fault = error;
         }
 
-        return new SweepResult(design, options, points, Host.Stop.IsCancellationRequested || fault is not null);
+        return new SweepResult(link, options, points, Host.Stop.IsCancellationRequested || fault is not null);
     }
 
     private int Run(Experiment experiment)

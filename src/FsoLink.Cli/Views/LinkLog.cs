@@ -18,7 +18,7 @@ internal sealed class LinkLog : IDisposable
     private double _nextSecond;
     private string? _state;
 
-    public LinkLog(string? path, LinkParts design)
+    public LinkLog(string? path, LinkParts link)
     {
         if (path is null)
         {
@@ -33,7 +33,7 @@ internal sealed class LinkLog : IDisposable
 
         if (path.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
         {
-            _rows = new CsvLog(path, design.SampleRate);
+            _rows = new CsvLog(path, link.SampleRate);
             return;
         }
 
@@ -42,7 +42,7 @@ internal sealed class LinkLog : IDisposable
         _logger = new LoggerConfiguration()
             .WriteTo.File(path, formatProvider: CultureInfo.InvariantCulture, fileSizeLimitBytes: null)
             .CreateLogger();
-        _logger.Information("Start of {Link:l}", LinkSummary.DescribeLink(design));
+        _logger.Information("Start of {Link:l}", LinkSummary.DescribeLink(link));
     }
 
     /// <summary>What the pipeline must fill. Null unless rows are wanted.</summary>

@@ -14,12 +14,12 @@ internal static class LinkSummary
     private const int RangesShown = 20;
     private const double NoticeableClipping = 1e-3;
 
-    public static string DescribeLink(LinkParts design) =>
-        $"{design.Profile.Name}: {design.Format.Description}{DescribeInterleaver(design)}, "
-        + $"{Text.SampleRate(design.SampleRate)}";
+    public static string DescribeLink(LinkParts link) =>
+        $"{link.Profile.Name}: {link.Format.Description}{DescribeInterleaver(link)}, "
+        + $"{Text.SampleRate(link.SampleRate)}";
 
-    public static string DescribeInterleaver(LinkParts design) =>
-        string.Concat(design.Format.Spreads.Select(spread => $", {spread}"));
+    public static string DescribeInterleaver(LinkParts link) =>
+        string.Concat(link.Format.Spreads.Select(spread => $", {spread}"));
 
     public static string DescribeFrontEnd(LinkProfile profile)
     {
@@ -31,24 +31,24 @@ internal static class LinkSummary
 
     public static void Write(TextWriter output, LinkReport report)
     {
-        LinkParts design = report.Design;
-        Text.Row(output, "Link", DescribeLink(design));
+        LinkParts link = report.Parts;
+        Text.Row(output, "Link", DescribeLink(link));
         if (report.Seed is { } seed)
         {
             Text.Row(
                 output,
                 "Channel",
-                $"simulated, SNR {design.Profile.Get(ChannelKeys.Snr):0.##} dB, "
-                    + $"{design.Channel.Description} (--seed {seed})"
+                $"simulated, SNR {link.Profile.Get(ChannelKeys.Snr):0.##} dB, "
+                    + $"{link.Channel.Description} (--seed {seed})"
             );
         }
 
         if (
             report.IsLive
-            && (!FrontEndPart.Of(design.Profile).IsSimulated || FrontEndKeys.IsOnSubcarrier(design.Profile))
+            && (!FrontEndPart.Of(link.Profile).IsSimulated || FrontEndKeys.IsOnSubcarrier(link.Profile))
         )
         {
-            Text.Row(output, "Front end", DescribeFrontEnd(design.Profile));
+            Text.Row(output, "Front end", DescribeFrontEnd(link.Profile));
         }
 
         foreach (LaserState laser in report.Lasers)
@@ -64,7 +64,7 @@ internal static class LinkSummary
 
         string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
         string repeated = report.FramesRepeated > 0 ? $"; {report.FramesRepeated:n0} repeats were left out" : "";
-        bool isDelayed = design.Air.Timing.LatencySamples > design.Air.Timing.LongestFrameSamples;
+        bool isDelayed = link.Air.Timing.LatencySamples > link.Air.Timing.LongestFrameSamples;
         string latency = isDelayed ? $", with a latency of {Text.Seconds(report.LatencySeconds)}" : "";
         Text.Row(
             output,

@@ -17,25 +17,25 @@ internal sealed class LivePage : IDisposable
 
     /// <param name="host">Where the address is printed.</param>
     /// <param name="options">Where to listen.</param>
-    /// <param name="design">The link.</param>
+    /// <param name="parts">The link.</param>
     /// <param name="folder">For recordings.</param>
     /// <param name="capture">The name of what is replayed. Null for a live link.</param>
-    public LivePage(Host host, DashboardOptions options, LinkParts design, string folder, string? capture)
+    public LivePage(Host host, DashboardOptions options, LinkParts parts, string folder, string? capture)
     {
         _host = host;
         _isReplay = capture is not null;
         _stop = CancellationTokenSource.CreateLinkedTokenSource(host.Stop);
-        Controls = new LinkControls(design, folder);
+        Controls = new LinkControls(parts, folder);
         string source =
             _isReplay ? "replay"
-            : FrontEndPart.Of(design.Profile).IsSimulated ? "simulated"
+            : FrontEndPart.Of(parts.Profile).IsSimulated ? "simulated"
             : "hardware";
         var link = new LinkFacts(
-            capture ?? design.Profile.Name,
-            LinkSummary.DescribeLink(design),
+            capture ?? parts.Profile.Name,
+            LinkSummary.DescribeLink(parts),
             source,
-            design.Format.PayloadBitsPerSecond,
-            !_isReplay && new LaserDesign(design.Profile).HasDriver
+            parts.Format.PayloadBitsPerSecond,
+            !_isReplay && new LaserDesign(parts.Profile).HasDriver
         );
         _server = new DashboardServer(options, Controls, link, _stop.Cancel);
         host.Error.WriteLine($"Dashboard: {_server.Url}{(_isReplay ? " (the replay starts when it is opened)" : "")}");

@@ -6,7 +6,7 @@ using Spectre.Console;
 namespace FsoLink.Cli.Views;
 
 /// <summary>Redraws a running link's figures on standard error, if that is a terminal.</summary>
-internal sealed class LiveView(LinkParts design, double? totalSeconds, IAnsiConsole terminal)
+internal sealed class LiveView(LinkParts link, double? totalSeconds, IAnsiConsole terminal)
 {
     private const string Bars = "▁▂▃▄▅▆▇█";
     private const int HistoryLength = 40;
@@ -27,7 +27,7 @@ internal sealed class LiveView(LinkParts design, double? totalSeconds, IAnsiCons
     /// <summary>Runs the session, which is given the action that draws a snapshot.</summary>
     public static LinkReport Show(
         Host host,
-        LinkParts design,
+        LinkParts link,
         double? totalSeconds,
         Func<Action<LinkSnapshot>, LinkReport> session
     )
@@ -38,7 +38,7 @@ internal sealed class LiveView(LinkParts design, double? totalSeconds, IAnsiCons
         }
 
         IAnsiConsole terminal = Terminal(host);
-        var view = new LiveView(design, totalSeconds, terminal);
+        var view = new LiveView(link, totalSeconds, terminal);
         return terminal
             .Live(new Markup(""))
             .AutoClear(true)
@@ -95,7 +95,7 @@ internal sealed class LiveView(LinkParts design, double? totalSeconds, IAnsiCons
         );
         Row(
             "Goodput",
-            $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(design.Format.PayloadBitsPerSecond)}"
+            $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(link.Format.PayloadBitsPerSecond)}"
         );
         Row(
             "Host",
@@ -108,7 +108,7 @@ internal sealed class LiveView(LinkParts design, double? totalSeconds, IAnsiCons
     // The terminal echoes ^C after the last line. If that wrapped, a line of the panel would be left behind.
     private Panel Framed(Grid grid) =>
         new Panel(grid) { Width = Math.Clamp(terminal.Profile.Width - 4, 20, 100) }
-            .Header(Markup.Escape(LinkSummary.DescribeLink(design)))
+            .Header(Markup.Escape(LinkSummary.DescribeLink(link)))
             .RoundedBorder();
 
     private static string Meter(double share)

@@ -23,8 +23,8 @@ internal static class SweepView
         Text.Row(
             output,
             "Link",
-            $"{result.Design.Profile.Name}: "
-                + $"{result.Design.Format.Description}{LinkSummary.DescribeInterleaver(result.Design)}, at "
+            $"{result.Parts.Profile.Name}: "
+                + $"{result.Parts.Format.Description}{LinkSummary.DescribeInterleaver(result.Parts)}, at "
                 + $"{result.FidelityName} fidelity"
         );
         bool isLive = result.Options.Fidelity == Fidelity.Hardware;
@@ -34,11 +34,11 @@ internal static class SweepView
             "Channel",
             stepsDrive
                 ? "the bench as it is"
-                : $"{(isLive ? "emulated: " : "")}{result.Design.Channel.Description} (--seed {result.Options.Seed})"
+                : $"{(isLive ? "emulated: " : "")}{result.Parts.Channel.Description} (--seed {result.Options.Seed})"
         );
         if (isLive)
         {
-            Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Design.Profile));
+            Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Parts.Profile));
         }
 
         bool informs = result.Options.MeasuresInformation;

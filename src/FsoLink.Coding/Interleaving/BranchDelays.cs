@@ -9,15 +9,15 @@ internal sealed class BranchDelays<T>
 
     /// <param name="plan">The branches.</param>
     /// <param name="inverse">Delay each branch by what it lacks of the longest delay, as a receiver does.</param>
-    /// <param name="perCell">Items in each of the plan's cells.</param>
-    public BranchDelays(InterleaverPlan plan, bool inverse, int perCell)
+    /// <param name="perGroup">Items in each of the plan's groups.</param>
+    public BranchDelays(InterleaverPlan plan, bool inverse, int perGroup)
     {
         _lines = new Line[plan.Branches];
         int stored = 0;
         for (int branch = 0; branch < _lines.Length; branch++)
         {
-            int start = plan.BranchStart(branch) * perCell;
-            int length = plan.BranchStart(branch + 1) * perCell - start;
+            int start = plan.BranchStart(branch) * perGroup;
+            int length = plan.BranchStart(branch + 1) * perGroup - start;
             int delay = inverse
                 ? plan.DepthFrames - 1 - plan.BranchDelayFrames(branch)
                 : plan.BranchDelayFrames(branch);

@@ -14,24 +14,24 @@ internal sealed class InterleaverPlan
 
     private readonly int[] _order;
 
-    /// <summary>The bits of a cell stay together, and take the place of one bit in all that is said here.</summary>
-    public InterleaverPlan(int frameBits, int depthFrames, Cell? cell = null)
+    /// <summary>The bits of a group stay together, and take the place of one bit in all that is said here.</summary>
+    public InterleaverPlan(int frameBits, int depthFrames, BitGroup? group = null)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(depthFrames, 2);
-        Cell = cell ?? Cell.Bit;
+        BitGroup = group ?? BitGroup.Bit;
         DepthFrames = depthFrames;
-        _order = Permutation.Shuffle(frameBits / Cell.Bits, (ulong)(frameBits / Cell.Bits));
+        _order = Permutation.Shuffle(frameBits / BitGroup.Bits, (ulong)(frameBits / BitGroup.Bits));
         Branches = Math.Clamp(_order.Length / MinBranchBits, 2, depthFrames);
     }
 
-    public Cell Cell { get; }
+    public BitGroup BitGroup { get; }
 
     public int DepthFrames { get; }
 
     public int Branches { get; }
 
     /// <summary>For each position on the air, the position in its own frame of the bit or value sent there.</summary>
-    public int[] Order(int perCell) => [.. _order.SelectMany(cell => Enumerable.Range(cell * perCell, perCell))];
+    public int[] Order(int perGroup) => [.. _order.SelectMany(group => Enumerable.Range(group * perGroup, perGroup))];
 
     public int BranchStart(int branch) => (int)((long)branch * _order.Length / Branches);
 

@@ -5,9 +5,9 @@ namespace FsoLink.Coding.Interleaving;
 /// </summary>
 internal sealed class LongDeinterleaver(InterleaverPlan plan)
 {
-    private readonly BranchDelays<float> _delays = new(plan, inverse: true, plan.Cell.Values);
-    private readonly int[] _order = plan.Order(plan.Cell.Values);
-    private readonly float[] _delayed = new float[plan.BranchStart(plan.Branches) * plan.Cell.Values];
+    private readonly BranchDelays<float> _delays = new(plan, inverse: true, plan.BitGroup.Values);
+    private readonly int[] _order = plan.Order(plan.BitGroup.Values);
+    private readonly float[] _delayed = new float[plan.BranchStart(plan.Branches) * plan.BitGroup.Values];
 
     /// <summary>Replaces an air frame's LLRs with those of the frame that began depth - 1 frames before it.</summary>
     public void Push(Span<float> llrs)

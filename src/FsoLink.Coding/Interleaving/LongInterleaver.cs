@@ -10,8 +10,8 @@ internal sealed class LongInterleaver
 
     public LongInterleaver(InterleaverPlan plan)
     {
-        _delays = new(plan, inverse: false, plan.Cell.Bits);
-        _order = plan.Order(plan.Cell.Bits);
+        _delays = new(plan, inverse: false, plan.BitGroup.Bits);
+        _order = plan.Order(plan.BitGroup.Bits);
         _shuffled = new byte[_order.Length];
         _delayed = new byte[PackedBits.Words(_order.Length) * 64];
     }

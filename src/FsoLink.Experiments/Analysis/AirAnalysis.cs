@@ -120,8 +120,12 @@ internal sealed class AirAnalysis
             double Excess(double variance) =>
                 Turbulence.ScintillationIndex(Turbulence.Alpha(variance), Turbulence.Beta(variance))
                 - ScintillationIndex;
-            return ScintillationIndex < 1e-8 ? 0
-                : Excess(Peak) > 0 ? FindRoots.OfFunction(Excess, 1e-9, Peak, 1e-10)
+            if (ScintillationIndex < 1e-8)
+{
+return 0;
+}
+
+return Excess(Peak) > 0 ? FindRoots.OfFunction(Excess, 1e-9, Peak, 1e-10)
                 : null;
         }
     }

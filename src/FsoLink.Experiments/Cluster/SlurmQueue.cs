@@ -85,12 +85,16 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
     }
 
     // Slurm names neither the limit nor the flag.
-    private static string? ShardAdvice(string refusal) =>
-        refusal.Contains("Invalid job array specification", StringComparison.Ordinal)
-            ? $"This cluster's MaxArraySize is {MaxArraySize() ?? "lower"}, so ask for fewer with --shards."
-        : refusal.Contains("MaxSubmitJob", StringComparison.Ordinal)
+    private static string? ShardAdvice(string refusal) {
+if (refusal.Contains("Invalid job array specification", StringComparison.Ordinal))
+{
+return $"This cluster's MaxArraySize is {MaxArraySize() ?? "lower"}, so ask for fewer with --shards.";
+}
+
+return refusal.Contains("MaxSubmitJob", StringComparison.Ordinal)
             ? "You may not queue so many jobs, so ask for fewer with --shards."
         : null;
+}
 
     private static string? MaxArraySize()
     {

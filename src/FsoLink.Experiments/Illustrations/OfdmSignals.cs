@@ -25,15 +25,15 @@ internal static class OfdmSignals
 
     public static Finding Drive(Experiment experiment, Curve curve)
     {
-        (LinkParts design, OfdmScheme scheme) = Ofdm(curve);
-        (double scale, string unit) = design.SampleRate >= 1e9 ? (1e9, "ns") : (1e6, "us");
-        Complex[] samples = Sent(design, scheme, experiment.Rule.Seed).First();
+        (LinkParts parts, OfdmScheme scheme) = Ofdm(curve);
+        (double scale, string unit) = parts.SampleRate >= 1e9 ? (1e9, "ns") : (1e6, "us");
+        Complex[] samples = Sent(parts, scheme, experiment.Rule.Seed).First();
         (double, double)[] points =
         [
             .. samples
                 .Skip(scheme.Grid.Settings.EdgeSamples)
                 .Take(DrivePoints)
-                .Select((sample, index) => (index * scale / design.SampleRate, sample.Real)),
+                .Select((sample, index) => (index * scale / parts.SampleRate, sample.Real)),
         ];
         return new Finding([
             new Series(
@@ -50,11 +50,11 @@ internal static class OfdmSignals
 
     public static Finding Spectrum(Experiment experiment, Curve curve, bool isDetected)
     {
-        (LinkParts design, OfdmScheme scheme) = Ofdm(curve);
-        (double scale, string unit) = design.SampleRate >= 1e9 ? (1e9, "GHz") : (1e6, "MHz");
+        (LinkParts parts, OfdmScheme scheme) = Ofdm(curve);
+        (double scale, string unit) = parts.SampleRate >= 1e9 ? (1e9, "GHz") : (1e6, "MHz");
         var spectrum = new Spectrum();
         var block = new SampleBlock(new SampleLayout(1, IsComplex: !isDetected), scheme.FrameSamples);
-        foreach (Complex[] frame in Sent(design, scheme, experiment.Rule.Seed))
+        foreach (Complex[] frame in Sent(parts, scheme, experiment.Rule.Seed))
         {
             block.Length = frame.Length;
             for (int i = 0; i < frame.Length; i++)
@@ -85,7 +85,7 @@ internal static class OfdmSignals
                 null,
                 [
                     .. spectrum.Points.Select(point =>
-                        (point.Frequency * design.SampleRate / scale, Math.Max(point.Db, -SpectrumDepthDb))
+                        (point.Frequency * parts.SampleRate / scale, Math.Max(point.Db, -SpectrumDepthDb))
                     ),
                 ]
             ),
@@ -95,10 +95,10 @@ internal static class OfdmSignals
     /// <summary>At symbol fidelity and the curve's first point, with no correction for the fades.</summary>
     public static Finding Constellation(Experiment experiment, Curve curve)
     {
-        (LinkParts design, OfdmScheme scheme) = Ofdm(curve);
+        (LinkParts parts, OfdmScheme scheme) = Ofdm(curve);
         double snrDb = curve.Points is [var point, ..]
-            ? experiment.SnrDb(point, design)
-            : design.Profile.Get(ChannelKeys.Snr);
+            ? experiment.SnrDb(point, parts)
+            : parts.Profile.Get(ChannelKeys.Snr);
         int bits = scheme.Grid.BitsPerSymbol * OfdmTransform.BatchSize;
         var link = new OfdmSymbolLink(new OfdmGrid(scheme.Grid.Settings, bits));
         var body = new ulong[PackedBits.Words(bits)];
@@ -108,10 +108,10 @@ internal static class OfdmSignals
         {
             ulong seed = VectorRandom.DeriveSeed(experiment.Rule.Seed, draw);
             new SplitMix64(seed).Fill(body);
-            design
+            parts
                 .Channel.Fades(
-                    design.Channel.Fading(design.SampleRate, stepsPerSymbol: 1),
-                    CodedModulation.Of(design).Modulation.Symbols,
+                    parts.Channel.Fading(parts.SampleRate, stepsPerSymbol: 1),
+                    CodedModulation.Of(parts).Modulation.Symbols,
                     blockDelaySteps: null,
                     seed
                 )
@@ -140,20 +140,20 @@ internal static class OfdmSignals
         );
     }
 
-    private static (LinkParts Design, OfdmScheme Scheme) Ofdm(Curve curve) =>
+    private static (LinkParts Parts, OfdmScheme Scheme) Ofdm(Curve curve) =>
         new LinkParts(curve.Profile)
-            is { Format: Version1Design { Coding.Symbols: OfdmSymbolModel, Scheme: OfdmScheme scheme } } design
-            ? (design, scheme)
+            is { Format: Version1Design { Coding.Symbols: OfdmSymbolModel, Scheme: OfdmScheme scheme } } parts
+            ? (parts, scheme)
             : throw new SettingsException(
                 $"Curve '{curve.Name}' measures {curve.Measure}, so it needs an OFDM profile."
             );
 
     // The field, or where the drive sets the intensity, that.
-    private static IEnumerable<Complex[]> Sent(LinkParts design, OfdmScheme scheme, ulong seed)
+    private static IEnumerable<Complex[]> Sent(LinkParts parts, OfdmScheme scheme, ulong seed)
     {
         IModulator modulator = scheme.CreateModulator();
         var frame = new SampleBlock(scheme.DriveLayout, scheme.FrameSamples);
-        var body = new ulong[PackedBits.Words(Version1Design.Of(design).Body.BodyBits)];
+        var body = new ulong[PackedBits.Words(Version1Design.Of(parts).Body.BodyBits)];
         (double zero, double unit) = scheme.Field is { } field
             ? (field.Bias, field.FieldPerUnitDrive)
             : (scheme.PeakIntensity / 2, scheme.PeakIntensity / 2);

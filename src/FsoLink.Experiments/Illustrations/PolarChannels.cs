@@ -142,11 +142,11 @@ internal static class PolarChannels
         CancellationToken cancellation
     )
     {
-        var design = new LinkParts(curve.Profile);
+        var link = new LinkParts(curve.Profile);
         double[] snrs =
             curve.Points.Length == 0
-                ? [design.Profile.Get(ChannelKeys.Snr)]
-                : [.. curve.Points.Select(point => experiment.SnrDb(point, design)).Order()];
+                ? [link.Profile.Get(ChannelKeys.Snr)]
+                : [.. curve.Points.Select(point => experiment.SnrDb(point, link)).Order()];
         var surveys = new (double, BitChannelSurvey)[snrs.Length];
         int started = 0;
         void Work(CancellationToken token)

@@ -16,7 +16,7 @@ internal static class SweepPlots
             ErrorRatePlot.AddClosedForm(
                 chart,
                 "Bits",
-                result.Design,
+                result.Parts,
                 result.Options.Axis,
                 (result.Position(first), result.Position(last)),
                 points.Min(point => point.BerHigh)
@@ -45,5 +45,5 @@ internal static class SweepPlots
     }
 
     private static string Title(SweepResult result) =>
-        $"{result.Design.Profile.Name} at {result.FidelityName} fidelity";
+        $"{result.Parts.Profile.Name} at {result.FidelityName} fidelity";
 }

@@ -47,7 +47,7 @@ internal sealed class SymbolTrial : ITrial
                 _interleaver = new InterleaverPlan(
                     groupBits,
                     frames.InterleaverDepthFrames * frames.Codewords / _group,
-                    coding.Cell
+                    coding.BitGroup
                 );
             }
 
@@ -90,7 +90,7 @@ internal sealed class SymbolTrial : ITrial
 
         // Groups wait here until there are as many codewords as the decoder takes at once.
         private readonly float[] _llrs = new float[
-            Math.Max(1, decoder.BatchSize / trial._group) * code.Cell.ValuesFor(trial._group * code.CodeBits)
+            Math.Max(1, decoder.BatchSize / trial._group) * code.BitGroup.ValuesFor(trial._group * code.CodeBits)
         ];
         private readonly ulong[] _decoded = new ulong[
             Math.Max(decoder.BatchSize, trial._group) * PackedBits.Words(code.MessageBits)
@@ -115,7 +115,7 @@ internal sealed class SymbolTrial : ITrial
             SplitMix64 sent = new(seed);
             SplitMix64 expected = sent;
             double snr = channel.Snr;
-            int values = code.Cell.ValuesFor(code.CodeBits);
+            int values = code.BitGroup.ValuesFor(code.CodeBits);
             int waiting = 0;
             ErrorCounts counts = default;
             for (long first = (1 - (plan?.DepthFrames ?? 1)) * trial._group; first < frames; first += trial._group)

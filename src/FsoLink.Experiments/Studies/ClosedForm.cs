@@ -13,15 +13,15 @@ internal static class ClosedForm
     /// The bit error rate against the SNR in dB, E[Q(h sqrt(SNR))], for uncoded OOK or BPSK with known fades and no
     /// pointing error. Otherwise null.
     /// </summary>
-    public static Func<double, double>? Ber(LinkParts design)
+    public static Func<double, double>? Ber(LinkParts link)
     {
         const double Step = 0.01;
         if (
-            design.Format is not Version1Design { Coding.Symbols: BinarySymbolModel }
-            || design.Profile.Get(CodeKeys.Kind) != "none"
-            || IdealReceiver.Knowledge(design.Profile) != FadeKnowledge.Known
-            || design.Profile.Get(ChannelKeys.PointingJitter) > 0
-            || design.Profile.Get(ChannelKeys.PathGains).Length > 0
+            link.Format is not Version1Design { Coding.Symbols: BinarySymbolModel }
+            || link.Profile.Get(CodeKeys.Kind) != "none"
+            || IdealReceiver.Knowledge(link.Profile) != FadeKnowledge.Known
+            || link.Profile.Get(ChannelKeys.PointingJitter) > 0
+            || link.Profile.Get(ChannelKeys.PathGains).Length > 0
         )
         {
             return null;
@@ -29,7 +29,7 @@ internal static class ClosedForm
 
         float[] sigmas = [.. Enumerable.Range(-700, 1401).Select(step => (float)(step * Step))];
         float[] gains = [.. sigmas];
-        if (design.Channel.OpticalTurbulence is { } law)
+        if (link.Channel.OpticalTurbulence is { } law)
         {
             law.Map(gains);
         }

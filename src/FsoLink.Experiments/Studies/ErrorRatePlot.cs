@@ -45,19 +45,19 @@ internal static class ErrorRatePlot
     public static void AddClosedForm(
         Chart chart,
         string name,
-        LinkParts design,
+        LinkParts link,
         SweepAxis axis,
         (double First, double Last) range,
         double lowestBer
     )
     {
         const int Steps = 100;
-        if (ClosedForm.Ber(design) is not { } ber)
+        if (ClosedForm.Ber(link) is not { } ber)
         {
             return;
         }
 
-        var scale = new SweepScale(axis, design);
+        var scale = new SweepScale(axis, link);
         IEnumerable<(double Position, double Ber)> points = Enumerable
             .Range(0, Steps + 1)
             .Select(step => double.Lerp(range.First, range.Last, (double)step / Steps))

@@ -76,11 +76,11 @@ internal sealed record Experiment(
         };
 
     /// <summary>The SNR at a point of an axis in decibels.</summary>
-    public double SnrDb(string point, LinkParts design) =>
-        Scale(design).SnrDb(double.Parse(point, CultureInfo.InvariantCulture));
+    public double SnrDb(string point, LinkParts link) =>
+        Scale(link).SnrDb(double.Parse(point, CultureInfo.InvariantCulture));
 
     /// <summary>On an axis of settings, the values are taken to be SNRs.</summary>
-    public SweepScale Scale(LinkParts design) => new(DecibelAxis ?? SweepAxis.Snr, design);
+    public SweepScale Scale(LinkParts link) => new(DecibelAxis ?? SweepAxis.Snr, link);
 
     public (double Rate, double Low, double High) Rate(SweepPoint point) =>
         CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);

@@ -213,18 +213,18 @@ internal sealed class ExperimentFile(
 
         foreach (LinkProfile each in isDecibels ? [profile] : points.Select(point => profile.With($"{axis}={point}")))
         {
-            var design = new LinkParts(each);
+            var link = new LinkParts(each);
             if (fidelity == Fidelity.Symbol)
             {
-                IdealReceiver.Check(each, CodedModulation.Of(design).Symbols);
+                IdealReceiver.Check(each, CodedModulation.Of(link).Symbols);
             }
             else
             {
-                _ = design.Format.Light;
+                _ = link.Format.Light;
             }
 
             IEnumerable<double> values = points.Select(point => double.Parse(point, CultureInfo.InvariantCulture));
-            if (decibelAxis is { } known && !values.All(new SweepScale(known, design).Allows))
+            if (decibelAxis is { } known && !values.All(new SweepScale(known, link).Allows))
             {
                 throw Invalid($"curve '{name}' has a point out of range. Allowed: an SNR of {ChannelKeys.Snr.Allowed}");
             }
@@ -253,9 +253,13 @@ internal sealed class ExperimentFile(
             ? (low, high)
             : throw Invalid("each of the pairs must be two positions, as in [3, 4]");
 
-    private JsonElement CheckKeys(JsonElement owner, string[] known) =>
-        owner.ValueKind != JsonValueKind.Object ? throw Invalid("each curve and gap must be an object")
-        : owner
+    private JsonElement CheckKeys(JsonElement owner, string[] known) {
+if (owner.ValueKind != JsonValueKind.Object)
+{
+throw Invalid("each curve and gap must be an object");
+}
+
+return owner
             .EnumerateObject()
             .Select(field => field.Name)
             .FirstOrDefault(name => !known.Contains(name) && name != "$schema")
@@ -264,31 +268,47 @@ internal sealed class ExperimentFile(
                 $"there is no field '{Setting.Shorten(unknown)}'. Did you mean {Spelling.Nearest(unknown, known)}"
             )
         : owner;
+}
 
     private JsonElement.ArrayEnumerator Items(JsonElement owner, string key) =>
         owner.GetProperty(key) is { ValueKind: JsonValueKind.Array } list && list.GetArrayLength() <= MaxCurves
             ? list.EnumerateArray()
             : throw Invalid($"{key} must be a list of up to {MaxCurves}");
 
-    private string? Text(JsonElement owner, string key) =>
-        !owner.TryGetProperty(key, out JsonElement value) ? null
-        : value.ValueKind is JsonValueKind.String or JsonValueKind.Number && Scalar(value) is { Length: <= 1000 } text
+    private string? Text(JsonElement owner, string key) {
+if (!owner.TryGetProperty(key, out JsonElement value))
+{
+return null;
+}
+
+return value.ValueKind is JsonValueKind.String or JsonValueKind.Number && Scalar(value) is { Length: <= 1000 } text
             ? text
         : throw Invalid($"{key} must be text, of up to 1000 characters");
+}
 
-    private double? Number(JsonElement owner, string key, double least, double most, string allowed) =>
-        !owner.TryGetProperty(key, out JsonElement value) ? null
-        : Unit.None.Parse(Scalar(value)) is { } number && number >= least && number <= most ? number
+    private double? Number(JsonElement owner, string key, double least, double most, string allowed) {
+if (!owner.TryGetProperty(key, out JsonElement value))
+{
+return null;
+}
+
+return Unit.None.Parse(Scalar(value)) is { } number && number >= least && number <= most ? number
         : throw Invalid($"{key} cannot be {Setting.Shorten(Scalar(value))}. Allowed: {allowed}");
+}
 
     private bool Flag(JsonElement owner, string key) =>
         owner.TryGetProperty(key, out JsonElement value)
         && (bool.TryParse(Scalar(value), out bool flag) ? flag : throw Invalid($"{key} must be true or false"));
 
-    private long? Whole(JsonElement owner, string key, long least) =>
-        Number(owner, key, least, 1L << 53, $"a whole number from {least} to 2^53") is not { } number ? null
-        : double.IsInteger(number) ? (long)number
+    private long? Whole(JsonElement owner, string key, long least) {
+if (Number(owner, key, least, 1L << 53, $"a whole number from {least} to 2^53") is not { } number)
+{
+return null;
+}
+
+return double.IsInteger(number) ? (long)number
         : throw Invalid($"{key} must be a whole number");
+}
 
     private SettingsException Invalid(string reason) => new($"{path}: {reason}.");
 }

@@ -96,9 +96,9 @@ internal sealed class ExperimentRunner(
         Setting? swept = experiment.Swept;
         string key = $"{index}/{label}";
         LinkProfile profile = swept is null ? curve.Profile : curve.Profile.With($"{swept.Key}={label}");
-        var design = new LinkParts(profile);
-        double value = swept is null ? Number(label) : design.Profile.Get(ChannelKeys.Snr);
-        double snrDb = swept is null ? experiment.SnrDb(label, design) : value;
+        var link = new LinkParts(profile);
+        double value = swept is null ? Number(label) : link.Profile.Get(ChannelKeys.Snr);
+        double snrDb = swept is null ? experiment.SnrDb(label, link) : value;
 
         // Twice the frames that the target would need are enough to show that a point is below it.
         double enough = above is null
@@ -131,7 +131,7 @@ internal sealed class ExperimentRunner(
                 : cancellation.IsCancellationRequested ? null
                 : (swept is null ? hardware : new HardwareSweep(profile, options, cancellation)).Run(
                     value,
-                    design.Format.SnrOverEbN0Db,
+                    link.Format.SnrOverEbN0Db,
                     (_, counts) => Show(counts)
                 );
             checkpoint.Update(
@@ -164,6 +164,6 @@ internal sealed class ExperimentRunner(
                 int whole => whole,
                 _ => Array.IndexOf(curve.Points, label),
             };
-        return point is null ? null : new CurvePoint(label, position, experiment.Scale(design).Place(point, value));
+        return point is null ? null : new CurvePoint(label, position, experiment.Scale(link).Place(point, value));
     }
 }

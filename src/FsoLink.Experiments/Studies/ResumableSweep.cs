@@ -14,22 +14,22 @@ internal sealed class ResumableSweep
 
     private static readonly string[] Names = ["results.json", "results.csv", "plot.svg"];
 
-    private readonly LinkParts _design;
+    private readonly LinkParts _link;
     private readonly SweepOptions _options;
     private readonly RunPlace _place;
     private readonly Experiment _experiment;
     private readonly Checkpoint _checkpoint;
     private readonly ReportFolder? _folder;
 
-    public ResumableSweep(LinkParts design, SweepOptions options, RunPlace place)
+    public ResumableSweep(LinkParts link, SweepOptions options, RunPlace place)
     {
-        _design = design;
+        _link = link;
         _options = options;
         _place = place;
-        Sweep.Check(options, design);
+        Sweep.Check(options, link);
         var curve = new Curve(
-            design.Profile.Name,
-            design.Profile,
+            link.Profile.Name,
+            link.Profile,
             [.. options.Points.Distinct().Select(value => value.ToString(CultureInfo.InvariantCulture))],
             options.Fidelity,
             Target: null
@@ -58,7 +58,7 @@ internal sealed class ResumableSweep
                 result.Curves[0].Where(point => point.Position == value).Select(point => point.Point)
             ),
         ];
-        return new SweepResult(_design, _options, points, result.Interrupted) { LimitDb = result.LimitsDb[0] };
+        return new SweepResult(_link, _options, points, result.Interrupted) { LimitDb = result.LimitsDb[0] };
     }
 
     public void Save(SweepResult result)

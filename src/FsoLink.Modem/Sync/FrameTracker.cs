@@ -233,7 +233,7 @@ internal sealed class FrameTracker : IDemodulator
         }
 
         Status.Scope?.OnFrame?.Invoke(_clock.Position.Whole, amplitude, noiseVariance);
-        Status.Scope?.OnHead?.Invoke(Math.Abs(fit.Slope));
+        Status.Scope?.OnSyncHeader?.Invoke(Math.Abs(fit.Slope));
         if (Status.Scope is { Kind: ScopeKind.Eye, WantsPoints: true } scope)
         {
             scope.AddEye(sync, fit, _clock.Ahead(-_eyeSymbolsFromEnd) + _skewSamples[stream], _sync.SamplesPerSymbol);

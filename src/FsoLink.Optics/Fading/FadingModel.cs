@@ -26,9 +26,13 @@ internal sealed class FadingModel(
     /// <summary>Between the Gaussian processes behind any two paths of one seed.</summary>
     public double PathCorrelation { get; init; }
 
-    public IFading Create(ulong seed, int path = 0) =>
-        Trace is { } trace ? trace.Play(seed, path)
-        : IsSteady ? new Steady()
+    public IFading Create(ulong seed, int path = 0) {
+if (Trace is { } trace)
+{
+return trace.Play(seed, path);
+}
+
+return IsSteady ? new Steady()
         : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process => new GaussianProcess(
             coherence,
             VectorRandom.DeriveSeed(seed, (ulong)(8 * path + process))
@@ -42,6 +46,7 @@ internal sealed class FadingModel(
                     )
                     : null,
         });
+}
 
     private sealed class Steady : IFading
     {

@@ -28,7 +28,7 @@ internal sealed class Calibrator
 
     private static readonly double[] DriveShares = [1, 0.7, 0.5];
 
-    private readonly LinkParts _design;
+    private readonly LinkParts _link;
     private readonly Bench _bench;
     private readonly Prober _prober;
     private readonly Action<string> _progress;
@@ -36,25 +36,25 @@ internal sealed class Calibrator
     private double _delaySamples;
 
     private Calibrator(
-        LinkParts design,
+        LinkParts link,
         Bench bench,
         Prober prober,
         Action<string> progress,
         CancellationToken cancellation
     )
     {
-        _design = design;
+        _link = link;
         _bench = bench;
         _prober = prober;
         _progress = progress;
         _cancellation = cancellation;
     }
 
-    private double ProfileDrive => Math.Min(1, _design.Profile.Get(FrontEndKeys.DriveLevel));
+    private double ProfileDrive => Math.Min(1, _link.Profile.Get(FrontEndKeys.DriveLevel));
 
     private double? LimitAmps => _bench.Lasers?.LimitAmps;
 
-    private DriveLimits Limits => new(_design.Profile, _design.Format);
+    private DriveLimits Limits => new(_link.Profile, _link.Format);
 
     private double? ModulationAmps => Limits.ModulationAmps;
 
@@ -62,7 +62,7 @@ internal sealed class Calibrator
         (int)
             Math.Min(
                 Prober.MaxListenSamples,
-                Math.Max(_delaySamples, 0) + DelayMarginSeconds * _design.SampleRate + 8192
+                Math.Max(_delaySamples, 0) + DelayMarginSeconds * _link.SampleRate + 8192
             );
 
     /// <summary>Null if the first burst does not come back.</summary>
@@ -75,22 +75,22 @@ internal sealed class Calibrator
     )
     {
         // Calibration is of the bench, with a steady beam.
-        var design = new LinkParts(
+        var link = new LinkParts(
             BenchDesign.WithSteadyBeams(profile).With("interleaver.span=0", "spaceTime.blockDelay=0"),
             cancellation: cancellation
         );
         return Bench.Use(
-            design,
+            link,
             options with
             {
-                Unpaced = FrontEndPart.Of(design.Profile).IsSimulated,
+                Unpaced = FrontEndPart.Of(link.Profile).IsSimulated,
             },
             seed,
             bench =>
             {
-                using var prober = new Prober(bench, design.Air.DriveLayout, bench.BlockSamples, cancellation);
+                using var prober = new Prober(bench, link.Air.DriveLayout, bench.BlockSamples, cancellation);
                 void Tell(string step) => bench.WhileLasersWait(() => progress(step));
-                CalibrationResult? result = new Calibrator(design, bench, prober, Tell, cancellation).Measure();
+                CalibrationResult? result = new Calibrator(link, bench, prober, Tell, cancellation).Measure();
                 return bench.SwitchOff(null) is { } fault ? throw fault : result;
             },
             cancellation
@@ -113,7 +113,7 @@ internal sealed class Calibrator
         _progress("delay");
         double? startAmps = _bench.Lasers?.BiasAmps;
         int patience = (int)
-            Math.Min(Prober.MaxListenSamples, _design.Profile.Get(FrontEndKeys.MaxLatency) * _design.SampleRate);
+            Math.Min(Prober.MaxListenSamples, _link.Profile.Get(FrontEndKeys.MaxLatency) * _link.SampleRate);
         if (Sound(Math.Min(ProfileDrive, MostDrive(startAmps)), patience) is null)
         {
             return null;
@@ -151,7 +151,7 @@ internal sealed class Calibrator
         return Sound(level, ListenSamples) is not var (response, distortionDb)
             ? null
             : new CalibrationResult(
-                _design.SampleRate,
+                _link.SampleRate,
                 delaySamples,
                 10 * Math.Log10(Gain(0).NoiseVariance),
                 response,
@@ -174,7 +174,7 @@ internal sealed class Calibrator
     private double[] Biases()
     {
         double swing = ModulationAmps * SmallDrive * Limits.PeakPerDriveLevel ?? 0;
-        double top = ModulationAmps is null ? _design.Profile.Find(LaserKeys.Current) ?? 0 : LimitAmps - swing ?? 0;
+        double top = ModulationAmps is null ? _link.Profile.Find(LaserKeys.Current) ?? 0 : LimitAmps - swing ?? 0;
         return LimitAmps is null || top <= swing
             ? []
             :
@@ -228,7 +228,7 @@ internal sealed class Calibrator
         }
 
         // Hann's window is 1.5 bins wide to noise, and a real signal has half of its power at negative frequencies.
-        double binHertz = 1.5 * _design.SampleRate / Spectrum.Length / (silence.Layout.IsComplex ? 1 : 2);
+        double binHertz = 1.5 * _link.SampleRate / Spectrum.Length / (silence.Layout.IsComplex ? 1 : 2);
         return
         [
             .. spectrum.Points.Select(point => new NoisePoint(point.Frequency, point.Db - 10 * Math.Log10(binHertz))),
@@ -345,16 +345,16 @@ internal sealed class Calibrator
 
     private OperatingPoint Try(double? biasAmps, double level)
     {
-        IAirTransmitter transmitter = _design.CreateTransmitter(new TestPayloadSource(SnrFrames), extraTailSamples: 0);
+        IAirTransmitter transmitter = _link.CreateTransmitter(new TestPayloadSource(SnrFrames), extraTailSamples: 0);
         transmitter.Level = level;
         var burst = new SampleBlock(
-            _design.Air.DriveLayout,
-            (int)_design.Air.Timing.LeadInSamples + SnrFrames * _design.Air.Timing.LongestFrameSamples
+            _link.Air.DriveLayout,
+            (int)_link.Air.Timing.LeadInSamples + SnrFrames * _link.Air.Timing.LongestFrameSamples
         );
         transmitter.Read(burst, burst.Capacity);
-        SampleBlock echo = _prober.Exchange(burst, ListenSamples, _design.Air.Apertures).Samples;
+        SampleBlock echo = _prober.Exchange(burst, ListenSamples, _link.Air.Apertures).Samples;
         var tally = new FrameTally(() => SnrFrames);
-        var receiver = _design.Air.CreateReceiver(echo.Layout, new InlineDecoder(_design.Air, tally));
+        var receiver = _link.Air.CreateReceiver(echo.Layout, new InlineDecoder(_link.Air, tally));
         receiver.Push(echo);
         receiver.Finish();
 

@@ -15,16 +15,16 @@ namespace FsoLink.Runtime.Control;
 /// <summary>
 /// What can be seen and changed of a link while it runs, from any thread. Nothing here can arm a laser or move a limit.
 /// </summary>
-/// <param name="design">The link as it started.</param>
+/// <param name="link">The link as it started.</param>
 /// <param name="recordingFolder">The only place that it writes to.</param>
-internal sealed class LinkControls(LinkParts design, string recordingFolder) : IDisposable
+internal sealed class LinkControls(LinkParts link, string recordingFolder) : IDisposable
 {
     private readonly Lock _lock = new();
     private IAirTransmitter? _transmitter;
     private Bench? _bench;
-    private LinkProfile _air = design.Profile;
+    private LinkProfile _air = link.Profile;
 
-    public LinkParts Design => design;
+    public LinkParts Parts => link;
 
     /// <summary>Null until the front end is open, like the recorder.</summary>
     public SignalProbe? Probe { get; private set; }
@@ -41,8 +41,8 @@ internal sealed class LinkControls(LinkParts design, string recordingFolder) : I
 
     public double MostDriveLevel =>
         Math.Max(
-            design.Profile.Get(FrontEndKeys.DriveLevel),
-            new DriveLimits(design.Profile, design.Format).MostLevel(_bench?.Lasers?.LimitAmps)
+            link.Profile.Get(FrontEndKeys.DriveLevel),
+            new DriveLimits(link.Profile, link.Format).MostLevel(_bench?.Lasers?.LimitAmps)
         );
 
     /// <summary>Null unless the bench is simulated.</summary>
@@ -55,8 +55,8 @@ internal sealed class LinkControls(LinkParts design, string recordingFolder) : I
         Air = bench.Simulation is null
             ? null
             : (
-                design.Profile.Get(ChannelKeys.Snr),
-                design.Profile.Get(ChannelKeys.Fading) == "none" ? 0 : design.Channel.RytovVariance
+                link.Profile.Get(ChannelKeys.Snr),
+                link.Profile.Get(ChannelKeys.Fading) == "none" ? 0 : link.Channel.RytovVariance
             );
     }
 
@@ -64,7 +64,7 @@ internal sealed class LinkControls(LinkParts design, string recordingFolder) : I
     {
         Probe = new SignalProbe(frontEnd.Layout);
         Recorder = new RollingRecorder(
-            RecordedLink.Describe(design, frontEnd.Layout),
+            RecordedLink.Describe(link, frontEnd.Layout),
             frontEnd.Layout,
             frontEnd.BlockCapacity,
             recordingFolder
@@ -125,7 +125,7 @@ internal sealed class LinkControls(LinkParts design, string recordingFolder) : I
             SettingsLayer.FromAssignments([.. noise, .. turbulence], "from the dashboard", _air.Catalog)
         );
         _bench!.Simulation!.Change(
-            BenchDesign.Model(air, new ChannelDesign(air), design.Format.Light),
+            BenchDesign.Model(air, new ChannelDesign(air), link.Format.Light),
             keepFades: rytovVariance is null
         );
         _air = air;

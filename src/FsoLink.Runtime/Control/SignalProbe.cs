@@ -37,7 +37,7 @@ internal sealed class SignalProbe
         {
             Budget = PointsPerLook,
             SeparatesLasers = true,
-            OnHead = amplitude => _heads[_headCount++ % Heads] = (float)amplitude,
+            OnSyncHeader = amplitude => _heads[_headCount++ % Heads] = (float)amplitude,
         };
     }
 

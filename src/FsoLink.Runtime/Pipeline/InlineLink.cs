@@ -12,7 +12,7 @@ internal static class InlineLink
     private const int BlockSamples = 8192;
 
     public static FrameTally Run(
-        LinkParts design,
+        LinkParts link,
         BenchModel model,
         long frames,
         ulong seed,
@@ -20,13 +20,13 @@ internal static class InlineLink
     )
     {
         var tally = new FrameTally(() => frames);
-        IAirTransmitter transmitter = design.CreateTransmitter(
+        IAirTransmitter transmitter = link.CreateTransmitter(
             new TestPayloadSource(frames),
             BenchDesign.TailSamples(model)
         );
         var bench = new SimulatedBench(model, BlockSamples, seed);
-        IAirReceiver receiver = design.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(design.Air, tally));
-        SampleBlock drive = new(design.Air.DriveLayout, BlockSamples);
+        IAirReceiver receiver = link.Air.CreateReceiver(bench.ReceiveLayout, new InlineDecoder(link.Air, tally));
+        SampleBlock drive = new(link.Air.DriveLayout, BlockSamples);
         SampleBlock received = new(bench.ReceiveLayout, bench.ReceiveCapacity);
         while (transmitter.Read(drive, BlockSamples))
         {
@@ -42,17 +42,17 @@ internal static class InlineLink
     /// <summary>
     /// Compiles the chain before a sample clock starts. A very long frame gives the compiler time enough as it is.
     /// </summary>
-    public static void WarmUp(LinkParts design)
+    public static void WarmUp(LinkParts link)
     {
-        if (design.Air.Timing.LongestFrameSamples <= 16 * BlockSamples)
+        if (link.Air.Timing.LongestFrameSamples <= 16 * BlockSamples)
         {
-            LinkProfile quick = design.Profile.With(
+            LinkProfile quick = link.Profile.With(
                 "interleaver.span=0",
                 "spaceTime.blockDelay=0",
                 "frontEnd.delay=0",
                 "frontEnd.carrierOffsetPpm=0"
             );
-            var rehearsal = new LinkParts(quick, design.Format.StoredCode);
+            var rehearsal = new LinkParts(quick, link.Format.StoredCode);
             Run(rehearsal, BenchDesign.Model(rehearsal), frames: 2, seed: 0, CancellationToken.None);
         }
     }

@@ -6,10 +6,15 @@ namespace FsoLink.Runtime.Reporting;
 /// <summary>A laser's state, for people and for scripts.</summary>
 internal static class LaserReport
 {
-    public static string Output(LaserState laser) =>
-        laser.StateUnknown || laser.Reading is null ? "unknown"
-        : laser.Reading.IsOn ? "on"
+    public static string Output(LaserState laser) {
+if (laser.StateUnknown || laser.Reading is null)
+{
+return "unknown";
+}
+
+return laser.Reading.IsOn ? "on"
         : "off";
+}
 
     public static JsonObject ToJson(LaserState laser) =>
         new()

@@ -31,15 +31,15 @@ internal static class AirSession
 {
     private const int BlockSamples = 16384;
 
-    public static AirReport Run(LinkParts design, PipeAddress from, PipeAddress to, ulong seed, CancellationToken stop)
+    public static AirReport Run(LinkParts link, PipeAddress from, PipeAddress to, ulong seed, CancellationToken stop)
     {
-        var streams = new StreamDesign(design.Profile, design.Format.Light) { Limits = Limits(design.Profile) };
+        var streams = new StreamDesign(link.Profile, link.Format.Light) { Limits = Limits(link.Profile) };
         StreamPort input = streams.DrivePort(from);
         StreamPort output = streams.ReceivePort(to);
-        BenchModel model = BenchDesign.Model(design);
+        BenchModel model = BenchDesign.Model(link);
         var bench = new SimulatedBench(model, BlockSamples, seed);
         using var reader = new BlockReader(input, BlockSamples, stop);
-        using var writer = new BlockWriter(output, bench.ReceiveCapacity, design.SampleRate, stop);
+        using var writer = new BlockWriter(output, bench.ReceiveCapacity, link.SampleRate, stop);
         AirReport Report(AirEnding ending) => new(input, output, reader.Samples, writer.Samples, ending);
         try
         {

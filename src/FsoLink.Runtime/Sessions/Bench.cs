@@ -26,14 +26,14 @@ internal sealed class Bench : IFrontEnd, IClosable
     private readonly StallTimer _unread = new();
     private readonly StallTimer _waiting = new();
 
-    private Bench(LinkParts design, RunOptions options, ulong seed, CancellationToken cancellation)
+    private Bench(LinkParts link, RunOptions options, ulong seed, CancellationToken cancellation)
     {
-        BlockSamples = BlockSamplesFor(design.SampleRate, !options.Unpaced);
-        bool simulatesDriver = design.Profile.Get(LaserKeys.Driver) == LaserDesign.SimulatedDriver;
+        BlockSamples = BlockSamplesFor(link.SampleRate, !options.Unpaced);
+        bool simulatesDriver = link.Profile.Get(LaserKeys.Driver) == LaserDesign.SimulatedDriver;
         var request = new FrontEndRequest(
-            design.Profile,
-            design.Channel,
-            design.Format.Light,
+            link.Profile,
+            link.Channel,
+            link.Format.Light,
             options.Role,
             BlockSamples
         )
@@ -42,15 +42,15 @@ internal sealed class Bench : IFrontEnd, IClosable
             Seed = seed,
             BiasAmps = simulatesDriver ? () => Lasers!.BiasAmps : null,
         };
-        _plan = FrontEndPart.Of(design.Profile).Prepare(request);
+        _plan = FrontEndPart.Of(link.Profile).Prepare(request);
 
-        var drivers = new LaserDesign(design.Profile);
+        var drivers = new LaserDesign(link.Profile);
         if (drivers.HasDriver && options.Role != LinkRole.Receive)
         {
             LaserPlan plan = drivers.Arm(
                 options.Arm,
                 _plan.Lasers,
-                new DriveLimits(design.Profile, design.Format).Peak()
+                new DriveLimits(link.Profile, link.Format).Peak()
             );
             Lasers = new LaserSupervisor(plan)
             {
@@ -94,14 +94,14 @@ internal sealed class Bench : IFrontEnd, IClosable
     /// they may not be.
     /// </summary>
     public static T Use<T>(
-        LinkParts design,
+        LinkParts link,
         RunOptions options,
         ulong seed,
         Func<Bench, T> work,
         CancellationToken cancellation
     )
     {
-        using Bench bench = Open(design, options, seed, cancellation);
+        using Bench bench = Open(link, options, seed, cancellation);
         using CancellationTokenRegistration registration = cancellation.Register(bench.Close);
         try
         {
@@ -217,11 +217,11 @@ internal sealed class Bench : IFrontEnd, IClosable
         _frontEnd.Dispose();
     }
 
-    private static Bench Open(LinkParts design, RunOptions options, ulong seed, CancellationToken cancellation)
+    private static Bench Open(LinkParts link, RunOptions options, ulong seed, CancellationToken cancellation)
     {
         try
         {
-            return new Bench(design, options, seed, cancellation);
+            return new Bench(link, options, seed, cancellation);
         }
         catch (InvalidDataException error)
         {

@@ -13,25 +13,25 @@ internal static class GenerateSession
     private const int BlockSamples = 32768;
 
     public static CaptureInfo Run(
-        LinkParts design,
+        LinkParts parts,
         RunOptions options,
         WaveformTarget target,
         CancellationToken cancellation
     )
     {
         // An SDR takes complex samples, with the drive on I.
-        SampleLayout layout = design.Air.DriveLayout with
+        SampleLayout layout = parts.Air.DriveLayout with
         {
             IsComplex =
-                design.Air.DriveLayout.IsComplex
-                || (target.StatedType?.IsComplex ?? FrontEndKeys.IsOnSubcarrier(design.Profile)),
+                parts.Air.DriveLayout.IsComplex
+                || (target.StatedType?.IsComplex ?? FrontEndKeys.IsOnSubcarrier(parts.Profile)),
         };
-        double frameSeconds = design.Air.Timing.TypicalFrameSeconds(design.SampleRate);
+        double frameSeconds = parts.Air.Timing.TypicalFrameSeconds(parts.SampleRate);
         ILinkLayer link = PayloadPlan.Sending(options, frameSeconds, isRealTime: false, reassembler: null);
         using CancellationTokenRegistration registration = cancellation.Register(link.Close);
-        IAirTransmitter transmitter = design.CreateTransmitter(link.Source!, extraTailSamples: 0);
+        IAirTransmitter transmitter = parts.CreateTransmitter(link.Source!, extraTailSamples: 0);
         using IWaveformWriter writer = target.Open(
-            RecordedLink.Describe(design, layout),
+            RecordedLink.Describe(parts, layout),
             peak: Math.Clamp(transmitter.Level, 1e-9, 1),
             cancellation
         );
@@ -49,7 +49,7 @@ internal static class GenerateSession
             // A receiver leaves once it has heard that the payload is over, which is before the last sample.
         }
 
-        return writer.Commit(RecordedLink.Metadata(design, transmitter.PayloadFrames));
+        return writer.Commit(RecordedLink.Metadata(parts, transmitter.PayloadFrames));
     }
 
     private static void Copy(

@@ -13,38 +13,38 @@ namespace FsoLink.Runtime.Sessions;
 /// <summary>Wires a transmitter, a bench and a receiver together, and runs them.</summary>
 internal sealed class LiveSession
 {
-    private readonly LinkParts _design;
+    private readonly LinkParts _link;
     private readonly RunOptions _options;
     private readonly Bench _bench;
     private readonly StageGroup _stages = new();
     private readonly ILinkLayer _linkLayer;
     private readonly IAirTransmitter? _transmitter;
 
-    private LiveSession(LinkParts design, RunOptions options, Bench bench)
+    private LiveSession(LinkParts link, RunOptions options, Bench bench)
     {
-        _design = design;
+        _link = link;
         _options = options;
         _bench = bench;
         _stages.Own(bench, feedsSource: true);
-        double frameSeconds = design.Air.Timing.TypicalFrameSeconds(design.SampleRate);
+        double frameSeconds = link.Air.Timing.TypicalFrameSeconds(link.SampleRate);
         StreamReassembler? reassembler = options.Role == LinkRole.Transmit ? null : new(options.Receive, _stages.Stop);
         _linkLayer =
             options.Role == LinkRole.Receive
                 ? PayloadPlan.Receiving(reassembler!)
                 : PayloadPlan.Sending(options, frameSeconds, bench.IsLive, reassembler);
         _stages.Own(_linkLayer, feedsSource: true);
-        _transmitter = _linkLayer.Source is { } source ? design.CreateTransmitter(source, bench.TailSamples) : null;
+        _transmitter = _linkLayer.Source is { } source ? link.CreateTransmitter(source, bench.TailSamples) : null;
     }
 
     /// <summary>Small enough to read out, and to survive a JSON reader that has only doubles.</summary>
     public static ulong DrawSeed() => (ulong)Random.Shared.Next();
 
-    public static LinkReport Run(LinkParts design, RunOptions options, CancellationToken cancellation)
+    public static LinkReport Run(LinkParts link, RunOptions options, CancellationToken cancellation)
     {
         ulong seed = options.Seed ?? DrawSeed();
 
         // Whatever can be refused is refused before a device is opened.
-        _ = PayloadPlan.Frames(options, design.Air.Timing.TypicalFrameSeconds(design.SampleRate));
+        _ = PayloadPlan.Frames(options, link.Air.Timing.TypicalFrameSeconds(link.SampleRate));
         if (options.RecordPath is { } path)
         {
             _ =
@@ -55,17 +55,17 @@ internal sealed class LiveSession
 
         if (!options.Unpaced)
         {
-            InlineLink.WarmUp(design);
+            InlineLink.WarmUp(link);
         }
 
         LinkReport report = Bench.Use(
-            design,
+            link,
             options,
             seed,
-            bench => new LiveSession(design, options, bench).Run(cancellation),
+            bench => new LiveSession(link, options, bench).Run(cancellation),
             cancellation
         );
-        return report with { Seed = FrontEndPart.Of(design.Profile).IsSimulated ? seed : null, IsLive = true };
+        return report with { Seed = FrontEndPart.Of(link.Profile).IsSimulated ? seed : null, IsLive = true };
     }
 
     private bool IsSimulated => _bench.Simulation is not null;
@@ -73,7 +73,7 @@ internal sealed class LiveSession
     private LinkReport Run(CancellationToken cancellation)
     {
         IFrontEnd frontEnd = _options.Decorate?.Invoke(_bench) ?? _bench;
-        var drive = new TransmitStage(_stages, _transmitter, _design.Air.DriveLayout, _bench.BlockSamples);
+        var drive = new TransmitStage(_stages, _transmitter, _link.Air.DriveLayout, _bench.BlockSamples);
         _options.Controls?.Connect(_bench, _transmitter);
         _options.Controls?.Listen(frontEnd);
         frontEnd.Start(drive, cancellation);
@@ -81,13 +81,13 @@ internal sealed class LiveSession
             ? null
             : new SigMfRecorder(
                 _options.RecordPath,
-                RecordedLink.Describe(_design, frontEnd.Layout),
+                RecordedLink.Describe(_link, frontEnd.Layout),
                 _options.Overwrite
             );
         var pipeline = new ReceivePipeline(
             _stages,
-            _design.Air,
-            _design.SampleRate,
+            _link.Air,
+            _link.SampleRate,
             frontEnd,
             new FrameTally(FrameLimit, _linkLayer.Sink) { History = _options.History },
             recorder,
@@ -96,7 +96,7 @@ internal sealed class LiveSession
         )
         {
             Bench = _bench,
-            Explain = failed => SettingsTrials.Explain(_design, failed),
+            Explain = failed => SettingsTrials.Explain(_link, failed),
             FramesSending = _options.Role == LinkRole.Transmit ? () => _transmitter!.PayloadFrames : null,
         };
         pipeline.Run(Look, cancellation);
@@ -116,7 +116,7 @@ internal sealed class LiveSession
         return _linkLayer.Finish(
             pipeline.Report(sent) with
             {
-                Design = _design,
+                Parts = _link,
                 Drive = _transmitter?.Statistics,
                 Interrupted = !pipeline.Capture.ReachedEnd,
                 Fault = fault ?? _stages.Fault,
@@ -169,8 +169,8 @@ internal sealed class LiveSession
             return _transmitter?.PayloadFrames;
         }
 
-        double clockRatio = 1 + (IsSimulated ? _design.Profile.Get(SimulatedKeys.ClockOffset) * 1e-6 : 0);
-        double driveSamples = pipeline.SignalSeconds * _design.SampleRate / clockRatio - _bench.MostDelaySamples;
+        double clockRatio = 1 + (IsSimulated ? _link.Profile.Get(SimulatedKeys.ClockOffset) * 1e-6 : 0);
+        double driveSamples = pipeline.SignalSeconds * _link.SampleRate / clockRatio - _bench.MostDelaySamples;
         long due = _transmitter.PayloadFramesWithin(driveSamples);
         return Math.Min(_transmitter.PayloadFrames, Math.Max(due, pipeline.Tally.NumberReached));
     }

@@ -39,33 +39,33 @@ internal static class ReplaySession
     /// </summary>
     public static LinkParts GuessRate(
         CaptureInfo capture,
-        LinkParts design,
+        LinkParts parts,
         Selection selection,
         CancellationToken cancellation
     )
     {
         if (
             capture.SampleRate is not (>= 1e3 and <= 1e11 and var rate)
-            || Math.Abs(rate / design.SampleRate - 1) < RateTolerance
-            || HasFrames(capture, design, selection, cancellation)
+            || Math.Abs(rate / parts.SampleRate - 1) < RateTolerance
+            || HasFrames(capture, parts, selection, cancellation)
         )
         {
-            return design;
+            return parts;
         }
 
         var atFileRate = new LinkParts(
-            design.Profile.With(FrontEndKeys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"),
-            design.Format.StoredCode,
+            parts.Profile.With(FrontEndKeys.SampleRate, rate).With("interleaver.span=0", "spaceTime.blockDelay=0"),
+            parts.Format.StoredCode,
             cancellation
         );
         return HasFrames(capture, atFileRate, selection, cancellation)
-            ? Design(capture, design.Profile.With(FrontEndKeys.SampleRate, rate), cancellation)
-            : design;
+            ? Design(capture, parts.Profile.With(FrontEndKeys.SampleRate, rate), cancellation)
+            : parts;
     }
 
     public static LinkReport Run(
         CaptureInfo capture,
-        LinkParts design,
+        LinkParts parts,
         Selection selection,
         RunOptions options,
         CancellationToken cancellation,
@@ -73,7 +73,7 @@ internal static class ReplaySession
     )
     {
         var stages = new StageGroup();
-        using IFrontEnd file = Open(capture, design, selection);
+        using IFrontEnd file = Open(capture, parts, selection);
         IFrontEnd frontEnd = options.Decorate?.Invoke(file) ?? file;
         options.Controls?.Listen(frontEnd);
         ILinkLayer linkLayer = PayloadPlan.Receiving(new StreamReassembler(options.Receive, stages.Stop));
@@ -86,8 +86,8 @@ internal static class ReplaySession
         };
         var pipeline = new ReceivePipeline(
             stages,
-            design.Air,
-            design.SampleRate,
+            parts.Air,
+            parts.SampleRate,
             frontEnd,
             tally,
             recorder: null,
@@ -95,7 +95,7 @@ internal static class ReplaySession
             options.Controls
         )
         {
-            Explain = failed => SettingsTrials.Explain(design, failed),
+            Explain = failed => SettingsTrials.Explain(parts, failed),
         };
         pipeline.Run(options.Watch, cancellation);
         pipeline.FinishTrials();
@@ -105,73 +105,73 @@ internal static class ReplaySession
         return linkLayer.Finish(
             pipeline.Report(whole ? sent : null) with
             {
-                Design = design,
+                Parts = parts,
                 Interrupted = !ended,
                 RecordingCutShort = capture.IsCutShort,
             }
         );
     }
 
-    private static bool Fits(CaptureInfo capture, LinkParts design) =>
+    private static bool Fits(CaptureInfo capture, LinkParts parts) =>
         !(
-            capture.SampleRate / design.SampleRate is { } step
-            && (step < 2 * design.Air.HighestCyclesPerSample || step > MostOversampling)
+            capture.SampleRate / parts.SampleRate is { } step
+            && (step < 2 * parts.Air.HighestCyclesPerSample || step > MostOversampling)
         );
 
-    private static IFrontEnd Open(CaptureInfo capture, LinkParts design, Selection selection)
+    private static IFrontEnd Open(CaptureInfo capture, LinkParts parts, Selection selection)
     {
         // A drive has only a channel for each laser, so that many will do.
-        int channels = Math.Min(design.Air.Apertures, capture.Channels - selection.FirstChannel);
-        if (channels < Math.Min(design.Air.Apertures, design.Air.DriveLayout.Channels))
+        int channels = Math.Min(parts.Air.Apertures, capture.Channels - selection.FirstChannel);
+        if (channels < Math.Min(parts.Air.Apertures, parts.Air.DriveLayout.Channels))
         {
             throw new SettingsException(
-                $"{SpaceTimeKeys.Apertures.Key} is {design.Air.Apertures}, but there is only {channels} channel "
+                $"{SpaceTimeKeys.Apertures.Key} is {parts.Air.Apertures}, but there is only {channels} channel "
                     + $"from --channel {selection.FirstChannel} on. Name a file for each."
             );
         }
 
-        double rate = capture.SampleRate ?? design.SampleRate;
-        double frequency = design.Profile.Get(FrontEndKeys.Frequency);
-        if (!Fits(capture, design))
+        double rate = capture.SampleRate ?? parts.SampleRate;
+        double frequency = parts.Profile.Get(FrontEndKeys.Frequency);
+        if (!Fits(capture, parts))
         {
             throw new SettingsException(
                 $"The file runs at {Unit.SamplesPerSecond.Format(rate)}. "
                     + $"Allowed when {FrontEndKeys.SampleRate.Key} is "
-                    + $"{design.Profile.Format(FrontEndKeys.SampleRate)}: "
-                    + $"{Unit.SamplesPerSecond.Format(2 * design.Air.HighestCyclesPerSample * design.SampleRate)} "
-                    + $"to {Unit.SamplesPerSecond.Format(MostOversampling * design.SampleRate)}. "
+                    + $"{parts.Profile.Format(FrontEndKeys.SampleRate)}: "
+                    + $"{Unit.SamplesPerSecond.Format(2 * parts.Air.HighestCyclesPerSample * parts.SampleRate)} "
+                    + $"to {Unit.SamplesPerSecond.Format(MostOversampling * parts.SampleRate)}. "
                     + $"Correct it with --rate, or set {FrontEndKeys.SampleRate.Key} to the transmitter's rate."
             );
         }
 
         var file = new FileFrontEnd(capture, selection, channels);
-        bool holdsSubcarrier = frequency > 0 && !capture.Type.IsComplex && rate > 2 * frequency + design.SampleRate;
-        return Math.Abs(rate / design.SampleRate - 1) < RateTolerance
+        bool holdsSubcarrier = frequency > 0 && !capture.Type.IsComplex && rate > 2 * frequency + parts.SampleRate;
+        return Math.Abs(rate / parts.SampleRate - 1) < RateTolerance
             ? file
-            : new ResampledFrontEnd(file, rate / design.SampleRate, holdsSubcarrier ? frequency / rate : 0);
+            : new ResampledFrontEnd(file, rate / parts.SampleRate, holdsSubcarrier ? frequency / rate : 0);
     }
 
     private static bool HasFrames(
         CaptureInfo capture,
-        LinkParts design,
+        LinkParts parts,
         Selection selection,
         CancellationToken cancellation
     )
     {
-        if (!Fits(capture, design))
+        if (!Fits(capture, parts))
         {
             return false;
         }
 
-        using IFrontEnd frontEnd = Open(capture, design, selection);
-        IAirReceiver receiver = design.Air.CreateReceiver(
+        using IFrontEnd frontEnd = Open(capture, parts, selection);
+        IAirReceiver receiver = parts.Air.CreateReceiver(
             frontEnd.Layout,
-            new InlineDecoder(design.Air, new FrameTally(() => 0))
+            new InlineDecoder(parts.Air, new FrameTally(() => 0))
         );
         var block = new SampleBlock(frontEnd.Layout, frontEnd.BlockCapacity);
         while (
             receiver.Status is { FramesFound: 0 } status
-            && status.Samples < (long)ProbedFrames * design.Air.Timing.LongestFrameSamples
+            && status.Samples < (long)ProbedFrames * parts.Air.Timing.LongestFrameSamples
             && frontEnd.Read(block)
         )
         {

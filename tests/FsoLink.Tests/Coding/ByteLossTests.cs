@@ -20,18 +20,18 @@ public sealed class ByteLossTests
     [InlineData("channel.rytovVariance=3.5 code.k=896", 24)]
     public void PolarDecodingInBytesCostsUnderATenthOfADecibel(string settings, double snrDb)
     {
-        var design = new LinkParts(LinkProfile.Load().With([.. settings.Split(' '), "code.construction=pw"]));
-        Assert.InRange(Failures(design, snrDb, inBytes: true), 30, Failures(design, snrDb - 0.1, inBytes: false));
+        var parts = new LinkParts(LinkProfile.Load().With([.. settings.Split(' '), "code.construction=pw"]));
+        Assert.InRange(Failures(parts, snrDb, inBytes: true), 30, Failures(parts, snrDb - 0.1, inBytes: false));
     }
 
-    private static int Failures(LinkParts design, double snrDb, bool inBytes)
+    private static int Failures(LinkParts parts, double snrDb, bool inBytes)
     {
         const int Frames = 32;
-        IBlockCode code = CodedModulation.Of(design).Code;
-        int words = PackedBits.Words(CodedModulation.Of(design).MessageBits);
+        IBlockCode code = CodedModulation.Of(parts).Code;
+        int words = PackedBits.Words(CodedModulation.Of(parts).MessageBits);
         IBlockDecoder decoder = code.CreateDecoder();
-        ISymbolLink link = CodedModulation.Of(design).Modulation.Symbols.CreateLink(code.CodeBits);
-        IFading fading = design.Channel.IndependentFades(CodedModulation.Of(design).Modulation.Symbols, 1);
+        ISymbolLink link = CodedModulation.Of(parts).Modulation.Symbols.CreateLink(code.CodeBits);
+        IFading fading = parts.Channel.IndependentFades(CodedModulation.Of(parts).Modulation.Symbols, 1);
         var random = new SplitMix64(2);
         var noise = new VectorRandom(3);
         int failures = 0;

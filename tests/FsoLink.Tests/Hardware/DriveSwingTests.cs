@@ -44,17 +44,17 @@ public sealed class DriveSwingTests
             {
                 string[] words = scheme.Split(' ');
                 string level = FormattableString.Invariant($"frontEnd.driveLevel={sample.Item2}");
-                var design = new LinkParts(
+                var link = new LinkParts(
                     LinkProfile.Load(words[0]).With([.. words[1..], level, $"frontEnd.frequency={sample.Item3}"])
                 );
 
                 // Random data moves the mean of so few frames by about a hundredth of the drive.
                 double scatter = 0.015 * Math.Min(1, sample.Item2);
-                double sent = PeakSent(design);
+                double sent = PeakSent(link);
                 Assert.InRange(
-                    new DriveLimits(design.Profile, design.Format).Peak(),
+                    new DriveLimits(link.Profile, link.Format).Peak(),
                     sent - scatter,
-                    FrontEndKeys.IsOnSubcarrier(design.Profile) ? 1 : 1.15 * sent + scatter
+                    FrontEndKeys.IsOnSubcarrier(link.Profile) ? 1 : 1.15 * sent + scatter
                 );
             });
         }
@@ -75,17 +75,17 @@ public sealed class DriveSwingTests
     }
 
     // The worse of DC and AC coupling, on the worst laser. On a subcarrier the drive is the envelope.
-    private static double PeakSent(LinkParts design)
+    private static double PeakSent(LinkParts link)
     {
-        int samples = Frames * Version1Design.Of(design).Scheme.FrameSamples;
-        var drive = new SampleBlock(design.Air.DriveLayout, samples);
-        IAirTransmitter transmitter = design.CreateTransmitter(new TestPayloadSource(long.MaxValue), 0);
+        int samples = Frames * Version1Design.Of(link).Scheme.FrameSamples;
+        var drive = new SampleBlock(link.Air.DriveLayout, samples);
+        IAirTransmitter transmitter = link.CreateTransmitter(new TestPayloadSource(long.MaxValue), 0);
         transmitter.Read(drive, samples);
         return Enumerable
             .Range(0, drive.Layout.Planes)
             .Select(plane => drive.Plane(plane)[..samples].ToArray())
             .Max(values =>
-                FrontEndKeys.IsOnSubcarrier(design.Profile)
+                FrontEndKeys.IsOnSubcarrier(link.Profile)
                     ? values.Max(Math.Abs)
                     : values.Max() - Math.Min(0, values.Average())
             );

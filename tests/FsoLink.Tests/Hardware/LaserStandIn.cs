@@ -219,8 +219,12 @@ internal sealed partial class LaserStandIn : IDisposable
             Fault = Misbehaviour.None;
         }
 
-        return fault == Misbehaviour.Silence || reply.Length == 0 ? ""
-            : fault is Misbehaviour.Garbage or Misbehaviour.GarbageOnce ? "\u00FF\u001B[2J?\r\n>>12"
+        if (fault == Misbehaviour.Silence || reply.Length == 0)
+{
+return "";
+}
+
+return fault is Misbehaviour.Garbage or Misbehaviour.GarbageOnce ? "\u00FF\u001B[2J?\r\n>>12"
             : reply;
     }
 

@@ -82,10 +82,10 @@ public sealed class SimulatedBenchTests
 
     private static float[] Pass(string settings, float[] drive, int blockSamples = 1000)
     {
-        var design = new LinkParts(
+        var link = new LinkParts(
             LinkProfile.Load().With($"{Ideal} {settings}".Split(' ', StringSplitOptions.RemoveEmptyEntries))
         );
-        var bench = new SimulatedBench(BenchDesign.Model(design), blockSamples, seed: 1);
+        var bench = new SimulatedBench(BenchDesign.Model(link), blockSamples, seed: 1);
         SampleBlock input = new(SampleLayout.SingleReal, blockSamples);
         SampleBlock output = new(SampleLayout.SingleReal, bench.ReceiveCapacity);
         var received = new List<float>();

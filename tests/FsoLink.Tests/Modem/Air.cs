@@ -17,9 +17,9 @@ internal sealed class Air(LinkProfile profile)
     public Air(params string[] settings)
         : this(LinkProfile.Load().With(settings)) { }
 
-    public LinkParts Design { get; } = new(profile);
+    public LinkParts Parts { get; } = new(profile);
 
-    public int FrameSamples => Version1Design.Of(Design).Scheme.FrameSamples;
+    public int FrameSamples => Version1Design.Of(Parts).Scheme.FrameSamples;
 
     /// <summary>A clock error made by straight lines, with none of the product's interpolation.</summary>
     public static float[] Stretch(float[] samples, double ppm) =>
@@ -49,11 +49,11 @@ internal sealed class Air(LinkProfile profile)
     /// <summary>The whole drive, with a peak of one.</summary>
     public SampleBlock TransmitBlock(int frames, double level = 1)
     {
-        IAirTransmitter transmitter = Design.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
+        IAirTransmitter transmitter = Parts.CreateTransmitter(new TestPayloadSource(frames), extraTailSamples: 0);
         transmitter.Level = level;
         var block = new SampleBlock(
-            Version1Design.Of(Design).Scheme.DriveLayout,
-            Start(frames + Version1Design.Of(Design).Body.DelayFrames + FrameFormat.LeadOutFrames)
+            Version1Design.Of(Parts).Scheme.DriveLayout,
+            Start(frames + Version1Design.Of(Parts).Body.DelayFrames + FrameFormat.LeadOutFrames)
         );
         transmitter.Read(block, block.Capacity);
         return block;
@@ -63,7 +63,7 @@ internal sealed class Air(LinkProfile profile)
     public float[][] ThroughTheBench(int frames)
     {
         SampleBlock drive = TransmitBlock(frames, level: 0.8);
-        var bench = new SimulatedBench(BenchDesign.Model(Design), drive.Length, seed: 1);
+        var bench = new SimulatedBench(BenchDesign.Model(Parts), drive.Length, seed: 1);
         var received = new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity);
         bench.Process(drive, received);
         return [.. Enumerable.Range(0, received.Layout.Channels).Select(channel => received.Real(channel).ToArray())];
@@ -82,7 +82,7 @@ internal sealed class Air(LinkProfile profile)
     {
         var tally = new FrameTally(() => long.MaxValue / 2);
         var block = new SampleBlock(new SampleLayout(stretches[0].Channels.Length, IsComplex: false), blockSamples);
-        var receiver = Design.Air.CreateReceiver(block.Layout, new InlineDecoder(Design.Air, tally));
+        var receiver = Parts.Air.CreateReceiver(block.Layout, new InlineDecoder(Parts.Air, tally));
         foreach ((float[][] channels, long dropped) in stretches)
         {
             for (int start = 0; start < channels[0].Length; start += blockSamples)

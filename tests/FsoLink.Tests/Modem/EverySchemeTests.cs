@@ -139,7 +139,7 @@ public sealed class EverySchemeTests : IDisposable
     [InlineData("stecc-golay", 10_000, "frame.codewords=4")]
     public void NoFrameIsLostOnACleanChannel(string profile, int frames, string settings)
     {
-        var design = new LinkParts(
+        var parts = new LinkParts(
             BenchDesign.WithSteadyBeams(
                 LinkProfile.Load(profile).With(settings.Split(' ', StringSplitOptions.RemoveEmptyEntries))
             )
@@ -147,7 +147,7 @@ public sealed class EverySchemeTests : IDisposable
         Assert.Equal(
             frames,
             Link.Run(
-                design.Profile,
+                parts.Profile,
                 new RunOptions
                 {
                     Frames = frames,

@@ -72,10 +72,10 @@ public sealed class FramingTests
     [Fact]
     public void FrameNumbersRunOnPastTheWrapOfTheSequence()
     {
-        LinkParts design = new Air("code.kind=none", "code.k=128", "frame.codewords=1").Design;
-        FrameFormat format = Version1Design.Of(design).Body;
+        LinkParts parts = new Air("code.kind=none", "code.k=128", "frame.codewords=1").Parts;
+        FrameFormat format = Version1Design.Of(parts).Body;
         var tally = new FrameTally(() => long.MaxValue / 2);
-        var assembler = new FrameAssembler(format, new InlineDecoder(design.Air, tally));
+        var assembler = new FrameAssembler(format, new InlineDecoder(parts.Air, tally));
         var message = new FrameMessage(format);
         const long Wrap = 1 << 24;
         foreach (long number in new[] { Wrap - 2, Wrap - 1, Wrap + 3, Wrap + 4 })

@@ -85,7 +85,7 @@ public sealed class LitRoomTests
     [Fact]
     public void BlankedSamplesClearTheirOwnBitsAndNoOthers()
     {
-        var scheme = Version1Design.Of(new Air().Design).Scheme;
+        var scheme = Version1Design.Of(new Air().Parts).Scheme;
         float[] llrs = [.. Enumerable.Repeat(1f, 1024)];
         scheme.Erase(llrs, firstSample: 2 * (192 + 100), count: 10);
         scheme.Erase(llrs, firstSample: -5, count: 50);

@@ -128,7 +128,7 @@ public sealed class OfdmKernelTests
     {
         var link = new Air(LinkProfile.Load("ofdm-unclipped"));
         SampleBlock drive = link.TransmitBlock(1);
-        FieldDrive field = Version1Design.Of(link.Design).Scheme.Field!;
+        FieldDrive field = Version1Design.Of(link.Parts).Scheme.Field!;
         int start = link.Start(0) + 2000;
         float[] inPhase = drive.Plane(0).Slice(start, 16384).ToArray();
         float[] quadrature = drive.Plane(1).Slice(start, 16384).ToArray();

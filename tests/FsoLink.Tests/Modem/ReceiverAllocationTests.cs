@@ -25,7 +25,7 @@ public sealed class ReceiverAllocationTests
         {
             Length = link.FrameSamples,
         };
-        IDemodulator demodulator = Version1Design.Of(link.Design).Scheme.CreateDemodulator(block.Layout, new Discard());
+        IDemodulator demodulator = Version1Design.Of(link.Parts).Scheme.CreateDemodulator(block.Layout, new Discard());
         long before = 0;
         for (int frame = 0; frame < Frames; frame++)
         {

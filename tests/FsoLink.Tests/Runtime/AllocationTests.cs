@@ -32,36 +32,36 @@ public sealed class AllocationTests
     [InlineData("eglc", false)]
     public void APacedLinkAllocatesNothingInSteadyState(string name, bool sendsFile)
     {
-        var design = new LinkParts(
+        var parts = new LinkParts(
             LinkProfile
                 .Load(name)
                 .With("frontEnd.sampleRate=2MS/s", "channel.snrDb=40", "spaceTime.blockDelay=0")
                 .With("channel.blockage.period=300ms", "channel.blockage.duration=50ms")
         );
-        int frames = (int)(1.1 / design.Format.FrameSeconds);
+        int frames = (int)(1.1 / parts.Format.FrameSeconds);
         RunOptions options = sendsFile
-            ? new() { Send = new MemoryStream(new byte[frames * design.Air.Sizes.TypicalPayloadBytes]) }
+            ? new() { Send = new MemoryStream(new byte[frames * parts.Air.Sizes.TypicalPayloadBytes]) }
             : new() { Frames = frames };
         var stages = new StageGroup();
         ILinkLayer link = PayloadPlan.Sending(
             options,
-            design.Format.FrameSeconds,
+            parts.Format.FrameSeconds,
             isRealTime: true,
             new StreamReassembler(null, stages.Stop)
         );
 
-        var spy = new Spy(design, link);
+        var spy = new Spy(parts, link);
         using var bench = new SimulatedFrontEnd(
-            new SimulatedBench(BenchDesign.Model(design), BlockSamples, seed: 1),
-            design.SampleRate
+            new SimulatedBench(BenchDesign.Model(parts), BlockSamples, seed: 1),
+            parts.SampleRate
         );
         using var frontEnd = new WatchedFrontEnd(bench, spy.Capture);
         bench.Start(
-            new TransmitStage(stages, design.CreateTransmitter(spy, 0), design.Air.DriveLayout, BlockSamples),
+            new TransmitStage(stages, parts.CreateTransmitter(spy, 0), parts.Air.DriveLayout, BlockSamples),
             CancellationToken.None
         );
         var tally = new FrameTally(() => PayloadPlan.Endless, spy) { History = new LinkHistory() };
-        new ReceivePipeline(stages, spy, design.SampleRate, frontEnd, tally, recorder: null, decoderThreads: 1).Run(
+        new ReceivePipeline(stages, spy, parts.SampleRate, frontEnd, tally, recorder: null, decoderThreads: 1).Run(
             watch: null,
             CancellationToken.None
         );
@@ -107,7 +107,7 @@ public sealed class AllocationTests
     }
 
     /// <summary>Stands between the pipeline and each of the real parts.</summary>
-    private sealed class Spy(LinkParts design, ILinkLayer link)
+    private sealed class Spy(LinkParts parts, ILinkLayer link)
         : IAirFormat,
             IAirReceiver,
             IFrameDecoder,
@@ -127,15 +127,15 @@ public sealed class AllocationTests
 
         public Stage Deliver { get; } = new("deliver");
 
-        public SampleLayout DriveLayout => design.Air.DriveLayout;
+        public SampleLayout DriveLayout => parts.Air.DriveLayout;
 
-        public int Apertures => design.Air.Apertures;
+        public int Apertures => parts.Air.Apertures;
 
-        public double HighestCyclesPerSample => design.Air.HighestCyclesPerSample;
+        public double HighestCyclesPerSample => parts.Air.HighestCyclesPerSample;
 
-        public AirTiming Timing => design.Air.Timing;
+        public AirTiming Timing => parts.Air.Timing;
 
-        public FrameSizes Sizes => design.Air.Sizes;
+        public FrameSizes Sizes => parts.Air.Sizes;
 
         public SignalStatus Status => _receiver.Status;
 
@@ -148,17 +148,17 @@ public sealed class AllocationTests
         public bool IsStream => link.Source!.IsStream;
 
         public IAirTransmitter CreateTransmitter(IPayloadSource source, long extraTailSamples) =>
-            design.Air.CreateTransmitter(source, extraTailSamples);
+            parts.Air.CreateTransmitter(source, extraTailSamples);
 
         public IAirReceiver CreateReceiver(SampleLayout received, ISoftFrameSink sink)
         {
-            _receiver = design.Air.CreateReceiver(received, sink);
+            _receiver = parts.Air.CreateReceiver(received, sink);
             return this;
         }
 
         public IFrameDecoder CreateDecoder(int mostSoftValues)
         {
-            _decoder = design.Air.CreateDecoder(mostSoftValues);
+            _decoder = parts.Air.CreateDecoder(mostSoftValues);
             return this;
         }
 

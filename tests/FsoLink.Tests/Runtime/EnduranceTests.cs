@@ -45,7 +45,7 @@ public sealed class EnduranceTests
             Assert.InRange(
                 rig.Pipeline.Tally.LostToHost,
                 report(1000) == 0 ? 0 : 5,
-                report(1000) == 0 ? 0 : 9 + 2 * rig.Design.Format.SpanFrames
+                report(1000) == 0 ? 0 : 9 + 2 * rig.Parts.Format.SpanFrames
             );
         });
 
@@ -67,8 +67,8 @@ public sealed class EnduranceTests
         var rig = new Rig(profile, isElaborate) { FillsDisk = true };
         Assert.Equal("disk full", rig.Run().Fault?.Message);
         Assert.Equal(
-            Enumerable.Range(0, FaultFrame - rig.Design.Format.SpanFrames - 1),
-            rig.Delivered.Take(FaultFrame - rig.Design.Format.SpanFrames - 1)
+            Enumerable.Range(0, FaultFrame - rig.Parts.Format.SpanFrames - 1),
+            rig.Delivered.Take(FaultFrame - rig.Parts.Format.SpanFrames - 1)
         );
         Assert.DoesNotContain(-1, rig.Delivered);
     }
@@ -100,8 +100,8 @@ public sealed class EnduranceTests
         Assert.Equal(20, report.ClockOffsetPpm!.Value, 3.0);
         Assert.InRange(
             rig.Pipeline.Signal.LastFrameEndSample - rig.FirstSample,
-            report.Samples - 2 * Version1Design.Of(rig.Design).Scheme.FrameSamples,
-            report.Samples + Version1Design.Of(rig.Design).Scheme.FrameSamples / 16
+            report.Samples - 2 * Version1Design.Of(rig.Parts).Scheme.FrameSamples,
+            report.Samples + Version1Design.Of(rig.Parts).Scheme.FrameSamples / 16
         );
     }
 
@@ -151,7 +151,7 @@ public sealed class EnduranceTests
                 .WithSteadyBeams(LinkProfile.Load(name))
                 .With("frontEnd.sampleRate=2kS/s", "spaceTime.blockDelay=0", "spaceTime.iterations=1");
             double frameSeconds = new LinkParts(profile).Format.FrameSeconds;
-            Design = new LinkParts(
+            Parts = new LinkParts(
                 isElaborate
                     ? profile.With(
                         "frontEnd.frequency=40kHz",
@@ -161,15 +161,15 @@ public sealed class EnduranceTests
             );
             Frames = FaultFrame + (int)(blockedFrames > 0 ? blockedFrames : 20) + FramesAfter;
             _drive = new SampleBlock(
-                Version1Design.Of(Design).Scheme.DriveLayout,
-                Version1Design.Of(Design).Scheme.FrameSamples / 2 + 1
+                Version1Design.Of(Parts).Scheme.DriveLayout,
+                Version1Design.Of(Parts).Scheme.FrameSamples / 2 + 1
             );
-            _transmitter = Design.CreateTransmitter(new TestPayloadSource(Frames), extraTailSamples: 0);
+            _transmitter = Parts.CreateTransmitter(new TestPayloadSource(Frames), extraTailSamples: 0);
 
             // A blockage ends each period, and the link ends before the second.
             long period = Start(FaultFrame + blockedFrames);
             _bench = new SimulatedBench(
-                BenchDesign.Model(Design) with
+                BenchDesign.Model(Parts) with
                 {
                     BlockagePeriodSamples = period,
                     BlockedSamples = period - Start(FaultFrame),
@@ -179,7 +179,7 @@ public sealed class EnduranceTests
             );
         }
 
-        public LinkParts Design { get; }
+        public LinkParts Parts { get; }
 
         public int Frames { get; }
 
@@ -208,8 +208,8 @@ public sealed class EnduranceTests
         {
             Pipeline = new ReceivePipeline(
                 new StageGroup(),
-                Design.Air,
-                Design.SampleRate,
+                Parts.Air,
+                Parts.SampleRate,
                 this,
                 new FrameTally(() => Frames, this),
                 this,
@@ -259,7 +259,7 @@ public sealed class EnduranceTests
         {
             LastGapEndFrame =
                 droppedBefore > 0
-                    ? (double)(_recorded + droppedBefore) / Version1Design.Of(Design).Scheme.FrameSamples
+                    ? (double)(_recorded + droppedBefore) / Version1Design.Of(Parts).Scheme.FrameSamples
                         - FrameFormat.LeadInFrames
                     : LastGapEndFrame;
             bool isDue =
@@ -295,7 +295,7 @@ public sealed class EnduranceTests
         public void Dispose() { }
 
         private long Start(double frame) =>
-            (long)((FrameFormat.LeadInFrames + frame) * Version1Design.Of(Design).Scheme.FrameSamples);
+            (long)((FrameFormat.LeadInFrames + frame) * Version1Design.Of(Parts).Scheme.FrameSamples);
 
         private bool Next(SampleBlock block, int samples)
         {

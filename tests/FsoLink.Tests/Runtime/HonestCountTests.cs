@@ -29,7 +29,7 @@ public sealed class HonestCountTests
         Assert.Equal((20, 80, 0.8), (replay["framesReceived"], replay["framesLost"], replay["fer"]));
         Assert.Equal(1, replay["outages"]);
         Assert.Equal(0.2, replay["availability"], 1e-9);
-        Assert.Equal(80 * Link.Design.Format.FrameSeconds, replay["longestOutageSeconds"], 1e-9);
+        Assert.Equal(80 * Link.Parts.Format.FrameSeconds, replay["longestOutageSeconds"], 1e-9);
     }
 
     [Fact]
@@ -126,7 +126,7 @@ public sealed class HonestCountTests
         FrameTally tally = link.Receive(Air.AddNoise(samples, 15)).Tally;
 
         // The frames of the last span are still in flight, and about half of those at the cut are saved.
-        int delay = Version1Design.Of(link.Design).Body.DelayFrames;
+        int delay = Version1Design.Of(link.Parts).Body.DelayFrames;
         Assert.Equal((300 - delay, 1), (tally.Counted, tally.Outages.Totals().Count));
         Assert.InRange(tally.Received, 100 - delay, 100 - delay / 2);
     }
@@ -138,10 +138,10 @@ public sealed class HonestCountTests
     {
         var tally = new FrameTally(() => PayloadPlan.Endless);
         var assembler = new FrameAssembler(
-            Version1Design.Of(Link.Design).Body,
-            new InlineDecoder(Link.Design.Air, tally)
+            Version1Design.Of(Link.Parts).Body,
+            new InlineDecoder(Link.Parts.Air, tally)
         );
-        var llrs = new float[Version1Design.Of(Link.Design).Body.BodyValues];
+        var llrs = new float[Version1Design.Of(Link.Parts).Body.BodyValues];
         assembler.OnFrame(FrameHeader.For(1000, isIdle: false, carriesStream: false), llrs);
 
         // The receiver's clock has drifted from the transmitter's by 77 frames.
@@ -155,10 +155,10 @@ public sealed class HonestCountTests
     {
         var tally = new FrameTally(() => PayloadPlan.Endless);
         var assembler = new FrameAssembler(
-            Version1Design.Of(Link.Design).Body,
-            new InlineDecoder(Link.Design.Air, tally)
+            Version1Design.Of(Link.Parts).Body,
+            new InlineDecoder(Link.Parts.Air, tally)
         );
-        var llrs = new float[Version1Design.Of(Link.Design).Body.BodyValues];
+        var llrs = new float[Version1Design.Of(Link.Parts).Body.BodyValues];
         assembler.OnFrame(FrameHeader.For(3 << 22, isIdle: false, carriesStream: false), llrs);
         assembler.OnFrame(FrameHeader.For(-8, isIdle: true, carriesStream: false), llrs, silentFrames: 12);
         assembler.Finish(silentFrames: 0);
@@ -176,8 +176,8 @@ public sealed class HonestCountTests
         var tally = new FrameTally(() => PayloadPlan.Endless);
         var pipeline = new ReceivePipeline(
             new StageGroup(),
-            Link.Design.Air,
-            Link.Design.SampleRate,
+            Link.Parts.Air,
+            Link.Parts.SampleRate,
             frontEnd,
             tally,
             null,

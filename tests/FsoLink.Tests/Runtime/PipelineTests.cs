@@ -199,8 +199,8 @@ public sealed class PipelineTests
         using var frontEnd = new ArrayFrontEnd(samples, isRealTime, atEnd);
         var pipeline = new ReceivePipeline(
             new StageGroup(),
-            Air.Design.Air,
-            Air.Design.SampleRate,
+            Air.Parts.Air,
+            Air.Parts.SampleRate,
             frontEnd,
             new FrameTally(() => 3000, sink),
             recorder: null,

@@ -104,8 +104,12 @@ internal static class StpoProcedure
         double highErrors = survey.Errors(high);
         double total = lowErrors + highErrors;
         double standardError = Math.Sqrt(total * (1 - total / (2 * survey.Trials)));
-        return Math.Abs(lowErrors - highErrors) <= DecisiveStandardErrors * standardError ? null
-            : lowErrors < highErrors ? low
+        if (Math.Abs(lowErrors - highErrors) <= DecisiveStandardErrors * standardError)
+{
+return null;
+}
+
+return lowErrors < highErrors ? low
             : high;
     }
 

@@ -104,11 +104,15 @@ internal static unsafe class SoapyLibrary
             Marshal.PtrToStringUTF8(text) ?? ""
         );
 
-    private static string[] FileNames() =>
-        Environment.GetEnvironmentVariable(PathVariable) is { Length: > 0 } path ? [path]
-        : OperatingSystem.IsWindows()
-            ?
-            [
+    private static string[] FileNames() {
+if (Environment.GetEnvironmentVariable(PathVariable) is { Length: > 0 } path)
+{
+return [path];
+}
+
+if (OperatingSystem.IsWindows())
+{
+return [
                 "SoapySDR.dll",
                 Path.Combine(
                     Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles),
@@ -116,8 +120,10 @@ internal static unsafe class SoapyLibrary
                     "bin",
                     "SoapySDR.dll"
                 ),
-            ]
-        : OperatingSystem.IsMacOS()
+            ];
+}
+
+return OperatingSystem.IsMacOS()
             ?
             [
                 .. MacFolders.SelectMany(folder =>
@@ -125,6 +131,7 @@ internal static unsafe class SoapyLibrary
                 ),
             ]
         : ["libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3", "libSoapySDR.so.0.8-2", "libSoapySDR.so"];
+}
 
     private static string Load()
     {

@@ -25,8 +25,8 @@ internal sealed class FrameFormat
         Code = code;
         Codewords = codewords;
         Interleaver =
-            interleaverDepthFrames > 1 ? new InterleaverPlan(BodyBits, interleaverDepthFrames, code.Cell) : null;
-        Whitening = new Whitener(WhiteningSeed, code.Cell == Cell.Bit ? BodyBits : 0);
+            interleaverDepthFrames > 1 ? new InterleaverPlan(BodyBits, interleaverDepthFrames, code.BitGroup) : null;
+        Whitening = new Whitener(WhiteningSeed, code.BitGroup == BitGroup.Bit ? BodyBits : 0);
     }
 
     public IBlockCode Code { get; }
@@ -46,7 +46,7 @@ internal sealed class FrameFormat
     public int BodyBits => Codewords * Code.CodeBits;
 
     /// <summary>The LLRs, or other soft values, that a body is received as.</summary>
-    public int BodyValues => Code.Cell.ValuesFor(BodyBits);
+    public int BodyValues => Code.BitGroup.ValuesFor(BodyBits);
 
     public int MessageBits => Codewords * Code.MessageBits;
 

@@ -56,8 +56,12 @@ internal sealed class HeaderCodec
         Span<ulong> message = [0];
         bool holds = _decoder.TryDecode(llrs, message);
         header = FrameHeader.For((long)message[0], (message[0] & IdleFlag) != 0, (message[0] & StreamFlag) != 0);
-        return !holds ? HeaderResult.Unreadable
-            : message[0] >> VersionShift == FrameHeader.FormatVersion ? HeaderResult.Valid
+        if (!holds)
+{
+return HeaderResult.Unreadable;
+}
+
+return message[0] >> VersionShift == FrameHeader.FormatVersion ? HeaderResult.Valid
             : HeaderResult.Foreign;
     }
 }

@@ -41,7 +41,7 @@ internal interface ISlotCode
     int? RawValues => null;
 
     /// <summary>The unit in which its bits reach the decoder.</summary>
-    Cell Cell => RawValues is { } values ? new Cell(Bits, values) : Cell.Bit;
+    BitGroup BitGroup => RawValues is { } values ? new BitGroup(Bits, values) : BitGroup.Bit;
 
     /// <summary>Maps one tile. The bits are signs, +1 for 0, and the drive's row is slot x lasers + laser.</summary>
     void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive);

@@ -57,7 +57,7 @@ internal sealed class MultistagePolarCode : IBlockCode
 
     public int CodeBits => Length * Words.Bits;
 
-    public Cell Cell => new(Words.Bits, Words.Scores);
+    public BitGroup BitGroup => new(Words.Bits, Words.Scores);
 
     public void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword)
     {

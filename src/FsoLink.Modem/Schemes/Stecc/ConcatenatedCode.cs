@@ -17,7 +17,7 @@ internal sealed class ConcatenatedCode(OuterLayout layout) : IBlockCode
 
     public int CodeBits => _order.Length;
 
-    public Cell Cell => new(layout.Inner.Bits, layout.Inner.TimeSlots * SteccCode.ValuesPerSymbol);
+    public BitGroup BitGroup => new(layout.Inner.Bits, layout.Inner.TimeSlots * SteccCode.ValuesPerSymbol);
 
     public void Encode(ReadOnlySpan<ulong> message, Span<ulong> codeword)
     {

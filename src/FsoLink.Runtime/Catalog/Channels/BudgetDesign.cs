@@ -69,14 +69,19 @@ internal static class BudgetDesign
         );
 
     /// <summary>The profile with the budget's SNR written in, if it asks for that.</summary>
-    public static LinkProfile Settle(LinkProfile profile) =>
-        !profile.Get(ChannelKeys.SnrFromBudget) ? profile
-        : Of(profile).SnrDb is var snrDb && snrDb is >= -50 and <= 300
+    public static LinkProfile Settle(LinkProfile profile) {
+if (!profile.Get(ChannelKeys.SnrFromBudget))
+{
+return profile;
+}
+
+return Of(profile).SnrDb is var snrDb && snrDb is >= -50 and <= 300
             ? profile.With(ChannelKeys.Snr, snrDb).With(ChannelKeys.SnrFromBudget, false)
         : throw new SettingsException(
             $"The budget gives an SNR of {snrDb:0.#} dB. Allowed: {ChannelKeys.Snr.Allowed}. "
                 + "'fsolink budget' shows where the light goes."
         );
+}
 
     private static double NoiseBandwidthHertz(LinkProfile profile)
     {

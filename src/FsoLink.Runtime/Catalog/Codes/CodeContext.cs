@@ -39,13 +39,18 @@ internal sealed record CodeContext(LinkProfile Profile, ChannelDesign Channel, M
     }
 
     /// <summary>The decoder that was asked for, which must be one of this kind's; the first is its default.</summary>
-    public string Decoder(params string[] allowed) =>
-        Profile.FindText(CodeKeys.Decoder) is not { } chosen ? allowed[0]
-        : allowed.Contains(chosen) ? chosen
+    public string Decoder(params string[] allowed) {
+if (Profile.FindText(CodeKeys.Decoder) is not { } chosen)
+{
+return allowed[0];
+}
+
+return allowed.Contains(chosen) ? chosen
         : throw new SettingsException(
             $"{CodeKeys.Decoder.Key} cannot be {chosen} when {CodeKeys.Kind.Key} is "
                 + $"{Profile.Get(CodeKeys.Kind)}. Allowed: {string.Join(", ", allowed)}."
         );
+}
 
     /// <summary>Reads code.file, and reports its faults as that setting's.</summary>
     public T ReadFile<T>(Func<string, T> read)

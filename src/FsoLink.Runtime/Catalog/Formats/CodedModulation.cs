@@ -34,7 +34,7 @@ internal sealed class CodedModulation
     public int CodeBits => CodeDesign.CodeBits;
 
     /// <summary>The unit in which coded bits are received.</summary>
-    public Cell Cell => (Symbols as SlotSymbolModel)?.Code.Cell ?? Cell.Bit;
+    public BitGroup BitGroup => (Symbols as SlotSymbolModel)?.Code.BitGroup ?? BitGroup.Bit;
 
     public string Description =>
         Modulation.Description is { } modulation ? $"{modulation}, {CodeDesign.Description}" : CodeDesign.Description;

@@ -149,13 +149,13 @@ internal sealed class Version1Design : IFormatDesign
     private int ResolveCodewords()
     {
         int fewest = FrameFormat.FewestCodewords(Coding.MessageBits);
-        int most = FrameFormat.MaxBodyBits / Coding.Cell.ValuesFor(Coding.CodeBits);
+        int most = FrameFormat.MaxBodyBits / Coding.BitGroup.ValuesFor(Coding.CodeBits);
         int uncoded = Coding.CodeDesign is NoCodeDesign ? Coding.Modulation.LeastUncodedFrameBits / Coding.CodeBits : 0;
         int degree = _profile.Get(FrameKeys.InterleaverDegree);
         int codewords = _profile.Find(FrameKeys.Codewords) ?? Math.Max(fewest, degree > 1 ? degree : uncoded);
         _profile.Require(
             FrameKeys.InterleaverDegree,
-            degree == 1 || Coding.Cell == Cell.Bit,
+            degree == 1 || Coding.BitGroup == BitGroup.Bit,
             $"1 when the decoder also detects. Use {FrameKeys.InterleaverSpan.Key}"
         );
         _profile.Require(
@@ -174,7 +174,7 @@ internal sealed class Version1Design : IFormatDesign
     {
         double span = _profile.Get(FrameKeys.InterleaverSpan);
         double depth = span == 0 ? 1 : Math.Max(2, Math.Round(span / FrameSeconds, MidpointRounding.AwayFromZero));
-        long most = InterleaverPlan.MaxSpanBits / Coding.Cell.ValuesFor(BodyBits);
+        long most = InterleaverPlan.MaxSpanBits / Coding.BitGroup.ValuesFor(BodyBits);
         return depth <= most
             ? (int)depth
             : throw new SettingsException(

@@ -148,10 +148,15 @@ internal sealed class MatrixFile
         return indices;
     }
 
-    private int Take(string what, int least, int most) =>
-        _next == _numbers.Count ? throw Invalid(Line, $"the file ends where {what} should be")
-        : _numbers[_next++].Value is var value && value >= least && value <= most ? value
+    private int Take(string what, int least, int most) {
+if (_next == _numbers.Count)
+{
+throw Invalid(Line, $"the file ends where {what} should be");
+}
+
+return _numbers[_next++].Value is var value && value >= least && value <= most ? value
         : throw Invalid(Line, $"{what} cannot be {value}. Allowed: {least} to {most}");
+}
 
     private InvalidDataException Invalid(int line, string reason) => new($"{_name}, line {line}: {reason}.");
 }

@@ -142,8 +142,12 @@ internal static class BenchDesign
     {
         double frequency = profile.Get(FrontEndKeys.Frequency) / rate;
         double offset = frequency * profile.Get(SimulatedKeys.CarrierOffset) * 1e-6;
-        return frequency == 0 ? null
-            : Math.Abs(offset) < 0.5 ? new SubcarrierModel(frequency, offset, profile.Get(SimulatedKeys.DcSpike))
+        if (frequency == 0)
+{
+return null;
+}
+
+return Math.Abs(offset) < 0.5 ? new SubcarrierModel(frequency, offset, profile.Get(SimulatedKeys.DcSpike))
             : throw new SettingsException(
                 $"{SimulatedKeys.CarrierOffset.Key} puts the signal outside the receiver's band at this "
                     + $"{FrontEndKeys.Frequency.Key}. Allowed: an offset under half the sample rate."

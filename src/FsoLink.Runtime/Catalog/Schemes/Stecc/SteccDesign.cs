@@ -141,9 +141,14 @@ internal static class SteccDesign
     }
 
     // Digits may run together, and NumPy saves a one as 1.000e+00.
-    private static IEnumerable<int> Bits(string token, int line) =>
-        token.All(digit => digit is '0' or '1') ? token.Select(digit => digit - '0')
-        : double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is 0 or 1
+    private static IEnumerable<int> Bits(string token, int line) {
+if (token.All(digit => digit is '0' or '1'))
+{
+return token.Select(digit => digit - '0');
+}
+
+return double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is 0 or 1
             ? [(int)value]
         : throw new InvalidDataException($"line {line} has '{Setting.Shorten(token)}', which is neither 0 nor 1");
+}
 }
