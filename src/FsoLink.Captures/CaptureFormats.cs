@@ -11,9 +11,10 @@ using FsoLink.Captures.Timing;
 namespace FsoLink.Captures;
 
 /// <summary>Recognises a file's format by its content. Only raw samples, which have none, go by their name.</summary>
-internal static class CaptureFormats
+[Experimental("FsoLinkInternal")]
+public static class CaptureFormats
 {
-    public const string Raw = "raw";
+    internal const string Raw = "raw";
 
     private const int SniffedBytes = 4096;
 
@@ -80,7 +81,7 @@ internal static class CaptureFormats
         return MeasureUnit.ToBaseUnits(info with { SampleRate = hints.SampleRate ?? info.SampleRate });
     }
 
-    public static long LengthOf(FileStream file, string path) =>
+    internal static long LengthOf(FileStream file, string path) =>
         file.CanSeek
             ? file.Length
             : throw new InvalidDataException($"{path} is a pipe; samples are read from ordinary files.");

@@ -7,7 +7,8 @@ namespace FsoLink.Captures;
 /// <param name="FirstSample">Its place in the file, per channel.</param>
 /// <param name="DroppedBefore">Samples that were lost just before it.</param>
 /// <param name="HeaderBytes">Bytes before it that are not samples.</param>
-internal readonly record struct CaptureSegment(long FirstSample, long DroppedBefore, long HeaderBytes = 0);
+[Experimental("FsoLinkInternal")]
+public readonly record struct CaptureSegment(long FirstSample, long DroppedBefore, long HeaderBytes = 0);
 
 /// <summary>What a recording by FsoLink says about the link that it holds.</summary>
 /// <param name="Profile">Every setting.</param>
@@ -16,10 +17,12 @@ internal readonly record struct CaptureSegment(long FirstSample, long DroppedBef
 /// other file.
 /// </param>
 /// <param name="FramesSent">Known only if the recording was closed properly and is still whole.</param>
-internal sealed record LinkMetadata(JsonElement Profile, string? Code, long? FramesSent);
+[Experimental("FsoLinkInternal")]
+public sealed record LinkMetadata(JsonElement Profile, string? Code, long? FramesSent);
 
 /// <summary>All that is known of a sample file without reading its samples.</summary>
-internal sealed record CaptureInfo(string Format, string DataPath, SampleType Type, int Channels, double? SampleRate)
+[Experimental("FsoLinkInternal")]
+public sealed record CaptureInfo(string Format, string DataPath, SampleType Type, int Channels, double? SampleRate)
 {
     public const int MaxChannels = 64;
 

@@ -1,8 +1,8 @@
 namespace FsoLink.Captures;
 
 /// <summary>
-/// Reads any sample file that the tool does, in flat memory. Samples are interleaved floats: all channels of one instant,
-/// each as I then Q if complex, and then the next instant.
+/// Reads any sample file that the tool does, in flat memory. Samples are interleaved floats: all channels of one
+/// instant, each as I then Q if complex, and then the next instant.
 /// </summary>
 public sealed class CaptureReader : IDisposable
 {
@@ -43,7 +43,8 @@ public sealed class CaptureReader : IDisposable
     /// <summary>What was assumed or found odd in reading it.</summary>
     public IReadOnlyList<string> Notes => Info.Notes;
 
-    internal CaptureInfo Info { get; }
+    [Experimental("FsoLinkInternal")]
+    public CaptureInfo Info { get; }
 
     /// <summary>Recognises the format by the file's content, or for raw samples by its extension.</summary>
     /// <exception cref="InvalidDataException">The file is malformed, or of a kind that cannot be read.</exception>
@@ -51,7 +52,9 @@ public sealed class CaptureReader : IDisposable
     public static CaptureReader Open(string path, CaptureOptions? options = null) =>
         new(CaptureFormats.Describe(path, options?.ToHints()));
 
-    /// <summary>Fills the span, across any gaps, and returns the samples per channel. It is short only at the end.</summary>
+    /// <summary>
+    /// Fills the span, across any gaps, and returns the samples per channel. It is short only at the end.
+    /// </summary>
     public int Read(Span<float> values) => _source.Fill(WholeSamples(values), Info.ValuesPerSample);
 
     /// <summary>

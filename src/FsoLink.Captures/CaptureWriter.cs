@@ -3,8 +3,8 @@ using FsoLink.Captures.Writing;
 namespace FsoLink.Captures;
 
 /// <summary>
-/// Writes interleaved samples in the format that the file's extension names: .sigmf-meta, .wav, .csv, .npy, .mat, or raw
-/// as .f32, .cf32, .s16 and the like. Nothing appears until <see cref="Commit"/>.
+/// Writes interleaved samples in the format that the file's extension names: .sigmf-meta, .wav, .csv, .npy, .mat, or
+/// raw as .f32, .cf32, .s16 and the like. Nothing appears until <see cref="Commit"/>.
 /// </summary>
 public sealed class CaptureWriter : IDisposable
 {
@@ -18,7 +18,9 @@ public sealed class CaptureWriter : IDisposable
     /// <param name="sampleRate">In samples a second.</param>
     /// <param name="channels">From 1 to 64.</param>
     /// <param name="isComplex">Whether each sample is an I and a Q.</param>
-    /// <param name="type">A SigMF datatype, such as <c>ri16_le</c>, for which -1 to 1 is full scale. Null is floats.</param>
+    /// <param name="type">
+    /// A SigMF datatype, such as <c>ri16_le</c>, for which -1 to 1 is full scale. Null is floats.
+    /// </param>
     /// <param name="overwrite">Whether a file that exists may be replaced.</param>
     /// <exception cref="InvalidDataException">The format cannot hold such samples.</exception>
     /// <exception cref="IOException">The file exists, or cannot be written.</exception>

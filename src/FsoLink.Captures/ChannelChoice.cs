@@ -5,7 +5,9 @@ internal static class ChannelChoice
 {
     private const int MostNamesShown = 12;
 
-    /// <summary>Joins the signals that are named. With no names, it joins those that go with the first long one.</summary>
+    /// <summary>
+    /// Joins the signals that are named. With no names, it joins those that go with the first long one.
+    /// </summary>
     public static CaptureInfo Among(CaptureInfo[] signals, string path, ReadHints hints)
     {
         string?[] names = Array.ConvertAll(signals, signal => signal.NameOf(0));

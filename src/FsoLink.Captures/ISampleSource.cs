@@ -1,7 +1,8 @@
 namespace FsoLink.Captures;
 
 /// <summary>Streams a capture's samples as interleaved floats, in constant memory.</summary>
-internal interface ISampleSource : IDisposable
+[Experimental("FsoLinkInternal")]
+public interface ISampleSource : IDisposable
 {
     /// <summary>
     /// Reads some samples, never across a gap, and returns how many per channel. The end is zero samples with nothing
@@ -10,7 +11,8 @@ internal interface ISampleSource : IDisposable
     int Read(Span<float> values, out long droppedBefore);
 }
 
-internal static class SampleSources
+[Experimental("FsoLinkInternal")]
+public static class SampleSources
 {
     /// <summary>
     /// Reads across gaps until the span is full or the source ends, and returns the samples per channel.

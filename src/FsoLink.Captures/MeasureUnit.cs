@@ -75,7 +75,8 @@ internal readonly partial record struct MeasureUnit(string Base, double Factor)
         };
         return units.FirstOrDefault(unit => unit?.IsDecibels == true) is { } decibels
             ? converted.WithNote(
-                $"Values in {decibels.Base} are read as linear power{(decibels.LinearBase() is null ? "" : ", in watts")}."
+                $"Values in {decibels.Base} are read as linear "
+                    + $"power{(decibels.LinearBase() is null ? "" : ", in watts")}."
             )
             : converted;
     }

@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Captures;
 
 /// <summary>Several sources side by side: a sample has the values of the first, then those of the next.</summary>
-internal sealed class MergedSource : ISampleSource
+[Experimental("FsoLinkInternal")]
+public sealed class MergedSource : ISampleSource
 {
     private const int BufferValues = 1 << 16;
 
@@ -21,7 +22,9 @@ internal sealed class MergedSource : ISampleSource
         _left = samples;
     }
 
-    /// <summary>Opens each source by its place. They give so many values per sample, and their gaps are passed over.</summary>
+    /// <summary>
+    /// Opens each source by its place. They give so many values per sample, and their gaps are passed over.
+    /// </summary>
     internal static ISampleSource Open(int[] widths, Func<int, ISampleSource> open, long samples)
     {
         if (widths.Length == 1)

@@ -3,7 +3,8 @@ namespace FsoLink.Captures;
 /// <summary>
 /// What the user knows that a file does not say, or says doubtfully. Messages name the flag for each.
 /// </summary>
-internal sealed record ReadHints
+[Experimental("FsoLinkInternal")]
+public sealed record ReadHints
 {
     /// <summary>--rate.</summary>
     public double? SampleRate { get; init; }

@@ -6,7 +6,8 @@ using FsoLink.Captures.Binary;
 namespace FsoLink.Captures;
 
 /// <summary>A SigMF datatype, such as rf32_le or ci16_be. Other formats also have f16, i24, i64 and u64.</summary>
-internal sealed partial record SampleType(bool IsComplex, string Number, bool IsBigEndian)
+[Experimental("FsoLinkInternal")]
+public sealed partial record SampleType(bool IsComplex, string Number, bool IsBigEndian)
 {
     public const string Allowed = "r or c, then f64, f32, i32, u32, i16 or u16 with _le or _be, or i8 or u8";
 
@@ -27,7 +28,9 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
 
     public bool IsInteger => Number[0] != 'f';
 
-    /// <summary>A stored number stands for (number - Zero) * Gain. Null unless an instrument's header says so.</summary>
+    /// <summary>
+    /// A stored number stands for (number - Zero) * Gain. Null unless an instrument's header says so.
+    /// </summary>
     private (double Zero, double Gain)? Calibration { get; init; }
 
     /// <summary>Whether the stored bytes are the floats to give, as they are.</summary>
@@ -81,7 +84,7 @@ internal sealed partial record SampleType(bool IsComplex, string Number, bool Is
             );
 
     /// <summary>Converts, and may reorder <paramref name="bytes"/>.</summary>
-    public void Decode(Span<byte> bytes, Span<float> values)
+    internal void Decode(Span<byte> bytes, Span<float> values)
     {
         ReverseByteOrder(IsBigEndian == BitConverter.IsLittleEndian ? bytes : []);
         (double zero, double gain) = Mapping();

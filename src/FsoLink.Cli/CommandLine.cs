@@ -71,7 +71,7 @@ internal static class CommandLine
             string typed =
                 parsed.UnmatchedTokens.Count > 0 ? $"There is no command '{parsed.UnmatchedTokens[0]}'. " : "";
             IEnumerable<string> names = command.Subcommands.Where(known => !known.Hidden).Select(known => known.Name);
-return $"{typed}Commands: {string.Join(", ", names)}.";
+            return $"{typed}Commands: {string.Join(", ", names)}.";
         }
 
         return FsoCommand.UnknownOption(parsed) ?? $"{parsed.Errors[0].Message} See 'fsolink {command.Name} --help'.";

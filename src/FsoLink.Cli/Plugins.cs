@@ -6,7 +6,9 @@ using FsoLink.Runtime.Catalog;
 
 namespace FsoLink.Cli;
 
-/// <summary>Loads the files that --plugin names. Nothing else ever loads code: no profile, recording or variable.</summary>
+/// <summary>
+/// Loads the files that --plugin names. Nothing else ever loads code: no profile, recording or variable.
+/// </summary>
 internal static class Plugins
 {
     public const string Flag = "--plugin";
@@ -19,7 +21,9 @@ internal static class Plugins
             Recursive = true,
         };
 
-    /// <summary>The host with their parts in its catalogue. A cluster's shards are started with the same files.</summary>
+    /// <summary>
+    /// The host with their parts in its catalogue. A cluster's shards are started with the same files.
+    /// </summary>
     public static Host AddTo(Host host, IEnumerable<string> paths)
     {
         foreach (string path in paths.Select(Path.GetFullPath).Distinct())

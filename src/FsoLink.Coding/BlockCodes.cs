@@ -35,7 +35,8 @@ public static class BlockCodes
     }
 
     /// <summary>
-    /// The LDPC code of any parity-check matrix. Parity takes the rightmost independent columns, and the message the rest.
+    /// The LDPC code of any parity-check matrix. Parity takes the rightmost independent columns, and the message the
+    /// rest.
     /// </summary>
     /// <param name="codeBits">n, the matrix's columns.</param>
     /// <param name="checks">For each row, the columns of its ones, counted from 0.</param>
@@ -64,7 +65,9 @@ public static class BlockCodes
     }
 
     /// <summary>A quasi-cyclic LDPC code, from its base matrix.</summary>
-    /// <param name="shifts">A shift s puts row k's one in column (k + s) mod size. A negative one is a zero block.</param>
+    /// <param name="shifts">
+    /// A shift s puts row k's one in column (k + s) mod size. A negative one is a zero block.
+    /// </param>
     /// <param name="circulantSize">The side of each block.</param>
     /// <param name="options">Null for the defaults.</param>
     public static BlockCode QuasiCyclicLdpc(int[][] shifts, int circulantSize, LdpcOptions? options = null)

@@ -25,7 +25,8 @@ public abstract class BlockDecoder
     /// Decodes any number of codewords that lie one after another. No word's outcome depends on the others.
     /// </summary>
     /// <param name="llrs">
-    /// ln P(0)/P(1) of each coded bit, and zero for an erasure. The scale matters, since the fast decoders round to bytes.
+    /// ln P(0)/P(1) of each coded bit, and zero for an erasure. The scale matters, since the fast decoders round to
+    /// bytes.
     /// </param>
     /// <param name="messages">Takes the best guess at each message, a byte for each bit.</param>
     /// <exception cref="ArgumentException">A length does not fit, or an LLR is not finite.</exception>

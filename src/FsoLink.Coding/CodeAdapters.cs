@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Coding;
 
 /// <summary>Joins the library's codes, with a byte for each bit, to a link's, which pack their bits.</summary>
-internal static class CodeAdapters
+[Experimental("FsoLinkInternal")]
+public static class CodeAdapters
 {
     // For each byte, its eight bits as eight bytes.
     private static readonly ulong[] Spread = [.. Enumerable.Range(0, 256).Select(SpreadBits)];

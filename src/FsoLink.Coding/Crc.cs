@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Coding;
 
 /// <summary>A check's value is its length in bits.</summary>
-internal enum CrcKind
+[Experimental("FsoLinkInternal")]
+public enum CrcKind
 {
     None = 0,
     Crc16 = 16,
@@ -14,7 +15,8 @@ internal enum CrcKind
 /// <summary>
 /// CRC-16/IBM-SDLC (X.25) and CRC-32/ISO-HDLC (Ethernet). Both are reflected, like <see cref="PackedBits"/>.
 /// </summary>
-internal static class Crc
+[Experimental("FsoLinkInternal")]
+public static class Crc
 {
     private static readonly ushort[] Table16 = [.. Enumerable.Range(0, 256).Select(Remainder16)];
 

@@ -3,7 +3,8 @@ namespace FsoLink.Coding;
 /// <summary>
 /// So many coded bits that are received together, as so many soft values. A plain code's is one bit and its LLR.
 /// </summary>
-internal readonly record struct BitGroup(int Bits, int Values)
+[Experimental("FsoLinkInternal")]
+public readonly record struct BitGroup(int Bits, int Values)
 {
     public static BitGroup Bit => new(1, 1);
 
@@ -11,7 +12,8 @@ internal readonly record struct BitGroup(int Bits, int Values)
 }
 
 /// <summary>A block code over packed bits (see <see cref="PackedBits"/>). Immutable, so threads may share it.</summary>
-internal interface IBlockCode
+[Experimental("FsoLinkInternal")]
+public interface IBlockCode
 {
     /// <summary>Bits that a codeword carries, not counting a CRC that the code adds.</summary>
     int MessageBits { get; }
@@ -27,7 +29,8 @@ internal interface IBlockCode
 }
 
 /// <summary>Decodes one codeword at a time in buffers of its own; each thread needs one.</summary>
-internal interface IBlockDecoder
+[Experimental("FsoLinkInternal")]
+public interface IBlockDecoder
 {
     /// <summary>For a decoder that detects by itself, the LLRs that it drew from the last codeword's groups.</summary>
     ReadOnlySpan<float> ChannelLlrs => [];

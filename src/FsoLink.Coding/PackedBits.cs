@@ -9,7 +9,8 @@ namespace FsoLink.Coding;
 /// <summary>
 /// Bit strings in 64-bit words. Bit i is bit i % 64 of word i / 64, so bytes go out least significant bit first.
 /// </summary>
-internal static class PackedBits
+[Experimental("FsoLinkInternal")]
+public static class PackedBits
 {
     public static int Words(int bits) => (bits + 63) >> 6;
 
@@ -33,7 +34,7 @@ internal static class PackedBits
 
     /// <summary>Writes 1 to 64 bits and leaves their neighbours as they were.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Write(Span<ulong> words, int offset, int count, ulong value)
+    internal static void Write(Span<ulong> words, int offset, int count, ulong value)
     {
         int shift = offset & 63;
         ulong mask = LowMask(count);
@@ -122,7 +123,7 @@ internal static class PackedBits
     }
 
     /// <summary>Spreads consecutive bits over the positions that are set in <paramref name="mask"/>.</summary>
-    public static void Deposit(ReadOnlySpan<ulong> source, ReadOnlySpan<ulong> mask, Span<ulong> destination)
+    internal static void Deposit(ReadOnlySpan<ulong> source, ReadOnlySpan<ulong> mask, Span<ulong> destination)
     {
         for (int word = 0, offset = 0; word < mask.Length; word++)
         {
@@ -135,7 +136,7 @@ internal static class PackedBits
     /// <summary>
     /// Gathers the bits at the positions that are set in <paramref name="mask"/>. The rest of the last word is cleared.
     /// </summary>
-    public static void Extract(ReadOnlySpan<ulong> source, ReadOnlySpan<ulong> mask, Span<ulong> destination)
+    internal static void Extract(ReadOnlySpan<ulong> source, ReadOnlySpan<ulong> mask, Span<ulong> destination)
     {
         ulong pending = 0;
         int filled = 0;

@@ -4,7 +4,8 @@ using System.Runtime.CompilerServices;
 namespace FsoLink.Coding;
 
 /// <summary>Arithmetic on log-likelihoods, one problem in each lane.</summary>
-internal static class SoftMath
+[Experimental("FsoLinkInternal")]
+public static class SoftMath
 {
     /// <summary>
     /// The log-likelihood of what cannot happen. It is finite, so that sums and differences stay numbers.

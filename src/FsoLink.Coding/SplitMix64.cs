@@ -3,7 +3,8 @@ namespace FsoLink.Coding;
 /// <summary>
 /// Steele, Lea and Flood's generator. The on-air format is defined with it, so its output must never change.
 /// </summary>
-internal struct SplitMix64(ulong seed)
+[Experimental("FsoLinkInternal")]
+public struct SplitMix64(ulong seed)
 {
     private ulong _state = seed;
 

@@ -1,7 +1,8 @@
 namespace FsoLink.Coding;
 
 /// <summary>No coding: a block of bits, decided by sign.</summary>
-internal sealed class Uncoded(int bits) : IBlockCode, IBlockDecoder
+[Experimental("FsoLinkInternal")]
+public sealed class Uncoded(int bits) : IBlockCode, IBlockDecoder
 {
     public int MessageBits => bits;
 

@@ -53,7 +53,8 @@ internal sealed record BenchStatus(LinkFacts Link, string State)
 /// <param name="Source">simulated, hardware or replay.</param>
 /// <param name="PayloadBitsPerSecond">With no frame lost.</param>
 /// <param name="HasLaserDriver">Whether laser-off can reach a laser.</param>
-internal sealed record LinkFacts(
+[Experimental("FsoLinkInternal")]
+public sealed record LinkFacts(
     string Name,
     string Description,
     string Source,

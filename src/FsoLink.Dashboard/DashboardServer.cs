@@ -14,10 +14,12 @@ namespace FsoLink.Dashboard;
 /// <param name="Address">What to bind.</param>
 /// <param name="Port">Null for the usual one, or any if that is taken.</param>
 /// <param name="Token">What every route then asks for.</param>
-internal sealed record DashboardOptions(IPAddress Address, int? Port, string? Token);
+[Experimental("FsoLinkInternal")]
+public sealed record DashboardOptions(IPAddress Address, int? Port, string? Token);
 
 /// <summary>Serves one link's page for as long as the link runs.</summary>
-internal sealed class DashboardServer : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class DashboardServer : IDisposable
 {
     public const int UsualPort = 8470;
 

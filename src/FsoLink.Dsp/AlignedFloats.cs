@@ -3,7 +3,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Dsp;
 
 /// <summary>Floats that start on a cache line, so that no vector of them straddles two. They start as zeros.</summary>
-internal readonly struct AlignedFloats
+[Experimental("FsoLinkInternal")]
+public readonly struct AlignedFloats
 {
     private const int LineBytes = 64;
 

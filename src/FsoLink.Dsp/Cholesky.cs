@@ -1,7 +1,8 @@
 namespace FsoLink.Dsp;
 
 /// <summary>Solves small symmetric positive-definite systems without allocating.</summary>
-internal static class Cholesky
+[Experimental("FsoLinkInternal")]
+public static class Cholesky
 {
     /// <summary>
     /// Replaces <paramref name="vector"/> with the solution. Reads and overwrites the lower triangle of the row-major
@@ -19,7 +20,7 @@ internal static class Cholesky
     }
 
     /// <summary>Replaces the lower triangle with its Cholesky factor, for any number of solutions.</summary>
-    public static bool TryFactor(Span<double> matrix, int size)
+    internal static bool TryFactor(Span<double> matrix, int size)
     {
         for (int row = 0; row < size; row++)
         {
@@ -44,7 +45,7 @@ internal static class Cholesky
     }
 
     /// <summary>Replaces <paramref name="vector"/> with the solution, given the factored matrix.</summary>
-    public static void Substitute(ReadOnlySpan<double> matrix, Span<double> vector)
+    internal static void Substitute(ReadOnlySpan<double> matrix, Span<double> vector)
     {
         int size = vector.Length;
         for (int row = 0; row < size; row++)

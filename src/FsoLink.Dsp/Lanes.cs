@@ -5,7 +5,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Dsp;
 
 /// <summary>Views spans as vectors. Buffers padded to <see cref="Widest"/> need no scalar tail on any CPU.</summary>
-internal static class Lanes
+[Experimental("FsoLinkInternal")]
+public static class Lanes
 {
     /// <summary>Floats in the widest vector that .NET offers.</summary>
     public const int Widest = 16;

@@ -6,7 +6,8 @@ namespace FsoLink.Dsp;
 /// Multiplies short runs of complex samples by a turning phasor. The caller keeps the phase, so no error builds up.
 /// </summary>
 /// <param name="runLength">A multiple of <see cref="Lanes.Widest"/>.</param>
-internal sealed class Mixer(int runLength)
+[Experimental("FsoLinkInternal")]
+public sealed class Mixer(int runLength)
 {
     private readonly float[] _cosines = new float[runLength];
     private readonly float[] _sines = new float[runLength];

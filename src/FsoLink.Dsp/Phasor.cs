@@ -4,11 +4,12 @@ using System.Runtime.CompilerServices;
 namespace FsoLink.Dsp;
 
 /// <summary>Vector sines and cosines, good to 1e-6, at a fraction of the cost of the library's.</summary>
-internal static class Phasor
+[Experimental("FsoLinkInternal")]
+public static class Phasor
 {
     /// <summary>For angles within a quarter turn of zero, in radians.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (Vector<float> Cosine, Vector<float> Sine) OfSmallAngle(Vector<float> radians)
+    internal static (Vector<float> Cosine, Vector<float> Sine) OfSmallAngle(Vector<float> radians)
     {
         Vector<float> square = radians * radians;
         return (
@@ -27,7 +28,7 @@ internal static class Phasor
 
     /// <summary>A polynomial, from its constant term up.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<float> Horner(Vector<float> x, float c0, float c1, float c2, float c3, float c4)
+    internal static Vector<float> Horner(Vector<float> x, float c0, float c1, float c2, float c3, float c4)
     {
         Vector<float> sum = Vector.MultiplyAddEstimate(x, new Vector<float>(c4), new Vector<float>(c3));
         sum = Vector.MultiplyAddEstimate(x, sum, new Vector<float>(c2));

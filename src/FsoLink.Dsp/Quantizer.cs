@@ -3,7 +3,8 @@ using System.Numerics;
 namespace FsoLink.Dsp;
 
 /// <summary>A converter whose full scale is -1 to 1.</summary>
-internal static class Quantizer
+[Experimental("FsoLinkInternal")]
+public static class Quantizer
 {
     /// <summary>
     /// Scales, offsets, clips and rounds in place to 2^bits - 1 levels. Zero bits clips without rounding.

@@ -3,7 +3,8 @@ namespace FsoLink.Dsp;
 /// <summary>
 /// A reusable run of samples. Each channel's real and imaginary parts lie in planes of their own, which suits SIMD.
 /// </summary>
-internal sealed class SampleBlock(SampleLayout layout, int capacity)
+[Experimental("FsoLinkInternal")]
+public sealed class SampleBlock(SampleLayout layout, int capacity)
 {
     /// <summary>The <see cref="DroppedBefore"/> of a gap whose length the device does not tell.</summary>
     public const long UnknownGap = 1;
@@ -41,7 +42,7 @@ internal sealed class SampleBlock(SampleLayout layout, int capacity)
     }
 
     /// <summary>Drops the first samples, and moves the rest up.</summary>
-    public void Discard(int count)
+    internal void Discard(int count)
     {
         for (int plane = 0; plane < layout.Planes; plane++)
         {

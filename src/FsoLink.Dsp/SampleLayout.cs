@@ -5,9 +5,11 @@ namespace FsoLink.Dsp;
 /// <param name="IsComplex">Whether each sample is an I and a Q.</param>
 public readonly record struct SampleLayout(int Channels, bool IsComplex)
 {
-    internal static SampleLayout SingleReal => new(1, false);
+    [Experimental("FsoLinkInternal")]
+    public static SampleLayout SingleReal => new(1, false);
 
-    internal int PlanesPerChannel => IsComplex ? 2 : 1;
+    [Experimental("FsoLinkInternal")]
+    public int PlanesPerChannel => IsComplex ? 2 : 1;
 
     /// <summary>The floats in one instant: each channel's value, or its I and then its Q.</summary>
     public int Planes => Channels * PlanesPerChannel;

@@ -9,7 +9,8 @@ namespace FsoLink.Dsp;
 /// So many values for each of many words, laid out for SIMD across words: a tile has one vector for each value, and one
 /// word in each lane.
 /// </summary>
-internal sealed class Tiles(int rows, int words)
+[Experimental("FsoLinkInternal")]
+public sealed class Tiles(int rows, int words)
 {
     private readonly AlignedFloats _values = new(rows * Lanes.Pad(words));
 

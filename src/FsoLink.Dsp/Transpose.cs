@@ -7,7 +7,8 @@ using System.Runtime.Intrinsics.X86;
 namespace FsoLink.Dsp;
 
 /// <summary>Moves between signals that lie one after another and signals that lie side by side in the lanes.</summary>
-internal static class Transpose
+[Experimental("FsoLinkInternal")]
+public static class Transpose
 {
     public const int Tile = 8;
 

@@ -8,7 +8,8 @@ namespace FsoLink.Dsp;
 /// Sixteen xoshiro128++ generators (Blackman and Vigna) side by side. The lane count is fixed, so a seed gives the same
 /// stream at every vector width, however the draws are divided among calls.
 /// </summary>
-internal sealed class VectorRandom
+[Experimental("FsoLinkInternal")]
+public sealed class VectorRandom
 {
     private const int LaneCount = Lanes.Widest;
     private const int PoolSize = 1024;

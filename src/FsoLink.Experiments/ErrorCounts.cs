@@ -4,7 +4,8 @@ namespace FsoLink.Experiments;
 /// What a batch counted. <paramref name="FramesLost"/> is the part of the frame errors that was never found, and
 /// <paramref name="BitErrorSquares"/> sums the square of each frame's bit errors.
 /// </summary>
-internal readonly record struct ErrorCounts(
+[Experimental("FsoLinkInternal")]
+public readonly record struct ErrorCounts(
     long Frames,
     long FrameErrors,
     long Bits,
@@ -14,7 +15,7 @@ internal readonly record struct ErrorCounts(
 )
 {
     /// <summary>Adds frames that were never found. Each is in error, with half its bits wrong.</summary>
-    public static ErrorCounts WithLost(
+    internal static ErrorCounts WithLost(
         long received,
         long failed,
         long lost,

@@ -71,11 +71,12 @@ internal sealed class PointEstimate(double burstFrames)
 
         double Excess(double logP) => SpecialFunctions.BetaRegularized(a, b, Math.Exp(logP)) - probability;
         if (Excess(-700) > 0)
-{
-return 0;
-}
+        {
+            return 0;
+        }
 
-return Excess(-1e-15) < 0 ? 1
+        return Excess(-1e-15) < 0
+            ? 1
             : Math.Exp(Bisection.FindRoot(Excess, -700, -1e-15, accuracy: 1e-5, maxIterations: 200));
     }
 

@@ -3,7 +3,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Experiments;
 
 /// <summary>Reads a sweep's points: numbers and MATLAB-style ranges, separated by commas.</summary>
-internal static class PointList
+[Experimental("FsoLinkInternal")]
+public static class PointList
 {
     /// <summary>Null if the text is malformed, or gives no points or too many.</summary>
     public static double[]? Parse(string text)

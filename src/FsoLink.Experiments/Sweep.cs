@@ -11,8 +11,11 @@ namespace FsoLink.Experiments;
 /// <summary>Measures error rates against SNR by Monte Carlo.</summary>
 public static class Sweep
 {
-    internal const int MaxPoints = 1000;
-    internal const int MaxThreads = 1024;
+    [Experimental("FsoLinkInternal")]
+    public const int MaxPoints = 1000;
+
+    [Experimental("FsoLinkInternal")]
+    public const int MaxThreads = 1024;
 
     /// <summary>
     /// Runs each point in turn on all threads. Cancelling gives the points so far, the last of them cut short.
@@ -35,7 +38,8 @@ public static class Sweep
     /// Adds each point as it is done, so that a fault loses none. Progress is the point's index, its share done, and
     /// its counts.
     /// </summary>
-    internal static void RunInto(
+    [Experimental("FsoLinkInternal")]
+    public static void RunInto(
         LinkProfile profile,
         SweepOptions options,
         List<SweepPoint> points,

@@ -60,10 +60,12 @@ public sealed record SweepOptions
     public int Threads { get; init; } = Environment.ProcessorCount;
 
     /// <summary>At hardware fidelity, is told how each laser's driver was found, at every point.</summary>
-    internal Action<string>? TellLaserNote { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public Action<string>? TellLaserNote { get; init; }
 
     /// <summary>Whether each point also gets its information rates, and each curve its limit.</summary>
-    internal bool MeasuresInformation { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public bool MeasuresInformation { get; init; }
 
     internal double ShareDone(ErrorCounts counts) =>
         Math.Min(1, Math.Max((double)counts.FrameErrors / FrameErrors, (double)counts.Frames / MaxFrames));

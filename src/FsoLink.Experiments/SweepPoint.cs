@@ -55,7 +55,8 @@ public sealed record SweepPoint
     /// <summary>The upper end of that interval.</summary>
     public double BerHigh { get; internal init; }
 
-    internal InformationRates? Information { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public InformationRates? Information { get; init; }
 
     internal PointSums Sums { get; init; }
 

@@ -7,7 +7,8 @@ using FsoLink.Runtime.Catalog.Formats;
 namespace FsoLink.Experiments;
 
 /// <summary>A finished sweep with all that is needed to repeat it, as JSON or CSV.</summary>
-internal sealed record SweepResult(
+[Experimental("FsoLinkInternal")]
+public sealed record SweepResult(
     LinkParts Parts,
     SweepOptions Options,
     IReadOnlyList<SweepPoint> Points,
@@ -36,7 +37,7 @@ internal sealed record SweepResult(
         ("gmi", point => point.Information?.Gmi),
     ];
 
-    public static string CsvHeading => string.Join(',', Columns.Select(column => column.Name));
+    internal static string CsvHeading => string.Join(',', Columns.Select(column => column.Name));
 
     public string FidelityName => Options.Fidelity.ToString().ToLowerInvariant();
 
@@ -45,10 +46,10 @@ internal sealed record SweepResult(
 
     public double CodeRate => (double)CodedModulation.Of(Parts).MessageBits / CodedModulation.Of(Parts).CodeBits;
 
-    public static IEnumerable<KeyValuePair<string, JsonNode?>> Fields(SweepPoint point) =>
+    internal static IEnumerable<KeyValuePair<string, JsonNode?>> Fields(SweepPoint point) =>
         Columns.Select(column => KeyValuePair.Create(column.Name, JsonOutput.Number(column.Read(point))));
 
-    public static string CsvRow(SweepPoint point) =>
+    internal static string CsvRow(SweepPoint point) =>
         string.Join(
             ',',
             Columns.Select(column =>
@@ -59,7 +60,7 @@ internal sealed record SweepResult(
         );
 
     /// <summary>A point's value on the axis.</summary>
-    public double Position(SweepPoint point) =>
+    internal double Position(SweepPoint point) =>
         point.DriveLevel ?? point.ReceivedDbm ?? (Options.Axis == SweepAxis.EbN0 ? point.EbN0Db : point.SnrDb);
 
     public JsonObject ToJson()
@@ -78,5 +79,5 @@ internal sealed record SweepResult(
         return json;
     }
 
-    public string ToCsv() => string.Concat(Points.Select(CsvRow).Prepend(CsvHeading).Select(row => row + "\n"));
+    internal string ToCsv() => string.Concat(Points.Select(CsvRow).Prepend(CsvHeading).Select(row => row + "\n"));
 }

@@ -5,12 +5,13 @@ using MathNet.Numerics.RootFinding;
 namespace FsoLink.Experiments;
 
 /// <summary>How the values on an axis in decibels stand to the SNR of one link.</summary>
-internal sealed class SweepScale(SweepAxis axis, LinkParts link)
+[Experimental("FsoLinkInternal")]
+public sealed class SweepScale(SweepAxis axis, LinkParts link)
 {
     private readonly double _snrOverEbN0Db = link.Format.SnrOverEbN0Db;
 
     /// <summary>As in experiment files and results. With two dashes before it, it is the flag.</summary>
-    public static string Name(SweepAxis axis) =>
+    internal static string Name(SweepAxis axis) =>
         axis switch
         {
             SweepAxis.Snr => "snr",
@@ -29,12 +30,12 @@ internal sealed class SweepScale(SweepAxis axis, LinkParts link)
         };
 
     /// <summary>Null for any other name, such as a setting's.</summary>
-    public static SweepAxis? InDecibels(string name) =>
+    internal static SweepAxis? InDecibels(string name) =>
         new SweepAxis?[] { SweepAxis.Snr, SweepAxis.EbN0, SweepAxis.ReceivedPower }.FirstOrDefault(axis =>
             Name(axis!.Value) == name
         );
 
-    public double SnrDb(double value) =>
+    internal double SnrDb(double value) =>
         axis switch
         {
             SweepAxis.EbN0 => value + _snrOverEbN0Db,
@@ -43,12 +44,13 @@ internal sealed class SweepScale(SweepAxis axis, LinkParts link)
         };
 
     /// <summary>The inverse of <see cref="SnrDb"/>.</summary>
-    public double Value(double snrDb) => Bisection.FindRoot(value => SnrDb(value) - snrDb, -1000, 1000, accuracy: 1e-6);
+    internal double Value(double snrDb) =>
+        Bisection.FindRoot(value => SnrDb(value) - snrDb, -1000, 1000, accuracy: 1e-6);
 
-    public bool Allows(double value) => SnrDb(value) is >= -50 and <= 300;
+    internal bool Allows(double value) => SnrDb(value) is >= -50 and <= 300;
 
     /// <summary>Writes a point's place on every axis into it.</summary>
-    public SweepPoint Place(SweepPoint point, double value) =>
+    internal SweepPoint Place(SweepPoint point, double value) =>
         point with
         {
             SnrDb = SnrDb(value),

@@ -3,7 +3,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Hardware;
 
 /// <summary>Takes a drive waveform, and gives received samples. One thread reads it.</summary>
-internal interface IFrontEnd : IDisposable
+[Experimental("FsoLinkInternal")]
+public interface IFrontEnd : IDisposable
 {
     /// <summary>The longest that anything waits for the transmitter to stop, before it goes on without it.</summary>
     static TimeSpan TransmitStopLimit => TimeSpan.FromMilliseconds(300);
@@ -22,7 +23,9 @@ internal interface IFrontEnd : IDisposable
     /// </summary>
     bool IsLive => IsRealTime;
 
-    /// <summary>Brings the device fully up with no drive, before a laser is switched on. <see cref="Start"/> follows.</summary>
+    /// <summary>
+    /// Brings the device fully up with no drive, before a laser is switched on. <see cref="Start"/> follows.
+    /// </summary>
     void StartSilent(CancellationToken cancellation) { }
 
     /// <summary>Starts streaming. A front end that only receives ignores the drive.</summary>
@@ -45,7 +48,8 @@ internal interface IFrontEnd : IDisposable
 }
 
 /// <summary>Where a front end gets the waveform to send, in DAC full scales of -1 to 1.</summary>
-internal interface IDrive
+[Experimental("FsoLinkInternal")]
+public interface IDrive
 {
     /// <summary>Whether the payload is over, and only what closes a transmission is left to make.</summary>
     bool IsEnding => false;

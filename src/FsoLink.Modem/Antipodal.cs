@@ -4,7 +4,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem;
 
 /// <summary>Turns bits into signs.</summary>
-internal static class Antipodal
+[Experimental("FsoLinkInternal")]
+public static class Antipodal
 {
     private static readonly Vector<int> LaneBits = new(
         Enumerable.Range(0, Vector<int>.Count).Select(lane => 1 << lane).ToArray()

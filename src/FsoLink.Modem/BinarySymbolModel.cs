@@ -7,7 +7,8 @@ namespace FsoLink.Modem;
 /// y = h x + n with x of 0 or 2, so LLR = 2 h (h - y) / sigma^2 (Cao et al., eqs. 1 and 2, at a mean intensity of one).
 /// With h known, h - y is h (+-1) - n, so BPSK is the same channel.
 /// </summary>
-internal sealed record BinarySymbolModel(int SamplesPerFade, int Fades = 0) : ISymbolModel, ISymbolLink
+[Experimental("FsoLinkInternal")]
+public sealed record BinarySymbolModel(int SamplesPerFade, int Fades = 0) : ISymbolModel, ISymbolLink
 {
     public double SnrAtUnitCodedBitEnergy { get; init; } = 2;
 

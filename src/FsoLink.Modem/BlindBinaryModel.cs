@@ -8,7 +8,8 @@ namespace FsoLink.Modem;
 /// <param name="Known">The same channel with h known.</param>
 /// <param name="IsOnOff">Whether x is 0 or 2, as opposed to 1 or -1. With h unknown these differ.</param>
 /// <param name="LikelyGains">Values of h that the receiver holds equally likely. Just one is a fixed threshold.</param>
-internal sealed record BlindBinaryModel(BinarySymbolModel Known, bool IsOnOff, float[] LikelyGains) : ISymbolModel
+[Experimental("FsoLinkInternal")]
+public sealed record BlindBinaryModel(BinarySymbolModel Known, bool IsOnOff, float[] LikelyGains) : ISymbolModel
 {
     // The table spans this many standard deviations of the noise each way. A sample beyond it leaves no doubt.
     private const int ReachSigmas = 12;

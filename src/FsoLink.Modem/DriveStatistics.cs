@@ -1,7 +1,8 @@
 namespace FsoLink.Modem;
 
 /// <summary>What a multicarrier transmitter has sent. One thread writes it; others may read it for display.</summary>
-internal sealed class DriveStatistics
+[Experimental("FsoLinkInternal")]
+public sealed class DriveStatistics
 {
     private double _peakPowerSum;
     private long _symbols;
@@ -14,13 +15,13 @@ internal sealed class DriveStatistics
     /// <summary>The share of samples that were clipped at either rail.</summary>
     public double ClippedFraction => (double)_clipped / _samples;
 
-    public void AddSymbol(double peakOverMeanPower)
+    internal void AddSymbol(double peakOverMeanPower)
     {
         _peakPowerSum += peakOverMeanPower;
         _symbols += 1;
     }
 
-    public void AddSamples(int samples, int clipped)
+    internal void AddSamples(int samples, int clipped)
     {
         _samples += samples;
         _clipped += clipped;

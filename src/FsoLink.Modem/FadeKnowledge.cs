@@ -1,7 +1,8 @@
 namespace FsoLink.Modem;
 
 /// <summary>What the ideal receiver knows of the fades when it works out its LLRs.</summary>
-internal enum FadeKnowledge
+[Experimental("FsoLinkInternal")]
+public enum FadeKnowledge
 {
     /// <summary>Each fade.</summary>
     Known,

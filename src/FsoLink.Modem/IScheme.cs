@@ -7,10 +7,12 @@ namespace FsoLink.Modem;
 /// A drive that sets the optical field through a modulator: the field is Bias + FieldPerUnitDrive x drive, and its
 /// square has a mean of one.
 /// </summary>
-internal sealed record FieldDrive(double Bias, double FieldPerUnitDrive);
+[Experimental("FsoLinkInternal")]
+public sealed record FieldDrive(double Bias, double FieldPerUnitDrive);
 
 /// <summary>How coded frames become a waveform and back. Immutable.</summary>
-internal interface IScheme
+[Experimental("FsoLinkInternal")]
+public interface IScheme
 {
     /// <summary>The drive's channels: one for each laser.</summary>
     SampleLayout DriveLayout { get; }
@@ -56,7 +58,8 @@ internal interface IScheme
 /// <summary>
 /// Turns what a demodulator observed into soft values. It is told of every frame, found or not, so it can join several.
 /// </summary>
-internal interface IFrameDetector
+[Experimental("FsoLinkInternal")]
+public interface IFrameDetector
 {
     /// <summary>Words so far whose search was cut short.</summary>
     long SearchesBounded { get; }
@@ -67,7 +70,8 @@ internal interface IFrameDetector
     Span<float> Push(ReadOnlySpan<float> observed);
 }
 
-internal interface IModulator
+[Experimental("FsoLinkInternal")]
+public interface IModulator
 {
     /// <summary>Null for a scheme that never clips.</summary>
     DriveStatistics? Statistics => null;
@@ -79,7 +83,8 @@ internal interface IModulator
 }
 
 /// <summary>Finds frames in a stream. What it finds does not depend on how the stream is cut into blocks.</summary>
-internal interface IDemodulator
+[Experimental("FsoLinkInternal")]
+public interface IDemodulator
 {
     SignalStatus Status { get; }
 
@@ -89,7 +94,8 @@ internal interface IDemodulator
     void Interrupt();
 }
 
-internal interface IAirFrameSink
+[Experimental("FsoLinkInternal")]
+public interface IAirFrameSink
 {
     /// <summary>
     /// A frame was found. The sink may overwrite its LLRs, or what the scheme's detector takes in their place.

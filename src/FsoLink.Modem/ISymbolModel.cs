@@ -5,7 +5,8 @@ namespace FsoLink.Modem;
 /// <summary>
 /// A scheme at symbol fidelity: the paper's equation, with timing and channel known to the receiver. Immutable.
 /// </summary>
-internal interface ISymbolModel
+[Experimental("FsoLinkInternal")]
+public interface ISymbolModel
 {
     /// <summary>The SNR at which each coded bit has an energy of N0.</summary>
     double SnrAtUnitCodedBitEnergy { get; }
@@ -26,7 +27,8 @@ internal interface ISymbolModel
 }
 
 /// <summary>Carries blocks of one length.</summary>
-internal interface ISymbolLink
+[Experimental("FsoLinkInternal")]
+public interface ISymbolLink
 {
     /// <summary>How many fade values a block takes on each path.</summary>
     int Fades { get; }

@@ -3,7 +3,8 @@ using FsoLink.Modem.Sync;
 
 namespace FsoLink.Modem;
 
-internal enum ScopeKind
+[Experimental("FsoLinkInternal")]
+public enum ScopeKind
 {
     Eye,
     Constellation,
@@ -16,9 +17,10 @@ internal enum ScopeKind
 /// A picture of the signal, for people: the latest points of an eye or a constellation, and each frame's SNR. The
 /// demodulator's thread writes it.
 /// </summary>
-internal sealed class SignalScope
+[Experimental("FsoLinkInternal")]
+public sealed class SignalScope
 {
-    public const int EyeSymbols = 48;
+    internal const int EyeSymbols = 48;
 
     private const int Capacity = 6144;
     private const int PointsPerSymbol = 16;
@@ -43,7 +45,7 @@ internal sealed class SignalScope
     /// <summary>Set by a body reader that adds points of its own.</summary>
     public ScopeKind Kind { get; set; }
 
-    public bool WantsPoints => _count - Volatile.Read(ref _taken) < Budget;
+    internal bool WantsPoints => _count - Volatile.Read(ref _taken) < Budget;
 
     /// <summary>An eye's are time in symbols, and light over the sync header's mean.</summary>
     public (float X, float Y)[] Points => _points[..(int)Math.Min(_count, Capacity)];
@@ -61,14 +63,14 @@ internal sealed class SignalScope
         return points;
     }
 
-    public void Add(float x, float y)
+    internal void Add(float x, float y)
     {
         _points[_count % Capacity] = (x, y);
         Volatile.Write(ref _count, _count + 1);
     }
 
     /// <summary>Reads a stretch of symbols at many instants each, through the matched filter.</summary>
-    public void AddEye(SyncHeaderReader sync, Moments fit, SamplePosition start, int samplesPerSymbol)
+    internal void AddEye(SyncHeaderReader sync, Moments fit, SamplePosition start, int samplesPerSymbol)
     {
         float offset = _count / _eye.Length * 0.382f % 1;
         for (int step = 0; step < PointsPerSymbol; step++)

@@ -6,9 +6,10 @@ namespace FsoLink.Modem;
 /// <summary>
 /// Running totals of what a demodulator has seen. One thread writes them; others may read them for display.
 /// </summary>
-internal sealed class SignalStatus
+[Experimental("FsoLinkInternal")]
+public sealed class SignalStatus
 {
-    public bool Locked { get; set; }
+    internal bool Locked { get; set; }
 
     public long Samples { get; set; }
 
@@ -37,7 +38,7 @@ internal sealed class SignalStatus
     public long FramesFound { get; private set; }
 
     /// <summary>The sample at which the last frame found ends, counted over the samples that were pushed.</summary>
-    public long LastFrameEndSample { get; set; }
+    internal long LastFrameEndSample { get; set; }
 
     public double AmplitudeSum { get; private set; }
 
@@ -46,7 +47,7 @@ internal sealed class SignalStatus
     public double ClockOffsetPpm { get; set; }
 
     /// <summary>What equalised the last frame. Null for OFDM, and for an equaliser of the caller's own.</summary>
-    public EqualizerKind? Equalizer { get; set; }
+    internal EqualizerKind? Equalizer { get; set; }
 
     /// <summary>Null for a single carrier.</summary>
     public SubcarrierQuality? Subcarriers { get; set; }
@@ -63,7 +64,8 @@ internal sealed class SignalStatus
     public SignalScope? Scope { get; set; }
 
     /// <summary>
-    /// If set, is shown each payload frame's equalised symbols. One carrier gives each laser's drive in each slot, where
+    /// If set, is shown each payload frame's equalised symbols. One carrier gives each laser's drive in each slot,
+    /// where
     /// -1 is dark and +1 the full swing. OFDM gives I and Q of each data subcarrier in each symbol.
     /// </summary>
     public SymbolTap? OnSymbols { get; set; }
@@ -77,7 +79,7 @@ internal sealed class SignalStatus
     public static double? SnrDbOf(long frames, double amplitudeSum, double noiseVarianceSum) =>
         frames == 0 ? null : 10 * Math.Log10(amplitudeSum * amplitudeSum / (frames * noiseVarianceSum));
 
-    public void AddFrame(double amplitude, double noiseVariance)
+    internal void AddFrame(double amplitude, double noiseVariance)
     {
         FramesFound++;
         AmplitudeSum += amplitude;

@@ -3,7 +3,8 @@ namespace FsoLink.Modem;
 /// <summary>
 /// Signal and error power on each subcarrier, from known cells. One thread writes it; others may read it for display.
 /// </summary>
-internal sealed class SubcarrierQuality(int subcarriers)
+[Experimental("FsoLinkInternal")]
+public sealed class SubcarrierQuality(int subcarriers)
 {
     // There is one known cell per frame, so neighbours pool theirs.
     private const int NeighboursPooled = 2;
@@ -35,7 +36,7 @@ internal sealed class SubcarrierQuality(int subcarriers)
         return since;
     }
 
-    public void Add(int subcarrier, double signalPower, double errorPower)
+    internal void Add(int subcarrier, double signalPower, double errorPower)
     {
         _signal[subcarrier] += signalPower;
         _error[subcarrier] += errorPower;

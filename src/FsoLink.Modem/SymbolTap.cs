@@ -4,4 +4,5 @@ namespace FsoLink.Modem;
 /// <param name="frameNumber">As its header gives it.</param>
 /// <param name="snrDb">Of this frame alone.</param>
 /// <param name="symbols">Its body, equalised.</param>
-internal delegate void SymbolTap(long frameNumber, double snrDb, ReadOnlySpan<float> symbols);
+[Experimental("FsoLinkInternal")]
+public delegate void SymbolTap(long frameNumber, double snrDb, ReadOnlySpan<float> symbols);

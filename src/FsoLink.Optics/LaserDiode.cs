@@ -15,7 +15,8 @@ namespace FsoLink.Optics;
 /// The power of a one over that of a zero that is driven to threshold; may be infinite.
 /// </param>
 /// <param name="BandwidthCyclesPerSample">The corner of its first-order response; may be infinite.</param>
-internal sealed record LaserModel(
+[Experimental("FsoLinkInternal")]
+public sealed record LaserModel(
     double BiasAmps,
     double ModulationAmps,
     double ThresholdAmps,
@@ -25,7 +26,7 @@ internal sealed record LaserModel(
 )
 {
     /// <summary>The drive level at which the SNR is defined.</summary>
-    public const double NominalDrive = 0.8;
+    internal const double NominalDrive = 0.8;
 
     /// <summary>
     /// The mean output under the nominal drive, at which the SNR is defined. One for a laser that stays dark.
@@ -47,7 +48,7 @@ internal sealed record LaserModel(
     /// Light against current, as the current of a linear laser that gives as much: x / (1 + (x / saturation)^4)^(1/4)
     /// above threshold.
     /// </summary>
-    public double Output(double amps)
+    internal double Output(double amps)
     {
         double excess = Math.Max(0, amps - ThresholdAmps);
         return excess / Math.Pow(1 + Math.Pow(excess / SaturationAmps, 4), 0.25);
@@ -55,7 +56,8 @@ internal sealed record LaserModel(
 }
 
 /// <summary>Turns drive samples into what the light carries.</summary>
-internal interface IEmitter
+[Experimental("FsoLinkInternal")]
+public interface IEmitter
 {
     /// <summary>
     /// Works in place on the first <paramref name="count"/> samples of a buffer that is padded to whole vectors.
@@ -64,7 +66,8 @@ internal interface IEmitter
 }
 
 /// <summary>A laser driven at baseband: gives its intensity.</summary>
-internal sealed class LaserDiode(LaserModel model, double peakIntensity) : IEmitter
+[Experimental("FsoLinkInternal")]
+public sealed class LaserDiode(LaserModel model, double peakIntensity) : IEmitter
 {
     private readonly OnePoleFilter? _response = double.IsFinite(model.BandwidthCyclesPerSample)
         ? new(model.BandwidthCyclesPerSample)

@@ -118,7 +118,8 @@ public sealed record LinkBudget(double DistanceMetres, double WavelengthMetres, 
         return Math.Min(1, outage);
     }
 
-    internal static double SnrDbAt(
+    [Experimental("FsoLinkInternal")]
+    public static double SnrDbAt(
         double receivedDbm,
         double ampsPerWatt,
         double noiseAmpsPerRootHertz,

@@ -10,7 +10,8 @@ namespace FsoLink.Optics;
 /// <param name="FieldBias">The optical carrier.</param>
 /// <param name="FieldPerUnitDrive">Of the small-signal response.</param>
 /// <param name="DepthRadians">The phase that a full-scale drive gives.</param>
-internal sealed record MachZehnder(double FieldBias, double FieldPerUnitDrive, double DepthRadians)
+[Experimental("FsoLinkInternal")]
+public sealed record MachZehnder(double FieldBias, double FieldPerUnitDrive, double DepthRadians)
 {
     private float Gain => (float)(FieldPerUnitDrive / LaserModel.NominalDrive);
 

@@ -7,7 +7,8 @@ namespace FsoLink.Optics;
 /// <param name="noiseVariance">Per sample, at an intensity of one.</param>
 /// <param name="shotFraction">The share of that variance that is shot noise.</param>
 /// <param name="seed">Of the noise.</param>
-internal sealed class Photodiode(double noiseVariance, double shotFraction, ulong seed)
+[Experimental("FsoLinkInternal")]
+public sealed class Photodiode(double noiseVariance, double shotFraction, ulong seed)
 {
     private readonly VectorRandom _random = new(seed);
     private readonly float[] _noise = new float[1024];

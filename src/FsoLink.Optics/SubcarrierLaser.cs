@@ -4,8 +4,8 @@ namespace FsoLink.Optics;
 /// A laser driven by a modulated subcarrier: gives the amplitude of the light at that frequency. The harmonics and the
 /// mean fall outside the receiver's band, and the laser's response is taken as flat across it.
 /// </summary>
-internal sealed class SubcarrierLaser(LaserModel model, double peakIntensity, double subcarrierCyclesPerSample)
-    : IEmitter
+[Experimental("FsoLinkInternal")]
+public sealed class SubcarrierLaser(LaserModel model, double peakIntensity, double subcarrierCyclesPerSample) : IEmitter
 {
     private const int Steps = 256;
     private const int Angles = 128;

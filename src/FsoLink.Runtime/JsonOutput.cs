@@ -5,7 +5,8 @@ using System.Text.Json.Nodes;
 namespace FsoLink.Runtime;
 
 /// <summary>How the product writes JSON.</summary>
-internal static class JsonOutput
+[Experimental("FsoLinkInternal")]
+public static class JsonOutput
 {
     /// <summary>The version of the objects that commands print and save. Fields are only ever added.</summary>
     public const int ResultVersion = 1;
@@ -28,7 +29,7 @@ internal static class JsonOutput
     /// <summary>JSON has no NaN or infinity; they become null.</summary>
     public static JsonNode? Number(double? value) => value is { } known && double.IsFinite(known) ? known : null;
 
-    public static JsonArray? Decibels(double[]? values) =>
+    internal static JsonArray? Decibels(double[]? values) =>
         values is null ? null : Array(values, value => Number(Math.Round(Math.Clamp(value, -300, 300), 2)));
 
     public static JsonArray Array<T>(IEnumerable<T> items, Func<T, JsonNode?> toJson) => [.. items.Select(toJson)];

@@ -74,7 +74,9 @@ public static class Link
     }
 
     /// <summary>What <c>fsolink budget</c> works out.</summary>
-    /// <exception cref="SettingsException">The profile has no <c>channel.distance</c> and <c>channel.cn2</c>.</exception>
+    /// <exception cref="SettingsException">
+    /// The profile has no <c>channel.distance</c> and <c>channel.cn2</c>.
+    /// </exception>
     public static LinkBudget CreateBudget(LinkProfile profile)
     {
         ArgumentNullException.ThrowIfNull(profile);

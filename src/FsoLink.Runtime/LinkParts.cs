@@ -11,7 +11,8 @@ namespace FsoLink.Runtime;
 /// The parts that a profile selects, checked as a whole. Sessions and commands take it apart, and give each stage only
 /// what that needs.
 /// </summary>
-internal sealed class LinkParts
+[Experimental("FsoLinkInternal")]
+public sealed class LinkParts
 {
     /// <param name="profile">The settings.</param>
     /// <param name="storedCode">What a recording holds of the code.</param>
@@ -36,7 +37,7 @@ internal sealed class LinkParts
     public double SampleRate => Profile.Get(FrontEndKeys.SampleRate);
 
     /// <summary>One at the profile's drive level.</summary>
-    public IAirTransmitter CreateTransmitter(IPayloadSource source, long extraTailSamples)
+    internal IAirTransmitter CreateTransmitter(IPayloadSource source, long extraTailSamples)
     {
         IAirTransmitter transmitter = Air.CreateTransmitter(source, extraTailSamples);
         transmitter.Level = Profile.Get(FrontEndKeys.DriveLevel);

@@ -42,7 +42,8 @@ public sealed class LinkProfile
     public PartCatalog Catalog { get; }
 
     /// <summary>The settings that the user gave a value that they would not have had anyway.</summary>
-    internal IEnumerable<Setting> Changed =>
+    [Experimental("FsoLinkInternal")]
+    public IEnumerable<Setting> Changed =>
         Catalog.Settings.Where(setting => _stated.Contains(setting) && !Equals(_values[setting], _unspoken[setting]));
 
     /// <summary>
@@ -86,7 +87,8 @@ public sealed class LinkProfile
     public string ToJson() => JsonOutput.Format(ToJsonObject());
 
     /// <summary>The ambient layer lies over the built-in profile, and under a profile file.</summary>
-    internal static LinkProfile Open(string nameOrPath, PartCatalog catalog, SettingsLayer? ambient)
+    [Experimental("FsoLinkInternal")]
+    public static LinkProfile Open(string nameOrPath, PartCatalog catalog, SettingsLayer? ambient)
     {
         if (BuiltInProfiles.Find(nameOrPath) is not { } builtIn)
         {
@@ -99,10 +101,12 @@ public sealed class LinkProfile
     }
 
     /// <summary>A profile that FsoLink stored, as in a recording. The user stated nothing in it.</summary>
-    internal static LinkProfile FromStored(JsonElement json, string source, PartCatalog catalog) =>
+    [Experimental("FsoLinkInternal")]
+    public static LinkProfile FromStored(JsonElement json, string source, PartCatalog catalog) =>
         FromLayer(SettingsLayer.FromJson(json, source, catalog), catalog, ambient: null).AsUnspoken();
 
-    internal LinkProfile WithLayer(SettingsLayer? layer)
+    [Experimental("FsoLinkInternal")]
+    public LinkProfile WithLayer(SettingsLayer? layer)
     {
         if (layer is null)
         {
@@ -130,7 +134,8 @@ public sealed class LinkProfile
         return result;
     }
 
-    internal LinkProfile With<T>(Setting<T> setting, T value)
+    [Experimental("FsoLinkInternal")]
+    public LinkProfile With<T>(Setting<T> setting, T value)
         where T : notnull
     {
         var result = new LinkProfile(this);
@@ -140,16 +145,21 @@ public sealed class LinkProfile
 
     internal string? FindText(Setting<string> setting) => (string?)ValueOf(setting);
 
-    internal string Format(Setting setting) => setting.Format(ValueOf(setting));
+    [Experimental("FsoLinkInternal")]
+    public string Format(Setting setting) => setting.Format(ValueOf(setting));
 
     /// <summary>Whether the user named it, even if only to give it its default.</summary>
-    internal bool States(Setting setting) => _stated.Contains(setting);
+    [Experimental("FsoLinkInternal")]
+    public bool States(Setting setting) => _stated.Contains(setting);
 
-    internal bool Agrees(LinkProfile other, Setting setting) => Equals(ValueOf(setting), other.ValueOf(setting));
+    [Experimental("FsoLinkInternal")]
+    public bool Agrees(LinkProfile other, Setting setting) => Equals(ValueOf(setting), other.ValueOf(setting));
 
-    internal JsonElement ToJsonElement() => JsonElement.Parse(ToJsonObject().ToJsonString());
+    [Experimental("FsoLinkInternal")]
+    public JsonElement ToJsonElement() => JsonElement.Parse(ToJsonObject().ToJsonString());
 
-    internal JsonObject ToJsonObject()
+    [Experimental("FsoLinkInternal")]
+    public JsonObject ToJsonObject()
     {
         var root = new JsonObject
         {

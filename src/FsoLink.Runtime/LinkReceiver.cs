@@ -13,8 +13,8 @@ using FsoLink.Runtime.Sessions;
 namespace FsoLink.Runtime;
 
 /// <summary>
-/// The live receiver, on your samples and your thread. Push them at the profile's sample rate, in pieces of any size: the
-/// outcome does not depend on how they are cut.
+/// The live receiver, on your samples and your thread. Push them at the profile's sample rate, in pieces of any size:
+/// the outcome does not depend on how they are cut.
 /// </summary>
 public sealed class LinkReceiver
 {

@@ -117,78 +117,107 @@ public sealed record LinkReport
         ("realTimeFactor", report => report.RealTimeFactor),
     ];
 
-    internal long FramesRepeated { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public long FramesRepeated { get; init; }
 
     internal OutageTotals OutageTotals { get; init; }
 
     internal double OutageSeconds { get; init; }
 
-    internal double LatencySeconds { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double LatencySeconds { get; init; }
 
     internal long Bits { get; init; }
 
-    internal long BitErrors { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public long BitErrors { get; init; }
 
-    internal double BitErrorSquares { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double BitErrorSquares { get; init; }
 
-    internal double? ClockOffsetPpm { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double? ClockOffsetPpm { get; init; }
 
-    internal double? CarrierOffsetHertz { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double? CarrierOffsetHertz { get; init; }
 
     /// <summary>Per signal dimension, in ADC full scales squared.</summary>
-    internal double NoiseVariance { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double NoiseVariance { get; init; }
 
-    internal SubcarrierQuality? Subcarriers { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public SubcarrierQuality? Subcarriers { get; init; }
 
-    internal DriveStatistics? Drive { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public DriveStatistics? Drive { get; init; }
 
     /// <summary>For each aperture and laser, over the mean of all.</summary>
-    internal double[][]? PathGains { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double[][]? PathGains { get; init; }
 
-    internal long SearchesBounded { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public long SearchesBounded { get; init; }
 
-    internal long Underflows { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public long Underflows { get; init; }
 
-    internal IReadOnlyList<LaserState> Lasers { get; init; } = [];
+    [Experimental("FsoLinkInternal")]
+    public IReadOnlyList<LaserState> Lasers { get; init; } = [];
 
-    internal bool IsLive { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public bool IsLive { get; init; }
 
-    internal bool OnlyTransmits { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public bool OnlyTransmits { get; init; }
 
-    internal long SamplesDropped { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public long SamplesDropped { get; init; }
 
-    internal long InvalidSamples { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public long InvalidSamples { get; init; }
 
-    internal double ClippedFraction { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double ClippedFraction { get; init; }
 
-    internal double SignalSeconds { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public double SignalSeconds { get; init; }
 
-    internal double? GoodputBitsPerSecond => SignalSeconds > 0 ? PayloadBits / SignalSeconds : null;
+    [Experimental("FsoLinkInternal")]
+    public double? GoodputBitsPerSecond => SignalSeconds > 0 ? PayloadBits / SignalSeconds : null;
 
-    internal InterferenceReport Interference { get; init; } = InterferenceReport.None;
+    [Experimental("FsoLinkInternal")]
+    public InterferenceReport Interference { get; init; } = InterferenceReport.None;
 
-    internal Diagnosis? Diagnosis { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public Diagnosis? Diagnosis { get; init; }
 
     /// <summary>How each file arrived. Empty if none was sent or expected.</summary>
-    internal IReadOnlyList<TransferResult> Files { get; init; } = [];
+    [Experimental("FsoLinkInternal")]
+    public IReadOnlyList<TransferResult> Files { get; init; } = [];
 
-    internal ulong? Seed { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public ulong? Seed { get; init; }
 
     /// <summary>The run was told to stop before its end.</summary>
-    internal bool Interrupted { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public bool Interrupted { get; init; }
 
-    internal bool RecordingCutShort { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public bool RecordingCutShort { get; init; }
 
     /// <summary>Set by the session, once the link has ended.</summary>
-    internal LinkParts Parts { get; init; } = null!;
+    [Experimental("FsoLinkInternal")]
+    public LinkParts Parts { get; init; } = null!;
 
     /// <summary>The object that <c>--json</c> prints.</summary>
     public string ToJson() => JsonOutput.Format(ToJsonObject());
 
     /// <summary>Only the first fault is kept, since later ones follow from it.</summary>
-    internal LinkReport WithFault(Exception fault) => this with { Fault = Fault ?? fault };
+    [Experimental("FsoLinkInternal")]
+    public LinkReport WithFault(Exception fault) => this with { Fault = Fault ?? fault };
 
-    internal JsonObject ToJsonObject()
+    [Experimental("FsoLinkInternal")]
+    public JsonObject ToJsonObject()
     {
         JsonObject json = JsonOutput.NewResult();
         foreach ((string name, Func<LinkReport, double?> read) in Figures)

@@ -7,8 +7,8 @@ using FsoLink.Runtime.Sessions;
 namespace FsoLink.Runtime;
 
 /// <summary>
-/// Makes a profile's drive waveform in your own buffers: the samples that <c>fsolink generate</c> writes. One thread may
-/// use it at a time.
+/// Makes a profile's drive waveform in your own buffers: the samples that <c>fsolink generate</c> writes. One thread
+/// may use it at a time.
 /// </summary>
 public sealed class LinkTransmitter : IDisposable
 {
@@ -50,7 +50,8 @@ public sealed class LinkTransmitter : IDisposable
     public long FramesSent => _transmitter.PayloadFrames;
 
     /// <summary>
-    /// Fills the span with interleaved samples from -1 to 1, and returns how many per channel. It is short only at the end.
+    /// Fills the span with interleaved samples from -1 to 1, and returns how many per channel. It is short only at the
+    /// end.
     /// </summary>
     public int Read(Span<float> drive)
     {

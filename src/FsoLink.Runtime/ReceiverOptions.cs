@@ -25,8 +25,8 @@ public sealed record ReceiverOptions
 
     /// <summary>
     /// Is shown each frame's equalised symbols as they were on the air: before de-interleaving, and still whitened. One
-    /// carrier gives each laser's drive in each slot, where -1 is dark and +1 the full swing. OFDM gives I and Q of each
-    /// data subcarrier in each symbol.
+    /// carrier gives each laser's drive in each slot, where -1 is dark and +1 the full swing. OFDM gives I and Q of
+    /// each data subcarrier in each symbol.
     /// </summary>
     public FrameTap<float>? OnSymbols { get; init; }
 
@@ -34,5 +34,6 @@ public sealed record ReceiverOptions
     public FrameTap<byte>? OnPayload { get; init; }
 
     /// <summary>Takes the place of the taps.</summary>
-    internal IFrameObserver? Observer { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public IFrameObserver? Observer { get; init; }
 }

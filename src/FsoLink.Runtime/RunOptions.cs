@@ -39,30 +39,39 @@ public sealed record RunOptions
     public LinkRole Role { get; init; }
 
     /// <summary>Ends the test payload early, and lets the frames in flight arrive.</summary>
-    internal CancellationToken EndPayload { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public CancellationToken EndPayload { get; init; }
 
     /// <summary>Is told how each laser's driver was found, once the lasers are off again.</summary>
-    internal Action<string>? TellLaserNote { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public Action<string>? TellLaserNote { get; init; }
 
     /// <summary>Puts something between the pipeline and the bench.</summary>
-    internal Func<IFrontEnd, IFrontEnd>? Decorate { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public Func<IFrontEnd, IFrontEnd>? Decorate { get; init; }
 
     /// <summary>Bytes to send in place of the test payload.</summary>
-    internal Stream? Send { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public Stream? Send { get; init; }
 
-    internal ReceivedFile? Receive { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public ReceivedFile? Receive { get; init; }
 
     /// <summary>Is shown every frame of a replay.</summary>
-    internal IFrameObserver? Observer { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public IFrameObserver? Observer { get; init; }
 
     /// <summary>Lets the link be watched and adjusted as it runs.</summary>
-    internal LinkControls? Controls { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public LinkControls? Controls { get; init; }
 
     /// <summary>Is given the counts at the end of each second of signal.</summary>
-    internal LinkHistory? History { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public LinkHistory? History { get; init; }
 
     internal int DecoderThreads { get; init; } = Math.Min(Environment.ProcessorCount, 16);
 
     /// <summary>Called about twelve times a second on the calling thread.</summary>
-    internal Action<ReceivePipeline>? Watch { get; init; }
+    [Experimental("FsoLinkInternal")]
+    public Action<ReceivePipeline>? Watch { get; init; }
 }

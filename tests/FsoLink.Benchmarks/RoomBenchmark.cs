@@ -2,7 +2,9 @@ using FsoLink.Runtime;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>What the cleaner costs in speed: in a dark room, and with four lines to cancel at a B210's full rate.</summary>
+/// <summary>
+/// What the cleaner costs in speed: in a dark room, and with four lines to cancel at a B210's full rate.
+/// </summary>
 internal static class RoomBenchmark
 {
     private const int PairedRounds = 11;

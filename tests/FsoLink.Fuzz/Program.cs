@@ -2,7 +2,8 @@ using FsoLink.Captures;
 using FsoLink.Fuzz;
 using SharpFuzz;
 
-// "seeds DIR" writes the seeds. "fuzz DIR" runs under afl-fuzz, with DIR for its files. "read FILE..." repeats findings.
+// "seeds DIR" writes the seeds. "fuzz DIR" runs under afl-fuzz, with DIR for its files. "read FILE..." repeats
+// findings.
 if (args is ["seeds", var seeds])
 {
     short[] codes = [.. Enumerable.Range(0, 80).Select(i => (short)(i * 37 % 23 - 9))];

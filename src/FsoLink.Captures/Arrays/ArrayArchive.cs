@@ -5,7 +5,8 @@ using FsoLink.Captures.Writing;
 namespace FsoLink.Captures.Arrays;
 
 /// <summary>Named arrays in one file: NumPy's .npz, or MATLAB's .mat. It appears only once it is whole.</summary>
-internal sealed class ArrayArchive
+[Experimental("FsoLinkInternal")]
+public sealed class ArrayArchive
 {
     private readonly string _path;
     private readonly bool _overwrite;

@@ -139,7 +139,8 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
         return found.Length == 1
             ? found
             : throw new InvalidDataException(
-                $"{path} has several arrays: {Known(signals)}. Choose with --variable, as in --variable {signals[0].Name}."
+                $"{path} has several arrays: {Known(signals)}. "
+                    + $"Choose with --variable, as in --variable {signals[0].Name}."
             );
     }
 

@@ -7,15 +7,16 @@ namespace FsoLink.Captures.Arrays;
 /// <param name="type">Of its elements.</param>
 /// <param name="isVector">Whether each row is one value, so that it has one dimension.</param>
 /// <param name="store">Empty, and able to seek.</param>
-internal sealed class ArraySpool(string name, ElementType type, bool isVector, Stream store) : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class ArraySpool(string name, ElementType type, bool isVector, Stream store) : IDisposable
 {
     public string Name => name;
 
     public ElementType Type => type;
 
-    public long Rows { get; private set; }
+    internal long Rows { get; private set; }
 
-    public int Columns { get; private set; } = isVector ? 1 : 0;
+    internal int Columns { get; private set; } = isVector ? 1 : 0;
 
     public long[] Shape => isVector ? [Rows] : [Rows, Columns];
 

@@ -5,7 +5,8 @@ namespace FsoLink.Captures.Arrays;
 /// <param name="Bytes">Of one element, with both parts if it is complex.</param>
 /// <param name="MatClass">The array's class in a MAT file.</param>
 /// <param name="MatType">The type of its data there.</param>
-internal sealed record ElementType(string NumPyName, int Bytes, int MatClass, int MatType)
+[Experimental("FsoLinkInternal")]
+public sealed record ElementType(string NumPyName, int Bytes, int MatClass, int MatType)
 {
     public static ElementType UInt8 { get; } = new("|u1", 1, 9, 2);
 

@@ -5,7 +5,9 @@ using PureHDF.VOL.Native;
 
 namespace FsoLink.Captures.Arrays;
 
-/// <summary>The numeric datasets and attributes of an HDF5 file: an oscilloscope's, or a MAT file of version 7.3.</summary>
+/// <summary>
+/// The numeric datasets and attributes of an HDF5 file: an oscilloscope's, or a MAT file of version 7.3.
+/// </summary>
 internal sealed class Hdf5File(string path)
 {
     private const int MaxAttributes = 100;
@@ -133,7 +135,9 @@ internal sealed class Hdf5File(string path)
         }
     }
 
-    /// <summary>A dataset along its longest side: one channel if time runs fastest, and otherwise all of them.</summary>
+    /// <summary>
+    /// A dataset along its longest side: one channel if time runs fastest, and otherwise all of them.
+    /// </summary>
     private sealed class SlabStream : ForwardStream
     {
         private const int SlabBytes = 1 << 20;

@@ -3,7 +3,9 @@ using FsoLink.Captures.Files;
 
 namespace FsoLink.Captures.Arrays;
 
-/// <summary>A MAT file of Level 4, as PicoScope exports: matrices one after another, with no mark at the start.</summary>
+/// <summary>
+/// A MAT file of Level 4, as PicoScope exports: matrices one after another, with no mark at the start.
+/// </summary>
 internal static class Level4File
 {
     private const int FixedBytes = 20;

@@ -29,7 +29,9 @@ internal static class CodePages
     public static IEnumerable<Encoding> WithBackslashes =>
         new[] { Japanese, TraditionalChinese, SimplifiedChinese }.Select(Page);
 
-    /// <summary>The code page in which a common word appears. Otherwise UTF-8, with stray bytes as Windows-1252.</summary>
+    /// <summary>
+    /// The code page in which a common word appears. Otherwise UTF-8, with stray bytes as Windows-1252.
+    /// </summary>
     public static Encoding Guess(ReadOnlySpan<byte> bytes)
     {
         foreach ((int page, string[] words) in Utf8.IsValid(bytes) ? [] : Vocabulary)

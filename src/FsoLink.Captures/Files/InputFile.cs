@@ -2,7 +2,8 @@ using FsoLink.Captures.Binary;
 
 namespace FsoLink.Captures.Files;
 
-internal static class InputFile
+[Experimental("FsoLinkInternal")]
+public static class InputFile
 {
     /// <summary>
     /// Opens a file that another process may still be writing, with errors that name it as the user did.

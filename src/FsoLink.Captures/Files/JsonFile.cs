@@ -5,9 +5,10 @@ using System.Text.Unicode;
 namespace FsoLink.Captures.Files;
 
 /// <summary>Reads a JSON object as people write it: comments and trailing commas are allowed.</summary>
-internal static class JsonFile
+[Experimental("FsoLinkInternal")]
+public static class JsonFile
 {
-    public const int MaxDepth = 64;
+    internal const int MaxDepth = 64;
 
     public static readonly JsonDocumentOptions Lenient = new()
     {

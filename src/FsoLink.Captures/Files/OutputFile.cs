@@ -7,13 +7,14 @@ namespace FsoLink.Captures.Files;
 /// A file that appears whole or not at all: it is written under another name, and moved into place by <see
 /// cref="Commit"/>.
 /// </summary>
-internal sealed class OutputFile : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class OutputFile : IDisposable
 {
     private readonly string _path;
     private readonly string _temporaryPath;
     private readonly bool _overwrite;
 
-    public OutputFile(string path, bool overwrite)
+    internal OutputFile(string path, bool overwrite)
     {
         Check(path, overwrite);
         _path = path;
@@ -25,7 +26,7 @@ internal sealed class OutputFile : IDisposable
         Stream = new FileStream(_temporaryPath, FileMode.CreateNew, FileAccess.Write, FileShare.Read, bufferSize: 0);
     }
 
-    public FileStream Stream { get; }
+    internal FileStream Stream { get; }
 
     /// <summary>Throws unless the path may be written, so that a long job can fail before it starts.</summary>
     public static void Check(string path, bool overwrite)
@@ -74,7 +75,7 @@ internal sealed class OutputFile : IDisposable
     }
 
     /// <summary>Whether the path leads to a named pipe, or to a shell's unnamed one such as /dev/fd/63.</summary>
-    public static bool IsFifo(string path)
+    internal static bool IsFifo(string path)
     {
         if (!File.Exists(path))
         {
@@ -122,13 +123,13 @@ internal sealed class OutputFile : IDisposable
         }
     }
 
-    public void AppendTo(OutputFile other)
+    internal void AppendTo(OutputFile other)
     {
         using FileStream written = InputFile.Open(_temporaryPath);
         written.CopyTo(other.Stream);
     }
 
-    public void Commit()
+    internal void Commit()
     {
         Stream.Flush(flushToDisk: true);
         Stream.Dispose();

@@ -3,7 +3,8 @@ using System.Text;
 namespace FsoLink.Captures.Files;
 
 /// <summary>The one place where text that people saved is decoded.</summary>
-internal static class TextFile
+[Experimental("FsoLinkInternal")]
+public static class TextFile
 {
     /// <summary>
     /// Reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, or else a Windows code page. Lines end in LF.
@@ -56,7 +57,7 @@ internal static class TextFile
                         .Select(token => (token, index + 1))
             );
 
-    public static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes) =>
+    internal static Encoding EncodingWithoutMark(ReadOnlySpan<byte> bytes) =>
         bytes switch
         {
             [not 0, 0, 0, 0, ..] => Encoding.UTF32,

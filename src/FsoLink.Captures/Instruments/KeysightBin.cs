@@ -39,7 +39,8 @@ internal static class KeysightBin
             if (mark == "RG01" && headerBytes == 144 && step == 1e-12)
             {
                 throw new InvalidDataException(
-                    $"{path} is from a Rigol MSO5000 whose firmware saves no true rate or scale in .bin. Save it as CSV."
+                    $"{path} is from a Rigol MSO5000 whose firmware saves no true rate or scale in .bin. "
+                        + "Save it as CSV."
                 );
             }
 

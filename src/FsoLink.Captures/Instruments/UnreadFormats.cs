@@ -17,12 +17,14 @@ internal static class UnreadFormats
             || (start is [2, 0, 0, 0, ..] && IsNamed(".wfm"))
         )
         {
-            return "a Rigol .wfm file, which is not read. Save it on the oscilloscope as CSV or .bin, or export it with RigolWFM";
+            return "a Rigol .wfm file, which is not read. "
+                + "Save it on the oscilloscope as CSV or .bin, or export it with RigolWFM";
         }
 
         if (IsNamed(".Wfm.bin") || (start.IndexOf("<Database"u8) >= 0 && start.IndexOf("SaveItemType"u8) >= 0))
         {
-            return "part of a Rohde & Schwarz (R&S) binary waveform, which is not read. Export it on the oscilloscope as CSV";
+            return "part of a Rohde & Schwarz (R&S) binary waveform, which is not read. "
+                + "Export it on the oscilloscope as CSV";
         }
 
         if (start.StartsWith("TDSh"u8))
@@ -31,7 +33,9 @@ internal static class UnreadFormats
         }
 
         return IsNamed(".bin") && IsSiglent(start)
-            ? "a Siglent .bin file, which is not read. Save it on the oscilloscope as CSV or MATLAB, or export it with Siglent's FileConverter. If it is raw samples, give --type"
+            ? "a Siglent .bin file, which is not read. "
+                + "Save it on the oscilloscope as CSV or MATLAB, or export it with Siglent's FileConverter. "
+                + "If it is raw samples, give --type"
             : null;
     }
 

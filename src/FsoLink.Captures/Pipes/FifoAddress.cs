@@ -3,7 +3,8 @@ using FsoLink.Captures.Files;
 namespace FsoLink.Captures.Pipes;
 
 /// <summary>A named pipe. It is never a file or a device, so a profile that names one can overwrite nothing.</summary>
-internal sealed class FifoAddress : PipeAddress
+[Experimental("FsoLinkInternal")]
+public sealed class FifoAddress : PipeAddress
 {
     private FifoAddress(string path)
         : base(path) { }

@@ -2,7 +2,8 @@ namespace FsoLink.Captures.Pipes;
 
 /// <summary>Where to meet another program that gives or takes samples. Making one opens nothing.</summary>
 /// <param name="name">What messages call it.</param>
-internal abstract class PipeAddress(string name)
+[Experimental("FsoLinkInternal")]
+public abstract class PipeAddress(string name)
 {
     public const string Allowed =
         "a FIFO; tcp:PORT to listen on loopback; tcp:HOST:PORT to connect; or listen:ADDRESS:PORT";
@@ -17,7 +18,8 @@ internal abstract class PipeAddress(string name)
 }
 
 /// <summary>Standard input or output.</summary>
-internal sealed class StandardAddress(string name, Func<Stream> open) : PipeAddress(name)
+[Experimental("FsoLinkInternal")]
+public sealed class StandardAddress(string name, Func<Stream> open) : PipeAddress(name)
 {
     public static bool IsOutput(string path) => path is "-" or "/dev/stdout" or "/dev/fd/1" or "/proc/self/fd/1";
 

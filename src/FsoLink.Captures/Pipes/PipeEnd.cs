@@ -10,7 +10,8 @@ namespace FsoLink.Captures.Pipes;
 /// The two threads pass one buffer back and forth under <see cref="Gate"/>. Whoever fills it sets <see cref="Count"/>,
 /// and leaves it alone until the other has brought that back to zero.
 /// </remarks>
-internal abstract class PipeEnd(PipeAddress address, FileAccess access, PipeLimits limits) : IDisposable
+[Experimental("FsoLinkInternal")]
+public abstract class PipeEnd(PipeAddress address, FileAccess access, PipeLimits limits) : IDisposable
 {
     private const int BufferBytes = 1 << 16;
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
@@ -75,6 +76,7 @@ internal abstract class PipeEnd(PipeAddress address, FileAccess access, PipeLimi
 
     public void Dispose()
     {
+        GC.SuppressFinalize(this);
         lock (Gate)
         {
             if (_isDisposed)

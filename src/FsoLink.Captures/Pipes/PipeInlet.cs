@@ -1,7 +1,8 @@
 namespace FsoLink.Captures.Pipes;
 
 /// <summary>Bytes from a peer, as soon as they come.</summary>
-internal sealed class PipeInlet : PipeEnd
+[Experimental("FsoLinkInternal")]
+public sealed class PipeInlet : PipeEnd
 {
     private int _start;
     private bool _hasReceived;
@@ -14,7 +15,7 @@ internal sealed class PipeInlet : PipeEnd
     protected override bool IsUnderWay => _hasReceived;
 
     /// <summary>Waits for at least one byte. Zero once the peer has closed, or if it was cancelled.</summary>
-    public int Read(Span<byte> bytes, CancellationToken cancellation)
+    internal int Read(Span<byte> bytes, CancellationToken cancellation)
     {
         lock (Gate)
         {
@@ -39,7 +40,7 @@ internal sealed class PipeInlet : PipeEnd
     }
 
     /// <summary>Reads until the span is full or the pipe ends, and returns the count.</summary>
-    public int Fill(Span<byte> bytes, CancellationToken cancellation)
+    internal int Fill(Span<byte> bytes, CancellationToken cancellation)
     {
         int done = 0;
         while (done < bytes.Length && Read(bytes[done..], cancellation) is > 0 and var count)

@@ -1,7 +1,8 @@
 namespace FsoLink.Captures.Pipes;
 
 /// <summary>Bytes to a peer, as fast as it takes them.</summary>
-internal sealed class PipeOutlet : PipeEnd
+[Experimental("FsoLinkInternal")]
+public sealed class PipeOutlet : PipeEnd
 {
     private bool _isPumping;
 

@@ -6,7 +6,8 @@ using FsoLink.Captures.Binary;
 namespace FsoLink.Captures.Pipes;
 
 /// <summary>Raw samples or a WAV stream from a pipe, as a capture of no known length that is opened once.</summary>
-internal static class PipedCapture
+[Experimental("FsoLinkInternal")]
+public static class PipedCapture
 {
     public const string Format = "pipe";
 

@@ -7,17 +7,18 @@ namespace FsoLink.Captures.Pipes;
 /// <param name="type">Of the values.</param>
 /// <param name="valuesPerSample">All channels of one instant.</param>
 /// <param name="stop">Ends the samples, as if the peer had closed.</param>
-internal sealed class PipedSource(PipeInlet inlet, SampleType type, int valuesPerSample, CancellationToken stop)
+[Experimental("FsoLinkInternal")]
+public sealed class PipedSource(PipeInlet inlet, SampleType type, int valuesPerSample, CancellationToken stop)
     : ISampleSource
 {
     private readonly byte[] _bytes = new byte[1 << 16];
     private int _held;
 
     /// <summary>What follows so many bytes is not samples.</summary>
-    public long BytesLeft { get; set; } = long.MaxValue;
+    internal long BytesLeft { get; set; } = long.MaxValue;
 
     /// <summary>Gives back the first samples, which were read to tell the format.</summary>
-    public void PutBack(ReadOnlySpan<byte> start)
+    internal void PutBack(ReadOnlySpan<byte> start)
     {
         start.CopyTo(_bytes);
         _held = start.Length;

@@ -1,12 +1,13 @@
 namespace FsoLink.Captures.SigMF;
 
 /// <summary>The two files of a recording, from the name of either or from their common stem.</summary>
-internal sealed record SigMfPaths(string Meta, string Data)
+[Experimental("FsoLinkInternal")]
+public sealed record SigMfPaths(string Meta, string Data)
 {
     private const string MetaExtension = ".sigmf-meta";
     private const string DataExtension = ".sigmf-data";
 
-    public static bool HasExtension(string path) => Is(path, MetaExtension) || Is(path, DataExtension);
+    internal static bool HasExtension(string path) => Is(path, MetaExtension) || Is(path, DataExtension);
 
     public static SigMfPaths Of(string path)
     {

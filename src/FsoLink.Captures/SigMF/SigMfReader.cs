@@ -138,35 +138,37 @@ internal sealed class SigMfReader
         };
     }
 
-    private JsonElement? Field(JsonElement parent, string key, JsonValueKind kind) {
-if (parent.ValueKind != JsonValueKind.Object)
-{
-throw Invalid($"{key} belongs in an object, not in a JSON {parent.ValueKind}");
-}
+    private JsonElement? Field(JsonElement parent, string key, JsonValueKind kind)
+    {
+        if (parent.ValueKind != JsonValueKind.Object)
+        {
+            throw Invalid($"{key} belongs in an object, not in a JSON {parent.ValueKind}");
+        }
 
-if (!parent.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null)
-{
-return null;
-}
+        if (!parent.TryGetProperty(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null)
+        {
+            return null;
+        }
 
-return value.ValueKind == kind ? value
-        : throw Invalid($"{key} must be a JSON {kind}, not a {value.ValueKind}");
-}
+        return value.ValueKind == kind ? value : throw Invalid($"{key} must be a JSON {kind}, not a {value.ValueKind}");
+    }
 
-    private long? Count(JsonElement parent, string key) {
-if (Field(parent, key, JsonValueKind.Number) is not { } value)
-{
-return null;
-}
+    private long? Count(JsonElement parent, string key)
+    {
+        if (Field(parent, key, JsonValueKind.Number) is not { } value)
+        {
+            return null;
+        }
 
-if (value.TryGetInt64(out long exact) && exact >= 0 && key == "core:global_index")
-{
-return exact;
-}
+        if (value.TryGetInt64(out long exact) && exact >= 0 && key == "core:global_index")
+        {
+            return exact;
+        }
 
-return value.GetDouble() is >= 0 and <= MaxCount and var number && double.IsInteger(number) ? (long)number
-        : throw Invalid($"{key} is {value}; it must be a whole number from 0 to 2^53");
-}
+        return value.GetDouble() is >= 0 and <= MaxCount and var number && double.IsInteger(number)
+            ? (long)number
+            : throw Invalid($"{key} is {value}; it must be a whole number from 0 to 2^53");
+    }
 
     private InvalidDataException Invalid(string reason) => new($"{_path}: {reason}.");
 }

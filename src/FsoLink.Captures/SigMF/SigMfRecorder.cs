@@ -4,7 +4,8 @@ using FsoLink.Captures.Files;
 
 namespace FsoLink.Captures.SigMF;
 
-internal interface ISampleRecorder
+[Experimental("FsoLinkInternal")]
+public interface ISampleRecorder
 {
     /// <summary>Takes samples in file order, and what happened just before them.</summary>
     void Write(ReadOnlySpan<float> interleaved, long droppedBefore, bool afterUnderflow);
@@ -14,7 +15,8 @@ internal interface ISampleRecorder
 /// Records a live stream so that it can be read however it ends: the metadata is in place before the first sample, and
 /// is only ever replaced whole.
 /// </summary>
-internal sealed class SigMfRecorder : ISampleRecorder, IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class SigMfRecorder : ISampleRecorder, IDisposable
 {
     // Rewriting the metadata at every gap would make an overloaded host drop more.
     private static readonly TimeSpan GapUpdateInterval = TimeSpan.FromSeconds(0.5);

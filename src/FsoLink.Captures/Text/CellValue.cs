@@ -13,7 +13,9 @@ internal enum CellKind
     Text,
 }
 
-/// <summary>Reads cells that are more than a number: one with its unit, or the time of day with or without a date.</summary>
+/// <summary>
+/// Reads cells that are more than a number: one with its unit, or the time of day with or without a date.
+/// </summary>
 internal static partial class CellValue
 {
     private const int MaxChars = 80;

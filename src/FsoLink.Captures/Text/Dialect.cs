@@ -3,9 +3,10 @@ using System.Globalization;
 namespace FsoLink.Captures.Text;
 
 /// <summary>How a line is cut into cells, and a cell read as a number. A space stands for any run of blanks.</summary>
-internal sealed record Dialect(char Separator)
+[Experimental("FsoLinkInternal")]
+public sealed record Dialect(char Separator)
 {
-    public const int MaxEntries = 512;
+    internal const int MaxEntries = 512;
 
     private const string Padding = " \t\"'\u00A0";
 
@@ -28,7 +29,7 @@ internal sealed record Dialect(char Separator)
     public static bool IsBlankOrComment(ReadOnlySpan<char> line) =>
         line.TrimStart(" \t\",;\u00A0") is [] or ['#' or '%', ..];
 
-    public static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) => cell.Trim(Padding);
+    internal static ReadOnlySpan<char> Trim(ReadOnlySpan<char> cell) => cell.Trim(Padding);
 
     /// <summary>
     /// An over-range mark is infinite, and a mark for no value is NaN. A comma within a cell is a decimal one.
@@ -68,7 +69,7 @@ internal sealed record Dialect(char Separator)
     }
 
     /// <summary>Returns how many cells there are. Separators within double quotes do not count.</summary>
-    public int Split(ReadOnlySpan<char> line, Span<Range> cells)
+    internal int Split(ReadOnlySpan<char> line, Span<Range> cells)
     {
         if (Separator == ' ')
         {

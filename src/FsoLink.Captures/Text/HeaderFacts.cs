@@ -28,7 +28,9 @@ internal static partial class HeaderFacts
     public static bool NamesOtherUnit(string[] titles) =>
         titles.Any(title => title.Length <= MaxLineChars && OtherUnit().IsMatch(title));
 
-    /// <summary>The unit that a line of the header gives all values. Oscilloscopes' prefixes there are not to be trusted.</summary>
+    /// <summary>
+    /// The unit that a line of the header gives all values. Oscilloscopes' prefixes there are not to be trusted.
+    /// </summary>
     public static MeasureUnit? UnitOfValues(TableLayout layout) =>
         Lines(layout)
             .Select(line => MeasureUnit.Parse(UnitKey().Match(line).Groups["unit"].Value))
@@ -37,7 +39,9 @@ internal static partial class HeaderFacts
     public static bool Mentions(TableLayout layout, string word) =>
         layout.Preview[..layout.HeaderLines].Any(line => line.Contains(word, StringComparison.OrdinalIgnoreCase));
 
-    /// <summary>GW Instek's fast files hold codes, 25 to a division, under each channel's own keys. Otherwise null.</summary>
+    /// <summary>
+    /// GW Instek's fast files hold codes, 25 to a division, under each channel's own keys. Otherwise null.
+    /// </summary>
     public static double? VoltsPerCode(TableLayout layout, int column)
     {
         int cell = layout.Columns[column];

@@ -61,7 +61,8 @@ internal static class LabViewTable
             .WithNote(ChannelChoice.LeftOutNote(ChannelChoice.List(named.Except(chosen).Select(cell => titles[cell]))))
             .WithNote(
                 isRounded
-                    ? $"The rate comes from Delta_X, {Tag("Delta_X", lead)}, which LabVIEW rounds. If you know it better, give --rate."
+                    ? $"The rate comes from Delta_X, {Tag("Delta_X", lead)}, which LabVIEW rounds. "
+                        + "If you know it better, give --rate."
                     : null
             );
     }

@@ -3,7 +3,8 @@ using FsoLink.Captures.Files;
 namespace FsoLink.Captures.Text;
 
 /// <summary>Streams the lines of a text file of any size, encoding and line ending.</summary>
-internal sealed class LineReader(string path) : ILineSource
+[Experimental("FsoLinkInternal")]
+public sealed class LineReader(string path) : ILineSource
 {
     private const int MaxLineChars = 1 << 16;
 
@@ -21,7 +22,7 @@ internal sealed class LineReader(string path) : ILineSource
     /// <summary>Whether that line had no line ending.</summary>
     public bool IsUnfinished { get; private set; }
 
-    public static StreamReader OpenText(string path)
+    internal static StreamReader OpenText(string path)
     {
         FileStream file = InputFile.Open(path);
         var start = new byte[1 << 14];
@@ -36,7 +37,7 @@ internal sealed class LineReader(string path) : ILineSource
     }
 
     /// <summary>A file's first bytes as text, or null if they are not.</summary>
-    public static string? Preview(byte[] start) =>
+    internal static string? Preview(byte[] start) =>
         TextFile.Decode(start) is var text
         && text.Length > 0
         && !text.Any(letter => letter is < ' ' and not ('\t' or '\n' or '\f' or '\e'))

@@ -122,7 +122,8 @@ internal sealed class RowReader(string path, TableLayout layout) : IDisposable
             }
             else if (!(layout.Clocks[column] ? TryClock(cell, next, column) : TryNumber(cell, next, column)))
             {
-                return $"'{cell[..Math.Min(cell.Length, 40)]}' is not a {(layout.Clocks[column] ? "time" : "number in the column's unit")}";
+                return $"'{cell[..Math.Min(cell.Length, 40)]}' is not a "
+                    + $"{(layout.Clocks[column] ? "time" : "number in the column's unit")}";
             }
         }
 

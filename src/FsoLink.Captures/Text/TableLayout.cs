@@ -67,17 +67,21 @@ internal sealed record TableLayout(
     /// Rows of one column, or with blanks between them, do not tell how the header is cut. A unit in brackets stays
     /// with its name.
     /// </summary>
-    public string[] HeaderCells(string line) {
-if (Dialect.Separator != ' ')
-{
-return Dialect.Cells(line);
-}
+    public string[] HeaderCells(string line)
+    {
+        if (Dialect.Separator != ' ')
+        {
+            return Dialect.Cells(line);
+        }
 
-return line.IndexOfAny(['\t', ';']) is var place
-        && (place >= 0 || line.Contains(',', StringComparison.Ordinal) || Columns.Length == 1)
+        return
+            line.IndexOfAny(['\t', ';']) is var place
+            && (place >= 0 || line.Contains(',', StringComparison.Ordinal) || Columns.Length == 1)
             ? new Dialect(place >= 0 ? line[place] : ',').Cells(line)
-        : Dialect.Cells(line.Replace(" (", "(", StringComparison.Ordinal).Replace(" [", "[", StringComparison.Ordinal));
-}
+            : Dialect.Cells(
+                line.Replace(" (", "(", StringComparison.Ordinal).Replace(" [", "[", StringComparison.Ordinal)
+            );
+    }
 
     public bool CouldBeDecimalCommas()
     {

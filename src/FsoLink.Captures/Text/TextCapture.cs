@@ -4,8 +4,8 @@ using FsoLink.Captures.Timing;
 namespace FsoLink.Captures.Text;
 
 /// <summary>
-/// A table that an oscilloscope or a logger of any make saved. One pass settles which columns are what, and the rate; a second gives
-/// the samples.
+/// A table that an oscilloscope or a logger of any make saved. One pass settles which columns are what, and the rate; a
+/// second gives the samples.
 /// </summary>
 internal sealed class TextCapture
 {
@@ -74,7 +74,8 @@ internal sealed class TextCapture
         );
         Note(
             _layout.HeaderEndsLikeARow,
-            $"Line {_layout.HeaderLines} starts as a row does, or ends so, but is not all numbers. It is taken as header."
+            $"Line {_layout.HeaderLines} starts as a row does, or ends so, but is not all numbers. "
+                + "It is taken as header."
         );
         Note(
             _overRange > 0,
@@ -137,7 +138,8 @@ internal sealed class TextCapture
                     bool isOdd = Math.Abs(value - (least + most) / 2) > 2 * (most - least);
                     Note(
                         isOdd,
-                        "Its last line has no ending, and a value far from all others. It may be cut within that number."
+                        "Its last line has no ending, and a value far from all others. "
+                            + "It may be cut within that number."
                     );
                 }
 
@@ -267,7 +269,8 @@ internal sealed class TextCapture
         }
 
         string problem =
-            $"times in column {column + 1} do not rise evenly; it may have gaps or several segments. To read its rows as evenly spaced, give --rate.";
+            $"times in column {column + 1} do not rise evenly; it may have gaps or several segments. "
+            + "To read its rows as evenly spaced, give --rate.";
         Note(true, $"The {problem}");
         return _layout.IsLabView || _layout.Clocks[column]
             ? null

@@ -35,7 +35,9 @@ internal sealed class TransposedLines : ILineSource
 
     public double Share => (double)_cursors[0].BaseStream.Position / _cursors[0].BaseStream.Length;
 
-    /// <summary>Null unless a few lines each hold more numbers than there can be channels, or one line is all.</summary>
+    /// <summary>
+    /// Null unless a few lines each hold more numbers than there can be channels, or one line is all.
+    /// </summary>
     public static Func<ILineSource>? Find(string path, ReadHints hints)
     {
         using StreamReader reader = LineReader.OpenText(path);

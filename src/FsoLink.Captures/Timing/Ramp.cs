@@ -102,7 +102,9 @@ internal sealed class Ramp
         Add(seconds, digits: 17);
     }
 
-    /// <summary>Takes a value that was written with so many significant digits. A missing one keeps its place.</summary>
+    /// <summary>
+    /// Takes a value that was written with so many significant digits. A missing one keeps its place.
+    /// </summary>
     public void Add(double value, int digits)
     {
         if (double.IsNaN(value) && _rows < 2)

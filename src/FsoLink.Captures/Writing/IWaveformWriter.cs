@@ -1,7 +1,8 @@
 namespace FsoLink.Captures.Writing;
 
 /// <summary>Takes a waveform for a file or a pipe.</summary>
-internal interface IWaveformWriter : IDisposable
+[Experimental("FsoLinkInternal")]
+public interface IWaveformWriter : IDisposable
 {
     /// <summary>Adds whole samples.</summary>
     /// <exception cref="EndOfStreamException">A pipe's reader has closed it.</exception>

@@ -4,7 +4,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Captures.Writing;
 
 /// <summary>Scales values to a sample type, and stores them. It allocates only to grow.</summary>
-internal sealed class SampleEncoder
+[Experimental("FsoLinkInternal")]
+public sealed class SampleEncoder
 {
     private readonly SampleType _type;
     private readonly bool _isInteger;
@@ -35,7 +36,7 @@ internal sealed class SampleEncoder
     }
 
     /// <summary>The number that is stored for a value.</summary>
-    public double Scale(float value) =>
+    internal double Scale(float value) =>
         _isInteger ? Math.Clamp(Math.Round(_offset + _gain * value), _least, _most) : _offset + _gain * value;
 
     /// <summary>The bytes are valid until the next call.</summary>

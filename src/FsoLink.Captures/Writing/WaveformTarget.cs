@@ -8,7 +8,8 @@ using FsoLink.Captures.Text;
 namespace FsoLink.Captures.Writing;
 
 /// <summary>A file to write a waveform to, in the format that its name asks for, or a pipe.</summary>
-internal sealed record WaveformTarget(string Path, bool Overwrite)
+[Experimental("FsoLinkInternal")]
+public sealed record WaveformTarget(string Path, bool Overwrite)
 {
     /// <summary>By default, what a raw file's extension says, or else 32-bit floats.</summary>
     public SampleType? Type { get; init; }
@@ -69,7 +70,7 @@ internal sealed record WaveformTarget(string Path, bool Overwrite)
     }
 
     /// <summary>The file that this content would make. Throws if the format cannot hold it.</summary>
-    public CaptureInfo Describe(CaptureInfo content)
+    internal CaptureInfo Describe(CaptureInfo content)
     {
         SampleType type = StatedType ?? content.Type;
         string format = Format;

@@ -10,7 +10,8 @@ using FsoLink.Captures.Text;
 namespace FsoLink.Captures.Writing;
 
 /// <summary>Writes a finished waveform. Nothing appears until <see cref="Commit"/>.</summary>
-internal sealed class WaveformWriter : IWaveformWriter
+[Experimental("FsoLinkInternal")]
+public sealed class WaveformWriter : IWaveformWriter
 {
     private readonly WaveformTarget _target;
     private readonly CaptureInfo _info;

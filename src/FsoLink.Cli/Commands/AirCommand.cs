@@ -53,12 +53,7 @@ internal sealed class AirCommand : FsoCommand
         PipeAddress from = PipeFlags.Input(Host, input) ?? StreamDesign.ParseAddress(input, _in.Name);
         ulong seed = Seed(_seed) ?? LiveSession.DrawSeed();
         AirReport report = AirSession.Run(link, from, to, seed, Host.Stop);
-        PipeFlags.Print(
-            this,
-            output,
-            () => ToJson(link, report, seed),
-            writer => Write(writer, link, report, seed)
-        );
+        PipeFlags.Print(this, output, () => ToJson(link, report, seed), writer => Write(writer, link, report, seed));
         return report.Fault is { } fault ? ExitStatus.Report(fault, Host) : ExitStatus.Done;
     }
 

@@ -96,7 +96,8 @@ internal sealed class CaptureFlags(FsoCommand command)
         if (capture.UnusedFlags is [var flag, ..] && paths.SequenceEqual(Paths))
         {
             throw new SettingsException(
-                $"{flag} does not apply to {capture.DataPath}, which is {capture.Format} with {capture.Channels} channel(s) of {capture.Type}."
+                $"{flag} does not apply to {capture.DataPath}, which is {capture.Format} with "
+                    + $"{capture.Channels} channel(s) of {capture.Type}."
             );
         }
 

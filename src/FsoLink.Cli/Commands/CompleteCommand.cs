@@ -7,8 +7,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Cli.Commands;
 
 /// <summary>
-/// What the completion scripts call: it prints, a line each, what the last word of a command line could become. Where it
-/// prints nothing, the shell offers files. It reads no file, and loads no plug-in that the line names.
+/// What the completion scripts call: it prints, a line each, what the last word of a command line could become. Where
+/// it prints nothing, the shell offers files. It reads no file, and loads no plug-in that the line names.
 /// </summary>
 internal sealed class CompleteCommand : FsoCommand
 {

@@ -45,7 +45,7 @@ internal abstract class FsoCommand : Command
             .SelectMany(result => result.Tokens)
             .Select(token => token.Value);
         Command command = parsed.CommandResult.Command;
-IEnumerable<string> flags = command.Options.Select(option => option.Name).Append(Plugins.Flag);
+        IEnumerable<string> flags = command.Options.Select(option => option.Name).Append(Plugins.Flag);
         return
             positional
                 .Concat(parsed.UnmatchedTokens)
@@ -91,28 +91,32 @@ IEnumerable<string> flags = command.Options.Select(option => option.Name).Append
     public string? Value(Argument<string?> argument) => _parsed!.GetValue(argument);
 
     /// <summary>1e6 is a whole number too.</summary>
-    public long? Count(Option<string?> option, long least, long most = 1L << 53) {
-if (Value(option) is not { } text)
-{
-return null;
-}
+    public long? Count(Option<string?> option, long least, long most = 1L << 53)
+    {
+        if (Value(option) is not { } text)
+        {
+            return null;
+        }
 
-return Unit.None.Parse(text) is { } value && double.IsInteger(value) && value >= least && value <= most ? (long)value
-        : throw NotAllowed(
-            option,
-            most == 1L << 53 ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}"
-        );
-}
+        return Unit.None.Parse(text) is { } value && double.IsInteger(value) && value >= least && value <= most
+            ? (long)value
+            : throw NotAllowed(
+                option,
+                most == 1L << 53 ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}"
+            );
+    }
 
-    public double? Quantity(Option<string?> option, Unit unit, double least, double most) {
-if (Value(option) is not { } text)
-{
-return null;
-}
+    public double? Quantity(Option<string?> option, Unit unit, double least, double most)
+    {
+        if (Value(option) is not { } text)
+        {
+            return null;
+        }
 
-return unit.Parse(text) is { } value && value >= least && value <= most ? value
-        : throw NotAllowed(option, $"{unit.Format(least)} to {unit.Format(most)}");
-}
+        return unit.Parse(text) is { } value && value >= least && value <= most
+            ? value
+            : throw NotAllowed(option, $"{unit.Format(least)} to {unit.Format(most)}");
+    }
 
     public void Note(string text) => Host.Error.WriteLine(Views.Text.Printable($"note: {text}"));
 
@@ -126,23 +130,26 @@ return unit.Parse(text) is { } value && value >= least && value <= most ? value
             .Except(except)
             .ToDictionary(value => value.ToString().ToLowerInvariant());
         if (Value(option) is not { } text)
-{
-return null;
-}
+        {
+            return null;
+        }
 
-return named.TryGetValue(text.ToLowerInvariant(), out T chosen) ? chosen
+        return named.TryGetValue(text.ToLowerInvariant(), out T chosen)
+            ? chosen
             : throw NotAllowed(option, string.Join(", ", named.Keys));
     }
 
-    public ulong? Seed(Option<string?> option) {
-if (Value(option) is not { } text)
-{
-return null;
-}
+    public ulong? Seed(Option<string?> option)
+    {
+        if (Value(option) is not { } text)
+        {
+            return null;
+        }
 
-return ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong seed) ? seed
-        : throw NotAllowed(option, "a whole number from 0 to 2^64 - 1");
-}
+        return ulong.TryParse(text, CultureInfo.InvariantCulture, out ulong seed)
+            ? seed
+            : throw NotAllowed(option, "a whole number from 0 to 2^64 - 1");
+    }
 
     public SettingsException NotAllowed(Option<string?> option, string allowed) =>
         new($"{option.Name} cannot be '{Setting.Shorten(Value(option) ?? "")}'. Allowed: {allowed}.");

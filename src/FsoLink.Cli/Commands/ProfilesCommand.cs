@@ -84,7 +84,8 @@ internal sealed class ProfilesCommand : FsoCommand
         if (shown.Length < catalog.Settings.Count)
         {
             output.WriteLine(
-                $"\n{catalog.Settings.Count - shown.Length} more are for other parts, or for the budget. --all shows them."
+                $"\n{catalog.Settings.Count - shown.Length} more are for other parts, or for the budget. "
+                    + "--all shows them."
             );
         }
     }

@@ -49,12 +49,12 @@ internal sealed class SignalFlags(FsoCommand command)
             $"{Unit.Baud.Format(SymbolRate!.Value)} at {Unit.SamplesPerSecond.Format(sampleRate!.Value)} "
             + $"is {ratio:g6} samples a symbol";
         if (ratio is < 1 or > BerOptions.MostSamplesPerSymbol)
-{
-throw new SettingsException($"{rates}. Allowed: 1 to {BerOptions.MostSamplesPerSymbol}.");
-}
+        {
+            throw new SettingsException($"{rates}. Allowed: 1 to {BerOptions.MostSamplesPerSymbol}.");
+        }
 
-return Math.Abs((stated ?? ratio) / ratio - 1) > 1e-3
-                ? throw new SettingsException($"{rates}, but --samples-per-symbol is {stated}. Give one of them.")
+        return Math.Abs((stated ?? ratio) / ratio - 1) > 1e-3
+            ? throw new SettingsException($"{rates}, but --samples-per-symbol is {stated}. Give one of them.")
             : ratio;
     }
 }

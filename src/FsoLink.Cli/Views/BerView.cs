@@ -128,20 +128,22 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
         $"{(result.Ber < limit ? "under" : "over")} {limit:0.#e0}"
         + (result.BerLow < limit && result.BerHigh >= limit ? " (too few bits to be sure)" : "");
 
-    private string Format() {
-if (result.IsManchester)
-{
-return "Manchester";
-}
+    private string Format()
+    {
+        if (result.IsManchester)
+        {
+            return "Manchester";
+        }
 
-if (result.Levels == 2)
-{
-return "2 levels";
-}
+        if (result.Levels == 2)
+        {
+            return "2 levels";
+        }
 
-return result.Mapping is { } mapping ? $"PAM{result.Levels} in {(mapping == 0 ? "Gray" : "natural")} order"
-        : $"PAM{result.Levels}";
-}
+        return result.Mapping is { } mapping
+            ? $"PAM{result.Levels} in {(mapping == 0 ? "Gray" : "natural")} order"
+            : $"PAM{result.Levels}";
+    }
 
     private string Equalizer()
     {

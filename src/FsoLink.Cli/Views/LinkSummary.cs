@@ -43,10 +43,7 @@ internal static class LinkSummary
             );
         }
 
-        if (
-            report.IsLive
-            && (!FrontEndPart.Of(link.Profile).IsSimulated || FrontEndKeys.IsOnSubcarrier(link.Profile))
-        )
+        if (report.IsLive && (!FrontEndPart.Of(link.Profile).IsSimulated || FrontEndKeys.IsOnSubcarrier(link.Profile)))
         {
             Text.Row(output, "Front end", DescribeFrontEnd(link.Profile));
         }

@@ -1,7 +1,8 @@
 namespace FsoLink.Coding.Interleaving;
 
 /// <summary>Writes a frame's codewords as rows, and sends the columns. Each thread needs one.</summary>
-internal sealed class BlockInterleaver(int codewords, int codeBits)
+[Experimental("FsoLinkInternal")]
+public sealed class BlockInterleaver(int codewords, int codeBits)
 {
     private readonly ulong[] _rows = new ulong[PackedBits.Words(codewords * codeBits)];
     private readonly int[] _order =

@@ -4,7 +4,8 @@ namespace FsoLink.Coding.Interleaving;
 /// A convolutional (Forney) interleaver between frames. A frame's bits are shuffled and cut into branches, and each
 /// branch leaves 0 to depth - 1 frames late. The plan is the same for every frame, so a receiver can join at any one.
 /// </summary>
-internal sealed class InterleaverPlan
+[Experimental("FsoLinkInternal")]
+public sealed class InterleaverPlan
 {
     /// <summary>The largest depth times frame length. A receiver holds half as many floats: 64 MB.</summary>
     public const long MaxSpanBits = 1 << 25;
@@ -24,16 +25,16 @@ internal sealed class InterleaverPlan
         Branches = Math.Clamp(_order.Length / MinBranchBits, 2, depthFrames);
     }
 
-    public BitGroup BitGroup { get; }
+    internal BitGroup BitGroup { get; }
 
     public int DepthFrames { get; }
 
-    public int Branches { get; }
+    internal int Branches { get; }
 
     /// <summary>For each position on the air, the position in its own frame of the bit or value sent there.</summary>
-    public int[] Order(int perGroup) => [.. _order.SelectMany(group => Enumerable.Range(group * perGroup, perGroup))];
+    internal int[] Order(int perGroup) => [.. _order.SelectMany(group => Enumerable.Range(group * perGroup, perGroup))];
 
-    public int BranchStart(int branch) => (int)((long)branch * _order.Length / Branches);
+    internal int BranchStart(int branch) => (int)((long)branch * _order.Length / Branches);
 
-    public int BranchDelayFrames(int branch) => (int)((long)branch * (DepthFrames - 1) / (Branches - 1));
+    internal int BranchDelayFrames(int branch) => (int)((long)branch * (DepthFrames - 1) / (Branches - 1));
 }

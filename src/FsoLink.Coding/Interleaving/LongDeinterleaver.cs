@@ -3,7 +3,8 @@ namespace FsoLink.Coding.Interleaving;
 /// <summary>
 /// The receiving half of an <see cref="InterleaverPlan"/>. What it has not been given comes out as erasures.
 /// </summary>
-internal sealed class LongDeinterleaver(InterleaverPlan plan)
+[Experimental("FsoLinkInternal")]
+public sealed class LongDeinterleaver(InterleaverPlan plan)
 {
     private readonly BranchDelays<float> _delays = new(plan, inverse: true, plan.BitGroup.Values);
     private readonly int[] _order = plan.Order(plan.BitGroup.Values);

@@ -1,7 +1,8 @@
 namespace FsoLink.Coding.Interleaving;
 
 /// <summary>The sending half of an <see cref="InterleaverPlan"/>.</summary>
-internal sealed class LongInterleaver
+[Experimental("FsoLinkInternal")]
+public sealed class LongInterleaver
 {
     private readonly BranchDelays<byte> _delays;
     private readonly int[] _order;

@@ -1,6 +1,7 @@
 namespace FsoLink.Coding.Interleaving;
 
-internal static class Permutation
+[Experimental("FsoLinkInternal")]
+public static class Permutation
 {
     /// <summary>Fisher and Yates's shuffle. The on-air format is defined with it.</summary>
     public static int[] Shuffle(int length, ulong seed)

@@ -1,7 +1,8 @@
 namespace FsoLink.Coding.Ldpc;
 
 /// <summary>The construction of section 4 of "LDPC coded OFDM over the atmospheric turbulence channel".</summary>
-internal static class BlockCirculant
+[Experimental("FsoLinkInternal")]
+public static class BlockCirculant
 {
     /// <summary>
     /// For the prime 19. The paper does not say which twelve it took; these have the fewest 6-cycles that a search

@@ -11,7 +11,8 @@ namespace FsoLink.Coding.Ldpc;
 /// <param name="Iterations">The most that are run.</param>
 /// <param name="Scale">Min-sum's factor on check messages.</param>
 /// <param name="StopEarly">Stop as soon as every check holds.</param>
-internal readonly record struct LdpcDecoding(
+[Experimental("FsoLinkInternal")]
+public readonly record struct LdpcDecoding(
     bool SumProduct,
     bool Layered,
     int Iterations,
@@ -23,7 +24,8 @@ internal readonly record struct LdpcDecoding(
 /// The code of any parity-check matrix, with a systematic encoder. Parity takes the rightmost independent columns, and
 /// the message the rest, in order. Dependent rows just make the message longer.
 /// </summary>
-internal sealed class LdpcCode : IBlockCode
+[Experimental("FsoLinkInternal")]
+public sealed class LdpcCode : IBlockCode
 {
     // Parity is summed this many vectors at a time, in registers. The paper's code has just under five of 256 bits.
     private const int VectorsPerStep = 5;
@@ -134,7 +136,7 @@ internal sealed class LdpcCode : IBlockCode
             _ => new GatheringMinSumDecoder(this, _decoding),
         };
 
-    public void ExtractMessage(ReadOnlySpan<ulong> codeword, Span<ulong> message) =>
+    internal void ExtractMessage(ReadOnlySpan<ulong> codeword, Span<ulong> message) =>
         PackedBits.Extract(codeword, _messageMask, message);
 
     // The reduced row echelon form, with pivots sought from the right. They are returned in rising order of column.

@@ -1,7 +1,8 @@
 namespace FsoLink.Coding.Ldpc;
 
 /// <summary>A sparse binary matrix: for each check, the bits that it covers, in rising order.</summary>
-internal sealed class ParityCheckMatrix(int columns, int[][] rows)
+[Experimental("FsoLinkInternal")]
+public sealed class ParityCheckMatrix(int columns, int[][] rows)
 {
     public const int MaxColumns = 65536;
     public const int MaxRowWeight = 1024;
@@ -9,7 +10,7 @@ internal sealed class ParityCheckMatrix(int columns, int[][] rows)
     /// <summary>The encoder eliminates a dense copy, which this holds to 64 MB.</summary>
     public const long MaxEntries = 1 << 29;
 
-    public int Columns => columns;
+    internal int Columns => columns;
 
     public int[][] Rows => rows;
 
@@ -50,7 +51,7 @@ internal sealed class ParityCheckMatrix(int columns, int[][] rows)
     /// The largest size at which the matrix is made of shifted identities and zero blocks, if there is one of 4 or
     /// more.
     /// </summary>
-    public int? FindCirculantSize()
+    internal int? FindCirculantSize()
     {
         bool Fits(int size) =>
             columns % size == 0

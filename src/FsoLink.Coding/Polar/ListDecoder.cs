@@ -8,7 +8,8 @@ namespace FsoLink.Coding.Polar;
 /// Successive-Cancellation List Decoders for Polar Codes"). Paths are never copied: each node reports which path each
 /// survivor descends from, and its parent reads its own buffers through that map.
 /// </summary>
-internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxListSize)
+[Experimental("FsoLinkInternal")]
+public sealed unsafe class ListDecoder(PolarTree tree, int length, int maxListSize)
 {
     private const int MaxPaths = PolarDecoding.MaxListSize;
 
@@ -26,7 +27,7 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
     private int _listSize;
 
     /// <summary>Decodes, and returns how many candidates <see cref="TakeBest"/> can give.</summary>
-    public int Decode(ReadOnlySpan<float> channelLlrs, int listSize)
+    internal int Decode(ReadOnlySpan<float> channelLlrs, int listSize)
     {
         Span<float> metrics = stackalloc float[MaxPaths];
         return Continue(channelLlrs, paths: 1, listSize, metrics, stackalloc byte[MaxPaths]);
@@ -63,7 +64,7 @@ internal sealed unsafe class ListDecoder(PolarTree tree, int length, int maxList
     }
 
     /// <summary>Gives the likeliest codeword that has not been taken yet.</summary>
-    public void TakeBest(Span<ulong> codeword)
+    internal void TakeBest(Span<ulong> codeword)
     {
         int best = 0;
         for (int path = 1; path < _paths.Count; path++)

@@ -5,7 +5,8 @@ namespace FsoLink.Coding.Polar;
 /// <summary>How a polar code is decoded.</summary>
 /// <param name="ListSize">1 is successive cancellation.</param>
 /// <param name="Adaptive">Start with one path, and double the list only while the CRC fails.</param>
-internal readonly record struct PolarDecoding(int ListSize, bool Adaptive)
+[Experimental("FsoLinkInternal")]
+public readonly record struct PolarDecoding(int ListSize, bool Adaptive)
 {
     public const int MaxListSize = 32;
 
@@ -15,7 +16,8 @@ internal readonly record struct PolarDecoding(int ListSize, bool Adaptive)
 /// <summary>
 /// A polar code. The message, then its CRC, fill the information positions in rising order; frozen bits are zero.
 /// </summary>
-internal sealed class PolarCode : IBlockCode
+[Experimental("FsoLinkInternal")]
+public sealed class PolarCode : IBlockCode
 {
     public const int MinLength = 16;
     public const int MaxLength = 32768;
@@ -55,9 +57,9 @@ internal sealed class PolarCode : IBlockCode
 
     public int CodeBits { get; }
 
-    public CrcKind Check { get; }
+    internal CrcKind Check { get; }
 
-    public bool IsSystematic { get; }
+    internal bool IsSystematic { get; }
 
     public PolarTree Tree { get; }
 
@@ -101,7 +103,7 @@ internal sealed class PolarCode : IBlockCode
     }
 
     /// <summary>The same, from bits that hold the message at the information positions.</summary>
-    public bool SelectMessage(ReadOnlySpan<ulong> bits, Span<ulong> message)
+    internal bool SelectMessage(ReadOnlySpan<ulong> bits, Span<ulong> message)
     {
         if (Check == CrcKind.None)
         {

@@ -1,7 +1,8 @@
 namespace FsoLink.Coding.Polar;
 
 /// <summary>Successive cancellation, or a list from which the code's CRC picks.</summary>
-internal sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBlockDecoder
+[Experimental("FsoLinkInternal")]
+public sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBlockDecoder
 {
     private readonly ScDecoder _single = new(code.Tree, code.CodeBits);
     private readonly ListDecoder? _list =

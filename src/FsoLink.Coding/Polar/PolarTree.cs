@@ -15,7 +15,8 @@ internal enum PolarNode : byte
 /// <summary>
 /// The kind of every node of a code's decoding tree. Node 1 is the root, and node i has children 2i and 2i + 1.
 /// </summary>
-internal sealed class PolarTree
+[Experimental("FsoLinkInternal")]
+public sealed class PolarTree
 {
     private readonly PolarNode[] _nodes;
 
@@ -44,5 +45,5 @@ internal sealed class PolarTree
         }
     }
 
-    public PolarNode this[int node] => _nodes[node];
+    internal PolarNode this[int node] => _nodes[node];
 }

@@ -5,7 +5,8 @@ namespace FsoLink.Coding.Trellises;
 /// <summary>
 /// A short code's syndrome trellis, for exact soft-in soft-out decoding of one codeword in each lane. Immutable.
 /// </summary>
-internal sealed class BlockTrellis
+[Experimental("FsoLinkInternal")]
+public sealed class BlockTrellis
 {
     private const int OrderTrials = 1500;
 

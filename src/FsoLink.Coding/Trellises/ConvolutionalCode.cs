@@ -3,7 +3,8 @@ namespace FsoLink.Coding.Trellises;
 /// <summary>The half-rate (7,5) code, ended by two zeros.</summary>
 /// <param name="messageBits">Not counting those zeros.</param>
 /// <param name="exact">Whether BCJR sums over paths, or takes the best.</param>
-internal sealed class ConvolutionalCode(int messageBits, bool exact) : IBlockCode
+[Experimental("FsoLinkInternal")]
+public sealed class ConvolutionalCode(int messageBits, bool exact) : IBlockCode
 {
     public const int Memory = 2;
 
@@ -32,12 +33,12 @@ internal sealed class ConvolutionalCode(int messageBits, bool exact) : IBlockCod
         ((register ^ register >> 1 ^ register >> 2) & 1) | ((register ^ register >> 2) & 1) << 1;
 
     /// <summary>Bahl, Cocke, Jelinek and Raviv's decoder, in the log domain.</summary>
-    internal sealed class Bcjr(int messageBits, bool exact) : IBlockDecoder
+    public sealed class Bcjr(int messageBits, bool exact) : IBlockDecoder
     {
         private readonly float[] _forward = new float[(messageBits + Memory + 1) * States];
         private readonly float[] _messageLlrs = new float[messageBits];
 
-        public ReadOnlySpan<float> MessageLlrs => _messageLlrs;
+        internal ReadOnlySpan<float> MessageLlrs => _messageLlrs;
 
         public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message) => Decode(llrs, message, []);
 

@@ -3,7 +3,8 @@ namespace FsoLink.Coding.Trellises;
 /// <summary>
 /// A short linear code [I P] whose P is invertible, so that either half of a codeword fixes the other.
 /// </summary>
-internal sealed class HalfRateCode
+[Experimental("FsoLinkInternal")]
+public sealed class HalfRateCode
 {
     public const int MaxDimension = 16;
 
@@ -71,7 +72,7 @@ internal sealed class HalfRateCode
     /// <summary>In systematic form.</summary>
     public ReadOnlySpan<uint> Rows => _rows;
 
-    public static int Rank(IEnumerable<uint> vectors)
+    internal static int Rank(IEnumerable<uint> vectors)
     {
         var basis = new List<uint>();
         foreach (uint vector in vectors)

@@ -5,13 +5,15 @@ namespace FsoLink.Coding.Trellises;
 /// <param name="Iterations">Each runs both constituent decoders.</param>
 /// <param name="Scale">On the extrinsic LLRs, which max-log overstates.</param>
 /// <param name="StopEarly">Stop once the two decoders agree on every bit.</param>
-internal readonly record struct TurboDecoding(int Iterations, float Scale, bool StopEarly);
+[Experimental("FsoLinkInternal")]
+public readonly record struct TurboDecoding(int Iterations, float Scale, bool StopEarly);
 
 /// <summary>
 /// Two terminated 13/15 encoders around a QPP interleaver. Parity bits are punctured evenly, and the codeword is
 /// shuffled.
 /// </summary>
-internal sealed class TurboCode : IBlockCode
+[Experimental("FsoLinkInternal")]
+public sealed class TurboCode : IBlockCode
 {
     public const int LeastMessageBits = 40;
     public const int MostMessageBits = 21_840;

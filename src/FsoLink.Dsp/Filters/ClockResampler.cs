@@ -1,7 +1,8 @@
 namespace FsoLink.Dsp.Filters;
 
 /// <summary>Delays a stream and resamples it for a clock that differs by up to a few thousand ppm.</summary>
-internal sealed class ClockResampler
+[Experimental("FsoLinkInternal")]
+public sealed class ClockResampler
 {
     /// <summary>Outputs come in runs of this many.</summary>
     public const int RunLength = SincInterpolator.RunLength;

@@ -1,7 +1,8 @@
 namespace FsoLink.Dsp.Filters;
 
 /// <summary>Delays a stream by any number of samples, and by a fixed latency more, block for block.</summary>
-internal sealed class DelayLine
+[Experimental("FsoLinkInternal")]
+public sealed class DelayLine
 {
     private const int TapCount = 16;
 

@@ -9,7 +9,8 @@ namespace FsoLink.Dsp.Filters;
 /// Sliding dot products, vectorised across the outputs. An output's value does not depend on where a call starts or
 /// ends.
 /// </summary>
-internal static class Fir
+[Experimental("FsoLinkInternal")]
+public static class Fir
 {
     private interface ITapOffsets
     {

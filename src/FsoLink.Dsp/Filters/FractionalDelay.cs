@@ -1,7 +1,8 @@
 namespace FsoLink.Dsp.Filters;
 
 /// <summary>Designs windowed-sinc interpolators.</summary>
-internal static class FractionalDelay
+[Experimental("FsoLinkInternal")]
+public static class FractionalDelay
 {
     /// <summary>
     /// Taps that read a signal at tapCount / 2 - 1 + <paramref name="fraction"/> samples past the first tap. They sum

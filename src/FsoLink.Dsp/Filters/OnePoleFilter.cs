@@ -2,7 +2,8 @@ namespace FsoLink.Dsp.Filters;
 
 /// <summary>A first-order RC section with unit gain in its pass band.</summary>
 /// <param name="cornerCyclesPerSample">The RC corner frequency over the sample rate.</param>
-internal sealed class OnePoleFilter(double cornerCyclesPerSample)
+[Experimental("FsoLinkInternal")]
+public sealed class OnePoleFilter(double cornerCyclesPerSample)
 {
     // Double precision, since a coupling corner can be a millionth of the sample rate.
     private readonly double _pole = Pole(cornerCyclesPerSample);

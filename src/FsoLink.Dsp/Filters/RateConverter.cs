@@ -6,7 +6,8 @@ namespace FsoLink.Dsp.Filters;
 /// Resamples one stream by any ratio, through a windowed sinc that is flat to 0.45 of the lower rate. The first output
 /// is at the first input.
 /// </summary>
-internal sealed class RateConverter
+[Experimental("FsoLinkInternal")]
+public sealed class RateConverter
 {
     private const int TapsAtLowerRate = 48;
     private const int PhasesAtLowerRate = 512;

@@ -1,7 +1,8 @@
 namespace FsoLink.Dsp.Filters;
 
 /// <summary>Reads a signal between its samples. Immutable.</summary>
-internal sealed class SincInterpolator
+[Experimental("FsoLinkInternal")]
+public sealed class SincInterpolator
 {
     /// <summary>
     /// This many outputs share their taps. At 100 ppm the instants are then off by 0.002 samples at most.

@@ -4,7 +4,8 @@ namespace FsoLink.Dsp.Interference;
 /// Samples in, as many samples out, with less interference. It comes before any search and knows nothing of frames.
 /// What comes out, and how it is cut into blocks, does not depend on the blocks that go in.
 /// </summary>
-internal interface ICleaner
+[Experimental("FsoLinkInternal")]
+public interface ICleaner
 {
     /// <summary>Takes finite samples. Some may be held back until more have come.</summary>
     void Push(SampleBlock block);
@@ -14,12 +15,15 @@ internal interface ICleaner
 }
 
 /// <summary>Takes what a cleaner gives out, in order.</summary>
-internal interface ICleanSink
+[Experimental("FsoLinkInternal")]
+public interface ICleanSink
 {
     /// <summary>It may overwrite the samples.</summary>
     void OnSamples(SampleBlock block);
 
-    /// <summary>These samples, which are yet to come, carry nothing. They are counted from the stream's start.</summary>
+    /// <summary>
+    /// These samples, which are yet to come, carry nothing. They are counted from the stream's start.
+    /// </summary>
     void OnErasure(long firstSample, int count);
 
     /// <summary>Whether reception was poor since the last call. The cleaner then looks for a cause sooner.</summary>

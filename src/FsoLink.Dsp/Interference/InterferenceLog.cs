@@ -1,13 +1,16 @@
 namespace FsoLink.Dsp.Interference;
 
-internal enum InterfererKind
+[Experimental("FsoLinkInternal")]
+public enum InterfererKind
 {
     Line,
 
     /// <summary>A wave with edges. The frequency is its fundamental, and the power that of all its harmonics.</summary>
     Lamp,
 
-    /// <summary>Too slow to be resolved into lines. The frequency is rough, or zero if not even that is known.</summary>
+    /// <summary>
+    /// Too slow to be resolved into lines. The frequency is rough, or zero if not even that is known.
+    /// </summary>
     Flicker,
 }
 
@@ -15,7 +18,8 @@ internal enum InterfererKind
 /// <param name="CyclesPerSample">As last seen.</param>
 /// <param name="PowerRatio">Its mean power over that of what was left, which is the signal and the noise.</param>
 /// <param name="Sightings">In how many windows and channels.</param>
-internal readonly record struct Interferer(
+[Experimental("FsoLinkInternal")]
+public readonly record struct Interferer(
     InterfererKind Kind,
     double CyclesPerSample,
     double PowerRatio,
@@ -23,7 +27,8 @@ internal readonly record struct Interferer(
 );
 
 /// <summary>What a cleaner has met so far. One thread writes it; others may read it.</summary>
-internal sealed class InterferenceLog
+[Experimental("FsoLinkInternal")]
+public sealed class InterferenceLog
 {
     private const int MostInterferers = 64;
     private const double SameCyclesPerSample = 2.0 / LineSearch.Bins;
@@ -50,15 +55,15 @@ internal sealed class InterferenceLog
         }
     }
 
-    public void NoteImpulse(int samples)
+    internal void NoteImpulse(int samples)
     {
         Impulses++;
         BlankedSamples += samples;
     }
 
-    public void NoteSteps(int count) => Steps += count;
+    internal void NoteSteps(int count) => Steps += count;
 
-    public void Note(InterfererKind kind, double cyclesPerSample, double powerRatio)
+    internal void Note(InterfererKind kind, double cyclesPerSample, double powerRatio)
     {
         if (!double.IsFinite(powerRatio))
         {

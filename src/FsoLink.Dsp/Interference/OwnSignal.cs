@@ -6,7 +6,8 @@ namespace FsoLink.Dsp.Interference;
 /// How much the wanted signal itself looks like interference: its pilots make lines, and its pulses peaks and steps.
 /// Each search is run on the transmitter's own waveform, and its threshold set above what it finds. Immutable.
 /// </summary>
-internal sealed class OwnSignal
+[Experimental("FsoLinkInternal")]
+public sealed class OwnSignal
 {
     private readonly float[] _lineThresholds = new float[LineSearch.Bins];
     private readonly float _highestLineThreshold;
@@ -47,15 +48,15 @@ internal sealed class OwnSignal
         _highestLineThreshold = TensorPrimitives.Max<float>(_lineThresholds);
     }
 
-    public double FrameSamples { get; }
+    internal double FrameSamples { get; }
 
-    public float LampThreshold { get; }
+    internal float LampThreshold { get; }
 
-    public float StepThreshold { get; }
+    internal float StepThreshold { get; }
 
-    public float ImpulseThreshold { get; }
+    internal float ImpulseThreshold { get; }
 
     /// <summary>On a subcarrier the offset is not known yet, so an own line may lie in any bin.</summary>
-    public float LineThreshold(int bin, bool isOnSubcarrier) =>
+    internal float LineThreshold(int bin, bool isOnSubcarrier) =>
         isOnSubcarrier ? _highestLineThreshold : _lineThresholds[bin];
 }

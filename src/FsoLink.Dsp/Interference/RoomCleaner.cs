@@ -7,7 +7,8 @@ namespace FsoLink.Dsp.Interference;
 /// back and works on overlapping windows. While there is not, they pass straight to the blanker, and only now and then
 /// is a window of them searched. The stream's first window is always held, so that its first frames are clean.
 /// </summary>
-internal sealed class RoomCleaner : ICleaner
+[Experimental("FsoLinkInternal")]
+public sealed class RoomCleaner : ICleaner
 {
     // More than a period of mains flicker, and a dozen of a lamp that is dimmed at 1 kHz.
     private const double WindowSeconds = 0.013;

@@ -53,7 +53,9 @@ internal sealed class SplineMixer
         means[^1] *= 2;
     }
 
-    /// <summary>Subtracts the wave that has this envelope, times a gain. Past the last node the envelope holds.</summary>
+    /// <summary>
+    /// Subtracts the wave that has this envelope, times a gain. Past the last node the envelope holds.
+    /// </summary>
     public void Subtract(Window window, ReadOnlySpan<Complex> nodes, double gain)
     {
         for (int plane = 0; plane < window.Planes; plane++)

@@ -10,7 +10,8 @@ namespace FsoLink.Dsp.Spectra;
 /// Several signals can go side by side, value n of signal b at n * batchSize + b. With a vector's width of them, every
 /// pass is SIMD.
 /// </summary>
-internal sealed class Fft
+[Experimental("FsoLinkInternal")]
+public sealed class Fft
 {
     // Keeps the real and imaginary parts out of the same cache sets.
     private const int Skew = 5 * Lanes.Widest;
@@ -34,7 +35,7 @@ internal sealed class Fft
         _scratch = new AlignedFloats(2 * length * batchSize + Skew);
     }
 
-    public int Length { get; }
+    internal int Length { get; }
 
     public void Inverse(Span<float> real, Span<float> imaginary) => Forward(imaginary, real);
 

@@ -1,7 +1,8 @@
 namespace FsoLink.Dsp.Spectra;
 
 /// <summary>Welch's average of Hann-windowed spectra.</summary>
-internal sealed class Spectrum
+[Experimental("FsoLinkInternal")]
+public sealed class Spectrum
 {
     public const int Length = 512;
 

@@ -7,7 +7,8 @@ using MathNet.Numerics.Statistics;
 namespace FsoLink.Experiments.Analysis;
 
 /// <summary>A law with the measured scintillation index, and its Kolmogorov distance from what was measured.</summary>
-internal sealed record LawFit(
+[Experimental("FsoLinkInternal")]
+public sealed record LawFit(
     string Name,
     IntensityLaw Law,
     double Distance,
@@ -15,7 +16,8 @@ internal sealed record LawFit(
 );
 
 /// <summary>The fades that go more than so many optical decibels below the mean.</summary>
-internal sealed record FadeStatistics(
+[Experimental("FsoLinkInternal")]
+public sealed record FadeStatistics(
     double DepthDb,
     double TimeShare,
     int Count,
@@ -24,7 +26,8 @@ internal sealed record FadeStatistics(
 );
 
 /// <summary>The turbulence in an envelope.</summary>
-internal sealed class AirAnalysis
+[Experimental("FsoLinkInternal")]
+public sealed class AirAnalysis
 {
     private const double LeastIndex = 1e-4;
     private const double MostIndex = 6;
@@ -87,7 +90,7 @@ internal sealed class AirAnalysis
 
     public double? CoherenceSeconds { get; }
 
-    public double[] Correlation { get; }
+    internal double[] Correlation { get; }
 
     public LawFit[] Fits { get; }
 
@@ -121,12 +124,11 @@ internal sealed class AirAnalysis
                 Turbulence.ScintillationIndex(Turbulence.Alpha(variance), Turbulence.Beta(variance))
                 - ScintillationIndex;
             if (ScintillationIndex < 1e-8)
-{
-return 0;
-}
+            {
+                return 0;
+            }
 
-return Excess(Peak) > 0 ? FindRoots.OfFunction(Excess, 1e-9, Peak, 1e-10)
-                : null;
+            return Excess(Peak) > 0 ? FindRoots.OfFunction(Excess, 1e-9, Peak, 1e-10) : null;
         }
     }
 

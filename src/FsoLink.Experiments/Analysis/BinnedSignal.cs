@@ -9,7 +9,8 @@ namespace FsoLink.Experiments.Analysis;
 /// A whole capture's mean, variance and roughness in equal bins. The bins widen as it is read, so its memory is
 /// bounded.
 /// </summary>
-internal sealed class BinnedSignal
+[Experimental("FsoLinkInternal")]
+public sealed class BinnedSignal
 {
     private const int MaxBins = 1 << 19;
     private const float LargestValid = 1e15f;
@@ -25,7 +26,7 @@ internal sealed class BinnedSignal
 
     public int Count => _bins.Count;
 
-    public bool IsComplex { get; private init; }
+    internal bool IsComplex { get; private init; }
 
     public long InvalidSamples { get; private set; }
 
@@ -42,7 +43,7 @@ internal sealed class BinnedSignal
     /// <summary>
     /// Half the mean squared step between neighbouring samples, which for white noise is its variance.
     /// </summary>
-    public double[] Roughness => [.. _bins.Select(bin => bin.StepSquares / Width / 2)];
+    internal double[] Roughness => [.. _bins.Select(bin => bin.StepSquares / Width / 2)];
 
     /// <summary>Complex samples first lose their mean, which is the DC spike, block by block.</summary>
     public static BinnedSignal Read(IFrontEnd source, Action<long>? progress, CancellationToken cancellation)

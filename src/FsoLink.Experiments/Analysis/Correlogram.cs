@@ -5,14 +5,15 @@ namespace FsoLink.Experiments.Analysis;
 /// <summary>
 /// A series' autocovariance. White noise adds only to lag 0, so the slow part's variance is taken from lags 1 and 2.
 /// </summary>
-internal sealed class Correlogram
+[Experimental("FsoLinkInternal")]
+public sealed class Correlogram
 {
     private const int Lags = 64;
 
     private readonly double[] _covariances;
     private readonly int _count;
 
-    public Correlogram(double[] series)
+    internal Correlogram(double[] series)
     {
         Mean = series.Average();
         _count = series.Length;
@@ -27,10 +28,10 @@ internal sealed class Correlogram
         ];
     }
 
-    public double Mean { get; }
+    internal double Mean { get; }
 
     /// <summary>The covariance falls as the lag to the power 5/3.</summary>
-    public double SlowVariance =>
+    internal double SlowVariance =>
         Math.Max(
             0,
             Math.Min(
@@ -40,13 +41,13 @@ internal sealed class Correlogram
         );
 
     /// <summary>Zero unless it stands clear of what white noise would give.</summary>
-    public double SlowShare =>
+    internal double SlowShare =>
         _covariances[1] > 6 * _covariances[0] / Math.Sqrt(_count) ? SlowVariance / _covariances[0] : 0;
 
-    public double[] Correlation => [1, .. _covariances[1..].Select(covariance => covariance / SlowVariance)];
+    internal double[] Correlation => [1, .. _covariances[1..].Select(covariance => covariance / SlowVariance)];
 
     /// <summary>Where the slow part's correlation falls to 1/e. Infinite if that is beyond the lags taken.</summary>
-    public double DecayLags =>
+    internal double DecayLags =>
         Correlation is var values && Array.FindIndex(values, value => value < 1 / Math.E) is > 0 and var lag
             ? lag - (1 / Math.E - values[lag]) / (values[lag - 1] - values[lag])
             : double.PositiveInfinity;

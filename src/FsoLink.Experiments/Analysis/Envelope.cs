@@ -5,7 +5,8 @@ using MathNet.Numerics.Statistics;
 namespace FsoLink.Experiments.Analysis;
 
 /// <summary>What a photodiode gives with no light. The noise is known only from a capture.</summary>
-internal sealed record Darkness(double Level, double? NoiseVariance);
+[Experimental("FsoLinkInternal")]
+public sealed record Darkness(double Level, double? NoiseVariance);
 
 /// <summary>The intensity in a capture, with a mean of one, in bins of about a tenth of its coherence time.</summary>
 /// <param name="Gains">Not below zero.</param>
@@ -13,17 +14,12 @@ internal sealed record Darkness(double Level, double? NoiseVariance);
 /// <param name="Beam">How the intensity was found: steady, modulated or ac-coupled.</param>
 /// <param name="DarkLevel">Null if the level was not used.</param>
 /// <param name="Statistics">Of the gains, before any were raised to zero.</param>
-internal sealed record Envelope(
-    float[] Gains,
-    double SampleRate,
-    string Beam,
-    double? DarkLevel,
-    Correlogram Statistics
-)
+[Experimental("FsoLinkInternal")]
+public sealed record Envelope(float[] Gains, double SampleRate, string Beam, double? DarkLevel, Correlogram Statistics)
 {
     public const string Steady = "steady";
     public const string Modulated = "modulated";
-    public const string AcCoupled = "ac-coupled";
+    internal const string AcCoupled = "ac-coupled";
 
     private const int FewestBins = 64;
     private const int BinsPerDecay = 8;

@@ -4,7 +4,8 @@ using FsoLink.Modem.Patterns;
 namespace FsoLink.Experiments.Ber;
 
 /// <summary>The structure of the tester's equaliser. Its lengths are always chosen on held-out symbols.</summary>
-internal enum EqualizerKind
+[Experimental("FsoLinkInternal")]
+public enum EqualizerKind
 {
     /// <summary>Whichever of linear, feedback and Volterra does best.</summary>
     Auto,
@@ -28,12 +29,14 @@ internal enum EqualizerKind
 /// <summary>
 /// Makes a new, untrained equaliser for so many levels, which takes so many samples a symbol (1 or 2).
 /// </summary>
-internal delegate IEqualizer EqualizerFactory(int levels, int samplesPerSymbol);
+[Experimental("FsoLinkInternal")]
+public delegate IEqualizer EqualizerFactory(int levels, int samplesPerSymbol);
 
 /// <summary>What the tester is told. It finds whatever is left out.</summary>
-internal sealed record BerOptions
+[Experimental("FsoLinkInternal")]
+public sealed record BerOptions
 {
-    public const int DefaultTrainingSymbols = 20_000;
+    internal const int DefaultTrainingSymbols = 20_000;
     public const int FewestTrainingSymbols = 100;
     public const int MostTrainingSymbols = 1_000_000;
     public const int MostSamplesPerSymbol = 8000;

@@ -5,7 +5,8 @@ using FsoLink.Experiments.Plots;
 namespace FsoLink.Experiments.Ber;
 
 /// <summary>The tester's plots. With no pattern there are only the first eye and the levels.</summary>
-internal static class BerPlots
+[Experimental("FsoLinkInternal")]
+public static class BerPlots
 {
     private const string EyeBefore = "eye-before.svg";
     private const string EyeAfter = "eye-after.svg";

@@ -6,7 +6,8 @@ using FsoLink.Runtime;
 namespace FsoLink.Experiments.Ber;
 
 /// <summary>What the tester found and counted. A figure that could not be measured is null.</summary>
-internal sealed record BerResult
+[Experimental("FsoLinkInternal")]
+public sealed record BerResult
 {
     /// <summary>The bit error rates that the usual codes correct: KP4, and 7% and 20% overhead.</summary>
     public static IReadOnlyList<double> FecLimits { get; } = [2.2e-4, 3.8e-3, 2e-2];
@@ -95,7 +96,7 @@ internal sealed record BerResult
     public double? Ngmi { get; init; }
 
     /// <summary>The numbers that a requirement can name, as the JSON names them.</summary>
-    internal IReadOnlyList<(string Name, double? Value)> Figures =>
+    public IReadOnlyList<(string Name, double? Value)> Figures =>
         [
             ("levels", Levels),
             ("samplesPerSymbol", SamplesPerSymbol),
@@ -120,7 +121,7 @@ internal sealed record BerResult
 
     internal BerPictures? Pictures { get; init; }
 
-    internal JsonObject ToJsonObject()
+    public JsonObject ToJsonObject()
     {
         JsonObject json = JsonOutput.NewResult();
         json["pattern"] = Pattern;

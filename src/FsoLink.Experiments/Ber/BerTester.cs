@@ -10,7 +10,8 @@ namespace FsoLink.Experiments.Ber;
 /// <summary>
 /// Measures the error rate of a capture of a PRBS or of known symbols, in one pass and in flat memory.
 /// </summary>
-internal sealed class BerTester
+[Experimental("FsoLinkInternal")]
+public sealed class BerTester
 {
     // Heads that show a clock and no pattern are slow to search, so only so many are tried.
     private const int MostFailedHeads = 3;

@@ -2,7 +2,9 @@ using FsoLink.Dsp.Equalization;
 
 namespace FsoLink.Experiments.Ber;
 
-/// <summary>Lets an equaliser of one sample a symbol take two, through the filter that matches a square pulse.</summary>
+/// <summary>
+/// Lets an equaliser of one sample a symbol take two, through the filter that matches a square pulse.
+/// </summary>
 internal sealed class DecimatedEqualizer(IEqualizer inner) : IEqualizer
 {
     private float[] _decimated = [];

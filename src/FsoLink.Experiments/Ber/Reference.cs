@@ -6,9 +6,10 @@ using FsoLink.Modem.Patterns;
 namespace FsoLink.Experiments.Ber;
 
 /// <summary>The bits or symbols that were sent. They may be any two to sixteen numbers, and take a byte each.</summary>
-internal sealed class Reference
+[Experimental("FsoLinkInternal")]
+public sealed class Reference
 {
-    public const int MostValues = 1 << 28;
+    internal const int MostValues = 1 << 28;
 
     private const int BlockValues = 65536;
 
@@ -36,7 +37,7 @@ internal sealed class Reference
     /// Reads a sample file of any format, row by row. Text that has only zeros and ones is bits, however it is laid
     /// out.
     /// </summary>
-    internal static Reference Read(string path, ReadHints hints, Action<string> note)
+    public static Reference Read(string path, ReadHints hints, Action<string> note)
     {
         var reference = new Reference(path);
         if (ReferenceText.TryRead(path, reference.Add))

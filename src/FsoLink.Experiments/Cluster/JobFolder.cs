@@ -10,23 +10,24 @@ namespace FsoLink.Experiments.Cluster;
 /// What the shards share, inside the folder of results: the experiment as it was submitted, their counts and their
 /// logs.
 /// </summary>
-internal sealed class JobFolder(string results)
+[Experimental("FsoLinkInternal")]
+public sealed class JobFolder(string results)
 {
     private const int MaxBytes = 64 << 20;
 
-    public string Results { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(results));
+    internal string Results { get; } = Path.TrimEndingDirectorySeparator(Path.GetFullPath(results));
 
-    public string Root => Path.Combine(Results, "slurm");
+    internal string Root => Path.Combine(Results, "slurm");
 
     private string JobPath => Path.Combine(Root, "job.json");
 
     /// <summary>Each experiment has its own, so a shard that outlives --force can spoil nothing.</summary>
-    public string Counts(string fingerprint) => Path.Combine(Root, "counts-" + fingerprint[..16]);
+    internal string Counts(string fingerprint) => Path.Combine(Root, "counts-" + fingerprint[..16]);
 
-    public string Log(int shard) => Path.Combine(Root, FormattableString.Invariant($"shard-{shard}.log"));
+    internal string Log(int shard) => Path.Combine(Root, FormattableString.Invariant($"shard-{shard}.log"));
 
     /// <summary>Profiles are written whole, so nothing in a node's environment can change them.</summary>
-    public void WriteJob(Experiment experiment)
+    internal void WriteJob(Experiment experiment)
     {
         var job = new Job(
             1,
@@ -46,7 +47,7 @@ internal sealed class JobFolder(string results)
         OutputFile.WriteText(JobPath, JsonSerializer.Serialize(job, Checkpoint.JsonOptions), overwrite: true);
     }
 
-    public Experiment ReadJob(PartCatalog catalog)
+    internal Experiment ReadJob(PartCatalog catalog)
     {
         Job job = Checkpoint.Read<Job>(JobPath, MaxBytes);
         Curve[] curves = Array.ConvertAll(job.Curves, curve => new Curve(
@@ -73,7 +74,7 @@ internal sealed class JobFolder(string results)
     }
 
     /// <summary>A shard that is just ending may still hold a file. What it leaves does no harm.</summary>
-    public void DeleteCounts()
+    internal void DeleteCounts()
     {
         try
         {

@@ -11,7 +11,8 @@ namespace FsoLink.Experiments.Cluster;
 /// all of them. So each sees for itself where a point ends and which comes next, and any one of them can finish the job
 /// alone.
 /// </summary>
-internal sealed class Shard
+[Experimental("FsoLinkInternal")]
+public sealed class Shard
 {
     private static readonly TimeSpan MergeInterval = TimeSpan.FromMilliseconds(250);
 

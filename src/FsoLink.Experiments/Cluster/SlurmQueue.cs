@@ -13,7 +13,8 @@ namespace FsoLink.Experiments.Cluster;
 /// <param name="Threads">Cores for each.</param>
 /// <param name="SbatchOptions">Passed on as they are, with no shell between.</param>
 /// <param name="Detach">Return once the shards are in the queue.</param>
-internal sealed record SlurmOptions(string[] Tool, int Shards, int Threads, string[] SbatchOptions, bool Detach);
+[Experimental("FsoLinkInternal")]
+public sealed record SlurmOptions(string[] Tool, int Shards, int Threads, string[] SbatchOptions, bool Detach);
 
 /// <summary>
 /// Slurm's commands, for the jobs of one folder. They are found by name, so nothing need be remembered between runs.
@@ -85,16 +86,17 @@ internal sealed class SlurmQueue(JobFolder folder, SlurmOptions options)
     }
 
     // Slurm names neither the limit nor the flag.
-    private static string? ShardAdvice(string refusal) {
-if (refusal.Contains("Invalid job array specification", StringComparison.Ordinal))
-{
-return $"This cluster's MaxArraySize is {MaxArraySize() ?? "lower"}, so ask for fewer with --shards.";
-}
+    private static string? ShardAdvice(string refusal)
+    {
+        if (refusal.Contains("Invalid job array specification", StringComparison.Ordinal))
+        {
+            return $"This cluster's MaxArraySize is {MaxArraySize() ?? "lower"}, so ask for fewer with --shards.";
+        }
 
-return refusal.Contains("MaxSubmitJob", StringComparison.Ordinal)
+        return refusal.Contains("MaxSubmitJob", StringComparison.Ordinal)
             ? "You may not queue so many jobs, so ask for fewer with --shards."
-        : null;
-}
+            : null;
+    }
 
     private static string? MaxArraySize()
     {

@@ -3,7 +3,8 @@ using FsoLink.Experiments.Analysis;
 namespace FsoLink.Experiments.Plots;
 
 /// <summary>The plots of measured air.</summary>
-internal static class AirPlots
+[Experimental("FsoLinkInternal")]
+public static class AirPlots
 {
     public static readonly string[] Names = ["intensity.svg", "distribution.svg", "correlation.svg", "index.svg"];
 

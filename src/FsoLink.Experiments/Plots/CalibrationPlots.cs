@@ -3,7 +3,8 @@ using FsoLink.Runtime.Calibration;
 namespace FsoLink.Experiments.Plots;
 
 /// <summary>The plots of a calibration.</summary>
-internal static class CalibrationPlots
+[Experimental("FsoLinkInternal")]
+public static class CalibrationPlots
 {
     public static readonly string[] Names = ["gain.svg", "phase.svg", "noise.svg"];
 

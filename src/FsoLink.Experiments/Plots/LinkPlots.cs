@@ -4,7 +4,8 @@ using FsoLink.Runtime.Reporting;
 namespace FsoLink.Experiments.Plots;
 
 /// <summary>The plots of a replay. One that would have nothing in it is left out.</summary>
-internal static class LinkPlots
+[Experimental("FsoLinkInternal")]
+public static class LinkPlots
 {
     private const string Spectrum = "spectrum.svg";
     private const string Eye = "eye.svg";

@@ -3,7 +3,8 @@ using FsoLink.Runtime.Reporting;
 namespace FsoLink.Experiments.Plots;
 
 /// <summary>The plots of a long run, from its CSV log.</summary>
-internal static class LogPlots
+[Experimental("FsoLinkInternal")]
+public static class LogPlots
 {
     public static readonly string[] Names =
     [

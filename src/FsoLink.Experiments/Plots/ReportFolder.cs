@@ -3,7 +3,8 @@ using FsoLink.Captures.Files;
 namespace FsoLink.Experiments.Plots;
 
 /// <summary>A folder of results. It refuses before the work starts if any of them exists.</summary>
-internal sealed class ReportFolder
+[Experimental("FsoLinkInternal")]
+public sealed class ReportFolder
 {
     private readonly string _path;
     private readonly bool _overwrite;
@@ -24,14 +25,14 @@ internal sealed class ReportFolder
     }
 
     /// <summary>Makes it now, so that a place that cannot be written fails before the work.</summary>
-    public ReportFolder Created()
+    internal ReportFolder Created()
     {
         Directory.CreateDirectory(_path);
         return this;
     }
 
     /// <summary>With no text, an earlier result of this name goes, so that it is not taken for a new one.</summary>
-    public void WriteOrRemove(string name, string? text)
+    internal void WriteOrRemove(string name, string? text)
     {
         if (text is not null)
         {
@@ -43,7 +44,7 @@ internal sealed class ReportFolder
         }
     }
 
-    public void Write(string name, string text)
+    internal void Write(string name, string text)
     {
         Created();
         OutputFile.WriteText(Path.Combine(_path, name), text, _overwrite);

@@ -44,6 +44,5 @@ internal static class SweepPlots
         return chart;
     }
 
-    private static string Title(SweepResult result) =>
-        $"{result.Parts.Profile.Name} at {result.FidelityName} fidelity";
+    private static string Title(SweepResult result) => $"{result.Parts.Profile.Name} at {result.FidelityName} fidelity";
 }

@@ -11,7 +11,8 @@ namespace FsoLink.Experiments.Studies;
 /// <param name="Points">Values of the axis, as they were written.</param>
 /// <param name="Fidelity">What lies between the two ends.</param>
 /// <param name="Target">The error rate at which its SNR is read off.</param>
-internal sealed record Curve(string Name, LinkProfile Profile, string[] Points, Fidelity Fidelity, double? Target)
+[Experimental("FsoLinkInternal")]
+public sealed record Curve(string Name, LinkProfile Profile, string[] Points, Fidelity Fidelity, double? Target)
 {
     /// <summary>What an illustration shows of it. Null for error rates.</summary>
     public string? Measure { get; init; }
@@ -21,7 +22,8 @@ internal sealed record Curve(string Name, LinkProfile Profile, string[] Points, 
 }
 
 /// <summary>How much less SNR one curve needs than another, and perhaps what a paper says of that.</summary>
-internal sealed record Gap(int Of, int Over, double? ClaimedDb)
+[Experimental("FsoLinkInternal")]
+public sealed record Gap(int Of, int Over, double? ClaimedDb)
 {
     /// <summary>What the gain depends on and the paper does not say.</summary>
     public string? Unstated { get; init; }
@@ -34,7 +36,8 @@ internal sealed record Gap(int Of, int Over, double? ClaimedDb)
 /// <param name="Rule">Errors, frames and seed. Its points are not used.</param>
 /// <param name="Curves">At least one.</param>
 /// <param name="Gaps">By index into the curves.</param>
-internal sealed record Experiment(
+[Experimental("FsoLinkInternal")]
+public sealed record Experiment(
     string Title,
     string Axis,
     bool CountsBits,
@@ -76,12 +79,12 @@ internal sealed record Experiment(
         };
 
     /// <summary>The SNR at a point of an axis in decibels.</summary>
-    public double SnrDb(string point, LinkParts link) =>
+    internal double SnrDb(string point, LinkParts link) =>
         Scale(link).SnrDb(double.Parse(point, CultureInfo.InvariantCulture));
 
     /// <summary>On an axis of settings, the values are taken to be SNRs.</summary>
-    public SweepScale Scale(LinkParts link) => new(DecibelAxis ?? SweepAxis.Snr, link);
+    internal SweepScale Scale(LinkParts link) => new(DecibelAxis ?? SweepAxis.Snr, link);
 
-    public (double Rate, double Low, double High) Rate(SweepPoint point) =>
+    internal (double Rate, double Low, double High) Rate(SweepPoint point) =>
         CountsBits ? (point.Ber, point.BerLow, point.BerHigh) : (point.Fer, point.FerLow, point.FerHigh);
 }

@@ -11,14 +11,15 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Experiments.Studies;
 
 /// <summary>Reads an experiment. Every curve is checked before any is run.</summary>
-internal sealed class ExperimentFile(
+[Experimental("FsoLinkInternal")]
+public sealed class ExperimentFile(
     string path,
     PartCatalog catalog,
     Func<string?, LinkProfile> loadProfile,
     Func<LinkProfile, LinkProfile> applyFlags
 )
 {
-    public const int Version = 1;
+    internal const int Version = 1;
 
     private const int MaxCurves = 64;
     private const string Prefix = "experiments/";
@@ -253,62 +254,68 @@ internal sealed class ExperimentFile(
             ? (low, high)
             : throw Invalid("each of the pairs must be two positions, as in [3, 4]");
 
-    private JsonElement CheckKeys(JsonElement owner, string[] known) {
-if (owner.ValueKind != JsonValueKind.Object)
-{
-throw Invalid("each curve and gap must be an object");
-}
+    private JsonElement CheckKeys(JsonElement owner, string[] known)
+    {
+        if (owner.ValueKind != JsonValueKind.Object)
+        {
+            throw Invalid("each curve and gap must be an object");
+        }
 
-return owner
-            .EnumerateObject()
-            .Select(field => field.Name)
-            .FirstOrDefault(name => !known.Contains(name) && name != "$schema")
-            is { } unknown
+        return
+            owner
+                .EnumerateObject()
+                .Select(field => field.Name)
+                .FirstOrDefault(name => !known.Contains(name) && name != "$schema")
+                is { } unknown
             ? throw Invalid(
                 $"there is no field '{Setting.Shorten(unknown)}'. Did you mean {Spelling.Nearest(unknown, known)}"
             )
-        : owner;
-}
+            : owner;
+    }
 
     private JsonElement.ArrayEnumerator Items(JsonElement owner, string key) =>
         owner.GetProperty(key) is { ValueKind: JsonValueKind.Array } list && list.GetArrayLength() <= MaxCurves
             ? list.EnumerateArray()
             : throw Invalid($"{key} must be a list of up to {MaxCurves}");
 
-    private string? Text(JsonElement owner, string key) {
-if (!owner.TryGetProperty(key, out JsonElement value))
-{
-return null;
-}
+    private string? Text(JsonElement owner, string key)
+    {
+        if (!owner.TryGetProperty(key, out JsonElement value))
+        {
+            return null;
+        }
 
-return value.ValueKind is JsonValueKind.String or JsonValueKind.Number && Scalar(value) is { Length: <= 1000 } text
+        return
+            value.ValueKind is JsonValueKind.String or JsonValueKind.Number && Scalar(value) is { Length: <= 1000 } text
             ? text
-        : throw Invalid($"{key} must be text, of up to 1000 characters");
-}
+            : throw Invalid($"{key} must be text, of up to 1000 characters");
+    }
 
-    private double? Number(JsonElement owner, string key, double least, double most, string allowed) {
-if (!owner.TryGetProperty(key, out JsonElement value))
-{
-return null;
-}
+    private double? Number(JsonElement owner, string key, double least, double most, string allowed)
+    {
+        if (!owner.TryGetProperty(key, out JsonElement value))
+        {
+            return null;
+        }
 
-return Unit.None.Parse(Scalar(value)) is { } number && number >= least && number <= most ? number
-        : throw Invalid($"{key} cannot be {Setting.Shorten(Scalar(value))}. Allowed: {allowed}");
-}
+        return Unit.None.Parse(Scalar(value)) is { } number && number >= least && number <= most
+            ? number
+            : throw Invalid($"{key} cannot be {Setting.Shorten(Scalar(value))}. Allowed: {allowed}");
+    }
 
     private bool Flag(JsonElement owner, string key) =>
         owner.TryGetProperty(key, out JsonElement value)
         && (bool.TryParse(Scalar(value), out bool flag) ? flag : throw Invalid($"{key} must be true or false"));
 
-    private long? Whole(JsonElement owner, string key, long least) {
-if (Number(owner, key, least, 1L << 53, $"a whole number from {least} to 2^53") is not { } number)
-{
-return null;
-}
+    private long? Whole(JsonElement owner, string key, long least)
+    {
+        if (Number(owner, key, least, 1L << 53, $"a whole number from {least} to 2^53") is not { } number)
+        {
+            return null;
+        }
 
-return double.IsInteger(number) ? (long)number
-        : throw Invalid($"{key} must be a whole number");
-}
+        return double.IsInteger(number) ? (long)number : throw Invalid($"{key} must be a whole number");
+    }
 
     private SettingsException Invalid(string reason) => new($"{path}: {reason}.");
 }

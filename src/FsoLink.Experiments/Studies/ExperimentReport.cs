@@ -6,7 +6,8 @@ using FsoLink.Runtime;
 namespace FsoLink.Experiments.Studies;
 
 /// <summary>Runs an experiment into a folder: results, plot and a page that needs no other file.</summary>
-internal static class ExperimentReport
+[Experimental("FsoLinkInternal")]
+public static class ExperimentReport
 {
     private static readonly string[] Names = ["results.json", "results.csv", "plot.svg", "report.html"];
 

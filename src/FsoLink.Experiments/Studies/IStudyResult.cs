@@ -3,7 +3,8 @@ using System.Text.Json.Nodes;
 namespace FsoLink.Experiments.Studies;
 
 /// <summary>What an experiment file gives, in each form that is printed or saved.</summary>
-internal interface IStudyResult
+[Experimental("FsoLinkInternal")]
+public interface IStudyResult
 {
     Experiment Experiment { get; }
 

@@ -8,7 +8,8 @@ namespace FsoLink.Experiments.Studies;
 /// A sweep of one profile into a folder. Simulated, it runs as an experiment of one curve, so it can resume or go to a
 /// cluster.
 /// </summary>
-internal sealed class ResumableSweep
+[Experimental("FsoLinkInternal")]
+public sealed class ResumableSweep
 {
     private const string InformationPlot = "information.svg";
 

@@ -5,7 +5,8 @@ namespace FsoLink.Experiments.Studies;
 /// <summary>Where and how an experiment runs.</summary>
 /// <param name="Path">The folder of its results and its checkpoint. Null for none.</param>
 /// <param name="Overwrite">Start afresh. Otherwise an unfinished run of the same experiment there is taken up.</param>
-internal sealed record RunPlace(string? Path, bool Overwrite)
+[Experimental("FsoLinkInternal")]
+public sealed record RunPlace(string? Path, bool Overwrite)
 {
     /// <summary>Null for this machine.</summary>
     public SlurmOptions? Slurm { get; init; }
@@ -13,7 +14,7 @@ internal sealed record RunPlace(string? Path, bool Overwrite)
     /// <summary>Takes a line of news about the cluster.</summary>
     public Action<string> Tell { get; init; } = _ => { };
 
-    public ExperimentResult Run(
+    internal ExperimentResult Run(
         Experiment experiment,
         Checkpoint checkpoint,
         Action<double, string> progress,

@@ -6,7 +6,8 @@ namespace FsoLink.Hardware.Lasers;
 /// <param name="Celsius">The laser's temperature.</param>
 /// <param name="InterlockOpen">Whether the interlock forbids emission.</param>
 /// <param name="Fault">Any other reason that the driver gives to stop.</param>
-internal sealed record LaserReading(bool IsOn, double Amps, double? Celsius, bool? InterlockOpen, string? Fault)
+[Experimental("FsoLinkInternal")]
+public sealed record LaserReading(bool IsOn, double Amps, double? Celsius, bool? InterlockOpen, string? Fault)
 {
     /// <summary>For a driver that gives its thermistor's resistance in place of a temperature.</summary>
     public double? ThermistorOhms { get; init; }
@@ -16,7 +17,8 @@ internal sealed record LaserReading(bool IsOn, double Amps, double? Celsius, boo
 }
 
 /// <summary>What is known of one laser. <paramref name="StateUnknown"/> means that it may still be emitting.</summary>
-internal sealed record LaserState(string Name, string? Identity, LaserReading? Reading, bool StateUnknown)
+[Experimental("FsoLinkInternal")]
+public sealed record LaserState(string Name, string? Identity, LaserReading? Reading, bool StateUnknown)
 {
     /// <summary>What the user should know of how the driver was found, such as a lower limit of its own.</summary>
     public IReadOnlyList<string> Notes { get; init; } = [];
@@ -25,13 +27,15 @@ internal sealed record LaserState(string Name, string? Identity, LaserReading? R
 /// <summary>What a driver said as it was made ready.</summary>
 /// <param name="OnDelay">How long after switching on the current really starts.</param>
 /// <param name="Change">A setting of its owner's that had to be changed, in words.</param>
-internal readonly record struct Readiness(TimeSpan OnDelay, string? Change = null);
+[Experimental("FsoLinkInternal")]
+public readonly record struct Readiness(TimeSpan OnDelay, string? Change = null);
 
 /// <summary>
 /// A laser driver's protocol and nothing more: <see cref="Safety.LaserController"/> decides the order and reads each
 /// write back. Every failure is a <see cref="HardwareException"/>.
 /// </summary>
-internal interface ILaserDriver : IDisposable
+[Experimental("FsoLinkInternal")]
+public interface ILaserDriver : IDisposable
 {
     /// <summary>The step of its current settings.</summary>
     double ResolutionAmps { get; }

@@ -4,7 +4,8 @@ namespace FsoLink.Hardware.Lasers;
 /// <param name="Name">Its value of laser.driver.</param>
 /// <param name="OffCommand">Switches it off, with no line end.</param>
 /// <param name="Create">Speaks it over an open line.</param>
-internal sealed record LaserProtocol(string Name, string OffCommand, Func<SerialLine, ILaserDriver> Create)
+[Experimental("FsoLinkInternal")]
+public sealed record LaserProtocol(string Name, string OffCommand, Func<SerialLine, ILaserDriver> Create)
 {
     public static IReadOnlyList<LaserProtocol> All { get; } =
     [
@@ -15,7 +16,8 @@ internal sealed record LaserProtocol(string Name, string OffCommand, Func<Serial
 }
 
 /// <summary>Where one laser's driver is. With no protocol, it is simulated.</summary>
-internal sealed record LaserConnection(LaserProtocol? Protocol, string Port, int BaudRate, TimeSpan ReplyTimeout)
+[Experimental("FsoLinkInternal")]
+public sealed record LaserConnection(LaserProtocol? Protocol, string Port, int BaudRate, TimeSpan ReplyTimeout)
 {
     /// <summary>How long to wait for another copy of FsoLink to let go of the port.</summary>
     public TimeSpan ClaimTimeout { get; init; } = TimeSpan.FromSeconds(1);

@@ -8,7 +8,8 @@ namespace FsoLink.Hardware.Lasers;
 /// A serial port that speaks in commands and replies, 8N1 with no flow control. A port that vanishes throws almost any
 /// exception, so all become <see cref="HardwareException"/>.
 /// </summary>
-internal sealed class SerialLine : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class SerialLine : IDisposable
 {
     private const int LongestReply = 512;
 
@@ -18,7 +19,7 @@ internal sealed class SerialLine : IDisposable
     private readonly StringBuilder _received = new();
     private readonly byte[] _bytes = new byte[LongestReply];
 
-    public SerialLine(LaserConnection connection)
+    internal SerialLine(LaserConnection connection)
     {
         _connection = connection;
         _claim = PortClaim.Open(connection.Port);
@@ -56,18 +57,18 @@ internal sealed class SerialLine : IDisposable
         }
     }
 
-    public static string Milliamps(double amps) => (amps * 1000).ToString("0.###", CultureInfo.InvariantCulture);
+    internal static string Milliamps(double amps) => (amps * 1000).ToString("0.###", CultureInfo.InvariantCulture);
 
-    public static double? Number(string text) =>
+    internal static double? Number(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
         && double.IsFinite(value)
             ? value
             : null;
 
-    public static int? Hexadecimal(string text) =>
+    internal static int? Hexadecimal(string text) =>
         int.TryParse(text, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out int value) ? value : null;
 
-    public void Send(string command) =>
+    internal void Send(string command) =>
         Guarded(() =>
         {
             _port.Write(command + "\r");
@@ -75,7 +76,7 @@ internal sealed class SerialLine : IDisposable
         });
 
     /// <summary>Forgets what has come so far, such as a fragment that a timeout left behind.</summary>
-    public void Discard() =>
+    internal void Discard() =>
         Guarded(() =>
         {
             _port.DiscardInBuffer();
@@ -86,7 +87,7 @@ internal sealed class SerialLine : IDisposable
     /// Sends a command, and gives each piece of the reply that ends in <paramref name="ending"/> to <paramref
     /// name="parse"/> until it returns a value. After silence or nonsense it asks once more, and then fails.
     /// </summary>
-    public T Ask<T>(string command, string ending, Func<string, T?> parse)
+    internal T Ask<T>(string command, string ending, Func<string, T?> parse)
         where T : struct =>
         TryAsk(command, ending, parse, out _)
         ?? TryAsk(command, ending, parse, out string heard)
@@ -98,7 +99,7 @@ internal sealed class SerialLine : IDisposable
                     + "Check laser.driver and laser.baudRate."
         );
 
-    public T? TryAsk<T>(string command, string ending, Func<string, T?> parse, out string heard)
+    internal T? TryAsk<T>(string command, string ending, Func<string, T?> parse, out string heard)
         where T : struct
     {
         Discard();
@@ -132,7 +133,7 @@ internal sealed class SerialLine : IDisposable
     /// Asks what a model or its firmware may not know, and gives null if it does not. A question that it surely knows
     /// follows at once, so that no timeout is waited for and no late reply is left behind.
     /// </summary>
-    public string? AskIfKnown(string query, Func<string, bool> isAnswer, string sureQuery, Func<string, bool> isSure)
+    internal string? AskIfKnown(string query, Func<string, bool> isAnswer, string sureQuery, Func<string, bool> isSure)
     {
         string? answer = null;
         bool? Take(string reply)
@@ -150,7 +151,7 @@ internal sealed class SerialLine : IDisposable
         return answer;
     }
 
-    public HardwareException Refusal(string command, string reason) =>
+    internal HardwareException Refusal(string command, string reason) =>
         new($"{command} was refused by {_connection.Name}: {reason}.");
 
     public void Dispose()

@@ -7,7 +7,8 @@ namespace FsoLink.Hardware.Safety;
 /// The safe order of operations on one laser. Every write is read back, and every current is measured. One thread uses
 /// it, and others may look at its properties.
 /// </summary>
-internal sealed class LaserController(LaserConnection connection) : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class LaserController(LaserConnection connection) : IDisposable
 {
     private const int RampSteps = 10;
 
@@ -24,7 +25,7 @@ internal sealed class LaserController(LaserConnection connection) : IDisposable
     private ILaserDriver? _driver;
     private bool _hasCarriedCurrent;
 
-    public LaserConnection Connection => connection;
+    internal LaserConnection Connection => connection;
 
     public string? Identity { get; private set; }
 
@@ -32,25 +33,25 @@ internal sealed class LaserController(LaserConnection connection) : IDisposable
     public LaserReading? Reading { get; private set; }
 
     /// <summary>The set point that was last read back, or zero when off.</summary>
-    public double BiasAmps { get; private set; }
+    internal double BiasAmps { get; private set; }
 
     /// <summary>The driver's own limit, where that was lower than the plan's and was kept.</summary>
-    public double? KeptLimitAmps { get; private set; }
+    internal double? KeptLimitAmps { get; private set; }
 
     /// <summary>Replaced whole, so that another thread can read it.</summary>
-    public IReadOnlyList<string> Notes { get; private set; } = [];
+    internal IReadOnlyList<string> Notes { get; private set; } = [];
 
     /// <summary>Called before each step and reading. It throws if the laser must go no further.</summary>
-    public Action CheckGuard { get; set; } = () => { };
+    internal Action CheckGuard { get; set; } = () => { };
 
-    public ILaserDriver Driver => _driver ??= connection.Open();
+    internal ILaserDriver Driver => _driver ??= connection.Open();
 
     public void Identify() => Identity = Driver.Identify();
 
     public LaserReading Read() => Reading = Driver.Read();
 
     /// <summary>Off, the mode, the limit, zero current, on, the driver's on-delay, and then the ramp.</summary>
-    public void SwitchOn(LaserPlan plan, CancellationToken cancellation)
+    internal void SwitchOn(LaserPlan plan, CancellationToken cancellation)
     {
         Driver.IsOn = false;
         AwaitOutput(isOn: false, OffTimeout, cancellation);
@@ -70,7 +71,7 @@ internal sealed class LaserController(LaserConnection connection) : IDisposable
     }
 
     /// <summary>Moves no faster than the whole ramp does, and takes no step until the last one is measured.</summary>
-    public void RampTo(double amps, LaserPlan plan, CancellationToken cancellation)
+    internal void RampTo(double amps, LaserPlan plan, CancellationToken cancellation)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(amps, plan.LimitAmps);
         double startAmps = BiasAmps;
@@ -87,7 +88,7 @@ internal sealed class LaserController(LaserConnection connection) : IDisposable
     }
 
     /// <summary>Polls a laser that is on, and throws if it must not run.</summary>
-    public void Watch(LaserPlan plan, CancellationToken cancellation) => AwaitCurrent(plan, BiasAmps, cancellation);
+    internal void Watch(LaserPlan plan, CancellationToken cancellation) => AwaitCurrent(plan, BiasAmps, cancellation);
 
     /// <summary>
     /// The command goes out before anything is asked. True only if the driver then says that it is off.

@@ -6,7 +6,8 @@ namespace FsoLink.Hardware.Safety;
 /// <param name="Connections">One for each laser.</param>
 /// <param name="BiasAmps">The current to ramp to.</param>
 /// <param name="LimitAmps">Goes to each driver before any current does.</param>
-internal sealed record LaserPlan(IReadOnlyList<LaserConnection> Connections, double BiasAmps, double LimitAmps)
+[Experimental("FsoLinkInternal")]
+public sealed record LaserPlan(IReadOnlyList<LaserConnection> Connections, double BiasAmps, double LimitAmps)
 {
     /// <summary>The most that the drive adds to the bias.</summary>
     public required double SwingAmps { get; init; }

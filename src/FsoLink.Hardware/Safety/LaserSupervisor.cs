@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Diagnostics.CodeAnalysis;
 using FsoLink.Hardware.Lasers;
 
 namespace FsoLink.Hardware.Safety;
@@ -13,7 +12,8 @@ namespace FsoLink.Hardware.Safety;
     "CA1001",
     Justification = "The token source must outlive a thread that is stuck on its port."
 )]
-internal sealed class LaserSupervisor
+[Experimental("FsoLinkInternal")]
+public sealed class LaserSupervisor
 {
     private const int WakeMilliseconds = 10;
 

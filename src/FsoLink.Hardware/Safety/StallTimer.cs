@@ -3,7 +3,8 @@ using System.Diagnostics;
 namespace FsoLink.Hardware.Safety;
 
 /// <summary>Times a step that should be brief. Any thread may start it, stop it or look at it.</summary>
-internal sealed class StallTimer
+[Experimental("FsoLinkInternal")]
+public sealed class StallTimer
 {
     public static readonly TimeSpan Limit = TimeSpan.FromSeconds(4);
 

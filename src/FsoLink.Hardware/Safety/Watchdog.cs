@@ -4,7 +4,8 @@ namespace FsoLink.Hardware.Safety;
 /// Runs a check on a thread of its own, and stops the bench when it throws. Neither the check nor the stop may touch a
 /// terminal, a log, a disk or a device, since any of those can block for good.
 /// </summary>
-internal sealed class Watchdog(Action check, Action stop)
+[Experimental("FsoLinkInternal")]
+public sealed class Watchdog(Action check, Action stop)
 {
     private const int IntervalMilliseconds = 25;
 

@@ -9,7 +9,8 @@ namespace FsoLink.Modem.Cleaning;
 /// <param name="sampleRate">It sets how long the cleaner's window is.</param>
 /// <param name="field">Null if the drive sets the light's intensity.</param>
 /// <param name="cancels">If not, only samples that are not finite are mended.</param>
-internal sealed class CleanedFormat(IAirFormat inner, double sampleRate, FieldDrive? field, bool cancels) : IAirFormat
+[Experimental("FsoLinkInternal")]
+public sealed class CleanedFormat(IAirFormat inner, double sampleRate, FieldDrive? field, bool cancels) : IAirFormat
 {
     private readonly Lazy<OwnSignal> _own = new(() => Rehearse(inner, field, RoomCleaner.WindowSamplesAt(sampleRate)));
 

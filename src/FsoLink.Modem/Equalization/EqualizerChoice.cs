@@ -2,7 +2,8 @@ using FsoLink.Dsp.Equalization;
 
 namespace FsoLink.Modem.Equalization;
 
-internal enum EqualizerKind
+[Experimental("FsoLinkInternal")]
+public enum EqualizerKind
 {
     /// <summary>The simplest of the others that is nearly as good as the best.</summary>
     Auto,
@@ -13,7 +14,8 @@ internal enum EqualizerKind
 }
 
 /// <summary>Which equaliser a receiver of one carrier uses on a frame's body.</summary>
-internal sealed record EqualizerChoice(EqualizerKind Kind)
+[Experimental("FsoLinkInternal")]
+public sealed record EqualizerChoice(EqualizerKind Kind)
 {
     public static EqualizerChoice Auto { get; } = new(EqualizerKind.Auto);
 

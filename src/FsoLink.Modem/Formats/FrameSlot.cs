@@ -1,7 +1,8 @@
 namespace FsoLink.Modem.Formats;
 
 /// <summary>A payload frame's place in the stream, and its size.</summary>
-internal readonly record struct FrameSlot
+[Experimental("FsoLinkInternal")]
+public readonly record struct FrameSlot
 {
     /// <summary>Counted from 0 in each transmission, and not wrapped.</summary>
     public long Number { get; init; }

@@ -10,7 +10,8 @@ namespace FsoLink.Modem.Formats;
 /// Receiving has two halves. The receiver follows the stream in order and gives soft values. Decoders turn those into
 /// payloads, and keep nothing from one batch to the next, so that many can work at once.
 /// </remarks>
-internal interface IAirFormat
+[Experimental("FsoLinkInternal")]
+public interface IAirFormat
 {
     /// <summary>The drive's channels: one for each laser.</summary>
     SampleLayout DriveLayout { get; }
@@ -42,7 +43,8 @@ internal interface IAirFormat
 /// <param name="LongestFrameSamples">No frame takes longer.</param>
 /// <param name="LeadInSamples">From the first sample sent to the start of the first payload frame.</param>
 /// <param name="LatencySamples">At most this from a payload's first bit going out to its last.</param>
-internal sealed record AirTiming(
+[Experimental("FsoLinkInternal")]
+public sealed record AirTiming(
     double TypicalFrameSamples,
     int LongestFrameSamples,
     long LeadInSamples,
@@ -56,4 +58,5 @@ internal sealed record AirTiming(
 /// <param name="TypicalPayloadBytes">For estimates, such as what a frame that was never found would have held.</param>
 /// <param name="MostPayloadBytes">No frame holds more.</param>
 /// <param name="MostSoftValues">No frame is received as more.</param>
-internal sealed record FrameSizes(int TypicalPayloadBytes, int MostPayloadBytes, int MostSoftValues);
+[Experimental("FsoLinkInternal")]
+public sealed record FrameSizes(int TypicalPayloadBytes, int MostPayloadBytes, int MostSoftValues);

@@ -6,7 +6,8 @@ namespace FsoLink.Modem.Formats;
 /// Samples in, frames of soft values out. From the first frame that it finds, it accounts for all of the time: as
 /// frames found or frames lost, until the transmitter is heard to finish. It gives no frame twice.
 /// </summary>
-internal interface IAirReceiver
+[Experimental("FsoLinkInternal")]
+public interface IAirReceiver
 {
     SignalStatus Status { get; }
 
@@ -23,7 +24,8 @@ internal interface IAirReceiver
     void Push(SampleBlock block);
 
     /// <summary>
-    /// Some samples that are yet to be pushed were blanked, and carry nothing. They are counted over all that is pushed.
+    /// Some samples that are yet to be pushed were blanked, and carry nothing. They are counted over all that is
+    /// pushed.
     /// </summary>
     void Erase(long firstSample, int count) { }
 
@@ -32,7 +34,8 @@ internal interface IAirReceiver
 }
 
 /// <summary>Takes what a receiver makes of the stream, in order.</summary>
-internal interface ISoftFrameSink
+[Experimental("FsoLinkInternal")]
+public interface ISoftFrameSink
 {
     /// <summary>
     /// Enough of a frame arrived to try to decode it. The values mean what the format's decoder expects.

@@ -3,7 +3,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem.Formats;
 
 /// <summary>Turns payloads into an unbroken drive waveform. One thread reads it; any may use the rest.</summary>
-internal interface IAirTransmitter
+[Experimental("FsoLinkInternal")]
+public interface IAirTransmitter
 {
     /// <summary>The drive's peak, in DAC full scales. What goes past full scale is clipped.</summary>
     double Level { get; set; }

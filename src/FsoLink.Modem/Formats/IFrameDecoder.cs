@@ -1,7 +1,8 @@
 namespace FsoLink.Modem.Formats;
 
 /// <summary>Decodes frames, checks them, and counts their errors before and after the code.</summary>
-internal interface IFrameDecoder
+[Experimental("FsoLinkInternal")]
+public interface IFrameDecoder
 {
     /// <summary>How many frames it is worth waiting for.</summary>
     int FramesPerBatch { get; }
@@ -15,4 +16,5 @@ internal interface IFrameDecoder
 /// <param name="BitErrors">Wrong payload bits, where the payload is known.</param>
 /// <param name="ChannelBits">Coded bits that arrived and whose true value is known.</param>
 /// <param name="ChannelBitErrors">Of those, the ones whose LLR had the wrong sign.</param>
-internal readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors);
+[Experimental("FsoLinkInternal")]
+public readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors);

@@ -1,7 +1,8 @@
 namespace FsoLink.Modem.Formats;
 
 /// <summary>What a payload is. The air format carries this beside the bytes, under the same check.</summary>
-internal enum PayloadKind
+[Experimental("FsoLinkInternal")]
+public enum PayloadKind
 {
     /// <summary>The <see cref="TestPayload"/> of the frame's number.</summary>
     Test,
@@ -21,10 +22,12 @@ internal enum PayloadKind
 /// <param name="Bytes">
 /// How much of the room it takes. A format may send a shorter frame, or pad with zeros, which then arrive too.
 /// </param>
-internal readonly record struct Payload(PayloadKind Kind, int Bytes);
+[Experimental("FsoLinkInternal")]
+public readonly record struct Payload(PayloadKind Kind, int Bytes);
 
 /// <summary>Gives a transmitter its payloads, on the transmitter's thread.</summary>
-internal interface IPayloadSource
+[Experimental("FsoLinkInternal")]
+public interface IPayloadSource
 {
     /// <summary>Whether the payloads are a user's bytes, not the test payload.</summary>
     bool IsStream { get; }

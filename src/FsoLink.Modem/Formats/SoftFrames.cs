@@ -3,7 +3,8 @@ using System.Diagnostics;
 namespace FsoLink.Modem.Formats;
 
 /// <summary>A reusable batch of received frames of any lengths, with room for what they decode to.</summary>
-internal sealed class SoftFrames(int mostFrames, int mostSoftValues, int mostPayloadBytes)
+[Experimental("FsoLinkInternal")]
+public sealed class SoftFrames(int mostFrames, int mostSoftValues, int mostPayloadBytes)
 {
     private readonly FrameSlot[] _slots = new FrameSlot[mostFrames];
     private readonly FrameVerdict[] _verdicts = new FrameVerdict[mostFrames];
@@ -17,7 +18,7 @@ internal sealed class SoftFrames(int mostFrames, int mostSoftValues, int mostPay
     public int Count { get; private set; }
 
     /// <summary>Those of every frame, one frame after another, for a decoder that takes many words at once.</summary>
-    public ReadOnlySpan<float> AllSoftValues => _softValues.AsSpan(0, _valueStarts[Count]);
+    internal ReadOnlySpan<float> AllSoftValues => _softValues.AsSpan(0, _valueStarts[Count]);
 
     public bool HasRoomFor(int softValues, int payloadBytes) =>
         Count < _slots.Length

@@ -4,7 +4,8 @@ using FsoLink.Coding;
 namespace FsoLink.Modem.Formats;
 
 /// <summary>A payload that follows from the frame's number, so any receiver can count bit errors.</summary>
-internal static class TestPayload
+[Experimental("FsoLinkInternal")]
+public static class TestPayload
 {
     // The pattern repeats, so that a receiver that joins late needs only the number's low bits.
     private const long PeriodFrames = 1 << 24;

@@ -3,10 +3,12 @@ using System.Numerics.Tensors;
 namespace FsoLink.Modem.Patterns;
 
 /// <summary>A pattern whose symbol k lies under value k, and its correlation with the values, from 0 to 1.</summary>
-internal sealed record PatternMatch(SymbolPattern Pattern, double Correlation);
+[Experimental("FsoLinkInternal")]
+public sealed record PatternMatch(SymbolPattern Pattern, double Correlation);
 
 /// <summary>Finds a pattern in a stretch of a signal, with its levels, its polarity and its alignment.</summary>
-internal abstract class PatternSearch
+[Experimental("FsoLinkInternal")]
+public abstract class PatternSearch
 {
     public const int MostSymbols = 4096;
     public const int FewestSymbols = 64;

@@ -5,7 +5,8 @@ namespace FsoLink.Modem.Patterns;
 /// <param name="FirstBits">Its first bits, the earliest in the lowest place.</param>
 /// <param name="Levels">2, 4, 8 or 16.</param>
 /// <param name="Mapping">Which bits each level stands for.</param>
-internal sealed record PrbsPattern(PrbsPolynomial Polynomial, ulong FirstBits, int Levels, SymbolMapping Mapping)
+[Experimental("FsoLinkInternal")]
+public sealed record PrbsPattern(PrbsPolynomial Polynomial, ulong FirstBits, int Levels, SymbolMapping Mapping)
     : SymbolPattern(Polynomial.Name, Levels, Mapping)
 {
     /// <summary>The bits were inverted before mapping. In Gray order that is not the same as inverted levels.</summary>

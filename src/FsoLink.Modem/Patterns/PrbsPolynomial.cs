@@ -6,7 +6,8 @@ namespace FsoLink.Modem.Patterns;
 /// A maximal-length recurrence. Bit n of a sequence is the parity of some of its first bits, and x^n modulo the
 /// characteristic polynomial is the mask that says which.
 /// </summary>
-internal sealed class PrbsPolynomial
+[Experimental("FsoLinkInternal")]
+public sealed class PrbsPolynomial
 {
     private readonly int[] _lags;
     private readonly ulong _characteristic;
@@ -20,24 +21,24 @@ internal sealed class PrbsPolynomial
     }
 
     /// <summary>One of each order: those of ITU-T O.150, the usual PRBS7, and IEEE 802.3's PRBS13.</summary>
-    public static IReadOnlyList<PrbsPolynomial> Standard { get; } =
+    internal static IReadOnlyList<PrbsPolynomial> Standard { get; } =
     [new(7, 6), new(9, 5), new(11, 9), new(13, 12, 2, 1), new(15, 14), new(20, 3), new(23, 18), new(31, 28)];
 
     /// <summary>Those, the other common PRBS13, and each run backwards, as some generators read a polynomial.</summary>
-    public static IReadOnlyList<PrbsPolynomial> Known { get; } =
+    internal static IReadOnlyList<PrbsPolynomial> Known { get; } =
     [.. Standard.Append(new(13, 12, 11, 8)).SelectMany(polynomial => new[] { polynomial, polynomial.Reversed() })];
 
-    public int Order { get; }
+    internal int Order { get; }
 
-    public string Name => $"prbs{Order}";
+    internal string Name => $"prbs{Order}";
 
-    public long Period => (1L << Order) - 1;
+    internal long Period => (1L << Order) - 1;
 
-    public static int Bit(ulong mask, ulong firstBits) => BitOperations.PopCount(mask & firstBits) & 1;
+    internal static int Bit(ulong mask, ulong firstBits) => BitOperations.PopCount(mask & firstBits) & 1;
 
-    public ulong NextMask(ulong mask) => (mask << 1) ^ (_characteristic & (0 - (mask >> (Order - 1))));
+    internal ulong NextMask(ulong mask) => (mask << 1) ^ (_characteristic & (0 - (mask >> (Order - 1))));
 
-    public ulong MaskOf(long bit)
+    internal ulong MaskOf(long bit)
     {
         ulong mask = 1;
         for (int place = BitOperations.Log2((ulong)bit); place >= 0; place--)

@@ -7,7 +7,8 @@ namespace FsoLink.Modem.Patterns;
 /// <summary>The least-squares response of a signal to one symbol, a symbol apart.</summary>
 /// <param name="Taps">From the precursors to the postcursors.</param>
 /// <param name="Residual">What they leave unexplained.</param>
-internal sealed record PulseFit(float[] Taps, float[] Residual)
+[Experimental("FsoLinkInternal")]
+public sealed record PulseFit(float[] Taps, float[] Residual)
 {
     public double ResidualPower => TensorPrimitives.SumOfSquares<float>(Residual) / Residual.Length;
 

@@ -1,7 +1,8 @@
 namespace FsoLink.Modem.Patterns;
 
 /// <summary>How a PAM symbol's bits name its level. The first bit is the most significant.</summary>
-internal enum SymbolMapping
+[Experimental("FsoLinkInternal")]
+public enum SymbolMapping
 {
     /// <summary>Neighbouring levels differ in one bit: 00, 01, 11, 10 from the lowest up.</summary>
     Gray,

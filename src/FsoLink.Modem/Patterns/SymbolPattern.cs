@@ -6,7 +6,8 @@ namespace FsoLink.Modem.Patterns;
 /// <param name="Name">As in prbs15 or reference.</param>
 /// <param name="Levels">From 2 to 16.</param>
 /// <param name="Mapping">Which bits each level stands for.</param>
-internal abstract record SymbolPattern(string Name, int Levels, SymbolMapping Mapping)
+[Experimental("FsoLinkInternal")]
+public abstract record SymbolPattern(string Name, int Levels, SymbolMapping Mapping)
 {
     public const int MostLevels = 16;
 
@@ -49,7 +50,7 @@ internal abstract record SymbolPattern(string Name, int Levels, SymbolMapping Ma
         return amplitudes;
     }
 
-    public void ReadAmplitudes(long firstSymbol, Span<float> amplitudes)
+    internal void ReadAmplitudes(long firstSymbol, Span<float> amplitudes)
     {
         Span<byte> levels = stackalloc byte[4096];
         float spacing = 2f / (Levels - 1);

@@ -9,7 +9,8 @@ namespace FsoLink.Modem.Sync;
 /// along one turning axis, so it needs no pilot and serves every scheme: their square has a line at twice the
 /// frequency offset, and their principal axis is the phase.
 /// </summary>
-internal sealed class CarrierRecovery
+[Experimental("FsoLinkInternal")]
+public sealed class CarrierRecovery
 {
     public const int WindowSamples = SquaredSpectrum.WindowSamples;
 
@@ -37,10 +38,10 @@ internal sealed class CarrierRecovery
     private SpikeRemover _realSpike;
     private SpikeRemover _imaginarySpike;
 
-    public double OffsetCyclesPerSample => _loop.Rate / (2 * Math.PI);
+    internal double OffsetCyclesPerSample => _loop.Rate / (2 * Math.PI);
 
     /// <summary>The next window does not follow on from the last.</summary>
-    public void Restart() => _loop.IsRunning = false;
+    internal void Restart() => _loop.IsRunning = false;
 
     /// <summary>
     /// Takes up to a window of samples from buffers a window long, and leaves the waveform in <paramref name="real"/>.

@@ -7,7 +7,8 @@ namespace FsoLink.Modem.Sync;
 /// The sync header, which every scheme's frame starts with: a preamble and the frame's header, in on-off keying between
 /// no light and twice the mean. It has the full swing of the light, so it is found at a lower SNR than a body needs.
 /// </summary>
-internal sealed class SyncHeaderFormat
+[Experimental("FsoLinkInternal")]
+public sealed class SyncHeaderFormat
 {
     private const int PreambleUnit = 64;
     private const int MaxRepeats = 8;
@@ -19,7 +20,7 @@ internal sealed class SyncHeaderFormat
     private const ulong PreambleBits = 0x661D0D50A694FFE4;
     private const ulong PreambleSeed = 1;
 
-    public SyncHeaderFormat(double codeRate, int samplesPerSymbol)
+    internal SyncHeaderFormat(double codeRate, int samplesPerSymbol)
     {
         SamplesPerSymbol = samplesPerSymbol;
         Repeats = 1;
@@ -37,21 +38,21 @@ internal sealed class SyncHeaderFormat
         Antipodal.FromBits([PreambleBits, .. balancedWords.Take(Repeats - 1)], -1, Preamble);
     }
 
-    public int SamplesPerSymbol { get; }
+    internal int SamplesPerSymbol { get; }
 
-    public int Repeats { get; }
+    internal int Repeats { get; }
 
     /// <summary>+1 for light and -1 for none.</summary>
-    public float[] Preamble { get; }
+    internal float[] Preamble { get; }
 
-    public int PreambleSymbols => PreambleUnit * Repeats;
+    internal int PreambleSymbols => PreambleUnit * Repeats;
 
-    public int Symbols => (PreambleUnit + HeaderCodec.CodeBits) * Repeats;
+    internal int Symbols => (PreambleUnit + HeaderCodec.CodeBits) * Repeats;
 
     public int Samples => Symbols * SamplesPerSymbol;
 
     /// <summary>Writes the sync header as +-1.</summary>
-    public void WriteSymbols(FrameHeader header, Span<float> symbols)
+    internal void WriteSymbols(FrameHeader header, Span<float> symbols)
     {
         Preamble.CopyTo(symbols);
         Span<ulong> codeword = stackalloc ulong[PackedBits.Words(HeaderCodec.CodeBits)];
@@ -63,7 +64,7 @@ internal sealed class SyncHeaderFormat
     }
 
     /// <summary>Writes the sync header's samples, given the drives for no light and for twice the mean.</summary>
-    public void WriteSamples(FrameHeader header, float dark, float lit, Span<float> samples)
+    internal void WriteSamples(FrameHeader header, float dark, float lit, Span<float> samples)
     {
         Span<float> symbols = stackalloc float[Symbols];
         WriteSymbols(header, symbols);

@@ -8,7 +8,8 @@ namespace FsoLink.Optics.Fading;
 /// Taps that turn white noise into a Gaussian process with autocorrelation exp(-(t / tau)^(5/3)). The process is slow,
 /// so it is drawn on a grid of 32 to 64 points per coherence time.
 /// </summary>
-internal sealed class CoherenceFilter
+[Experimental("FsoLinkInternal")]
+public sealed class CoherenceFilter
 {
     private const int GridPointsPerCoherence = 32;
     private const int ReachInCoherenceTimes = 4;
@@ -33,7 +34,7 @@ internal sealed class CoherenceFilter
         TensorPrimitives.Divide(Taps, TensorPrimitives.Norm(Taps), Taps);
     }
 
-    public long StepsPerGridPoint { get; }
+    internal long StepsPerGridPoint { get; }
 
-    public float[] Taps { get; }
+    internal float[] Taps { get; }
 }

@@ -3,12 +3,13 @@ using FsoLink.Dsp;
 namespace FsoLink.Optics.Fading;
 
 /// <summary>Measured air: gains with a mean of one, so many steps apart.</summary>
-internal sealed record FadeTrace(float[] Gains, double StepsPerGain)
+[Experimental("FsoLinkInternal")]
+public sealed record FadeTrace(float[] Gains, double StepsPerGain)
 {
     /// <summary>
     /// Each path starts at a place of its own. At either end the trace turns back, so it has no jump.
     /// </summary>
-    public IFading Play(ulong seed, int path) =>
+    internal IFading Play(ulong seed, int path) =>
         new Player(
             this,
             (VectorRandom.DeriveSeed(seed, 0) / (double)ulong.MaxValue + path * 0.309) % 1 * 2 * (Gains.Length - 1)

@@ -8,7 +8,8 @@ namespace FsoLink.Optics.Fading;
 /// <param name="pointing">Null for a steady beam.</param>
 /// <param name="coherence">Null for a fresh fade every <paramref name="stepsPerIndependentFade"/> steps.</param>
 /// <param name="stepsPerIndependentFade">How long an independent fade is held.</param>
-internal sealed class FadingModel(
+[Experimental("FsoLinkInternal")]
+public sealed class FadingModel(
     IntensityLaw? turbulence,
     PointingGeometry? pointing,
     CoherenceFilter? coherence,
@@ -26,27 +27,29 @@ internal sealed class FadingModel(
     /// <summary>Between the Gaussian processes behind any two paths of one seed.</summary>
     public double PathCorrelation { get; init; }
 
-    public IFading Create(ulong seed, int path = 0) {
-if (Trace is { } trace)
-{
-return trace.Play(seed, path);
-}
-
-return IsSteady ? new Steady()
-        : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process => new GaussianProcess(
-            coherence,
-            VectorRandom.DeriveSeed(seed, (ulong)(8 * path + process))
-        )
+    public IFading Create(ulong seed, int path = 0)
+    {
+        if (Trace is { } trace)
         {
-            Shared =
-                PathCorrelation > 0
-                    ? (
-                        new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(4 + process))),
-                        (float)PathCorrelation
-                    )
-                    : null,
-        });
-}
+            return trace.Play(seed, path);
+        }
+
+        return IsSteady
+            ? new Steady()
+            : new Realisation(turbulence, pointing, coherence, stepsPerIndependentFade, process => new GaussianProcess(
+                coherence,
+                VectorRandom.DeriveSeed(seed, (ulong)(8 * path + process))
+            )
+            {
+                Shared =
+                    PathCorrelation > 0
+                        ? (
+                            new GaussianProcess(coherence, VectorRandom.DeriveSeed(seed, (ulong)(4 + process))),
+                            (float)PathCorrelation
+                        )
+                        : null,
+            });
+    }
 
     private sealed class Steady : IFading
     {

@@ -39,7 +39,9 @@ public sealed class IntensityLaw
     }
 
     /// <summary>A law of your own. It is scaled to a mean of one.</summary>
-    /// <param name="quantile">The intensity below which lies this share of the time: the inverse of the distribution.</param>
+    /// <param name="quantile">
+    /// The intensity below which lies this share of the time: the inverse of the distribution.
+    /// </param>
     /// <exception cref="ArgumentException">It falls somewhere, or is negative, not finite or always zero.</exception>
     public static IntensityLaw FromQuantiles(Func<double, double> quantile)
     {
@@ -76,7 +78,8 @@ public sealed class IntensityLaw
     public static IntensityLaw Exponential() => new(z => -Math.Log(SpecialFunctions.Erfc(z / Math.Sqrt(2)) / 2), 1);
 
     /// <summary>The law of measured gains whose mean is one.</summary>
-    internal static IntensityLaw Empirical(float[] gains)
+    [Experimental("FsoLinkInternal")]
+    public static IntensityLaw Empirical(float[] gains)
     {
         float[] sorted = [.. gains];
         Array.Sort(sorted);
@@ -89,7 +92,8 @@ public sealed class IntensityLaw
     /// <summary>
     /// Not an intensity: the real or the imaginary part of a radio path's gain, whose mean square is one.
     /// </summary>
-    internal static IntensityLaw RayleighPart() => new(z => z / Math.Sqrt(2), 1);
+    [Experimental("FsoLinkInternal")]
+    public static IntensityLaw RayleighPart() => new(z => z / Math.Sqrt(2), 1);
 
     /// <summary>
     /// The product of two unit-mean Gamma variables. Its logarithm's density is the convolution of theirs.
@@ -138,7 +142,8 @@ public sealed class IntensityLaw
     }
 
     /// <summary>Replaces standard normal values with intensities.</summary>
-    internal void Map(Span<float> values)
+    [Experimental("FsoLinkInternal")]
+    public void Map(Span<float> values)
     {
         ReadOnlySpan<float> quantiles = _quantiles;
         foreach (ref float value in values)

@@ -3,7 +3,8 @@ using System.Numerics.Tensors;
 namespace FsoLink.Optics.Fading;
 
 /// <summary>Several paths at once, each with a fixed gain of its own. They fill equal rows.</summary>
-internal sealed class PathFades((IFading Fading, float Gain)[] paths) : IFading
+[Experimental("FsoLinkInternal")]
+public sealed class PathFades((IFading Fading, float Gain)[] paths) : IFading
 {
     public void Fill(Span<float> gains)
     {

@@ -32,7 +32,8 @@ public sealed record PointingGeometry(
     private double V => Math.Sqrt(Math.PI / 2) * ApertureRadiusMetres / BeamRadiusMetres;
 
     /// <summary>ln E[(h / A0)^order], from the moment-generating function of a non-central chi-square.</summary>
-    internal double LogMoment(int order)
+    [Experimental("FsoLinkInternal")]
+    public double LogMoment(int order)
     {
         double decay = order * DecayPerSquareMetre;
         double spread = 1 + 2 * decay * JitterMetres * JitterMetres;

@@ -7,7 +7,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Calibration;
 
 /// <summary>One bias and drive level, and what the real receiver made of frames sent with them.</summary>
-internal sealed record OperatingPoint(
+[Experimental("FsoLinkInternal")]
+public sealed record OperatingPoint(
     double? BiasAmps,
     double DriveLevel,
     double? SnrDb,
@@ -16,13 +17,16 @@ internal sealed record OperatingPoint(
 );
 
 /// <summary>The gain at one drive level or bias, relative to the best.</summary>
-internal readonly record struct GainPoint(double Setting, double GainDb);
+[Experimental("FsoLinkInternal")]
+public readonly record struct GainPoint(double Setting, double GainDb);
 
 /// <summary>The density of the noise at one frequency, where a full-scale level is 0 dB.</summary>
-internal readonly record struct NoisePoint(double CyclesPerSample, double DbfsPerHertz);
+[Experimental("FsoLinkInternal")]
+public readonly record struct NoisePoint(double CyclesPerSample, double DbfsPerHertz);
 
 /// <summary>What calibration measured. The figures that need a bias sweep are null without a laser driver.</summary>
-internal sealed record CalibrationResult(
+[Experimental("FsoLinkInternal")]
+public sealed record CalibrationResult(
     double SampleRate,
     double DelaySamples,
     double NoiseFloorDbfs,

@@ -13,7 +13,8 @@ using FsoLink.Runtime.Sessions;
 namespace FsoLink.Runtime.Calibration;
 
 /// <summary>Measures a bench from its samples alone, and searches bias and drive level within the limits.</summary>
-internal sealed class Calibrator
+[Experimental("FsoLinkInternal")]
+public sealed class Calibrator
 {
     private const int GainBurstSamples = 1 << 16;
     private const int SnrFrames = 48;

@@ -8,8 +8,11 @@ using FsoLink.Modem.Sync;
 
 namespace FsoLink.Runtime.Calibration;
 
-/// <summary>The gain at one frequency, relative to the strongest, and the phase that the delay does not explain.</summary>
-internal readonly record struct ResponsePoint(double CyclesPerSample, double GainDb, double PhaseDegrees = 0);
+/// <summary>
+/// The gain at one frequency, relative to the strongest, and the phase that the delay does not explain.
+/// </summary>
+[Experimental("FsoLinkInternal")]
+public readonly record struct ResponsePoint(double CyclesPerSample, double GainDb, double PhaseDegrees = 0);
 
 /// <summary>
 /// The burst that finds the delay and the frequency response: a comb of tones, a marker, and the comb again.

@@ -1,7 +1,8 @@
 namespace FsoLink.Runtime.Catalog;
 
 /// <summary>
-/// What <c>fsolink --plugin FILE.dll</c> looks for: a public class with this interface, and a constructor that takes nothing.
+/// What <c>fsolink --plugin FILE.dll</c> looks for: a public class with this interface, and a constructor that takes
+/// nothing.
 /// </summary>
 public interface IPlugin
 {

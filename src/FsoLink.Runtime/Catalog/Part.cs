@@ -6,7 +6,8 @@ namespace FsoLink.Runtime.Catalog;
 /// <param name="Selector">The setting that chooses among parts of its kind.</param>
 /// <param name="Name">The value that chooses this one.</param>
 /// <param name="Uses">The settings that it reads, its own and shared ones.</param>
-internal abstract record Part(Setting<string> Selector, string Name, SettingUse[] Uses)
+[Experimental("FsoLinkInternal")]
+public abstract record Part(Setting<string> Selector, string Name, SettingUse[] Uses)
 {
     /// <summary>Whether a user added it.</summary>
     public bool IsPlugIn { get; init; }
@@ -14,5 +15,5 @@ internal abstract record Part(Setting<string> Selector, string Name, SettingUse[
     /// <summary>Builds a user's part for a profile, and gives the ways in which it breaks its contract.</summary>
     public Func<LinkProfile, IReadOnlyList<string>>? Check { get; init; }
 
-    public bool IsSelectedBy(LinkProfile profile) => profile.Format(Selector) == Name;
+    internal bool IsSelectedBy(LinkProfile profile) => profile.Format(Selector) == Name;
 }

@@ -20,7 +20,9 @@ public sealed partial class PartCatalog
 {
     /// <summary>Adds a code, which <c>code.kind=NAME</c> selects.</summary>
     /// <param name="name">Lower-case letters, digits and hyphens.</param>
-    /// <param name="create">Builds it for a profile. It must build the same code for the same settings, everywhere.</param>
+    /// <param name="create">
+    /// Builds it for a profile. It must build the same code for the same settings, everywhere.
+    /// </param>
     /// <param name="settings">The settings of its own that it reads.</param>
     /// <exception cref="ArgumentException">The name or a key is malformed, or is taken.</exception>
     public PartCatalog WithCode(string name, Func<LinkProfile, BlockCode> create, params Setting[] settings)
@@ -57,7 +59,9 @@ public sealed partial class PartCatalog
     /// schemes of one carrier, and a link trains it afresh on the known symbols that start each frame.
     /// </summary>
     /// <param name="name">Lower-case letters, digits and hyphens.</param>
-    /// <param name="create">Builds one for a profile and so many PAM levels. Each received channel gets its own.</param>
+    /// <param name="create">
+    /// Builds one for a profile and so many PAM levels. Each received channel gets its own.
+    /// </param>
     /// <param name="settings">The settings of its own that it reads.</param>
     /// <exception cref="ArgumentException">The name or a key is malformed, or is taken.</exception>
     public PartCatalog WithEqualizer(string name, Func<LinkProfile, int, IEqualizer> create, params Setting[] settings)
@@ -78,7 +82,8 @@ public sealed partial class PartCatalog
     }
 
     /// <summary>
-    /// Adds a law of fading, which <c>channel.fading=NAME</c> selects. Memory and pointing error come with it.</summary>
+    /// Adds a law of fading, which <c>channel.fading=NAME</c> selects. Memory and pointing error come with
+    /// it.</summary>
     /// <inheritdoc cref="WithCode"/>
     public PartCatalog WithFading(string name, Func<LinkProfile, IntensityLaw> create, params Setting[] settings)
     {
@@ -91,7 +96,9 @@ public sealed partial class PartCatalog
         );
     }
 
-    /// <summary>Adds a front end, which <c>frontEnd.kind=NAME</c> selects. Laser safety and recording come with it.</summary>
+    /// <summary>
+    /// Adds a front end, which <c>frontEnd.kind=NAME</c> selects. Laser safety and recording come with it.
+    /// </summary>
     /// <param name="name">Lower-case letters, digits and hyphens.</param>
     /// <param name="open">Opens the device for one run. It throws <see cref="HardwareException"/> if it cannot.</param>
     /// <param name="settings">The settings of its own that it reads.</param>

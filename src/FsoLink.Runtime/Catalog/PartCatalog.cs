@@ -39,7 +39,8 @@ public sealed partial class PartCatalog
     /// <summary>Every setting of every part.</summary>
     public IReadOnlyList<Setting> Settings { get; }
 
-    internal IReadOnlyList<Part> Parts { get; }
+    [Experimental("FsoLinkInternal")]
+    public IReadOnlyList<Part> Parts { get; }
 
     /// <summary>Loads a built-in profile, or a JSON file of settings, that may name these parts.</summary>
     /// <exception cref="SettingsException">There is no such profile, or the file is not valid.</exception>
@@ -51,20 +52,24 @@ public sealed partial class PartCatalog
         where TPart : Part => profile.Catalog.Parts.OfType<TPart>().Single(part => part.IsSelectedBy(profile));
 
     /// <summary>Empty if the setting's values cannot be listed.</summary>
-    internal string[] Choices(Setting setting) =>
+    [Experimental("FsoLinkInternal")]
+    public string[] Choices(Setting setting) =>
         setting.Form == SettingForm.Selector
             ? [.. Parts.Where(part => part.Selector == setting).Select(part => part.Name)]
             : setting.Choices;
 
-    internal string Allowed(Setting setting) =>
+    [Experimental("FsoLinkInternal")]
+    public string Allowed(Setting setting) =>
         setting.Form == SettingForm.Selector ? string.Join(", ", Choices(setting)) : setting.Allowed;
 
-    internal Setting? TryFind(string key) => _byKey.GetValueOrDefault(key.Trim());
+    [Experimental("FsoLinkInternal")]
+    public Setting? TryFind(string key) => _byKey.GetValueOrDefault(key.Trim());
 
     internal IEnumerable<Setting> Section(string name) =>
         Settings.Where(setting => setting.Key.StartsWith(name + ".", StringComparison.OrdinalIgnoreCase));
 
-    internal Setting Find(string key, string source)
+    [Experimental("FsoLinkInternal")]
+    public Setting Find(string key, string source)
     {
         if (TryFind(key) is { } found)
         {

@@ -16,7 +16,9 @@ public static class PartChecks
     /// <summary>Clean words must decode, in any order, in any batch and on any thread.</summary>
     public static IReadOnlyList<string> OfCode(BlockCode code) => Collect(() => CodeCheck.Faults(code));
 
-    /// <summary>Light must be in range with a mean of one, clean words must be detected, and erasures say nothing.</summary>
+    /// <summary>
+    /// Light must be in range with a mean of one, clean words must be detected, and erasures say nothing.
+    /// </summary>
     public static IReadOnlyList<string> OfScheme(IWordScheme scheme) => Collect(() => SchemeCheck.Faults(scheme));
 
     /// <summary>
@@ -36,7 +38,8 @@ public static class PartChecks
         Collect(() => DeviceCheck.Faults(open, profile));
 
     /// <summary>Builds one of a profile's plug-in parts by its settings, and checks it.</summary>
-    internal static IReadOnlyList<string> Of(Part part, LinkProfile profile) =>
+    [Experimental("FsoLinkInternal")]
+    public static IReadOnlyList<string> Of(Part part, LinkProfile profile) =>
         Collect(() => part.Check!(profile.With(part.Selector, part.Name)));
 
     private static List<string> Collect(Func<IEnumerable<string>> check)
@@ -53,7 +56,8 @@ public static class PartChecks
         {
             Exception cause = error.GetBaseException();
             faults.Add(
-                $"{cause.TargetSite?.DeclaringType?.Name}.{cause.TargetSite?.Name} threw {cause.GetType().Name}: {cause.Message}"
+                $"{cause.TargetSite?.DeclaringType?.Name}.{cause.TargetSite?.Name} threw "
+                    + $"{cause.GetType().Name}: {cause.Message}"
             );
         }
 

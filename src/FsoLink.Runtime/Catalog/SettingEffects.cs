@@ -3,7 +3,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog;
 
 /// <summary>Which settings have an effect, by what the selected parts say that they read.</summary>
-internal static class SettingEffects
+[Experimental("FsoLinkInternal")]
+public static class SettingEffects
 {
     /// <summary>The settings that this work reads of this profile, in the catalogue's order.</summary>
     public static IEnumerable<Setting> Applying(LinkProfile profile, Work work)
@@ -19,7 +20,8 @@ internal static class SettingEffects
     /// <param name="profiles">One, or the curves of an experiment, where a setting need serve only some.</param>
     /// <param name="work">What the command does.</param>
     /// <param name="forThisCommand">
-    /// The settings that were given on its command line. The others may come from a file that also serves other commands.
+    /// The settings that were given on its command line. The others may come from a file that also serves other
+    /// commands.
     /// </param>
     public static IEnumerable<string> Warnings(
         IReadOnlyList<LinkProfile> profiles,
@@ -35,7 +37,8 @@ internal static class SettingEffects
             string assignment = $"{setting.Key}={Setting.Shorten(profile.Format(setting))}";
             if (!usedAnywhere.Contains(setting))
             {
-                yield return $"{assignment} has no effect. It applies when {WhenItApplies(profile, setting, Work.Any)}.";
+                yield return $"{assignment} has no effect. "
+                    + $"It applies when {WhenItApplies(profile, setting, Work.Any)}.";
             }
             else if (!usedHere.Contains(setting) && forThisCommand.Contains(setting))
             {

@@ -4,7 +4,8 @@ namespace FsoLink.Runtime.Catalog;
 
 /// <summary>What a command does. Each kind of work reads only some settings.</summary>
 [Flags]
-internal enum Work
+[Experimental("FsoLinkInternal")]
+public enum Work
 {
     Transmit = 1,
     Receive = 2,
@@ -26,37 +27,40 @@ internal enum Work
 }
 
 /// <summary>Something that holds of some profiles, and the words for it.</summary>
-internal sealed record Condition(string Text, Func<LinkProfile, bool> Holds)
+[Experimental("FsoLinkInternal")]
+public sealed record Condition(string Text, Func<LinkProfile, bool> Holds)
 {
-    public static Condition Is(Setting setting, params string[] values) =>
+    internal static Condition Is(Setting setting, params string[] values) =>
         new($"{setting.Key} is {Words.Or(values)}", profile => values.Contains(profile.Format(setting)));
 
-    public static Condition IsNot(Setting setting, string value) =>
+    internal static Condition IsNot(Setting setting, string value) =>
         new($"{setting.Key} is not {value}", profile => profile.Format(setting) != value);
 
-    public static Condition IsSet(Setting setting) =>
+    internal static Condition IsSet(Setting setting) =>
         new($"{setting.Key} is set", profile =>
             profile.Format(setting) != setting.Format(setting.Parse(null, "default"))
         );
 
-    public static Condition IsUnset(Setting setting) =>
+    internal static Condition IsUnset(Setting setting) =>
         new($"{setting.Key} is not set", profile => !IsSet(setting).Holds(profile));
 
-    public Condition And(Condition other) =>
+    internal Condition And(Condition other) =>
         new($"{Text} and {other.Text}", profile => Holds(profile) && other.Holds(profile));
 
-    public Condition Or(Condition other) =>
+    internal Condition Or(Condition other) =>
         new($"{Text}, or {other.Text}", profile => Holds(profile) || other.Holds(profile));
 }
 
 /// <summary>That a part reads a setting, in which work, and on what condition if not always.</summary>
-internal sealed record SettingUse(Setting Setting, Work Work, Condition? Condition = null)
+[Experimental("FsoLinkInternal")]
+public sealed record SettingUse(Setting Setting, Work Work, Condition? Condition = null)
 {
-    public static SettingUse[] In(Work work, params Setting[] settings) =>
+    internal static SettingUse[] In(Work work, params Setting[] settings) =>
         [.. settings.Select(setting => new SettingUse(setting, work))];
 
-    public static SettingUse[] In(Work work, Condition condition, params Setting[] settings) =>
+    internal static SettingUse[] In(Work work, Condition condition, params Setting[] settings) =>
         [.. settings.Select(setting => new SettingUse(setting, work, condition))];
 
-    public bool AppliesTo(LinkProfile profile, Work work) => (Work & work) != 0 && (Condition?.Holds(profile) ?? true);
+    internal bool AppliesTo(LinkProfile profile, Work work) =>
+        (Work & work) != 0 && (Condition?.Holds(profile) ?? true);
 }

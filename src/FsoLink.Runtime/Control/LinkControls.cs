@@ -17,14 +17,15 @@ namespace FsoLink.Runtime.Control;
 /// </summary>
 /// <param name="link">The link as it started.</param>
 /// <param name="recordingFolder">The only place that it writes to.</param>
-internal sealed class LinkControls(LinkParts link, string recordingFolder) : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class LinkControls(LinkParts link, string recordingFolder) : IDisposable
 {
     private readonly Lock _lock = new();
     private IAirTransmitter? _transmitter;
     private Bench? _bench;
     private LinkProfile _air = link.Profile;
 
-    public LinkParts Parts => link;
+    internal LinkParts Parts => link;
 
     /// <summary>Null until the front end is open, like the recorder.</summary>
     public SignalProbe? Probe { get; private set; }
@@ -48,7 +49,7 @@ internal sealed class LinkControls(LinkParts link, string recordingFolder) : IDi
     /// <summary>Null unless the bench is simulated.</summary>
     public (double SnrDb, double RytovVariance)? Air { get; private set; }
 
-    public void Connect(Bench bench, IAirTransmitter? transmitter)
+    internal void Connect(Bench bench, IAirTransmitter? transmitter)
     {
         _bench = bench;
         _transmitter = transmitter;
@@ -60,7 +61,7 @@ internal sealed class LinkControls(LinkParts link, string recordingFolder) : IDi
             );
     }
 
-    public void Listen(IFrontEnd frontEnd)
+    internal void Listen(IFrontEnd frontEnd)
     {
         Probe = new SignalProbe(frontEnd.Layout);
         Recorder = new RollingRecorder(
@@ -72,7 +73,7 @@ internal sealed class LinkControls(LinkParts link, string recordingFolder) : IDi
     }
 
     /// <summary>Takes a block that the receiver is done with, and gives back one that is free.</summary>
-    public SampleBlock Keep(SampleBlock block)
+    internal SampleBlock Keep(SampleBlock block)
     {
         Probe!.Add(block);
         return Recorder!.Exchange(block);

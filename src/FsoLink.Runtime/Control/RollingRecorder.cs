@@ -7,13 +7,15 @@ using FsoLink.Dsp;
 namespace FsoLink.Runtime.Control;
 
 /// <summary>The recording that is being made, or was made last.</summary>
-internal sealed record RecordingState(string Path, bool IsActive, double Seconds, long SamplesDropped, string? Error);
+[Experimental("FsoLinkInternal")]
+public sealed record RecordingState(string Path, bool IsActive, double Seconds, long SamplesDropped, string? Error);
 
 /// <summary>
 /// Holds the last seconds of samples, and records from there on request. Blocks are swapped, never copied. A disk that
 /// falls behind costs the recording its oldest samples, which is marked there, and never holds up the receiver.
 /// </summary>
-internal sealed partial class RollingRecorder : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed partial class RollingRecorder : IDisposable
 {
     public const double SecondsBefore = 3;
 
@@ -38,7 +40,7 @@ internal sealed partial class RollingRecorder : IDisposable
     private bool _isClosed;
     private volatile RecordingState? _state;
 
-    public RollingRecorder(CaptureInfo info, SampleLayout layout, int blockCapacity, string folder)
+    internal RollingRecorder(CaptureInfo info, SampleLayout layout, int blockCapacity, string folder)
     {
         _blocks =
             4
@@ -54,7 +56,7 @@ internal sealed partial class RollingRecorder : IDisposable
 
     public RecordingState? State => _state;
 
-    public SampleBlock Exchange(SampleBlock block)
+    internal SampleBlock Exchange(SampleBlock block)
     {
         lock (_lock)
         {

@@ -6,7 +6,8 @@ using FsoLink.Runtime.Reporting;
 namespace FsoLink.Runtime.Control;
 
 /// <summary>What the probe gathered between two looks. Each part is empty if no samples came.</summary>
-internal sealed record ProbeReading(
+[Experimental("FsoLinkInternal")]
+public sealed record ProbeReading(
     ApertureLevel[] Levels,
     (double Frequency, double Db)[] Spectrum,
     (float X, float Y)[] Points,
@@ -17,7 +18,8 @@ internal sealed record ProbeReading(
 /// Takes glimpses of the signal on the demodulator's thread. The pictures have a budget for each look, so their cost
 /// does not grow with the sample rate.
 /// </summary>
-internal sealed class SignalProbe
+[Experimental("FsoLinkInternal")]
+public sealed class SignalProbe
 {
     private const int SpectraPerLook = 16;
     private const int SpectraPerBlock = 4;
@@ -30,7 +32,7 @@ internal sealed class SignalProbe
     private readonly float[] _heads = new float[Heads];
     private long _headCount;
 
-    public SignalProbe(SampleLayout layout)
+    internal SignalProbe(SampleLayout layout)
     {
         _level = new LevelMeter(layout);
         Scope = new SignalScope
@@ -43,7 +45,7 @@ internal sealed class SignalProbe
 
     public SignalScope Scope { get; }
 
-    public void Add(SampleBlock block)
+    internal void Add(SampleBlock block)
     {
         // A block that meets a look goes unseen, so that the receiver never waits.
         if (!_lock.TryEnter())

@@ -23,7 +23,8 @@ internal interface ILinkLayer : IClosable
 }
 
 /// <summary>Takes the payloads whose check held: in order, each once, on one thread.</summary>
-internal interface IPayloadSink
+[Experimental("FsoLinkInternal")]
+public interface IPayloadSink
 {
     /// <summary>A gap in the slots' numbers means that frames were lost.</summary>
     void OnPayload(in FrameSlot slot, PayloadKind kind, ReadOnlySpan<byte> payload);

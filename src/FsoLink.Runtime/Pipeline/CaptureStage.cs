@@ -7,7 +7,8 @@ namespace FsoLink.Runtime.Pipeline;
 /// Reads the front end into pooled blocks. When the pool is empty, a file or an unpaced simulation waits; a real-time
 /// front end cannot, so its newest samples are dropped and counted.
 /// </summary>
-internal sealed class CaptureStage
+[Experimental("FsoLinkInternal")]
+public sealed class CaptureStage
 {
     private const int MaxQueuedValues = 1 << 23;
     private const double QueueSeconds = 0.5;
@@ -22,7 +23,7 @@ internal sealed class CaptureStage
     private long _gaps;
     private long _underflows;
 
-    public CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate)
+    internal CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate)
     {
         _stages = stages;
         _frontEnd = frontEnd;
@@ -35,12 +36,12 @@ internal sealed class CaptureStage
         stages.Add("capture", Capture, Output, isSource: true);
     }
 
-    public int Blocks { get; }
+    internal int Blocks { get; }
 
-    public Handoff<SampleBlock> Output { get; }
+    internal Handoff<SampleBlock> Output { get; }
 
     /// <summary>Samples per channel that were passed on.</summary>
-    public long Samples => Volatile.Read(ref _samples);
+    internal long Samples => Volatile.Read(ref _samples);
 
     public long SamplesDropped => Volatile.Read(ref _samplesDropped);
 
@@ -49,14 +50,14 @@ internal sealed class CaptureStage
     public long Underflows => Volatile.Read(ref _underflows);
 
     /// <summary>Whether the front end came to its end, as opposed to being stopped.</summary>
-    public bool ReachedEnd { get; private set; }
+    internal bool ReachedEnd { get; private set; }
 
-    public double QueueFill => Math.Max(0, 1 - (double)(_free.Count + _returned.Count) / Blocks);
+    internal double QueueFill => Math.Max(0, 1 - (double)(_free.Count + _returned.Count) / Blocks);
 
     /// <summary>
     /// A source that waits for room gets it a few blocks at a time, since waking it costs as much as a block's work.
     /// </summary>
-    public void Return(SampleBlock block)
+    internal void Return(SampleBlock block)
     {
         _returned.Push(block);
         if (_frontEnd.IsRealTime || _returned.Count >= Blocks / 2)

@@ -9,7 +9,8 @@ namespace FsoLink.Runtime.Pipeline;
 /// How many payload frames there are, as far as is known. A fade can hide where they end.
 /// </param>
 /// <param name="payloads">Where good payloads go.</param>
-internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads = null)
+[Experimental("FsoLinkInternal")]
+public sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads = null)
 {
     // A lost frame is plotted as if its bits had been guessed.
     private const double GuessingBer = 0.5;
@@ -17,16 +18,16 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
     private long _settledLost;
     private long _overdue;
 
-    public IPayloadSink? Payloads => payloads;
+    internal IPayloadSink? Payloads => payloads;
 
     /// <summary>Null unless plots are wanted.</summary>
-    public LinkTrace? Trace { get; init; }
+    internal LinkTrace? Trace { get; init; }
 
     /// <summary>Null unless each second is to be logged.</summary>
-    public LinkHistory? History { get; init; }
+    internal LinkHistory? History { get; init; }
 
     /// <summary>Null unless each frame is wanted.</summary>
-    public IFrameObserver? Observer { get; init; }
+    internal IFrameObserver? Observer { get; init; }
 
     public OutageMeter Outages { get; } = new();
 
@@ -59,7 +60,7 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
 
     public long ChannelBitErrors { get; private set; }
 
-    public void AddDecoded(
+    internal void AddDecoded(
         in FrameSlot slot,
         in FrameVerdict verdict,
         ReadOnlySpan<byte> payload,
@@ -100,7 +101,7 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         ChannelBitErrors += verdict.ChannelBitErrors;
     }
 
-    public void AddLost(in FrameSlot first, long count)
+    internal void AddLost(in FrameSlot first, long count)
     {
         count = WithinLimit(first, count);
         if (count == 0)
@@ -121,7 +122,7 @@ internal sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads =
         SetOverdue(Math.Max(0, _overdue - count), first.Samples);
     }
 
-    public void SetOverdue(in FrameSlot first, long count) => SetOverdue(WithinLimit(first, count), first.Samples);
+    internal void SetOverdue(in FrameSlot first, long count) => SetOverdue(WithinLimit(first, count), first.Samples);
 
     private void SetOverdue(long frames, int frameSamples)
     {

@@ -4,7 +4,8 @@ using FsoLink.Modem.Formats;
 namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>Is shown every frame of a link. Its two calls may come from different threads, each in order.</summary>
-internal interface IFrameObserver
+[Experimental("FsoLinkInternal")]
+public interface IFrameObserver
 {
     /// <summary>Null if it has no use for equalised symbols, which take time to work out.</summary>
     SymbolTap? OnSymbols { get; }

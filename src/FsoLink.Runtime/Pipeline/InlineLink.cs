@@ -7,7 +7,8 @@ using FsoLink.Runtime.LinkLayer;
 namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>The same transmitter, bench and receiver as a live run, on the calling thread.</summary>
-internal static class InlineLink
+[Experimental("FsoLinkInternal")]
+public static class InlineLink
 {
     private const int BlockSamples = 8192;
 
@@ -42,7 +43,7 @@ internal static class InlineLink
     /// <summary>
     /// Compiles the chain before a sample clock starts. A very long frame gives the compiler time enough as it is.
     /// </summary>
-    public static void WarmUp(LinkParts link)
+    internal static void WarmUp(LinkParts link)
     {
         if (link.Air.Timing.LongestFrameSamples <= 16 * BlockSamples)
         {

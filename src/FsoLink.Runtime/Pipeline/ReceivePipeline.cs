@@ -14,7 +14,8 @@ namespace FsoLink.Runtime.Pipeline;
 /// <summary>
 /// capture > record > demodulate > decode on every core > deliver in order. A live run and a replay share it.
 /// </summary>
-internal sealed class ReceivePipeline
+[Experimental("FsoLinkInternal")]
+public sealed class ReceivePipeline
 {
     private readonly StageGroup _stages;
     private readonly IAirReceiver _receiver;
@@ -26,7 +27,7 @@ internal sealed class ReceivePipeline
     private readonly Stopwatch _clock = new();
     private long _busyTimestamps;
 
-    public ReceivePipeline(
+    internal ReceivePipeline(
         StageGroup stages,
         IAirFormat air,
         double sampleRate,
@@ -74,19 +75,19 @@ internal sealed class ReceivePipeline
 
     public SignalStatus Signal => _receiver.Status;
 
-    public bool SawEnd => _receiver.SawEnd;
+    internal bool SawEnd => _receiver.SawEnd;
 
     /// <summary>Names the cause of frames that fail, by trying settings. It runs on a thread of its own.</summary>
-    public Func<FailedFrames, string?> Explain
+    internal Func<FailedFrames, string?> Explain
     {
         init => _trials.Explain = value;
     }
 
     /// <summary>Null in a replay.</summary>
-    public Bench? Bench { get; init; }
+    internal Bench? Bench { get; init; }
 
     /// <summary>Set if this end only transmits: counts the frames so far.</summary>
-    public Func<long>? FramesSending { get; init; }
+    internal Func<long>? FramesSending { get; init; }
 
     public double SignalSeconds =>
         FramesSending is null ? (Capture.Samples + Capture.SamplesDropped) / SampleRate : _clock.Elapsed.TotalSeconds;
@@ -97,7 +98,7 @@ internal sealed class ReceivePipeline
 
     private IReadOnlyList<LaserState> Lasers => Bench?.Lasers?.States ?? [];
 
-    public void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
+    internal void Run(Action<ReceivePipeline>? watch, CancellationToken cancellation)
     {
         _clock.Start();
         _stages.Run(Look, cancellation);
@@ -111,12 +112,12 @@ internal sealed class ReceivePipeline
     }
 
     /// <summary>Waits for the trials of the settings, so that the last report has their verdict.</summary>
-    public void FinishTrials() => _trials.Finish();
+    internal void FinishTrials() => _trials.Finish();
 
     /// <summary>
     /// The counts so far. Where the number of frames sent is known, all that were not found are lost.
     /// </summary>
-    public LinkReport Report(long? framesSent)
+    internal LinkReport Report(long? framesSent)
     {
         LinkReport report = _reception.Report(FramesSending is null ? framesSent : null);
         return report with
@@ -135,9 +136,9 @@ internal sealed class ReceivePipeline
         };
     }
 
-    public Evidence Evidence() => _reception.Evidence();
+    internal Evidence Evidence() => _reception.Evidence();
 
-    public Diagnosis? Diagnose(Evidence seen, double? snrDb) => _reception.Diagnose(seen, snrDb);
+    internal Diagnosis? Diagnose(Evidence seen, double? snrDb) => _reception.Diagnose(seen, snrDb);
 
     private void Record(ISampleRecorder recorder, float[] interleaved, Handoff<SampleBlock> output)
     {

@@ -9,10 +9,11 @@ namespace FsoLink.Runtime.Reporting;
 /// Appends a row to a CSV file for each second of a link. Rows are written whole and sent to the disk at once, so a
 /// crash can cost only the last, and the file is a complete record at every moment.
 /// </summary>
-internal sealed class CsvLog : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class CsvLog : IDisposable
 {
     /// <summary>The last row of a run that was not killed has this state.</summary>
-    public const string EndedState = "ended";
+    internal const string EndedState = "ended";
 
     public const int Lasers = 2;
 

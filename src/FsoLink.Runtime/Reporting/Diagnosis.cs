@@ -13,7 +13,8 @@ internal sealed record Circumstances(
 );
 
 /// <summary>The first stage that fails when many frames do, and what to try.</summary>
-internal sealed record Diagnosis(string Stage, string Advice)
+[Experimental("FsoLinkInternal")]
+public sealed record Diagnosis(string Stage, string Advice)
 {
     private const double ManyFailures = 0.1;
     private const int FewestFailures = 3;
@@ -28,7 +29,7 @@ internal sealed record Diagnosis(string Stage, string Advice)
     public bool IsTotal { get; private init; }
 
     /// <summary>Null unless nothing was received, or a tenth of the frames were not.</summary>
-    public static Diagnosis? Of(Evidence seen, Circumstances link)
+    internal static Diagnosis? Of(Evidence seen, Circumstances link)
     {
         if (!IsFailing(seen))
         {
@@ -45,7 +46,7 @@ internal sealed record Diagnosis(string Stage, string Advice)
         };
     }
 
-    public static bool IsFailing(Evidence seen)
+    internal static bool IsFailing(Evidence seen)
     {
         long missed = seen.Failed + seen.Lost;
         return seen.Received == 0 || (missed >= FewestFailures && missed >= ManyFailures * (missed + seen.Received));

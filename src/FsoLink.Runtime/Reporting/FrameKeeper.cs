@@ -6,7 +6,9 @@ namespace FsoLink.Runtime.Reporting;
 /// <summary>The soft values of one frame that was found.</summary>
 internal sealed record KeptFrame(FrameSlot Slot, float[] SoftValues);
 
-/// <summary>Until a frame has been received, keeps the last few that were found, so that other codes can be tried.</summary>
+/// <summary>
+/// Until a frame has been received, keeps the last few that were found, so that other codes can be tried.
+/// </summary>
 internal sealed class FrameKeeper(ISoftFrameSink next, FrameSizes sizes, FrameTally tally) : ISoftFrameSink
 {
     private const int Capacity = 4;

@@ -10,7 +10,8 @@ namespace FsoLink.Runtime.Reporting;
 /// Gathers a link's frames as arrays with a row for each. Symbols belong to the frames on the air, and the rest to the
 /// frames that were decoded; an interleaver makes those differ, so each has its own numbers.
 /// </summary>
-internal sealed class FrameTables : IFrameObserver, IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class FrameTables : IFrameObserver, IDisposable
 {
     private readonly double _sampleRate;
     private readonly ArraySpool _symbols;

@@ -8,7 +8,8 @@ namespace FsoLink.Runtime.Reporting;
 /// <param name="Kind">"line", "lamp" or "flicker".</param>
 /// <param name="FrequencyHertz">On a subcarrier, from its centre. Null for flicker that is too slow to time.</param>
 /// <param name="LevelDb">Its power over that of the signal and noise.</param>
-internal sealed record InterferingLine(string Kind, double? FrequencyHertz, double LevelDb)
+[Experimental("FsoLinkInternal")]
+public sealed record InterferingLine(string Kind, double? FrequencyHertz, double LevelDb)
 {
     public string Description => $"{Name} at {LevelDb:+0;-0;0} dB";
 
@@ -29,7 +30,8 @@ internal sealed record InterferingLine(string Kind, double? FrequencyHertz, doub
 /// <param name="ImpulsesPerSecond">Those that were blanked.</param>
 /// <param name="BlankedFraction">The share of the samples that they took.</param>
 /// <param name="StepsPerSecond">Single steps of the light, in each channel.</param>
-internal sealed record InterferenceReport(
+[Experimental("FsoLinkInternal")]
+public sealed record InterferenceReport(
     IReadOnlyList<InterferingLine> Lines,
     double ImpulsesPerSecond,
     double BlankedFraction,
@@ -38,7 +40,7 @@ internal sealed record InterferenceReport(
 {
     private const int LinesDescribed = 4;
 
-    public static InterferenceReport None { get; } = new([], 0, 0, 0);
+    internal static InterferenceReport None { get; } = new([], 0, 0, 0);
 
     public bool IsEmpty => Lines.Count == 0 && ImpulsesPerSecond == 0 && StepsPerSecond == 0;
 
@@ -66,7 +68,7 @@ internal sealed record InterferenceReport(
         }
     }
 
-    public static InterferenceReport Of(InterferenceLog log, long samples, double sampleRate, int channels)
+    internal static InterferenceReport Of(InterferenceLog log, long samples, double sampleRate, int channels)
     {
         InterferingLine Line(Interferer found) =>
             new(
@@ -86,7 +88,7 @@ internal sealed record InterferenceReport(
         );
     }
 
-    public JsonObject ToJson() =>
+    internal JsonObject ToJson() =>
         new()
         {
             ["lines"] = JsonOutput.Array(Lines, line => new JsonObject

@@ -4,10 +4,12 @@ using System.Xml.Linq;
 namespace FsoLink.Runtime.Reporting;
 
 /// <summary>One thing that a run was to do. It passed if it has no failure.</summary>
-internal sealed record Verdict(string Name, string? Failure);
+[Experimental("FsoLinkInternal")]
+public sealed record Verdict(string Name, string? Failure);
 
 /// <summary>A run's verdicts as JUnit XML, which any CI server shows.</summary>
-internal static class JUnitReport
+[Experimental("FsoLinkInternal")]
+public static class JUnitReport
 {
     /// <summary>A fault is an error, as opposed to a failure: the bench broke, so the link was not judged.</summary>
     public static string ToXml(string profile, IReadOnlyList<Verdict> verdicts, Exception? fault, LinkReport? report)

@@ -4,17 +4,18 @@ using FsoLink.Hardware.Lasers;
 namespace FsoLink.Runtime.Reporting;
 
 /// <summary>A laser's state, for people and for scripts.</summary>
-internal static class LaserReport
+[Experimental("FsoLinkInternal")]
+public static class LaserReport
 {
-    public static string Output(LaserState laser) {
-if (laser.StateUnknown || laser.Reading is null)
-{
-return "unknown";
-}
+    public static string Output(LaserState laser)
+    {
+        if (laser.StateUnknown || laser.Reading is null)
+        {
+            return "unknown";
+        }
 
-return laser.Reading.IsOn ? "on"
-        : "off";
-}
+        return laser.Reading.IsOn ? "on" : "off";
+    }
 
     public static JsonObject ToJson(LaserState laser) =>
         new()

@@ -6,7 +6,8 @@ namespace FsoLink.Runtime.Reporting;
 /// <summary>The light at one aperture, in ADC full scales.</summary>
 /// <param name="Swing">The rms about the mean: modulation and noise, which AC coupling keeps.</param>
 /// <param name="Mean">The mean, which only DC coupling keeps.</param>
-internal readonly record struct ApertureLevel(double Swing, double Mean)
+[Experimental("FsoLinkInternal")]
+public readonly record struct ApertureLevel(double Swing, double Mean)
 {
     /// <summary>Flat samples read -140.</summary>
     public double SwingDbfs => 20 * Math.Log10(Math.Max(Swing, 1e-7));

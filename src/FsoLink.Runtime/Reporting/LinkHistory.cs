@@ -20,7 +20,8 @@ internal readonly record struct LinkSecond(
 /// Passes a link's seconds from the thread that delivers frames to the one that logs them. The end of a second travels
 /// through the decoders with the frames, so its counts are the same however fast the machine is.
 /// </summary>
-internal sealed class LinkHistory
+[Experimental("FsoLinkInternal")]
+public sealed class LinkHistory
 {
     // If the log is stuck for longer, it loses its oldest rows. The counts in those that follow are still whole.
     private const int MostSeconds = 4096;
@@ -30,7 +31,7 @@ internal sealed class LinkHistory
     );
 
     /// <summary>Never waits.</summary>
-    public void Add(in SignalSecond signal, FrameTally tally) =>
+    internal void Add(in SignalSecond signal, FrameTally tally) =>
         _seconds.Writer.TryWrite(
             new LinkSecond(
                 signal,
@@ -45,5 +46,5 @@ internal sealed class LinkHistory
             )
         );
 
-    public bool TryTake(out LinkSecond second) => _seconds.Reader.TryRead(out second);
+    internal bool TryTake(out LinkSecond second) => _seconds.Reader.TryRead(out second);
 }

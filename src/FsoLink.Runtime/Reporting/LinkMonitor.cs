@@ -10,7 +10,8 @@ namespace FsoLink.Runtime.Reporting;
 /// <param name="IsStarting">It is too early to expect a frame.</param>
 /// <param name="RecentSnrDb">Over the frames found since the last look.</param>
 /// <param name="QueueFill">The share of the receiver's sample queue that is in use.</param>
-internal sealed record LinkSnapshot(
+[Experimental("FsoLinkInternal")]
+public sealed record LinkSnapshot(
     LinkReport Totals,
     Diagnosis? Problem,
     bool IsStarting,
@@ -29,7 +30,8 @@ internal sealed record LinkSnapshot(
 }
 
 /// <summary>Turns a pipeline's running totals into what is happening now.</summary>
-internal sealed class LinkMonitor
+[Experimental("FsoLinkInternal")]
+public sealed class LinkMonitor
 {
     // A verdict on fewer frames than this would flicker.
     private const int FramesPerVerdict = 4;

@@ -8,7 +8,8 @@ namespace FsoLink.Runtime.Reporting;
 /// <summary>
 /// What a report draws of a link, against seconds from its start. It is read once the link has ended.
 /// </summary>
-internal sealed class LinkTrace
+[Experimental("FsoLinkInternal")]
+public sealed class LinkTrace
 {
     private const int SpectraPerBlock = 16;
 
@@ -34,7 +35,7 @@ internal sealed class LinkTrace
     public IEnumerable<(double Seconds, double Fer, double PreFecBer)> Errors =>
         _errors.Means.Select(bin => (bin.Position / _sampleRate, bin.First, bin.Second));
 
-    public void AddBlock(SampleBlock block)
+    internal void AddBlock(SampleBlock block)
     {
         for (int first = 0; first < Math.Min(block.Length, SpectraPerBlock * Spectrum.Length); first += Spectrum.Length)
         {
@@ -43,7 +44,7 @@ internal sealed class LinkTrace
     }
 
     /// <summary>Adds a run of frames, from this one on.</summary>
-    public void AddFrames(in FrameSlot first, long count, bool received, double preFecBer)
+    internal void AddFrames(in FrameSlot first, long count, bool received, double preFecBer)
     {
         for (long frame = 0; frame < count; frame += 1 + count / 1024)
         {

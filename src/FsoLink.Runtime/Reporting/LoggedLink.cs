@@ -6,7 +6,8 @@ namespace FsoLink.Runtime.Reporting;
 /// What a CSV log says of a link: its totals, and its figures against time. Runs that share the log are laid end to
 /// end. Its memory does not grow with the log.
 /// </summary>
-internal sealed class LoggedLink
+[Experimental("FsoLinkInternal")]
+public sealed class LoggedLink
 {
     private static readonly string[] PlottedColumns =
     [
@@ -133,7 +134,8 @@ internal sealed class LoggedLink
 }
 
 /// <summary>The columns of a log that count from the start of a run.</summary>
-internal readonly record struct LoggedTotals(
+[Experimental("FsoLinkInternal")]
+public readonly record struct LoggedTotals(
     double Seconds,
     long Received,
     long Failed,
@@ -149,7 +151,7 @@ internal readonly record struct LoggedTotals(
 
     public double? Availability => LinkSeconds > 0 ? 1 - OutageSeconds / LinkSeconds : null;
 
-    public static LoggedTotals Of(CsvLogReader row) =>
+    internal static LoggedTotals Of(CsvLogReader row) =>
         new(
             row.Total("seconds"),
             (long)row.Total("framesReceived"),

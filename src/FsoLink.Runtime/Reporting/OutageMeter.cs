@@ -1,7 +1,8 @@
 namespace FsoLink.Runtime.Reporting;
 
 /// <summary>A link's time and its outages, in samples. An outage that has not ended is in it.</summary>
-internal readonly record struct OutageTotals(long LinkSamples, long Count, long OutageSamples, long LongestSamples)
+[Experimental("FsoLinkInternal")]
+public readonly record struct OutageTotals(long LinkSamples, long Count, long OutageSamples, long LongestSamples)
 {
     /// <summary>The share of the link's time that was in no outage. Null before the first frame.</summary>
     public double? Availability => LinkSamples > 0 ? Math.Clamp(1 - (double)OutageSamples / LinkSamples, 0, 1) : null;
@@ -11,10 +12,11 @@ internal readonly record struct OutageTotals(long LinkSamples, long Count, long 
 /// Finds outages: runs of frames of which none was received. Time is the frames' own time on the air. One thread adds;
 /// others may read for display, and may then be a frame behind.
 /// </summary>
-internal sealed class OutageMeter
+[Experimental("FsoLinkInternal")]
+public sealed class OutageMeter
 {
     /// <summary>One or two bad frames are errors on a link that is up.</summary>
-    public const int FewestFrames = 3;
+    internal const int FewestFrames = 3;
 
     // Everything up to the last frame received, but for the run that came before the first.
     private OutageTotals _closed;
@@ -32,7 +34,7 @@ internal sealed class OutageMeter
     /// <summary>Any thread may call it.</summary>
     public void Mark() => Volatile.Write(ref _longestSinceMark, 0);
 
-    public void AddReceived(int frameSamples)
+    internal void AddReceived(int frameSamples)
     {
         if (_opening is null || _missed.Frames > 0)
         {
@@ -42,10 +44,10 @@ internal sealed class OutageMeter
         _closed = _closed with { LinkSamples = _closed.LinkSamples + frameSamples };
     }
 
-    public void AddMissed(long frames, int frameSamples) => _missed += new Run(frames, frames * frameSamples);
+    internal void AddMissed(long frames, int frameSamples) => _missed += new Run(frames, frames * frameSamples);
 
     /// <summary>Replaces the last count of frames that are overdue.</summary>
-    public void SetOverdue(long frames, int frameSamples) => _overdue = new Run(frames, frames * frameSamples);
+    internal void SetOverdue(long frames, int frameSamples) => _overdue = new Run(frames, frames * frameSamples);
 
     /// <param name="framesBeforeFirst">Frames that are known to have been sent before the receiver found any.</param>
     /// <param name="frameSamples">The time of each of those.</param>

@@ -19,7 +19,9 @@ internal sealed class ReceptionReport(
 
     private SignalStatus Signal => receiver.Status;
 
-    /// <summary>The counts so far. Where the number of frames sent is known, all that were not found are lost.</summary>
+    /// <summary>
+    /// The counts so far. Where the number of frames sent is known, all that were not found are lost.
+    /// </summary>
     public LinkReport Report(long? framesSent)
     {
         long lost = tally.Lost;

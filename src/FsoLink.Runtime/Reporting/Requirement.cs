@@ -6,7 +6,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Reporting;
 
 /// <summary>A condition on a report's figure, such as fer&lt;1e-3.</summary>
-internal sealed partial record Requirement(string Text, string Field, string Comparison, double Limit)
+[Experimental("FsoLinkInternal")]
+public sealed partial record Requirement(string Text, string Field, string Comparison, double Limit)
 {
     /// <summary>Conditions may be joined by commas or by &amp;&amp;.</summary>
     public static IEnumerable<Requirement> ParseAll(string text) =>

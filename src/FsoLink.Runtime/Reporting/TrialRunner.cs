@@ -2,7 +2,9 @@ using FsoLink.Modem;
 
 namespace FsoLink.Runtime.Reporting;
 
-/// <summary>Runs trials of the settings beside a link whose frames fail, so that the link never waits for them.</summary>
+/// <summary>
+/// Runs trials of the settings beside a link whose frames fail, so that the link never waits for them.
+/// </summary>
 internal sealed class TrialRunner(SignalStatus signal, FrameKeeper keeper, ReceptionReport reception)
 {
     private const int FewestFailures = 4;

@@ -12,7 +12,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Sessions;
 
 /// <summary>What ended an <see cref="AirSession"/>.</summary>
-internal enum AirEnding
+[Experimental("FsoLinkInternal")]
+public enum AirEnding
 {
     InputClosed,
     OutputClosed,
@@ -21,13 +22,15 @@ internal enum AirEnding
 }
 
 /// <summary>What went through the simulated channel, in samples per channel.</summary>
-internal sealed record AirReport(StreamPort Input, StreamPort Output, long SamplesIn, long SamplesOut, AirEnding Ending)
+[Experimental("FsoLinkInternal")]
+public sealed record AirReport(StreamPort Input, StreamPort Output, long SamplesIn, long SamplesOut, AirEnding Ending)
 {
     public HardwareException? Fault { get; init; }
 }
 
 /// <summary>The simulated bench as a filter between two streams. It has no clock: its peers set the pace.</summary>
-internal static class AirSession
+[Experimental("FsoLinkInternal")]
+public static class AirSession
 {
     private const int BlockSamples = 16384;
 

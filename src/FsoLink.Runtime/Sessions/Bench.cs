@@ -30,13 +30,7 @@ internal sealed class Bench : IFrontEnd, IClosable
     {
         BlockSamples = BlockSamplesFor(link.SampleRate, !options.Unpaced);
         bool simulatesDriver = link.Profile.Get(LaserKeys.Driver) == LaserDesign.SimulatedDriver;
-        var request = new FrontEndRequest(
-            link.Profile,
-            link.Channel,
-            link.Format.Light,
-            options.Role,
-            BlockSamples
-        )
+        var request = new FrontEndRequest(link.Profile, link.Channel, link.Format.Light, options.Role, BlockSamples)
         {
             Unpaced = options.Unpaced,
             Seed = seed,
@@ -47,11 +41,7 @@ internal sealed class Bench : IFrontEnd, IClosable
         var drivers = new LaserDesign(link.Profile);
         if (drivers.HasDriver && options.Role != LinkRole.Receive)
         {
-            LaserPlan plan = drivers.Arm(
-                options.Arm,
-                _plan.Lasers,
-                new DriveLimits(link.Profile, link.Format).Peak()
-            );
+            LaserPlan plan = drivers.Arm(options.Arm, _plan.Lasers, new DriveLimits(link.Profile, link.Format).Peak());
             Lasers = new LaserSupervisor(plan)
             {
                 StopDrive = () => _frontEnd?.StopTransmitting(IFrontEnd.TransmitStopLimit),

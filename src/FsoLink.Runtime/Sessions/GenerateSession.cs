@@ -8,7 +8,8 @@ using FsoLink.Runtime.LinkLayer;
 namespace FsoLink.Runtime.Sessions;
 
 /// <summary>Writes the drive waveform to a file or a pipe.</summary>
-internal static class GenerateSession
+[Experimental("FsoLinkInternal")]
+public static class GenerateSession
 {
     private const int BlockSamples = 32768;
 

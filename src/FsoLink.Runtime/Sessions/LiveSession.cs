@@ -11,7 +11,8 @@ using FsoLink.Runtime.Reporting;
 namespace FsoLink.Runtime.Sessions;
 
 /// <summary>Wires a transmitter, a bench and a receiver together, and runs them.</summary>
-internal sealed class LiveSession
+[Experimental("FsoLinkInternal")]
+public sealed class LiveSession
 {
     private readonly LinkParts _link;
     private readonly RunOptions _options;
@@ -79,11 +80,7 @@ internal sealed class LiveSession
         frontEnd.Start(drive, cancellation);
         using SigMfRecorder? recorder = _options.RecordPath is null
             ? null
-            : new SigMfRecorder(
-                _options.RecordPath,
-                RecordedLink.Describe(_link, frontEnd.Layout),
-                _options.Overwrite
-            );
+            : new SigMfRecorder(_options.RecordPath, RecordedLink.Describe(_link, frontEnd.Layout), _options.Overwrite);
         var pipeline = new ReceivePipeline(
             _stages,
             _link.Air,

@@ -4,10 +4,11 @@ using FsoLink.Runtime.LinkLayer.Transfer;
 namespace FsoLink.Runtime.Sessions;
 
 /// <summary>Chooses the link layer that a run's options ask for.</summary>
-internal static class PayloadPlan
+[Experimental("FsoLinkInternal")]
+public static class PayloadPlan
 {
     /// <summary>Stands for "until stopped". Sums of it cannot overflow.</summary>
-    public const long Endless = 1L << 60;
+    internal const long Endless = 1L << 60;
 
     /// <summary>How many frames to send, given a typical one's time. Null for a stream, which ends by itself.</summary>
     public static long? Frames(RunOptions options, double frameSeconds)
@@ -39,7 +40,7 @@ internal static class PayloadPlan
     /// <param name="frameSeconds">A typical frame's time on the air.</param>
     /// <param name="isRealTime">Whether the air goes on while a pipe is quiet.</param>
     /// <param name="reassembler">Takes a file that comes back. Null at an end that only transmits.</param>
-    public static ILinkLayer Sending(
+    internal static ILinkLayer Sending(
         RunOptions options,
         double frameSeconds,
         bool isRealTime,
@@ -56,5 +57,5 @@ internal static class PayloadPlan
     }
 
     /// <summary>The link layer of an end that only receives. It takes any file that comes.</summary>
-    public static ILinkLayer Receiving(StreamReassembler reassembler) => new OneWayFile(sender: null, reassembler);
+    internal static ILinkLayer Receiving(StreamReassembler reassembler) => new OneWayFile(sender: null, reassembler);
 }

@@ -16,7 +16,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Sessions;
 
 /// <summary>Runs a sample file, at any rate, through the live receiver.</summary>
-internal static class ReplaySession
+[Experimental("FsoLinkInternal")]
+public static class ReplaySession
 {
     // What the receiver's clock tracking takes in its stride.
     private const double RateTolerance = 100e-6;

@@ -1,9 +1,11 @@
 namespace FsoLink.Runtime.Settings;
 
 /// <summary>A named profile: what it changes in the settings' defaults.</summary>
-internal sealed record BuiltInProfile(string Name, string Description, params string[] Assignments);
+[Experimental("FsoLinkInternal")]
+public sealed record BuiltInProfile(string Name, string Description, params string[] Assignments);
 
-internal static class BuiltInProfiles
+[Experimental("FsoLinkInternal")]
+public static class BuiltInProfiles
 {
     public const string DefaultName = "ook-polar";
 
@@ -55,7 +57,7 @@ internal static class BuiltInProfiles
     public static BuiltInProfile? Find(string name) =>
         All.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
-    public static SettingsException Unknown(string name) =>
+    internal static SettingsException Unknown(string name) =>
         new(
             $"'{Setting.Shorten(name)}' is neither a built-in profile nor a file. Built in: "
                 + $"{string.Join(", ", All.Select(profile => profile.Name))}."

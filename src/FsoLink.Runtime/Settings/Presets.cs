@@ -6,7 +6,8 @@ using FsoLink.Runtime.Catalog.FrontEnds;
 namespace FsoLink.Runtime.Settings;
 
 /// <summary>The files of firmware-config, which ship inside this assembly.</summary>
-internal static class Presets
+[Experimental("FsoLinkInternal")]
+public static class Presets
 {
     private const string FrontEnds = "front-ends/";
     private const string Lasers = "lasers/";
@@ -21,7 +22,7 @@ internal static class Presets
     ];
 
     /// <summary>What a value of frontEnd.preset brings with it.</summary>
-    public static SettingsLayer FrontEnd(string name, PartCatalog catalog)
+    internal static SettingsLayer FrontEnd(string name, PartCatalog catalog)
     {
         if (Embedded(FrontEnds + name.ToLowerInvariant(), catalog) is { } builtIn)
         {
@@ -37,7 +38,7 @@ internal static class Presets
     }
 
     /// <summary>What a value of laser.driver brings with it, if anything.</summary>
-    public static SettingsLayer? Laser(string name, PartCatalog catalog) => Embedded(Lasers + name, catalog);
+    internal static SettingsLayer? Laser(string name, PartCatalog catalog) => Embedded(Lasers + name, catalog);
 
     private static SettingsLayer? Embedded(string name, PartCatalog catalog)
     {

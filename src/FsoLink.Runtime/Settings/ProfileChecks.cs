@@ -4,7 +4,8 @@ using System.Numerics;
 namespace FsoLink.Runtime.Settings;
 
 /// <summary>Reads of a profile that depend on more than one setting's own range.</summary>
-internal static class ProfileChecks
+[Experimental("FsoLinkInternal")]
+public static class ProfileChecks
 {
     public static void Require(this LinkProfile profile, Setting setting, bool holds, string allowed)
     {
@@ -16,10 +17,10 @@ internal static class ProfileChecks
         }
     }
 
-    public static TimeSpan Time(this LinkProfile profile, Setting<double> setting) =>
+    internal static TimeSpan Time(this LinkProfile profile, Setting<double> setting) =>
         TimeSpan.FromSeconds(profile.Get(setting));
 
-    public static int PowerOfTwo(this LinkProfile profile, Setting<int> setting, int ifAuto)
+    internal static int PowerOfTwo(this LinkProfile profile, Setting<int> setting, int ifAuto)
     {
         int value = profile.Find(setting) ?? ifAuto;
         profile.Require(setting, BitOperations.IsPow2(value), $"a power of two, and {setting.Allowed}");
@@ -27,7 +28,7 @@ internal static class ProfileChecks
     }
 
     /// <summary>Null if it is empty.</summary>
-    public static double[]? FindList(this LinkProfile profile, Setting<string> setting)
+    internal static double[]? FindList(this LinkProfile profile, Setting<string> setting)
     {
         double?[] values = Array.ConvertAll(
             profile.Get(setting).Split([',', ' '], StringSplitOptions.RemoveEmptyEntries),
@@ -37,6 +38,6 @@ internal static class ProfileChecks
         return values.Length == 0 ? null : Array.ConvertAll(values, value => value!.Value);
     }
 
-    public static LinkProfile WithList(this LinkProfile profile, Setting<string> setting, double[] values) =>
+    internal static LinkProfile WithList(this LinkProfile profile, Setting<string> setting, double[] values) =>
         profile.With(setting, string.Join(',', values.Select(value => value.ToString(CultureInfo.InvariantCulture))));
 }

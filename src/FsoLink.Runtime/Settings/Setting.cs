@@ -29,7 +29,8 @@ public abstract class Setting
     /// <summary>What it does, in a sentence or two.</summary>
     public string Description { get; }
 
-    internal SettingForm Form { get; private init; }
+    [Experimental("FsoLinkInternal")]
+    public SettingForm Form { get; private init; }
 
     /// <summary>Empty unless its values can be listed. A selector's are the catalogue's to list.</summary>
     internal string[] Choices { get; private init; } = [];
@@ -129,11 +130,12 @@ public abstract class Setting
         };
 
     /// <summary>Keeps an error about a huge value to one line.</summary>
-    internal static string Shorten(string text) =>
-        (text.Length > 80 ? text[..80] + "..." : text).ReplaceLineEndings(" ");
+    [Experimental("FsoLinkInternal")]
+    public static string Shorten(string text) => (text.Length > 80 ? text[..80] + "..." : text).ReplaceLineEndings(" ");
 
     /// <summary>No text is the default. The result is null for <see cref="Auto"/>, where that is the default.</summary>
-    internal object? Parse(string? text, string source)
+    [Experimental("FsoLinkInternal")]
+    public object? Parse(string? text, string source)
     {
         text ??= DefaultText;
         if (DefaultText == Auto && text.Trim().Equals(Auto, StringComparison.OrdinalIgnoreCase))

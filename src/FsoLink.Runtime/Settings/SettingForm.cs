@@ -1,7 +1,8 @@
 namespace FsoLink.Runtime.Settings;
 
 /// <summary>How a setting's value is written.</summary>
-internal enum SettingForm
+[Experimental("FsoLinkInternal")]
+public enum SettingForm
 {
     Text,
     Number,

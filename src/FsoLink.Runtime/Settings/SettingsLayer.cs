@@ -6,18 +6,19 @@ using FsoLink.Runtime.Catalog;
 namespace FsoLink.Runtime.Settings;
 
 /// <summary>The settings that one source gives, checked one by one.</summary>
-internal sealed class SettingsLayer
+[Experimental("FsoLinkInternal")]
+public sealed class SettingsLayer
 {
-    public const int FormatVersion = 1;
+    internal const int FormatVersion = 1;
     public const int MaxFileBytes = 1 << 20;
-    public const string VersionKey = "version";
-    public const string BaseKey = "profile";
+    internal const string VersionKey = "version";
+    internal const string BaseKey = "profile";
 
     /// <summary>What calibrate measured, kept beside the settings that it chose. It is no setting.</summary>
-    public const string CalibrationKey = "calibration";
+    internal const string CalibrationKey = "calibration";
 
     /// <summary>Tells an editor where the JSON Schema is. It is never followed here.</summary>
-    public const string SchemaKey = "$schema";
+    internal const string SchemaKey = "$schema";
 
     private const string VariablePrefix = "FSOLINK_";
 
@@ -41,7 +42,7 @@ internal sealed class SettingsLayer
         }
     }
 
-    public IReadOnlyDictionary<Setting, object?> Values => _values;
+    internal IReadOnlyDictionary<Setting, object?> Values => _values;
 
     /// <summary>The settings that the source itself names, without those that they imply.</summary>
     public IReadOnlyList<Setting> Stated { get; }
@@ -88,7 +89,9 @@ internal sealed class SettingsLayer
         }
     }
 
-    /// <summary>Keys may be nested, dotted or both. Files are looked for in the folder first, if there is one.</summary>
+    /// <summary>
+    /// Keys may be nested, dotted or both. Files are looked for in the folder first, if there is one.
+    /// </summary>
     public static SettingsLayer FromJson(JsonElement root, string source, PartCatalog catalog, string? folder = null)
     {
         Dictionary<string, SettingText> entries = SettingsJson.Flatten(root, source);
@@ -114,7 +117,7 @@ internal sealed class SettingsLayer
     }
 
     /// <summary>Gives a setting this value, unless the source states one. Null is auto.</summary>
-    public void Imply(Setting setting, object? value) => _values.TryAdd(setting, value);
+    internal void Imply(Setting setting, object? value) => _values.TryAdd(setting, value);
 
     private static object? Parse(Setting setting, SettingText entry, PartCatalog catalog, string? folder)
     {

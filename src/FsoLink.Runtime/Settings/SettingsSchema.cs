@@ -4,7 +4,8 @@ using FsoLink.Runtime.Catalog;
 namespace FsoLink.Runtime.Settings;
 
 /// <summary>A JSON Schema of settings files, so that an editor completes keys and marks wrong ones.</summary>
-internal static class SettingsSchema
+[Experimental("FsoLinkInternal")]
+public static class SettingsSchema
 {
     public static JsonObject Of(PartCatalog catalog)
     {

@@ -1,7 +1,8 @@
 namespace FsoLink.Runtime.Settings;
 
 /// <summary>Guesses what a mistyped name was meant to be.</summary>
-internal static class Spelling
+[Experimental("FsoLinkInternal")]
+public static class Spelling
 {
     /// <summary>A name whose last part alone is right, such as snrDb for channel.snrDb, counts as near.</summary>
     public static string Nearest(string typed, IEnumerable<string> names)

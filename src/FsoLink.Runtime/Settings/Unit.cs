@@ -54,7 +54,8 @@ public sealed partial class Unit
     /// <summary>As in 1.25MS/s.</summary>
     public static Unit SamplesPerSecond { get; } = new(true, "S/s", "Sa/s", "Sps", "sps", "SPS", "Hz", "");
 
-    internal static Unit Baud { get; } = new(true, "Bd", "baud", "Baud", "Hz", "");
+    [Experimental("FsoLinkInternal")]
+    public static Unit Baud { get; } = new(true, "Bd", "baud", "Baud", "Hz", "");
 
     /// <summary>As in 70MHz.</summary>
     public static Unit Hertz { get; } = new(true, "Hz", "");
@@ -100,7 +101,8 @@ public sealed partial class Unit
     }
 
     /// <summary>Rounded to three digits.</summary>
-    internal string FormatBriefly(double value) =>
+    [Experimental("FsoLinkInternal")]
+    public string FormatBriefly(double value) =>
         Format(double.Parse(value.ToString("g3", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
 
     private Unit With(string suffix, double factor)

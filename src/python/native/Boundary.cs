@@ -6,7 +6,9 @@ using FsoLink.Runtime;
 
 namespace FsoLink.Native;
 
-/// <summary>What every exported function does at the border: no exception may cross it, or the process would end.</summary>
+/// <summary>
+/// What every exported function does at the border: no exception may cross it, or the process would end.
+/// </summary>
 internal static unsafe class Boundary
 {
     private const int Ok = 0;

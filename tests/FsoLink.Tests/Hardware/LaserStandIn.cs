@@ -220,12 +220,11 @@ internal sealed partial class LaserStandIn : IDisposable
         }
 
         if (fault == Misbehaviour.Silence || reply.Length == 0)
-{
-return "";
-}
+        {
+            return "";
+        }
 
-return fault is Misbehaviour.Garbage or Misbehaviour.GarbageOnce ? "\u00FF\u001B[2J?\r\n>>12"
-            : reply;
+        return fault is Misbehaviour.Garbage or Misbehaviour.GarbageOnce ? "\u00FF\u001B[2J?\r\n>>12" : reply;
     }
 
     private void Record(string happening, Action change)

@@ -61,7 +61,8 @@ public sealed class LitRoomTests
         JsonNode met = run.Json["interference"]!;
         JsonArray lines = met["lines"]!.AsArray();
 
-        // The signal's variance is one, a line's half its peak squared, and a square wave's a quarter of its height squared.
+        // The signal's variance is one, a line's half its peak squared, and a square wave's a quarter of its height
+        // squared.
         Assert.Equal(200, run["framesReceived"]);
         Assert.Equal(["line", "lamp"], lines.Select(line => (string)line!["kind"]!));
         Assert.Equal(45_000, (double)lines[0]!["frequencyHz"]!, 5.0);
@@ -185,7 +186,8 @@ public sealed class LitRoomTests
                 + $"room.wanderPpm={Draw(1, 300)}",
             $"room.lampRate={Draw(200, 3e4)} room.lampHeight={Draw(1, 20)} room.lampDuty={Draw(0.15, 0.8)}",
             $"room.flicker={Draw(1, 30)}",
-            $"room.impulseRate={Draw(100, 2000)} room.impulsePeak={Draw(10, 50)} room.impulseRing={Draw(1e5, 0.4 * sampleRate)}",
+            $"room.impulseRate={Draw(100, 2000)} room.impulsePeak={Draw(10, 50)} "
+                + $"room.impulseRing={Draw(1e5, 0.4 * sampleRate)}",
         ];
         random.Shuffle(kinds);
         return string.Join(' ', kinds[..random.Next(2, 5)]);

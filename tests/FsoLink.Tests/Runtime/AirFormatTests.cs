@@ -45,15 +45,15 @@ public sealed partial class AirFormatTests
 
         // Frames 10 to 13 are dark, and one payload bit of frame 20 is turned over.
         (long darkFrom, long darkUntil, long flipped) = (Start(10), Start(14), Start(20) + 200);
-        float Damage(long at, float sample) {
-if (at >= darkFrom && at < darkUntil)
-{
-return 0;
-}
+        float Damage(long at, float sample)
+        {
+            if (at >= darkFrom && at < darkUntil)
+            {
+                return 0;
+            }
 
-return at == flipped ? -sample
-            : sample;
-}
+            return at == flipped ? -sample : sample;
+        }
         LinkReport report = Run(new StageGroup(), new TestPattern(100, CancellationToken.None), decoders: 3, Damage);
 
         int receivedBytes = Enumerable

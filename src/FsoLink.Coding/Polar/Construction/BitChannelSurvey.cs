@@ -4,12 +4,14 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Coding.Polar.Construction;
 
 /// <summary>Fills the span with independent channel LLRs for bits that were all sent as 0.</summary>
-internal delegate void ZeroWordLlrSource(Span<float> llrs);
+[Experimental("FsoLinkInternal")]
+public delegate void ZeroWordLlrSource(Span<float> llrs);
 
 /// <summary>
 /// Each position's error probability under successive cancellation with all earlier bits right, by Monte Carlo.
 /// </summary>
-internal sealed class BitChannelSurvey
+[Experimental("FsoLinkInternal")]
+public sealed class BitChannelSurvey
 {
     /// <summary>
     /// Trials run side by side. The number is fixed so that a seed gives one result at every vector width.

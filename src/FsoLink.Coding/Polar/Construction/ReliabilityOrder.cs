@@ -12,7 +12,8 @@ public static class ReliabilityOrder
     public const double StpoHighSnrBeta = 1.1727;
 
     /// <summary>The sum of beta^j over the set bits j of the position (Cao et al., eq. 8).</summary>
-    internal static double Weight(int position, double beta)
+    [Experimental("FsoLinkInternal")]
+    public static double Weight(int position, double beta)
     {
         double weight = 0;
         for (double power = 1; position != 0; position >>= 1, power *= beta)
@@ -23,7 +24,9 @@ public static class ReliabilityOrder
         return weight;
     }
 
-    /// <summary>By the sum of beta^j over the set bits j of each position. A beta of 2^(1/4) is the usual one.</summary>
+    /// <summary>
+    /// By the sum of beta^j over the set bits j of each position. A beta of 2^(1/4) is the usual one.
+    /// </summary>
     public static int[] ByPolarizationWeight(int length, double beta)
     {
         RequireLength(length);
@@ -62,7 +65,8 @@ public static class ReliabilityOrder
         };
 
     /// <summary>Sorts positions by a key; of two equal ones the lower counts as less reliable.</summary>
-    internal static int[] Rising<TKey>(int length, Func<int, TKey> reliability) =>
+    [Experimental("FsoLinkInternal")]
+    public static int[] Rising<TKey>(int length, Func<int, TKey> reliability) =>
         [.. Enumerable.Range(0, length).OrderBy(reliability)];
 
     private static void RequireLength(int length)

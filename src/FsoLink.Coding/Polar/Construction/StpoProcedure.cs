@@ -7,17 +7,20 @@ namespace FsoLink.Coding.Polar.Construction;
 /// <param name="High">The higher position.</param>
 /// <param name="MoreReliable">The one that Monte Carlo favours, or null if the counts are too close to tell.</param>
 /// <param name="Crossings">The bases between 1 and 2 at which their polarisation weights are equal.</param>
-internal sealed record OpenPair(int Low, int High, int? MoreReliable, double[] Crossings);
+[Experimental("FsoLinkInternal")]
+public sealed record OpenPair(int Low, int High, int? MoreReliable, double[] Crossings);
 
 /// <summary>
 /// The open pairs, and the interval of bases that contradicts the fewest of those that Monte Carlo decided.
 /// </summary>
-internal sealed record StpoResult(IReadOnlyList<OpenPair> Pairs, double BetaLow, double BetaHigh, int Contradicted);
+[Experimental("FsoLinkInternal")]
+public sealed record StpoResult(IReadOnlyList<OpenPair> Pairs, double BetaLow, double BetaHigh, int Contradicted);
 
 /// <summary>
 /// Section 4 of Cao et al., "The Polar Code Construction Method in Free Space Optical Communication".
 /// </summary>
-internal static class StpoProcedure
+[Experimental("FsoLinkInternal")]
+public static class StpoProcedure
 {
     /// <summary>The paper's longest code. The number of pairs grows with the square of the length.</summary>
     public const int MaxLength = 1024;
@@ -28,7 +31,7 @@ internal static class StpoProcedure
     /// <summary>
     /// Whether <paramref name="better"/> is at least as reliable as <paramref name="worse"/> on every channel.
     /// </summary>
-    public static bool Dominates(int better, int worse)
+    internal static bool Dominates(int better, int worse)
     {
         // Setting a bit and moving one up both help, so it must have no fewer ones at or above each place.
         for (; worse != 0; better >>= 1, worse >>= 1)
@@ -105,12 +108,11 @@ internal static class StpoProcedure
         double total = lowErrors + highErrors;
         double standardError = Math.Sqrt(total * (1 - total / (2 * survey.Trials)));
         if (Math.Abs(lowErrors - highErrors) <= DecisiveStandardErrors * standardError)
-{
-return null;
-}
+        {
+            return null;
+        }
 
-return lowErrors < highErrors ? low
-            : high;
+        return lowErrors < highErrors ? low : high;
     }
 
     // At beta = 2 the weight is the position itself. Going down from there, each crossing reverses its pair.

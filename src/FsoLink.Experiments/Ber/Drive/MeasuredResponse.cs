@@ -10,7 +10,8 @@ namespace FsoLink.Experiments.Ber.Drive;
 /// <summary>
 /// A link's response as the tester, a calibration or a network analyser measured it, and its inverse.
 /// </summary>
-internal static class MeasuredResponse
+[Experimental("FsoLinkInternal")]
+public static class MeasuredResponse
 {
     private const int MostRows = 100_000;
     private const int MostJsonBytes = 16 << 20;

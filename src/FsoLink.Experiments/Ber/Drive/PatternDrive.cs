@@ -6,7 +6,8 @@ using MathNet.Numerics;
 
 namespace FsoLink.Experiments.Ber.Drive;
 
-internal enum PulseShape
+[Experimental("FsoLinkInternal")]
+public enum PulseShape
 {
     /// <summary>Rectangular.</summary>
     Nrz,
@@ -21,7 +22,8 @@ internal enum PulseShape
 /// <summary>
 /// A pattern as a waveform from -1 to +1. The pattern runs on past both ends, so whole periods of it loop with no seam.
 /// </summary>
-internal sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double SamplesPerSymbol)
+[Experimental("FsoLinkInternal")]
+public sealed record PatternDrive(SymbolPattern Pattern, long Symbols, double SamplesPerSymbol)
 {
     private const int BlockSamples = 32768;
     private const int PulseReachChips = 16;

@@ -5,10 +5,12 @@ using FsoLink.Dsp;
 namespace FsoLink.Hardware.FrontEnds.Files;
 
 /// <summary>Which part of a capture to play.</summary>
-internal sealed record Selection(int FirstChannel = 0, long FirstSample = 0, long EndSample = long.MaxValue);
+[Experimental("FsoLinkInternal")]
+public sealed record Selection(int FirstChannel = 0, long FirstSample = 0, long EndSample = long.MaxValue);
 
 /// <summary>Plays so many channels of a sample file, gaps included, as fast as they are taken.</summary>
-internal sealed class FileFrontEnd(CaptureInfo capture, Selection selection, int channels) : IFrontEnd
+[Experimental("FsoLinkInternal")]
+public sealed class FileFrontEnd(CaptureInfo capture, Selection selection, int channels) : IFrontEnd
 {
     private const int Capacity = 32768;
 

@@ -9,8 +9,8 @@ namespace FsoLink.Hardware.FrontEnds.Files;
 /// <param name="inner">It is not disposed of here.</param>
 /// <param name="samplesPerSecond">The pace.</param>
 /// <param name="cancellation">Ends the waiting.</param>
-internal sealed class PacedFrontEnd(IFrontEnd inner, double samplesPerSecond, CancellationToken cancellation)
-    : IFrontEnd
+[Experimental("FsoLinkInternal")]
+public sealed class PacedFrontEnd(IFrontEnd inner, double samplesPerSecond, CancellationToken cancellation) : IFrontEnd
 {
     private readonly Stopwatch _clock = new();
     private long _samples;

@@ -6,7 +6,8 @@ namespace FsoLink.Hardware.FrontEnds.Files;
 /// <summary>
 /// Brings a file to the link's sample rate. A real trace of a subcarrier is first mixed down to I and Q.
 /// </summary>
-internal sealed class ResampledFrontEnd : IFrontEnd
+[Experimental("FsoLinkInternal")]
+public sealed class ResampledFrontEnd : IFrontEnd
 {
     private const int RunSamples = 512;
 

@@ -4,7 +4,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Hardware.FrontEnds.Own;
 
 /// <summary>Runs a user's device: a block out, then whatever has come in.</summary>
-internal sealed class DeviceFrontEnd(
+[Experimental("FsoLinkInternal")]
+public sealed class DeviceFrontEnd(
     ISampleDevice device,
     SampleLayout driveLayout,
     SampleLayout receivedLayout,

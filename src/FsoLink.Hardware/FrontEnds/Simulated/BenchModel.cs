@@ -8,12 +8,14 @@ namespace FsoLink.Hardware.FrontEnds.Simulated;
 /// <param name="Frequency">Of the subcarrier.</param>
 /// <param name="Offset">Between the two ends' oscillators.</param>
 /// <param name="DcSpike">The down-converter's leakage, where the signal's peak is one.</param>
-internal sealed record SubcarrierModel(double Frequency, double Offset, double DcSpike);
+[Experimental("FsoLinkInternal")]
+public sealed record SubcarrierModel(double Frequency, double Offset, double DcSpike);
 
 /// <summary>
 /// Everything between the drive samples and the received ones. Times are in samples, frequencies in cycles per sample.
 /// </summary>
-internal sealed record BenchModel
+[Experimental("FsoLinkInternal")]
+public sealed record BenchModel
 {
     // A band-limited pulse rings past its own level.
     private const double Overshoot = 1.3;

@@ -14,7 +14,8 @@ namespace FsoLink.Hardware.FrontEnds.Simulated;
 /// <param name="headroom">The gain that gets the whole drive. Higher ones are cut to it.</param>
 /// <param name="noiseVariance">Per real sample, in ADC full scales squared.</param>
 /// <param name="seed">Of the noise and the fades.</param>
-internal sealed class EmulatedAir(IFrontEnd inner, FadingModel fading, float headroom, double noiseVariance, ulong seed)
+[Experimental("FsoLinkInternal")]
+public sealed class EmulatedAir(IFrontEnd inner, FadingModel fading, float headroom, double noiseVariance, ulong seed)
     : IFrontEnd,
         IDrive
 {

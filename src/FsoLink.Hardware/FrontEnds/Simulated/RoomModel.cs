@@ -2,27 +2,32 @@ namespace FsoLink.Hardware.FrontEnds.Simulated;
 
 /// <param name="CyclesPerSample">On a subcarrier, from its centre.</param>
 /// <param name="Peak">Its amplitude.</param>
-internal readonly record struct LineModel(double CyclesPerSample, double Peak);
+[Experimental("FsoLinkInternal")]
+public readonly record struct LineModel(double CyclesPerSample, double Peak);
 
 /// <summary>A slow sinusoid that scales something by one, plus or minus its depth.</summary>
-internal readonly record struct Swing(double Depth, double CyclesPerSample);
+[Experimental("FsoLinkInternal")]
+public readonly record struct Swing(double Depth, double CyclesPerSample);
 
 /// <param name="CyclesPerSample">How often it is switched on.</param>
 /// <param name="Height">From off to on.</param>
 /// <param name="Duty">The share of the time that it is on.</param>
 /// <param name="RiseSamples">From 10% to 90%.</param>
-internal sealed record LampModel(double CyclesPerSample, double Height, double Duty, double RiseSamples);
+[Experimental("FsoLinkInternal")]
+public sealed record LampModel(double CyclesPerSample, double Height, double Duty, double RiseSamples);
 
 /// <param name="PerSample">Their mean rate. They come at random.</param>
 /// <param name="Peak">Where each starts, with a random sign.</param>
 /// <param name="DecaySamples">The time constant.</param>
 /// <param name="RingCyclesPerSample">Zero for no ringing.</param>
-internal sealed record ImpulseModel(double PerSample, double Peak, double DecaySamples, double RingCyclesPerSample);
+[Experimental("FsoLinkInternal")]
+public sealed record ImpulseModel(double PerSample, double Peak, double DecaySamples, double RingCyclesPerSample);
 
 /// <summary>What every aperture receives beside the beam. Levels are in units of one laser's mean light.</summary>
-internal sealed record RoomModel
+[Experimental("FsoLinkInternal")]
+public sealed record RoomModel
 {
-    public static RoomModel Dark { get; } = new();
+    internal static RoomModel Dark { get; } = new();
 
     /// <summary>Each harmonic is a line of its own.</summary>
     public LineModel[] Lines { get; init; } = [];

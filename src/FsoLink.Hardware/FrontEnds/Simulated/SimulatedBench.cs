@@ -8,7 +8,8 @@ namespace FsoLink.Hardware.FrontEnds.Simulated;
 /// <summary>
 /// DACs, lasers, air, photodiodes and ADCs. A seed gives the same samples however the drive is cut into blocks.
 /// </summary>
-internal sealed class SimulatedBench
+[Experimental("FsoLinkInternal")]
+public sealed class SimulatedBench
 {
     private readonly BenchModel _model;
     private readonly (SimulatedTransmitter Transmitter, DelayLine? Skew, float[] Light)[] _lasers;
@@ -115,7 +116,7 @@ internal sealed class SimulatedBench
     }
 
     /// <summary>Lets a drive block go by unseen, and returns how many samples it would have given.</summary>
-    public int Skip(SampleBlock drive)
+    internal int Skip(SampleBlock drive)
     {
         int skipped = 0;
         foreach (var parts in _arrivals)

@@ -6,7 +6,8 @@ namespace FsoLink.Hardware.FrontEnds.Simulated;
 /// <summary>The simulated bench behind a sample clock. Like an SDR, it overflows if it is not read in time.</summary>
 /// <param name="bench">The channel.</param>
 /// <param name="pacedSampleRate">Null to run flat out and lose nothing.</param>
-internal sealed class SimulatedFrontEnd(SimulatedBench bench, double? pacedSampleRate) : IFrontEnd
+[Experimental("FsoLinkInternal")]
+public sealed class SimulatedFrontEnd(SimulatedBench bench, double? pacedSampleRate) : IFrontEnd
 {
     /// <summary>How long the device can hold samples that nobody reads.</summary>
     private const double BufferSeconds = 0.5;

@@ -5,9 +5,10 @@ namespace FsoLink.Hardware.FrontEnds.Simulated;
 /// <param name="Q">Their quality factor.</param>
 /// <param name="EchoSamples">A round trip in the cable. It is at least one.</param>
 /// <param name="EchoGain">What each round trip leaves. Zero for none.</param>
-internal sealed record ResponseModel(double CornerCyclesPerSample, double Q, int EchoSamples, double EchoGain)
+[Experimental("FsoLinkInternal")]
+public sealed record ResponseModel(double CornerCyclesPerSample, double Q, int EchoSamples, double EchoGain)
 {
-    public static ResponseModel Flat { get; } = new(0, 1, 1, 0);
+    internal static ResponseModel Flat { get; } = new(0, 1, 1, 0);
 
     /// <summary>About the most by which it raises a peak.</summary>
     public double PeakGain => (CornerCyclesPerSample > 0 ? Math.Max(1, 1.3 * Q) : 1) / (1 - Math.Abs(EchoGain));

@@ -1,6 +1,7 @@
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
-internal sealed record ChannelSurvey(
+[Experimental("FsoLinkInternal")]
+public sealed record ChannelSurvey(
     Direction Direction,
     int Index,
     bool IsFullDuplex,
@@ -11,7 +12,8 @@ internal sealed record ChannelSurvey(
 );
 
 /// <summary>What a device says that it can do.</summary>
-internal sealed record DeviceSurvey(string Arguments, string Driver, string Hardware, ChannelSurvey[] Channels)
+[Experimental("FsoLinkInternal")]
+public sealed record DeviceSurvey(string Arguments, string Driver, string Hardware, ChannelSurvey[] Channels)
 {
     public static DeviceSurvey Of(SoapyArguments arguments, TimeSpan limit, CancellationToken cancellation) =>
         Bounded(

@@ -3,7 +3,8 @@ using System.Globalization;
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
 /// <summary>A device's ranges in words. A USRP lists hundreds of rates, so a long list is cut short.</summary>
-internal static class RangeText
+[Experimental("FsoLinkInternal")]
+public static class RangeText
 {
     private const int MostListed = 8;
     private const int NearestListed = 4;
@@ -15,7 +16,7 @@ internal static class RangeText
                 + $"to {Format(ranges.Max(range => range.Most), unit)}";
 
     /// <summary>The same, and of a long list the entries nearest to what was wanted.</summary>
-    public static string DescribeNear(SoapyRange[] ranges, string unit, double wanted)
+    internal static string DescribeNear(SoapyRange[] ranges, string unit, double wanted)
     {
         IEnumerable<SoapyRange> nearest = ranges
             .OrderBy(range => Math.Max(range.Least - wanted, wanted - range.Most))
@@ -24,7 +25,7 @@ internal static class RangeText
         return Describe(ranges, unit) + (ranges.Length <= MostListed ? "" : $", the nearest {List(nearest, unit)}");
     }
 
-    public static string Format(double value, string unit)
+    internal static string Format(double value, string unit)
     {
         (double scale, string prefix) = Math.Abs(value) switch
         {

@@ -3,7 +3,8 @@ namespace FsoLink.Hardware.FrontEnds.Soapy;
 /// <summary>
 /// A device's argument string, checked so that opening it neither searches the LAN nor tries a default address.
 /// </summary>
-internal sealed class SoapyArguments
+[Experimental("FsoLinkInternal")]
+public sealed class SoapyArguments
 {
     private const string RemotePrefix = "remote:";
 
@@ -71,23 +72,23 @@ internal sealed class SoapyArguments
     }
 
     /// <summary>Drivers that only look at USB, and so may be asked what they see.</summary>
-    public static IEnumerable<SoapyArguments> LocalDrivers { get; } =
+    internal static IEnumerable<SoapyArguments> LocalDrivers { get; } =
     [
         .. new[] { "driver=uhd,type=b200", "driver=lime", "driver=bladerf", "driver=hackrf", "driver=rtlsdr" }.Select(
             text => new SoapyArguments(text, "")
         ),
     ];
 
-    public string Text { get; }
+    internal string Text { get; }
 
     /// <summary>Whether it goes through SoapyRemote, which reports the far device's driver as its own.</summary>
-    public bool IsRemote { get; }
+    internal bool IsRemote { get; }
 
     /// <summary>The module that drives the device: through SoapyRemote, the server's.</summary>
-    public string Module { get; }
+    internal string Module { get; }
 
     /// <summary>Whether one of the two says all that the other does, so that both may mean one unit.</summary>
-    public bool NarrowsOrWidens(SoapyArguments other) =>
+    internal bool NarrowsOrWidens(SoapyArguments other) =>
         _pairs.IsSubsetOf(other._pairs) || _pairs.IsSupersetOf(other._pairs);
 
     public override string ToString() => Text;

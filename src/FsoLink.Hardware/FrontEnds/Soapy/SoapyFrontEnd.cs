@@ -6,7 +6,8 @@ namespace FsoLink.Hardware.FrontEnds.Soapy;
 /// One SDR, or one for each direction. Every call into a driver is either bounded in time or watched by <see
 /// cref="Check"/>.
 /// </summary>
-internal sealed class SoapyFrontEnd : IFrontEnd
+[Experimental("FsoLinkInternal")]
+public sealed class SoapyFrontEnd : IFrontEnd
 {
     private static readonly TimeSpan CloseLimit = TimeSpan.FromSeconds(1);
 

@@ -5,10 +5,11 @@ using static FsoLink.Hardware.FrontEnds.Soapy.SoapyNative;
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
 /// <summary>Loads libSoapySDR on first use, so that everything else works without it.</summary>
-internal static unsafe class SoapyLibrary
+[Experimental("FsoLinkInternal")]
+public static unsafe class SoapyLibrary
 {
     /// <summary>Names the library's file, where it is not in a usual place.</summary>
-    public const string PathVariable = "SOAPYSDR_LIBRARY";
+    internal const string PathVariable = "SOAPYSDR_LIBRARY";
 
     private const int WarningLevel = 4;
     private const int StreamIndicatorLevel = 9;
@@ -26,7 +27,7 @@ internal static unsafe class SoapyLibrary
     /// <summary>
     /// The latest thing that a driver logged, which often explains a failure that has no text of its own.
     /// </summary>
-    public static string? LastWarning => _lastWarning;
+    internal static string? LastWarning => _lastWarning;
 
     /// <summary>The files of the installed modules. Listing them loads none.</summary>
     public static string[] Modules()
@@ -36,7 +37,7 @@ internal static unsafe class SoapyLibrary
     }
 
     /// <summary>The devices that one driver can see, each as the arguments that open it.</summary>
-    public static string[] Enumerate(SoapyArguments arguments)
+    internal static string[] Enumerate(SoapyArguments arguments)
     {
         _ = Version;
         SoapyKwargs* list = SoapySDRDevice_enumerateStrArgs(arguments.Text, out nuint count);
@@ -60,35 +61,35 @@ internal static unsafe class SoapyLibrary
     /// Whether SoapyRemote has missed a datagram during this thread's reads since the last call. It says so only by
     /// logging an S, and returns the next packet as if nothing had happened.
     /// </summary>
-    public static bool TakeLostPacket()
+    internal static bool TakeLostPacket()
     {
         bool hasLostPacket = _hasLostPacket;
         _hasLostPacket = false;
         return hasLostPacket;
     }
 
-    public static (string Key, string Value)[] TakePairs(SoapyKwargs pairs)
+    internal static (string Key, string Value)[] TakePairs(SoapyKwargs pairs)
     {
         (string, string)[] copy = ReadPairs(pairs);
         SoapySDRKwargs_clear(ref pairs);
         return copy;
     }
 
-    public static string[] TakeStrings(nint list, nuint count)
+    internal static string[] TakeStrings(nint list, nuint count)
     {
         string[] strings = ReadStrings(list, count);
         SoapySDRStrings_clear(ref list, count);
         return strings;
     }
 
-    public static string TakeString(nint text)
+    internal static string TakeString(nint text)
     {
         string value = Marshal.PtrToStringUTF8(text) ?? "";
         SoapySDR_free(text);
         return value;
     }
 
-    public static T[] TakeArray<T>(nint items, nuint count)
+    internal static T[] TakeArray<T>(nint items, nuint count)
         where T : unmanaged
     {
         T[] array = new ReadOnlySpan<T>((void*)items, items == 0 ? 0 : (int)count).ToArray();
@@ -104,15 +105,17 @@ internal static unsafe class SoapyLibrary
             Marshal.PtrToStringUTF8(text) ?? ""
         );
 
-    private static string[] FileNames() {
-if (Environment.GetEnvironmentVariable(PathVariable) is { Length: > 0 } path)
-{
-return [path];
-}
+    private static string[] FileNames()
+    {
+        if (Environment.GetEnvironmentVariable(PathVariable) is { Length: > 0 } path)
+        {
+            return [path];
+        }
 
-if (OperatingSystem.IsWindows())
-{
-return [
+        if (OperatingSystem.IsWindows())
+        {
+            return
+            [
                 "SoapySDR.dll",
                 Path.Combine(
                     Environment.GetFolderPath(Environment.SpecialFolder.ProgramFiles),
@@ -121,17 +124,17 @@ return [
                     "SoapySDR.dll"
                 ),
             ];
-}
+        }
 
-return OperatingSystem.IsMacOS()
+        return OperatingSystem.IsMacOS()
             ?
             [
                 .. MacFolders.SelectMany(folder =>
                     new[] { folder + "libSoapySDR.0.8.dylib", folder + "libSoapySDR.dylib" }
                 ),
             ]
-        : ["libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3", "libSoapySDR.so.0.8-2", "libSoapySDR.so"];
-}
+            : ["libSoapySDR.so.0.8", "libSoapySDR.so.0.8-3", "libSoapySDR.so.0.8-2", "libSoapySDR.so"];
+    }
 
     private static string Load()
     {

@@ -2,14 +2,16 @@ using System.Runtime.InteropServices;
 
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
-internal enum Direction
+[Experimental("FsoLinkInternal")]
+public enum Direction
 {
     Transmit = 0,
     Receive = 1,
 }
 
 [StructLayout(LayoutKind.Sequential)]
-internal readonly record struct SoapyRange(double Least, double Most, double Step);
+[Experimental("FsoLinkInternal")]
+public readonly record struct SoapyRange(double Least, double Most, double Step);
 
 [StructLayout(LayoutKind.Sequential)]
 internal readonly record struct SoapyKwargs(nuint Size, nint Keys, nint Values);

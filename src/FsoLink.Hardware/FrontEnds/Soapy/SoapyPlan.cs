@@ -1,7 +1,8 @@
 namespace FsoLink.Hardware.FrontEnds.Soapy;
 
 /// <summary>The settings of one direction. Null or empty leaves a control as the device has it.</summary>
-internal sealed record SoapyPort(
+[Experimental("FsoLinkInternal")]
+public sealed record SoapyPort(
     Direction Direction,
     SoapyArguments Arguments,
     int[] Channels,
@@ -11,11 +12,12 @@ internal sealed record SoapyPort(
 )
 {
     /// <summary>A setting's key, such as frontEnd.txGain for "Gain".</summary>
-    public string Key(string name) => $"frontEnd.{(Direction == Direction.Transmit ? "tx" : "rx")}{name}";
+    internal string Key(string name) => $"frontEnd.{(Direction == Direction.Transmit ? "tx" : "rx")}{name}";
 }
 
 /// <summary>All that an SDR front end needs. A port is null if this end of the link does not use it.</summary>
-internal sealed record SoapyPlan(
+[Experimental("FsoLinkInternal")]
+public sealed record SoapyPlan(
     SoapyPort? Transmit,
     SoapyPort? Receive,
     double SampleRate,

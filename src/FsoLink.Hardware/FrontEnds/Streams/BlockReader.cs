@@ -4,7 +4,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Hardware.FrontEnds.Streams;
 
 /// <summary>Reads a stream into blocks of its own layout.</summary>
-internal sealed class BlockReader : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class BlockReader : IDisposable
 {
     private readonly PipeInlet _inlet;
     private readonly PipedSource _source;
@@ -20,7 +21,7 @@ internal sealed class BlockReader : IDisposable
         _interleaved = new float[blockSamples * port.Layout.Planes];
     }
 
-    public PipeEnd End => _inlet;
+    internal PipeEnd End => _inlet;
 
     /// <summary>Per channel, so far.</summary>
     public long Samples { get; private set; }

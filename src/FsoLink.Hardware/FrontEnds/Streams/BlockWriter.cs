@@ -5,7 +5,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Hardware.FrontEnds.Streams;
 
 /// <summary>Writes blocks to a stream. In a complex one, real samples go on I.</summary>
-internal sealed class BlockWriter : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class BlockWriter : IDisposable
 {
     // A slow peer must show progress well within the limit on stalls, so each write holds only this much signal.
     private const double PieceSeconds = 0.05;
@@ -33,7 +34,7 @@ internal sealed class BlockWriter : IDisposable
         _stop = stop;
     }
 
-    public PipeEnd End => _outlet;
+    internal PipeEnd End => _outlet;
 
     /// <summary>Per channel, so far.</summary>
     public long Samples { get; private set; }

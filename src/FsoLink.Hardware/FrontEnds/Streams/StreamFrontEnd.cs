@@ -6,7 +6,8 @@ namespace FsoLink.Hardware.FrontEnds.Streams;
 /// <param name="Transmit">Null at an end that only receives.</param>
 /// <param name="Receive">Null at an end that only transmits.</param>
 /// <param name="SampleRate">Of both.</param>
-internal sealed record StreamPlan(StreamPort? Transmit, StreamPort? Receive, double SampleRate)
+[Experimental("FsoLinkInternal")]
+public sealed record StreamPlan(StreamPort? Transmit, StreamPort? Receive, double SampleRate)
 {
     /// <summary>How long to go on sending at the end, which pushes the last frame through a peer's filters.</summary>
     public const int TailSamples = 4096;
@@ -21,7 +22,8 @@ internal sealed record StreamPlan(StreamPort? Transmit, StreamPort? Receive, dou
 /// <summary>
 /// Another program, at the end of a FIFO or a TCP connection. It drops nothing: a slow receiver holds the peer up.
 /// </summary>
-internal sealed class StreamFrontEnd : IFrontEnd
+[Experimental("FsoLinkInternal")]
+public sealed class StreamFrontEnd : IFrontEnd
 {
     private const int IdleMilliseconds = 10;
 

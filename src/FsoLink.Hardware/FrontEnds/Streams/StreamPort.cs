@@ -5,7 +5,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Hardware.FrontEnds.Streams;
 
 /// <summary>One end of a stream of raw samples, with its channels interleaved.</summary>
-internal sealed record StreamPort(PipeAddress Address, SampleType Type, int Channels, PipeLimits Limits)
+[Experimental("FsoLinkInternal")]
+public sealed record StreamPort(PipeAddress Address, SampleType Type, int Channels, PipeLimits Limits)
 {
     public SampleLayout Layout => new(Channels, Type.IsComplex);
 }

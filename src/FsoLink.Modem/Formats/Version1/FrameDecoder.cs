@@ -12,7 +12,9 @@ internal sealed class FrameDecoder(FrameFormat format, int mostFrames) : IFrameD
     private readonly FrameMessage _message = new(format);
     private readonly ulong[] _sent = new ulong[PackedBits.Words(format.BodyBits)];
     private readonly ulong[] _received = new ulong[PackedBits.Words(format.BodyBits)];
-    private readonly float[] _channelLlrs = new float[format.Code.BitGroup == BitGroup.Bit ? 0 : mostFrames * format.BodyBits];
+    private readonly float[] _channelLlrs = new float[
+        format.Code.BitGroup == BitGroup.Bit ? 0 : mostFrames * format.BodyBits
+    ];
     private readonly ulong[] _messages = new ulong[
         mostFrames * format.Codewords * PackedBits.Words(format.Code.MessageBits)
     ];

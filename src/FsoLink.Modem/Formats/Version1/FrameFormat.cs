@@ -6,16 +6,17 @@ namespace FsoLink.Modem.Formats.Version1;
 /// <summary>
 /// The body of a frame, whatever the modulation: payload and CRC-32 cut into codewords, interleaved and whitened.
 /// </summary>
-internal sealed class FrameFormat
+[Experimental("FsoLinkInternal")]
+public sealed class FrameFormat
 {
-    public const int CrcBytes = 4;
+    internal const int CrcBytes = 4;
     public const int MaxBodyBits = 1 << 22;
 
     /// <summary>Idle frames before the payload, on which coupling settles and the receiver trains.</summary>
-    public const int LeadInFrames = 8;
+    internal const int LeadInFrames = 8;
 
     /// <summary>Idle frames after the last payload bit.</summary>
-    public const int LeadOutFrames = 2;
+    internal const int LeadOutFrames = 2;
 
     private const ulong WhiteningSeed = 3;
 
@@ -29,38 +30,38 @@ internal sealed class FrameFormat
         Whitening = new Whitener(WhiteningSeed, code.BitGroup == BitGroup.Bit ? BodyBits : 0);
     }
 
-    public IBlockCode Code { get; }
+    internal IBlockCode Code { get; }
 
-    public int Codewords { get; }
+    internal int Codewords { get; }
 
     /// <summary>Whether the codewords are sent bit by bit in turn.</summary>
-    public bool IsBlockInterleaved { get; }
+    internal bool IsBlockInterleaved { get; }
 
-    public InterleaverPlan? Interleaver { get; }
+    internal InterleaverPlan? Interleaver { get; }
 
     /// <summary>
     /// It covers no bits if they are received in cells. Those schemes have pilots, and a steady mean.
     /// </summary>
-    public Whitener Whitening { get; }
+    internal Whitener Whitening { get; }
 
     public int BodyBits => Codewords * Code.CodeBits;
 
     /// <summary>The LLRs, or other soft values, that a body is received as.</summary>
-    public int BodyValues => Code.BitGroup.ValuesFor(BodyBits);
+    internal int BodyValues => Code.BitGroup.ValuesFor(BodyBits);
 
-    public int MessageBits => Codewords * Code.MessageBits;
+    internal int MessageBits => Codewords * Code.MessageBits;
 
-    public int PayloadBytes => PayloadBytesIn(MessageBits);
+    internal int PayloadBytes => PayloadBytesIn(MessageBits);
 
     /// <summary>How many frames after its own a frame's last bits are sent.</summary>
-    public int DelayFrames => InterleaverFrames - 1 + SchemeDelayFrames;
+    internal int DelayFrames => InterleaverFrames - 1 + SchemeDelayFrames;
 
     /// <summary>The scheme's own part of that.</summary>
     public int SchemeDelayFrames { get; init; }
 
-    public int InterleaverFrames => Interleaver?.DepthFrames ?? 1;
+    internal int InterleaverFrames => Interleaver?.DepthFrames ?? 1;
 
-    public BlockInterleaver? CreateBlockInterleaver() => IsBlockInterleaved ? new(Codewords, Code.CodeBits) : null;
+    internal BlockInterleaver? CreateBlockInterleaver() => IsBlockInterleaved ? new(Codewords, Code.CodeBits) : null;
 
     public static int PayloadBytesIn(int messageBits) => messageBits / 8 - CrcBytes;
 

@@ -6,11 +6,12 @@ namespace FsoLink.Modem.Formats.Version1;
 /// </param>
 /// <param name="IsIdle">No payload starts in this frame: it leads in, or it flushes the interleaver at the end.</param>
 /// <param name="CarriesStream">The link carries a user's bytes, not the test payload.</param>
-internal readonly record struct FrameHeader(int Sequence, bool IsIdle, bool CarriesStream)
+[Experimental("FsoLinkInternal")]
+public readonly record struct FrameHeader(int Sequence, bool IsIdle, bool CarriesStream)
 {
-    public const int FormatVersion = 1;
-    public const int SequenceBits = 24;
-    public const int SequenceMask = (1 << SequenceBits) - 1;
+    internal const int FormatVersion = 1;
+    internal const int SequenceBits = 24;
+    internal const int SequenceMask = (1 << SequenceBits) - 1;
 
     /// <summary>Whether it is one of the idle frames that a transmitter starts with.</summary>
     public bool IsLeadIn => IsIdle && Sequence > SequenceMask - FrameFormat.LeadInFrames;
@@ -19,9 +20,9 @@ internal readonly record struct FrameHeader(int Sequence, bool IsIdle, bool Carr
         new((int)(frameNumber & SequenceMask), isIdle, carriesStream);
 
     /// <summary>The header that follows this one, unless the payload ends here.</summary>
-    public FrameHeader Next() => For(Sequence + 1, IsIdle && Sequence != SequenceMask, CarriesStream);
+    internal FrameHeader Next() => For(Sequence + 1, IsIdle && Sequence != SequenceMask, CarriesStream);
 
     /// <summary>The frame number with this sequence that lies nearest to another.</summary>
-    public long NumberNear(long frameNumber) =>
+    internal long NumberNear(long frameNumber) =>
         frameNumber + ((Sequence - (int)frameNumber) << (32 - SequenceBits) >> (32 - SequenceBits));
 }

@@ -57,11 +57,10 @@ internal sealed class HeaderCodec
         bool holds = _decoder.TryDecode(llrs, message);
         header = FrameHeader.For((long)message[0], (message[0] & IdleFlag) != 0, (message[0] & StreamFlag) != 0);
         if (!holds)
-{
-return HeaderResult.Unreadable;
-}
+        {
+            return HeaderResult.Unreadable;
+        }
 
-return message[0] >> VersionShift == FrameHeader.FormatVersion ? HeaderResult.Valid
-            : HeaderResult.Foreign;
+        return message[0] >> VersionShift == FrameHeader.FormatVersion ? HeaderResult.Valid : HeaderResult.Foreign;
     }
 }

@@ -6,7 +6,8 @@ namespace FsoLink.Modem.Formats.Version1;
 /// <param name="format">How a payload is coded into a body.</param>
 /// <param name="scheme">How a body is modulated.</param>
 /// <param name="removesMean">On a subcarrier the laser driver supplies the mean light, and the drive the rest.</param>
-internal sealed class Version1Format(FrameFormat format, IScheme scheme, bool removesMean) : IAirFormat
+[Experimental("FsoLinkInternal")]
+public sealed class Version1Format(FrameFormat format, IScheme scheme, bool removesMean) : IAirFormat
 {
     public SampleLayout DriveLayout => scheme.DriveLayout;
 

@@ -5,7 +5,8 @@ using FsoLink.Modem.Schemes.Mimo;
 namespace FsoLink.Modem.Schemes.Codebook;
 
 /// <summary>Any table of words, detected by trying them all.</summary>
-internal sealed class CodebookCode : ISlotCode
+[Experimental("FsoLinkInternal")]
+public sealed class CodebookCode : ISlotCode
 {
     private const double RoundingSlack = 1e-9;
 
@@ -46,7 +47,7 @@ internal sealed class CodebookCode : ISlotCode
     /// A frame makes up for its bright pilots with whole dark slots, so the full swing is a power of two times the
     /// mean.
     /// </summary>
-    public static double FullSwingFor(double peakOverMean) =>
+    internal static double FullSwingFor(double peakOverMean) =>
         Math.Max(2, BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(peakOverMean - RoundingSlack)));
 
     public void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive)

@@ -6,11 +6,12 @@ using FsoLink.Modem.Schemes.Mimo;
 namespace FsoLink.Modem.Schemes.Codebook;
 
 /// <summary>Runs a user's scheme, a word at a time, where the built-in ones take a vector of words.</summary>
-internal sealed class WordSchemeCode : ISlotCode
+[Experimental("FsoLinkInternal")]
+public sealed class WordSchemeCode : ISlotCode
 {
-    public const int MostBits = 1024;
-    public const int MostSlots = 1024;
-    public const int MostPeakIntensity = 256;
+    internal const int MostBits = 1024;
+    internal const int MostSlots = 1024;
+    internal const int MostPeakIntensity = 256;
 
     // All words are tried if there are no more than this, and otherwise so many random ones.
     private const int SampledWords = 4096;

@@ -7,7 +7,8 @@ namespace FsoLink.Modem.Schemes.Mimo;
 /// <summary>
 /// Turns each word of a few bits into a drive from -1 to 1 for each laser in a few time slots, and back. Immutable.
 /// </summary>
-internal interface ISlotCode
+[Experimental("FsoLinkInternal")]
+public interface ISlotCode
 {
     int Lasers { get; }
 
@@ -55,7 +56,8 @@ internal interface ISlotCode
 }
 
 /// <summary>Each thread needs its own.</summary>
-internal interface ISlotDetector
+[Experimental("FsoLinkInternal")]
+public interface ISlotDetector
 {
     /// <summary>Words so far whose search was cut short.</summary>
     long SearchesBounded => 0;

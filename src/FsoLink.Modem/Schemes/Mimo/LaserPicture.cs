@@ -25,7 +25,9 @@ internal static class LaserPicture
         }
     }
 
-    /// <summary>Each laser's drive in each data slot. Two lasers that the apertures cannot tell apart give NaN or noise.</summary>
+    /// <summary>
+    /// Each laser's drive in each data slot. Two lasers that the apertures cannot tell apart give NaN or noise.
+    /// </summary>
     public static void AddDrives(List<float> drives, ISlotCode code, Tiles observation)
     {
         for (int index = 0; index < observation.Words * code.Slots; index++)

@@ -9,10 +9,12 @@ namespace FsoLink.Modem.Schemes.Mimo;
 
 /// <param name="Apertures">How many are decoded.</param>
 /// <param name="EqualGain">They are simply added, in place of each counting by its gain.</param>
-internal sealed record Reception(int Apertures, bool EqualGain = false);
+[Experimental("FsoLinkInternal")]
+public sealed record Reception(int Apertures, bool EqualGain = false);
 
 /// <summary>Any slot code in rectangular pulses, from one laser or two to any number of apertures.</summary>
-internal sealed class SlotScheme : IScheme
+[Experimental("FsoLinkInternal")]
+public sealed class SlotScheme : IScheme
 {
     private const double RoundingSlack = 1e-9;
 
@@ -31,24 +33,24 @@ internal sealed class SlotScheme : IScheme
         DelayFrames = Code.Blocks == 1 ? 0 : (int)Math.Min(int.MaxValue / 2, delayFrames);
     }
 
-    public ISlotCode Code { get; }
+    internal ISlotCode Code { get; }
 
-    public Reception Reception { get; }
+    internal Reception Reception { get; }
 
     /// <summary>The share of the mean light that a dark laser still gives, as the profile states it.</summary>
-    public double ExtinctionFloor { get; }
+    internal double ExtinctionFloor { get; }
 
     public EqualizerChoice Equalizer { get; init; } = EqualizerChoice.Auto;
 
-    public bool IsCoded { get; }
+    internal bool IsCoded { get; }
 
-    public int BodyBits { get; }
+    internal int BodyBits { get; }
 
-    public int Words { get; }
+    internal int Words { get; }
 
-    public SyncHeaderFormat SyncHeader { get; }
+    internal SyncHeaderFormat SyncHeader { get; }
 
-    public SlotFrame Frame { get; }
+    internal SlotFrame Frame { get; }
 
     public int DelayFrames { get; }
 
@@ -63,7 +65,7 @@ internal sealed class SlotScheme : IScheme
     public double PeakIntensity => Code.PeakIntensity;
 
     /// <summary>Of one laser's drive in a data slot.</summary>
-    public float DriveVariance { get; }
+    internal float DriveVariance { get; }
 
     public IModulator CreateModulator() => new Modulator(this);
 
@@ -85,7 +87,7 @@ internal sealed class SlotScheme : IScheme
     public IFrameDetector CreateDetector() => new BlockJoiner(this);
 
     /// <summary>Where each data slot of a frame has its first row in tiles with so many rows for each slot.</summary>
-    public int[] IndicesIn(Tiles tiles) =>
+    internal int[] IndicesIn(Tiles tiles) =>
         [
             .. Enumerable
                 .Range(0, Frame.DataSlots)

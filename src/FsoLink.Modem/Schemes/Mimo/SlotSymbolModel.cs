@@ -7,7 +7,8 @@ namespace FsoLink.Modem.Schemes.Mimo;
 /// <param name="Code">The words.</param>
 /// <param name="Reception">The apertures.</param>
 /// <param name="SamplesPerSlot">Of the waveform that it stands for.</param>
-internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int SamplesPerSlot) : ISymbolModel
+[Experimental("FsoLinkInternal")]
+public sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int SamplesPerSlot) : ISymbolModel
 {
     private const float LargestLlr = 1e4f;
 
@@ -35,7 +36,7 @@ internal sealed record SlotSymbolModel(ISlotCode Code, Reception Reception, int 
     public ISymbolLink CreateLink(int bits) => new Link(this, bits, WordMapper.WordsFor(Code, bits));
 
     /// <summary>What <see cref="CreateLink"/> gives.</summary>
-    internal interface IWordLink : ISymbolLink
+    public interface IWordLink : ISymbolLink
     {
         /// <summary>Sends a block, and gives the mean bits of a word that stay unknown to the best receiver.</summary>
         double EquivocationBits(ReadOnlySpan<ulong> bits, ReadOnlySpan<float> fades, double snr, VectorRandom noise);

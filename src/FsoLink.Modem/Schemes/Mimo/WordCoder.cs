@@ -7,7 +7,8 @@ namespace FsoLink.Modem.Schemes.Mimo;
 /// <summary>
 /// Cuts a body into a slot code's words, and maps them. What the body does not fill of the last is padding.
 /// </summary>
-internal sealed class WordMapper
+[Experimental("FsoLinkInternal")]
+public sealed class WordMapper
 {
     private const ulong PaddingSeed = 5;
 
@@ -16,7 +17,7 @@ internal sealed class WordMapper
     private readonly float[] _signs;
     private readonly Tiles _tiles;
 
-    public WordMapper(ISlotCode code, int bodyBits)
+    internal WordMapper(ISlotCode code, int bodyBits)
     {
         int words = WordsFor(code, bodyBits);
         _code = code;
@@ -27,11 +28,11 @@ internal sealed class WordMapper
         Antipodal.FromBits([new SplitMix64(PaddingSeed).Next()], 1, _signs.AsSpan(bodyBits));
     }
 
-    public Tiles Drive { get; }
+    internal Tiles Drive { get; }
 
     public static int WordsFor(ISlotCode code, int bodyBits) => (bodyBits + code.Bits - 1) / code.Bits;
 
-    public void Map(ReadOnlySpan<ulong> body)
+    internal void Map(ReadOnlySpan<ulong> body)
     {
         Antipodal.FromBits(body, 1, _signs.AsSpan(0, _bodyBits));
         _tiles.CopyFrom(_signs);

@@ -5,12 +5,13 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem.Schemes.Mimo;
 
 /// <summary>What an observation leaves unknown of a slot code's word, by trying every word.</summary>
-internal static class WordEquivocation
+[Experimental("FsoLinkInternal")]
+public static class WordEquivocation
 {
     public const int MostBits = 12;
 
     /// <summary>The mean of -log2 P(word sent | observation), in bits.</summary>
-    public static double Mean(ISlotCode code, Tiles observation, Tiles sent)
+    internal static double Mean(ISlotCode code, Tiles observation, Tiles sent)
     {
         Vector<float>[][] drives = [.. Enumerable.Range(0, 1 << code.Bits).Select(word => Drive(code, word))];
         double nats = 0;

@@ -6,9 +6,10 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// <param name="Mean">Scales the constellation.</param>
 /// <param name="Variance">Counts as noise.</param>
 /// <param name="WhiteVariance">The part of it that is fast enough to spread the bias into the band.</param>
-internal readonly record struct FadeMoments(float Mean, float Variance, float WhiteVariance)
+[Experimental("FsoLinkInternal")]
+public readonly record struct FadeMoments(float Mean, float Variance, float WhiteVariance)
 {
-    public static FadeMoments Of(ReadOnlySpan<float> fades)
+    internal static FadeMoments Of(ReadOnlySpan<float> fades)
     {
         float mean = TensorPrimitives.Sum(fades) / fades.Length;
         float variance = MathF.Max(0, TensorPrimitives.SumOfSquares(fades) / fades.Length - mean * mean);

@@ -36,7 +36,8 @@ internal sealed class Cells(int subcarriers, int stride)
 /// <summary>
 /// Which bits and pilots go where in a frame's symbols. The last symbol is for training, and all its cells are known.
 /// </summary>
-internal sealed class OfdmGrid
+[Experimental("FsoLinkInternal")]
+public sealed class OfdmGrid
 {
     private const int PilotSpacing = 16;
     private const ulong PilotSeed = 4;
@@ -71,49 +72,49 @@ internal sealed class OfdmGrid
 
     public OfdmSettings Settings { get; }
 
-    public Subcarrier[] Subcarriers { get; }
+    internal Subcarrier[] Subcarriers { get; }
 
     /// <summary>Indices into <see cref="Subcarriers"/>.</summary>
-    public int[] Pilots { get; }
+    internal int[] Pilots { get; }
 
-    public int BodyBits { get; }
+    internal int BodyBits { get; }
 
     public int BitsPerSymbol { get; }
 
-    public int DataSymbols { get; }
+    internal int DataSymbols { get; }
 
-    public int Symbols => DataSymbols + 1;
+    internal int Symbols => DataSymbols + 1;
 
-    public int Stride => Lanes.Pad(Symbols);
+    internal int Stride => Lanes.Pad(Symbols);
 
     /// <summary>The length of a buffer of one value per bit, with room for a whole vector at its end.</summary>
-    public int PaddedBits => BitsPerSymbol * DataSymbols + Stride;
+    internal int PaddedBits => BitsPerSymbol * DataSymbols + Stride;
 
     /// <summary>A buffer for <see cref="Map"/>. What the body does not fill is random.</summary>
-    public float[] NewSigns() => RandomSigns(PaddingSeed, PaddedBits);
+    internal float[] NewSigns() => RandomSigns(PaddingSeed, PaddedBits);
 
     /// <summary>A row of cells that is 1 for each data symbol, and 0 after them.</summary>
-    public float[] NewDataMask() => [.. Enumerable.Range(0, Stride).Select(symbol => symbol < DataSymbols ? 1f : 0)];
+    internal float[] NewDataMask() => [.. Enumerable.Range(0, Stride).Select(symbol => symbol < DataSymbols ? 1f : 0)];
 
-    public Cells NewCells() => new(Subcarriers.Length, Stride);
+    internal Cells NewCells() => new(Subcarriers.Length, Stride);
 
-    public ReadOnlySpan<float> PilotSigns(int pilot) => _pilotSigns.AsSpan(pilot * DataSymbols, Stride);
+    internal ReadOnlySpan<float> PilotSigns(int pilot) => _pilotSigns.AsSpan(pilot * DataSymbols, Stride);
 
     /// <summary>The same, by the pilot's index into <see cref="Subcarriers"/>.</summary>
-    public ReadOnlySpan<float> PilotSignsAt(int subcarrier) => PilotSigns(subcarrier / _pilotSpacing);
+    internal ReadOnlySpan<float> PilotSignsAt(int subcarrier) => PilotSigns(subcarrier / _pilotSpacing);
 
     /// <summary>
     /// QPSK at unit power: real parts, then imaginary. It changes with every frame, or its own clipping would pass for
     /// the channel.
     /// </summary>
-    public void WriteTraining(int sequence, Span<float> values)
+    internal void WriteTraining(int sequence, Span<float> values)
     {
         Span<ulong> bits = stackalloc ulong[PackedBits.Words(2 * Subcarriers.Length)];
         new SplitMix64((ulong)sequence << 32 | 1).Fill(bits);
         Antipodal.FromBits(bits, MathF.Sqrt(0.5f), values[..(2 * Subcarriers.Length)]);
     }
 
-    public void Map(ReadOnlySpan<ulong> body, ReadOnlySpan<float> training, float[] signs, Cells cells)
+    internal void Map(ReadOnlySpan<ulong> body, ReadOnlySpan<float> training, float[] signs, Cells cells)
     {
         Antipodal.FromBits(body, 1, signs.AsSpan(0, BodyBits));
         for (int index = 0, pilot = 0; index < Subcarriers.Length; index++)
@@ -144,7 +145,7 @@ internal sealed class OfdmGrid
     /// Gives LLRs for cells that hold gain x symbol + noise. The complex variance is the subcarrier's noise times
     /// <paramref name="noiseScales"/> for its symbol, plus the distortion times the squared gain.
     /// </summary>
-    public void Demap(
+    internal void Demap(
         Cells cells,
         ReadOnlySpan<float> gains,
         ReadOnlySpan<float> noise,

@@ -4,7 +4,8 @@ using FsoLink.Modem.Sync;
 namespace FsoLink.Modem.Schemes.Ofdm;
 
 /// <summary>Optical OFDM. A frame is the sync header, the data symbols and a training symbol.</summary>
-internal sealed class OfdmScheme : IScheme
+[Experimental("FsoLinkInternal")]
+public sealed class OfdmScheme : IScheme
 {
     private const int LeastSamplesPerSyncSymbol = 2;
     private const int MostSamplesPerSyncSymbol = 32;
@@ -30,7 +31,7 @@ internal sealed class OfdmScheme : IScheme
 
     public OfdmGrid Grid { get; }
 
-    public OfdmOptics Optics { get; }
+    internal OfdmOptics Optics { get; }
 
     public SyncHeaderFormat SyncHeader { get; }
 

@@ -1,7 +1,8 @@
 namespace FsoLink.Modem.Schemes.Ofdm;
 
 /// <summary>How a bipolar OFDM signal becomes light.</summary>
-internal enum OfdmVariant
+[Experimental("FsoLinkInternal")]
+public enum OfdmVariant
 {
     /// <summary>
     /// The intensity is the signal plus a bias, clipped at both rails. The paper's biased and clipped schemes differ
@@ -16,7 +17,8 @@ internal enum OfdmVariant
     Aco,
 }
 
-internal enum EdgeWindow
+[Experimental("FsoLinkInternal")]
+public enum EdgeWindow
 {
     RaisedCosine,
     BlackmanHarris,
@@ -26,12 +28,8 @@ internal enum EdgeWindow
 /// <summary>
 /// An OFDM signal. Lengths are in samples at the front end's rate, and frequencies in bins of the transform.
 /// </summary>
-internal sealed record OfdmSettings(
-    OfdmVariant Variant,
-    int TransformLength,
-    int[] BandStartBins,
-    int SubcarriersPerBand
-)
+[Experimental("FsoLinkInternal")]
+public sealed record OfdmSettings(OfdmVariant Variant, int TransformLength, int[] BandStartBins, int SubcarriersPerBand)
 {
     public required int PrefixSamples { get; init; }
 

@@ -5,7 +5,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem.Schemes.Ofdm;
 
 /// <summary>Carries blocks by <see cref="OfdmSymbolModel"/>.</summary>
-internal sealed class OfdmSymbolLink(OfdmGrid grid, FadeMoments? assumed = null) : ISymbolLink
+[Experimental("FsoLinkInternal")]
+public sealed class OfdmSymbolLink(OfdmGrid grid, FadeMoments? assumed = null) : ISymbolLink
 {
     private const float LargestLlr = 1e4f;
 

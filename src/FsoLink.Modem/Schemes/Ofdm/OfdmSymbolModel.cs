@@ -4,7 +4,8 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// OFDM at symbol fidelity, as in the paper: each time sample is clipped or squared, faded and given noise. The
 /// receiver knows each symbol's mean fade, and takes what the fade does within a symbol as noise.
 /// </summary>
-internal sealed record OfdmSymbolModel(OfdmSettings Settings) : ISymbolModel
+[Experimental("FsoLinkInternal")]
+public sealed record OfdmSymbolModel(OfdmSettings Settings) : ISymbolModel
 {
     /// <summary>What a receiver that cannot see the fades assumes of every symbol's. Null if it sees them.</summary>
     public FadeMoments? Assumed { get; init; }

@@ -10,7 +10,8 @@ namespace FsoLink.Modem.Schemes.Ofdm;
 /// Between cells and samples, a vector's width of symbols at a time. Cells of unit power give a real signal of unit
 /// variance, and the other way round. Each thread needs one.
 /// </summary>
-internal sealed class OfdmTransform
+[Experimental("FsoLinkInternal")]
+public sealed class OfdmTransform
 {
     private readonly Subcarrier[] _subcarriers;
     private readonly int _length;
@@ -22,7 +23,7 @@ internal sealed class OfdmTransform
     private readonly float[] _cosines;
     private readonly float[] _sines;
 
-    public OfdmTransform(OfdmGrid grid)
+    internal OfdmTransform(OfdmGrid grid)
     {
         _subcarriers = grid.Subcarriers;
         _length = grid.Settings.TransformLength;
@@ -40,7 +41,7 @@ internal sealed class OfdmTransform
     /// Writes <see cref="BatchSize"/> symbols one after another. The imaginary part, which is the Hilbert transform,
     /// may be left out.
     /// </summary>
-    public void Synthesize(Cells cells, int firstSymbol, Span<float> real, Span<float> imaginary)
+    internal void Synthesize(Cells cells, int firstSymbol, Span<float> real, Span<float> imaginary)
     {
         int plane = _length * BatchSize;
         int vectors = BatchSize / Vector<float>.Count;
@@ -67,7 +68,7 @@ internal sealed class OfdmTransform
     }
 
     /// <summary>Transforms the <see cref="BatchSize"/> symbols that begin at these samples.</summary>
-    public void Analyze(ReadOnlySpan<float> samples, ReadOnlySpan<int> starts, Cells cells, int firstSymbol)
+    internal void Analyze(ReadOnlySpan<float> samples, ReadOnlySpan<int> starts, Cells cells, int firstSymbol)
     {
         // Even samples are taken as real parts and odd ones as imaginary, which halves the transform.
         int half = _length / 2;

@@ -6,26 +6,27 @@ using FsoLink.Modem.Sync;
 namespace FsoLink.Modem.Schemes.Ook;
 
 /// <summary>On-off keying with rectangular pulses, like the sync header's; a 1 is light.</summary>
-internal sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSymbol) : IScheme
+[Experimental("FsoLinkInternal")]
+public sealed class OokScheme(int bodyBits, double codeRate, int samplesPerSymbol) : IScheme
 {
     /// <summary>The body is padded to whole blocks of this many symbols.</summary>
-    public const int BlockSymbols = 32;
+    internal const int BlockSymbols = 32;
 
     // With no code, and over Shannon's limit with one. Both leave some room for a fade.
     private const double AmpleUncodedSnrDb = 20;
     private const double AmpleMarginDb = 12;
 
-    public SyncHeaderFormat SyncHeader { get; } = new(codeRate, samplesPerSymbol);
+    internal SyncHeaderFormat SyncHeader { get; } = new(codeRate, samplesPerSymbol);
 
     public EqualizerChoice Equalizer { get; init; } = EqualizerChoice.Auto;
 
     /// <summary>The SNR above which a better equaliser would only cost time.</summary>
-    public double AmpleSnrDb =>
+    internal double AmpleSnrDb =>
         codeRate < 1 ? AmpleMarginDb + 10 * Math.Log10(Math.Pow(4, codeRate) - 1) : AmpleUncodedSnrDb;
 
-    public int BodyBits => bodyBits;
+    internal int BodyBits => bodyBits;
 
-    public int FrameSymbols => SyncHeader.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
+    internal int FrameSymbols => SyncHeader.Symbols + (bodyBits + BlockSymbols - 1) / BlockSymbols * BlockSymbols;
 
     public SampleLayout DriveLayout => SampleLayout.SingleReal;
 

@@ -4,7 +4,8 @@ namespace FsoLink.Modem.Schemes.Pam;
 /// <param name="Lasers">1 or 2.</param>
 /// <param name="Blocks">2 if the second half of the slots is sent later.</param>
 /// <param name="Weights">A row for each slot x lasers + laser, and a column for each symbol.</param>
-internal sealed record Dispersion(int Lasers, int Blocks, double[][] Weights)
+[Experimental("FsoLinkInternal")]
+public sealed record Dispersion(int Lasers, int Blocks, double[][] Weights)
 {
     public int Symbols => Weights[0].Length;
 
@@ -20,16 +21,17 @@ internal sealed record Dispersion(int Lasers, int Blocks, double[][] Weights)
 /// <summary>
 /// The codes of Mroueh, "Extended Golden Light Code for FSO-MIMO Communications with Time Diversity".
 /// </summary>
-internal static class Dispersions
+[Experimental("FsoLinkInternal")]
+public static class Dispersions
 {
     // Theorem 1, in which z3 - 1 / z3 should read 4.
     private static readonly double Z1 = (1 + Math.Sqrt(5)) / 2;
     private static readonly double Z2 = (5 + Math.Sqrt(29)) / 2;
     private static readonly double Z3 = 2 + Math.Sqrt(5);
 
-    public static double[][] R1 => Extend(Z1);
+    internal static double[][] R1 => Extend(Z1);
 
-    public static double[][] R2 => Extend(Z3);
+    internal static double[][] R2 => Extend(Z3);
 
     public static Dispersion Plain =>
         new(

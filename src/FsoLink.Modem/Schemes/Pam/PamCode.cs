@@ -5,7 +5,8 @@ using FsoLink.Modem.Schemes.Mimo;
 namespace FsoLink.Modem.Schemes.Pam;
 
 /// <summary>How the two copies of a replicated code are put together.</summary>
-internal enum Combining
+[Experimental("FsoLinkInternal")]
+public enum Combining
 {
     MaximumLikelihood,
     EqualGain,
@@ -13,7 +14,8 @@ internal enum Combining
 }
 
 /// <summary>Gray-coded PAM symbols through a linear space-time code, between no light and twice the mean.</summary>
-internal sealed record PamCode(Dispersion Dispersion, int BitsPerSymbol) : ISlotCode
+[Experimental("FsoLinkInternal")]
+public sealed record PamCode(Dispersion Dispersion, int BitsPerSymbol) : ISlotCode
 {
     private readonly float[][] _weights = Array.ConvertAll(Dispersion.Weights, row =>
         Array.ConvertAll(row, weight => (float)(weight * Dispersion.Scale / ((1 << BitsPerSymbol) - 1)))
@@ -45,7 +47,7 @@ internal sealed record PamCode(Dispersion Dispersion, int BitsPerSymbol) : ISlot
         Qam.AxisEnergy(BitsPerSymbol) * _weights.Sum(row => row.Sum(weight => (double)weight * weight));
 
     /// <summary>The drive that a symbol of 1 gives. A laser that is not there has none.</summary>
-    public float Weight(int slot, int laser, int symbol) =>
+    internal float Weight(int slot, int laser, int symbol) =>
         laser < Lasers ? _weights[slot * Lasers + laser][symbol] : 0;
 
     public void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive)

@@ -8,7 +8,8 @@ namespace FsoLink.Modem.Schemes.Ppm;
 /// The space-time polar code of Wen et al.: one polar code, shuffled, on each of the bits of a PPM word, decoded in
 /// turn. The message, then one CRC of all of it, fill the stages in order.
 /// </summary>
-internal sealed class MultistagePolarCode : IBlockCode
+[Experimental("FsoLinkInternal")]
+public sealed class MultistagePolarCode : IBlockCode
 {
     private readonly PolarDecoding _decoding;
 
@@ -42,14 +43,14 @@ internal sealed class MultistagePolarCode : IBlockCode
         }
     }
 
-    public PpmCode Words { get; }
+    internal PpmCode Words { get; }
 
     /// <summary>Of each stage.</summary>
-    public int Length { get; }
+    internal int Length { get; }
 
-    public PolarStage[] Stages { get; }
+    internal PolarStage[] Stages { get; }
 
-    public CrcKind Check { get; }
+    internal CrcKind Check { get; }
 
     public int[] InformationPositions { get; }
 

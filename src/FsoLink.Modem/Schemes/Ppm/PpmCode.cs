@@ -11,7 +11,8 @@ namespace FsoLink.Modem.Schemes.Ppm;
 /// <param name="BitsPerSymbol">For each laser.</param>
 /// <param name="Exact">Whether LLRs sum over all positions, or take the best.</param>
 /// <param name="IsMultistage">Whether the detector leaves the LLRs to <see cref="PpmStages"/>.</param>
-internal sealed record PpmCode(int Lasers, int BitsPerSymbol, bool Exact, bool IsMultistage) : ISlotCode
+[Experimental("FsoLinkInternal")]
+public sealed record PpmCode(int Lasers, int BitsPerSymbol, bool Exact, bool IsMultistage) : ISlotCode
 {
     public int Bits => Lasers * BitsPerSymbol;
 
@@ -57,7 +58,7 @@ internal sealed record PpmCode(int Lasers, int BitsPerSymbol, bool Exact, bool I
     /// <summary>
     /// The log-likelihood of each position of one laser, wherever the other's pulse is (Wen et al., eq. 6).
     /// </summary>
-    public void Marginal(ReadOnlySpan<Vector<float>> scores, int laser, Span<Vector<float>> table)
+    internal void Marginal(ReadOnlySpan<Vector<float>> scores, int laser, Span<Vector<float>> table)
     {
         ReadOnlySpan<Vector<float>> own = scores.Slice(laser * Slots, Slots);
         if (Lasers == 1)

@@ -8,7 +8,8 @@ namespace FsoLink.Modem.Schemes.Ppm;
 /// Successive cancellation across lasers and across the bits of a PPM symbol: the first two stages of polarisation in
 /// Wen et al., eqs. 6 and 7. Each stage's LLRs take the earlier stages as known, and the later ones as unknown.
 /// </summary>
-internal sealed class PpmStages(PpmCode code, int words)
+[Experimental("FsoLinkInternal")]
+public sealed class PpmStages(PpmCode code, int words)
 {
     private const float LargestLlr = 64;
 
@@ -25,7 +26,7 @@ internal sealed class PpmStages(PpmCode code, int words)
     }
 
     /// <summary>Forgets all decisions.</summary>
-    public void Rewind()
+    internal void Rewind()
     {
         _positions.Values.Clear();
         _stage = 0;

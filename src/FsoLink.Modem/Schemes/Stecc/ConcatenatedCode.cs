@@ -7,7 +7,8 @@ namespace FsoLink.Modem.Schemes.Stecc;
 /// <summary>
 /// A convolutional code around a STECC. Detector, inner decoder and BCJR iterate (the paper's Fig. 1).
 /// </summary>
-internal sealed class ConcatenatedCode(OuterLayout layout) : IBlockCode
+[Experimental("FsoLinkInternal")]
+public sealed class ConcatenatedCode(OuterLayout layout) : IBlockCode
 {
     private const float LargestLlr = 50;
 

@@ -10,14 +10,15 @@ namespace FsoLink.Modem.Schemes.Stecc;
 /// One codeword for each message bit of the inner code, which encodes their columns, as in the paper. Otherwise there
 /// is one codeword, shuffled.
 /// </param>
-internal sealed record OuterLayout(ConvolutionalCode Row, SteccCode Inner, bool IsProduct)
+[Experimental("FsoLinkInternal")]
+public sealed record OuterLayout(ConvolutionalCode Row, SteccCode Inner, bool IsProduct)
 {
     public int Rows => IsProduct ? Inner.TimeSlots : 1;
 
     public int PaddedBits => (Rows * Row.CodeBits + Inner.Bits - 1) / Inner.Bits * Inner.Bits;
 
     /// <summary>For each bit that is sent, its place among the rows laid end to end.</summary>
-    public int[] Order() =>
+    internal int[] Order() =>
         IsProduct
             ? [.. Enumerable.Range(0, PaddedBits).Select(ByColumns)]
             : Permutation.Shuffle(PaddedBits, (ulong)Row.CodeBits + 1);

@@ -5,7 +5,8 @@ using FsoLink.Modem.Schemes.Mimo;
 
 namespace FsoLink.Modem.Schemes.Stecc;
 
-internal enum SteccDetection
+[Experimental("FsoLinkInternal")]
+public enum SteccDetection
 {
     /// <summary>Tries every word.</summary>
     MaximumLikelihood,
@@ -25,7 +26,8 @@ internal enum SteccDetection
 /// <param name="Inner">The half-rate code.</param>
 /// <param name="BitsPerSymbol">2 or 4.</param>
 /// <param name="RotationRadians">The angle of phi_1 in eq. 10. 0 is the multiplexing baseline.</param>
-internal sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double RotationRadians) : ISlotCode
+[Experimental("FsoLinkInternal")]
+public sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double RotationRadians) : ISlotCode
 {
     public const int SlotsPerSymbol = 4;
 
@@ -33,7 +35,7 @@ internal sealed record SteccCode(HalfRateCode Inner, int BitsPerSymbol, double R
     /// What is observed of a time slot, with the rotations undone: z of each laser as I and Q, then G11, G22, and G12
     /// as I and Q.
     /// </summary>
-    public const int ValuesPerSymbol = 8;
+    internal const int ValuesPerSymbol = 8;
 
     // Up to this length, trying every word is as quick as iterating.
     private const int ShortWordBits = 8;

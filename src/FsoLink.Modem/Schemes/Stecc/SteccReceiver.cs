@@ -6,7 +6,8 @@ namespace FsoLink.Modem.Schemes.Stecc;
 /// <summary>
 /// One pass of detector and inner decoder over a tile. A coded bit's row is codeword x 2k + laser x k + time slot.
 /// </summary>
-internal sealed class SteccReceiver
+[Experimental("FsoLinkInternal")]
+public sealed class SteccReceiver
 {
     public const int MostBitsToTryAll = 16;
 
@@ -28,7 +29,7 @@ internal sealed class SteccReceiver
     // For each word and time slot, which pair of symbols it sends.
     private readonly byte[] _pairsSent = [];
 
-    public SteccReceiver(SteccCode code)
+    internal SteccReceiver(SteccCode code)
     {
         _code = code;
         _timeSlots = code.TimeSlots;
@@ -57,7 +58,7 @@ internal sealed class SteccReceiver
     /// <param name="outer">An outer decoder's LLRs of the word's bits.</param>
     /// <param name="feedback">The inner decoder's extrinsic LLRs from the pass before, which are replaced.</param>
     /// <param name="extrinsic">The word's LLRs, less <paramref name="outer"/>.</param>
-    public void Pass(
+    internal void Pass(
         ReadOnlySpan<Vector<float>> values,
         ReadOnlySpan<Vector<float>> outer,
         Span<Vector<float>> feedback,

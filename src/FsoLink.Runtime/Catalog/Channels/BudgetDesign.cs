@@ -6,9 +6,10 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog.Channels;
 
 /// <summary>The link budget that a profile describes.</summary>
-internal static class BudgetDesign
+[Experimental("FsoLinkInternal")]
+public static class BudgetDesign
 {
-    public static SettingUse[] Uses
+    internal static SettingUse[] Uses
     {
         get
         {
@@ -42,7 +43,8 @@ internal static class BudgetDesign
         if (profile.Find(ChannelKeys.Distance) is not { } distance || profile.Find(ChannelKeys.Cn2) is not { } cn2)
         {
             throw new SettingsException(
-                $"A budget needs the path, as in --set {ChannelKeys.Distance.Key}=2km --set {ChannelKeys.Cn2.Key}=1e-14."
+                $"A budget needs the path, as in --set {ChannelKeys.Distance.Key}=2km --set "
+                    + $"{ChannelKeys.Cn2.Key}=1e-14."
             );
         }
 
@@ -69,19 +71,20 @@ internal static class BudgetDesign
         );
 
     /// <summary>The profile with the budget's SNR written in, if it asks for that.</summary>
-    public static LinkProfile Settle(LinkProfile profile) {
-if (!profile.Get(ChannelKeys.SnrFromBudget))
-{
-return profile;
-}
+    internal static LinkProfile Settle(LinkProfile profile)
+    {
+        if (!profile.Get(ChannelKeys.SnrFromBudget))
+        {
+            return profile;
+        }
 
-return Of(profile).SnrDb is var snrDb && snrDb is >= -50 and <= 300
+        return Of(profile).SnrDb is var snrDb && snrDb is >= -50 and <= 300
             ? profile.With(ChannelKeys.Snr, snrDb).With(ChannelKeys.SnrFromBudget, false)
-        : throw new SettingsException(
-            $"The budget gives an SNR of {snrDb:0.#} dB. Allowed: {ChannelKeys.Snr.Allowed}. "
-                + "'fsolink budget' shows where the light goes."
-        );
-}
+            : throw new SettingsException(
+                $"The budget gives an SNR of {snrDb:0.#} dB. Allowed: {ChannelKeys.Snr.Allowed}. "
+                    + "'fsolink budget' shows where the light goes."
+            );
+    }
 
     private static double NoiseBandwidthHertz(LinkProfile profile)
     {

@@ -4,7 +4,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.Channels;
 
 /// <summary>The settings of the link budget.</summary>
-internal static class BudgetKeys
+[Experimental("FsoLinkInternal")]
+public static class BudgetKeys
 {
     public static readonly Setting<double> Power = Number(
         "budget.power",
@@ -15,7 +16,7 @@ internal static class BudgetKeys
         "One laser's mean optical power."
     );
 
-    public static readonly Setting<double> Visibility = Number(
+    internal static readonly Setting<double> Visibility = Number(
             "budget.visibility",
             "23km",
             Unit.Metres,
@@ -25,7 +26,7 @@ internal static class BudgetKeys
         )
         .Implying(ForgetAttenuation);
 
-    public static readonly Setting<double> Attenuation = Number(
+    internal static readonly Setting<double> Attenuation = Number(
         "budget.attenuationDbPerKm",
         Auto,
         Unit.None,
@@ -34,7 +35,7 @@ internal static class BudgetKeys
         "Replaces the visibility."
     );
 
-    public static readonly Setting<double> OpticsLoss = Number(
+    internal static readonly Setting<double> OpticsLoss = Number(
         "budget.opticsLossDb",
         "3",
         Unit.Decibels,
@@ -43,7 +44,7 @@ internal static class BudgetKeys
         "In the lenses and filters of both ends."
     );
 
-    public static readonly Setting<double> Responsivity = Number(
+    internal static readonly Setting<double> Responsivity = Number(
         "budget.responsivity",
         "0.9",
         Unit.None,
@@ -52,7 +53,7 @@ internal static class BudgetKeys
         "The photodiode's, in A/W."
     );
 
-    public static readonly Setting<double> NoiseDensity = Number(
+    internal static readonly Setting<double> NoiseDensity = Number(
         "budget.noiseDensity",
         "5e-12",
         Unit.None,

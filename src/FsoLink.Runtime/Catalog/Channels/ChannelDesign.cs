@@ -9,7 +9,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog.Channels;
 
 /// <summary>The simulated air that a profile describes.</summary>
-internal sealed class ChannelDesign
+[Experimental("FsoLinkInternal")]
+public sealed class ChannelDesign
 {
     private readonly LinkProfile _profile;
     private readonly Lazy<FadingLaw> _law;
@@ -24,14 +25,15 @@ internal sealed class ChannelDesign
         if (profile.Get(ChannelKeys.BlockageDuration) > profile.Get(ChannelKeys.BlockagePeriod))
         {
             throw new SettingsException(
-                $"{ChannelKeys.BlockageDuration.Key} cannot be {profile.Format(ChannelKeys.BlockageDuration)}. Allowed: "
+                $"{ChannelKeys.BlockageDuration.Key} cannot be "
+                    + $"{profile.Format(ChannelKeys.BlockageDuration)}. Allowed: "
                     + $"up to {ChannelKeys.BlockagePeriod.Key}, which is {profile.Format(ChannelKeys.BlockagePeriod)}."
             );
         }
     }
 
     /// <summary>The settings that shape the law of the fades, whatever their course in time.</summary>
-    public static Setting[] FadingStatistics =>
+    internal static Setting[] FadingStatistics =>
         [
             ChannelKeys.Fading,
             ChannelKeys.Trace,
@@ -47,7 +49,7 @@ internal sealed class ChannelDesign
             ChannelKeys.PointingApertureRadius,
         ];
 
-    public static SettingUse[] Uses
+    internal static SettingUse[] Uses
     {
         get
         {
@@ -75,7 +77,7 @@ internal sealed class ChannelDesign
         }
     }
 
-    public double RytovVariance { get; }
+    internal double RytovVariance { get; }
 
     /// <summary>Null in still air.</summary>
     public IntensityLaw? OpticalTurbulence =>
@@ -109,14 +111,15 @@ internal sealed class ChannelDesign
 
     private bool IsRayleigh => FadingLaws.Rayleigh.IsSelectedBy(_profile);
 
-    public static double RytovVarianceOf(LinkProfile profile)
+    internal static double RytovVarianceOf(LinkProfile profile)
     {
         double? cn2 = profile.Find(ChannelKeys.Cn2);
         double? distance = profile.Find(ChannelKeys.Distance);
         if (cn2 is null != distance is null)
         {
             throw new SettingsException(
-                $"{ChannelKeys.Cn2.Key} and {ChannelKeys.Distance.Key} go together. Set both, or set {ChannelKeys.RytovVariance.Key}."
+                $"{ChannelKeys.Cn2.Key} and {ChannelKeys.Distance.Key} go together. "
+                    + $"Set both, or set {ChannelKeys.RytovVariance.Key}."
             );
         }
 
@@ -133,7 +136,7 @@ internal sealed class ChannelDesign
             );
     }
 
-    public static PointingGeometry Pointing(LinkProfile profile) =>
+    internal static PointingGeometry Pointing(LinkProfile profile) =>
         new(
             profile.Get(ChannelKeys.PointingBeamRadius),
             profile.Get(ChannelKeys.PointingApertureRadius),
@@ -149,7 +152,7 @@ internal sealed class ChannelDesign
         HasMemory ? 2 * _profile.Get(ChannelKeys.CoherenceTime) / frameSeconds + spanFrames : 1;
 
     /// <summary>Refuses settings that do not fit the scheme's paths.</summary>
-    public void Check(ISymbolModel symbols)
+    internal void Check(ISymbolModel symbols)
     {
         bool isComplex = symbols is SlotSymbolModel { IsComplex: true };
         _profile.Require(
@@ -190,7 +193,7 @@ internal sealed class ChannelDesign
                     : null,
         };
 
-    public IFading IndependentFades(ISymbolModel symbols, ulong seed) =>
+    internal IFading IndependentFades(ISymbolModel symbols, ulong seed) =>
         Fades(IndependentFading(), symbols, blockDelaySteps: null, seed);
 
     /// <summary>
@@ -219,7 +222,7 @@ internal sealed class ChannelDesign
         ]);
     }
 
-    public double[] PathGains(int paths)
+    internal double[] PathGains(int paths)
     {
         double[] gains = _profile.FindList(ChannelKeys.PathGains) ?? [.. Enumerable.Repeat(1.0, paths)];
         _profile.Require(

@@ -4,7 +4,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.Channels;
 
 /// <summary>The settings of the simulated air.</summary>
-internal static class ChannelKeys
+[Experimental("FsoLinkInternal")]
+public static class ChannelKeys
 {
     public static readonly Setting<double> Snr = Number(
             "channel.snrDb",
@@ -22,7 +23,7 @@ internal static class ChannelKeys
         "Take the SNR from the link budget."
     );
 
-    public static readonly Setting<string> Fading = Selector(
+    internal static readonly Setting<string> Fading = Selector(
         "channel.fading",
         "gamma-gamma",
         "The law of the intensity, whose mean is one. rayleigh is the STECC paper's radio channel."
@@ -35,7 +36,7 @@ internal static class ChannelKeys
         )
         .Implying((_, layer) => layer.Imply(Fading, "trace"));
 
-    public static readonly Setting<double> RytovVariance = Number(
+    internal static readonly Setting<double> RytovVariance = Number(
             "channel.rytovVariance",
             "0.2",
             Unit.None,
@@ -80,7 +81,7 @@ internal static class ChannelKeys
         "A fresh fade for each symbol, as in the papers, or real air."
     );
 
-    public static readonly Setting<double> CoherenceTime = Number(
+    internal static readonly Setting<double> CoherenceTime = Number(
         "channel.coherenceTime",
         "1ms",
         Unit.Seconds,
@@ -95,7 +96,7 @@ internal static class ChannelKeys
         "Each laser's mean gain at the first aperture, then at the next. Empty is 1 for all."
     );
 
-    public static readonly Setting<double> PathCorrelation = Number(
+    internal static readonly Setting<double> PathCorrelation = Number(
         "channel.pathCorrelation",
         "0",
         Unit.None,
@@ -113,7 +114,7 @@ internal static class ChannelKeys
         "Standard deviation of the beam's centre on each axis. 0 is no pointing error."
     );
 
-    public static readonly Setting<double> PointingBoresight = Number(
+    internal static readonly Setting<double> PointingBoresight = Number(
         "channel.pointing.boresight",
         "0",
         Unit.Metres,
@@ -140,7 +141,7 @@ internal static class ChannelKeys
         "Radius of the receiving aperture."
     );
 
-    public static readonly Setting<double> BlockagePeriod = Number(
+    internal static readonly Setting<double> BlockagePeriod = Number(
         "channel.blockage.period",
         "0",
         Unit.Seconds,
@@ -149,7 +150,7 @@ internal static class ChannelKeys
         "The beam is blocked at the end of each such period. 0 is never."
     );
 
-    public static readonly Setting<double> BlockageDuration = Number(
+    internal static readonly Setting<double> BlockageDuration = Number(
         "channel.blockage.duration",
         "0",
         Unit.Seconds,

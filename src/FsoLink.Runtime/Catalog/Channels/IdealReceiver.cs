@@ -9,9 +9,10 @@ namespace FsoLink.Runtime.Catalog.Channels;
 /// The receiver of symbol fidelity. Codes are constructed for known fades whatever it knows, so it never changes what
 /// is sent.
 /// </summary>
-internal static class IdealReceiver
+[Experimental("FsoLinkInternal")]
+public static class IdealReceiver
 {
-    public static readonly Setting<string> Fades = Setting.Choice(
+    internal static readonly Setting<string> Fades = Setting.Choice(
         "receiver.fades",
         "known",
         ["known", "statistics", "none"],
@@ -22,7 +23,7 @@ internal static class IdealReceiver
     private const int DensityDraws = 1 << 19;
     private const ulong DensitySeed = 0;
 
-    public static SettingUse[] Uses => SettingUse.In(Work.IdealReceiver, Fades);
+    internal static SettingUse[] Uses => SettingUse.In(Work.IdealReceiver, Fades);
 
     public static FadeKnowledge Knowledge(LinkProfile profile) =>
         Enum.Parse<FadeKnowledge>(profile.Get(Fades), ignoreCase: true);

@@ -4,12 +4,13 @@ using FsoLink.Captures.Writing;
 namespace FsoLink.Runtime.Catalog.Channels;
 
 /// <summary>Intensity against time, as any sample file of one real channel.</summary>
-internal sealed record TraceFile(float[] Gains, double SampleRate)
+[Experimental("FsoLinkInternal")]
+public sealed record TraceFile(float[] Gains, double SampleRate)
 {
-    public const int MaxSamples = 1 << 24;
+    internal const int MaxSamples = 1 << 24;
 
     /// <summary>Scales it to a mean of one.</summary>
-    public static TraceFile Read(string path)
+    internal static TraceFile Read(string path)
     {
         try
         {

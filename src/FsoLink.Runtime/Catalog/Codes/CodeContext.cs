@@ -39,18 +39,20 @@ internal sealed record CodeContext(LinkProfile Profile, ChannelDesign Channel, M
     }
 
     /// <summary>The decoder that was asked for, which must be one of this kind's; the first is its default.</summary>
-    public string Decoder(params string[] allowed) {
-if (Profile.FindText(CodeKeys.Decoder) is not { } chosen)
-{
-return allowed[0];
-}
+    public string Decoder(params string[] allowed)
+    {
+        if (Profile.FindText(CodeKeys.Decoder) is not { } chosen)
+        {
+            return allowed[0];
+        }
 
-return allowed.Contains(chosen) ? chosen
-        : throw new SettingsException(
-            $"{CodeKeys.Decoder.Key} cannot be {chosen} when {CodeKeys.Kind.Key} is "
-                + $"{Profile.Get(CodeKeys.Kind)}. Allowed: {string.Join(", ", allowed)}."
-        );
-}
+        return allowed.Contains(chosen)
+            ? chosen
+            : throw new SettingsException(
+                $"{CodeKeys.Decoder.Key} cannot be {chosen} when {CodeKeys.Kind.Key} is "
+                    + $"{Profile.Get(CodeKeys.Kind)}. Allowed: {string.Join(", ", allowed)}."
+            );
+    }
 
     /// <summary>Reads code.file, and reports its faults as that setting's.</summary>
     public T ReadFile<T>(Func<string, T> read)

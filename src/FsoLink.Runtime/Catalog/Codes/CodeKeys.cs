@@ -4,7 +4,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.Codes;
 
 /// <summary>The settings that codes share.</summary>
-internal static class CodeKeys
+[Experimental("FsoLinkInternal")]
+public static class CodeKeys
 {
     public static readonly Setting<string> Kind = Selector("code.kind", "polar", "The error-correcting code.");
 
@@ -16,7 +17,7 @@ internal static class CodeKeys
         "Codeword length. Auto is 1024. Polar: a power of two from 16 to 32768, for each stage."
     );
 
-    public static readonly Setting<int> K = Whole(
+    internal static readonly Setting<int> K = Whole(
         "code.k",
         Auto,
         1,
@@ -24,28 +25,28 @@ internal static class CodeKeys
         "Message bits per codeword; auto is half of n. With no code, the block length."
     );
 
-    public static readonly Setting<string> File = FileName(
+    internal static readonly Setting<string> File = FileName(
             "code.file",
             "a path",
             "A polar reliability sequence, or an LDPC matrix as .alist or .qc. It selects the kind of code."
         )
         .Implying(CodeFileKind.Imply);
 
-    public static readonly Setting<string> Crc = Choice(
+    internal static readonly Setting<string> Crc = Choice(
         "code.crc",
         "none",
         ["none", "crc16", "crc32"],
         "A CRC in further positions of each codeword, by which scl picks from its list."
     );
 
-    public static readonly Setting<string> Decoder = Choice(
+    internal static readonly Setting<string> Decoder = Choice(
         "code.decoder",
         Auto,
         ["sc", "scl", "min-sum", "sum-product"],
         "Polar: sc (auto) or its list form. LDPC: min-sum (auto) or sum-product."
     );
 
-    public static readonly Setting<int> Iterations = Whole(
+    internal static readonly Setting<int> Iterations = Whole(
         "code.iterations",
         Auto,
         1,
@@ -53,13 +54,13 @@ internal static class CodeKeys
         "The most that a decoder runs. Auto is 25 for min-sum, 50 for sum-product and 8 for turbo."
     );
 
-    public static readonly Setting<bool> EarlyStop = Flag(
+    internal static readonly Setting<bool> EarlyStop = Flag(
         "code.earlyStop",
         "true",
         "Stop iterating once every check holds, or a turbo code's two decoders agree."
     );
 
-    public static readonly Setting<double> Scale = Number(
+    internal static readonly Setting<double> Scale = Number(
         "code.scale",
         "0.75",
         Unit.None,

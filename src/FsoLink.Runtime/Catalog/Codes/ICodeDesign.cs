@@ -3,7 +3,8 @@ using FsoLink.Coding;
 namespace FsoLink.Runtime.Catalog.Codes;
 
 /// <summary>One value of code.kind, with its settings checked.</summary>
-internal interface ICodeDesign
+[Experimental("FsoLinkInternal")]
+public interface ICodeDesign
 {
     int MessageBits { get; }
 

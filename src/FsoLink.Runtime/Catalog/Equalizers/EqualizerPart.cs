@@ -3,22 +3,25 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Catalog.Equalizers;
 
-/// <summary>A value of receiver.equalizer, for the receivers of one carrier. The transmitter need not know it.</summary>
-internal sealed record EqualizerPart(string Name, Func<LinkProfile, EqualizerChoice> Design, SettingUse[] Uses)
+/// <summary>
+/// A value of receiver.equalizer, for the receivers of one carrier. The transmitter need not know it.
+/// </summary>
+[Experimental("FsoLinkInternal")]
+public sealed record EqualizerPart(string Name, Func<LinkProfile, EqualizerChoice> Design, SettingUse[] Uses)
     : Part(Key, Name, Uses)
 {
-    public static readonly Setting<string> Key = Setting.Selector(
+    internal static readonly Setting<string> Key = Setting.Selector(
         "receiver.equalizer",
         Setting.Auto,
         "Auto takes the simplest that the channel needs. With two lasers, dfe and volterra are linear."
     );
 
     /// <summary>What a scheme with an equaliser reads.</summary>
-    public static SettingUse[] SchemeUses => SettingUse.In(Work.Receive, Key);
+    internal static SettingUse[] SchemeUses => SettingUse.In(Work.Receive, Key);
 
-    public static EqualizerPart BuiltIn(string name, EqualizerKind kind) =>
+    internal static EqualizerPart BuiltIn(string name, EqualizerKind kind) =>
         new(name, _ => new EqualizerChoice(kind), []);
 
-    public static EqualizerChoice Of(LinkProfile profile) =>
+    internal static EqualizerChoice Of(LinkProfile profile) =>
         PartCatalog.Selected<EqualizerPart>(profile).Design(profile);
 }

@@ -7,11 +7,12 @@ using FsoLink.Runtime.Catalog.Schemes;
 namespace FsoLink.Runtime.Catalog.Formats;
 
 /// <summary>A profile's scheme and its code: all that a sweep at symbol fidelity sends a codeword through.</summary>
-internal sealed class CodedModulation
+[Experimental("FsoLinkInternal")]
+public sealed class CodedModulation
 {
     private readonly Lazy<IBlockCode> _code;
 
-    public CodedModulation(FormatContext context)
+    internal CodedModulation(FormatContext context)
     {
         Modulation = SchemePart.Of(context.Profile);
         context.Channel.Check(Modulation.Symbols);
@@ -36,7 +37,7 @@ internal sealed class CodedModulation
     /// <summary>The unit in which coded bits are received.</summary>
     public BitGroup BitGroup => (Symbols as SlotSymbolModel)?.Code.BitGroup ?? BitGroup.Bit;
 
-    public string Description =>
+    internal string Description =>
         Modulation.Description is { } modulation ? $"{modulation}, {CodeDesign.Description}" : CodeDesign.Description;
 
     /// <summary>Only version 1 frames take their scheme and code from the catalogue.</summary>

@@ -4,8 +4,11 @@ using FsoLink.Modem.Formats;
 
 namespace FsoLink.Runtime.Catalog.Formats;
 
-/// <summary>One value of frame.format, with its settings checked. What is slow to build waits until it is asked for.</summary>
-internal interface IFormatDesign
+/// <summary>
+/// One value of frame.format, with its settings checked. What is slow to build waits until it is asked for.
+/// </summary>
+[Experimental("FsoLinkInternal")]
+public interface IFormatDesign
 {
     /// <summary>The modulation and the code, in a line.</summary>
     string Description { get; }
@@ -36,7 +39,9 @@ internal interface IFormatDesign
     /// <summary>What a recording must hold to build the same code anywhere, beyond the settings.</summary>
     string? StoredCode { get; }
 
-    /// <summary>Writes down whatever was read from a file, or left at auto and could come out otherwise later.</summary>
+    /// <summary>
+    /// Writes down whatever was read from a file, or left at auto and could come out otherwise later.
+    /// </summary>
     LinkProfile Pin(LinkProfile profile);
 }
 
@@ -44,10 +49,13 @@ internal interface IFormatDesign
 /// <param name="Drive">One channel for each laser.</param>
 /// <param name="Apertures">How many received channels are decoded.</param>
 /// <param name="PeakIntensity">The highest intensity sent, where the mean is one.</param>
-/// <param name="SamplesPerDimension">The SNR is defined for each real dimension, so this scales the noise per sample.</param>
+/// <param name="SamplesPerDimension">
+/// The SNR is defined for each real dimension, so this scales the noise per sample.
+/// </param>
 /// <param name="SamplesPerFade">How long an independent fade lasts.</param>
 /// <param name="HighestCyclesPerSample">The highest frequency that must come through undisturbed.</param>
-internal sealed record LightShape(
+[Experimental("FsoLinkInternal")]
+public sealed record LightShape(
     SampleLayout Drive,
     int Apertures,
     double PeakIntensity,

@@ -10,8 +10,11 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Catalog.Formats;
 
-/// <summary>Version 1 frames around any scheme and code: how many codewords each has, and how they are interleaved.</summary>
-internal sealed class Version1Design : IFormatDesign
+/// <summary>
+/// Version 1 frames around any scheme and code: how many codewords each has, and how they are interleaved.
+/// </summary>
+[Experimental("FsoLinkInternal")]
+public sealed class Version1Design : IFormatDesign
 {
     private readonly LinkProfile _profile;
     private readonly IScheme? _scheme;
@@ -27,7 +30,7 @@ internal sealed class Version1Design : IFormatDesign
         _body = new(CreateBody);
     }
 
-    public static FormatPart Part =>
+    internal static FormatPart Part =>
         new(
             "version1",
             context => new Version1Design(context),

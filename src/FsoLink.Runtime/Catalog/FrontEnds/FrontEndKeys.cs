@@ -4,7 +4,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.FrontEnds;
 
 /// <summary>The settings that front ends share.</summary>
-internal static class FrontEndKeys
+[Experimental("FsoLinkInternal")]
+public static class FrontEndKeys
 {
     public static readonly Setting<string> Kind = Selector(
         "frontEnd.kind",
@@ -46,7 +47,7 @@ internal static class FrontEndKeys
         "The drive for twice the mean intensity, in DAC full scales. The DAC clips at 1."
     );
 
-    public static readonly Setting<double> ModulationCurrent = Number(
+    internal static readonly Setting<double> ModulationCurrent = Number(
         "frontEnd.modulationCurrent",
         Auto,
         Unit.Amperes,
@@ -56,7 +57,7 @@ internal static class FrontEndKeys
             + "Auto simulates 25mA."
     );
 
-    public static readonly Setting<double> StreamTimeout = Number(
+    internal static readonly Setting<double> StreamTimeout = Number(
         "frontEnd.timeout",
         "3s",
         Unit.Seconds,

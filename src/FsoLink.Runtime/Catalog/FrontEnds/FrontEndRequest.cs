@@ -10,7 +10,8 @@ namespace FsoLink.Runtime.Catalog.FrontEnds;
 /// <param name="Light">The waveform.</param>
 /// <param name="Role">Which directions to open.</param>
 /// <param name="BlockSamples">The most that a block of the drive holds.</param>
-internal sealed record FrontEndRequest(
+[Experimental("FsoLinkInternal")]
+public sealed record FrontEndRequest(
     LinkProfile Profile,
     ChannelDesign Channel,
     LightShape Light,
@@ -30,7 +31,8 @@ internal sealed record FrontEndRequest(
 }
 
 /// <summary>A front end whose settings are sound, and which has not been opened yet.</summary>
-internal sealed record FrontEndPlan(Func<CancellationToken, IFrontEnd> Open)
+[Experimental("FsoLinkInternal")]
+public sealed record FrontEndPlan(Func<CancellationToken, IFrontEnd> Open)
 {
     /// <summary>How many lasers it drives. An SDR's extra channels repeat the drive.</summary>
     public required int Lasers { get; init; }

@@ -11,7 +11,8 @@ namespace FsoLink.Runtime.Catalog.Lasers;
 /// How far the drive can lift a laser's current above its bias. Through a bias tee that is the drive's peak less its
 /// mean. The mean is never above zero, so the same figure covers DC coupling.
 /// </summary>
-internal sealed class DriveLimits(LinkProfile profile, IFormatDesign format)
+[Experimental("FsoLinkInternal")]
+public sealed class DriveLimits(LinkProfile profile, IFormatDesign format)
 {
     private const int MeasuredSamples = 1 << 18;
 
@@ -19,13 +20,14 @@ internal sealed class DriveLimits(LinkProfile profile, IFormatDesign format)
     private const double MeanScatter = 0.05;
 
     /// <summary>The current that a full-scale drive adds. Null if nobody knows.</summary>
-    public double? ModulationAmps =>
+    internal double? ModulationAmps =>
         profile.Find(FrontEndKeys.ModulationCurrent) ?? (IsSimulated ? BenchDesign.SimulatedModulationAmps : null);
 
     /// <summary>
-    /// How far the drive can rise above its mean, per unit of frontEnd.driveLevel. A modulator's never reaches the laser.
+    /// How far the drive can rise above its mean, per unit of frontEnd.driveLevel. A modulator's never reaches the
+    /// laser.
     /// </summary>
-    public double PeakPerDriveLevel =>
+    internal double PeakPerDriveLevel =>
         (format.Light.Field, FrontEndKeys.IsOnSubcarrier(profile)) switch
         {
             (not null, _) => 0,
@@ -35,7 +37,9 @@ internal sealed class DriveLimits(LinkProfile profile, IFormatDesign format)
 
     private bool IsSimulated => FrontEndPart.Of(profile).IsSimulated;
 
-    /// <summary>The same at the profile's level, in DAC full scales. It is what counts against a laser's limit.</summary>
+    /// <summary>
+    /// The same at the profile's level, in DAC full scales. It is what counts against a laser's limit.
+    /// </summary>
     public double Peak()
     {
         double level = profile.Get(FrontEndKeys.DriveLevel);
@@ -52,7 +56,7 @@ internal sealed class DriveLimits(LinkProfile profile, IFormatDesign format)
     /// </summary>
     /// <param name="limitAmps">The limit in force, which a driver may have lowered. Null with no driver.</param>
     /// <param name="biasAmps">Null for the profile's.</param>
-    public double MostLevel(double? limitAmps, double? biasAmps = null)
+    internal double MostLevel(double? limitAmps, double? biasAmps = null)
     {
         if (limitAmps is not { } limit || ModulationAmps is not (> 0 and var gain) || PeakPerDriveLevel <= 0)
         {

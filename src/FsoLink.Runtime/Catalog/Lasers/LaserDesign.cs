@@ -6,11 +6,14 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Catalog.Lasers;
 
-/// <summary>The laser drivers that a profile describes. Everything that can be refused is, before any is opened.</summary>
-internal sealed class LaserDesign(LinkProfile profile)
+/// <summary>
+/// The laser drivers that a profile describes. Everything that can be refused is, before any is opened.
+/// </summary>
+[Experimental("FsoLinkInternal")]
+public sealed class LaserDesign(LinkProfile profile)
 {
-    public const string NoDriver = "none";
-    public const string SimulatedDriver = "simulated";
+    internal const string NoDriver = "none";
+    internal const string SimulatedDriver = "simulated";
 
     public bool HasDriver => profile.Get(LaserKeys.Driver) != NoDriver;
 

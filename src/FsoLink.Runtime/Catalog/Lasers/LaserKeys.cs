@@ -6,7 +6,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.Lasers;
 
 /// <summary>The settings of the laser drivers.</summary>
-internal static class LaserKeys
+[Experimental("FsoLinkInternal")]
+public static class LaserKeys
 {
     public static readonly Setting<string> Driver = Choice(
             "laser.driver",
@@ -16,13 +17,13 @@ internal static class LaserKeys
         )
         .Bringing(Presets.Laser);
 
-    public static readonly Setting<string> Port = List(
+    internal static readonly Setting<string> Port = List(
         "laser.port",
         "serial ports",
         "One for each laser, separated by commas."
     );
 
-    public static readonly Setting<double> Current = Number(
+    internal static readonly Setting<double> Current = Number(
         "laser.current",
         Auto,
         Unit.Amperes,
@@ -31,7 +32,7 @@ internal static class LaserKeys
         "The bias. A real driver needs it stated; the simulated one takes frontEnd.laserBias."
     );
 
-    public static readonly Setting<double> MaxCurrent = Number(
+    internal static readonly Setting<double> MaxCurrent = Number(
         "laser.maxCurrent",
         Auto,
         Unit.Amperes,
@@ -40,7 +41,7 @@ internal static class LaserKeys
         "The limit. Nothing emits until it is stated."
     );
 
-    public static readonly Setting<double> MaxTemperature = Number(
+    internal static readonly Setting<double> MaxTemperature = Number(
         "laser.maxTemperature",
         Auto,
         Unit.None,
@@ -49,25 +50,25 @@ internal static class LaserKeys
         "A trip, in degrees Celsius. Auto is none."
     );
 
-    public static readonly Setting<bool> Interlock = Flag(
+    internal static readonly Setting<bool> Interlock = Flag(
         "laser.interlock",
         "true",
         "Enable the interlock input of a driver that can ignore it. False leaves it as it is."
     );
 
-    public static readonly Setting<bool> Tec = Flag(
+    internal static readonly Setting<bool> Tec = Flag(
         "laser.tec",
         "true",
         "A driver that has a TEC must be running it. False is for a laser with no cooler."
     );
 
-    public static readonly Setting<bool> KeepLowerLimit = Flag(
+    internal static readonly Setting<bool> KeepLowerLimit = Flag(
         "laser.keepLowerLimit",
         "true",
         "Keep a limit that the driver already holds, if it is below laser.maxCurrent. False raises it."
     );
 
-    public static readonly Setting<double> CurrentTolerance = Number(
+    internal static readonly Setting<double> CurrentTolerance = Number(
         "laser.currentTolerance",
         Auto,
         Unit.Amperes,
@@ -76,7 +77,7 @@ internal static class LaserKeys
         "A trip: how far the measured current may be from the set point. Auto is 1mA and 5% of the set point."
     );
 
-    public static readonly Setting<int> BaudRate = Whole(
+    internal static readonly Setting<int> BaudRate = Whole(
         "laser.baudRate",
         "115200",
         300,
@@ -84,7 +85,7 @@ internal static class LaserKeys
         "Choosing a driver sets its usual rate."
     );
 
-    public static readonly Setting<double> RampTime = Number(
+    internal static readonly Setting<double> RampTime = Number(
         "laser.rampTime",
         "0.5s",
         Unit.Seconds,
@@ -93,7 +94,7 @@ internal static class LaserKeys
         "From zero to the bias, in ten steps."
     );
 
-    public static readonly Setting<double> PollInterval = Number(
+    internal static readonly Setting<double> PollInterval = Number(
         "laser.pollInterval",
         "0.25s",
         Unit.Seconds,
@@ -102,7 +103,7 @@ internal static class LaserKeys
         "Between readings of interlock, temperature and current."
     );
 
-    public static readonly Setting<double> Timeout = Number(
+    internal static readonly Setting<double> Timeout = Number(
         "laser.timeout",
         "0.4s",
         Unit.Seconds,
@@ -111,7 +112,7 @@ internal static class LaserKeys
         "For each reply. A question is asked twice."
     );
 
-    public static readonly Setting<double> OnTimeout = Number(
+    internal static readonly Setting<double> OnTimeout = Number(
         "laser.onTimeout",
         "6s",
         Unit.Seconds,
@@ -120,7 +121,7 @@ internal static class LaserKeys
         "How long a driver may take to come on, after any on-delay that it states."
     );
 
-    public static SettingUse[] Uses
+    internal static SettingUse[] Uses
     {
         get
         {

@@ -3,12 +3,14 @@ using FsoLink.Modem;
 namespace FsoLink.Runtime.Catalog.Schemes;
 
 /// <summary>Builds a scheme for frames of so many coded bits at this code rate.</summary>
-internal delegate IScheme SchemeFactory(int bodyBits, double codeRate);
+[Experimental("FsoLinkInternal")]
+public delegate IScheme SchemeFactory(int bodyBits, double codeRate);
 
 /// <summary>One value of modulation.kind, with its settings checked.</summary>
 /// <param name="Symbols">Its model at symbol fidelity.</param>
 /// <param name="Waveform">Null if it has no waveform.</param>
-internal sealed record Modulation(ISymbolModel Symbols, SchemeFactory? Waveform)
+[Experimental("FsoLinkInternal")]
+public sealed record Modulation(ISymbolModel Symbols, SchemeFactory? Waveform)
 {
     /// <summary>Null where the profile's name says it all.</summary>
     public string? Description { get; init; }

@@ -5,7 +5,8 @@ namespace FsoLink.Runtime.LinkLayer.Transfer;
 /// <summary>
 /// Where received bytes go. A file takes its name only once it is verified; until then it is NAME.partial.
 /// </summary>
-internal sealed class ReceivedFile : IDisposable
+[Experimental("FsoLinkInternal")]
+public sealed class ReceivedFile : IDisposable
 {
     private const string PartialSuffix = ".partial";
 
@@ -21,21 +22,21 @@ internal sealed class ReceivedFile : IDisposable
         _overwrite = overwrite;
     }
 
-    public Stream Stream { get; }
+    internal Stream Stream { get; }
 
-    public string Name { get; }
+    internal string Name { get; }
 
     /// <summary>Whether what was written can be read and changed. A pipe's or a device's cannot.</summary>
-    public bool IsRandomAccess { get; private init; }
+    internal bool IsRandomAccess { get; private init; }
 
     /// <summary>Where the bytes are now. Null unless they go to a file.</summary>
-    public string? Path =>
+    internal string? Path =>
         !_isFile ? null
         : _isCommitted ? Name
         : Name + PartialSuffix;
 
     /// <summary>For bytes that are only to be verified.</summary>
-    public static ReceivedFile Nowhere() => ToStream(Stream.Null, "");
+    internal static ReceivedFile Nowhere() => ToStream(Stream.Null, "");
 
     public static ReceivedFile ToStream(Stream stream, string name) =>
         new(stream, name, isFile: false, overwrite: false);
@@ -62,7 +63,7 @@ internal sealed class ReceivedFile : IDisposable
     /// A place for a later transmission: NAME.2, NAME.3 and so on, skipping any that exists. One that is meant for a
     /// pipe waits in a temporary file, since it may turn out to repeat what the pipe already has.
     /// </summary>
-    public ReceivedFile Later(int ordinal)
+    internal ReceivedFile Later(int ordinal)
     {
         if (_isFile)
         {
@@ -87,7 +88,7 @@ internal sealed class ReceivedFile : IDisposable
     }
 
     /// <summary>Takes over a later file that has waited for this pipe. Any other is already in its place.</summary>
-    public bool TryAppend(ReceivedFile later)
+    internal bool TryAppend(ReceivedFile later)
     {
         if (_isFile || !later.IsRandomAccess)
         {
@@ -100,7 +101,7 @@ internal sealed class ReceivedFile : IDisposable
     }
 
     /// <summary>Gives a verified file its name.</summary>
-    public void Commit()
+    internal void Commit()
     {
         if (_isFile && !_isCommitted)
         {
@@ -111,7 +112,7 @@ internal sealed class ReceivedFile : IDisposable
     }
 
     /// <summary>Removes a file that only repeats another.</summary>
-    public void Discard()
+    internal void Discard()
     {
         Stream.Dispose();
         if (Path is not null)

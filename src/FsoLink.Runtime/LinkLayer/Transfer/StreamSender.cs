@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Diagnostics.CodeAnalysis;
 using System.Security.Cryptography;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Pipeline;

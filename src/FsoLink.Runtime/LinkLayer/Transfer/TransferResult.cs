@@ -3,9 +3,10 @@ using System.Text.Json.Nodes;
 namespace FsoLink.Runtime.LinkLayer.Transfer;
 
 /// <summary>Bytes from <paramref name="Start"/> up to, but not including, <paramref name="End"/>.</summary>
-internal readonly record struct ByteRange(long Start, long End)
+[Experimental("FsoLinkInternal")]
+public readonly record struct ByteRange(long Start, long End)
 {
-    public static IComparer<ByteRange> ByEnd { get; } = Comparer<ByteRange>.Create((a, b) => a.End.CompareTo(b.End));
+    internal static IComparer<ByteRange> ByEnd { get; } = Comparer<ByteRange>.Create((a, b) => a.End.CompareTo(b.End));
 }
 
 /// <summary>How a sent file arrived.</summary>
@@ -15,7 +16,8 @@ internal readonly record struct ByteRange(long Start, long End)
 /// <param name="Reached">The offset after the last byte received.</param>
 /// <param name="MissingBytes">As far as the length is known.</param>
 /// <param name="Missing">The first <see cref="MaxRanges"/> holes.</param>
-internal sealed record TransferResult(
+[Experimental("FsoLinkInternal")]
+public sealed record TransferResult(
     bool Verified,
     long? Length,
     long BytesReceived,
@@ -24,12 +26,12 @@ internal sealed record TransferResult(
     IReadOnlyList<ByteRange> Missing
 )
 {
-    public const int MaxRanges = 100_000;
+    internal const int MaxRanges = 100_000;
 
     /// <summary>Where the bytes are, if they went to a file.</summary>
     public string? Path { get; init; }
 
-    public JsonObject ToJson() =>
+    internal JsonObject ToJson() =>
         new()
         {
             ["verified"] = Verified,

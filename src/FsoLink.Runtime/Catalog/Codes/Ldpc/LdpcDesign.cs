@@ -6,12 +6,13 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog.Codes.Ldpc;
 
 /// <summary>The LDPC code that a profile describes: a user's matrix, or the block-circulant construction.</summary>
-internal sealed class LdpcDesign : ICodeDesign
+[Experimental("FsoLinkInternal")]
+public sealed class LdpcDesign : ICodeDesign
 {
     private readonly LdpcDecoding _decoding;
     private readonly bool _isFromFile;
 
-    public LdpcDesign(CodeContext context)
+    internal LdpcDesign(CodeContext context)
     {
         LinkProfile profile = context.Profile;
         bool sumProduct = context.Decoder("min-sum", "sum-product") == "sum-product";
@@ -53,7 +54,7 @@ internal sealed class LdpcDesign : ICodeDesign
         }
     }
 
-    public static CodePart Part =>
+    internal static CodePart Part =>
         new("ldpc", context => new LdpcDesign(context), LdpcKeys.Uses) { StoredBy = [CodeKeys.File] };
 
     public LdpcCode Code { get; }

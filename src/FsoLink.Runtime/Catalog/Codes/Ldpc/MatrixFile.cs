@@ -9,9 +9,10 @@ namespace FsoLink.Runtime.Catalog.Codes.Ldpc;
 /// <summary>
 /// A parity-check matrix as text: MacKay's alist, padded with zeros or not, or AFF3CT's QC. The first line tells which.
 /// </summary>
-internal sealed class MatrixFile
+[Experimental("FsoLinkInternal")]
+public sealed class MatrixFile
 {
-    public const int MaxBytes = 32 << 20;
+    internal const int MaxBytes = 32 << 20;
 
     private static readonly char[] Separators = [' ', '\t', ',', ';', '\u00A0'];
 
@@ -41,7 +42,7 @@ internal sealed class MatrixFile
 
     private int Line => _numbers.Count == 0 ? 1 : _numbers[Math.Max(0, _next - 1)].Line;
 
-    public static ParityCheckMatrix Parse(string text, string name)
+    internal static ParityCheckMatrix Parse(string text, string name)
     {
         var file = new MatrixFile(text, name);
         ParityCheckMatrix matrix =
@@ -148,15 +149,17 @@ internal sealed class MatrixFile
         return indices;
     }
 
-    private int Take(string what, int least, int most) {
-if (_next == _numbers.Count)
-{
-throw Invalid(Line, $"the file ends where {what} should be");
-}
+    private int Take(string what, int least, int most)
+    {
+        if (_next == _numbers.Count)
+        {
+            throw Invalid(Line, $"the file ends where {what} should be");
+        }
 
-return _numbers[_next++].Value is var value && value >= least && value <= most ? value
-        : throw Invalid(Line, $"{what} cannot be {value}. Allowed: {least} to {most}");
-}
+        return _numbers[_next++].Value is var value && value >= least && value <= most
+            ? value
+            : throw Invalid(Line, $"{what} cannot be {value}. Allowed: {least} to {most}");
+    }
 
     private InvalidDataException Invalid(int line, string reason) => new($"{_name}, line {line}: {reason}.");
 }

@@ -11,7 +11,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog.Codes.Polar;
 
 /// <summary>The space-time polar code: which of the positions of all its stages carry data.</summary>
-internal sealed class MultistageDesign : ICodeDesign
+[Experimental("FsoLinkInternal")]
+public sealed class MultistageDesign : ICodeDesign
 {
     private const int SampledWords = 4096;
 
@@ -22,7 +23,7 @@ internal sealed class MultistageDesign : ICodeDesign
     private readonly PpmCode _words;
     private readonly PolarDesign _polar;
 
-    public MultistageDesign(CodeContext context, PpmCode words)
+    internal MultistageDesign(CodeContext context, PpmCode words)
     {
         _context = context;
         _words = words;

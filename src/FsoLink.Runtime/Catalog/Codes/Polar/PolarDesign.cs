@@ -15,7 +15,8 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog.Codes.Polar;
 
 /// <summary>The polar code that a profile describes.</summary>
-internal sealed class PolarDesign : ICodeDesign
+[Experimental("FsoLinkInternal")]
+public sealed class PolarDesign : ICodeDesign
 {
     /// <summary>Both ends must build the same code, so its Monte Carlo does not follow the run's seed.</summary>
     public const ulong ConstructionSeed = 0;
@@ -26,7 +27,7 @@ internal sealed class PolarDesign : ICodeDesign
     private readonly LinkProfile _profile;
 
     /// <summary>With several stages, each has a code of this length, and the message is shared among them.</summary>
-    public PolarDesign(CodeContext context, int stages = 1)
+    internal PolarDesign(CodeContext context, int stages = 1)
     {
         LinkProfile profile = _profile = context.Profile;
         _context = context;
@@ -65,7 +66,7 @@ internal sealed class PolarDesign : ICodeDesign
         }
     }
 
-    public static CodePart Part => new("polar", Create, PolarKeys.Uses) { StoredBy = PolarKeys.Defining };
+    internal static CodePart Part => new("polar", Create, PolarKeys.Uses) { StoredBy = PolarKeys.Defining };
 
     public int Length { get; }
 
@@ -73,7 +74,7 @@ internal sealed class PolarDesign : ICodeDesign
 
     public int CodeBits { get; }
 
-    public PolarDecoding Decoding { get; }
+    internal PolarDecoding Decoding { get; }
 
     public string Description =>
         $"polar ({CodeBits},{MessageBits}) "
@@ -105,14 +106,14 @@ internal sealed class PolarDesign : ICodeDesign
     /// <summary>The information positions, as a hexadecimal mask.</summary>
     public string Store(IBlockCode code) => ToHex(((PolarCode)code).InformationMask);
 
-    public string ToHexMask(int[] positions)
+    internal string ToHexMask(int[] positions)
     {
         var mask = new ulong[PackedBits.Words(CodeBits)];
         Array.ForEach(positions, position => PackedBits.Set(mask, position));
         return ToHex(mask);
     }
 
-    public int[]? StoredPositions() => _context.Stored is { } mask ? FromHexMask(mask) : null;
+    internal int[]? StoredPositions() => _context.Stored is { } mask ? FromHexMask(mask) : null;
 
     public LinkProfile Pin(LinkProfile profile) => profile.With(PolarKeys.DesignSnr, DesignSnrDb);
 

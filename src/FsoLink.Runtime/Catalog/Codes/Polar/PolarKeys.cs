@@ -7,7 +7,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.Codes.Polar;
 
 /// <summary>A polar code's own settings.</summary>
-internal static class PolarKeys
+[Experimental("FsoLinkInternal")]
+public static class PolarKeys
 {
     public static readonly Setting<string> Construction = Choice(
         "code.construction",
@@ -16,7 +17,7 @@ internal static class PolarKeys
         "How a polar code's information positions are chosen."
     );
 
-    public static readonly Setting<double> Beta = Number(
+    internal static readonly Setting<double> Beta = Number(
         "code.beta",
         Auto,
         Unit.None,
@@ -25,7 +26,7 @@ internal static class PolarKeys
         "Base of the polarisation weight. Auto is 2^(1/4) for pw, and the paper's for stpo."
     );
 
-    public static readonly Setting<double> SwitchSnr = Number(
+    internal static readonly Setting<double> SwitchSnr = Number(
         "code.switchSnrDb",
         "5",
         Unit.Decibels,
@@ -51,13 +52,13 @@ internal static class PolarKeys
         "Codewords simulated by monte-carlo and by the STPO procedure."
     );
 
-    public static readonly Setting<bool> Systematic = Flag(
+    internal static readonly Setting<bool> Systematic = Flag(
         "code.systematic",
         "false",
         "Whether the message appears in the codeword."
     );
 
-    public static readonly Setting<int> ListSize = Whole(
+    internal static readonly Setting<int> ListSize = Whole(
             "code.list",
             "8",
             1,
@@ -66,16 +67,17 @@ internal static class PolarKeys
         )
         .Implying((_, layer) => layer.Imply(CodeKeys.Decoder, "scl"));
 
-    public static readonly Setting<bool> Adaptive = Flag(
+    internal static readonly Setting<bool> Adaptive = Flag(
         "code.adaptive",
         "true",
         "Grow the list only while code.crc fails."
     );
 
     /// <summary>The settings that choose the information positions.</summary>
-    public static Setting[] Defining => [CodeKeys.Crc, Construction, Beta, SwitchSnr, DesignSnr, Trials, CodeKeys.File];
+    internal static Setting[] Defining =>
+        [CodeKeys.Crc, Construction, Beta, SwitchSnr, DesignSnr, Trials, CodeKeys.File];
 
-    public static SettingUse[] Uses
+    internal static SettingUse[] Uses
     {
         get
         {

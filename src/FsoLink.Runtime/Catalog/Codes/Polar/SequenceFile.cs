@@ -9,9 +9,10 @@ namespace FsoLink.Runtime.Catalog.Codes.Polar;
 /// A polar reliability sequence as text: AFF3CT's form (length, channel, parameter, then positions, best first), or a
 /// bare list.
 /// </summary>
-internal static class SequenceFile
+[Experimental("FsoLinkInternal")]
+public static class SequenceFile
 {
-    public const int MaxBytes = 16 << 20;
+    internal const int MaxBytes = 16 << 20;
 
     private static readonly char[] Separators = [' ', '\t', ',', ';', '[', ']', '"', '\u00A0'];
 
@@ -19,7 +20,7 @@ internal static class SequenceFile
     /// Returns the positions below <paramref name="length"/>, least reliable first. A longer, nested sequence serves
     /// any shorter code.
     /// </summary>
-    public static int[] Read(string path, int length)
+    internal static int[] Read(string path, int length)
     {
         List<(string Text, int Line)> tokens = [.. TextFile.Tokens(TextFile.Read(path, MaxBytes), Separators)];
         int? declared = null;

@@ -9,16 +9,17 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 
 /// <summary>The simulated converters, lasers and photodiodes that a profile describes, around its air.</summary>
-internal static class BenchDesign
+[Experimental("FsoLinkInternal")]
+public static class BenchDesign
 {
-    public const double SimulatedModulationAmps = 0.025;
+    internal const double SimulatedModulationAmps = 0.025;
 
     private const double MaxDelaySamples = 1 << 22;
     private const double MaxSkewSamples = 1024;
 
-    public static FrontEndPart Part => new("simulated", Prepare, SimulatedKeys.Uses) { IsSimulated = true };
+    internal static FrontEndPart Part => new("simulated", Prepare, SimulatedKeys.Uses) { IsSimulated = true };
 
-    public static LaserModel Laser(LinkProfile profile)
+    internal static LaserModel Laser(LinkProfile profile)
     {
         double OrInfinite(Setting<double> setting) =>
             profile.Get(setting) is > 0 and var value ? value : double.PositiveInfinity;
@@ -52,13 +53,14 @@ internal static class BenchDesign
 
     public static BenchModel Model(LinkParts link) => Model(link.Profile, link.Channel, link.Format.Light);
 
-    public static BenchModel Model(LinkProfile profile, ChannelDesign channel, LightShape light)
+    internal static BenchModel Model(LinkProfile profile, ChannelDesign channel, LightShape light)
     {
         double rate = profile.Get(FrontEndKeys.SampleRate);
         if (profile.Get(SimulatedKeys.Delay) * rate > MaxDelaySamples)
         {
             throw new SettingsException(
-                $"{SimulatedKeys.Delay.Key} cannot be {profile.Format(SimulatedKeys.Delay)}. Allowed at this sample rate: "
+                $"{SimulatedKeys.Delay.Key} cannot be {profile.Format(SimulatedKeys.Delay)}. "
+                    + "Allowed at this sample rate: "
                     + $"up to {Unit.Seconds.Format(MaxDelaySamples / rate)}."
             );
         }
@@ -115,7 +117,7 @@ internal static class BenchDesign
     }
 
     /// <summary>How long to go on sending, so that the last payload frame gets through the bench's delay.</summary>
-    public static long TailSamples(BenchModel model) => (long)(model.DelaySamples + ClockResampler.Latency);
+    internal static long TailSamples(BenchModel model) => (long)(model.DelaySamples + ClockResampler.Latency);
 
     private static FrontEndPlan Prepare(FrontEndRequest request)
     {
@@ -143,11 +145,12 @@ internal static class BenchDesign
         double frequency = profile.Get(FrontEndKeys.Frequency) / rate;
         double offset = frequency * profile.Get(SimulatedKeys.CarrierOffset) * 1e-6;
         if (frequency == 0)
-{
-return null;
-}
+        {
+            return null;
+        }
 
-return Math.Abs(offset) < 0.5 ? new SubcarrierModel(frequency, offset, profile.Get(SimulatedKeys.DcSpike))
+        return Math.Abs(offset) < 0.5
+            ? new SubcarrierModel(frequency, offset, profile.Get(SimulatedKeys.DcSpike))
             : throw new SettingsException(
                 $"{SimulatedKeys.CarrierOffset.Key} puts the signal outside the receiver's band at this "
                     + $"{FrontEndKeys.Frequency.Key}. Allowed: an offset under half the sample rate."

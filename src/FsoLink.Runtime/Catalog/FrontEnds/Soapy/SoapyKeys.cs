@@ -4,7 +4,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 
 /// <summary>An SDR's own settings.</summary>
-internal static class SoapyKeys
+[Experimental("FsoLinkInternal")]
+public static class SoapyKeys
 {
     public static readonly Setting<string> Args = Text(
             "frontEnd.args",
@@ -30,19 +31,19 @@ internal static class SoapyKeys
         .Implying(SelectSoapy)
         .Extending(AddToPreset);
 
-    public static readonly Setting<string> TxChannels = List(
+    internal static readonly Setting<string> TxChannels = List(
         "frontEnd.txChannels",
         "a list, as in 0,1",
         "The device's channels for the lasers. Extra ones repeat the drive."
     );
 
-    public static readonly Setting<string> RxChannels = List(
+    internal static readonly Setting<string> RxChannels = List(
         "frontEnd.rxChannels",
         "a list, as in 0,1",
         "The device's channels for the apertures. Extra ones are recorded, not decoded."
     );
 
-    public static readonly Setting<double> TxGain = Number(
+    internal static readonly Setting<double> TxGain = Number(
         "frontEnd.txGain",
         Auto,
         Unit.Decibels,
@@ -51,7 +52,7 @@ internal static class SoapyKeys
         "The SDR's transmit gain. Auto leaves it alone."
     );
 
-    public static readonly Setting<double> RxGain = Number(
+    internal static readonly Setting<double> RxGain = Number(
         "frontEnd.rxGain",
         Auto,
         Unit.Decibels,
@@ -60,31 +61,31 @@ internal static class SoapyKeys
         "The SDR's receive gain. Auto leaves it alone. AGC is always turned off."
     );
 
-    public static readonly Setting<string> TxAntenna = Text(
+    internal static readonly Setting<string> TxAntenna = Text(
         "frontEnd.txAntenna",
         "a name",
         "The SDR's transmit connector."
     );
 
-    public static readonly Setting<string> RxAntenna = Text(
+    internal static readonly Setting<string> RxAntenna = Text(
         "frontEnd.rxAntenna",
         "a name",
         "The SDR's receive connector."
     );
 
-    public static readonly Setting<string> TxMapping = Text(
+    internal static readonly Setting<string> TxMapping = Text(
         "frontEnd.txMapping",
         "as in A:A",
         "A USRP's transmit subdevice."
     );
 
-    public static readonly Setting<string> RxMapping = Text(
+    internal static readonly Setting<string> RxMapping = Text(
         "frontEnd.rxMapping",
         "as in A:A",
         "A USRP's receive subdevice."
     );
 
-    public static readonly Setting<double> Bandwidth = Number(
+    internal static readonly Setting<double> Bandwidth = Number(
         "frontEnd.bandwidth",
         Auto,
         Unit.Hertz,
@@ -103,9 +104,9 @@ internal static class SoapyKeys
     );
 
     /// <summary>The settings that name a device.</summary>
-    public static Setting<string>[] Devices => [Args, TxArgs, RxArgs];
+    internal static Setting<string>[] Devices => [Args, TxArgs, RxArgs];
 
-    public static SettingUse[] Uses =>
+    internal static SettingUse[] Uses =>
         [
             .. SettingUse.In(
                 Work.FrontEnd,

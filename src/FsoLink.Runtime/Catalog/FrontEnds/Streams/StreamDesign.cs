@@ -8,11 +8,12 @@ using FsoLink.Runtime.Settings;
 namespace FsoLink.Runtime.Catalog.FrontEnds.Streams;
 
 /// <summary>The streams of samples that carry a profile's waveform.</summary>
-internal sealed class StreamDesign(LinkProfile profile, LightShape light)
+[Experimental("FsoLinkInternal")]
+public sealed class StreamDesign(LinkProfile profile, LightShape light)
 {
-    public static FrontEndPart Part => new("stream", Prepare, StreamKeys.Uses) { Describe = NameEnds };
+    internal static FrontEndPart Part => new("stream", Prepare, StreamKeys.Uses) { Describe = NameEnds };
 
-    public PipeLimits Limits { get; init; } =
+    internal PipeLimits Limits { get; init; } =
         new(profile.Time(StreamKeys.ConnectTimeout), profile.Time(FrontEndKeys.StreamTimeout));
 
     /// <param name="text">A FIFO or a TCP address.</param>
@@ -31,11 +32,11 @@ internal sealed class StreamDesign(LinkProfile profile, LightShape light)
     }
 
     /// <summary>A channel for each laser.</summary>
-    public StreamPort DrivePort(PipeAddress address) =>
+    internal StreamPort DrivePort(PipeAddress address) =>
         new(address, Type(light.Drive.IsComplex || FrontEndKeys.IsOnSubcarrier(profile)), light.Drive.Channels, Limits);
 
     /// <summary>A channel for each aperture.</summary>
-    public StreamPort ReceivePort(PipeAddress address) =>
+    internal StreamPort ReceivePort(PipeAddress address) =>
         new(address, Type(FrontEndKeys.IsOnSubcarrier(profile)), light.Apertures, Limits);
 
     private static FrontEndPlan Prepare(FrontEndRequest request)

@@ -4,18 +4,19 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.FrontEnds.Streams;
 
 /// <summary>The settings of a front end that is another program.</summary>
-internal static class StreamKeys
+[Experimental("FsoLinkInternal")]
+public static class StreamKeys
 {
     private const string AnAddress = "a FIFO or a TCP address";
 
-    public static readonly Setting<string> Tx = FileName(
+    internal static readonly Setting<string> Tx = FileName(
             "frontEnd.tx",
             AnAddress,
             "Where a stream's drive goes. tcp:PORT listens on loopback, and tcp:HOST:PORT connects. It selects stream."
         )
         .Implying(SelectStream);
 
-    public static readonly Setting<string> Rx = FileName(
+    internal static readonly Setting<string> Rx = FileName(
             "frontEnd.rx",
             AnAddress,
             "Where a stream's received samples come from, likewise."
@@ -28,7 +29,7 @@ internal static class StreamKeys
         "Of a stream's samples. Empty is 32-bit floats, complex on a subcarrier."
     );
 
-    public static readonly Setting<double> ConnectTimeout = Number(
+    internal static readonly Setting<double> ConnectTimeout = Number(
         "frontEnd.connectTimeout",
         "30s",
         Unit.Seconds,
@@ -37,7 +38,7 @@ internal static class StreamKeys
         "How long a stream's peer may take to open its end, and again to send its first sample."
     );
 
-    public static SettingUse[] Uses =>
+    internal static SettingUse[] Uses =>
         SettingUse.In(Work.FrontEnd, Tx, Rx, SampleType, ConnectTimeout, FrontEndKeys.StreamTimeout);
 
     private static void SelectStream(string address, SettingsLayer layer) => layer.Imply(FrontEndKeys.Kind, "stream");

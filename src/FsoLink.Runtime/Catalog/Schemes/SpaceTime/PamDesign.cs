@@ -80,9 +80,9 @@ internal static class PamDesign
         };
 
         string spread = kind == "none" ? "" : $"{kind} with ";
-string combined = combining == "ml" ? "" : $", {combining} combining";
+        string combined = combining == "ml" ? "" : $", {combining} combining";
 
-// The paper's packet is two blocks, and so two words of the one-block code.
+        // The paper's packet is two blocks, and so two words of the one-block code.
         Modulation modulation = SpaceTimeDesign.Create(
             profile,
             SpaceTimeDesign.Model(profile, code, leastApertures),

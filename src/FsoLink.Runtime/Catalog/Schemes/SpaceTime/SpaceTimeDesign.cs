@@ -106,7 +106,11 @@ internal static class SpaceTimeDesign
             );
             double frameSeconds = scheme.FrameSamples / profile.Get(FrontEndKeys.SampleRate);
             long mostFrames = MostDelayedSlots / slots;
-            profile.Require(SpaceTimeKeys.BlockDelay, scheme.DelayFrames <= mostFrames, $"up to {Unit.Seconds.Format(mostFrames * frameSeconds)} at this rate");
+            profile.Require(
+                SpaceTimeKeys.BlockDelay,
+                scheme.DelayFrames <= mostFrames,
+                $"up to {Unit.Seconds.Format(mostFrames * frameSeconds)} at this rate"
+            );
             return scheme;
         }
 

@@ -6,7 +6,8 @@ using static FsoLink.Runtime.Settings.Setting;
 namespace FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 
 /// <summary>The settings of the schemes that are sent in time slots.</summary>
-internal static class SpaceTimeKeys
+[Experimental("FsoLinkInternal")]
+public static class SpaceTimeKeys
 {
     public static readonly Setting<string> Kind = Choice(
         "spaceTime.kind",
@@ -15,7 +16,7 @@ internal static class SpaceTimeKeys
         "How symbols are spread over lasers and time."
     );
 
-    public static readonly Setting<int> Apertures = Whole(
+    internal static readonly Setting<int> Apertures = Whole(
         "spaceTime.apertures",
         Auto,
         1,
@@ -23,7 +24,7 @@ internal static class SpaceTimeKeys
         "Photodiodes. Auto is one for each laser."
     );
 
-    public static readonly Setting<int> Lasers = Whole(
+    internal static readonly Setting<int> Lasers = Whole(
         "spaceTime.lasers",
         Auto,
         1,
@@ -31,7 +32,7 @@ internal static class SpaceTimeKeys
         "Auto is 2 with any space-time code. Only polar also takes 1, and a codebook either."
     );
 
-    public static readonly Setting<double> BlockDelay = Number(
+    internal static readonly Setting<double> BlockDelay = Number(
         "spaceTime.blockDelay",
         Auto,
         Unit.Seconds,
@@ -40,7 +41,7 @@ internal static class SpaceTimeKeys
         "Between a word's two blocks, rounded up to whole frames. Auto is twice channel.coherenceTime."
     );
 
-    public static readonly Setting<string> Combining = Choice(
+    internal static readonly Setting<string> Combining = Choice(
         "spaceTime.combining",
         "ml",
         ["ml", "equal-gain", "best-block"],
@@ -56,7 +57,7 @@ internal static class SpaceTimeKeys
         orZero: true
     );
 
-    public static readonly Setting<int> PilotSpacing = Whole(
+    internal static readonly Setting<int> PilotSpacing = Whole(
         "frame.pilotSpacing",
         "64",
         16,
@@ -65,7 +66,7 @@ internal static class SpaceTimeKeys
     );
 
     /// <summary>What every scheme of time slots reads.</summary>
-    public static SettingUse[] Uses =>
+    internal static SettingUse[] Uses =>
         [
             .. SettingUse.In(
                 SchemePart.Shaping,

@@ -141,14 +141,17 @@ internal static class SteccDesign
     }
 
     // Digits may run together, and NumPy saves a one as 1.000e+00.
-    private static IEnumerable<int> Bits(string token, int line) {
-if (token.All(digit => digit is '0' or '1'))
-{
-return token.Select(digit => digit - '0');
-}
+    private static IEnumerable<int> Bits(string token, int line)
+    {
+        if (token.All(digit => digit is '0' or '1'))
+        {
+            return token.Select(digit => digit - '0');
+        }
 
-return double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && value is 0 or 1
+        return
+            double.TryParse(token, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && value is 0 or 1
             ? [(int)value]
-        : throw new InvalidDataException($"line {line} has '{Setting.Shorten(token)}', which is neither 0 nor 1");
-}
+            : throw new InvalidDataException($"line {line} has '{Setting.Shorten(token)}', which is neither 0 nor 1");
+    }
 }
