@@ -207,7 +207,7 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData("ofdm-aco", "spaceTime.apertures=2", "need pam or ppm")]
     [InlineData("stecc-golay", "channel.fading=rayleigh", "symbol fidelity")]
     [InlineData("stecc-golay", "spaceTime.receiver=ml", "too long")]
-    [InlineData("ppm-polar-mimo", "code.crc=crc16", "Allowed: none")]
+    [InlineData("ppm-polar-mimo", "code.construction=ga", "pw, stpo")]
     [InlineData("ook-polar", "code.kind=turbo code.k=100 code.n=400", "112 to 312")]
     public void WhatASchemeCannotUseIsRefused(string profile, string settings, string reason) =>
         Assert.Contains(
