@@ -78,7 +78,8 @@ public static class CaptureFormats
             info = info with { Units = [.. Enumerable.Repeat(unit, info.Channels)] };
         }
 
-        return MeasureUnit.ToBaseUnits(info with { SampleRate = hints.SampleRate ?? info.SampleRate });
+        info = info with { SampleRate = hints.SampleRate ?? info.SampleRate };
+        return hints.KeepsUnits ? info : MeasureUnit.ToBaseUnits(info);
     }
 
     internal static long LengthOf(FileStream file, string path) =>

@@ -27,6 +27,9 @@ public sealed record ReadHints
     /// <summary>--unit, of the values.</summary>
     public string? Unit { get; init; }
 
+    /// <summary>Leaves values in the file's own units, for a table whose decibels are not a signal.</summary>
+    public bool KeepsUnits { get; init; }
+
     /// <summary>Is told the share done of any pass over the whole file. It may throw to stop the pass.</summary>
     public Action<double>? Progress { get; init; }
 }

@@ -34,6 +34,9 @@ public interface IScheme
     /// <summary>The highest intensity sent, where the mean is one.</summary>
     double PeakIntensity { get; }
 
+    /// <summary>The mean of its dimmest laser. Only a user's own scheme can leave one below the other.</summary>
+    double DimmestMeanIntensity => 1;
+
     /// <summary>The highest frequency that must come through undisturbed.</summary>
     double HighestCyclesPerSample => 0.25;
 

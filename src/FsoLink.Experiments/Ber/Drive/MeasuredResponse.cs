@@ -117,7 +117,7 @@ public static class MeasuredResponse
             return ReadCalibration(path);
         }
 
-        CaptureInfo file = CaptureFormats.Describe(path, new ReadHints { TimeColumn = 0 });
+        CaptureInfo file = CaptureFormats.Describe(path, new ReadHints { TimeColumn = 0, KeepsUnits = true });
         file.Notes.ToList().ForEach(text => note($"{path}: {text}"));
         if (file.ValuesPerSample is not (2 or 3) || file.Samples > MostRows)
         {

@@ -21,6 +21,7 @@ public sealed class CodebookCode : ISlotCode
     {
         double mean = light.Average(word => word.Average());
         PeakIntensity = FullSwingFor(light.Max(word => word.Max()) / mean);
+        DimmestMeanIntensity = DimmestMeanOf([.. light.SelectMany(word => word)], lasers);
         _drives = Array.ConvertAll(light, word =>
             Array.ConvertAll(word, intensity => (float)(2 * intensity / mean / PeakIntensity - 1))
         );
@@ -41,6 +42,8 @@ public sealed class CodebookCode : ISlotCode
 
     public double PeakIntensity { get; }
 
+    public double DimmestMeanIntensity { get; }
+
     public double Energy { get; }
 
     /// <summary>
@@ -49,6 +52,14 @@ public sealed class CodebookCode : ISlotCode
     /// </summary>
     internal static double FullSwingFor(double peakOverMean) =>
         Math.Max(2, BitOperations.RoundUpToPowerOf2((uint)Math.Ceiling(peakOverMean - RoundingSlack)));
+
+    /// <param name="light">Intensities at slot x lasers + laser, at any scale.</param>
+    /// <param name="lasers">1 or 2.</param>
+    internal static double DimmestMeanOf(double[] light, int lasers)
+    {
+        double MeanOf(int laser) => light.Where((_, row) => row % lasers == laser).Average();
+        return light.Sum() > 0 ? Enumerable.Range(0, lasers).Min(MeanOf) / light.Average() : 0;
+    }
 
     public void Map(ReadOnlySpan<Vector<float>> signs, Span<Vector<float>> drive)
     {

@@ -32,6 +32,8 @@ public sealed class WordSchemeCode : ISlotCode
         _drivePerLight = (float)(2 / PeakIntensity);
         Energy = SampleWords(scheme)
             .Average(word => word.Light.Sum(light => Math.Pow(_drivePerLight * (light - 1), 2)));
+        IEnumerable<double> lights = SampleWords(scheme).SelectMany(word => word.Light, (_, light) => (double)light);
+        DimmestMeanIntensity = Lasers == 1 ? 1 : CodebookCode.DimmestMeanOf([.. lights], Lasers);
     }
 
     public int Bits { get; }
@@ -41,6 +43,8 @@ public sealed class WordSchemeCode : ISlotCode
     public int Lasers { get; }
 
     public double PeakIntensity { get; }
+
+    public double DimmestMeanIntensity { get; }
 
     public double Energy { get; }
 

@@ -26,6 +26,9 @@ public interface ISlotCode
 
     double PeakIntensity => 2;
 
+    /// <summary>The mean of its dimmest laser, where that of all is one.</summary>
+    double DimmestMeanIntensity => 1;
+
     /// <summary>
     /// How many levels, evenly from -1 to 1, a slot of its one laser can have. Null for any other code, which no
     /// equaliser can decide slot by slot.

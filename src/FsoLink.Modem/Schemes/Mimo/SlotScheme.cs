@@ -64,6 +64,8 @@ public sealed class SlotScheme : IScheme
 
     public double PeakIntensity => Code.PeakIntensity;
 
+    public double DimmestMeanIntensity => Code.DimmestMeanIntensity;
+
     /// <summary>Of one laser's drive in a data slot.</summary>
     internal float DriveVariance { get; }
 

@@ -66,6 +66,9 @@ public sealed record LightShape(
 {
     public int Lasers => Drive.Channels;
 
+    /// <summary>The mean of the dimmest laser, where that of all is one.</summary>
+    public double DimmestMeanIntensity { get; init; } = 1;
+
     /// <summary>Null if the drive sets a laser's intensity.</summary>
     public FieldDrive? Field { get; init; }
 }

@@ -103,6 +103,7 @@ public sealed class Version1Design : IFormatDesign
         )
         {
             Field = Scheme.Field,
+            DimmestMeanIntensity = Scheme.DimmestMeanIntensity,
         };
 
     public double SnrOverEbN0Db =>

@@ -32,7 +32,7 @@ public sealed class DriveLimits(LinkProfile profile, IFormatDesign format)
         {
             (not null, _) => 0,
             (_, true) => 1,
-            _ => 2 - 2 / format.Light.PeakIntensity,
+            _ => 2 - 2 * format.Light.DimmestMeanIntensity / format.Light.PeakIntensity,
         };
 
     private bool IsSimulated => FrontEndPart.Of(profile).IsSimulated;

@@ -1,0 +1,25 @@
+using System.Reflection;
+using PureHDF;
+
+namespace FsoLink.Captures.Arrays;
+
+/// <summary>The library reads a type's byte order, but neither applies it to bytes nor tells it.</summary>
+internal static class Hdf5ByteOrder
+{
+    private const BindingFlags AnyMember = BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic;
+
+    public static bool IsBigEndian(IH5DataType type)
+    {
+        object? message = type.GetType()
+            .GetFields(AnyMember)
+            .FirstOrDefault(member => member.FieldType.Name == "DatatypeMessage")
+            ?.GetValue(type);
+        object order =
+            PropertyOf(PropertyOf(message, "BitField"), "ByteOrder")
+            ?? throw new InvalidDataException("Its byte order is not known.");
+        return order.ToString() == "BigEndian";
+    }
+
+    private static object? PropertyOf(object? owner, string name) =>
+        owner?.GetType().GetProperty(name, AnyMember)?.GetValue(owner);
+}
