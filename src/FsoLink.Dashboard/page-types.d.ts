@@ -25,6 +25,7 @@ interface Status {
   link: { name: string; description: string; source: "simulated" | "hardware" | "replay"; payloadBitsPerSecond: number; hasLaserDriver: boolean };
   state: string;
   advice: string | null;
+  interference: string | null;
   fault: string | null;
   seconds: number;
   totals: { seconds: number; framesReceived: number; frameErrors: number; framesLost: number; fer: Figure; ber: Figure; preFecBer: Figure; sampleGaps: number; underflows: number; availability: Figure; outages: number; longestOutageSeconds: number } | null;

@@ -71,11 +71,18 @@ internal sealed class Hdf5File(string path)
     private static SampleType? TypeOf(IH5DataType type) =>
         type.Class switch
         {
-            H5DataTypeClass.FloatingPoint when type.Size is 4 or 8 => new(false, $"f{8 * type.Size}", Hdf5ByteOrder.IsBigEndian(type)),
+            H5DataTypeClass.FloatingPoint when type.Size is 4 or 8 => new(
+                false,
+                $"f{8 * type.Size}",
+                Hdf5ByteOrder.IsBigEndian(type)
+            ),
             H5DataTypeClass.FixedPoint when type.Size is 1 or 2 or 4 or 8 => new(
                 false,
                 $"{(type.FixedPoint.IsSigned ? 'i' : 'u')}{8 * type.Size}",
- type.Size > 1 && Hdf5ByteOrder.IsBigEndian(type)) { IsScaled = false,
+                type.Size > 1 && Hdf5ByteOrder.IsBigEndian(type)
+            )
+            {
+                IsScaled = false,
             },
             H5DataTypeClass.Compound
                 when type.Compound.Members is [{ Name: "real" or "r", Offset: 0 } real, { Name: "imag" or "i" }]
@@ -125,7 +132,8 @@ internal sealed class Hdf5File(string path)
     {
         foreach (IH5Attribute attribute in owner.Attributes().Take(MaxAttributes))
         {
-            if (IsSingle(attribute) && TypeOf(attribute.Type) is { IsComplex: false } type)
+            // The library refuses a big-endian attribute.
+            if (IsSingle(attribute) && TypeOf(attribute.Type) is { IsComplex: false, IsBigEndian: false } type)
             {
                 _found.Add(StoredArray.Scalar(scope, attribute.Name, type, BytesOf(attribute)));
             }

@@ -59,7 +59,7 @@ public sealed class ForeignFileTests : IDisposable
             wavfile.write('float.wav', 2000000, x.astype('f4'))
             for name, array in (('big-i2', x.astype('>i2')), ('big-f8', x.astype('>f8')), ('z-big', z.astype('>c8'))):
                 with h5py.File(name + '.hdf5', 'w') as file:
-                    file['x'] = array; file.attrs.create('fs', 2e6, dtype='>f8')
+                    file['x'] = array; file.attrs['fs'] = 2e6; file.attrs.create('gain', 3, dtype='>f8')
             x.astype('>f8').tofile('.d')
             json.dump({'global': {'core:datatype': 'rf64_be', 'core:version': '0.0.2', 'core:num_channels': 2, 'old': 1, 'core:sha512': hashlib.sha512(open('.d', 'rb').read()).hexdigest()}, 'captures': [{}]}, open('.m', 'w'))
             with tarfile.open('a.sigmf', 'w', format=tarfile.PAX_FORMAT) as tar: tar.add('.d', 'r/r.sigmf-data'); tar.add('.m', 'r/r.sigmf-meta')
@@ -71,7 +71,8 @@ public sealed class ForeignFileTests : IDisposable
         {
             CaptureInfo capture = CaptureFormats.Describe(_scratch[name]);
             double? rate =
-                Path.GetExtension(name) is ".mat" or ".wav" or ".hdf5" && !name.StartsWith("z-columns", StringComparison.Ordinal)
+                Path.GetExtension(name) is ".mat" or ".wav" or ".hdf5"
+                && !name.StartsWith("z-columns", StringComparison.Ordinal)
                     ? 2e6
                     : null;
             Assert.Equal(
