@@ -120,6 +120,7 @@ public sealed class BerCommandTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void JudgesRequirementsAndFecLimits()
     {
         string capture = _scratch.Save(Hold(Pam(WithErrors(Prbs15(10_000), 10))), 0.05);
@@ -232,6 +233,7 @@ public sealed class BerCommandTests : IDisposable
     [InlineData("--levels 4 --pulse rrc --samples-per-symbol 2.7", 4, 2.7)]
     [InlineData("--levels 16 --mapping natural --pulse rc --roll-off 0.5 --rate 1GS/s --symbol-rate 125MBd", 16, 8)]
     [InlineData("--manchester --invert --samples-per-symbol 5.37", 2, 5.37)]
+    [Trait("Category", "Slow")]
     public void ReadsWhatItGenerates(string flags, int levels, double samplesPerSymbol)
     {
         Tool.Run($"generate --pattern prbs15 --symbols 8000 {flags} --out", _scratch["a.wav"]).Expect(0);
@@ -247,6 +249,7 @@ public sealed class BerCommandTests : IDisposable
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
+    [Trait("Category", "Slow")]
     public void PreEmphasisOpensTheEye(bool isFromTheTester)
     {
         const double TimeConstant = 4;

@@ -20,6 +20,7 @@ public sealed class BerCountTests : IDisposable
     [InlineData(20, 17)]
     [InlineData(23, 18)]
     [InlineData(31, 28)]
+    [Trait("Category", "Slow")]
     public void EachPrbsGivesExactlyTheErrorsPutIn(params int[] stages)
     {
         Outcome outcome = Ber(Hold(Pam(WithErrors(Prbs(10_000, stages), 37))), 0.05);
@@ -42,6 +43,7 @@ public sealed class BerCountTests : IDisposable
     [InlineData(3, false, true)]
     [InlineData(4, true, false)]
     [InlineData(4, false, false)]
+    [Trait("Category", "Slow")]
     public void EachPamGivesExactlyTheErrorsPutIn(int bitsPerSymbol, bool isGray, bool invertsBits)
     {
         int[] bits = [.. WithErrors(Prbs15(10_000 * bitsPerSymbol), 25).Select(bit => invertsBits ? 1 - bit : bit)];
@@ -63,6 +65,7 @@ public sealed class BerCountTests : IDisposable
     [InlineData(OddRatio, "")]
     [InlineData(2, "")]
     [InlineData(8, "--samples-per-symbol 8")]
+    [Trait("Category", "Slow")]
     public void ReadsManchester(double samplesPerBit, string flags)
     {
         double[] chips = [.. Pam(WithErrors(Prbs15(10_000), 9)).SelectMany(level => new[] { -level, level })];
@@ -77,6 +80,7 @@ public sealed class BerCountTests : IDisposable
     [InlineData(2.5, 5000)]
     [InlineData(137.1, 2000)]
     [InlineData(OddRatio, 300)]
+    [Trait("Category", "Slow")]
     public void FindsTheRate(double samplesPerSymbol, int symbols)
     {
         Outcome outcome = Ber(Hold(Pam(Prbs(symbols, 9, 5)), samplesPerSymbol), 0.1);
@@ -144,6 +148,7 @@ public sealed class BerCountTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void FindsAPrbsInAClosedEye()
     {
         double[] samples = Slow(Hold(Pam(Prbs(20_000, 31, 28))), 3 * OddRatio);
@@ -203,6 +208,7 @@ public sealed class BerCountTests : IDisposable
     [InlineData(20_001)]
     [InlineData(21_500)]
     [InlineData(23_003)]
+    [Trait("Category", "Slow")]
     public void ASlipOfOneManchesterChipIsLockedAgain(int chip)
     {
         double[] chips = [.. Pam(Prbs15(30_000)).SelectMany(level => new[] { -level, level })];

@@ -39,6 +39,7 @@ public sealed class ForeignFileTests : IDisposable
         );
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void WhatNumPyAndSciPyAndHdf5WriteIsRead()
     {
         Python(
@@ -93,6 +94,7 @@ public sealed class ForeignFileTests : IDisposable
     [InlineData("ook-polar")]
     [InlineData("eglc")]
     [InlineData("ofdm-unclipped")]
+    [Trait("Category", "Slow")]
     public void WhatWeWriteIsReadBackByThemAndByUs(string profile)
     {
         string kind = profile == "ofdm-unclipped" ? "c" : "r";
@@ -182,6 +184,7 @@ public sealed class ForeignFileTests : IDisposable
 
     // The samples are a hole in the file, so they take no room.
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AWavOfOverFourGigabytesIsReadBackByLibsndfileAndByUs()
     {
         string python = ChildProcess.Python("soundfile");
@@ -215,6 +218,7 @@ public sealed class ForeignFileTests : IDisposable
     [InlineData("w.csv")]
     [InlineData("w.sigmf-meta")]
     [InlineData("a.sigmf")]
+    [Trait("Category", "Slow")]
     public void ADamagedFileIsReadOrRefusedInBoundedMemory(string name)
     {
         Tool.Run(

@@ -11,6 +11,7 @@ public sealed class ScopeReplayTests : IDisposable
 
     [SkippableTheory]
     [MemberData(nameof(EverySchemeTests.Profiles), MemberType = typeof(EverySchemeTests))]
+    [Trait("Category", "Slow")]
     public void EachProfileDecodesFromALoopedInvertedCoupledEightBitTextTrace(string profile)
     {
         Outcome replay = Tool.Run($"replay --json --profile {profile}", Trace(profile, 3.7, "csv")).Expect(0);
@@ -23,6 +24,7 @@ public sealed class ScopeReplayTests : IDisposable
     [InlineData("ook-polar", 0.8, 0)]
     [InlineData("ook-polar", 100, 0)]
     [InlineData("eglc", 12.5, 3)]
+    [Trait("Category", "Slow")]
     public void AnyRateWillDoAndSoWillASubcarrier(string profile, double ratio, int cyclesPerSample) =>
         Assert.Equal(
             6,

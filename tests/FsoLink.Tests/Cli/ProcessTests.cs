@@ -10,6 +10,7 @@ public sealed class ProcessTests : IDisposable
     [SkippableTheory]
     [InlineData("TERM")]
     [InlineData("INT")]
+    [Trait("Category", "Slow")]
     public void ASignalClosesTheRecordingAndPrintsTheSummary(string signal)
     {
         using ChildProcess child = StartRecording();
@@ -25,6 +26,7 @@ public sealed class ProcessTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ARecordingSurvivesKillNine()
     {
         using ChildProcess child = StartRecording();
@@ -34,6 +36,7 @@ public sealed class ProcessTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AFullDiskEndsTheRunWithItsSummaryAndARecordingThatReplays()
     {
         // The runtime's own double mapping of code would hit the size limit first.
@@ -50,6 +53,7 @@ public sealed class ProcessTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void APipeThatPausesArrivesWhole()
     {
         byte[] bytes = Plain.Bytes(3000);
@@ -65,6 +69,7 @@ public sealed class ProcessTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AClosedOutputPipeStopsAnEndlessStream()
     {
         Outcome outcome = ChildProcess.Run(
@@ -76,6 +81,7 @@ public sealed class ProcessTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AGermanLocaleChangesNothing()
     {
         const string Command = "\"$FSOLINK\" sweep --snr 2.5 --max-frames 2000 --set channel.rytovVariance=0.5";

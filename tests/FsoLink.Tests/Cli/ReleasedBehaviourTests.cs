@@ -36,6 +36,7 @@ public sealed class ReleasedBehaviourTests
     [InlineData("ook-polar", "code.kind=none", 31616, 13.5528, -325.9105)]
     [InlineData("ook-polar", "channel.snrDb=3", 31616, 123.4347, -230.1994)]
     [InlineData("ook-polar", "code.crc=crc16 code.k=128", 46592, -306.4016, -25.9799)]
+    [Trait("Category", "Slow")]
     public void EachProfileSendsWhatItAlwaysDid(string profile, string settings, int values, double cosine, double sine)
     {
         using var scratch = new Scratch();

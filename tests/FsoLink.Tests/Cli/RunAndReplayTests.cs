@@ -55,6 +55,7 @@ public sealed class RunAndReplayTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void AHostThatCannotKeepUpSaysSoAndTheRecordingKeepsTheGaps()
     {
         Outcome live = Tool.Run(

@@ -18,6 +18,7 @@ public sealed class ByteLossTests
     [InlineData("channel.fading=none code.n=4096", 2.2)]
     [InlineData("channel.rytovVariance=3.5", 8)]
     [InlineData("channel.rytovVariance=3.5 code.k=896", 24)]
+    [Trait("Category", "Slow")]
     public void PolarDecodingInBytesCostsUnderATenthOfADecibel(string settings, double snrDb)
     {
         var parts = new LinkParts(LinkProfile.Load().With([.. settings.Split(' '), "code.construction=pw"]));

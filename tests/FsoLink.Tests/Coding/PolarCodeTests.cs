@@ -40,6 +40,7 @@ public sealed class PolarCodeTests
     [InlineData(5, 7, 20)]
     [InlineData(8, 7, 20)]
     [InlineData(32, 6, 15)]
+    [Trait("Category", "Slow")]
     public void FastDecodersDecideAsThePlainOneDoesOnPureNoise(int listSize, int maxStages, int cases)
     {
         int disagreements = 0;
@@ -60,6 +61,7 @@ public sealed class PolarCodeTests
     // Below saturation, bytes are exact. Ties are broken otherwise than in the oracle, so frames whose answer rests on
     // one are left out.
     [Fact]
+    [Trait("Category", "Slow")]
     public void BatchedCodewordsDecideAsThePlainDecoderDoesOnTheirBytes()
     {
         int compared = 0;

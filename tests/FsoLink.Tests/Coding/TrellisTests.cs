@@ -26,6 +26,7 @@ public sealed class TrellisTests
     [InlineData(false, true)]
     [InlineData(true, true)]
     [InlineData(true, false)]
+    [Trait("Category", "Slow")]
     public void TheInnerDecoderEqualsBruteForce(bool isGolay, bool exact)
     {
         HalfRateCode code = isGolay ? HalfRateCode.Golay : HalfRateCode.Hamming;

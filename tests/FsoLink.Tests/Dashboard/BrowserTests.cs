@@ -47,6 +47,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     private readonly List<string> _faults = [];
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public async Task ValuesMoveALowerSnrRaisesTheErrorsAndARecordingReplays()
     {
         IBrowser browser = await chromium.Start();
@@ -85,6 +86,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public async Task LaserOffIsInViewOnAPhoneAndReachesTheDriver()
     {
         IBrowser browser = await chromium.Start();
@@ -113,6 +115,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public async Task AlignmentNeedsNoFrameAndSilenceOrADeadToolIsShown()
     {
         IBrowser browser = await chromium.Start();
@@ -143,6 +146,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>, I
     [SkippableTheory]
     [InlineData("ofdm-clipped", "#subcarriers", "Constellation")]
     [InlineData("eglc", "#paths", "Lasers, separated")]
+    [Trait("Category", "Slow")]
     public async Task AReplayShowsItsSchemeAndItsNameAsTextAndSaysWhenItEnds(string profile, string panel, string scope)
     {
         const string Name = "<img src=x onerror=alert(1)>";

@@ -14,6 +14,7 @@ public sealed class RouteTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void OtherSitesAndOtherNamesAreRefusedAndOnlyTheLoopbackIsBound()
     {
         using var link = new ServedLink(_scratch, ServedLink.Slow);
@@ -49,6 +50,7 @@ public sealed class RouteTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AnotherAddressAsksForItsToken()
     {
         Skip.IfNot(OperatingSystem.IsLinux(), "Only Linux has all of 127/8 on its loopback.");
@@ -67,6 +69,7 @@ public sealed class RouteTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void TheDriveStaysWithinTheLasersLimitAndNothingElseCanBeSet()
     {
         using var laser = new LaserStandIn("arroyo");
@@ -106,6 +109,7 @@ public sealed class RouteTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void TheFiguresFollowTheAirThatIsSet()
     {
         using var link = new ServedLink(_scratch, "run --seed 1 --set channel.fading=none");
@@ -129,6 +133,7 @@ public sealed class RouteTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void RecordingsStayInTheirFolderAndReplaceNothing()
     {
         using var link = new ServedLink(_scratch, ServedLink.Slow + " --out takes");
@@ -159,6 +164,7 @@ public sealed class RouteTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void EveryFieldOfAVersion1StatusIsStillGiven()
     {
         using var link = new ServedLink(
@@ -170,6 +176,7 @@ public sealed class RouteTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AReaderThatNeverReadsHoldsNothingUp()
     {
         using var link = new ServedLink(_scratch, ServedLink.Slow + " --duration 3s");
@@ -181,6 +188,7 @@ public sealed class RouteTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void TheFiguresArePublishedAsMetrics()
     {
         var seen = new Dictionary<string, double>();

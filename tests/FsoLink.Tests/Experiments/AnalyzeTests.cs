@@ -11,6 +11,7 @@ public sealed class AnalyzeTests : IDisposable
     [SkippableTheory]
     [InlineData(0.05, "--dark 0.2")]
     [InlineData(0.5, "--dark dark.npy")]
+    [Trait("Category", "Slow")]
     public void ASteadyBeamFromNumPyGivesItsIndexAndCoherenceTime(double logVariance, string dark)
     {
         _scratch.Write(
@@ -48,6 +49,7 @@ public sealed class AnalyzeTests : IDisposable
     [InlineData("ofdm-clipped", "frontEnd.receiveScale=-0.02", "modulated")]
     [InlineData("ook-polar", "frontEnd.acCoupling=20kHz channel.snrDb=10", "ac-coupled")]
     [InlineData("ook-polar", "frontEnd.frequency=100MHz channel.snrDb=10", "ac-coupled")]
+    [Trait("Category", "Slow")]
     public void AModulatedBeamNeedsNoDarkLevel(string profile, string settings, string beam)
     {
         Tool.Run(
@@ -63,6 +65,7 @@ public sealed class AnalyzeTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void ASavedTraceGivesAnotherSchemeTheSameAir()
     {
         const string Air = "--set channel.rytovVariance=1";

@@ -20,6 +20,7 @@ public sealed class ExperimentTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void TheSnrNeededAndTheGapsAreTheClosedFormsAndNamesStayText()
     {
         JsonNode result = Tool.Run("sweep --json", _scratch.Write("e.json", Uncoded), "--out", _scratch["out"])
@@ -49,6 +50,7 @@ public sealed class ExperimentTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void AnExperimentThatIsStoppedAgainAndAgainEndsWithTheSameCounts()
     {
         Experiment experiment = new ExperimentFile(
@@ -118,6 +120,7 @@ public sealed class ExperimentTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void APlainSweepResumesToo()
     {
         string sweep = $"sweep bpsk-awgn --ebn0 3,2,3 --errors 1e9 --max-frames 1e5 --json --out {_scratch["out"]}";
@@ -199,6 +202,7 @@ public sealed class ExperimentTests : IDisposable
     [Theory]
     [InlineData("channel.fading=none", 10, 300)]
     [InlineData("channel.rytovVariance=0.36", 14, 6000)]
+    [Trait("Category", "Slow")]
     public void TheIntervalsCoverTheClosedFormAboutNineteenTimesInTwenty(string channel, double snrDb, int frames)
     {
         const int Runs = 150;
@@ -234,6 +238,7 @@ public sealed class ExperimentTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void EveryFigureLoadsAndOneIsReproduced()
     {
         Assert.All(ExperimentFile.BuiltInNames, name => Assert.NotEmpty(ExperimentFile.BuiltIn(name).Curves));

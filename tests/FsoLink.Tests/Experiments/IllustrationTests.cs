@@ -27,6 +27,7 @@ public sealed class IllustrationTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void Table2OfTheStpoPaperIsReproduced() =>
         Assert.Equal(
             ["(3,4) 3 1 to 1.618", "(3,8) 3 1 to 1.3247", "(7,12) 7 1 to 1.3247", "(6,9) 9 1 to 2"],
@@ -34,6 +35,7 @@ public sealed class IllustrationTests : IDisposable
         );
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void OneSidebandIsSentAndThePhotodiodeAddsTheBeatBelowIt()
     {
         JsonNode figure = Reproduce("ofdm-2");
@@ -50,6 +52,7 @@ public sealed class IllustrationTests : IDisposable
 
     // Es/N0 is twice Eb/N0 for QPSK.
     [Fact]
+    [Trait("Category", "Slow")]
     public void WithNoFadesTheConstellationHasTheErrorOfItsNoise() =>
         Assert.Equal(
             100 / Math.Sqrt(2 * Math.Pow(10, 1.8)),

@@ -20,6 +20,7 @@ public sealed class ReferenceCurveTests
     [InlineData(1.1727, 7, 0.13676)]
     [InlineData(1.1727, 8, 0.029974)]
     [InlineData(1.1727, 9, 0.0044069)]
+    [Trait("Category", "Slow")]
     public void PolarOokInStrongTurbulence(double beta, double snrDb, double fer) =>
         Agrees($"ook-polar --snr {snrDb}{Tool.Set($"{StrongTurbulence} code.beta={beta}")}", fer, 1000);
 
@@ -40,6 +41,7 @@ public sealed class ReferenceCurveTests
     [InlineData(1.3, 0.105, 221)]
     [InlineData(1.6, 0.0183, 209)]
     [InlineData(1.8, 0.0038, 202)]
+    [Trait("Category", "Slow")]
     public void PolarListOf8(double ebN0Db, double fer, int errors) =>
         Agrees(
             $"bpsk-awgn --ebn0 {ebN0Db}{Tool.Set("code.n=2048 code.k=1024 code.crc=crc32 code.list=8")}",
@@ -51,6 +53,7 @@ public sealed class ReferenceCurveTests
     [InlineData(2.3, 0.42017)]
     [InlineData(2.5, 0.10098)]
     [InlineData(2.7, 0.0097043)]
+    [Trait("Category", "Slow")]
     public void TheBlockCirculantCode(double ebN0Db, double fer) =>
         Agrees(
             $"bpsk-awgn --ebn0 {ebN0Db} --max-frames 6000{Tool.Set("code.kind=ldpc code.decoder=sum-product")}",
@@ -61,6 +64,7 @@ public sealed class ReferenceCurveTests
     [Theory]
     [InlineData(2.5, 0.10098)]
     [InlineData(2.7, 0.0097043)]
+    [Trait("Category", "Slow")]
     public void TheFastLdpcDecoderIsWithinAFifthOfADecibel(double ebN0Db, double sumProductFer) =>
         Assert.InRange(
             (double)Point($"bpsk-awgn --ebn0 {ebN0Db + 0.2} --set code.kind=ldpc")["ferHigh"]!,
@@ -75,6 +79,7 @@ public sealed class ReferenceCurveTests
     [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 3.6, 0.179, 208)]
     [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 4.0, 0.0363, 127)]
     [InlineData("WIFI_540_648", "code.iterations=10 code.scale=1", 4.4, 0.0032, 101)]
+    [Trait("Category", "Slow")]
     public void PublishedLdpcCodes(string name, string settings, double ebN0Db, double fer, int errors) =>
         Agrees(
             $"bpsk-awgn --ebn0 {ebN0Db} --max-frames 40000 --set code.kind=ldpc{Tool.Set(settings)}",
@@ -132,6 +137,7 @@ public sealed class ReferenceCurveTests
     [InlineData(0.5, 0.221, 555)]
     [InlineData(0.6, 0.0384, 507)]
     [InlineData(0.7, 0.00389, 500)]
+    [Trait("Category", "Slow")]
     public void TheLteTurboCode(double ebN0Db, double fer, int errors) =>
         Agrees(
             $"bpsk-awgn --ebn0 {ebN0Db} --max-frames "
@@ -205,6 +211,7 @@ public sealed class ReferenceCurveTests
     [InlineData(0, 0.33667, 202)]
     [InlineData(3, 0.076296, 206)]
     [InlineData(6, 0.012195, 200)]
+    [Trait("Category", "Slow")]
     public void TheGolaySteccWithTheReferencesGenerator(double ebN0Db, double fer, int errors)
     {
         string[] parities =

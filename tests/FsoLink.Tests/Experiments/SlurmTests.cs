@@ -19,6 +19,7 @@ public sealed class SlurmTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ShardsOfWhichOneIsKilledCountWhatOneMachineDoes()
     {
         // Seconds of work even on a fast machine, so that the kill finds the shard still running.
@@ -39,6 +40,7 @@ public sealed class SlurmTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ADetachedExperimentFinishesByItselfAndIsCollectedLater()
     {
         string file = _scratch.Write("e.json", Experiment);
@@ -78,6 +80,7 @@ public sealed class SlurmTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ShardsThatAlwaysFailEndTheSweepWithTheirReason()
     {
         Directory.CreateDirectory(_scratch["bin"]);

@@ -38,6 +38,7 @@ public sealed class SweepTests
     [InlineData("channel.rytovVariance=0.36", 15.2)]
     [InlineData("channel.rytovVariance=1 frontEnd.sampleRate=1.25MS/s", 22.4)]
     [InlineData("channel.rytovVariance=3.5", 34.5)]
+    [Trait("Category", "Slow")]
     public void WaveformFidelityIsWithinOneDecibelOfSymbolFidelity(string settings, double snrDb)
     {
         double Fer(string fidelity, double db) =>

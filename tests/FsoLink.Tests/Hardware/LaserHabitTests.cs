@@ -21,6 +21,7 @@ public sealed class LaserHabitTests
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AnOnDelayThatIsNotStatedIsFoundByMeasuring()
     {
         using var laser = new LaserStandIn("arroyo") { OnDelay = TimeSpan.FromSeconds(1.5), IsOldFirmware = true };
@@ -34,6 +35,7 @@ public sealed class LaserHabitTests
     [InlineData("LDV", "ILBW")]
     [InlineData("PULSE", "ILBW")]
     [InlineData("IHBW", "IHBW")]
+    [Trait("Category", "Slow")]
     public void AnArroyoRunsOnlyInAConstantCurrentMode(string found, string used)
     {
         using var laser = new LaserStandIn("arroyo") { Mode = found };
@@ -60,6 +62,7 @@ public sealed class LaserHabitTests
     [InlineData("arroyo", nameof(Misbehaviour.CurrentSags), "carries 21 mA at a set point of 30 mA")]
     [InlineData("maiman", nameof(Misbehaviour.CurrentSurges), "carries 39 mA at a set point of 30 mA")]
     [InlineData("maiman", nameof(Misbehaviour.TecSelfHeats), "TEC self-heating")]
+    [Trait("Category", "Slow")]
     public async Task WhatOnlySomeDriversMeasureTrips(string protocol, string fault, string message)
     {
         using var laser = new LaserStandIn(protocol);
@@ -90,6 +93,7 @@ public sealed class LaserHabitTests
     [InlineData("run --duration 0.05s --set frontEnd.sampleRate=200kS/s")]
     [InlineData("sweep --fidelity hardware --drive 0.1,0.2 --max-frames 10")]
     [InlineData("calibrate --force --out")]
+    [Trait("Category", "Slow")]
     public void EveryCommandKeepsALowerLimitAndSaysSoOnce(string command)
     {
         using var scratch = new Scratch();

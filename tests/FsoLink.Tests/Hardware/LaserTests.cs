@@ -11,6 +11,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     private readonly Scratch _scratch = new();
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void TheLimitGoesFirstThenTheCurrentRampsAndTheLaserEndsOff()
     {
         using var laser = new LaserStandIn(protocol) { IsOn = true };
@@ -21,6 +22,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public async Task TheLogHoldsTheLasersReadings()
     {
         using var laser = new LaserStandIn(protocol);
@@ -33,6 +35,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ADriverThatLacksTheNewerQueriesStillRuns()
     {
         using var laser = new LaserStandIn(protocol) { IsOldFirmware = true };
@@ -41,6 +44,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ALaserWithNoCoolerRunsWhenThatIsStated()
     {
         using var laser = new LaserStandIn(protocol) { Fault = Misbehaviour.TecStops };
@@ -52,6 +56,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     [InlineData(35, "", 0, 35)]
     [InlineData(25, "", 3, 25)]
     [InlineData(25, "--set laser.keepLowerLimit=false", 0, 50)]
+    [Trait("Category", "Slow")]
     public void ALowerLimitIsKeptAndNamed(int heldMilliamps, string flags, int status, int finalMilliamps)
     {
         using var laser = new LaserStandIn(protocol) { LimitMilliamps = heldMilliamps };
@@ -75,6 +80,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     [InlineData("laser on --arm --set laser.current=51mA", "50mA")]
     [InlineData("run --arm --set frontEnd.modulationCurrent=26mA", "peaks at 50.8mA")]
     [InlineData("sweep --fidelity hardware --drive 0.1,1 --arm --set frontEnd.modulationCurrent=21mA", "peaks at 51mA")]
+    [Trait("Category", "Slow")]
     public void NothingIsSentUnlessArmedWithinAStatedLimit(string command, string message)
     {
         using var laser = new LaserStandIn(protocol);
@@ -112,6 +118,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     [InlineData(nameof(Misbehaviour.TecStops), "", "TEC is off")]
     [InlineData(nameof(Misbehaviour.Overheat), "--set laser.maxTemperature=40", "laser.maxTemperature")]
     [InlineData(nameof(Misbehaviour.OpenInterlock), "--set laser.onTimeout=0.2s", "interlock")]
+    [Trait("Category", "Slow")]
     public void AFaultBeforehandLetsNoCurrentFlow(string fault, string flags, string message)
     {
         using var laser = new LaserStandIn(protocol) { Fault = Enum.Parse<Misbehaviour>(fault) };
@@ -125,6 +132,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void StatusChangesNothingAndOffNeedsNoArming()
     {
         using var laser = new LaserStandIn(protocol) { IsOn = true, Fault = Misbehaviour.GarbageOnce };
@@ -139,6 +147,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public async Task OneLasersTripSwitchesOffTheOther()
     {
         using LaserStandIn first = new(protocol);
@@ -153,6 +162,7 @@ public abstract class LaserTests(string protocol) : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AnExceptionInAProgramThatUsesTheLibrarySwitchesOff()
     {
         using var laser = new LaserStandIn(protocol);

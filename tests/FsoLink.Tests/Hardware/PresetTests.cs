@@ -35,6 +35,7 @@ public sealed class PresetTests : IDisposable
 
     [SkippableTheory]
     [MemberData(nameof(Names))]
+    [Trait("Category", "Slow")]
     public void EveryPresetCarriesEveryFrameWithItsLaserAtFullDrive(string preset)
     {
         using var laser = new LaserStandIn("arroyo");
@@ -48,6 +49,7 @@ public sealed class PresetTests : IDisposable
     [SkippableTheory]
     [InlineData("bladerf", "activate rx gain 20")]
     [InlineData("pluto", "activate tx gain 69")]
+    [Trait("Category", "Slow")]
     public void TheGainsAreThePresetsWhateverTheDeviceHeld(string preset, string expected)
     {
         RunRadio($"{Preset(preset)} --frames 5").Expect(0);
@@ -58,6 +60,7 @@ public sealed class PresetTests : IDisposable
     [InlineData("usrp-b210")]
     [InlineData("limesdr")]
     [InlineData("bladerf")]
+    [Trait("Category", "Slow")]
     public void TwoByTwoStartsAlignedAndLosesNothing(string preset)
     {
         Outcome live = RunRadio($"{TwoByTwo} {Preset(preset)} --frames 50 --json").Expect(0);
@@ -66,6 +69,7 @@ public sealed class PresetTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AUsrpsChannelsAreAlignedAgainAfterAnUnderflow()
     {
         string settings = Tool.Set("frontEnd.args=underflow=1 frontEnd.sampleRate=200kS/s");
@@ -77,6 +81,7 @@ public sealed class PresetTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AB210TakesARateThatItDoesNotYetListAndARefusalIsShort()
     {
         RunRadio($"{Preset("usrp-b210")} --set frontEnd.sampleRate=5MS/s --frames 5").Expect(0);
@@ -92,6 +97,7 @@ public sealed class PresetTests : IDisposable
     [SkippableTheory]
     [InlineData("bladerf")]
     [InlineData("limesdr")]
+    [Trait("Category", "Slow")]
     public void SamplesThatOnlyTheTimestampsMissAreChargedToTheHost(string preset)
     {
         Outcome live = RunRadio($"{Preset(preset)} --set frontEnd.args=lose=100000 --frames 100 --json").Expect(0);
@@ -101,6 +107,7 @@ public sealed class PresetTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ALostDatagramIsAGapEvenWithNoTimestamps()
     {
         string settings = Tool.Set("frontEnd.preset=pluto frontEnd.args=uri=usb:1.2.5,lose=100000,datagram=1");
@@ -122,6 +129,7 @@ public sealed class PresetTests : IDisposable
     [InlineData("pluto", "uri=usb:1.2.5", "uri=usb:1.3.5", "same device")]
     [InlineData("hackrf-pair", "serial=0000a", "serial=a", "same device")]
     [InlineData("hackrf-pair", "serial=0000a", "hackrf=0,serial=0000a", "half duplex")]
+    [Trait("Category", "Slow")]
     public void TwoNamesForOneUnitAreRefused(string preset, string transmitter, string receiver, string message)
     {
         string driver = preset == "pluto" ? "plutosdr" : "hackrf";
@@ -135,6 +143,7 @@ public sealed class PresetTests : IDisposable
     [SkippableTheory]
     [InlineData(1020)]
     [InlineData(150_001)]
+    [Trait("Category", "Slow")]
     public void ADriverThatReplaysItsOldBuffersEndsTheRun(int samples)
     {
         string flags = $"{Preset("limesdr")} --set frontEnd.args=stale={samples} --duration inf";
@@ -162,6 +171,7 @@ public sealed class PresetTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ARedPitayaThatIsNotThereLeavesTheLaserUntouched()
     {
         using var laser = new LaserStandIn("arroyo");
@@ -172,6 +182,7 @@ public sealed class PresetTests : IDisposable
 
     // SoapyRemote converts to the device's own eight bits, where +1 is 128.
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AHackRfBehindSoapyRemoteDoesNotWrapAtFullDrive()
     {
         const string Far = "driver=remote,remote=tcp://127.0.0.1:55132,remote:prot=tcp,remote:driver=hackrf";

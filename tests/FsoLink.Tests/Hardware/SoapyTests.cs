@@ -26,6 +26,7 @@ public sealed class SoapyTests : IDisposable
     private readonly Scratch _scratch = new();
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void FramesCrossTheRedPitayaModuleWithNoneLost()
     {
         Outcome live = Run(
@@ -89,6 +90,7 @@ public sealed class SoapyTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void TwoProcessesCarryAFileFromOneEndToTheOther()
     {
         _scratch.Write("in", Plain.Bytes(20_000));
@@ -113,6 +115,7 @@ public sealed class SoapyTests : IDisposable
     [InlineData("frontEnd.sampleRate=1MS/s", "20kS/s, 50kS/s, 100kS/s, 250kS/s, 500kS/s, 1.25MS/s")]
     [InlineData("frontEnd.frequency=0", "subcarrier")]
     [InlineData("frontEnd.rxChannels=0,1", "0 to 0")]
+    [Trait("Category", "Slow")]
     public void SettingsThatTheRedPitayaWouldSilentlyIgnoreAreRefused(string setting, string advice)
     {
         Outcome outcome = Run(_scratch, $"{StartBoard()} \"$FSOLINK\" run {RedPitaya} --set {setting}").Expect(2);
@@ -129,6 +132,7 @@ public sealed class SoapyTests : IDisposable
     [InlineData("--set frontEnd.args=driver=null,type=null", 2, "cannot receive")]
     [InlineData("--set frontEnd.txGain=13", 3, "the gain stage is on fire")]
     [InlineData("--set frontEnd.args=driver=absent", 3, "Cannot open driver=absent")]
+    [Trait("Category", "Slow")]
     public void EachSettingIsCheckedAndReadBack(string flags, int status, string message) =>
         Assert.Contains(
             message,
@@ -139,6 +143,7 @@ public sealed class SoapyTests : IDisposable
     [SkippableTheory]
     [InlineData("", 5000)]
     [InlineData(",notime=1", 1)]
+    [Trait("Category", "Slow")]
     public void TwoChannelsStreamThroughOverflowsAndLockAgain(string options, int droppedPerGap)
     {
         const string TwoChannels =
@@ -165,6 +170,7 @@ public sealed class SoapyTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void TwoHalfDuplexDevicesMakeOneLinkAtBaseband()
     {
         const string Pair =
@@ -179,6 +185,7 @@ public sealed class SoapyTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AMissingBoardIsNamedWithItsAddress()
     {
         _ = StartBoard();
@@ -217,6 +224,7 @@ public sealed class SoapyTests : IDisposable
             .Expect(3);
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void DevicesShowsWhatABoardCanDo()
     {
         _ = StartBoard();
@@ -253,6 +261,7 @@ public sealed class SoapyTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void WithoutTheLibraryAllElseWorksAndTheErrorSaysHowToInstallIt()
     {
         const string Hidden = "SOAPYSDR_LIBRARY=/nonexistent/libSoapySDR.so \"$FSOLINK\"";
@@ -265,6 +274,7 @@ public sealed class SoapyTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void SoapySdr07IsRefused()
     {
         _ = Loopback();

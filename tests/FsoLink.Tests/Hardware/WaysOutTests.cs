@@ -14,6 +14,7 @@ public sealed class WaysOutTests : IDisposable
     [InlineData("run --duration inf --set frontEnd.sampleRate=200kS/s", "TERM")]
     [InlineData("run --duration inf --set frontEnd.sampleRate=200kS/s", "HUP")]
     [InlineData("laser on", "INT")]
+    [Trait("Category", "Slow")]
     public void ASignal(string command, string signal)
     {
         using var laser = new LaserStandIn("arroyo");
@@ -28,6 +29,7 @@ public sealed class WaysOutTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void CtrlZ()
     {
         using var laser = new LaserStandIn("arroyo");
@@ -60,6 +62,7 @@ public sealed class WaysOutTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void AnSdrThatNeverOpensLeavesTheLaserUntouched()
     {
         using var laser = new LaserStandIn("arroyo");
@@ -75,6 +78,7 @@ public sealed class WaysOutTests : IDisposable
     }
 
     [SkippableFact]
+    [Trait("Category", "Slow")]
     public void ThePortsNameIsNeverRunAsScript()
     {
         using var laser = new LaserStandIn("koheron");

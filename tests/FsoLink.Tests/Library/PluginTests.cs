@@ -73,6 +73,7 @@ public sealed class PluginTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void ASchemeOfTwoLasersAndLongWordsRunsFromAProgram()
     {
         PartCatalog catalog = PartCatalog.BuiltIn.WithScheme("wide", _ => new TwoStreams());

@@ -27,6 +27,7 @@ public sealed class EqualizerLinkTests
     [InlineData("volterra", 90, 100)]
     [InlineData("linear", 0, 20)]
     [InlineData("none", 0, 0)]
+    [Trait("Category", "Slow")]
     public void FeedbackComesWithinThreeDecibelsOfTheIdeal(string equalizer, int least, int most)
     {
         var link = new Air($"receiver.equalizer={equalizer}");
@@ -46,6 +47,7 @@ public sealed class EqualizerLinkTests
     [Theory]
     [InlineData("auto", 8)]
     [InlineData("linear", 11)]
+    [Trait("Category", "Slow")]
     public void AnEchoTenSymbolsLateIsUndone(string equalizer, double snrDb)
     {
         var link = new Air($"receiver.equalizer={equalizer}", "code.kind=ldpc");

@@ -16,6 +16,7 @@ public sealed class EverySchemeTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Profiles))]
+    [Trait("Category", "Slow")]
     public void ItRunsThroughTurbulenceRecordsAndReplaysAtBasebandAndOnASubcarrier(string profile) =>
         Assert.All(["0", "100MHz"], frequency =>
         {
@@ -32,6 +33,7 @@ public sealed class EverySchemeTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Profiles))]
+    [Trait("Category", "Slow")]
     public void ItsGeneratedDriveStaysInRangeAndReplays(string profile) => Assert.All(["0", "100MHz"], frequency =>
         {
             Tool.Run(
@@ -54,6 +56,7 @@ public sealed class EverySchemeTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Profiles))]
+    [Trait("Category", "Slow")]
     public void ItSweepsAtEveryFidelity(string profile) => Assert.All(["symbol", "waveform", "hardware"], fidelity =>
         {
             double snrDb = LinkProfile.Load(profile).Get(ChannelKeys.Snr);
@@ -69,6 +72,7 @@ public sealed class EverySchemeTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Profiles))]
+    [Trait("Category", "Slow")]
     public void ItJoinsMidStreamAndSurvivesNaNsLostSamplesAndABlockedBeam(string profile)
     {
         var link = new Air(
@@ -113,6 +117,7 @@ public sealed class EverySchemeTests : IDisposable
     [InlineData("ppm-polar-mimo", "code.n=256", -1.5, 1.5, 3000)]
     [InlineData("stecc-hamming", "code.k=512", 13.5, 1.5, 3000)]
     [InlineData("stecc-golay", "code.k=384 spaceTime.iterations=2", 12.5, 1.5, 1500)]
+    [Trait("Category", "Slow")]
     public void WaveformFidelityIsCloseToSymbolFidelity(
         string profile,
         string settings,
@@ -137,6 +142,7 @@ public sealed class EverySchemeTests : IDisposable
     [InlineData("ppm-polar-mimo", 10_000, "")]
     [InlineData("stecc-hamming", 10_000, "")]
     [InlineData("stecc-golay", 10_000, "frame.codewords=4")]
+    [Trait("Category", "Slow")]
     public void NoFrameIsLostOnACleanChannel(string profile, int frames, string settings)
     {
         var parts = new LinkParts(

@@ -51,6 +51,7 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData("stecc-hamming", "code.kind=ldpc modulation.order=16")]
     [InlineData("ofdm-clipped", "code.kind=turbo channel.pathGains=1")]
     [InlineData("ook-polar", "code.kind=convolutional channel.pathGains=1")]
+    [Trait("Category", "Slow")]
     public void EveryFrameArrivesAtBasebandAndOnASubcarrier(string profile, string settings) =>
         Assert.All(["0", "100MHz"], frequency =>
             Assert.Equal(
@@ -96,6 +97,7 @@ public sealed class MimoLinkTests : IDisposable
     [Theory]
     [InlineData("symbol")]
     [InlineData("waveform")]
+    [Trait("Category", "Slow")]
     public void ABlockDelayAboveTheCoherenceTimeIsWorthSeveralDecibels(string fidelity)
     {
         double Ber(double snrDb, string delay) =>
@@ -125,6 +127,7 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData(2, 4, 14)]
     [InlineData(4, 2, 32)]
     [InlineData(4, 4, 22)]
+    [Trait("Category", "Slow")]
     public void EglcBeatsEveryBaselineAtTheSameRate(int bitsPerUse, int apertures, double snrDb)
     {
         double Fer(string kind, int bits, string combining = "ml") =>
@@ -192,6 +195,7 @@ public sealed class MimoLinkTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void TwoLasersCanBeCalibrated() =>
         Assert.Equal(35, Tool.Run("calibrate eglc --json --out", _scratch["c.json"]).Expect(0)["snrDb"], 3.0);
 
@@ -209,6 +213,7 @@ public sealed class MimoLinkTests : IDisposable
     [InlineData("stecc-golay", "spaceTime.receiver=ml", "too long")]
     [InlineData("ppm-polar-mimo", "code.construction=ga", "pw, stpo")]
     [InlineData("ook-polar", "code.kind=turbo code.k=100 code.n=400", "112 to 312")]
+    [Trait("Category", "Slow")]
     public void WhatASchemeCannotUseIsRefused(string profile, string settings, string reason) =>
         Assert.Contains(
             reason,

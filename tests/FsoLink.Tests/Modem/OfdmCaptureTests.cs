@@ -23,6 +23,7 @@ public sealed class OfdmCaptureTests
     [Theory]
     [InlineData("modulation.order=4")]
     [InlineData("modulation.fft=4096 modulation.order=16")]
+    [Trait("Category", "Slow")]
     public void ASlowEmitterDoesNotPassForNoise(string settings)
     {
         Air link = Link("ofdm-biased", $"modulation.carrier=0.55 {settings}");
@@ -50,6 +51,7 @@ public sealed class OfdmCaptureTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void NoiseThatIsNotWhiteIsWeighedSubcarrierBySubcarrier()
     {
         // The lowest tenth of the band is drowned, and the code can spare it only if it knows.
@@ -64,6 +66,7 @@ public sealed class OfdmCaptureTests
     [InlineData(0, 100f)]
     [InlineData(3, 1e14f)]
     [InlineData(3, 100f)]
+    [Trait("Category", "Slow")]
     public void AWildSampleInATrainingSymbolIsSoonForgotten(int frame, float value)
     {
         Air link = Link("ofdm-biased", "modulation.order=16");

@@ -44,6 +44,7 @@ public sealed class OfdmLinkTests : IDisposable
     [InlineData("ofdm-biased", "modulation.order=64 channel.snrDb=45 code.prime=7")]
     [InlineData("ofdm-aco", "modulation.order=16 channel.snrDb=30 modulation.carrier=1")]
     [InlineData("ook-polar", "code.kind=ldpc code.prime=11 code.decoder=sum-product")]
+    [Trait("Category", "Slow")]
     public void SettingsAloneGiveAWorkingLink(string profile, string settings) =>
         Tool.Run($"run {profile} --unpaced --seed 1 --frames 40 --require fer==0{Tool.Set(settings)}").Expect(0);
 
@@ -95,6 +96,7 @@ public sealed class OfdmLinkTests : IDisposable
     [Theory]
     [InlineData("calibrate")]
     [InlineData("run")]
+    [Trait("Category", "Slow")]
     public void LoadingRaisesTheRateThroughASlowLaser(string source)
     {
         // The band is 2.5 MHz wide, and the laser's a third of that.
@@ -123,6 +125,7 @@ public sealed class OfdmLinkTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void TheBlockInterleaverBreaksUpFadesThatOutlastACodeword()
     {
         double Ber(string fidelity, int degree) =>

@@ -66,6 +66,7 @@ public sealed class OokReceiverTests
     [InlineData(100, "code.n=32768")]
     [InlineData(-100, "code.n=32768")]
     [InlineData(100, "modulation.samplesPerSymbol=5")]
+    [Trait("Category", "Slow")]
     public void TheClockIsTrackedFromTheFirstFrame(double ppm, string setting)
     {
         var link = new Air(setting);
@@ -108,6 +109,7 @@ public sealed class OokReceiverTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void SamplesLostOrGainedUnannouncedCostOnlyTheFramesTheyTouch() =>
         Property.Holds(
             Gen.Select(Gen.Int[0, 2431], Gen.OneOf(Gen.Int[-4, 4], Gen.Int[-3000, 8000], Gen.Const(2432))),

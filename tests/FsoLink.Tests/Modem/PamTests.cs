@@ -109,6 +109,7 @@ public sealed class PamTests
     [InlineData("alamouti", 16, 48)]
     [InlineData("repetition", 64, 48)]
     [InlineData("none", 256, 48)]
+    [Trait("Category", "Slow")]
     public void DetectionEqualsBruteForceOnRandomAndSingularChannels(string kind, int levels, int words)
     {
         PamCode hard = Code($"spaceTime.kind={kind} modulation.order={levels} spaceTime.searchLimit=0");

@@ -53,6 +53,7 @@ public sealed class SteccTests : IDisposable
     [Trait(Plain.Category, Plain.Kernel)]
     [InlineData(4, 40)]
     [InlineData(16, 4)]
+    [Trait("Category", "Slow")]
     public void TheMlReceiverEqualsBruteForce(int points, int words)
     {
         SteccCode code = Code("stecc-hamming", $"modulation.order={points}", "spaceTime.receiver=ml");
@@ -98,6 +99,7 @@ public sealed class SteccTests : IDisposable
         "code.kind=convolutional modulation.order=16 channel.blockLength=12",
         0.2
     )]
+    [Trait("Category", "Slow")]
     public void IterationsLowerTheErrorRate(string sweep, string settings, double most)
     {
         double Ber(int iterations) =>

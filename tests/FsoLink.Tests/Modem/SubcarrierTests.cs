@@ -93,6 +93,7 @@ public sealed class SubcarrierTests
     )]
     [InlineData("frontEnd.frequency=2MHz frontEnd.carrierOffsetPpm=0", "channel.fading=none", 2.6)]
     [InlineData("frontEnd.frequency=100MHz", "channel.rytovVariance=1", 20)]
+    [Trait("Category", "Slow")]
     public void ASubcarrierCostsLittleBesideBaseband(string subcarrier, string channel, double snrDb)
     {
         double Fer(string settings, double db) =>
@@ -104,6 +105,7 @@ public sealed class SubcarrierTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void ASubcarrierLinkRecordsAndGeneratesComplexSamplesThatReplay()
     {
         using var scratch = new Scratch();

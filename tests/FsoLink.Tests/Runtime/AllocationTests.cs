@@ -30,6 +30,7 @@ public sealed class AllocationTests
     [InlineData("ook-polar", true)]
     [InlineData("ofdm-clipped", false)]
     [InlineData("eglc", false)]
+    [Trait("Category", "Slow")]
     public void APacedLinkAllocatesNothingInSteadyState(string name, bool sendsFile)
     {
         var parts = new LinkParts(

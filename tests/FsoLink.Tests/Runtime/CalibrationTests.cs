@@ -14,6 +14,7 @@ public sealed class CalibrationTests : IDisposable
     [Theory]
     [InlineData("frontEnd.laserBandwidth=400kHz", 400e3)]
     [InlineData("frontEnd.frequency=100MHz", null)]
+    [Trait("Category", "Slow")]
     public void ItFindsTheSimulatedLasersKnownValues(string setting, double? bandwidth)
     {
         string bench = Tool.Set(
@@ -70,6 +71,7 @@ public sealed class CalibrationTests : IDisposable
     [Theory]
     [InlineData("frontEnd.frequency=0")]
     [InlineData("frontEnd.frequency=50MHz")]
+    [Trait("Category", "Slow")]
     public void EmulatedTurbulenceGivesTheSimulatedCurve(string setting)
     {
         JsonNode Point(string fidelity) =>

@@ -27,6 +27,7 @@ public sealed class EnduranceTests
     // The longer blockage outlasts the clock's coasting.
     [Theory]
     [MemberData(nameof(Links))]
+    [Trait("Category", "Slow")]
     public void ABlockedBeam(string profile, bool isElaborate) => Assert.All([2.5, 270.3], frames =>
         {
             var rig = new Rig(profile, isElaborate, frames);
@@ -36,6 +37,7 @@ public sealed class EnduranceTests
 
     [Theory]
     [MemberData(nameof(Links))]
+    [Trait("Category", "Slow")]
     public void SampleGapsOfKnownUnknownAndUnreportedLength(string profile, bool isElaborate) =>
         Assert.All(new Func<long, long>[] { lost => lost, _ => SampleBlock.UnknownGap, _ => 0 }, report =>
         {
@@ -51,6 +53,7 @@ public sealed class EnduranceTests
 
     [Theory]
     [MemberData(nameof(Links))]
+    [Trait("Category", "Slow")]
     public void AStalledDisk(string profile, bool isElaborate)
     {
         var rig = new Rig(profile, isElaborate) { StallFrames = 16 };
@@ -75,6 +78,7 @@ public sealed class EnduranceTests
 
     [Theory]
     [MemberData(nameof(EverySchemeTests.Profiles), MemberType = typeof(EverySchemeTests))]
+    [Trait("Category", "Slow")]
     public void AClosedOutputPipe(string profile)
     {
         byte[] sent = Plain.Bytes(20_000_000);
@@ -92,6 +96,7 @@ public sealed class EnduranceTests
 
     [Theory]
     [MemberData(nameof(Links))]
+    [Trait("Category", "Slow")]
     public void TheSampleCountPassesTwoToThe32(string profile, bool isElaborate)
     {
         var rig = new Rig(profile, isElaborate) { FirstSample = (1L << 32) - 50_001 };

@@ -72,6 +72,7 @@ public sealed class HonestCountTests
     [Theory]
     [InlineData("interleaver.span=0")]
     [InlineData("interleaver.span=5ms")]
+    [Trait("Category", "Slow")]
     public void FramesThatComeAgainAreCountedOnce(string setting)
     {
         var link = new Air(setting);

@@ -11,6 +11,7 @@ public sealed class PipelineTests
     private static readonly Air Air = new();
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void NoFrameIsLostInAHundredThousandOnACleanChannel()
     {
         LinkReport report = Link.Run(
@@ -30,6 +31,7 @@ public sealed class PipelineTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void TheInterleaverCutsLossesAHundredfold()
     {
         LinkProfile profile = LinkProfile

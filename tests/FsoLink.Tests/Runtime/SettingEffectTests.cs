@@ -95,6 +95,7 @@ public sealed class SettingEffectTests
     [InlineData("ofdm-clipped", "eglc", "h.txt", "ldpc")]
     [InlineData("ook-polar", "ofdm-clipped", "order.pc", "polar")]
     [InlineData("ook-polar", "ofdm-clipped", "order.txt", "polar")]
+    [Trait("Category", "Slow")]
     public void ACodesFileSelectsItsKind(string from, string into, string name, string kind)
     {
         using var scratch = new Scratch();

@@ -54,6 +54,7 @@ public sealed class StreamFrontEndTests : IDisposable
     [InlineData("--role tx --duration inf", "has taken no samples for 0.2 s")]
     [InlineData("--role rx", "has sent no samples for 0.2 s")]
     [InlineData("--duration inf", "no samples for 0.2 s")]
+    [Trait("Category", "Slow")]
     public void APeerThatStallsEndsTheRunWithItsReport(string flags, string cause)
     {
         string ends = MakeEnds();

@@ -5,6 +5,7 @@ namespace FsoLink.Tests.Support;
 public sealed class PropertyTests
 {
     [Fact]
+    [Trait("Category", "Slow")]
     public void AFailingCaseIsShrunk()
     {
         int smallest = int.MaxValue;
