@@ -83,6 +83,19 @@ internal sealed class ChannelCanceller(Workspace shared, OwnSignal own, Window w
         }
     }
 
+    /// <summary>Drops all that was found.</summary>
+    public void Forget()
+    {
+        _lines.ForEach(_spareLines.Push);
+        _lines.Clear();
+        _lamps.ForEach(_spareLamps.Push);
+        _lamps.Clear();
+        _isFlickering = false;
+        _steps = 0;
+        _windowsToAwaitSteps = 0;
+        _heldLevel = null;
+    }
+
     public void Report(InterferenceLog log)
     {
         foreach (LineCanceller line in _lines)

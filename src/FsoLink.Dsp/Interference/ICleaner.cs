@@ -28,4 +28,10 @@ public interface ICleanSink
 
     /// <summary>Whether reception was poor since the last call. The cleaner then looks for a cause sooner.</summary>
     bool TakeTrouble();
+
+    /// <summary>
+    /// Whether a window is received better as it came than cleaned. What was found is then the signal's own, as when
+    /// frame after frame carries the same bytes. It may overwrite both.
+    /// </summary>
+    bool PrefersRaw(SampleBlock raw, SampleBlock cleaned) => false;
 }

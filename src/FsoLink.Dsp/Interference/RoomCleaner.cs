@@ -61,6 +61,8 @@ public sealed class RoomCleaner : ICleaner
         ];
     }
 
+    private bool HasInterference => Array.Exists(_channels, channel => channel.HasInterference);
+
     public static int WindowSamplesAt(double sampleRate) =>
         (int)
             BitOperations.RoundUpToPowerOf2(
@@ -105,6 +107,22 @@ public sealed class RoomCleaner : ICleaner
         _blanker.Flush();
     }
 
+    // It allocates, but only when something is found where there was nothing.
+    private bool IsBetterRaw(int first)
+    {
+        int samples = _raw.Length - first;
+        int planesPerChannel = _raw.Layout.PlanesPerChannel;
+        var raw = new SampleBlock(_raw.Layout, samples);
+        var cleaned = new SampleBlock(_raw.Layout, samples) { Length = samples };
+        raw.Append(_raw, first, samples);
+        for (int plane = 0; plane < _raw.Layout.Planes; plane++)
+        {
+            _channels[plane / planesPerChannel].Window.Plane(plane % planesPerChannel).CopyTo(cleaned.Plane(plane));
+        }
+
+        return _sink.PrefersRaw(raw, cleaned);
+    }
+
     private void EndWindow()
     {
         if (_holds || _searches)
@@ -134,15 +152,24 @@ public sealed class RoomCleaner : ICleaner
     private bool Clean(int keptBack)
     {
         int first = Math.Max(0, _raw.Length - _windowSamples);
-        bool hasInterference = false;
+        bool hadInterference = HasInterference;
         for (int channel = 0; channel < _channels.Length; channel++)
         {
             _channels[channel].Clean(_raw, channel, first, _searches);
-            _channels[channel].Report(_log);
-            hasInterference |= _channels[channel].HasInterference;
         }
 
-        if (!hasInterference)
+        bool isMistaken = !hadInterference && HasInterference && IsBetterRaw(first);
+        foreach (ChannelCanceller channel in _channels)
+        {
+            if (isMistaken)
+            {
+                channel.Forget();
+            }
+
+            channel.Report(_log);
+        }
+
+        if (!HasInterference)
         {
             _blanker.Push(_raw, _passed, _raw.Length - _passed);
             _passed = _raw.Length;

@@ -30,7 +30,7 @@ public sealed class CleanedFormat(IAirFormat inner, double sampleRate, FieldDriv
     public IAirReceiver CreateReceiver(SampleLayout received, ISoftFrameSink sink)
     {
         IAirReceiver receiver = inner.CreateReceiver(received, sink);
-        return new CleanedReceiver(receiver, received, cancels ? CreateCleaner : null);
+        return new CleanedReceiver(receiver, received, cancels ? CreateCleaner : null, new CleaningTrial(inner));
 
         ICleaner CreateCleaner(ICleanSink output) =>
             new RoomCleaner(

@@ -14,13 +14,20 @@ internal sealed class CleanedReceiver : IAirReceiver, ICleanSink
     private readonly IAirReceiver _inner;
     private readonly SampleScreen _screen;
     private readonly ICleaner? _cleaner;
+    private readonly CleaningTrial _trial;
     private readonly SampleBlock _gap;
     private long _framesFound;
     private double _noiseVarianceSum;
     private double _leastNoiseVariance = double.PositiveInfinity;
 
-    public CleanedReceiver(IAirReceiver inner, SampleLayout layout, Func<ICleanSink, ICleaner>? createCleaner)
+    public CleanedReceiver(
+        IAirReceiver inner,
+        SampleLayout layout,
+        Func<ICleanSink, ICleaner>? createCleaner,
+        CleaningTrial trial
+    )
     {
+        _trial = trial;
         _inner = inner;
         _screen = new SampleScreen(inner.Status, layout.Planes);
         _cleaner = createCleaner?.Invoke(this);
@@ -61,6 +68,8 @@ internal sealed class CleanedReceiver : IAirReceiver, ICleanSink
     void ICleanSink.OnSamples(SampleBlock block) => _inner.Push(block);
 
     void ICleanSink.OnErasure(long firstSample, int count) => _inner.Erase(firstSample, count);
+
+    bool ICleanSink.PrefersRaw(SampleBlock raw, SampleBlock cleaned) => _trial.PrefersRaw(raw, cleaned);
 
     bool ICleanSink.TakeTrouble()
     {
