@@ -186,7 +186,7 @@ public static class PackedBits
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ulong ExtractWord(ulong bits, ulong mask)
+    internal static ulong ExtractWord(ulong bits, ulong mask)
     {
         if (Bmi2.X64.IsSupported)
         {

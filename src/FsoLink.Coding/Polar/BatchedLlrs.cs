@@ -25,18 +25,23 @@ internal static unsafe class BatchedLlrs
     private static int WordsPerVector => Vector<ulong>.Count;
 
     /// <summary>The scale is from a sample of the LLRs, summed in the same order on every CPU.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float StepsPerUnit(ReadOnlySpan<float> llrs)
     {
         const int Places = 8;
-        ReadOnlySpan<Vector128<float>> quads = MemoryMarshal.Cast<float, Vector128<float>>(llrs);
+        Debug.Assert(llrs.Length >= 8 * Places);
+        ref float first = ref MemoryMarshal.GetReference(llrs);
         Vector128<float> sum = default;
-        for (int i = 0, spacing = quads.Length / Places; i + 1 < quads.Length; i += spacing)
+        for (nuint place = 0, spacing = (nuint)llrs.Length / Places; place < Places; place++)
         {
-            sum += Vector128.Abs(quads[i]) + Vector128.Abs(quads[i + 1]);
+            sum +=
+                Vector128.Abs(Vector128.LoadUnsafe(ref first, place * spacing))
+                + Vector128.Abs(Vector128.LoadUnsafe(ref first, place * spacing + 4));
         }
 
-        float mean = MathF.Max(1e-6f, (sum[0] + sum[1] + (sum[2] + sum[3])) / (8 * Places));
-        return MathF.Max(Math.Clamp(MeanSteps / mean, FewestStepsPerUnit, MostStepsPerUnit), FewestMeanSteps / mean);
+        float mean = float.MaxNative((sum[0] + sum[1] + (sum[2] + sum[3])) / (8 * Places), 1e-6f);
+        float steps = float.ClampNative(MeanSteps / mean, FewestStepsPerUnit, MostStepsPerUnit);
+        return float.MaxNative(steps, FewestMeanSteps / mean);
     }
 
     public static void Load(ReadOnlySpan<float> llrs, int length, Vector<sbyte>* lanes)
@@ -48,6 +53,12 @@ internal static unsafe class BatchedLlrs
         );
         fixed (float* start = llrs)
         {
+            if (WideBatchedNodes.IsSupported)
+            {
+                WideBatchedLlrs.Load(start, length, llrs.Length / length, (Vector512<sbyte>*)lanes);
+                return;
+            }
+
             for (int row = 0; row < Math.Min(Square, llrs.Length / length); row++)
             {
                 LoadRow(row, start, length, llrs.Length / length, lanes);

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Polar;
@@ -18,9 +19,10 @@ internal static unsafe class BatchedNodes
     public static Vector<sbyte> Add(Vector<sbyte> a, Vector<sbyte> b) =>
         Vector.Max(Vector.AddSaturate(a, b), new Vector<sbyte>(-Largest));
 
+    /// <summary>The sign of the product times the least magnitude.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<sbyte> Check(Vector<sbyte> a, Vector<sbyte> b) =>
-        ByteLlrs.WithSign(Vector.Min(Vector.Abs(a), Vector.Abs(b)), a ^ b);
+        Vector.Max(Vector.Min(a, b), -Vector.Max(a, b));
 
     /// <summary>The bit node, for bit <paramref name="index"/> of each lane's byte.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -50,15 +52,28 @@ internal static unsafe class BatchedNodes
     public static Vector<sbyte> Append(Vector<sbyte> bits, Vector<sbyte> llrs) =>
         bits + bits - Vector.LessThan(llrs, default);
 
+    /// <summary>Adds a node's two halves, which may have any size.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Sums(Vector<sbyte>* llrs, nint half, Vector<sbyte>* sums)
+    {
+        if (WideBatchedNodes.IsSupported && half >= 8)
+        {
+            WideBatchedNodes.Sums((Vector512<sbyte>*)llrs, half / 2, (Vector512<sbyte>*)sums);
+            return;
+        }
+
+        for (nint i = 0; i < half; i++)
+        {
+            sums[i] = Add(llrs[i], llrs[half + i]);
+        }
+    }
+
     public static void Repetition(Vector<sbyte>* llrs, nint size, Vector<sbyte>* bits)
     {
         Debug.Assert(size >= 8 && size % 8 == 0);
         for (nint half = size / 2; half > 0; half /= 2)
         {
-            for (nint i = 0; i < half; i++)
-            {
-                llrs[i] = Add(llrs[i], llrs[half + i]);
-            }
+            Sums(llrs, half, llrs);
         }
 
         Vector<sbyte> bit = Vector.LessThan(llrs[0], default);
@@ -106,9 +121,16 @@ internal static unsafe class BatchedNodes
     }
 
     // A child's LLRs lie just before its parent's two halves.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void CheckNodes(Vector<sbyte>* child, nint half)
     {
         Debug.Assert(half % 8 == 0);
+        if (WideBatchedNodes.IsSupported)
+        {
+            WideBatchedNodes.CheckNodes((Vector512<sbyte>*)child, half / 2);
+            return;
+        }
+
         for (
             Vector<sbyte>* end = child + half, first = end, second = end + half;
             child < end;
@@ -122,9 +144,16 @@ internal static unsafe class BatchedNodes
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void BitNodes(Vector<sbyte>* child, nint half, Vector<sbyte>* leftBits)
     {
         Debug.Assert(half % 8 == 0);
+        if (WideBatchedNodes.IsSupported)
+        {
+            WideBatchedNodes.BitNodes((Vector512<sbyte>*)child, half / 2, (Vector256<sbyte>*)leftBits);
+            return;
+        }
+
         for (
             Vector<sbyte>* end = child + half, first = end, second = end + half;
             child < end;

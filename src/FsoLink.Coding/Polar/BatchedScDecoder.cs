@@ -11,7 +11,7 @@ namespace FsoLink.Coding.Polar;
 /// Jego, "Multi-Gb/s Software Decoding of Polar Codes"). What a codeword gives does not depend on its neighbours or on
 /// the vector's width.
 /// </summary>
-internal sealed unsafe class BatchedScDecoder(PolarTree tree, int length, bool isSystematic)
+internal sealed unsafe class BatchedScDecoder(PolarTree tree, int length, bool isSystematic, ulong[] messageMask)
 {
     /// <summary>
     /// Shorter codes do not fill a word, and longer ones do not come in great enough numbers at a time.
@@ -26,12 +26,24 @@ internal sealed unsafe class BatchedScDecoder(PolarTree tree, int length, bool i
 
     public static int Lanes => Vector<sbyte>.Count;
 
-    /// <summary>
-    /// Takes 1 to <see cref="Lanes"/> codewords, one after another. <see cref="Read"/> then gives each.
-    /// </summary>
-    public void Decode(ReadOnlySpan<float> llrs)
+    /// <summary>Takes codewords one after another, and gives each message in whole words.</summary>
+    public void Decode(ReadOnlySpan<float> llrs, Span<ulong> messages)
     {
         Debug.Assert(length is >= MinLength and <= MaxLength);
+        int codewords = llrs.Length / length;
+        int messageWords = messages.Length / codewords;
+        for (int first = 0; first < codewords; first += Lanes)
+        {
+            int count = Math.Min(Lanes, codewords - first);
+            DecodeBatch(llrs.Slice(first * length, count * length));
+            ReadMessages(messages.Slice(first * messageWords, count * messageWords), messageWords);
+        }
+    }
+
+    // Leaves the codewords if the code is systematic, and the transform's inputs if not. Either way the message is at
+    // the information positions.
+    private void DecodeBatch(ReadOnlySpan<float> llrs)
+    {
         BatchedLlrs.Load(llrs, length, _llrs.Start + length);
         Decode(node: 1, length, _llrs.Start, _bits.Start);
         if (!isSystematic)
@@ -43,18 +55,48 @@ internal sealed unsafe class BatchedScDecoder(PolarTree tree, int length, bool i
         ByteSquares.Transpose((Vector<ulong>*)_bits.Start, length / 8);
     }
 
-    /// <summary>
-    /// The codeword if the code is systematic, and the transform's input if not. Either way the message is at the
-    /// information positions.
-    /// </summary>
-    public void Read(int lane, Span<ulong> words)
+    // Word by word, since a word's mask and its place in the message are the same for all lanes.
+    private void ReadMessages(Span<ulong> messages, int messageWords)
     {
-        Debug.Assert(lane >= 0 && lane < Lanes);
-        ulong* word = (ulong*)(_bits.Start + lane % ByteSquares.Side) + lane / ByteSquares.Side;
-        foreach (ref ulong bits in words[..(length / 64)])
+        messages.Clear();
+        fixed (ulong* first = messages)
         {
-            bits = *word;
-            word += ByteSquares.Side * Vector<ulong>.Count;
+            ulong* words = (ulong*)_bits.Start;
+            int filled = 0;
+            foreach (ulong mask in messageMask)
+            {
+                int count = BitOperations.PopCount(mask);
+                if (count > 0)
+                {
+                    ReadWord(
+                        words,
+                        mask,
+                        filled % 64,
+                        first + filled / 64,
+                        messageWords,
+                        messages.Length / messageWords
+                    );
+                }
+
+                filled += count;
+                words += Lanes;
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void ReadWord(ulong* words, ulong mask, int shift, ulong* message, nint messageWords, int lanes)
+    {
+        bool spills = shift + BitOperations.PopCount(mask) > 64;
+        for (uint lane = 0; lane < lanes; lane++, message += messageWords)
+        {
+            ulong word = words[lane % ByteSquares.Side * (uint)Vector<ulong>.Count + lane / ByteSquares.Side];
+            ulong bits = PackedBits.ExtractWord(word, mask);
+            message[0] |= bits << shift;
+            if (spills)
+            {
+                message[1] = bits >> (64 - shift);
+            }
         }
     }
 
@@ -141,27 +183,26 @@ internal sealed unsafe class BatchedScDecoder(PolarTree tree, int length, bool i
     private void Split(int node, nint half, Vector<sbyte>* allLlrs, Vector<sbyte>* bits)
     {
         Vector<sbyte>* child = allLlrs + half;
-        Vector<sbyte>* right = bits + half / 8;
-        Vector<sbyte> kept = default;
+        Vector<sbyte>* right = bits + (half >> 3);
         if (tree[2 * node] == PolarNode.Frozen)
         {
-            for (Vector<sbyte>* sum = child; sum < child + half; sum++)
+            Sums(child + half, half, child);
+            Decode(2 * node + 1, half, allLlrs, right);
+            for (Vector<sbyte>* end = right; bits < end; bits++, right++)
             {
-                *sum = Add(sum[half], sum[2 * half]);
+                *bits = *right;
             }
-        }
-        else
-        {
-            CheckNodes(child, half);
-            Decode(2 * node, half, allLlrs, bits);
-            BitNodes(child, half, bits);
-            kept = Vector<sbyte>.AllBitsSet;
+
+            return;
         }
 
+        CheckNodes(child, half);
+        Decode(2 * node, half, allLlrs, bits);
+        BitNodes(child, half, bits);
         Decode(2 * node + 1, half, allLlrs, right);
-        for (nint i = 0; i < half / 8; i++)
+        for (Vector<sbyte>* end = right; bits < end; bits++, right++)
         {
-            bits[i] = (bits[i] & kept) ^ right[i];
+            *bits ^= *right;
         }
     }
 }

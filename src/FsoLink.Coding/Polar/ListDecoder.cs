@@ -9,7 +9,7 @@ namespace FsoLink.Coding.Polar;
 /// survivor descends from, and its parent reads its own buffers through that map.
 /// </summary>
 [Experimental("FsoLinkInternal")]
-public sealed unsafe class ListDecoder(PolarTree tree, int length, int maxListSize)
+public sealed unsafe class ListDecoder(PolarTree tree, int length, int maxListSize) : IListDecoder
 {
     private const int MaxPaths = PolarDecoding.MaxListSize;
 
@@ -26,8 +26,7 @@ public sealed unsafe class ListDecoder(PolarTree tree, int length, int maxListSi
     private readonly float[] _weakMagnitudes = new float[MaxPaths * MaxPaths];
     private int _listSize;
 
-    /// <summary>Decodes, and returns how many candidates <see cref="TakeBest"/> can give.</summary>
-    internal int Decode(ReadOnlySpan<float> channelLlrs, int listSize)
+    int IListDecoder.Decode(ReadOnlySpan<float> channelLlrs, int listSize)
     {
         Span<float> metrics = stackalloc float[MaxPaths];
         return Continue(channelLlrs, paths: 1, listSize, metrics, stackalloc byte[MaxPaths]);
@@ -63,8 +62,7 @@ public sealed unsafe class ListDecoder(PolarTree tree, int length, int maxListSi
         return _paths.Count;
     }
 
-    /// <summary>Gives the likeliest codeword that has not been taken yet.</summary>
-    internal void TakeBest(Span<ulong> codeword)
+    void IListDecoder.TakeBest(Span<ulong> codeword)
     {
         int best = 0;
         for (int path = 1; path < _paths.Count; path++)

@@ -99,23 +99,31 @@ public sealed class PolarCode : IBlockCode
             PolarTransform.Apply(codeword);
         }
 
-        return SelectMessage(codeword, message);
-    }
-
-    /// <summary>The same, from bits that hold the message at the information positions.</summary>
-    internal bool SelectMessage(ReadOnlySpan<ulong> bits, Span<ulong> message)
-    {
         if (Check == CrcKind.None)
         {
-            PackedBits.Extract(bits, _informationMask, message);
+            PackedBits.Extract(codeword, _informationMask, message);
             return true;
         }
 
-        Span<ulong> information = stackalloc ulong[bits.Length];
-        PackedBits.Extract(bits, _informationMask, information);
+        Span<ulong> information = stackalloc ulong[codeword.Length];
+        PackedBits.Extract(codeword, _informationMask, information);
         bool holds = Crc.Strip(Check, information, MessageBits);
         information[..PackedBits.Words(MessageBits)].CopyTo(message);
         return holds;
+    }
+
+    /// <summary>The information positions, less those of the CRC.</summary>
+    internal ulong[] MessageMask()
+    {
+        var isMessage = new ulong[_informationMask.Length];
+        for (int bit = 0; bit < MessageBits; bit++)
+        {
+            PackedBits.Set(isMessage, bit);
+        }
+
+        var mask = new ulong[_informationMask.Length];
+        PackedBits.Deposit(isMessage, _informationMask, mask);
+        return mask;
     }
 
     // The generator restricted to the information set is unit triangular, so feeding the error back ends within

@@ -5,14 +5,18 @@ namespace FsoLink.Coding.Polar;
 public sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBlockDecoder
 {
     private readonly ScDecoder _single = new(code.Tree, code.CodeBits);
+    private readonly LaneListDecoder? _shortList =
+        decoding.ListSize > 1 && LaneListDecoder.IsSupported ? new(code.Tree, code.CodeBits) : null;
     private readonly ListDecoder? _list =
-        decoding.ListSize > 1 ? new(code.Tree, code.CodeBits, decoding.ListSize) : null;
+        decoding.ListSize > (LaneListDecoder.IsSupported ? LaneListDecoder.Lanes : 1)
+            ? new(code.Tree, code.CodeBits, decoding.ListSize)
+            : null;
     private readonly ulong[] _codeword = new ulong[PackedBits.Words(code.CodeBits)];
     private readonly ulong[] _runnerUp = new ulong[PackedBits.Words(code.MessageBits)];
     private BatchedScDecoder? _batched;
 
     public int BatchSize =>
-        _list is null && code.CodeBits is >= BatchedScDecoder.MinLength and <= BatchedScDecoder.MaxLength
+        decoding.ListSize == 1 && code.CodeBits is >= BatchedScDecoder.MinLength and <= BatchedScDecoder.MaxLength
             ? BatchedScDecoder.Lanes
             : 1;
 
@@ -26,40 +30,35 @@ public sealed class PolarDecoder(PolarCode code, PolarDecoding decoding) : IBloc
             return;
         }
 
-        _batched ??= new BatchedScDecoder(code.Tree, code.CodeBits, code.IsSystematic);
-        for (int first = 0; first < codewords; first += BatchSize)
+        if (codewords > 0)
         {
-            int count = Math.Min(BatchSize, codewords - first);
-            _batched.Decode(llrs.Slice(first * code.CodeBits, count * code.CodeBits));
-            for (int lane = 0; lane < count; lane++)
-            {
-                _batched.Read(lane, _codeword);
-                code.SelectMessage(_codeword, messages[((first + lane) * _runnerUp.Length)..]);
-            }
+            _batched ??= new BatchedScDecoder(code.Tree, code.CodeBits, code.IsSystematic, code.MessageMask());
+            _batched.Decode(llrs[..(codewords * code.CodeBits)], messages[..(codewords * _runnerUp.Length)]);
         }
     }
 
     /// <summary>Writes the best guess at the message, and says whether the code's CRC holds.</summary>
     public bool TryDecode(ReadOnlySpan<float> llrs, Span<ulong> message)
     {
-        if (_list is not null && !(decoding.Adaptive && code.Check != CrcKind.None))
+        if (decoding.ListSize > 1 && !(decoding.Adaptive && code.Check != CrcKind.None))
         {
-            return TryList(_list, llrs, decoding.ListSize, message);
+            return TryList(llrs, decoding.ListSize, message);
         }
 
         _single.Decode(llrs, _codeword);
         bool holds = code.ExtractMessage(_codeword, message);
-        for (int size = 1; !holds && _list is not null && size < decoding.ListSize; )
+        for (int size = 1; !holds && size < decoding.ListSize; )
         {
             size = Math.Min(2 * size, decoding.ListSize);
-            holds = TryList(_list, llrs, size, message);
+            holds = TryList(llrs, size, message);
         }
 
         return holds;
     }
 
-    private bool TryList(ListDecoder list, ReadOnlySpan<float> llrs, int size, Span<ulong> message)
+    private bool TryList(ReadOnlySpan<float> llrs, int size, Span<ulong> message)
     {
+        IListDecoder list = _shortList is not null && size <= LaneListDecoder.Lanes ? _shortList : _list!;
         int candidates = list.Decode(llrs, size);
         for (int rank = 0; rank < candidates; rank++)
         {

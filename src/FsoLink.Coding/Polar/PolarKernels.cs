@@ -16,6 +16,8 @@ internal static unsafe class PolarKernels
 
     private interface IOperator
     {
+        static abstract Vector512<int> Apply(Vector512<int> a, Vector512<int> b, Vector512<int> bits);
+
         static abstract Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits);
 
         static abstract Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits);
@@ -47,7 +49,13 @@ internal static unsafe class PolarKernels
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Fill(int bit, int size, int* bits)
     {
+        // As wide as the loads that follow, which would otherwise wait for the stores to finish.
         int i = 0;
+        for (; i + Vector512<int>.Count <= size; i += Vector512<int>.Count)
+        {
+            Vector512.Create(bit).Store(bits + i);
+        }
+
         for (; i + Vector128<int>.Count <= size; i += Vector128<int>.Count)
         {
             Vector128.Create(bit).Store(bits + i);
@@ -131,7 +139,16 @@ internal static unsafe class PolarKernels
         where TOperator : struct, IOperator
     {
         Debug.Assert(BitOperations.IsPow2(size), "No tail is handled.");
-        if (size >= Vector<int>.Count)
+        if (Vector512.IsHardwareAccelerated && size >= Vector512<int>.Count)
+        {
+            for (nint i = 0; i < size; i += Vector512<int>.Count)
+            {
+                TOperator
+                    .Apply(Vector512.Load(a + i), Vector512.Load(b + i), Vector512.Load(bits + i))
+                    .Store(destination + i);
+            }
+        }
+        else if (size >= Vector<int>.Count)
         {
             for (nint i = 0; i < size; i += Vector<int>.Count)
             {
@@ -159,6 +176,11 @@ internal static unsafe class PolarKernels
     private readonly struct MinSum : IOperator
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector512<int> Apply(Vector512<int> a, Vector512<int> b, Vector512<int> bits) =>
+            Vector512.Min(a & Vector512.Create(MagnitudeBits), b & Vector512.Create(MagnitudeBits))
+            | (a ^ b) & Vector512.Create(SignBit);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits) =>
             Vector.Min(a & new Vector<int>(MagnitudeBits), b & new Vector<int>(MagnitudeBits))
             | (a ^ b) & new Vector<int>(SignBit);
@@ -176,6 +198,10 @@ internal static unsafe class PolarKernels
     private readonly struct SignedSum : IOperator
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector512<int> Apply(Vector512<int> a, Vector512<int> b, Vector512<int> bits) =>
+            ((a ^ bits).AsSingle() + b.AsSingle()).AsInt32();
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits) =>
             Vector.AsVectorInt32(Vector.AsVectorSingle(a ^ bits) + Vector.AsVectorSingle(b));
 
@@ -192,6 +218,8 @@ internal static unsafe class PolarKernels
 
     private readonly struct ExclusiveOr : IOperator
     {
+        public static Vector512<int> Apply(Vector512<int> a, Vector512<int> b, Vector512<int> bits) => a ^ b;
+
         public static Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits) => a ^ b;
 
         public static Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits) => a ^ b;
@@ -201,6 +229,8 @@ internal static unsafe class PolarKernels
 
     private readonly struct Identity : IOperator
     {
+        public static Vector512<int> Apply(Vector512<int> a, Vector512<int> b, Vector512<int> bits) => a;
+
         public static Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits) => a;
 
         public static Vector128<int> Apply(Vector128<int> a, Vector128<int> b, Vector128<int> bits) => a;
@@ -210,6 +240,10 @@ internal static unsafe class PolarKernels
 
     private readonly struct Sign : IOperator
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Vector512<int> Apply(Vector512<int> a, Vector512<int> b, Vector512<int> bits) =>
+            a & Vector512.Create(SignBit);
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Vector<int> Apply(Vector<int> a, Vector<int> b, Vector<int> bits) => a & new Vector<int>(SignBit);
 

@@ -38,23 +38,32 @@ internal static unsafe class PolarTransform
     }
 
     /// <summary>
-    /// The same with a string of bits in each lane, which has its bytes in two or more vectors in turn.
+    /// The same with a string of bits in each lane, which has its bytes in four or more vectors in turn.
     /// </summary>
     public static void ApplyToBatch(Vector<ulong>* bytes, nint count)
     {
-        Debug.Assert(count >= 2 && BitOperations.IsPow2(count));
-        for (nint i = 0; i < count; i += 2)
+        Debug.Assert(count >= 4 && BitOperations.IsPow2(count));
+        for (Vector<ulong>* four = bytes; four < bytes + count; four += 4)
         {
-            Vector<ulong> right = WithinBytes(bytes[i + 1]);
-            bytes[i] = WithinBytes(bytes[i]) ^ right;
-            bytes[i + 1] = right;
+            Vector<ulong> last = WithinBytes(four[3]);
+            Vector<ulong> third = WithinBytes(four[2]) ^ last;
+            Vector<ulong> second = WithinBytes(four[1]);
+            four[0] = WithinBytes(four[0]) ^ second ^ third;
+            four[1] = second ^ last;
+            four[2] = third;
+            four[3] = last;
         }
 
-        for (nint half = 2; half < count; half *= 2)
+        for (nint half = 4; half < count; half *= 2)
         {
-            for (nint i = 0; i < count; i = (i + half + 1) & ~half)
+            for (nint i = 0; i < count; i = (i + half + 4) & ~half)
             {
-                bytes[i] ^= bytes[i + half];
+                Vector<ulong>* left = bytes + i;
+                Vector<ulong>* right = left + half;
+                left[0] ^= right[0];
+                left[1] ^= right[1];
+                left[2] ^= right[2];
+                left[3] ^= right[3];
             }
         }
     }

@@ -45,5 +45,7 @@ public sealed class PolarTree
         }
     }
 
+    internal ReadOnlySpan<PolarNode> Nodes => _nodes;
+
     internal PolarNode this[int node] => _nodes[node];
 }

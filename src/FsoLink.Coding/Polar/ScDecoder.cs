@@ -1,140 +1,125 @@
 using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Sixteen = FsoLink.Coding.Polar.Halves<FsoLink.Coding.Polar.Halves<FsoLink.Coding.Polar.Quad>>;
 
 namespace FsoLink.Coding.Polar;
 
-/// <summary>Fast simplified successive cancellation. The tree is flattened once into a list of steps.</summary>
-internal sealed unsafe class ScDecoder
+/// <summary>Fast simplified successive cancellation of one codeword, in floats.</summary>
+internal sealed unsafe class ScDecoder(PolarTree tree, int length)
 {
-    private readonly int _length;
-
     // The LLRs of the current node of size n lie at offset n; decided bits lie at their place in the codeword.
-    private readonly PinnedBuffer<float> _llrs;
-    private readonly PinnedBuffer<int> _bits;
-    private readonly Step[] _steps;
-
-    public ScDecoder(PolarTree tree, int length)
-    {
-        Debug.Assert(length >= PolarCode.MinLength && int.IsPow2(length), "The steps' offsets assume it.");
-        _length = length;
-        _llrs = new PinnedBuffer<float>(length);
-        _bits = new PinnedBuffer<int>(length);
-        var steps = new List<Step>();
-        Plan(tree, 1, length, 0, steps);
-        _steps = [.. steps];
-    }
-
-    private enum Operation : byte
-    {
-        Left,
-        Right,
-        Combine,
-        Frozen,
-        Free,
-        Repetition,
-        SingleParity,
-        Eight,
-    }
+    private readonly PinnedBuffer<float> _llrs = new(length);
+    private readonly PinnedBuffer<int> _bits = new(length);
 
     public void Decode(ReadOnlySpan<float> channelLlrs, Span<ulong> codeword)
     {
-        float* llrs = _llrs.Start;
-        int* allBits = _bits.Start;
-        fixed (float* channel = channelLlrs[.._length])
+        Debug.Assert(length >= Sixteen.Size && int.IsPow2(length));
+        fixed (PolarNode* kinds = tree.Nodes)
+        fixed (float* channel = channelLlrs[..length])
         {
-            foreach (Step step in _steps)
-            {
-                int size = step.Size;
-                int* bits = allBits + step.Offset;
-                float* source = step.Source == _length ? channel : llrs + step.Source;
-                switch (step.Operation)
-                {
-                    case Operation.Left:
-                        PolarKernels.CheckNode(source, size, llrs + size);
-                        break;
-                    case Operation.Right:
-                        PolarKernels.BitNode(source, bits, size, llrs + size);
-                        break;
-                    case Operation.Combine:
-                        PolarKernels.Xor(bits, bits + size, size, bits);
-                        break;
-                    case Operation.Frozen:
-                        PolarKernels.Fill(0, size, bits);
-                        break;
-                    case Operation.Free:
-                        PolarKernels.Decide(source, size, bits);
-                        break;
-                    case Operation.Repetition:
-                        PolarKernels.Fill(
-                            BitConverter.SingleToInt32Bits(PolarKernels.Sum(source, size, out _))
-                                & PolarKernels.SignBit,
-                            size,
-                            bits
-                        );
-                        break;
-                    case Operation.SingleParity:
-                        PolarKernels.Decide(source, size, bits);
-                        if (PolarKernels.HasOddParity(source, size))
-                        {
-                            bits[PolarKernels.LeastReliable(source, size)] ^= PolarKernels.SignBit;
-                        }
-
-                        break;
-                    case Operation.Eight:
-                        EightBitNode.Decode(source, step.Left, step.Right, bits);
-                        break;
-                }
-            }
+            DecodeNode(kinds, 1, length, channel, _llrs.Start + length / 2, _bits.Start);
         }
 
-        PackedBits.FromSigns(new ReadOnlySpan<float>(allBits, _length), codeword);
+        PackedBits.FromSigns(new ReadOnlySpan<float>(_bits.Start, length), codeword);
         GC.KeepAlive(this);
     }
 
-    private static void Plan(PolarTree tree, int node, int size, int offset, List<Step> steps)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void DecodeNode(PolarNode* tree, int node, int size, float* llrs, float* child, int* bits)
     {
-        if (
-            size == EightBitNode.Size
-            && tree[node] == PolarNode.Split
-            && tree[2 * node] != PolarNode.Split
-            && tree[2 * node + 1] != PolarNode.Split
-        )
-        {
-            steps.Add(new Step(Operation.Eight, size, offset, size, tree[2 * node], tree[2 * node + 1]));
-            return;
-        }
-
         if (tree[node] != PolarNode.Split)
         {
-            Operation leaf = tree[node] switch
-            {
-                PolarNode.Frozen => Operation.Frozen,
-                PolarNode.Free => Operation.Free,
-                PolarNode.Repetition => Operation.Repetition,
-                _ => Operation.SingleParity,
-            };
-            steps.Add(new Step(leaf, size, offset, size));
+            DecodeLeaf(tree[node], size, llrs, bits);
+        }
+        else if (size > 2 * Sixteen.Size)
+        {
+            DecodeChildren(tree, node, size / 2, llrs, child, bits);
+        }
+        else if (size > Sixteen.Size)
+        {
+            DecodeThirtyTwo(tree, node, llrs, bits);
+        }
+        else
+        {
+            DecodeSixteen(tree, node, llrs, bits);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void DecodeChildren(PolarNode* tree, int node, int half, float* llrs, float* child, int* bits)
+    {
+        if (tree[2 * node] != PolarNode.Frozen)
+        {
+            PolarKernels.CheckNode(llrs, half, child);
+        }
+
+        DecodeNode(tree, 2 * node, half, child, child - half / 2, bits);
+        PolarKernels.BitNode(llrs, bits, half, child);
+        DecodeNode(tree, 2 * node + 1, half, child, child - half / 2, bits + half);
+        PolarKernels.Xor(bits, bits + half, half, bits);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void DecodeLeaf(PolarNode kind, int size, float* llrs, int* bits)
+    {
+        if (kind is PolarNode.Frozen or PolarNode.Repetition)
+        {
+            float sum = kind == PolarNode.Frozen ? 0 : PolarKernels.Sum(llrs, size, out _);
+            PolarKernels.Fill(BitConverter.SingleToInt32Bits(sum) & PolarKernels.SignBit, size, bits);
             return;
         }
 
-        int half = size / 2;
-        if (tree[2 * node] != PolarNode.Frozen)
+        PolarKernels.Decide(llrs, size, bits);
+        if (kind == PolarNode.SingleParity && PolarKernels.HasOddParity(llrs, size))
         {
-            steps.Add(new Step(Operation.Left, half, offset, size));
+            bits[PolarKernels.LeastReliable(llrs, size)] ^= PolarKernels.SignBit;
         }
-
-        Plan(tree, 2 * node, half, offset, steps);
-        steps.Add(new Step(Operation.Right, half, offset, size));
-        Plan(tree, 2 * node + 1, half, offset + half, steps);
-        steps.Add(new Step(Operation.Combine, half, offset, size));
     }
 
-    // The source is where the LLRs that it reads lie.
-    private readonly record struct Step(
-        Operation Operation,
-        int Size,
-        int Offset,
-        int Source,
-        PolarNode Left = default,
-        PolarNode Right = default
-    );
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void DecodeSixteen(PolarNode* tree, int node, float* llrs, int* bits) =>
+        Store(Sixteen.Decode(Sixteen.Load(llrs), tree, node), bits);
+
+    // A loop over the two children, since the compiler will inline only one.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static void DecodeThirtyTwo(PolarNode* tree, int node, float* llrs, int* bits)
+    {
+        Sixteen childLlrs = Sixteen.Check(Sixteen.Load(llrs), Sixteen.Load(llrs + Sixteen.Size));
+        Sixteen left = default;
+        for (int child = 2 * node; ; child++)
+        {
+            Sixteen decided = Sixteen.Decode(childLlrs, tree, child);
+            if (child > 2 * node)
+            {
+                Store(Sixteen.Xor(left, decided), bits);
+                Store(decided, bits + Sixteen.Size);
+                return;
+            }
+
+            left = decided;
+            childLlrs = Sixteen.Sum(Sixteen.Load(llrs), Sixteen.Load(llrs + Sixteen.Size), left);
+        }
+    }
+
+    // All at once, since a wide load cannot take its values from narrower stores that are still under way.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(Sixteen decided, int* bits)
+    {
+        Vector256<int> first = Join(decided.At(0), decided.At(4));
+        Vector256<int> second = Join(decided.At(8), decided.At(12));
+        if (Vector512.IsHardwareAccelerated)
+        {
+            first.ToVector512Unsafe().WithUpper(second).Store(bits);
+        }
+        else
+        {
+            first.Store(bits);
+            second.Store(bits + Vector256<int>.Count);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<int> Join(Vector128<float> lower, Vector128<float> upper) =>
+        lower.ToVector256Unsafe().WithUpper(upper).AsInt32() & Vector256.Create(PolarKernels.SignBit);
 }

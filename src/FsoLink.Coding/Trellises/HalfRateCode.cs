@@ -72,6 +72,9 @@ public sealed class HalfRateCode
     /// <summary>In systematic form.</summary>
     public ReadOnlySpan<uint> Rows => _rows;
 
+    /// <summary>A bit's column of the parity-check matrix.</summary>
+    internal uint Check(int bit) => bit < Dimension ? _rows[bit] >> Dimension : 1u << (bit - Dimension);
+
     internal static int Rank(IEnumerable<uint> vectors)
     {
         var basis = new List<uint>();

@@ -102,6 +102,38 @@ public sealed class PolarCodeTests
         Assert.InRange(compared, 35, 5 * 14);
     }
 
+    // Whole numbers make ties, which the two must break alike. A CPU with no AVX2 takes a longer list's decoder.
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void PathsInLanesGiveTheSameListAsPathsInTurn(bool areWhole) =>
+        Property.Holds(Codes(maxStages: 9), 60, test =>
+        {
+            PolarTree tree = test.Build(systematic: false, listSize: 1).Tree;
+            int listSize = test.Random.Next(2, LaneListDecoder.Lanes + 1);
+            float[] llrs = Plain.Gaussians(test.Random, test.Length, sigma: 3);
+            llrs = areWhole ? Array.ConvertAll(llrs, MathF.Round) : llrs;
+            ulong[][] Candidates(IListDecoder decoder) =>
+                [
+                    .. Enumerable
+                        .Range(0, decoder.Decode(llrs, listSize))
+                        .Select(_ =>
+                        {
+                            var codeword = new ulong[PackedBits.Words(test.Length)];
+                            decoder.TakeBest(codeword);
+                            return codeword;
+                        }),
+                ];
+            Assert.Equal(
+                Candidates(new ListDecoder(tree, test.Length, listSize)),
+                Candidates(
+                    LaneListDecoder.IsSupported
+                        ? new LaneListDecoder(tree, test.Length)
+                        : new ListDecoder(tree, test.Length, PolarDecoding.MaxListSize)
+                )
+            );
+        });
+
     [Fact]
     public void AFullListIsMaximumLikelihood() => Property.Holds(Gen.Int, 30, seed =>
         {

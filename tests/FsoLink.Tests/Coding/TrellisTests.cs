@@ -1,4 +1,5 @@
 using System.Numerics;
+using CsCheck;
 using FsoLink.Coding;
 using FsoLink.Coding.Trellises;
 using FsoLink.Tests.Modem;
@@ -43,6 +44,32 @@ public sealed class TrellisTests
             Assert.Equal(Posterior(Words(code), llrs, bit, exact) - llrs[bit], llr[0], 2e-3)
         );
     }
+
+    [Fact]
+    public void TheInnerDecoderEqualsBruteForceForAnyGenerator() =>
+        Property.Holds(Gen.Select(Gen.Int[1, 7], Gen.Int), 30, drawn =>
+        {
+            (int size, int seed) = drawn;
+            var random = new Random(seed);
+
+            // Adding rows to each other keeps the parity half invertible.
+            uint[] parities = [.. Enumerable.Range(0, size).Select(row => 1u << row)];
+            for (int step = random.Next(size * size); step > 0; step--)
+            {
+                int row = random.Next(size);
+                parities[row] ^= parities[(row + random.Next(1, size)) % size];
+            }
+
+            var code = new HalfRateCode([.. parities.Select((parity, row) => 1u << row | parity << size)]);
+            var trellis = new BlockTrellis(code);
+            float[] llrs = Plain.Gaussians(random, 2 * size, 3);
+            var extrinsic = new Vector<float>[llrs.Length];
+            var scratch = new Vector<float>[2 * trellis.States];
+            trellis.Extrinsic(Array.ConvertAll(llrs, llr => new Vector<float>(llr)), exact: false, scratch, extrinsic);
+            Assert.All(extrinsic, (llr, bit) =>
+                Assert.Equal(Posterior(Words(code), llrs, bit, exact: false) - llrs[bit], llr[0], 2e-3)
+            );
+        });
 
     [Theory]
     [InlineData(true)]
