@@ -68,6 +68,9 @@ public sealed record CaptureInfo(string Format, string DataPath, SampleType Type
     /// <summary>A real channel in double precision, which times need. Null if floats are all that there is.</summary>
     internal Func<int, IEnumerable<double>>? ExactValues { get; init; }
 
+    /// <summary>For each column of a table whose title gives a unit of time, the seconds in one of it.</summary>
+    internal IReadOnlyList<double?> UnitSeconds { get; init; } = [];
+
     public int ValuesPerSample => Channels * (Type.IsComplex ? 2 : 1);
 
     public int BytesPerSample => ValuesPerSample * Type.BytesPerValue;

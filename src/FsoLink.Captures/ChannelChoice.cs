@@ -46,6 +46,7 @@ internal static class ChannelChoice
             Channels = channels.Length,
             Names = [.. channels.Select(capture.NameOf)],
             Units = [.. channels.Select(capture.UnitOf)],
+            UnitSeconds = [.. channels.Select(channel => capture.UnitSeconds.ElementAtOrDefault(channel))],
             ExactValues = channel => Values(capture, channels[channel]),
             Source = () => new Source(capture.Open(), capture.ValuesPerSample, places),
         };

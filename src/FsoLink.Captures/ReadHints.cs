@@ -30,6 +30,9 @@ public sealed record ReadHints
     /// <summary>Leaves values in the file's own units, for a table whose decibels are not a signal.</summary>
     public bool KeepsUnits { get; init; }
 
+    /// <summary>The values wanted are themselves times, so an array that is named so comes first.</summary>
+    internal bool WantsTimes { get; init; }
+
     /// <summary>Is told the share done of any pass over the whole file. It may throw to stop the pass.</summary>
     public Action<double>? Progress { get; init; }
 }

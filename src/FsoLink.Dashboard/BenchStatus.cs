@@ -86,16 +86,24 @@ internal sealed record RecentFigures(
     double? GoodputBitsPerSecond,
     double? ClippedFraction,
     double QueueFill,
-    double? Headroom
+    double? Headroom,
+    double? SignalPhotons,
+    double? BackgroundPhotons
 );
 
 internal sealed record ApertureReading(float? LevelDbfs, float? Mean);
 
 internal sealed record SpectrumPicture(double FirstHertz, double StepHertz, float?[] Db);
 
-/// <summary>Its kind is eye, constellation, or lasers for one laser's drive against the other's.</summary>
+/// <summary>Its kind is eye, constellation, slots for PPM, or lasers for one laser's drive against the other's.</summary>
 internal sealed record ScopePicture(string Kind, float?[] X, float?[] Y);
 
 internal sealed record FadeHistogram(double ScintillationIndex, double FirstDb, double StepDb, float?[] Shares);
 
-internal sealed record ControlValues(double? DriveLevel, double? MostDriveLevel, double? SnrDb, double? RytovVariance);
+internal sealed record ControlValues(
+    double? DriveLevel,
+    double? MostDriveLevel,
+    double? SnrDb,
+    double? RytovVariance,
+    double? SignalPhotons
+);

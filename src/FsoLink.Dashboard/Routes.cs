@@ -110,8 +110,11 @@ internal sealed class Routes(
                 builder.ResetCounters();
                 break;
             case ("POST", "/api/controls"):
-                Change change = await Body<Change>(context, "the numbers driveLevel, snrDb and rytovVariance");
-                controls.Change(change.DriveLevel, change.SnrDb, change.RytovVariance);
+                Change change = await Body<Change>(
+                    context,
+                    "the numbers driveLevel, snrDb, rytovVariance and signalPhotons"
+                );
+                controls.Change(change.DriveLevel, change.SnrDb, change.RytovVariance, change.SignalPhotons);
                 break;
             case ("POST", "/api/recording/start"):
                 Take take = await Body<Take>(context, "the text name and the number secondsBefore");
@@ -198,7 +201,7 @@ internal sealed class Routes(
         }
     }
 
-    private sealed record Change(double? DriveLevel, double? SnrDb, double? RytovVariance);
+    private sealed record Change(double? DriveLevel, double? SnrDb, double? RytovVariance, double? SignalPhotons);
 
     private sealed record Take(string? Name, double? SecondsBefore);
 }

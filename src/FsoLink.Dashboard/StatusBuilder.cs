@@ -33,8 +33,9 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
             Controls = new ControlValues(
                 controls.DriveLevel,
                 controls.DriveLevel is null ? null : controls.MostDriveLevel,
-                controls.Air?.SnrDb,
-                controls.Air?.RytovVariance
+                controls.SignalPhotons is null ? controls.Air?.SnrDb : null,
+                controls.Air?.RytovVariance,
+                controls.SignalPhotons
             ),
             Recording = controls.Recorder?.State,
         };

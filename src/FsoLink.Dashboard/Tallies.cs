@@ -31,6 +31,7 @@ internal sealed record Tallies
         Underflows = capture.Underflows;
         Values = signal.ScreenedValues;
         Clipped = signal.ClippedValues;
+        Photons = signal.Photons;
         PathGainSums = signal.PathGainSums is { } sums ? [.. sums] : null;
         Subcarriers = signal.Subcarriers?.Since(null);
     }
@@ -68,6 +69,8 @@ internal sealed record Tallies
     private long Values { get; }
 
     private long Clipped { get; }
+
+    private PhotonTotals Photons { get; }
 
     private double[]? PathGainSums { get; }
 
@@ -111,7 +114,9 @@ internal sealed record Tallies
             Ratio(PayloadBits - then.PayloadBits, counted.Seconds),
             Ratio(Clipped - then.Clipped, Values - then.Values),
             queueFill,
-            1 - Ratio(busy, counted.Seconds)
+            1 - Ratio(busy, counted.Seconds),
+            Photons.Since(then.Photons).Signal,
+            Photons.Since(then.Photons).Background
         );
     }
 

@@ -16,7 +16,7 @@ interface Laser {
 }
 
 interface ScopePicture {
-  kind: "eye" | "constellation" | "lasers";
+  kind: "eye" | "constellation" | "lasers" | "slots";
   x: Figure[];
   y: Figure[];
 }
@@ -29,7 +29,7 @@ interface Status {
   fault: string | null;
   seconds: number;
   totals: { seconds: number; framesReceived: number; frameErrors: number; framesLost: number; fer: Figure; ber: Figure; preFecBer: Figure; sampleGaps: number; underflows: number; availability: Figure; outages: number; longestOutageSeconds: number } | null;
-  recent: { snrDb: Figure; fer: Figure; ber: Figure; preFecBer: Figure; goodputBitsPerSecond: Figure; clippedFraction: Figure; queueFill: number; headroom: Figure } | null;
+  recent: { snrDb: Figure; fer: Figure; ber: Figure; preFecBer: Figure; goodputBitsPerSecond: Figure; clippedFraction: Figure; queueFill: number; headroom: Figure; signalPhotons: Figure; backgroundPhotons: Figure } | null;
   apertures: { levelDbfs: Figure; mean: Figure }[];
   spectrum: { firstHertz: number; stepHertz: number; db: Figure[] } | null;
   scope: ScopePicture | null;
@@ -37,6 +37,6 @@ interface Status {
   pathGains: Figure[][] | null;
   fades: { scintillationIndex: number; firstDb: number; stepDb: number; shares: Figure[] } | null;
   lasers: Laser[];
-  controls: { driveLevel: Figure; mostDriveLevel: Figure; snrDb: Figure; rytovVariance: Figure } | null;
+  controls: { driveLevel: Figure; mostDriveLevel: Figure; snrDb: Figure; rytovVariance: Figure; signalPhotons: Figure } | null;
   recording: { path: string; isActive: boolean; seconds: number; samplesDropped: number; error: string | null } | null;
 }

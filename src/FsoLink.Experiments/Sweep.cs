@@ -2,6 +2,8 @@ using FsoLink.Dsp;
 using FsoLink.Experiments.Simulation;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
+using FsoLink.Runtime.Catalog.Formats.Hpe;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Lasers;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
@@ -77,8 +79,12 @@ public static class Sweep
 
         SweepPoint? Simulate(double value, Action<double, ErrorCounts> report)
         {
+            // Photons are a setting like any other, as they are in an experiment, whose counts this must repeat.
+            double snrDb = link.Profile.Get(ChannelKeys.Snr);
             PointEstimate estimate = PointRunner.Count(
-                Job("", profile, scale.SnrDb(value), options, value, cancellation),
+                options.Axis == SweepAxis.Photons
+                    ? Job("", profile.With(PhotonKeys.Signal, value), snrDb, options, snrDb, cancellation)
+                    : Job("", profile, scale.SnrDb(value), options, value, cancellation),
                 default,
                 sums => report(options.ShareDone(sums.Total), sums.Total),
                 cancellation
@@ -104,12 +110,13 @@ public static class Sweep
                 .With(SpaceTimeKeys.SearchLimit, 0),
             cancellation: cancellation
         );
-        return new PointJob(
-            key,
-            options.Fidelity == Fidelity.Symbol ? new SymbolTrial(link) : new WaveformTrial(link),
-            options,
-            PointSeed(options, value)
-        );
+        ITrial trial = (options.Fidelity, link.Format) switch
+        {
+            (Fidelity.Symbol, HpeDesign design) => new PulseTrial(link, design),
+            (Fidelity.Symbol, _) => new SymbolTrial(link),
+            _ => new WaveformTrial(link),
+        };
+        return new PointJob(key, trial, options, PointSeed(options, value));
     }
 
     /// <summary>Seeded by its value, a point gives the same counts whatever other points are asked for.</summary>
@@ -135,7 +142,7 @@ public static class Sweep
             { FrameErrors: < 1 } => $"--errors cannot be {options.FrameErrors}. Allowed: 1 or more.",
             { MaxFrames: < 1 } => $"--max-frames cannot be {options.MaxFrames}. Allowed: 1 or more.",
             { Threads: < 1 or > MaxThreads } => $"--threads cannot be {options.Threads}. Allowed: 1 to {MaxThreads}.",
-            _ => null,
+            _ => PhotonAxis.Problem(options, link),
         };
         if (problem is not null)
         {

@@ -30,6 +30,9 @@ public enum SweepAxis
     /// it into an SNR. Not for hardware fidelity.
     /// </summary>
     ReceivedPower,
+
+    /// <summary>Values of <c>channel.signalPhotons</c>, for a link that counts photons. Not for hardware fidelity.</summary>
+    Photons,
 }
 
 /// <summary>The points of a sweep, and when each is done.</summary>

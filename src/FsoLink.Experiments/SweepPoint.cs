@@ -22,6 +22,15 @@ public sealed record SweepPoint
     /// </summary>
     public double? DriveLevel { get; internal init; }
 
+    /// <summary>The point, where the photons in a pulse are what is swept. <see cref="SnrDb"/> is then NaN.</summary>
+    public double? SignalPhotons { get; internal init; }
+
+    /// <summary>There, the information bits that are sent for each signal photon.</summary>
+    public double? BitsPerPhoton { get; internal init; }
+
+    /// <summary>The most that any code could carry for each, on a steady channel with an ideal counter.</summary>
+    public double? CapacityBitsPerPhoton { get; internal init; }
+
     /// <summary>Frames simulated.</summary>
     public long Frames => Counts.Frames;
 

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
 using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.Formats.Hpe;
 
 namespace FsoLink.Experiments;
 
@@ -35,6 +36,9 @@ public sealed record SweepResult(
         ("receivedDbm", point => point.ReceivedDbm),
         ("mutualInformation", point => point.Information?.Mutual),
         ("gmi", point => point.Information?.Gmi),
+        ("signalPhotons", point => point.SignalPhotons),
+        ("bitsPerPhoton", point => point.BitsPerPhoton),
+        ("capacityBitsPerPhoton", point => point.CapacityBitsPerPhoton),
     ];
 
     internal static string CsvHeading => string.Join(',', Columns.Select(column => column.Name));
@@ -43,6 +47,10 @@ public sealed record SweepResult(
 
     /// <summary>Where on the axis the information reaches the code's rate, if that was asked for.</summary>
     public double? LimitDb { get; init; }
+
+    /// <summary>On an axis of photons, where the capacity is the code's rate.</summary>
+    public double? CapacityPhotons { get; } =
+        Options.Axis == SweepAxis.Photons ? ((HpeDesign)Parts.Format).CapacityPhotons() : null;
 
     public double CodeRate => (double)CodedModulation.Of(Parts).MessageBits / CodedModulation.Of(Parts).CodeBits;
 
@@ -61,7 +69,10 @@ public sealed record SweepResult(
 
     /// <summary>A point's value on the axis.</summary>
     internal double Position(SweepPoint point) =>
-        point.DriveLevel ?? point.ReceivedDbm ?? (Options.Axis == SweepAxis.EbN0 ? point.EbN0Db : point.SnrDb);
+        point.DriveLevel
+        ?? point.SignalPhotons
+        ?? point.ReceivedDbm
+        ?? (Options.Axis == SweepAxis.EbN0 ? point.EbN0Db : point.SnrDb);
 
     public JsonObject ToJson()
     {
@@ -74,6 +85,7 @@ public sealed record SweepResult(
         json["maxFrames"] = Options.MaxFrames;
         json["interrupted"] = Interrupted;
         json["limitDb"] = JsonOutput.Number(LimitDb);
+        json["capacityPhotons"] = JsonOutput.Number(CapacityPhotons);
         json["points"] = JsonOutput.Array(Points, point => new JsonObject(Fields(point)));
         json["profile"] = Parts.Profile.ToJsonObject();
         return json;

@@ -17,6 +17,7 @@ public sealed class SweepScale(SweepAxis axis, LinkParts link)
             SweepAxis.Snr => "snr",
             SweepAxis.EbN0 => "ebn0",
             SweepAxis.ReceivedPower => "dbm",
+            SweepAxis.Photons => "photons",
             _ => "drive",
         };
 
@@ -26,6 +27,7 @@ public sealed class SweepScale(SweepAxis axis, LinkParts link)
             SweepAxis.Snr => "SNR (dB)",
             SweepAxis.EbN0 => "Eb/N0 (dB)",
             SweepAxis.ReceivedPower => "Received power (dBm)",
+            SweepAxis.Photons => "Signal photons in a pulse",
             _ => "Drive level",
         };
 
@@ -47,14 +49,16 @@ public sealed class SweepScale(SweepAxis axis, LinkParts link)
     internal double Value(double snrDb) =>
         Bisection.FindRoot(value => SnrDb(value) - snrDb, -1000, 1000, accuracy: 1e-6);
 
-    internal bool Allows(double value) => SnrDb(value) is >= -50 and <= 300;
+    internal bool Allows(double value) => axis == SweepAxis.Photons || SnrDb(value) is >= -50 and <= 300;
 
     /// <summary>Writes a point's place on every axis into it.</summary>
     internal SweepPoint Place(SweepPoint point, double value) =>
-        point with
-        {
-            SnrDb = SnrDb(value),
-            EbN0Db = axis == SweepAxis.EbN0 ? value : SnrDb(value) - _snrOverEbN0Db,
-            ReceivedDbm = axis == SweepAxis.ReceivedPower ? value : null,
-        };
+        axis == SweepAxis.Photons
+            ? PhotonAxis.Place(point, link, value)
+            : point with
+            {
+                SnrDb = SnrDb(value),
+                EbN0Db = axis == SweepAxis.EbN0 ? value : SnrDb(value) - _snrOverEbN0Db,
+                ReceivedDbm = axis == SweepAxis.ReceivedPower ? value : null,
+            };
 }

@@ -11,6 +11,9 @@ public enum ScopeKind
 
     /// <summary>One laser's drive against the other's.</summary>
     Lasers,
+
+    /// <summary>Where pulses fall in a PPM symbol and its guard slots, drawn as an eye is.</summary>
+    Slots,
 }
 
 /// <summary>

@@ -46,6 +46,9 @@ public sealed class SignalStatus
 
     public double ClockOffsetPpm { get; set; }
 
+    /// <summary>Of the frames found, those whose samples were counts of photons.</summary>
+    public PhotonTotals Photons { get; internal set; }
+
     /// <summary>What equalised the last frame. Null for OFDM, and for an equaliser of the caller's own.</summary>
     internal EqualizerKind? Equalizer { get; set; }
 

@@ -19,7 +19,7 @@ public sealed class LinkParts
     /// <param name="cancellation">Stops a long construction.</param>
     public LinkParts(LinkProfile profile, string? storedCode = null, CancellationToken cancellation = default)
     {
-        Profile = BudgetDesign.Settle(profile);
+        Profile = BudgetDesign.Settle(PartCatalog.Selected<FormatPart>(profile).Settle(profile));
         Channel = new ChannelDesign(Profile);
         Format = PartCatalog
             .Selected<FormatPart>(Profile)

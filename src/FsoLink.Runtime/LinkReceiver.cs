@@ -51,7 +51,7 @@ public sealed class LinkReceiver
         }
 
         ReceivedFile? output = options.Output is { } stream ? ReceivedFile.ToStream(stream, "the output") : null;
-        _linkLayer = PayloadPlan.Receiving(new StreamReassembler(output, _ => { }));
+        _linkLayer = PayloadPlan.Receiving(_link, output, _ => { });
         var tally = new FrameTally(() => PayloadPlan.Endless, _linkLayer.Sink)
         {
             Observer = options.Observer ?? new Taps(options),

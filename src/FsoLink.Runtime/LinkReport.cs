@@ -99,6 +99,8 @@ public sealed record LinkReport
         ("ber", report => report.Ber),
         ("preFecBer", report => report.PreFecBer),
         ("snrDb", report => report.SnrDb),
+        ("signalPhotons", report => report.Photons.Signal),
+        ("backgroundPhotons", report => report.Photons.Background),
         ("clockOffsetPpm", report => report.ClockOffsetPpm),
         ("carrierOffsetHz", report => report.CarrierOffsetHertz),
         ("evmPercent", report => report.Subcarriers?.Evm * 100),
@@ -137,6 +139,9 @@ public sealed record LinkReport
 
     [Experimental("FsoLinkInternal")]
     public double? ClockOffsetPpm { get; init; }
+
+    [Experimental("FsoLinkInternal")]
+    public PhotonTotals Photons { get; init; }
 
     [Experimental("FsoLinkInternal")]
     public double? CarrierOffsetHertz { get; init; }

@@ -35,7 +35,7 @@ public sealed class LinkTransmitter : IDisposable
         SampleLayout drive = link.Air.DriveLayout;
         Layout = drive with { IsComplex = drive.IsComplex || FrontEndKeys.IsOnSubcarrier(profile) };
         SampleRate = link.SampleRate;
-        _linkLayer = PayloadPlan.Sending(options, link.Format.FrameSeconds, isRealTime: false, reassembler: null);
+        _linkLayer = PayloadPlan.Sending(link, options, isRealTime: false, onFault: null);
         _transmitter = link.CreateTransmitter(_linkLayer.Source!, extraTailSamples: 0);
         _block = new SampleBlock(Layout, BlockSamples);
     }

@@ -115,7 +115,7 @@ internal sealed partial class ArrayChoice(StoredArray[] all, string format, stri
 
     private StoredArray[] Samples(StoredArray[] arrays)
     {
-        StoredArray[] signals = [.. arrays.Where(array => !TimeChannel.IsTimeName(array.Leaf))];
+        StoredArray[] signals = [.. arrays.Where(array => TimeChannel.IsTimeName(array.Leaf) == hints.WantsTimes)];
         signals = signals.Length > 0 ? signals : arrays;
         if (signals.Length == 0)
         {

@@ -98,6 +98,14 @@ public sealed class OutputFile : IDisposable
         File.Move(finished, FinalTarget(path), overwrite);
     }
 
+    public static T WriteWhole<T>(string path, bool overwrite, Func<Stream, T> write)
+    {
+        using var file = new OutputFile(path, overwrite);
+        T result = write(file.Stream);
+        file.Commit();
+        return result;
+    }
+
     public static void WriteText(string path, string text, bool overwrite)
     {
         using var file = new OutputFile(path, overwrite);

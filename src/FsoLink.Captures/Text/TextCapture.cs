@@ -113,6 +113,8 @@ internal sealed class TextCapture
             IsCutShort = isCutShort || _rows % rowsPerSample != 0,
             Notes = [.. _notes.Distinct()],
             Source = () => new Source(new RowReader(_path, _layout), read, rowsPerSample),
+            ExactValues = _hints.WantsTimes ? channel => Cells(channels[channel]) : null,
+            UnitSeconds = [.. channels.Select(Seconds)],
         };
         bool areTitledIq = channels
             .Index()
@@ -122,6 +124,15 @@ internal sealed class TextCapture
                 && rest.All(char.IsAsciiDigit)
             );
         return channels.Length % 2 == 0 && areTitledIq ? capture.AsIqPairs() : capture;
+    }
+
+    private IEnumerable<double> Cells(int column)
+    {
+        using var rows = new RowReader(_path, _layout);
+        while (rows.TryRead())
+        {
+            yield return rows.Values[column];
+        }
     }
 
     private bool Survey()
@@ -201,7 +212,7 @@ internal sealed class TextCapture
 
     // Besides the time, a first column may count the rows, and the time may come again in another form.
     private bool IsAxis(int column, int? time) =>
-        _layout.Clocks[column]
+        (_layout.Clocks[column] && !_hints.WantsTimes)
         || (column == 0 && _columns.Length > 1 && IsIndex(0) && _hints.TimeColumn != 0)
         || (time == 0 && !_layout.IsLabView && _columns[column].RepeatsFirst)
         || (time is not null && IsNamedTime(column) && _ramps[column].OnlyRises);

@@ -6,7 +6,7 @@ using FsoLink.Cli.Views;
 using FsoLink.Hardware.FrontEnds.Streams;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
-using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Streams;
 using FsoLink.Runtime.Sessions;
@@ -89,8 +89,8 @@ internal sealed class AirCommand : FsoCommand
             _ => "it was stopped",
         };
         double seconds = report.SamplesIn / link.SampleRate;
-        double snrDb = link.Profile.Get(ChannelKeys.Snr);
-        Text.Row(output, "Channel", $"simulated, SNR {snrDb:0.##} dB, {link.Channel.Description} (--seed {seed})");
+        string detector = PhotonChannel.DescribeDetector(link.Profile);
+        Text.Row(output, "Channel", $"simulated, {detector}, {link.Channel.Description} (--seed {seed})");
         Text.Row(output, "In", Describe(report.Input, report.SamplesIn));
         Text.Row(output, "Out", Describe(report.Output, report.SamplesOut));
         Text.Row(output, "Signal", $"{Text.Seconds(seconds)} at {Text.SampleRate(link.SampleRate)}, until {ending}");

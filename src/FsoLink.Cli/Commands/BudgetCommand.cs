@@ -5,6 +5,7 @@ using FsoLink.Optics;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
@@ -17,7 +18,7 @@ internal sealed class BudgetCommand : FsoCommand
     public BudgetCommand(Host host)
         : base(
             "budget",
-            "Work out a path's turbulence, losses, SNR and outage from the channel.* and budget.* settings.",
+            "Work out a path's turbulence, losses, SNR and outage, or its photons, from the channel.* and budget.* settings.",
             host
         )
     {
@@ -28,6 +29,14 @@ internal sealed class BudgetCommand : FsoCommand
     protected override int Execute()
     {
         LinkProfile profile = _settings.Load(Value(_profile));
+        if (PhotonChannel.IsCounting(profile))
+        {
+            var view = new PhotonBudgetView(profile);
+            _settings.WarnOfUnused(Work.Budget, profile);
+            Print(view.ToJson, view.Write);
+            return ExitStatus.Done;
+        }
+
         LinkBudget budget = BudgetDesign.Of(profile);
         _settings.WarnOfUnused(Work.Budget, profile);
         double requiredDb = profile.Get(BudgetKeys.RequiredSnr);

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FsoLink.Captures;
 using FsoLink.Captures.Pipes;
+using FsoLink.Captures.TimeTags;
 using FsoLink.Cli.Views;
 using FsoLink.Dsp;
 using FsoLink.Runtime;
@@ -66,27 +67,7 @@ internal sealed class CaptureFlags(FsoCommand command)
 
     public CaptureInfo Describe(string[] paths, SampleLayout? pipeLayout = null)
     {
-        var hints = new ReadHints
-        {
-            SampleRate = command.Quantity(_rate, Unit.SamplesPerSecond, 1, 1e12),
-            Type = Type(command, _type),
-            Unit = command.Value(_unit),
-            Progress = share =>
-            {
-                command.Host.Stop.ThrowIfCancellationRequested();
-                _showProgress?.Invoke(share);
-            },
-            Channels = (int?)command.Count(_channels, 1, CaptureInfo.MaxChannels),
-            Names = command.Value(_variable)?.Split(',', StringSplitOptions.TrimEntries) ?? [],
-            TimeColumn = (int?)command.Count(_timeColumn, 0, CaptureInfo.MaxChannels),
-            DecimalComma = command.Value(_decimal) switch
-            {
-                null => null,
-                "comma" => true,
-                "point" => false,
-                _ => throw command.NotAllowed(_decimal, "comma or point"),
-            },
-        };
+        ReadHints hints = Hints();
         CaptureInfo capture = PipeFlags.Describe(command.Host, paths, hints, pipeLayout)
             ?? WithProgress(paths, "surveying", () =>
                 MergedSource.Join(Array.ConvertAll(paths, path => CaptureFormats.Describe(path, hints)))
@@ -111,6 +92,19 @@ internal sealed class CaptureFlags(FsoCommand command)
             : throw new SettingsException($"--iq needs pairs of channels, and there are {capture.Channels}.");
     }
 
+    /// <summary>Reads the one file as photons' arrival times.</summary>
+    public TimeTagFile ReadTimeTags(double? unitSeconds)
+    {
+        if (new Option[] { _rate, _unit, _iq }.FirstOrDefault(command.IsGiven) is { } option)
+        {
+            throw new SettingsException($"{option.Name} does not apply to time tags. Their unit is --time-unit.");
+        }
+
+        return Paths is [var path] && !Directory.Exists(path) && !PipeFlags.IsAnyPiped(command.Host, Paths)
+            ? WithProgress(Paths, "surveying", () => new TimeTagFile(path, Hints(), unitSeconds))
+            : throw new SettingsException("--time-tags takes one ordinary file, which it reads twice.");
+    }
+
     /// <summary>Null if the capture has none.</summary>
     public bool? VerifyChecksum(CaptureInfo capture) =>
         capture.VerifyChecksum is { } verify ? WithProgress([capture.DataPath], "checksum", verify) : null;
@@ -129,6 +123,29 @@ internal sealed class CaptureFlags(FsoCommand command)
 
         return capture;
     }
+
+    private ReadHints Hints() =>
+        new()
+        {
+            SampleRate = command.Quantity(_rate, Unit.SamplesPerSecond, 1, 1e12),
+            Type = Type(command, _type),
+            Unit = command.Value(_unit),
+            Progress = share =>
+            {
+                command.Host.Stop.ThrowIfCancellationRequested();
+                _showProgress?.Invoke(share);
+            },
+            Channels = (int?)command.Count(_channels, 1, CaptureInfo.MaxChannels),
+            Names = command.Value(_variable)?.Split(',', StringSplitOptions.TrimEntries) ?? [],
+            TimeColumn = (int?)command.Count(_timeColumn, 0, CaptureInfo.MaxChannels),
+            DecimalComma = command.Value(_decimal) switch
+            {
+                null => null,
+                "comma" => true,
+                "point" => false,
+                _ => throw command.NotAllowed(_decimal, "comma or point"),
+            },
+        };
 
     // A folder has a bar of its own.
     private T WithProgress<T>(string[] paths, string label, Func<T> pass)

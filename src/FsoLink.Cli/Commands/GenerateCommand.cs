@@ -18,6 +18,7 @@ internal sealed class GenerateCommand : FsoCommand
     private readonly Argument<string?> _profile;
     private readonly ProfileFlags _settings;
     private readonly SendFlags _send;
+    private readonly SymbolsFlag _symbols;
     private readonly Option[] _frameOptions;
     private readonly PatternFlags _pattern;
     private readonly Option<string?> _out;
@@ -38,6 +39,7 @@ internal sealed class GenerateCommand : FsoCommand
         int sharedOptions = Options.Count;
         _settings = new ProfileFlags(this);
         _send = new SendFlags(this);
+
         _frameOptions = [.. Options.Skip(sharedOptions)];
         _out = Flag(
             "--out",
@@ -46,7 +48,7 @@ internal sealed class GenerateCommand : FsoCommand
                 + ".sigmf-meta, .wav, .csv, .npy, .mat, or raw as .f32, .cf32, .s16 and the like. "
                 + "A FIFO, or - for standard output, takes raw samples."
         );
-        _out.Required = true;
+
         _type = Flag("--type", "TYPE", "The samples' type, as in ri16_le. Default: 32-bit floats.");
         _range = Flag(
             "--range",
@@ -57,10 +59,16 @@ internal sealed class GenerateCommand : FsoCommand
         _seed = Flag("--seed", "N", "Accepted so that run's flags can be reused. The drive has nothing random in it.");
         _force = Switch("--force", "Replace files that exist.");
         _pattern = new PatternFlags(this);
+        _symbols = new SymbolsFlag(this, _pattern.Symbols);
     }
 
     protected override int Execute()
     {
+        if (!IsGiven(_out) && (_pattern.IsGiven || !_symbols.IsGiven))
+        {
+            throw new SettingsException("Option '--out' is required. For HPE, --symbols will do in its place.");
+        }
+
         if (!_pattern.IsGiven)
         {
             return _pattern.Options.FirstOrDefault(IsGiven) is { } option
@@ -112,21 +120,25 @@ internal sealed class GenerateCommand : FsoCommand
     {
         LinkProfile profile = _settings.Load(Value(_profile));
         var link = new LinkParts(profile, cancellation: Host.Stop);
+        _symbols.CheckFormat(link);
         _settings.WarnOfUnused(Work.Transmit, profile);
         RunOptions options = _send.ToOptions() with { Overwrite = Value(_force), Seed = Seed(_seed) };
         using Stream? input = options.Send;
+        options = _send.IsAnyGiven ? options : options with { Frames = DefaultFrames };
+        if (!IsGiven(_out))
+        {
+            return _symbols.WriteAlone(link, options);
+        }
+
         WaveformTarget target = Target();
         if (options.Duration == TimeSpan.MaxValue && target.Pipe is null)
         {
             throw new SettingsException("--duration must be finite for a file.");
         }
 
-        CaptureInfo file = GenerateSession.Run(
-            link,
-            _send.IsAnyGiven ? options : options with { Frames = DefaultFrames },
-            target,
-            Host.Stop
-        );
+        _symbols.CheckBesideWaveform(options);
+        CaptureInfo file = GenerateSession.Run(link, options, target, Host.Stop);
+        _symbols.WriteBesideWaveform(link, options);
         long? frames = file.Link?.FramesSent;
         JsonObject ToJson()
         {

@@ -29,8 +29,9 @@ internal sealed class PatternFlags(FsoCommand command)
     );
     private readonly Option<string?> _symbols = command.Flag(
         "--symbols",
-        "N",
-        "The pattern's length. Default: whole periods, to 30,000 or more and at most 2^20."
+        "N|FILE",
+        "For ccsds-hpe: a FILE, or -, that takes a byte for each PPM symbol, and then no --out is needed. "
+            + "With --pattern: the pattern's length. Default: whole periods, to 30,000 or more and at most 2^20."
     );
     private readonly Option<bool> _manchester = command.Switch(
         "--manchester",
@@ -60,8 +61,12 @@ internal sealed class PatternFlags(FsoCommand command)
 
     public bool IsGiven => command.IsGiven(_pattern);
 
+    /// <summary>Without --pattern it names a file instead.</summary>
+    public Option<string?> Symbols => _symbols;
+
+    /// <summary>Those that mean nothing without --pattern.</summary>
     public Option[] Options =>
-        [_pattern, .. _signal.Options, _rate, _symbols, _manchester, _invert, _pulse, _rollOff, _preEmphasis, _boost];
+        [_pattern, .. _signal.Options, _rate, _manchester, _invert, _pulse, _rollOff, _preEmphasis, _boost];
 
     public (PatternDrive Drive, double SampleRate) Read()
     {

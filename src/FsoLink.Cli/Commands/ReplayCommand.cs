@@ -23,6 +23,7 @@ internal sealed class ReplayCommand : FsoCommand
 
     private readonly CaptureFlags _file;
     private readonly SelectionFlags _selection;
+    private readonly TimeTagFlags _timeTags;
     private readonly ProfileFlags _settings;
     private readonly ReceiveFlags _receive;
     private readonly Option<string?> _profile;
@@ -39,6 +40,7 @@ internal sealed class ReplayCommand : FsoCommand
     {
         _file = new CaptureFlags(this);
         _profile = Flag("--profile", "PROFILE", "Decode by this profile, not by the recording's.");
+        _timeTags = new TimeTagFlags(this);
         _selection = new SelectionFlags(this);
         _report = Flag(
             "--report",
@@ -52,7 +54,7 @@ internal sealed class ReplayCommand : FsoCommand
 
     protected override int Execute()
     {
-        if (_file.Paths is [var path] && Directory.Exists(path))
+        if (!_timeTags.IsOn && _file.Paths is [var path] && Directory.Exists(path))
         {
             return IsGiven(_export)
                 ? throw new SettingsException("--export takes one capture, not a folder.")
@@ -64,8 +66,9 @@ internal sealed class ReplayCommand : FsoCommand
             : null;
         ArrayArchive? export = Value(_export) is { } name ? new ArrayArchive(name, _receive.Force) : null;
         bool isPiped = PipeFlags.IsAnyPiped(Host, _file.Paths);
-        Job job = (isPiped ? PreparePiped() : Prepare(_file.Paths)) with { Export = export };
-        double seconds = job.Seconds(job.Selection.EndSample - job.Selection.FirstSample);
+        Job job = _timeTags.IsOn ? PrepareTimeTags() : PrepareSamples(isPiped);
+        job = job with { Export = export };
+        double seconds = job.Seconds;
         if (plots is not null && _receive.HasDashboard)
         {
             throw new SettingsException("--report and --dashboard both draw the signal. Give one of them.");
@@ -94,6 +97,17 @@ internal sealed class ReplayCommand : FsoCommand
         );
     }
 
+    private Job PrepareTimeTags()
+    {
+        TimeTagSession session = _timeTags.Open(_file, _settings, Value(_profile));
+        (double from, double to) = _selection.Seconds(session.SpanSeconds);
+        return new Job(session.Link, from, Math.Min(to, session.SpanSeconds) - from, (options, trace, stop) =>
+            session.Run(options, (from, to), trace, stop)
+        );
+    }
+
+    private Job PrepareSamples(bool isPiped) => isPiped ? PreparePiped() : Prepare(_file.Paths);
+
     private Job Prepare(string[] paths)
     {
         CaptureInfo capture = _file.Warn(_file.Describe(paths));
@@ -117,7 +131,7 @@ internal sealed class ReplayCommand : FsoCommand
         Selection selection = _selection.Of(capture, capture.SampleRate ?? link.SampleRate);
         bool isUnstated =
             recorded is null && link.Profile.Agrees(Host.Catalog.Load(link.Profile.Name), FrontEndKeys.SampleRate);
-        return new Job(
+        return Job.Of(
             capture,
             isUnstated ? ReplaySession.GuessRate(capture, link, selection, Host.Stop) : link,
             selection
@@ -141,24 +155,14 @@ internal sealed class ReplayCommand : FsoCommand
             link = new LinkParts(profile.With(assignment), cancellation: Host.Stop);
         }
 
-        return new Job(capture, link, _selection.Of(capture, capture.SampleRate ?? link.SampleRate));
+        return Job.Of(capture, link, _selection.Of(capture, capture.SampleRate ?? link.SampleRate));
     }
 
     private static LinkReport Replay(Job job, RunOptions options, ReportFolder? plots, CancellationToken stop)
     {
         LinkTrace? trace = plots is null ? null : new LinkTrace(job.Parts.Air.Timing, job.Parts.SampleRate);
         using FrameTables? tables = job.Export is { } export ? new FrameTables(job.Parts, export.CreateStore) : null;
-        LinkReport report = ReplaySession.Run(
-            job.Capture,
-            job.Parts,
-            job.Selection,
-            options with
-            {
-                Observer = tables,
-            },
-            stop,
-            trace
-        );
+        LinkReport report = job.Play(options with { Observer = tables }, trace, stop);
         if (report.Fault is null)
         {
             job.Export?.Write(tables!.Arrays);
@@ -166,7 +170,7 @@ internal sealed class ReplayCommand : FsoCommand
 
         if (plots is not null)
         {
-            LinkPlots.Write(plots, trace!, job.Parts.SampleRate, job.Seconds(job.Selection.FirstSample));
+            LinkPlots.Write(plots, trace!, job.Parts.SampleRate, job.StartSeconds);
         }
 
         return report;
@@ -226,10 +230,24 @@ internal sealed class ReplayCommand : FsoCommand
         return rows.Count == names.Length && rows.All(row => row.Problem is null) ? ExitStatus.Done : ExitStatus.Unmet;
     }
 
-    private sealed record Job(CaptureInfo Capture, LinkParts Parts, Selection Selection)
+    private sealed record Job(
+        LinkParts Parts,
+        double StartSeconds,
+        double Seconds,
+        Func<RunOptions, LinkTrace?, CancellationToken, LinkReport> Play
+    )
     {
         public ArrayArchive? Export { get; init; }
 
-        public double Seconds(long samples) => samples / (Capture.SampleRate ?? Parts.SampleRate);
+        public static Job Of(CaptureInfo capture, LinkParts parts, Selection selection)
+        {
+            double rate = capture.SampleRate ?? parts.SampleRate;
+            return new Job(
+                parts,
+                selection.FirstSample / rate,
+                (selection.EndSample - selection.FirstSample) / rate,
+                (options, trace, stop) => ReplaySession.Run(capture, parts, selection, options, stop, trace)
+            );
+        }
     }
 }

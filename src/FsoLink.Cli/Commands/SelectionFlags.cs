@@ -1,6 +1,7 @@
 using System.CommandLine;
 using FsoLink.Captures;
 using FsoLink.Hardware.FrontEnds.Files;
+using FsoLink.Runtime;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Commands;
@@ -21,6 +22,17 @@ internal sealed class SelectionFlags(FsoCommand command)
     private readonly Option<string?> _to = command.Flag("--to", "T", "End this long after the first sample.");
 
     public bool IsTimed => command.IsGiven(_from) || command.IsGiven(_to);
+
+    /// <summary>For time tags, which have no channels.</summary>
+    public (double From, double To) Seconds(double spanSeconds)
+    {
+        double from = command.Quantity(_from, Unit.Seconds, 0, spanSeconds) ?? 0;
+        return command.IsGiven(_channel)
+            ? throw new SettingsException(
+                "--channel does not apply to time tags. Choose their column with --time-column."
+            )
+            : (from, command.Quantity(_to, Unit.Seconds, from, 1e9) ?? spanSeconds);
+    }
 
     public Selection Of(CaptureInfo capture, double sampleRate)
     {

@@ -18,6 +18,7 @@ internal sealed class SweepCommand : FsoCommand
     private readonly Option<string?> _ebn0;
     private readonly Option<string?> _dbm;
     private readonly Option<string?> _drive;
+    private readonly Option<string?> _photons;
     private readonly Option<string?> _fidelity;
     private readonly Option<string?> _errors;
     private readonly Option<string?> _maxFrames;
@@ -42,6 +43,7 @@ internal sealed class SweepCommand : FsoCommand
             "POINTS",
             "At hardware fidelity: drive levels to step through, with no fading or noise added."
         );
+        _photons = Flag("--photons", "POINTS", "For a photon counter: signal photons in a pulse, as in 1.8,2.15.");
         _fidelity = Flag("--fidelity", "F", "symbol (the default), waveform or hardware.");
         _arm = Switch("--arm", LaserCommand.ArmHelp);
         _information = Switch("--information", "Also give the mutual information, the GMI and the code's limit.");
@@ -107,7 +109,10 @@ internal sealed class SweepCommand : FsoCommand
 
     private int Run(Experiment experiment)
     {
-        if (new[] { _snr, _ebn0, _dbm, _drive, _fidelity }.FirstOrDefault(flag => Value(flag) is not null) is { } given)
+        if (
+            new[] { _snr, _ebn0, _dbm, _drive, _photons, _fidelity }.FirstOrDefault(flag => Value(flag) is not null) is
+            { } given
+        )
         {
             throw new SettingsException(
                 $"{given.Name} does not go with an experiment file, which has its own points and fidelities."
@@ -155,11 +160,12 @@ internal sealed class SweepCommand : FsoCommand
             (_ebn0, SweepAxis.EbN0),
             (_dbm, SweepAxis.ReceivedPower),
             (_drive, SweepAxis.DriveLevel),
+            (_photons, SweepAxis.Photons),
         ];
         if (Array.FindAll(axes, axis => Value(axis.Flag) is not null) is not [var given])
         {
             throw new SettingsException(
-                "Give the points with one of --snr, --ebn0, --dbm and --drive, as in --snr 6:1:9."
+                "Give the points with one of --snr, --ebn0, --dbm, --drive and --photons, as in --snr 6:1:9."
             );
         }
 
@@ -177,6 +183,6 @@ internal sealed class SweepCommand : FsoCommand
         PointList.Parse(Value(option)!)
         ?? throw NotAllowed(
             option,
-            $"a list in dB such as 6,7.5, or first:step:last such as 6:1:9, with up to {Sweep.MaxPoints} points"
+            $"a list{(option == _photons ? "" : " in dB")} such as 6,7.5, or first:step:last such as 6:1:9, with up to {Sweep.MaxPoints} points"
         );
 }

@@ -1,6 +1,6 @@
 using FsoLink.Hardware.Lasers;
 using FsoLink.Runtime;
-using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.LinkLayer.Transfer;
@@ -38,7 +38,7 @@ internal static class LinkSummary
             Text.Row(
                 output,
                 "Channel",
-                $"simulated, SNR {link.Profile.Get(ChannelKeys.Snr):0.##} dB, "
+                $"simulated, {PhotonChannel.DescribeDetector(link.Profile)}, "
                     + $"{link.Channel.Description} (--seed {seed})"
             );
         }
@@ -126,7 +126,7 @@ internal static class LinkSummary
                 output,
                 "File",
                 transfer.Verified
-                    ? $"{transfer.Length:n0} bytes{place}, verified by SHA-256"
+                    ? $"{transfer.Length:n0} bytes{place}, {DescribeCheck(transfer)}"
                     : $"incomplete: {transfer.BytesReceived:n0} bytes{place}"
             );
         }
@@ -206,6 +206,11 @@ internal static class LinkSummary
         }
 
         string file = transfer.Path is null ? "The file" : $"The file {transfer.Path}";
+        if (transfer.Frames is { } frames)
+        {
+            return $"{file} is incomplete. {frames.DescribeMissing(transfer)}";
+        }
+
         return ranges.Count == 0
             ? $"{file} is incomplete: it could not be written, or its hash is not the sender's."
             : $"{file} is incomplete. Missing bytes: {string.Join(", ", ranges)}.";
@@ -215,11 +220,19 @@ internal static class LinkSummary
     private static string FrameRate(LinkReport report) =>
         report.Fer == 0 ? $"0 in {report.FramesReceived:n0}" : Text.Rate(report.Fer);
 
+    private static string DescribeLevel(LinkReport report) =>
+        report.Photons.Frames > 0 ? Text.Photons(report.Photons) : $"SNR {Text.Decibels(report.SnrDb)}";
+
+    private static string DescribeCheck(TransferResult transfer) =>
+        transfer.Frames is { } frames
+            ? $"as {transfer.Length / frames.Bytes:n0} transfer frames whose CRCs hold"
+            : "verified by SHA-256";
+
     private static string DescribeSignal(LinkReport report) =>
         (
             report.SnrDb is null
                 ? "no frame found"
-                : $"estimated SNR {Text.Decibels(report.SnrDb)}, clock offset {report.ClockOffsetPpm:+0.0;-0.0;0} ppm"
+                : $"estimated {DescribeLevel(report)}, clock offset {report.ClockOffsetPpm:+0.0;-0.0;0} ppm"
         )
         + (report.CarrierOffsetHertz is { } offset ? $", carrier offset {offset:+0;-0;0} Hz" : "")
         + (

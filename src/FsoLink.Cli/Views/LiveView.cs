@@ -84,6 +84,11 @@ internal sealed class LiveView(LinkParts link, double? totalSeconds, IAnsiConsol
         }
 
         Row("SNR", $"{Text.Decibels(snapshot.RecentSnrDb), -8} [blue]{Sparkline()}[/]");
+        if (totals.Photons.Frames > 0)
+        {
+            Row("Light", Text.Photons(totals.Photons));
+        }
+
         Row(
             "Frames",
             $"{totals.FramesReceived:n0} received, {totals.FrameErrors:n0} failed, {totals.FramesLost:n0} lost"

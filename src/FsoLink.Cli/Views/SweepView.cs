@@ -1,4 +1,6 @@
 using FsoLink.Experiments;
+using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 
 namespace FsoLink.Cli.Views;
 
@@ -12,7 +14,7 @@ internal static class SweepView
                 (point, share, counts) =>
                     show(
                         (point + Math.Min(share, 1)) / options.Points.Count,
-                        $"{options.Points[point]:0.##}{(options.Axis == SweepAxis.DriveLevel ? "" : " dB")}: "
+                        $"{options.Points[point]:0.##}{(options.Axis is SweepAxis.DriveLevel or SweepAxis.Photons ? "" : " dB")}: "
                             + $"{counts.FrameErrors:n0} errors in {counts.Frames:n0} frames"
                     )
             )
@@ -41,6 +43,17 @@ internal static class SweepView
             Text.Row(output, "Front end", LinkSummary.DescribeFrontEnd(result.Parts.Profile));
         }
 
+        if (result.CapacityPhotons is { } leastPhotons)
+        {
+            LinkProfile profile = result.Parts.Profile;
+            Text.Row(
+                output,
+                "Counter",
+                $"{profile.Format(PhotonKeys.Background)} background photons in a slot{PhotonChannel.DescribeFaults(profile)}"
+            );
+            Text.Row(output, "Limit", $"{leastPhotons:g3} photons in a pulse, with an ideal counter and no fading");
+        }
+
         bool informs = result.Options.MeasuresInformation;
         if (result.LimitDb is { } limitDb)
         {
@@ -55,7 +68,12 @@ internal static class SweepView
         string[] heading =
         [
             .. result.Options.Axis == SweepAxis.ReceivedPower ? ["dBm"] : (string[])[],
-            .. stepsDrive ? ["drive"] : (string[])["SNR dB", "Eb/N0 dB"],
+            .. result.Options.Axis switch
+            {
+                SweepAxis.DriveLevel => ["drive"],
+                SweepAxis.Photons => ["photons", "bits/photon", "capacity"],
+                _ => (string[])["SNR dB", "Eb/N0 dB"],
+            },
             .. isLive ? ["measured SNR"] : (string[])[],
             "frames",
             "errors",
@@ -82,9 +100,17 @@ internal static class SweepView
     private static string[] Row(SweepPoint point, bool isLive, bool informs) =>
         [
             .. point.ReceivedDbm is { } dbm ? [$"{dbm:0.00}"] : (string[])[],
-            .. point.DriveLevel is { } level
-                ? [$"{level:0.###}"]
-                : (string[])[$"{point.SnrDb:0.00}", $"{point.EbN0Db:0.00}"],
+            .. point switch
+            {
+                { DriveLevel: { } level } => [$"{level:0.###}"],
+                { SignalPhotons: { } photons } =>
+                [
+                    $"{photons:0.00##}",
+                    $"{point.BitsPerPhoton:0.000}",
+                    $"{point.CapacityBitsPerPhoton:0.000}",
+                ],
+                _ => (string[])[$"{point.SnrDb:0.00}", $"{point.EbN0Db:0.00}"],
+            },
             .. isLive ? [Text.Decibels(point.MeasuredSnrDb)] : (string[])[],
             $"{point.Frames:n0}",
             $"{point.FrameErrors:n0}",

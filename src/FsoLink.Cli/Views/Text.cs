@@ -1,3 +1,4 @@
+using FsoLink.Modem;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Cli.Views;
@@ -51,6 +52,9 @@ internal static class Text
             0 => "0",
             _ => $"{rate:0.00e0}",
         };
+
+    public static string Photons(PhotonTotals photons) =>
+        $"{photons.Signal:g3} photons in a pulse and {photons.Background:g3} in a slot";
 
     public static string Decibels(double? value) =>
         value is { } known && double.IsFinite(known) ? $"{known:0.0} dB" : "-";

@@ -5,7 +5,7 @@ import { count, duration, fixed } from "./format.js";
 // A slider that was just moved is left alone this long, until the status has caught up.
 const SETTLING_MS = 800;
 
-const SLIDERS = /** @type {const} */ ([["drive", "driveLevel", 2, ""], ["air-snr", "snrDb", 1, " dB"], ["rytov", "rytovVariance", 2, ""]]);
+const SLIDERS = /** @type {const} */ ([["drive", "driveLevel", 2, ""], ["air-snr", "snrDb", 1, " dB"], ["photons", "signalPhotons", 2, ""], ["rytov", "rytovVariance", 2, ""]]);
 
 /** The sliders and buttons, but for laser-off. */
 export class Controls {
@@ -55,7 +55,7 @@ export class Controls {
 
   /** @param {boolean} isEnabled */
   enable(isEnabled) {
-    for (const id of ["drive", "air-snr", "rytov", "record", "reset"]) input(id).disabled = !isEnabled;
+    for (const id of ["drive", "air-snr", "photons", "rytov", "record", "reset"]) input(id).disabled = !isEnabled;
   }
 
   // One request at a time, so that a drag's values cannot overtake each other, or use up the connections that laser-off needs.

@@ -15,6 +15,7 @@ export class LinkView {
   #scope = new Scope();
   /** @type {History | undefined} */
   #levels;
+  #countsPhotons = false;
 
   constructor() {
     byId("error-key").replaceChildren(...key(["before FEC", "after", "frames"]));
@@ -23,16 +24,28 @@ export class LinkView {
   /** @param {Status} status */
   show(status) {
     showReadouts(status);
+    this.#showPhotons(status);
     showPanels(status);
     showPaths(status.pathGains);
     this.#showHistories(status);
     this.#showPictures(status);
   }
 
+  /** A counter's photons take the SNR's place. @param {Status} status */
+  #showPhotons({ recent, controls }) {
+    this.#countsPhotons ||= (recent?.signalPhotons ?? controls?.signalPhotons) != null;
+    if (!this.#countsPhotons) return;
+    setText(byId("snr-title"), "Photons");
+    setText(byId("snr-plot-title"), "Photons");
+    setText(byId("snr-unit"), "in a pulse");
+    setReading(byId("snr"), fixed(recent?.signalPhotons, 2), "a pulse");
+    setText(byId("snr-note"), `${recent?.backgroundPhotons?.toPrecision(2) ?? "-"} of background a slot`);
+  }
+
   /** @param {Status} status */
   #showHistories({ seconds, recent, apertures }) {
     if (!recent) return;
-    this.#snr.add(seconds, [recent.snrDb]);
+    this.#snr.add(seconds, [this.#countsPhotons ? recent.signalPhotons : recent.snrDb]);
     // A log axis has no zero, so a second with no errors is a gap in the line.
     this.#errors.add(seconds, [recent.preFecBer || null, recent.ber || null, recent.fer || null]);
     byId("no-errors").hidden = recent.fer !== 0 || !this.#errors.isBlank;

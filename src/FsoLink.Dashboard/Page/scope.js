@@ -1,6 +1,6 @@
 import { byId, colour, setText } from "./dom.js";
 
-const TITLES = { eye: ["Eye", "two symbols"], constellation: ["Constellation", "Q against I"], lasers: ["Lasers, separated", "second against first"] };
+const TITLES = { eye: ["Eye", "two symbols"], constellation: ["Constellation", "Q against I"], lasers: ["Lasers, separated", "second against first"], slots: ["Pulses", "over a symbol, from guard to guard"] };
 
 /** The eye or the constellation, with an afterglow as on an analogue scope. */
 export class Scope {
@@ -31,7 +31,7 @@ export class Scope {
     pen.scale(devicePixelRatio, devicePixelRatio);
 
     // An eye runs from dark, at 0, to twice the mean light, or further for PPM.
-    const isEye = this.#sweeps.at(-1)?.kind === "eye", unit = Math.min(width, height) / 3.4;
+    const kind = this.#sweeps.at(-1)?.kind, isEye = kind === "eye" || kind === "slots", unit = Math.min(width, height) / 3.4;
     const levels = this.#sweeps.flatMap(sweep => sweep.y).map(y => y ?? 0).sort((a, b) => a - b), top = Math.max(3, Math.ceil(levels[Math.floor(0.97 * levels.length)] ?? 0));
     const across = (/** @type {number} */ x) => width / 2 + x * (isEye ? width / 2 : unit);
     const up = (/** @type {number} */ y) => isEye ? height * (top - y) / (top + 0.7) : height / 2 - y * unit;

@@ -16,12 +16,14 @@ public sealed class SincInterpolator
 
     private readonly float[][] _phaseTaps;
 
-    private SincInterpolator(int tapCount) =>
-        _phaseTaps = [
-            .. Enumerable
-                .Range(0, Phases + 1)
-                .Select(phase => FractionalDelay.Design(tapCount, (double)phase / Phases)),
-        ];
+    private SincInterpolator(int tapCount)
+        : this(fraction => FractionalDelay.Design(tapCount, fraction)) { }
+
+    private SincInterpolator(Func<double, float[]> design) =>
+        _phaseTaps = [.. Enumerable.Range(0, Phases + 1).Select(phase => design((double)phase / Phases))];
+
+    /// <summary>A straight line in place of the sinc. It does not ring, so light that is to be counted stays positive.</summary>
+    public static SincInterpolator Linear { get; } = new(fraction => [(float)(1 - fraction), (float)fraction]);
 
     /// <summary>Samples that it reads on each side.</summary>
     public int Reach => _phaseTaps[0].Length / 2;

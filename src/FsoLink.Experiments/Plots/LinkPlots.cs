@@ -10,17 +10,22 @@ public static class LinkPlots
     private const string Spectrum = "spectrum.svg";
     private const string Eye = "eye.svg";
     private const string Constellation = "constellation.svg";
+    private const string Slots = "slots.svg";
     private const string Snr = "snr.svg";
     private const string Errors = "errors.svg";
 
-    public static readonly string[] Names = [Spectrum, Eye, Constellation, Snr, Errors];
+    public static readonly string[] Names = [Spectrum, Eye, Constellation, Slots, Snr, Errors];
 
     /// <summary>Times are counted from <paramref name="startSeconds"/> into the file.</summary>
     public static void Write(ReportFolder folder, LinkTrace trace, double sampleRate, double startSeconds)
     {
         bool isConstellation = trace.Scope.Kind == ScopeKind.Constellation;
         folder.WriteOrRemove(Spectrum, DrawSpectrum(trace, FrequencyAxis.For(sampleRate)));
-        folder.WriteOrRemove(Eye, isConstellation ? null : DrawEye(ScopePoints(trace)));
+        folder.WriteOrRemove(
+            Eye,
+            trace.Scope.Kind is ScopeKind.Constellation or ScopeKind.Slots ? null : DrawEye(ScopePoints(trace))
+        );
+        folder.WriteOrRemove(Slots, trace.Scope.Kind == ScopeKind.Slots ? DrawSlots(ScopePoints(trace)) : null);
         folder.WriteOrRemove(Constellation, isConstellation ? DrawConstellation(ScopePoints(trace)) : null);
         folder.WriteOrRemove(Snr, DrawSnr(trace, startSeconds));
         folder.WriteOrRemove(Errors, DrawErrors(trace, startSeconds));
@@ -46,6 +51,21 @@ public static class LinkPlots
             : new Chart("Eye after the matched filter, last frames", "Time (symbols)", "Light over the head's mean")
                 .Dots(null, points)
                 .ToSvg();
+
+    private static string DrawSlots((double X, double Y)[] points) =>
+        new Chart(
+            "Where pulses fall, last codewords",
+            "Time (symbols, from the middle of the guard slots)",
+            "Share of an even spread"
+        )
+            .Line(
+                null,
+                points
+                    .GroupBy(point => point.X)
+                    .OrderBy(place => place.Key)
+                    .Select(place => ((place.Key + 1) / 2, place.Average(point => point.Y)))
+            )
+            .ToSvg();
 
     private static string? DrawConstellation((double, double)[] points) =>
         points.Length == 0

@@ -44,5 +44,17 @@ internal static class SweepPlots
         return chart;
     }
 
+    public static Chart PhotonEfficiency(SweepResult result)
+    {
+        SweepPoint[] points = [.. result.Points.OrderBy(result.Position)];
+        IEnumerable<(double, double)> Of(Func<SweepPoint, double?> bits) =>
+            points.Select(point => (result.Position(point), bits(point) ?? double.NaN));
+
+        return new Chart(Title(result), SweepScale.Title(result.Options.Axis), "Bits per photon")
+            .Line("Capacity", Of(point => point.CapacityBitsPerPhoton))
+            .Line("Sent", Of(point => point.BitsPerPhoton))
+            .Dots("Decoded", Of(point => point.BitsPerPhoton * (1 - point.Fer)), size: 3);
+    }
+
     private static string Title(SweepResult result) => $"{result.Parts.Profile.Name} at {result.FidelityName} fidelity";
 }

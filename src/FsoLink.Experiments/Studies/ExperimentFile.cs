@@ -5,7 +5,9 @@ using FsoLink.Experiments.Illustrations;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.Formats.Hpe;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Studies;
@@ -215,7 +217,12 @@ public sealed class ExperimentFile(
         foreach (LinkProfile each in isDecibels ? [profile] : points.Select(point => profile.With($"{axis}={point}")))
         {
             var link = new LinkParts(each);
-            if (fidelity == Fidelity.Symbol)
+            if (decibelAxis is not null && PhotonChannel.IsCounting(each))
+            {
+                throw Invalid($"curve '{name}' counts photons, so it has no SNR. Use the axis {PhotonKeys.Signal.Key}");
+            }
+
+            if (fidelity == Fidelity.Symbol && link.Format is not HpeDesign)
             {
                 IdealReceiver.Check(each, CodedModulation.Of(link).Symbols);
             }

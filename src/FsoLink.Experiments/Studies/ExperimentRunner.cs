@@ -1,6 +1,7 @@
 using System.Globalization;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Experiments.Studies;
@@ -164,6 +165,11 @@ internal sealed class ExperimentRunner(
                 int whole => whole,
                 _ => Array.IndexOf(curve.Points, label),
             };
+        if (point is not null && swept == PhotonKeys.Signal && PhotonChannel.IsCounting(profile))
+        {
+            return new CurvePoint(label, position, PhotonAxis.Place(point, link, position));
+        }
+
         return point is null ? null : new CurvePoint(label, position, experiment.Scale(link).Place(point, value));
     }
 }

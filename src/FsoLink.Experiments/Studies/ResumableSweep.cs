@@ -1,6 +1,7 @@
 using System.Globalization;
 using FsoLink.Experiments.Plots;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 
 namespace FsoLink.Experiments.Studies;
 
@@ -12,6 +13,7 @@ namespace FsoLink.Experiments.Studies;
 public sealed class ResumableSweep
 {
     private const string InformationPlot = "information.svg";
+    private const string EfficiencyPlot = "efficiency.svg";
 
     private static readonly string[] Names = ["results.json", "results.csv", "plot.svg"];
 
@@ -37,7 +39,12 @@ public sealed class ResumableSweep
         );
         _experiment = new Experiment(
             "",
-            SweepScale.Name(options.Axis == SweepAxis.DriveLevel ? SweepAxis.Snr : options.Axis),
+            options.Axis switch
+            {
+                SweepAxis.Photons => PhotonKeys.Signal.Key,
+                SweepAxis.DriveLevel => SweepScale.Name(SweepAxis.Snr),
+                _ => SweepScale.Name(options.Axis),
+            },
             CountsBits: false,
             options,
             [curve],
@@ -45,6 +52,7 @@ public sealed class ResumableSweep
         );
         _checkpoint = new Checkpoint(place.Path, _experiment, place.Overwrite);
         string[] names = options.MeasuresInformation ? [.. Names, InformationPlot] : Names;
+        names = options.Axis == SweepAxis.Photons ? [.. names, EfficiencyPlot] : names;
         _folder = place.Path is null
             ? null
             : new ReportFolder(place.Path, place.Overwrite || _checkpoint.IsResumed, names).Created();
@@ -70,6 +78,11 @@ public sealed class ResumableSweep
         if (_options.MeasuresInformation)
         {
             _folder?.Write(InformationPlot, SweepPlots.InformationRates(result).ToSvg());
+        }
+
+        if (_options.Axis == SweepAxis.Photons)
+        {
+            _folder?.Write(EfficiencyPlot, SweepPlots.PhotonEfficiency(result).ToSvg());
         }
 
         if (!result.Interrupted)

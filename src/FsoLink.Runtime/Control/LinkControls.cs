@@ -3,6 +3,7 @@ using FsoLink.Hardware;
 using FsoLink.Hardware.Lasers;
 using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.Catalog.Lasers;
@@ -49,6 +50,10 @@ public sealed class LinkControls(LinkParts link, string recordingFolder) : IDisp
     /// <summary>Null unless the bench is simulated.</summary>
     public (double SnrDb, double RytovVariance)? Air { get; private set; }
 
+    /// <summary>Null unless the bench is simulated, and counts photons. Its SNR then has no effect.</summary>
+    public double? SignalPhotons =>
+        Air is not null && PhotonChannel.IsCounting(_air) ? _air.Get(PhotonKeys.Signal) : null;
+
     internal void Connect(Bench bench, IAirTransmitter? transmitter)
     {
         _bench = bench;
@@ -80,7 +85,7 @@ public sealed class LinkControls(LinkParts link, string recordingFolder) : IDisp
     }
 
     /// <summary>Changes what is given. If any of it is refused, nothing changes.</summary>
-    public void Change(double? driveLevel, double? snrDb, double? rytovVariance)
+    public void Change(double? driveLevel, double? snrDb, double? rytovVariance, double? signalPhotons = null)
     {
         if (driveLevel is { } level && !(_transmitter is not null && level >= 0 && level <= MostDriveLevel))
         {
@@ -94,9 +99,9 @@ public sealed class LinkControls(LinkParts link, string recordingFolder) : IDisp
 
         lock (_lock)
         {
-            if ((snrDb ?? rytovVariance) is not null)
+            if ((snrDb ?? rytovVariance ?? signalPhotons) is not null)
             {
-                ChangeAir(snrDb, rytovVariance);
+                ChangeAir(snrDb, rytovVariance, signalPhotons);
             }
 
             _transmitter?.Level = driveLevel ?? _transmitter.Level;
@@ -105,12 +110,21 @@ public sealed class LinkControls(LinkParts link, string recordingFolder) : IDisp
 
     public void Dispose() => Recorder?.Dispose();
 
-    private void ChangeAir(double? snrDb, double? rytovVariance)
+    private void ChangeAir(double? snrDb, double? rytovVariance, double? signalPhotons)
     {
         if (Air is not { } now)
         {
             throw new SettingsException("SNR and turbulence can be set only on the simulated bench.");
         }
+
+        if ((SignalPhotons is null ? signalPhotons : snrDb) is not null)
+        {
+            throw new SettingsException("A photon counter takes signalPhotons, and an analogue detector snrDb.");
+        }
+
+        string[] light = signalPhotons is { } photons
+            ? [FormattableString.Invariant($"{PhotonKeys.Signal.Key}={photons}")]
+            : [];
 
         // The other laws take no Rytov variance.
         string law = _air.Get(ChannelKeys.Fading) == "lognormal" ? "lognormal" : "gamma-gamma";
@@ -123,7 +137,7 @@ public sealed class LinkControls(LinkParts link, string recordingFolder) : IDisp
             ]
             : [];
         LinkProfile air = _air.WithLayer(
-            SettingsLayer.FromAssignments([.. noise, .. turbulence], "from the dashboard", _air.Catalog)
+            SettingsLayer.FromAssignments([.. noise, .. light, .. turbulence], "from the dashboard", _air.Catalog)
         );
         _bench!.Simulation!.Change(
             BenchDesign.Model(air, new ChannelDesign(air), link.Format.Light),

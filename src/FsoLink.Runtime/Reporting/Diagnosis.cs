@@ -10,7 +10,11 @@ internal sealed record Circumstances(
     double? SnrDb,
     InterferenceReport Interference,
     string? Finding
-);
+)
+{
+    /// <summary>In a pulse. Null unless photons are counted.</summary>
+    public double? SignalPhotons { get; init; }
+}
 
 /// <summary>The first stage that fails when many frames do, and what to try.</summary>
 [Experimental("FsoLinkInternal")]
@@ -73,6 +77,7 @@ public sealed record Diagnosis(string Stage, string Advice)
     {
         const string Fails = "frames are found, but their CRC fails.";
         string snr = link.SnrDb is { } decibels ? $"The SNR of {decibels:0.0} dB" : "The SNR";
+        snr = link.SignalPhotons is { } photons ? $"The signal of {photons:0.00} photons in a pulse" : snr;
         return seen switch
         {
             { Received: > 0 } when 2 * seen.LostToHost > seen.Failed + seen.Lost => new(

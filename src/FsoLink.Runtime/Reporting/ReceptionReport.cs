@@ -46,6 +46,7 @@ internal sealed class ReceptionReport(
             BitErrorSquares = tally.TestBitErrorSquares,
             PreFecBer = tally.ChannelBits == 0 ? null : (double)tally.ChannelBitErrors / tally.ChannelBits,
             SnrDb = Signal.SnrDb,
+            Photons = Signal.Photons,
             ClockOffsetPpm = Signal.FramesFound == 0 ? null : Signal.ClockOffsetPpm,
             NoiseVariance = Signal.NoiseVarianceSum / Math.Max(1, Signal.FramesFound),
             CarrierOffsetHertz = Signal.CarrierOffsetCyclesPerSample * sampleRate,
@@ -71,7 +72,13 @@ internal sealed class ReceptionReport(
         );
 
     public Diagnosis? Diagnose(Evidence seen, double? snrDb) =>
-        Diagnosis.Of(seen, new Circumstances(air.Timing.TypicalFrameSamples, snrDb, Interference(), Finding));
+        Diagnosis.Of(
+            seen,
+            new Circumstances(air.Timing.TypicalFrameSamples, snrDb, Interference(), Finding)
+            {
+                SignalPhotons = Signal.Photons.Signal,
+            }
+        );
 
     public Evidence Evidence() =>
         new()

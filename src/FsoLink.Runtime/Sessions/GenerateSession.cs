@@ -27,8 +27,7 @@ public static class GenerateSession
                 parts.Air.DriveLayout.IsComplex
                 || (target.StatedType?.IsComplex ?? FrontEndKeys.IsOnSubcarrier(parts.Profile)),
         };
-        double frameSeconds = parts.Air.Timing.TypicalFrameSeconds(parts.SampleRate);
-        ILinkLayer link = PayloadPlan.Sending(options, frameSeconds, isRealTime: false, reassembler: null);
+        ILinkLayer link = PayloadPlan.Sending(parts, options, isRealTime: false, onFault: null);
         using CancellationTokenRegistration registration = cancellation.Register(link.Close);
         IAirTransmitter transmitter = parts.CreateTransmitter(link.Source!, extraTailSamples: 0);
         using IWaveformWriter writer = target.Open(

@@ -4,7 +4,6 @@ using FsoLink.Modem.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Runtime.LinkLayer;
-using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
 
@@ -27,12 +26,11 @@ public sealed class LiveSession
         _options = options;
         _bench = bench;
         _stages.Own(bench, feedsSource: true);
-        double frameSeconds = link.Air.Timing.TypicalFrameSeconds(link.SampleRate);
-        StreamReassembler? reassembler = options.Role == LinkRole.Transmit ? null : new(options.Receive, _stages.Stop);
+        Action<Exception> onFault = _stages.Stop;
         _linkLayer =
             options.Role == LinkRole.Receive
-                ? PayloadPlan.Receiving(reassembler!)
-                : PayloadPlan.Sending(options, frameSeconds, bench.IsLive, reassembler);
+                ? PayloadPlan.Receiving(link, options.Receive, onFault)
+                : PayloadPlan.Sending(link, options, bench.IsLive, options.Role == LinkRole.Transmit ? null : onFault);
         _stages.Own(_linkLayer, feedsSource: true);
         _transmitter = _linkLayer.Source is { } source ? link.CreateTransmitter(source, bench.TailSamples) : null;
     }
@@ -45,7 +43,7 @@ public sealed class LiveSession
         ulong seed = options.Seed ?? DrawSeed();
 
         // Whatever can be refused is refused before a device is opened.
-        _ = PayloadPlan.Frames(options, link.Air.Timing.TypicalFrameSeconds(link.SampleRate));
+        PayloadPlan.Check(link, options);
         if (options.RecordPath is { } path)
         {
             _ =

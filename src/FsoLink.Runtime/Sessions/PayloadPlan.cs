@@ -1,5 +1,7 @@
+using FsoLink.Runtime.Catalog.Formats.Hpe;
 using FsoLink.Runtime.LinkLayer;
 using FsoLink.Runtime.LinkLayer.Transfer;
+using FsoLink.Runtime.LinkLayer.TransferFrames;
 
 namespace FsoLink.Runtime.Sessions;
 
@@ -35,7 +37,34 @@ public static class PayloadPlan
         return options.Send is null ? options.Frames ?? Endless : null;
     }
 
-    /// <summary>The link layer of an end that transmits.</summary>
+    /// <summary>Refuses what cannot be sent, so that no device need be opened.</summary>
+    internal static void Check(LinkParts link, RunOptions options)
+    {
+        if (Frames(options, link.Format.FrameSeconds) is null && link.Format is HpeDesign)
+        {
+            TransferFrameSender.Check(options.Send!, link.Profile.Get(HpeKeys.FrameBytes));
+        }
+    }
+
+    /// <summary>The link layer that the format's files take, at an end that transmits.</summary>
+    /// <param name="link">Gives the format.</param>
+    /// <param name="options">What to send, and where a file that comes back goes.</param>
+    /// <param name="isRealTime">Whether the air goes on while a pipe is quiet.</param>
+    /// <param name="onFault">Told if the output fails. Null at an end that only transmits.</param>
+    internal static ILinkLayer Sending(LinkParts link, RunOptions options, bool isRealTime, Action<Exception>? onFault)
+    {
+        double frameSeconds = link.Air.Timing.TypicalFrameSeconds(link.SampleRate);
+        return link.Format is HpeDesign && Frames(options, frameSeconds) is null
+            ? new TransferFrameLink(link, options.Send, options.Receive, onFault)
+            : Sending(
+                options,
+                frameSeconds,
+                isRealTime,
+                onFault is null ? null : new StreamReassembler(options.Receive, onFault)
+            );
+    }
+
+    /// <summary>The link layer of an end that transmits, with our own framing of files.</summary>
     /// <param name="options">What to send.</param>
     /// <param name="frameSeconds">A typical frame's time on the air.</param>
     /// <param name="isRealTime">Whether the air goes on while a pipe is quiet.</param>
@@ -57,5 +86,8 @@ public static class PayloadPlan
     }
 
     /// <summary>The link layer of an end that only receives. It takes any file that comes.</summary>
-    internal static ILinkLayer Receiving(StreamReassembler reassembler) => new OneWayFile(sender: null, reassembler);
+    internal static ILinkLayer Receiving(LinkParts link, ReceivedFile? destination, Action<Exception> onFault) =>
+        link.Format is HpeDesign
+            ? new TransferFrameLink(link, input: null, destination, onFault)
+            : new OneWayFile(sender: null, new StreamReassembler(destination, onFault));
 }

@@ -8,7 +8,6 @@ using FsoLink.Runtime.Catalog.Codes;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.LinkLayer;
-using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
 using FsoLink.Runtime.Settings;
@@ -73,13 +72,27 @@ public static class ReplaySession
         LinkTrace? trace = null
     )
     {
-        var stages = new StageGroup();
         using IFrontEnd file = Open(capture, parts, selection);
+        bool isWhole = selection.FirstSample == 0 && selection.EndSample >= capture.Samples;
+        LinkReport report = Play(file, parts, (capture.Link?.FramesSent, isWhole), options, trace, cancellation);
+        return report with { RecordingCutShort = capture.IsCutShort };
+    }
+
+    /// <summary>Runs the receiver on samples that are already at the link's rate.</summary>
+    internal static LinkReport Play(
+        IFrontEnd file,
+        LinkParts parts,
+        (long? Frames, bool AreAllPlayed) sent,
+        RunOptions options,
+        LinkTrace? trace,
+        CancellationToken cancellation
+    )
+    {
+        var stages = new StageGroup();
         IFrontEnd frontEnd = options.Decorate?.Invoke(file) ?? file;
         options.Controls?.Listen(frontEnd);
-        ILinkLayer linkLayer = PayloadPlan.Receiving(new StreamReassembler(options.Receive, stages.Stop));
-        long? sent = capture.Link?.FramesSent;
-        var tally = new FrameTally(() => sent ?? PayloadPlan.Endless, linkLayer.Sink)
+        ILinkLayer linkLayer = PayloadPlan.Receiving(parts, options.Receive, stages.Stop);
+        var tally = new FrameTally(() => sent.Frames ?? PayloadPlan.Endless, linkLayer.Sink)
         {
             Trace = trace,
             History = options.History,
@@ -102,13 +115,11 @@ public static class ReplaySession
         pipeline.FinishTrials();
 
         bool ended = pipeline.Capture.ReachedEnd;
-        bool whole = ended && selection.FirstSample == 0 && selection.EndSample >= capture.Samples;
         return linkLayer.Finish(
-            pipeline.Report(whole ? sent : null) with
+            pipeline.Report(ended && sent.AreAllPlayed ? sent.Frames : null) with
             {
                 Parts = parts,
                 Interrupted = !ended,
-                RecordingCutShort = capture.IsCutShort,
             }
         );
     }

@@ -44,6 +44,15 @@ public static class BuiltInProfiles
         Stecc("hamming", "the extended Hamming (8,4) code, with an ML receiver"),
         Stecc("golay", "the extended Golay (24,12) code, with an iterative receiver"),
         new(
+            "ccsds-hpe",
+            "The CCSDS high photon efficiency waveform into a photon counter: 64-PPM with SCPPM at rate 1/2.",
+            "frame.format=hpe",
+            "modulation.order=64",
+            "modulation.samplesPerSymbol=4",
+            "receiver.cleaner=none",
+            "channel.fading=none"
+        ),
+        new(
             "bpsk-awgn",
             "BPSK in Gaussian noise, to compare codes with published curves. Symbol fidelity only.",
             "modulation.kind=qam",

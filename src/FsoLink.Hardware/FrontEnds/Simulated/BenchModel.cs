@@ -20,6 +20,9 @@ public sealed record BenchModel
     // A band-limited pulse rings past its own level.
     private const double Overshoot = 1.3;
 
+    // A counter has room for so many photons in a sample, so that its gain stays put as a weak signal is varied.
+    private const double FewestCounts = 128;
+
     /// <summary>Null at baseband.</summary>
     public required SubcarrierModel? Subcarrier { get; init; }
 
@@ -68,6 +71,9 @@ public sealed record BenchModel
 
     public required double ShotNoiseFraction { get; init; }
 
+    /// <summary>If there is one, it takes the photodiode's place, and the ADC is given its counts.</summary>
+    public PhotonCounterModel? Counter { get; init; }
+
     /// <summary>Zero for DC coupling.</summary>
     public required double CouplingCorner { get; init; }
 
@@ -88,7 +94,10 @@ public sealed record BenchModel
 
     public SampleLayout ReceiveLayout => new(Apertures, IsComplex: Subcarrier is not null);
 
-    public double EffectiveReceiveGain => ReceiveGain ?? 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset)) / HighestInput;
+    public double EffectiveReceiveGain =>
+        ReceiveGain ?? (Counter is { } counter ? GainPerCount(counter) : FreeScale / HighestInput);
+
+    private double FreeScale => 0.9 * Math.Max(0.05, 1 - Math.Abs(DcOffset));
 
     // What the ADC should leave room for, in units of intensity.
     private double HighestInput
@@ -101,5 +110,14 @@ public sealed record BenchModel
             double signal = sent * gathered * fadePeak * Response.PeakGain;
             return signal + (Subcarrier?.DcSpike ?? 0) + 5 * Math.Sqrt(NoiseVariance) + Room.Peak;
         }
+    }
+
+    // A whole number of the ADC's steps if it has enough, so that rounding keeps counts exact.
+    private double GainPerCount(PhotonCounterModel counter)
+    {
+        double mean = HighestInput * counter.PhotonsPerIntensity + counter.BackgroundPhotons;
+        double gain = FreeScale / Math.Max(FewestCounts, mean + 6 * Math.Sqrt(mean));
+        double steps = AdcBits == 0 ? 0 : (1 << (AdcBits - 1)) - 1;
+        return gain * steps >= 1 ? Math.Floor(gain * steps) / steps : gain;
     }
 }

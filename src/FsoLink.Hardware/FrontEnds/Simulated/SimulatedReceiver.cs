@@ -10,6 +10,7 @@ internal sealed class SimulatedReceiver
     private readonly BenchModel _model;
     private readonly SimulatedRoom? _room;
     private readonly Photodiode[] _noise;
+    private readonly PhotonCounter? _counter;
     private readonly OnePoleFilter?[] _coupling;
     private readonly Mixer _mixer = new(ClockResampler.RunLength);
     private readonly double _startTurns;
@@ -33,7 +34,8 @@ internal sealed class SimulatedReceiver
                 )),
         ];
         _coupling = [.. _noise.Select(_ => model.CouplingCorner > 0 ? new OnePoleFilter(model.CouplingCorner) : null)];
-        _coupling[0]?.Settle(planes == 1 ? model.Lasers : 0);
+        _counter = model.Counter is { } counter ? new PhotonCounter(counter, seed) : null;
+        _coupling[0]?.Settle(planes == 1 && _counter is null ? model.Lasers : 0);
         _mixer.Tune(2 * Math.PI * (model.Subcarrier?.Offset ?? 0));
         _startTurns = VectorRandom.DeriveSeed(seed, 2) / (double)ulong.MaxValue;
         _gain = (float)model.EffectiveReceiveGain;
@@ -58,13 +60,14 @@ internal sealed class SimulatedReceiver
             }
         }
 
-        for (int part = 0; part < _noise.Length; part++)
+        for (int part = 0; _counter is null && part < _noise.Length; part++)
         {
             _noise[part].Detect(block.Plane(firstPlane + part), block.Length);
         }
 
         // The SNR is that with the room's own shot noise, so its light adds none.
         _room?.AddTo(block, channel, firstSample);
+        _counter?.Detect(block.Plane(firstPlane)[..block.Length]);
         for (int part = 0; part < _noise.Length; part++)
         {
             Span<float> plane = block.Plane(firstPlane + part);

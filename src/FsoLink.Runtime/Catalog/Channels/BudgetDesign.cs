@@ -1,4 +1,7 @@
 using FsoLink.Optics;
+using FsoLink.Optics.Fading;
+using FsoLink.Runtime.Catalog.Channels.Photons;
+using FsoLink.Runtime.Catalog.Formats.Hpe;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Settings;
@@ -48,8 +51,13 @@ public static class BudgetDesign
             );
         }
 
+        return Of(profile, distance, cn2, ChannelDesign.Pointing(profile));
+    }
+
+    internal static LinkBudget Of(LinkProfile profile, double distance, double cn2, PointingGeometry pointing)
+    {
         double wavelength = profile.Get(ChannelKeys.Wavelength);
-        return new LinkBudget(distance, wavelength, cn2, ChannelDesign.Pointing(profile))
+        return new LinkBudget(distance, wavelength, cn2, pointing)
         {
             AttenuationDbPerKm = profile.Find(BudgetKeys.Attenuation)
                 ?? LinkBudget.AttenuationDbPerKmAt(profile.Get(BudgetKeys.Visibility), wavelength),
@@ -78,6 +86,11 @@ public static class BudgetDesign
             return profile;
         }
 
+        if (PhotonChannel.IsCounting(profile))
+        {
+            return new PhotonBudget(profile).Settled();
+        }
+
         return Of(profile).SnrDb is var snrDb && snrDb is >= -50 and <= 300
             ? profile.With(ChannelKeys.Snr, snrDb).With(ChannelKeys.SnrFromBudget, false)
             : throw new SettingsException(
@@ -88,6 +101,11 @@ public static class BudgetDesign
 
     private static double NoiseBandwidthHertz(LinkProfile profile)
     {
+        if (HpeDesign.Part.IsSelectedBy(profile))
+        {
+            return 0.5 / HpeDesign.SlotSecondsOf(profile);
+        }
+
         Modulation modulation = SchemePart.Of(profile);
         double samplesPerDimension = modulation.Waveform?.Invoke(1, 1).SamplesPerDimension
             ?? modulation.Symbols.SamplesPerFade;

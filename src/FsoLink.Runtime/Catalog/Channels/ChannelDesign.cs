@@ -2,6 +2,7 @@ using FsoLink.Modem;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Optics;
 using FsoLink.Optics.Fading;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Catalog.Schemes;
 using FsoLink.Runtime.Catalog.Schemes.SpaceTime;
 using FsoLink.Runtime.Settings;
@@ -59,7 +60,11 @@ public sealed class ChannelDesign
             Condition isCorrelated = Condition.Is(ChannelKeys.Memory, "correlated");
             return
             [
-                .. SettingUse.In(Work.Channel, Condition.IsUnset(ChannelKeys.SnrFromBudget), ChannelKeys.Snr),
+                .. SettingUse.In(
+                    Work.Channel,
+                    Condition.IsUnset(ChannelKeys.SnrFromBudget).And(PhotonChannel.IsAnalogue),
+                    ChannelKeys.Snr
+                ),
                 .. SettingUse.In(Work.Channel | Work.BothEnds, ChannelKeys.SnrFromBudget),
                 .. SettingUse.In(Work.Channel | Work.Budget, ChannelKeys.Fading),
                 .. SettingUse.In(Work.Channel, fades, ChannelKeys.Memory, ChannelKeys.PathCorrelation),
@@ -221,6 +226,10 @@ public sealed class ChannelDesign
                 }),
         ]);
     }
+
+    /// <summary>The fades of a link that has one path, with that path's gain.</summary>
+    public IFading OnePathFades(FadingModel model, ulong seed) =>
+        new PathFades([(model.Create(seed), (float)PathGains(paths: 1)[0])]);
 
     internal double[] PathGains(int paths)
     {

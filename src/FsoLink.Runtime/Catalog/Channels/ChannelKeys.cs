@@ -20,7 +20,7 @@ public static class ChannelKeys
     public static readonly Setting<bool> SnrFromBudget = Flag(
         "channel.snrFromBudget",
         "false",
-        "Take the SNR from the link budget."
+        "Take the SNR, or a counter's signal photons, from the link budget."
     );
 
     internal static readonly Setting<string> Fading = Selector(

@@ -29,7 +29,7 @@ public static class IdealReceiver
         Enum.Parse<FadeKnowledge>(profile.Get(Fades), ignoreCase: true);
 
     /// <summary>Refuses a scheme that needs to know its fades.</summary>
-    public static void Check(LinkProfile profile, ISymbolModel symbols) =>
+    public static void Check(LinkProfile profile, ISymbolModel? symbols) =>
         profile.Require(
             Fades,
             Knowledge(profile) == FadeKnowledge.Known || symbols is BinarySymbolModel or OfdmSymbolModel,

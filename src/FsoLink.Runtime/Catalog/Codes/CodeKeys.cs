@@ -51,7 +51,7 @@ public static class CodeKeys
         Auto,
         1,
         10_000,
-        "The most that a decoder runs. Auto is 25 for min-sum, 50 for sum-product and 8 for turbo."
+        "The most that a decoder runs. Auto is 25 for min-sum, 50 for sum-product, 8 for turbo and 32 for SCPPM."
     );
 
     internal static readonly Setting<bool> EarlyStop = Flag(

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using FsoLink.Runtime.LinkLayer.TransferFrames;
 
 namespace FsoLink.Runtime.LinkLayer.Transfer;
 
@@ -31,6 +32,9 @@ public sealed record TransferResult(
     /// <summary>Where the bytes are, if they went to a file.</summary>
     public string? Path { get; init; }
 
+    /// <summary>Null unless it came as CCSDS transfer frames.</summary>
+    public TransferFrameFacts? Frames { get; init; }
+
     internal JsonObject ToJson() =>
         new()
         {
@@ -45,5 +49,6 @@ public sealed record TransferResult(
                 ["end"] = range.End,
             }),
             ["missingFrom"] = Length is null ? Reached : null,
+            ["transferFrames"] = Frames?.ToJson(this),
         };
 }

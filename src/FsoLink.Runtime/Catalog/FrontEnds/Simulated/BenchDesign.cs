@@ -2,6 +2,7 @@ using FsoLink.Dsp.Filters;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Optics;
 using FsoLink.Runtime.Catalog.Channels;
+using FsoLink.Runtime.Catalog.Channels.Photons;
 using FsoLink.Runtime.Catalog.Formats;
 using FsoLink.Runtime.Catalog.FrontEnds.Soapy;
 using FsoLink.Runtime.Settings;
@@ -76,6 +77,7 @@ public static class BenchDesign
         }
 
         double echoGain = profile.Get(SimulatedKeys.EchoGain);
+        PhotonCounterModel? counter = PhotonChannel.Counter(profile, light.SamplesPerDimension, light.PeakIntensity);
         _ = channel.OpticalTurbulence;
         return new BenchModel
         {
@@ -102,12 +104,15 @@ public static class BenchDesign
                 ? new MachZehnder(field.Bias, field.FieldPerUnitDrive, profile.Get(SimulatedKeys.ModulatorDepth))
                 : null,
             PeakIntensity = light.PeakIntensity,
-            Interpolator = SincInterpolator.For(light.HighestCyclesPerSample),
+            Interpolator = counter is null
+                ? SincInterpolator.For(light.HighestCyclesPerSample)
+                : SincInterpolator.Linear,
             BlockagePeriodSamples = (long)Math.Round(profile.Get(ChannelKeys.BlockagePeriod) * rate),
             BlockedSamples = (long)Math.Round(profile.Get(ChannelKeys.BlockageDuration) * rate),
             DelaySamples = profile.Get(SimulatedKeys.Delay) * rate,
             ClockOffsetPpm = profile.Get(SimulatedKeys.ClockOffset),
-            NoiseVariance = light.SamplesPerDimension / channel.Snr,
+            NoiseVariance = counter is null ? light.SamplesPerDimension / channel.Snr : 0,
+            Counter = counter,
             ShotNoiseFraction = profile.Get(SimulatedKeys.ShotNoiseFraction),
             CouplingCorner = profile.Get(SimulatedKeys.AcCoupling) / rate,
             ReceiveGain = profile.Find(SimulatedKeys.ReceiveScale),
@@ -117,7 +122,8 @@ public static class BenchDesign
     }
 
     /// <summary>How long to go on sending, so that the last payload frame gets through the bench's delay.</summary>
-    internal static long TailSamples(BenchModel model) => (long)(model.DelaySamples + ClockResampler.Latency);
+    internal static long TailSamples(BenchModel model) =>
+        (long)(model.DelaySamples + ClockResampler.Latency + 2 * (model.Counter?.LatencySamples ?? 0));
 
     private static FrontEndPlan Prepare(FrontEndRequest request)
     {

@@ -1,0 +1,190 @@
+using System.Numerics.Tensors;
+using FsoLink.Modem.Formats.Hpe.Clock;
+using FsoLink.Modem.Formats.Hpe.Codewords;
+
+namespace FsoLink.Modem.Formats.Hpe.Blocks;
+
+/// <summary>Cuts rows into blocks at their markers, and hands on the soft values of each that holds a signal.</summary>
+internal sealed class BlockFramer : IRowSink
+{
+    // Rows wait for their markers to be found for up to so many blocks.
+    private const int MostWaitingBlocks = 8;
+
+    // Once markers have lately been this much less likely than unknown symbols, they are looked for again.
+    private const double DoubtNats = 10;
+
+    private readonly HpeLayout _layout;
+    private readonly SignalStatus _status;
+    private readonly CodewordStream _codewords;
+    private readonly LevelEstimator _levels;
+    private readonly MarkerSearch _search;
+    private readonly Backlog<float> _rows = new();
+    private readonly Backlog<SlotGrid> _grids = new();
+
+    // Its row is that of the next block, which is negative if the block began before the first row that is kept.
+    private BlockPlace? _place;
+    private bool _isSearching = true;
+    private int _rowsSearched;
+    private double _doubt;
+    private bool _countsPhotons;
+
+    public BlockFramer(HpeLayout layout, SignalStatus status, CodewordStream codewords)
+    {
+        _layout = layout;
+        _status = status;
+        _codewords = codewords;
+        _levels = new LevelEstimator(layout, (MostWaitingBlocks + 2) * layout.BlockSymbols);
+        _search = new MarkerSearch(layout, _levels);
+    }
+
+    private int RowCount => _grids.Count;
+
+    public bool OnRows(ReadOnlySpan<float> rows, SlotGrid grid, bool countsPhotons)
+    {
+        _countsPhotons = countsPhotons;
+        rows.CopyTo(_rows.Extend(rows.Length));
+        Span<SlotGrid> grids = _grids.Extend(rows.Length / _layout.SymbolSlots);
+        for (int row = 0; row < grids.Length; row++)
+        {
+            grids[row] = grid.Later((double)row * _layout.RepeatedSlots);
+        }
+
+        Work(isEnding: false);
+        if (RowCount < MostWaitingBlocks * _layout.BlockSymbols)
+        {
+            return true;
+        }
+
+        OnBreak(readsAgain: false);
+        return false;
+    }
+
+    public void OnBreak(bool readsAgain)
+    {
+        Work(isEnding: true);
+        if (!readsAgain && !_isSearching && RowCount > 0)
+        {
+            TryPassBlock(trustsPlace: true);
+        }
+
+        Discard(RowCount);
+        _levels.Forget();
+        _place = null;
+        _isSearching = true;
+        _rowsSearched = 0;
+    }
+
+    private void Work(bool isEnding)
+    {
+        // A place that has just been found is trusted for a block, or a search could be asked for without end.
+        for (bool isFresh = false; ; )
+        {
+            if (_isSearching && !(isFresh = TrySearch(isEnding)))
+            {
+                return;
+            }
+
+            if (_place!.Value.Row + _layout.BlockSymbols > RowCount)
+            {
+                return;
+            }
+
+            _isSearching = !TryPassBlock(isFresh);
+            isFresh = false;
+        }
+    }
+
+    private bool TrySearch(bool isEnding)
+    {
+        // Each search has a marker more than the last.
+        if (!isEnding && RowCount < _rowsSearched + _layout.BlockSymbols + _layout.Marker.Length)
+        {
+            return false;
+        }
+
+        _rowsSearched = RowCount;
+        int offset = _place?.Offset ?? _layout.GuardSlots / 2;
+        if (!_levels.Fit(_rows.Values, offset) || _search.Find(_rows.Values, _place, isEnding) is not { } found)
+        {
+            return false;
+        }
+
+        _place = found with { Row = found.Row > 0 ? found.Row - _layout.BlockSymbols : 0 };
+        _isSearching = false;
+        _rowsSearched = 0;
+        _doubt = 0;
+        return true;
+    }
+
+    // False if the block is kept, since its marker is not where it should be.
+    private bool TryPassBlock(bool trustsPlace)
+    {
+        (int firstRow, int offset) = _place!.Value;
+        int count = Math.Min(firstRow + _layout.BlockSymbols, RowCount);
+        ReadOnlySpan<float> rows = _rows.Values[..(count * _layout.SymbolSlots)];
+        if (_levels.Fit(rows, offset))
+        {
+            _doubt = firstRow == 0 ? Math.Max(0, _doubt - _search.Score(rows, firstRow, offset)) : _doubt;
+            if (_doubt > DoubtNats && !trustsPlace)
+            {
+                return false;
+            }
+
+            SlotGrid grid = _grids.Values[0].Later((double)firstRow * _layout.RepeatedSlots);
+            double samples = grid.SlotSamples * _layout.RepeatedSlots * _layout.BlockSymbols;
+            if (_codewords.Claim(grid.StartSample, samples, (double)count / _layout.BlockSymbols) is { } block)
+            {
+                Fill(block, rows, firstRow + _layout.Marker.Length, offset);
+                Report((long)(grid.StartSample + samples));
+                _codewords.Commit();
+            }
+        }
+
+        Discard(count);
+        _place = new BlockPlace(0, offset);
+        return true;
+    }
+
+    private void Fill(SoftBlock block, ReadOnlySpan<float> rows, int firstSymbolRow, int offset)
+    {
+        int endRow = rows.Length / _layout.SymbolSlots;
+        for (int row = Math.Max(0, firstSymbolRow); row < endRow; row++)
+        {
+            ReadOnlySpan<float> slots = rows.Slice(row * _layout.SymbolSlots + offset, _layout.Order);
+            double gain = _levels.Fades.GainOf(row);
+            float zeroNats = _levels.Fades.IsLit(row) ? _levels.ReadingSlope * slots[0] - _levels.Evidence(row) : 0;
+            block.Set(row - firstSymbolRow, slots, (float)_levels.Levels.Slope(gain), gain, zeroNats);
+        }
+    }
+
+    // The SNR is that of every profile: the squared mean light over the noise variance of one slot.
+    private void Report(long endSample)
+    {
+        ReadOnlySpan<double> gains = _levels.Fades.Gains;
+        double meanGain = TensorPrimitives.Average(gains);
+        double meanLight = _levels.Light.Signal / _layout.RepeatedSlots;
+        double noiseVariance = _levels.Levels.NoiseVariance / _layout.Repeat;
+        _status.AddFrame(meanGain * meanLight, noiseVariance);
+        _status.LastFrameEndSample = endSample;
+        if (_countsPhotons)
+        {
+            (double signal, double background) = _levels.Light;
+            _status.Photons = _status.Photons.With(
+                meanGain * signal / _layout.Repeat,
+                Math.Max(0, background) / _layout.Repeat
+            );
+        }
+
+        _status.Scope?.OnFrame?.Invoke(endSample, meanGain * meanLight, noiseVariance);
+        foreach (double gain in gains)
+        {
+            _status.Scope?.OnSyncHeader?.Invoke(gain * meanLight);
+        }
+    }
+
+    private void Discard(int rows)
+    {
+        _rows.Discard(rows * _layout.SymbolSlots);
+        _grids.Discard(rows);
+    }
+}

@@ -1,0 +1,164 @@
+using System.Numerics.Tensors;
+
+namespace FsoLink.Modem.Formats.Hpe.Blocks;
+
+/// <summary>
+/// Learns the levels of signal and background from rows whose symbols are unknown. The guard slots give a first guess,
+/// and expectation-maximisation over where each pulse lies refines it. Each block starts from the one before.
+/// </summary>
+internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
+{
+    private const int MostPasses = 24;
+    private const int GuardsPerSymbol = 4;
+
+    // The slope is settled when a pass changes it by less than this: from a guess, or from the last block's.
+    private const double ColdTolerance = 0.005;
+    private const double WarmTolerance = 0.03;
+
+    // The last block's levels are dropped if the guard slots show this many times more or less signal.
+    private const double StaleRatio = 1.6;
+
+    private readonly RowReading[] _readings = new RowReading[mostRows];
+    private readonly RowReading[] _guardReadings = new RowReading[mostRows / GuardsPerSymbol];
+    private readonly (float Sum, float Squares)[] _totals = new (float, float)[mostRows];
+    private readonly float[] _guards = new float[mostRows * layout.GuardSlots + 2];
+    private readonly float[] _edgeRow = new float[layout.Order + 2];
+    private bool _isWarm;
+
+    public PulseLevels Levels { get; private set; }
+
+    public FadeMeter Fades { get; } = new(mostRows);
+
+    /// <summary>All of a pulse's light, with what falls in the slots beside it, and that in a slot far from it.</summary>
+    public (double Signal, double Background) Light { get; private set; }
+
+    /// <summary>The slope with which <see cref="Evidence"/> was found.</summary>
+    public float ReadingSlope { get; private set; }
+
+    /// <summary>The log of the mean likelihood of a row's slots.</summary>
+    public float Evidence(int row) => _readings[row].Evidence;
+
+    /// <summary>The scale of the rows has changed.</summary>
+    public void Forget() => _isWarm = false;
+
+    /// <summary>False if the rows hold no signal.</summary>
+    /// <param name="rows">Whole rows.</param>
+    /// <param name="offset">Where in a row its symbol's first slot is.</param>
+    public bool Fit(ReadOnlySpan<float> rows, int offset)
+    {
+        int count = rows.Length / layout.SymbolSlots;
+        if (count < FadeMeter.StretchRows)
+        {
+            return false;
+        }
+
+        (PulseLevels guess, double error) = Guess(rows, offset);
+        double change = guess.Amplitude / Levels.Amplitude;
+        bool isStale =
+            change is > StaleRatio or < 1 / StaleRatio && Math.Abs(guess.Amplitude - Levels.Amplitude) > 4 * error;
+        bool isWarm = _isWarm && !isStale;
+        PulseLevels levels = isWarm ? Levels : guess with { Amplitude = Math.Max(guess.Amplitude, 2 * error) };
+        for (int pass = 0; pass < MostPasses; pass++)
+        {
+            ReadingSlope = (float)levels.Slope();
+            if (!float.IsNormal(ReadingSlope) || ReadingSlope < 0 || !Read(rows, offset))
+            {
+                return false;
+            }
+
+            levels = Maximise(count);
+            if (Math.Abs(levels.Slope() / ReadingSlope - 1) < (isWarm ? WarmTolerance : ColdTolerance))
+            {
+                break;
+            }
+        }
+
+        Levels = levels;
+        return _isWarm = levels.Slope() is > 0 and < float.MaxValue;
+    }
+
+    // By the moments of the guard slots and of the rest. The error is the amplitude's.
+    private (PulseLevels Levels, double Error) Guess(ReadOnlySpan<float> rows, int offset)
+    {
+        int count = rows.Length / layout.SymbolSlots;
+        Span<float> guards = _guards.AsSpan(1, count * layout.GuardSlots);
+        double sum = 0;
+        double squares = 0;
+        for (int row = 0; row < count; row++)
+        {
+            ReadOnlySpan<float> slots = rows.Slice(row * layout.SymbolSlots, layout.SymbolSlots);
+            slots[..offset].CopyTo(guards[(row * layout.GuardSlots)..]);
+            slots[(offset + layout.Order)..].CopyTo(guards[(row * layout.GuardSlots + offset)..]);
+            _totals[row] = (TensorPrimitives.Sum(slots), TensorPrimitives.SumOfSquares(slots));
+            sum += _totals[row].Sum / count;
+            squares += _totals[row].Squares / count;
+        }
+
+        double mean = TensorPrimitives.Average<float>(guards);
+        double variance = Math.Max(0, TensorPrimitives.SumOfSquares<float>(guards) / guards.Length - mean * mean);
+        double amplitude = sum - layout.SymbolSlots * mean;
+        double shotVariance =
+            squares - layout.SymbolSlots * (variance + mean * mean) - amplitude * (amplitude + 2 * mean);
+        double error = Math.Sqrt(GuardsPerSymbol * layout.SymbolSlots * variance / count);
+        return (new PulseLevels(mean, variance, amplitude, shotVariance), error);
+    }
+
+    private bool Read(ReadOnlySpan<float> rows, int offset)
+    {
+        Span<RowReading> readings = _readings.AsSpan(0, rows.Length / layout.SymbolSlots);
+        for (int row = 0; row < readings.Length; row++)
+        {
+            readings[row] = RowMeter.Read(WithNeighbours(rows, row * layout.SymbolSlots + offset), ReadingSlope);
+        }
+
+        Span<RowReading> guards = _guardReadings.AsSpan(0, readings.Length / GuardsPerSymbol);
+        for (int symbol = 0; symbol < guards.Length; symbol++)
+        {
+            guards[symbol] = RowMeter.Read(_guards.AsSpan(symbol * layout.Order, layout.Order + 2), ReadingSlope);
+        }
+
+        return Fades.Measure(readings, guards);
+    }
+
+    private ReadOnlySpan<float> WithNeighbours(ReadOnlySpan<float> rows, int first)
+    {
+        if (first > 0 && first + layout.Order < rows.Length)
+        {
+            return rows.Slice(first - 1, layout.Order + 2);
+        }
+
+        rows.Slice(first, layout.Order).CopyTo(_edgeRow.AsSpan(1));
+        return _edgeRow;
+    }
+
+    private PulseLevels Maximise(int count)
+    {
+        double pulse = 0;
+        double pulseSquares = 0;
+        double beside = 0;
+        double sum = 0;
+        double squares = 0;
+        int lit = 0;
+        for (int row = 0; row < count; row++)
+        {
+            if (Fades.IsLit(row))
+            {
+                pulse += _readings[row].Pulse;
+                pulseSquares += _readings[row].PulseSquared;
+                beside += _readings[row].Beside;
+                sum += _totals[row].Sum;
+                squares += _totals[row].Squares;
+                lit++;
+            }
+        }
+
+        double background = (sum - pulse - beside) / lit / (layout.SymbolSlots - 3);
+        Light = ((pulse + beside) / lit - 3 * background, background);
+
+        double emptySlots = (double)lit * (layout.SymbolSlots - 1);
+        double mean = (sum - pulse) / emptySlots;
+        double variance = (squares - pulseSquares) / emptySlots - mean * mean;
+        double pulseMean = pulse / lit;
+        return new PulseLevels(mean, variance, pulseMean - mean, pulseSquares / lit - pulseMean * pulseMean - variance);
+    }
+}

@@ -1,0 +1,126 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using FsoLink.Dsp;
+
+namespace FsoLink.Modem.Formats.Hpe.Clock;
+
+/// <summary>
+/// How much each quarter of a slot looks like the start of a pulse, with no knowledge of the levels. Summed over rows
+/// this shows the guard slots as a gap and the other slots as a comb, and the clock is found from both.
+/// </summary>
+/// <remarks>
+/// The weight is the square of what lies more than one deviation above the mean. It favours photons that come together,
+/// as a pulse's do and the background's do not, and so needs about a tenth of the symbols that plain counts would.
+/// </remarks>
+internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
+{
+    public const int BinsPerSlot = 4;
+
+    /// <summary>
+    /// A weight is of three bins, since a whole slot's would be blind to where lone photons lie in it. It is centred on
+    /// a slot that starts this much before the first of them.
+    /// </summary>
+    public const double LagSlots = 0.5 / BinsPerSlot;
+
+    // One wild sample must not outweigh all the pulses.
+    private const float MostDeviations = 48;
+
+    // Standard errors of the skewness beyond which it tells the polarity.
+    private const double ClearSkew = 8;
+
+    private float[] _weights = [];
+
+    public int RowBins { get; } = BinsPerSlot * layout.SymbolSlots;
+
+    /// <summary>1 if pulses go up, and -1 if they go down.</summary>
+    public int Polarity { get; private set; } = 1;
+
+    /// <summary>Of one weight.</summary>
+    public double Variance { get; private set; }
+
+    public void Read(SlotGrid grid, int rows)
+    {
+        // Whole vectors, and two bins more for the last weight.
+        int count = rows * RowBins;
+        int padded = Lanes.Pad(count) + Lanes.Widest;
+        _weights = _weights.Length < padded ? new float[padded] : _weights;
+        Span<float> weights = _weights.AsSpan(0, count);
+        reader.ReadRows(grid, BinsPerSlot, weights);
+        float mean = TensorPrimitives.Average<float>(weights);
+        _weights.AsSpan(count..padded).Fill(mean);
+
+        (double squares, double cubes) = SumThrees(_weights.AsSpan(0, padded), mean);
+        double deviation = Math.Sqrt(squares / count);
+        double skewness = cubes / count / Math.Pow(deviation, 3);
+        Polarity = Math.Abs(skewness) > ClearSkew * Math.Sqrt(6.0 / count) ? Math.Sign(skewness) : Polarity;
+
+        float scale = deviation > 1e-12 ? (float)(Polarity / deviation) : 0;
+        foreach (ref Vector<float> weight in Lanes.Of(_weights.AsSpan(0, Lanes.Pad(count))))
+        {
+            Vector<float> excess = Vector.ClampNative(
+                weight * scale - Vector<float>.One,
+                Vector<float>.Zero,
+                new Vector<float>(MostDeviations)
+            );
+            weight = excess * excess;
+        }
+
+        double meanWeight = TensorPrimitives.Average<float>(weights);
+        Variance = TensorPrimitives.SumOfSquares<float>(weights) / count - meanWeight * meanWeight;
+    }
+
+    /// <summary>Adds up some of the rows.</summary>
+    public void Fold(int firstRow, int rows, Span<float> folded)
+    {
+        folded.Clear();
+        for (int row = firstRow; row < firstRow + rows; row++)
+        {
+            TensorPrimitives.Add(folded, _weights.AsSpan(row * RowBins, RowBins), folded);
+        }
+    }
+
+    /// <summary>For each bin, the weight in the slots of a symbol that starts there, less what noise would give.</summary>
+    public void Score(ReadOnlySpan<float> folded, Span<float> scores)
+    {
+        int symbolBins = BinsPerSlot * layout.Order;
+        float expected = TensorPrimitives.Average(folded) * layout.Order;
+        for (int phase = 0; phase < BinsPerSlot; phase++)
+        {
+            float sum = -expected;
+            for (int bin = phase; bin < symbolBins; bin += BinsPerSlot)
+            {
+                sum += folded[bin];
+            }
+
+            for (int bin = phase; bin < RowBins; bin += BinsPerSlot)
+            {
+                scores[bin] = sum;
+                sum += folded[(bin + symbolBins) % RowBins] - folded[bin];
+            }
+        }
+    }
+
+    /// <summary>A score over so many rows, in deviations of what noise gives. Zero if the samples are flat.</summary>
+    public double Significance(double score, int rows) =>
+        Variance > 0 ? score / Math.Sqrt(0.8 * layout.Order * rows * Variance) : 0;
+
+    // Replaces each bin with the sum of three from it on, less their mean.
+    private static (double Squares, double Cubes) SumThrees(Span<float> bins, float mean)
+    {
+        Vector<float> squares = default;
+        Vector<float> cubes = default;
+        for (int bin = 0; bin < bins.Length - Lanes.Widest; bin += Vector<float>.Count)
+        {
+            Vector<float> sum =
+                new Vector<float>(bins[bin..])
+                + new Vector<float>(bins[(bin + 1)..])
+                + new Vector<float>(bins[(bin + 2)..])
+                - new Vector<float>(3 * mean);
+            sum.CopyTo(bins[bin..]);
+            squares += sum * sum;
+            cubes += sum * sum * sum;
+        }
+
+        return (Vector.Sum(squares), Vector.Sum(cubes));
+    }
+}
