@@ -26,7 +26,7 @@ internal sealed class BlockFramer : IRowSink
     private bool _isSearching = true;
     private int _rowsSearched;
     private double _doubt;
-    private bool _countsPhotons;
+    
 
     public BlockFramer(HpeLayout layout, SignalStatus status, CodewordStream codewords)
     {
@@ -41,7 +41,7 @@ internal sealed class BlockFramer : IRowSink
 
     public bool OnRows(ReadOnlySpan<float> rows, SlotGrid grid, bool countsPhotons)
     {
-        _countsPhotons = countsPhotons;
+        _levels.CountsPhotons = countsPhotons;
         rows.CopyTo(_rows.Extend(rows.Length));
         Span<SlotGrid> grids = _grids.Extend(rows.Length / _layout.SymbolSlots);
         for (int row = 0; row < grids.Length; row++)
@@ -166,7 +166,7 @@ internal sealed class BlockFramer : IRowSink
         double noiseVariance = _levels.Levels.NoiseVariance / _layout.Repeat;
         _status.AddFrame(meanGain * meanLight, noiseVariance);
         _status.LastFrameEndSample = endSample;
-        if (_countsPhotons)
+        if (_levels.CountsPhotons)
         {
             (double signal, double background) = _levels.Light;
             _status.Photons = _status.Photons.With(

@@ -41,6 +41,9 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
     /// <summary>The scale of the rows has changed.</summary>
     public void Forget() => _isWarm = false;
 
+    /// <summary>Whether the unit of the rows is a photon.</summary>
+    public bool CountsPhotons { get; set; }
+
     /// <summary>False if the rows hold no signal.</summary>
     /// <param name="rows">Whole rows.</param>
     /// <param name="offset">Where in a row its symbol's first slot is.</param>
@@ -57,7 +60,9 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
         bool isStale =
             change is > StaleRatio or < 1 / StaleRatio && Math.Abs(guess.Amplitude - Levels.Amplitude) > 4 * error;
         bool isWarm = _isWarm && !isStale;
-        PulseLevels levels = isWarm ? Levels : guess with { Amplitude = Math.Max(guess.Amplitude, 2 * error) };
+        
+        // From too weak a guess the passes would climb only slowly, since they could not tell where the pulses lie.
+        PulseLevels levels = guess with { Amplitude = isWarm ? Levels.Amplitude : Math.Max(0, guess.Amplitude) + 2 * error };
         for (int pass = 0; pass < MostPasses; pass++)
         {
             ReadingSlope = (float)levels.Slope();
@@ -66,7 +71,7 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
                 return false;
             }
 
-            levels = Maximise(count);
+            levels = Maximise(count, guess.PhotonSize);
             if (Math.Abs(levels.Slope() / ReadingSlope - 1) < (isWarm ? WarmTolerance : ColdTolerance))
             {
                 break;
@@ -83,7 +88,6 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
         int count = rows.Length / layout.SymbolSlots;
         Span<float> guards = _guards.AsSpan(1, count * layout.GuardSlots);
         double sum = 0;
-        double squares = 0;
         for (int row = 0; row < count; row++)
         {
             ReadOnlySpan<float> slots = rows.Slice(row * layout.SymbolSlots, layout.SymbolSlots);
@@ -91,16 +95,33 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
             slots[(offset + layout.Order)..].CopyTo(guards[(row * layout.GuardSlots + offset)..]);
             _totals[row] = (TensorPrimitives.Sum(slots), TensorPrimitives.SumOfSquares(slots));
             sum += _totals[row].Sum / count;
-            squares += _totals[row].Squares / count;
+            
         }
 
-        double mean = TensorPrimitives.Average<float>(guards);
-        double variance = Math.Max(0, TensorPrimitives.SumOfSquares<float>(guards) / guards.Length - mean * mean);
-        double amplitude = sum - layout.SymbolSlots * mean;
-        double shotVariance =
-            squares - layout.SymbolSlots * (variance + mean * mean) - amplitude * (amplitude + 2 * mean);
+        (double mean, double variance, double photonSize) = MomentsOf(guards);
         double error = Math.Sqrt(GuardsPerSymbol * layout.SymbolSlots * variance / count);
-        return (new PulseLevels(mean, variance, amplitude, shotVariance), error);
+        return (new PulseLevels(variance, sum - layout.SymbolSlots * mean, photonSize), error);
+    }
+
+    // Shot noise is skewed: its third central moment is its variance times the size of a photon.
+    private (double Mean, double Variance, double PhotonSize) MomentsOf(ReadOnlySpan<float> guards)
+    {
+        double mean = TensorPrimitives.Average(guards);
+        if (CountsPhotons)
+        {
+            return (mean, mean, 1);
+        }
+
+        double squares = 0;
+        double cubes = 0;
+        foreach (float guard in guards)
+        {
+            double excess = guard - mean;
+            squares += excess * excess;
+            cubes += excess * excess * excess;
+        }
+
+        return (mean, squares / guards.Length, cubes > 0 ? cubes / squares : 0);
     }
 
     private bool Read(ReadOnlySpan<float> rows, int offset)
@@ -131,7 +152,7 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
         return _edgeRow;
     }
 
-    private PulseLevels Maximise(int count)
+    private PulseLevels Maximise(int count, double photonSize)
     {
         double pulse = 0;
         double pulseSquares = 0;
@@ -157,8 +178,7 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
 
         double emptySlots = (double)lit * (layout.SymbolSlots - 1);
         double mean = (sum - pulse) / emptySlots;
-        double variance = (squares - pulseSquares) / emptySlots - mean * mean;
-        double pulseMean = pulse / lit;
-        return new PulseLevels(mean, variance, pulseMean - mean, pulseSquares / lit - pulseMean * pulseMean - variance);
+        double variance = CountsPhotons ? mean : (squares - pulseSquares) / emptySlots - mean * mean;
+        return new PulseLevels(variance, pulse / lit - mean, photonSize);
     }
 }
