@@ -47,27 +47,13 @@ internal sealed class PulseTrial : ITrial
 
     public BatchRunner CreateRunner() => new Runner(this, _layout.Code).Run;
 
-    // Nats for each unit of light in a slot. An analogue detector's unit is the pulse.
-    private float Slope(double fade)
-    {
-        if (_counter is not { } counter)
-        {
-            return (float)(fade * Math.Min(PulseSnr, 1e6));
-        }
-
-        // Jitter puts this share of a pulse in the next slot, so no photon can tell them apart better than that.
-        double leak = Math.Min(0.25, counter.JitterSamples / Math.Sqrt(Math.Tau));
-        double signal = fade * counter.PhotonsPerIntensity;
-        double steepest = Math.Min(SteepestSlope, Math.Log((1 - 2 * leak) / leak));
-        return signal > 0 ? (float)Math.Min(steepest, Math.Log(1 + signal / counter.BackgroundPhotons)) : 0;
-    }
-
     private double PulseSnr => _channel.Snr * _layout.SymbolSlots * _layout.SymbolSlots;
 
     private sealed class Runner(PulseTrial trial, ScppmCode code)
     {
         private readonly HpeLayout _layout = trial._layout;
         private readonly ScppmDecoder _decoder = new(code, trial._design.MostIterations);
+        private readonly CountDemapper _demapper = new();
         private readonly byte[] _sent = new byte[code.BlockBytes];
         private readonly byte[] _decoded = new byte[code.BlockBytes];
         private readonly byte[] _symbols = new byte[code.Symbols];
@@ -119,25 +105,41 @@ internal sealed class PulseTrial : ITrial
             for (int pulse = 0; pulse < _symbols.Length * _layout.Repeat; pulse++)
             {
                 int symbol = pulse / _layout.Repeat;
-                _light[pulse * _layout.SymbolSlots + _symbols[symbol]] = FadeOf(codeword, symbol);
+                _light[1 + pulse * _layout.SymbolSlots + _symbols[symbol]] = FadeOf(codeword, symbol);
             }
         }
 
         private void Demap(long codeword)
         {
+            // The first pulse has a slot before it, so that every symbol can be read with its neighbours.
             ReadOnlySpan<float> light = _light.AsSpan(trial._counter?.LatencySamples ?? 0);
-            Array.Clear(_softValues);
+            Span<float> slots = stackalloc float[code.Order + 2];
             for (int symbol = 0; symbol < _symbols.Length; symbol++)
             {
-                Span<float> slots = _softValues.AsSpan(symbol * code.Order, code.Order);
+                slots.Clear();
                 for (int pulse = symbol * _layout.Repeat; pulse < (symbol + 1) * _layout.Repeat; pulse++)
                 {
-                    TensorPrimitives.Add(slots, light.Slice(pulse * _layout.SymbolSlots, code.Order), slots);
+                    TensorPrimitives.Add(slots, light.Slice(pulse * _layout.SymbolSlots, slots.Length), slots);
                 }
 
-                TensorPrimitives.Subtract(slots, TensorPrimitives.Max<float>(slots), slots);
-                TensorPrimitives.Multiply(slots, trial.Slope(FadeOf(codeword, symbol)), slots);
+                Span<float> nats = _softValues.AsSpan(symbol * code.Order, code.Order);
+                Demap(slots, FadeOf(codeword, symbol), nats);
+                TensorPrimitives.Subtract(nats, TensorPrimitives.Max<float>(nats), nats);
             }
+        }
+
+        private void Demap(ReadOnlySpan<float> slots, double fade, Span<float> nats)
+        {
+            if (trial._counter is not { } counter)
+            {
+                TensorPrimitives.Multiply(slots[1..^1], (float)(fade * Math.Min(trial.PulseSnr, 1e6)), nats);
+                return;
+            }
+
+            double signal = fade * counter.PhotonsPerIntensity;
+            double slope = signal > 0 ? Math.Min(SteepestSlope, Math.Log(1 + signal / counter.BackgroundPhotons)) : 0;
+            double leak = Math.Min(0.25, counter.JitterSamples / Math.Sqrt(Math.Tau));
+            _demapper.Demap(slots, (float)slope, (float)leak, nats);
         }
 
         private ErrorCounts Decode()

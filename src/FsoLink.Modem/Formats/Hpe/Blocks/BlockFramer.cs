@@ -14,10 +14,12 @@ internal sealed class BlockFramer : IRowSink
     private const double DoubtNats = 10;
 
     private readonly HpeLayout _layout;
-    private readonly SignalStatus _status;
+    
     private readonly CodewordStream _codewords;
     private readonly LevelEstimator _levels;
     private readonly MarkerSearch _search;
+    private readonly CountDemapper _demapper = new();
+    private readonly LevelReporter _reporter;
     private readonly Backlog<float> _rows = new();
     private readonly Backlog<SlotGrid> _grids = new();
 
@@ -26,22 +28,26 @@ internal sealed class BlockFramer : IRowSink
     private bool _isSearching = true;
     private int _rowsSearched;
     private double _doubt;
+    private float _sampleGain;
     
 
     public BlockFramer(HpeLayout layout, SignalStatus status, CodewordStream codewords)
     {
         _layout = layout;
-        _status = status;
+        
         _codewords = codewords;
         _levels = new LevelEstimator(layout, (MostWaitingBlocks + 2) * layout.BlockSymbols);
         _search = new MarkerSearch(layout, _levels);
+        
+        _reporter = new LevelReporter(layout, status, _levels);
     }
 
     private int RowCount => _grids.Count;
 
-    public bool OnRows(ReadOnlySpan<float> rows, SlotGrid grid, bool countsPhotons)
+    public bool OnRows(ReadOnlySpan<float> rows, SlotGrid grid, SampleScale scale)
     {
-        _levels.CountsPhotons = countsPhotons;
+        _levels.CountsPhotons = scale.CountsPhotons;
+        _sampleGain = scale.Gain;
         rows.CopyTo(_rows.Extend(rows.Length));
         Span<SlotGrid> grids = _grids.Extend(rows.Length / _layout.SymbolSlots);
         for (int row = 0; row < grids.Length; row++)
@@ -135,7 +141,7 @@ internal sealed class BlockFramer : IRowSink
             if (_codewords.Claim(grid.StartSample, samples, (double)count / _layout.BlockSymbols) is { } block)
             {
                 Fill(block, rows, firstRow + _layout.Marker.Length, offset);
-                Report((long)(grid.StartSample + samples));
+                _reporter.Report(rows, offset, _sampleGain, (long)(grid.StartSample + samples));
                 _codewords.Commit();
             }
         }
@@ -147,40 +153,28 @@ internal sealed class BlockFramer : IRowSink
 
     private void Fill(SoftBlock block, ReadOnlySpan<float> rows, int firstSymbolRow, int offset)
     {
+        Span<float> nats = stackalloc float[_layout.Order];
         int endRow = rows.Length / _layout.SymbolSlots;
         for (int row = Math.Max(0, firstSymbolRow); row < endRow; row++)
         {
-            ReadOnlySpan<float> slots = rows.Slice(row * _layout.SymbolSlots + offset, _layout.Order);
+            ReadOnlySpan<float> slots = _levels.WithNeighbours(rows, row * _layout.SymbolSlots + offset);
             double gain = _levels.Fades.GainOf(row);
-            float zeroNats = _levels.Fades.IsLit(row) ? _levels.ReadingSlope * slots[0] - _levels.Evidence(row) : 0;
-            block.Set(row - firstSymbolRow, slots, (float)_levels.Levels.Slope(gain), gain, zeroNats);
+            float slope = (float)_levels.Levels.Slope(gain);
+            if (_levels.CountsPhotons)
+            {
+                _demapper.Demap(slots, slope, (float)_levels.Leak, nats);
+            }
+            else
+            {
+                TensorPrimitives.Multiply(slots[1..^1], slope, nats);
+            }
+
+            float zeroNats = _levels.Fades.IsLit(row) ? _levels.ReadingSlope * slots[1] - _levels.Evidence(row) : 0;
+            block.Set(row - firstSymbolRow, nats, gain, zeroNats);
         }
     }
 
-    // The SNR is that of every profile: the squared mean light over the noise variance of one slot.
-    private void Report(long endSample)
-    {
-        ReadOnlySpan<double> gains = _levels.Fades.Gains;
-        double meanGain = TensorPrimitives.Average(gains);
-        double meanLight = _levels.Light.Signal / _layout.RepeatedSlots;
-        double noiseVariance = _levels.Levels.NoiseVariance / _layout.Repeat;
-        _status.AddFrame(meanGain * meanLight, noiseVariance);
-        _status.LastFrameEndSample = endSample;
-        if (_levels.CountsPhotons)
-        {
-            (double signal, double background) = _levels.Light;
-            _status.Photons = _status.Photons.With(
-                meanGain * signal / _layout.Repeat,
-                Math.Max(0, background) / _layout.Repeat
-            );
-        }
-
-        _status.Scope?.OnFrame?.Invoke(endSample, meanGain * meanLight, noiseVariance);
-        foreach (double gain in gains)
-        {
-            _status.Scope?.OnSyncHeader?.Invoke(gain * meanLight);
-        }
-    }
+    
 
     private void Discard(int rows)
     {

@@ -18,6 +18,10 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
     // The last block's levels are dropped if the guard slots show this many times more or less signal.
     private const double StaleRatio = 1.6;
 
+    // However the pulses spill, this much of what the guard slots show is in their own slots.
+    private const double LeastShareInSlot = 0.6;
+    private const double MostLeak = 0.2;
+
     private readonly RowReading[] _readings = new RowReading[mostRows];
     private readonly RowReading[] _guardReadings = new RowReading[mostRows / GuardsPerSymbol];
     private readonly (float Sum, float Squares)[] _totals = new (float, float)[mostRows];
@@ -29,8 +33,14 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
 
     public FadeMeter Fades { get; } = new(mostRows);
 
-    /// <summary>All of a pulse's light, with what falls in the slots beside it, and that in a slot far from it.</summary>
-    public (double Signal, double Background) Light { get; private set; }
+    /// <summary>All of a lit pulse's light, with what falls in the slots beside it.</summary>
+    public double PulseLight { get; private set; }
+
+    /// <summary>The share of that in each of those slots.</summary>
+    public double Leak { get; private set; }
+
+    /// <summary>The mean pulse by the guard slots alone, which is noisier but assumes nothing of the detector.</summary>
+    public (double Light, double Error) ByGuardSlots { get; private set; }
 
     /// <summary>The slope with which <see cref="Evidence"/> was found.</summary>
     public float ReadingSlope { get; private set; }
@@ -56,6 +66,7 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
         }
 
         (PulseLevels guess, double error) = Guess(rows, offset);
+        ByGuardSlots = (guess.Amplitude, error);
         double change = guess.Amplitude / Levels.Amplitude;
         bool isStale =
             change is > StaleRatio or < 1 / StaleRatio && Math.Abs(guess.Amplitude - Levels.Amplitude) > 4 * error;
@@ -72,6 +83,9 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
             }
 
             levels = Maximise(count, guess.PhotonSize);
+
+            // Dead time makes pulses less bunched than Poisson's law has them, which would read as next to no signal.
+            levels = levels with { Amplitude = Math.Max(levels.Amplitude, LeastShareInSlot * (guess.Amplitude - 2 * error)) };
             if (Math.Abs(levels.Slope() / ReadingSlope - 1) < (isWarm ? WarmTolerance : ColdTolerance))
             {
                 break;
@@ -80,6 +94,18 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
 
         Levels = levels;
         return _isWarm = levels.Slope() is > 0 and < float.MaxValue;
+    }
+
+    /// <summary>A symbol's slots from this one on, with one more on each side.</summary>
+public ReadOnlySpan<float> WithNeighbours(ReadOnlySpan<float> rows, int first)
+    {
+        if (first > 0 && first + layout.Order < rows.Length)
+        {
+            return rows.Slice(first - 1, layout.Order + 2);
+        }
+
+        rows.Slice(first, layout.Order).CopyTo(_edgeRow.AsSpan(1));
+        return _edgeRow;
     }
 
     // By the moments of the guard slots and of the rest. The error is the amplitude's.
@@ -141,16 +167,7 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
         return Fades.Measure(readings, guards);
     }
 
-    private ReadOnlySpan<float> WithNeighbours(ReadOnlySpan<float> rows, int first)
-    {
-        if (first > 0 && first + layout.Order < rows.Length)
-        {
-            return rows.Slice(first - 1, layout.Order + 2);
-        }
-
-        rows.Slice(first, layout.Order).CopyTo(_edgeRow.AsSpan(1));
-        return _edgeRow;
-    }
+    
 
     private PulseLevels Maximise(int count, double photonSize)
     {
@@ -174,7 +191,8 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
         }
 
         double background = (sum - pulse - beside) / lit / (layout.SymbolSlots - 3);
-        Light = ((pulse + beside) / lit - 3 * background, background);
+        PulseLight = (pulse + beside) / lit - 3 * background;
+        Leak = PulseLight > 0 ? Math.Clamp((beside / lit / 2 - background) / PulseLight, 0, MostLeak) : 0;
 
         double emptySlots = (double)lit * (layout.SymbolSlots - 1);
         double mean = (sum - pulse) / emptySlots;

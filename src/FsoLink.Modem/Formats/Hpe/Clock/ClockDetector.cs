@@ -59,7 +59,7 @@ internal sealed class ClockDetector(HpeLayout layout, PulseMap map)
         {
             int swapped = Math.Min(layout.GuardSlots, Math.Min(slots, layout.SymbolSlots - slots));
             double gain = ScoreAt(slots * PulseMap.BinsPerSlot) - ScoreAt(0);
-            if (gain > ClearlyBetter * Math.Sqrt(2.0 * swapped * rows * map.Variance))
+            if (gain > ClearlyBetter * map.Deviation(swapped, rows))
             {
                 return true;
             }

@@ -23,11 +23,15 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
     public const double LagSlots = 0.5 / BinsPerSlot;
 
     // One wild sample must not outweigh all the pulses.
-    private const float MostDeviations = 48;
+    private const float MostDeviations = 128;
+
+    // The gap is far less noisy than the comb, and is all that lone photons show, so it counts so many times over.
+    private const float GapWeight = 3;
 
     // Standard errors of the skewness beyond which it tells the polarity.
     private const double ClearSkew = 8;
 
+    private readonly float[] _sums = new float[BinsPerSlot * layout.SymbolSlots + BinsPerSlot];
     private float[] _weights = [];
 
     public int RowBins { get; } = BinsPerSlot * layout.SymbolSlots;
@@ -83,6 +87,7 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
     public void Score(ReadOnlySpan<float> folded, Span<float> scores)
     {
         int symbolBins = BinsPerSlot * layout.Order;
+        Span<float> sums = _sums.AsSpan(2, RowBins);
         float expected = TensorPrimitives.Average(folded) * layout.Order;
         for (int phase = 0; phase < BinsPerSlot; phase++)
         {
@@ -94,15 +99,30 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
 
             for (int bin = phase; bin < RowBins; bin += BinsPerSlot)
             {
-                scores[bin] = sum;
-                sum += folded[(bin + symbolBins) % RowBins] - folded[bin];
+                sums[bin] = sum;
+                int entering = bin + symbolBins;
+                sum += folded[entering < RowBins ? entering : entering - RowBins] - folded[bin];
             }
+        }
+
+        // The mean over a slot's bins has no comb in it. It wraps round the row.
+        sums[^2..].CopyTo(_sums);
+        sums[..2].CopyTo(_sums.AsSpan(^2));
+        for (int bin = 0; bin < sums.Length; bin++)
+        {
+            ReadOnlySpan<float> near = _sums.AsSpan(bin, 5);
+            float gap = ((near[0] + near[4]) / 2 + near[1] + near[2] + near[3]) / BinsPerSlot;
+            scores[bin] = near[2] + (GapWeight - 1) * gap;
         }
     }
 
     /// <summary>A score over so many rows, in deviations of what noise gives. Zero if the samples are flat.</summary>
     public double Significance(double score, int rows) =>
-        Variance > 0 ? score / Math.Sqrt(0.8 * layout.Order * rows * Variance) : 0;
+        Variance > 0 ? score / Math.Sqrt(1.7 * layout.Order * rows * Variance) : 0;
+
+    /// <summary>What noise gives the difference of two scores that lie whole slots apart, and so share all but these.</summary>
+    public double Deviation(int swappedSlots, int rows) =>
+        GapWeight * Math.Sqrt(1.3 * swappedSlots * rows * Variance);
 
     // Replaces each bin with the sum of three from it on, less their mean.
     private static (double Squares, double Cubes) SumThrees(Span<float> bins, float mean)

@@ -166,7 +166,7 @@ internal sealed class SlotClock : IDemodulator
         Span<float> light = _rows.AsSpan(0, rows * _layout.SymbolSlots);
         _reader.ReadRows(_grid, binsPerSlot: 1, light);
         TensorPrimitives.Multiply(light, _map.Polarity, light);
-        bool isOfUse = _sink.OnRows(light, _grid, _reader.Scale.CountsPhotons);
+        bool isOfUse = _sink.OnRows(light, _grid, _reader.Scale);
         _grid = _grid.Later(slots);
         _filter.Advance(1);
         if ((isNew && !isOfUse) || _darkPieces >= CoastPieces)

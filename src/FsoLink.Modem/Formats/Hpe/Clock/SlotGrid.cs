@@ -16,9 +16,9 @@ internal interface IRowSink
 {
     /// <param name="rows">They follow on from the last, unless there was a break.</param>
     /// <param name="grid">Of the first of them.</param>
-    /// <param name="countsPhotons">Whether their unit is a photon.</param>
+    /// <param name="scale">What was done to their samples.</param>
     /// <returns>False if it can make nothing of this clock.</returns>
-    bool OnRows(ReadOnlySpan<float> rows, SlotGrid grid, bool countsPhotons);
+    bool OnRows(ReadOnlySpan<float> rows, SlotGrid grid, SampleScale scale);
 
     /// <summary>The next rows will not follow on.</summary>
     /// <param name="readsAgain">Whether the latest will come again, by a better clock.</param>

@@ -47,12 +47,12 @@ internal sealed class SoftBlock(ScppmCode code)
         Absence = absence;
     }
 
-    public void Set(int symbol, ReadOnlySpan<float> light, float slope, double gain, float zeroNats)
+    public void Set(int symbol, ReadOnlySpan<float> nats, double gain, float zeroNats)
     {
-        Span<float> steps = stackalloc float[light.Length];
-        TensorPrimitives.Subtract(TensorPrimitives.Max(light), light, steps);
-        TensorPrimitives.Multiply(steps, slope * StepsPerNat, steps);
-        Span<byte> shortfalls = _shortfalls.AsSpan(symbol * light.Length, light.Length);
+        Span<float> steps = stackalloc float[nats.Length];
+        TensorPrimitives.Subtract(TensorPrimitives.Max(nats), nats, steps);
+        TensorPrimitives.Multiply(steps, StepsPerNat, steps);
+        Span<byte> shortfalls = _shortfalls.AsSpan(symbol * nats.Length, nats.Length);
         for (int slot = 0; slot < steps.Length; slot++)
         {
             shortfalls[slot] = (byte)float.ConvertToIntegerNative<int>(float.MinNative(steps[slot], 255) + 0.5f);
