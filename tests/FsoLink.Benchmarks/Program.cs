@@ -43,6 +43,7 @@ if (args is ["wrap"])
     ("equalizers", EqualizerBenchmark.Run),
     ("ber", TesterBenchmark.Run),
     ("codes", DecoderBenchmark.Run),
+    ("scppm", ScppmBenchmark.Run),
     ("python", PythonBenchmark.Run),
     ("chain", ChainBenchmark.Run),
     ("gnuradio", GnuRadioBenchmark.Run),

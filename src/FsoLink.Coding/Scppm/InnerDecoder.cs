@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using static FsoLink.Coding.Scppm.Windows;
+using static FsoLink.Coding.Scppm.TrellisWindows;
 
 namespace FsoLink.Coding.Scppm;
 

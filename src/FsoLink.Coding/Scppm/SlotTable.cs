@@ -6,7 +6,7 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Coding.Scppm;
 
 /// <summary>
-/// The likelihood of every slot of a codeword, laid out in <see cref="Windows"/>. Each is the upper half of a float, so
+/// The likelihood of every slot of a codeword, laid out in <see cref="TrellisWindows"/>. Each is the upper half of a float, so
 /// the table stays in the cache. Two slots that differ in their last bit share a 32-bit field.
 /// </summary>
 /// <remarks>
@@ -21,24 +21,26 @@ internal sealed unsafe class SlotTable
     private const short StepsOfOne = 127 << 7;
     private const short DeepestSteps = 24 << 7;
 
+    // So many slots of each window are laid out at a time, which the first cache holds.
+    private const int TileSlots = 512;
+
     private readonly ScppmCode _code;
     private readonly int _steps;
     private readonly int _fields;
     private readonly int[] _offsets;
     private readonly PinnedBuffer<uint> _table;
-    private readonly short[] _row;
+    private readonly short[] _row = new short[TileSlots];
 
     public SlotTable(ScppmCode code)
     {
         _code = code;
-        _steps = Windows.StepsFor(code.Symbols);
+        _steps = TrellisWindows.StepsFor(code.Symbols);
         _fields = code.Order / 2;
         int middles = code.Order / 4;
         Middles = [.. Enumerable.Range(0, middles).OrderBy(middle => BitOperations.PopCount((uint)middle) & 1)];
         int FieldOf(int pair) => 2 * Array.IndexOf(Middles, (pair ^ pair >> 1) % middles) + pair / middles;
         _offsets = [.. Enumerable.Range(0, _fields).Select(pair => FieldOf(pair) * Vector<uint>.Count)];
-        _table = new PinnedBuffer<uint>(_steps * Windows.Count * _fields);
-        _row = new short[_steps * code.Order];
+        _table = new PinnedBuffer<uint>(_steps * TrellisWindows.Count * _fields);
     }
 
     /// <summary>Those with an even number of ones come first.</summary>
@@ -56,20 +58,25 @@ internal sealed unsafe class SlotTable
     public void Load(ReadOnlySpan<float> logLikelihoods)
     {
         Debug.Assert(logLikelihoods.Length == _code.Symbols * _code.Order);
-        for (int window = 0; window < Windows.Count; window++)
+        for (int step = 0, tile = TileSlots / _code.Order; step < _steps; step += tile)
         {
-            int first = Math.Min(window * _row.Length, logLikelihoods.Length);
-            int count = Math.Min(_row.Length, logLikelihoods.Length - first);
-            Round(logLikelihoods.Slice(first, count), _row);
+            int steps = Math.Min(tile, _steps - step);
+            for (int window = 0; window < TrellisWindows.Count; window++)
+            {
+                int symbol = window * _steps + step;
+                int first = Math.Min(symbol * _code.Order, logLikelihoods.Length);
+                int count = Math.Min(steps * _code.Order, logLikelihoods.Length - first);
+                Round(logLikelihoods.Slice(first, count), _row);
 
-            // Past the codeword's end, all slots are alike.
-            _row.AsSpan(count).Clear();
-            Spread(window);
-        }
+                // Past the codeword's end, all slots are alike.
+                _row.AsSpan(count).Clear();
+                Spread(symbol, steps);
+            }
 
-        for (int vector = 0; vector < _steps * Windows.Vectors; vector++)
-        {
-            Exponentiate(new Span<Vector<short>>(Start + vector * _fields, _fields));
+            for (int vector = step * TrellisWindows.Vectors; vector < (step + steps) * TrellisWindows.Vectors; vector++)
+            {
+                Exponentiate(new Span<Vector<short>>(Start + vector * _fields, _fields));
+            }
         }
     }
 
@@ -112,12 +119,12 @@ internal sealed unsafe class SlotTable
         }
     }
 
-    private void Spread(int window)
+    private void Spread(int firstSymbol, int symbols)
     {
         ReadOnlySpan<uint> pairs = MemoryMarshal.Cast<short, uint>(_row);
         ReadOnlySpan<int> offsets = _offsets;
-        uint* symbol = _table.Start + Windows.IndexOf(window * _steps, _steps, _fields);
-        for (int step = 0; step < _steps; step++, symbol += Windows.Count * offsets.Length)
+        uint* symbol = _table.Start + TrellisWindows.IndexOf(firstSymbol, _steps, _fields);
+        for (int step = 0; step < symbols; step++, symbol += TrellisWindows.Count * offsets.Length)
         {
             ReadOnlySpan<uint> own = pairs.Slice(step * offsets.Length, offsets.Length);
             for (int pair = 0; pair < offsets.Length; pair++)

@@ -37,7 +37,7 @@ internal sealed class HpeReceiver : IAirReceiver
     {
         if (block.DroppedBefore > 0)
         {
-            _codewords.NoteHostGap(_clock.EndSample);
+            _codewords.NoteHostGap(_clock.EndSample + block.DroppedBefore);
         }
 
         if (block.DroppedBefore + block.DarkBefore > 0)

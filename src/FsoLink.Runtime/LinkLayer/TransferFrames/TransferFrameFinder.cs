@@ -76,7 +76,7 @@ internal sealed class TransferFrameFinder(int frameBytes, int blockBits, Transfe
     {
         while (_end - _next >= FrameBits.MarkerBits)
         {
-            if (FrameBits.Read(_bits, _next, FrameBits.MarkerBits) != FrameBits.Marker)
+            if (!IsMarkerAt(_next))
             {
                 _next += 2;
                 continue;
@@ -89,7 +89,13 @@ internal sealed class TransferFrameFinder(int frameBytes, int blockBits, Transfe
                 return;
             }
 
-            if (isClosing || IsMarkerNext(after))
+            // Frames that are all alike could each hold a marker at one place, so one where it is due comes first.
+            int due = _next + (int)((_stride - (_place + _next) % _stride) % _stride);
+            if (due > _next && IsMarkerAt(due))
+            {
+                _next = due;
+            }
+            else if (isClosing || IsMarkerNext(after))
             {
                 Deliver();
                 IsClosed = isClosing;
@@ -101,6 +107,9 @@ internal sealed class TransferFrameFinder(int frameBytes, int blockBits, Transfe
             }
         }
     }
+
+    private bool IsMarkerAt(int first) =>
+        first + FrameBits.MarkerBits <= _end && FrameBits.Read(_bits, first, FrameBits.MarkerBits) == FrameBits.Marker;
 
     // Before a break there may be only the start of a marker, and then the frame must lie where one is due.
     private bool IsMarkerNext(int bitsAfter)

@@ -14,7 +14,7 @@ internal sealed class BlockFramer : IRowSink
     private const double DoubtNats = 10;
 
     private readonly HpeLayout _layout;
-    
+
     private readonly CodewordStream _codewords;
     private readonly LevelEstimator _levels;
     private readonly MarkerSearch _search;
@@ -29,16 +29,15 @@ internal sealed class BlockFramer : IRowSink
     private int _rowsSearched;
     private double _doubt;
     private float _sampleGain;
-    
 
     public BlockFramer(HpeLayout layout, SignalStatus status, CodewordStream codewords)
     {
         _layout = layout;
-        
+
         _codewords = codewords;
         _levels = new LevelEstimator(layout, (MostWaitingBlocks + 2) * layout.BlockSymbols);
         _search = new MarkerSearch(layout, _levels);
-        
+
         _reporter = new LevelReporter(layout, status, _levels);
     }
 
@@ -173,8 +172,6 @@ internal sealed class BlockFramer : IRowSink
             block.Set(row - firstSymbolRow, nats, gain, zeroNats);
         }
     }
-
-    
 
     private void Discard(int rows)
     {

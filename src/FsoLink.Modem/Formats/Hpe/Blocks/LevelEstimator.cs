@@ -39,9 +39,6 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
     /// <summary>The share of that in each of those slots.</summary>
     public double Leak { get; private set; }
 
-    /// <summary>The mean pulse by the guard slots alone, which is noisier but assumes nothing of the detector.</summary>
-    public (double Light, double Error) ByGuardSlots { get; private set; }
-
     /// <summary>The slope with which <see cref="Evidence"/> was found.</summary>
     public float ReadingSlope { get; private set; }
 
@@ -66,14 +63,17 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
         }
 
         (PulseLevels guess, double error) = Guess(rows, offset);
-        ByGuardSlots = (guess.Amplitude, error);
+
         double change = guess.Amplitude / Levels.Amplitude;
         bool isStale =
             change is > StaleRatio or < 1 / StaleRatio && Math.Abs(guess.Amplitude - Levels.Amplitude) > 4 * error;
         bool isWarm = _isWarm && !isStale;
-        
+
         // From too weak a guess the passes would climb only slowly, since they could not tell where the pulses lie.
-        PulseLevels levels = guess with { Amplitude = isWarm ? Levels.Amplitude : Math.Max(0, guess.Amplitude) + 2 * error };
+        PulseLevels levels = guess with
+        {
+            Amplitude = isWarm ? Levels.Amplitude : Math.Max(0, guess.Amplitude) + 2 * error,
+        };
         for (int pass = 0; pass < MostPasses; pass++)
         {
             ReadingSlope = (float)levels.Slope();
@@ -85,7 +85,10 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
             levels = Maximise(count, guess.PhotonSize);
 
             // Dead time makes pulses less bunched than Poisson's law has them, which would read as next to no signal.
-            levels = levels with { Amplitude = Math.Max(levels.Amplitude, LeastShareInSlot * (guess.Amplitude - 2 * error)) };
+            levels = levels with
+            {
+                Amplitude = Math.Max(levels.Amplitude, LeastShareInSlot * (guess.Amplitude - 2 * error)),
+            };
             if (Math.Abs(levels.Slope() / ReadingSlope - 1) < (isWarm ? WarmTolerance : ColdTolerance))
             {
                 break;
@@ -97,7 +100,7 @@ internal sealed class LevelEstimator(HpeLayout layout, int mostRows)
     }
 
     /// <summary>A symbol's slots from this one on, with one more on each side.</summary>
-public ReadOnlySpan<float> WithNeighbours(ReadOnlySpan<float> rows, int first)
+    public ReadOnlySpan<float> WithNeighbours(ReadOnlySpan<float> rows, int first)
     {
         if (first > 0 && first + layout.Order < rows.Length)
         {
@@ -121,7 +124,6 @@ public ReadOnlySpan<float> WithNeighbours(ReadOnlySpan<float> rows, int first)
             slots[(offset + layout.Order)..].CopyTo(guards[(row * layout.GuardSlots + offset)..]);
             _totals[row] = (TensorPrimitives.Sum(slots), TensorPrimitives.SumOfSquares(slots));
             sum += _totals[row].Sum / count;
-            
         }
 
         (double mean, double variance, double photonSize) = MomentsOf(guards);
@@ -166,8 +168,6 @@ public ReadOnlySpan<float> WithNeighbours(ReadOnlySpan<float> rows, int first)
 
         return Fades.Measure(readings, guards);
     }
-
-    
 
     private PulseLevels Maximise(int count, double photonSize)
     {

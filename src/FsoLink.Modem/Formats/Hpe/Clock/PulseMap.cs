@@ -121,8 +121,7 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
         Variance > 0 ? score / Math.Sqrt(1.7 * layout.Order * rows * Variance) : 0;
 
     /// <summary>What noise gives the difference of two scores that lie whole slots apart, and so share all but these.</summary>
-    public double Deviation(int swappedSlots, int rows) =>
-        GapWeight * Math.Sqrt(1.3 * swappedSlots * rows * Variance);
+    public double Deviation(int swappedSlots, int rows) => GapWeight * Math.Sqrt(1.3 * swappedSlots * rows * Variance);
 
     // Replaces each bin with the sum of three from it on, less their mean.
     private static (double Squares, double Cubes) SumThrees(Span<float> bins, float mean)

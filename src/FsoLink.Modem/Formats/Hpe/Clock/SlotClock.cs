@@ -15,6 +15,7 @@ internal sealed class SlotClock : IDemodulator
     // It coasts through so many pieces with no signal, and goes back as far on finding one, if memory allows.
     private const int CoastPieces = 2 * PiecesPerBlock;
     private const int MostHistorySamples = 1 << 23;
+    private const float WildSwings = 4;
 
     // In slots and pieces: what the search leaves unknown, and the variance that the clocks gain.
     private const double SearchPhaseError = 0.15;
@@ -136,6 +137,7 @@ internal sealed class SlotClock : IDemodulator
         _reader.Scale = SampleScale.Of(_reader.Samples(start, start + 2 * _pieceSamples));
         _searchedSample = start + 1.5 * _pieceSamples;
 
+        DiscardWildHistory(start);
         Unlock(readsAgain: true);
         double rowsBack = (grid.StartSample - _reader.FirstSample) / (_layout.RepeatedSlots * grid.SlotSamples);
         _grid = grid.Later(-Math.Round(rowsBack) * _layout.RepeatedSlots);
@@ -143,6 +145,19 @@ internal sealed class SlotClock : IDemodulator
         _darkPieces = 0;
         Status.Locked = true;
         return true;
+    }
+
+    // What came before a signal is read with it, and must not drown it.
+    private void DiscardWildHistory(double start)
+    {
+        ReadOnlySpan<float> found = _reader.Samples(start, start + 2 * _pieceSamples);
+        float least = TensorPrimitives.Min(found);
+        float most = TensorPrimitives.Max(found);
+        float margin = WildSwings * (most - least);
+        ReadOnlySpan<float> history = _reader.Samples(_reader.FirstSample, start);
+        _reader.DiscardBefore(
+            _reader.FirstSample + history.LastIndexOfAnyExceptInRange(least - margin, most + margin) + 1
+        );
     }
 
     private void Track()

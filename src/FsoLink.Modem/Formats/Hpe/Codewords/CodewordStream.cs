@@ -17,6 +17,10 @@ internal sealed class CodewordStream
     private const double StepTolerance = 1e-3;
     private const double ClockTolerance = 2e-5;
 
+    // Samples that are lost unannounced put up to so long between two blocks. After longer, one that is out of step
+    // begins a new transmission.
+    private const int LongestSlipBlocks = 3;
+
     // The stages before this one take about so long over a block.
     private const int LagBlocks = 3;
 
@@ -26,10 +30,14 @@ internal sealed class CodewordStream
     private readonly StreamProbe _probe;
     private double? _lastStartSample;
     private double _blockSamples;
-    private long _hostGapSample = -1;
+    private long _hostGapSample = long.MinValue;
     private int _transmission;
     private long _nextNumber;
     private long _overdue;
+
+    // Whether the test payload has borne the count out, and why it could since have fallen behind.
+    private bool _isCountKnown;
+    private Absence _lastGap;
     private volatile bool _sawEnd;
 
     public CodewordStream(HpeLayout layout, int mostIterations, ISoftFrameSink sink)
@@ -42,7 +50,7 @@ internal sealed class CodewordStream
 
     public bool SawEnd => _sawEnd;
 
-    /// <summary>The host dropped samples after this one.</summary>
+    /// <summary>The host dropped samples up to this one.</summary>
     public void NoteHostGap(long sample) => _hostGapSample = sample;
 
     /// <summary>Lets an outage count while it lasts.</summary>
@@ -92,7 +100,7 @@ internal sealed class CodewordStream
         long steps = (long)Math.Round(elapsedBlocks);
         bool isInStep = Math.Abs(elapsedBlocks - steps) < StepTolerance + ClockTolerance * steps;
         bool hasHostGap = _hostGapSample > _lastStartSample;
-        if (_sawEnd || (!isInStep && !hasHostGap && steps > 1))
+        if (_sawEnd || (!isInStep && !hasHostGap && elapsedBlocks > LongestSlipBlocks))
         {
             Drain();
             Restart();
@@ -105,6 +113,7 @@ internal sealed class CodewordStream
         }
 
         Absence absence = hasHostGap ? Absence.Dropped : Absence.None;
+        _lastGap = steps > 1 || !isInStep ? absence : _lastGap;
         long missed = steps - 1;
         for (int added = 0; missed > 0 && added <= _layout.DelayBlocks && !_sawEnd; added++, missed--)
         {
@@ -135,6 +144,7 @@ internal sealed class CodewordStream
     {
         _transmission += _nextNumber > 0 ? 1 : 0;
         _nextNumber = 0;
+        _isCountKnown = false;
         _sawEnd = false;
         _deinterleaver.Restart();
         _probe.Forget();
@@ -180,6 +190,12 @@ internal sealed class CodewordStream
     {
         bool isWhole = !absence.HasFlag(Absence.Unseen);
         long? testNumber = _probe.Identify(_nextNumber, isWhole, out ReadOnlySpan<float> softValues);
+        if (_isCountKnown && testNumber > _nextNumber)
+        {
+            _sink.OnLost(NextSlot(_lastGap), testNumber.Value - _nextNumber);
+        }
+
+        _isCountKnown |= testNumber is not null;
         _transmission += testNumber < _nextNumber ? 1 : 0;
         _nextNumber = testNumber ?? _nextNumber;
         _sink.OnFrame(NextSlot(absence) with { IsTest = testNumber is not null }, softValues);

@@ -11,7 +11,7 @@ namespace FsoLink.Coding.Scppm;
 /// An array holds a few fields for each step of each window: by step, then by vector of windows, then by field. Bits
 /// are passed as odds, P(1) / P(0), so the exact BCJR needs no logarithm.
 /// </remarks>
-internal static class Windows
+internal static class TrellisWindows
 {
     public const int Count = 16;
 
