@@ -61,3 +61,11 @@ public interface IBlockDecoder
         }
     }
 }
+
+/// <summary>A decoder that finds whole codewords, which saves encoding its messages again.</summary>
+[Experimental("FsoLinkInternal")]
+public interface ICodewordDecoder : IBlockDecoder
+{
+    /// <summary>The encoding of the last message, or nothing if the decoder reached no codeword.</summary>
+    ReadOnlySpan<ulong> Codeword { get; }
+}

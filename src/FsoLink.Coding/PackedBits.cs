@@ -165,8 +165,7 @@ public static class PackedBits
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong SignsOf16(ref float first, nuint offset) =>
-        Vector256.LoadUnsafe(ref first, offset).ExtractMostSignificantBits()
-        | Vector256.LoadUnsafe(ref first, offset + 8).ExtractMostSignificantBits() << 8;
+        Vector512.LoadUnsafe(ref first, offset).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong DepositWord(ulong bits, ulong mask)

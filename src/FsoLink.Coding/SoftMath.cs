@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
@@ -26,6 +27,10 @@ public static class SoftMath
     public static Vector<float> Limit(Vector<float> llrs, float limit) =>
         Vector.ClampNative(llrs, new Vector<float>(-limit), new Vector<float>(limit))
         & Vector.AsVectorSingle(Vector.Equals(llrs, llrs));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<float> Limit(Vector512<float> llrs, float limit) =>
+        Vector512.ClampNative(llrs, Vector512.Create(-limit), Vector512.Create(limit)) & Vector512.Equals(llrs, llrs);
 
     /// <summary>The LLR of each bit of the index into a table of log-likelihoods, which is used up.</summary>
     public static void BitLlrs(Span<Vector<float>> table, bool exact, Span<Vector<float>> llrs)

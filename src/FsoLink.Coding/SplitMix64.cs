@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FsoLink.Coding;
 
 /// <summary>
@@ -8,6 +10,7 @@ public struct SplitMix64(ulong seed)
 {
     private ulong _state = seed;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong Next()
     {
         ulong value = _state += 0x9E3779B97F4A7C15;

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -19,4 +20,25 @@ public static class Lanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<Vector<float>> Reading(ReadOnlySpan<float> values) =>
         MemoryMarshal.Cast<float, Vector<float>>(values);
+
+    /// <summary>
+    /// Sixteen floats at a time, where the runtime's own vector would leave half of AVX-512 idle. On other CPUs the
+    /// runtime does each operation in parts.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<Vector512<float>> OfWide(Span<float> values) => MemoryMarshal.Cast<float, Vector512<float>>(values);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<Vector512<float>> ReadingWide(ReadOnlySpan<float> values) =>
+        MemoryMarshal.Cast<float, Vector512<float>>(values);
+
+    /// <summary>Of values that are all numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static float Greatest(Vector512<float> values)
+    {
+        Vector256<float> eight = Vector256.MaxNative(values.GetLower(), values.GetUpper());
+        Vector128<float> four = Vector128.MaxNative(eight.GetLower(), eight.GetUpper());
+        Vector128<float> two = Vector128.MaxNative(four, Vector128.Shuffle(four, Vector128.Create(2, 3, 0, 1)));
+        return float.MaxNative(two[0], two[1]);
+    }
 }

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace FsoLink.Dsp;
 
 /// <summary>
@@ -9,11 +11,13 @@ public sealed class SampleBlock(SampleLayout layout, int capacity)
     /// <summary>The <see cref="DroppedBefore"/> of a gap whose length the device does not tell.</summary>
     public const long UnknownGap = 1;
 
-    private readonly float[] _values = new float[layout.Planes * capacity];
+    private float[] _values = new float[layout.Planes * capacity];
+    private int _start;
+    private int _planeStride = capacity;
 
     public SampleLayout Layout => layout;
 
-    public int Capacity => capacity;
+    public int Capacity { get; } = capacity;
 
     /// <summary>Valid samples per channel.</summary>
     public int Length { get; set; }
@@ -28,7 +32,7 @@ public sealed class SampleBlock(SampleLayout layout, int capacity)
     public int Underflows { get; set; }
 
     /// <summary>A whole plane, valid samples or not. Planes run I0, Q0, I1, Q1 when complex.</summary>
-    public Span<float> Plane(int plane) => _values.AsSpan(plane * capacity, capacity);
+    public Span<float> Plane(int plane) => _values.AsSpan(_start + plane * _planeStride, Capacity);
 
     /// <summary>The valid samples of one channel's real part.</summary>
     public Span<float> Real(int channel) => Plane(channel * layout.PlanesPerChannel)[..Length];
@@ -42,6 +46,19 @@ public sealed class SampleBlock(SampleLayout layout, int capacity)
         }
 
         Length += count;
+    }
+
+    /// <summary>
+    /// Becomes a view of another block's samples, with no copy. That block may have more channels, and must have this
+    /// one's capacity from the first sample on.
+    /// </summary>
+    internal void View(SampleBlock source, int first, int count)
+    {
+        Debug.Assert(first + Capacity <= source.Capacity && count <= Capacity);
+        _values = source._values;
+        _start = source._start + first;
+        _planeStride = source._planeStride;
+        Length = count;
     }
 
     /// <summary>Drops the first samples, and moves the rest up.</summary>

@@ -9,7 +9,7 @@ namespace FsoLink.Coding.Ldpc;
 /// rotated. A strip repeats its start after its end, so a rotated vector is one load, from an offset worked out
 /// beforehand.
 /// </summary>
-internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
+internal sealed unsafe class CirculantMinSumDecoder<T> : ICodewordDecoder
     where T : unmanaged, IByteLanes<T>
 {
     private readonly LdpcCode _code;
@@ -29,6 +29,7 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
     private readonly PinnedBuffer<sbyte> _messages;
     private readonly sbyte[] _flat;
     private readonly ulong[] _codeword;
+    private bool _checksHold;
 
     public CirculantMinSumDecoder(LdpcCode code, int size, LdpcDecoding decoding)
     {
@@ -71,6 +72,8 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
         _codeword = new ulong[PackedBits.Words(code.CodeBits)];
     }
 
+    public ReadOnlySpan<ulong> Codeword => _checksHold ? _codeword : [];
+
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
     {
         MinSumBytes.Quantize(llrs[.._code.CodeBits], _flat);
@@ -84,12 +87,14 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : IBlockDecoder
             RepeatStart(_strips.Start + _homes[column].Strip * _stripBytes);
         }
 
-        for (
-            int iteration = 0;
-            iteration < _decoding.Iterations && !(_decoding.StopEarly && AllChecksHold());
-            iteration++
-        )
+        for (int iteration = 0; iteration < _decoding.Iterations; iteration++)
         {
+            _checksHold = _decoding.StopEarly && AllChecksHold();
+            if (_checksHold)
+            {
+                break;
+            }
+
             new Span<sbyte>(_messages.Start, iteration == 0 ? _updateOffsets.Length * sizeof(T) : 0).Clear();
             Iterate();
         }

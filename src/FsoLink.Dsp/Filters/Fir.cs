@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
@@ -21,6 +22,12 @@ public static class Fir
     public static void Correlate(ReadOnlySpan<float> source, ReadOnlySpan<float> taps, Span<float> destination)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(source.Length, destination.Length + taps.Length - 1);
+        if (NineTaps.CanRun(taps.Length, destination.Length))
+        {
+            NineTaps.Correlate(source, taps, destination);
+            return;
+        }
+
         Run(source, taps, default(Consecutive), 0, destination);
     }
 
@@ -60,6 +67,28 @@ public static class Fir
         int i = 0;
 
         // Four sums in flight hide the multiply-add latency.
+        for (; Vector512.IsHardwareAccelerated && i + 4 * Lanes.Widest <= destination.Length; i += 4 * Lanes.Widest)
+        {
+            Vector512<float> a = Vector512.Create(bias);
+            Vector512<float> b = a;
+            Vector512<float> c = a;
+            Vector512<float> d = a;
+            for (int j = 0; j < taps.Length; j++)
+            {
+                Vector512<float> tap = Vector512.Create(taps[j]);
+                ref float at = ref Unsafe.Add(ref input, (nuint)(uint)(i + offsets[j]));
+                a = Vector512.MultiplyAddEstimate(Vector512.LoadUnsafe(ref at), tap, a);
+                b = Vector512.MultiplyAddEstimate(Vector512.LoadUnsafe(ref at, Lanes.Widest), tap, b);
+                c = Vector512.MultiplyAddEstimate(Vector512.LoadUnsafe(ref at, 2 * Lanes.Widest), tap, c);
+                d = Vector512.MultiplyAddEstimate(Vector512.LoadUnsafe(ref at, 3 * Lanes.Widest), tap, d);
+            }
+
+            a.StoreUnsafe(ref output, (nuint)i);
+            b.StoreUnsafe(ref output, (nuint)(i + Lanes.Widest));
+            c.StoreUnsafe(ref output, (nuint)(i + 2 * Lanes.Widest));
+            d.StoreUnsafe(ref output, (nuint)(i + 3 * Lanes.Widest));
+        }
+
         for (; i + 4 * width <= destination.Length; i += 4 * width)
         {
             Vector<float> a = new(bias);

@@ -4,7 +4,7 @@ namespace FsoLink.Dsp.Interference;
 
 /// <summary>
 /// Replaces each impulse by the mean level around it, which favours no symbol, and marks it as an erasure. It gives
-/// out whole hops.
+/// out whole hops. A quiet one goes out as soon as it is whole, and is copied only if it comes in pieces.
 /// </summary>
 internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLog log, ICleanSink sink)
 {
@@ -16,28 +16,54 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
     private const int SamplesPerMeasurement = 8 * Hop;
 
     private readonly (float Low, float High)[] _limits = new (float, float)[layout.Planes];
-    private readonly SampleBlock _held = new(layout, Behind + Hop + Ahead);
     private readonly SampleBlock _output = new(layout, Hop);
+    private SampleBlock _held = new(layout, Behind + Hop + Ahead);
+    private SampleBlock _spare = new(layout, Behind + Hop + Ahead);
 
     // The held samples before this one have gone out.
     private int _start;
     private long _samplesOut;
+
+    // The held hop may have an impulse, which can be judged only with the samples after it.
+    private bool _looksAhead;
 
     // The impulses that were found in this hop, so that another channel's copy is not counted again.
     private readonly List<Range> _found = new(Hop);
 
     public void Push(SampleBlock block, int first, int count)
     {
-        for (int done = 0; done < count; )
+        for (int end = first + count; first < end; )
         {
-            int room = _start + Hop + Ahead - _held.Length;
-            int taken = Math.Min(count - done, room);
-            _held.Append(block, first + done, taken);
-            done += taken;
-            if (taken == room)
+            if (_held.Length == _start && end - first >= Hop && IsQuiet(block, first))
             {
-                PassHop();
+                _held.Length = 0;
+                _held.Append(block, first + Hop - Behind, Behind);
+                _start = Behind;
+                GiveOut(block, first, Hop);
+                first += Hop;
+                continue;
             }
+
+            int room = _start + Hop + (_looksAhead ? Ahead : 0) - _held.Length;
+            int taken = Math.Min(end - first, room);
+            _held.Append(block, first, taken);
+            first += taken;
+            if (taken < room)
+            {
+                return;
+            }
+
+            if (_looksAhead)
+            {
+                BlankHeldHop();
+            }
+            else if (!IsQuiet(_held, _start))
+            {
+                _looksAhead = true;
+                continue;
+            }
+
+            PassHeldHop();
         }
     }
 
@@ -45,24 +71,48 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
     {
         while (_held.Length > _start)
         {
-            PassHop();
+            BlankHeldHop();
+            PassHeldHop();
         }
 
         _held.Length = 0;
         _start = 0;
     }
 
-    private void PassHop()
+    // Asking twice about one hop gives the same answer.
+    private bool IsQuiet(SampleBlock block, int first)
+    {
+        bool isMeasured = _samplesOut % SamplesPerMeasurement < Hop;
+        for (int plane = 0; plane < layout.Planes; plane++)
+        {
+            ReadOnlySpan<float> hop = block.Plane(plane).Slice(first, Hop);
+            if (isMeasured || !IsWithin(hop, _limits[plane]))
+            {
+                var search = new ImpulseSearch(hop, .., own.ImpulseThreshold);
+                if (search.MayHaveImpulse)
+                {
+                    return false;
+                }
+
+                _limits[plane] = search.Limits;
+            }
+        }
+
+        return true;
+    }
+
+    private static bool IsWithin(ReadOnlySpan<float> hop, (float Low, float High) limits)
+    {
+        (float low, float high) = ImpulseSearch.Extremes(hop);
+        return low > limits.Low && high < limits.High;
+    }
+
+    private void BlankHeldHop()
     {
         int end = Math.Min(_start + Hop, _held.Length);
         _found.Clear();
         for (int plane = 0; plane < layout.Planes; plane++)
         {
-            if (IsWithinLastLimits(plane, end))
-            {
-                continue;
-            }
-
             var search = new ImpulseSearch(_held.Plane(plane)[.._held.Length], _start..end, own.ImpulseThreshold);
             _limits[plane] = search.Limits;
             int from = _start;
@@ -71,24 +121,26 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
                 Blank(plane / layout.PlanesPerChannel, impulse);
             }
         }
-
-        _output.Length = 0;
-        _output.Append(_held, _start, end - _start);
-        _samplesOut += _output.Length;
-        _start = Math.Min(end, Behind);
-        _held.Discard(end - _start);
-        sink.OnSamples(_output);
     }
 
-    private bool IsWithinLastLimits(int plane, int end)
+    // The sink may overwrite what it is given, so what is still needed moves to the spare block first.
+    private void PassHeldHop()
     {
-        if (end - _start < Hop || _samplesOut % SamplesPerMeasurement < Hop)
-        {
-            return false;
-        }
+        int first = _start;
+        int end = Math.Min(first + Hop, _held.Length);
+        _start = Math.Min(end, Behind);
+        _spare.Length = 0;
+        _spare.Append(_held, end - _start, _held.Length - end + _start);
+        (_held, _spare) = (_spare, _held);
+        _looksAhead = false;
+        GiveOut(_spare, first, end - first);
+    }
 
-        (float low, float high) = ImpulseSearch.Extremes(_held.Plane(plane)[_start..end]);
-        return low > _limits[plane].Low && high < _limits[plane].High;
+    private void GiveOut(SampleBlock block, int first, int count)
+    {
+        _output.View(block, first, count);
+        _samplesOut += count;
+        sink.OnSamples(_output);
     }
 
     private void Blank(int channel, Range impulse)

@@ -7,7 +7,7 @@ namespace FsoLink.Dsp.Interference;
 [Experimental("FsoLinkInternal")]
 public interface ICleaner
 {
-    /// <summary>Takes finite samples. Some may be held back until more have come.</summary>
+    /// <summary>Takes finite samples, and may overwrite them. Some may be held back until more have come.</summary>
     void Push(SampleBlock block);
 
     /// <summary>The stream ends or breaks off here: gives out all that is held.</summary>

@@ -1,4 +1,5 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Numerics.Tensors;
 
 namespace FsoLink.Dsp.Interference;
@@ -40,30 +41,31 @@ internal readonly ref struct ImpulseSearch
     {
         _samples = samples;
         ReadOnlySpan<float> judged = samples[hop];
-        Span<float> lows = stackalloc float[judged.Length / SegmentSamples];
-        Span<float> highs = stackalloc float[lows.Length];
-        if (lows.IsEmpty)
+        int segments = judged.Length / SegmentSamples;
+        if (segments == 0)
         {
             return;
         }
 
-        for (int segment = 0; segment < lows.Length; segment++)
+        Span<float> segmentLows = stackalloc float[FewRanked.MostValues];
+        Span<float> segmentHighs = stackalloc float[FewRanked.MostValues];
+        for (int segment = 0; segment < segments; segment++)
         {
-            (lows[segment], highs[segment]) = Extremes(judged.Slice(segment * SegmentSamples, SegmentSamples));
+            (segmentLows[segment], segmentHighs[segment]) = Extremes(judged.Slice(segment * SegmentSamples, SegmentSamples));
         }
 
-        lows.Sort();
-        highs.Sort();
-        float low = lows[lows.Length / 2];
-        float high = highs[(highs.Length - 1) / 2];
+        var lows = new FewRanked(segmentLows, segments);
+        var highs = new FewRanked(segmentHighs, segments);
+        float low = lows[segments / 2];
+        float high = highs[(segments - 1) / 2];
         _centre = (low + high) / 2;
         _halfRange = (high - low) / 2;
 
         // Quick fading scatters the signal's peaks. The weaker segments show by how much, and hold no impulse.
-        float scatter = Math.Max(high - highs[highs.Length / 8], lows[^(1 + lows.Length / 8)] - low);
+        float scatter = Math.Max(high - highs[segments / 8], lows[segments - 1 - segments / 8] - low);
         float room = Math.Max(2 * _halfRange * Math.Max(LeastThreshold, ownThreshold), ScattersOfRoom * scatter);
         _limit = _halfRange + room;
-        _peak = Math.Max(highs[^1] - _centre, _centre - lows[0]);
+        _peak = Math.Max(highs[segments - 1] - _centre, _centre - lows[0]);
     }
 
     /// <summary>Samples within these are no impulse.</summary>
@@ -141,26 +143,21 @@ internal readonly ref struct ImpulseSearch
     }
 
     /// <summary>Of a whole number of segments.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (float Low, float High) Extremes(ReadOnlySpan<float> segment)
     {
-        ReadOnlySpan<Vector<float>> vectors = Lanes.Reading(segment);
-        Vector<float> lows = vectors[0];
-        Vector<float> highs = lows;
-        for (int i = 0; i < vectors.Length - 1; i += 2)
+        ReadOnlySpan<Vector512<float>> vectors = Lanes.ReadingWide(segment);
+        Vector512<float> lows = vectors[0];
+        Vector512<float> highs = lows;
+        for (; vectors.Length >= 4; vectors = vectors[4..])
         {
-            lows = Vector.MinNative(lows, Vector.MinNative(vectors[i], vectors[i + 1]));
-            highs = Vector.MaxNative(highs, Vector.MaxNative(vectors[i], vectors[i + 1]));
+            (Vector512<float> a, Vector512<float> b) = (vectors[0], vectors[1]);
+            (Vector512<float> c, Vector512<float> d) = (vectors[2], vectors[3]);
+            lows = Vector512.MinNative(lows, Vector512.MinNative(Vector512.MinNative(a, b), Vector512.MinNative(c, d)));
+            highs = Vector512.MaxNative(highs, Vector512.MaxNative(Vector512.MaxNative(a, b), Vector512.MaxNative(c, d)));
         }
 
-        float low = lows[0];
-        float high = highs[0];
-        for (int lane = 1; lane < Vector<float>.Count; lane++)
-        {
-            low = float.MinNative(low, lows[lane]);
-            high = float.MaxNative(high, highs[lane]);
-        }
-
-        return (low, high);
+        return (-Lanes.Greatest(-lows), Lanes.Greatest(highs));
     }
 
     private int EndOfBurst(int start)

@@ -111,16 +111,22 @@ public sealed class RoomCleaner : ICleaner
     private bool IsBetterRaw(int first)
     {
         int samples = _raw.Length - first;
-        int planesPerChannel = _raw.Layout.PlanesPerChannel;
         var raw = new SampleBlock(_raw.Layout, samples);
-        var cleaned = new SampleBlock(_raw.Layout, samples) { Length = samples };
+        var cleaned = new SampleBlock(_raw.Layout, samples);
         raw.Append(_raw, first, samples);
+        CopyCleaned(0, samples, cleaned);
+        return _sink.PrefersRaw(raw, cleaned);
+    }
+
+    private void CopyCleaned(int firstInWindow, int count, SampleBlock destination)
+    {
         for (int plane = 0; plane < _raw.Layout.Planes; plane++)
         {
-            _channels[plane / planesPerChannel].Window.Plane(plane % planesPerChannel).CopyTo(cleaned.Plane(plane));
+            (int channel, int part) = Math.DivRem(plane, _raw.Layout.PlanesPerChannel);
+            _channels[channel].Window.Plane(part).Slice(firstInWindow, count).CopyTo(destination.Plane(plane));
         }
 
-        return _sink.PrefersRaw(raw, cleaned);
+        destination.Length = count;
     }
 
     private void EndWindow()
@@ -176,16 +182,9 @@ public sealed class RoomCleaner : ICleaner
             return false;
         }
 
-        int planesPerChannel = _raw.Layout.PlanesPerChannel;
         while (_passed < _raw.Length - keptBack)
         {
-            _cleaned.Length = Math.Min(_cleaned.Capacity, _raw.Length - keptBack - _passed);
-            for (int plane = 0; plane < _raw.Layout.Planes; plane++)
-            {
-                Span<float> samples = _channels[plane / planesPerChannel].Window.Plane(plane % planesPerChannel);
-                samples.Slice(_passed - first, _cleaned.Length).CopyTo(_cleaned.Plane(plane));
-            }
-
+            CopyCleaned(_passed - first, Math.Min(_cleaned.Capacity, _raw.Length - keptBack - _passed), _cleaned);
             _blanker.Push(_cleaned, 0, _cleaned.Length);
             _passed += _cleaned.Length;
             _log.CancelledSamples += _cleaned.Length;

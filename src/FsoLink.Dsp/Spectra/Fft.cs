@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
@@ -60,7 +61,18 @@ public sealed class Fft
                 toImaginary = imaginary;
             }
 
-            if (stride >= Vector<float>.Count)
+            if (Vector512.IsHardwareAccelerated && stride >= Vector512<float>.Count)
+            {
+                Pass<Vector512<float>, Widest>(
+                    Lanes.OfWide(fromReal),
+                    Lanes.OfWide(fromImaginary),
+                    Lanes.OfWide(toReal),
+                    Lanes.OfWide(toImaginary),
+                    size,
+                    stride / Vector512<float>.Count
+                );
+            }
+            else if (stride >= Vector<float>.Count)
             {
                 Pass<Vector<float>, Wide>(
                     Lanes.Of(fromReal),
@@ -225,5 +237,19 @@ public sealed class Fft
 
         public static Vector<float> MultiplyAdd(Vector<float> a, Vector<float> b, Vector<float> c) =>
             Vector.MultiplyAddEstimate(a, b, c);
+    }
+
+    private readonly struct Widest : IArithmetic<Vector512<float>>
+    {
+        public static Vector512<float> Splat(float value) => Vector512.Create(value);
+
+        public static Vector512<float> Add(Vector512<float> a, Vector512<float> b) => a + b;
+
+        public static Vector512<float> Subtract(Vector512<float> a, Vector512<float> b) => a - b;
+
+        public static Vector512<float> Multiply(Vector512<float> a, Vector512<float> b) => a * b;
+
+        public static Vector512<float> MultiplyAdd(Vector512<float> a, Vector512<float> b, Vector512<float> c) =>
+            Vector512.MultiplyAddEstimate(a, b, c);
     }
 }

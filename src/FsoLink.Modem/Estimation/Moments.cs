@@ -1,5 +1,5 @@
+using System.Runtime.Intrinsics;
 using System.Diagnostics;
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Dsp;
 
@@ -38,33 +38,33 @@ internal readonly record struct Moments(
     public static Moments Of(ReadOnlySpan<float> x, ReadOnlySpan<float> y, float originX = 0, float originY = 0)
     {
         Debug.Assert(x.Length % Lanes.Widest == 0);
-        ReadOnlySpan<Vector<float>> xs = Lanes.Reading(x);
-        ReadOnlySpan<Vector<float>> ys = Lanes.Reading(y[..x.Length]);
-        Vector<float> sumX = default;
-        Vector<float> sumY = default;
-        Vector<float> sumXx = default;
-        Vector<float> sumYy = default;
-        Vector<float> sumXy = default;
+        ReadOnlySpan<Vector512<float>> xs = Lanes.ReadingWide(x);
+        ReadOnlySpan<Vector512<float>> ys = Lanes.ReadingWide(y[..x.Length]);
+        Vector512<float> sumX = default;
+        Vector512<float> sumY = default;
+        Vector512<float> sumXx = default;
+        Vector512<float> sumYy = default;
+        Vector512<float> sumXy = default;
         for (int i = 0; i < xs.Length; i++)
         {
-            Vector<float> a = xs[i] - new Vector<float>(originX);
-            Vector<float> b = ys[i] - new Vector<float>(originY);
+            Vector512<float> a = xs[i] - Vector512.Create(originX);
+            Vector512<float> b = ys[i] - Vector512.Create(originY);
             sumX += a;
             sumY += b;
-            sumXx = Vector.MultiplyAddEstimate(a, a, sumXx);
-            sumYy = Vector.MultiplyAddEstimate(b, b, sumYy);
-            sumXy = Vector.MultiplyAddEstimate(a, b, sumXy);
+            sumXx = Vector512.MultiplyAddEstimate(a, a, sumXx);
+            sumYy = Vector512.MultiplyAddEstimate(b, b, sumYy);
+            sumXy = Vector512.MultiplyAddEstimate(a, b, sumXy);
         }
 
         double share = 1.0 / x.Length;
-        double meanX = Vector.Sum(sumX) * share;
-        double meanY = Vector.Sum(sumY) * share;
+        double meanX = Vector512.Sum(sumX) * share;
+        double meanY = Vector512.Sum(sumY) * share;
         return new Moments(
             meanX + originX,
             meanY + originY,
-            Vector.Sum(sumXx) * share - meanX * meanX,
-            Vector.Sum(sumYy) * share - meanY * meanY,
-            Vector.Sum(sumXy) * share - meanX * meanY
+            Vector512.Sum(sumXx) * share - meanX * meanX,
+            Vector512.Sum(sumYy) * share - meanY * meanY,
+            Vector512.Sum(sumXy) * share - meanX * meanY
         );
     }
 

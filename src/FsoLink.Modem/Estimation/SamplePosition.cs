@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace FsoLink.Modem.Estimation;
 
 /// <summary>An instant in a stream. Its fraction keeps full precision however long the stream runs.</summary>
@@ -6,6 +8,7 @@ internal readonly record struct SamplePosition(long Whole, double Fraction = 0)
     public static double operator -(SamplePosition later, SamplePosition earlier) =>
         later.Whole - earlier.Whole + (later.Fraction - earlier.Fraction);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static SamplePosition operator +(SamplePosition position, double samples)
     {
         double sum = position.Fraction + samples;

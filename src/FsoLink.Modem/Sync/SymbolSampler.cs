@@ -46,6 +46,13 @@ internal sealed class SymbolSampler
     {
         ReadOnlySpan<float> samples = history.From(start.Whole - (Reach - 1));
         float[] taps = TapsFor(start);
+        if (NineTaps.CanRun(taps.Length, symbols.Length) && samples.Length > 2 * symbols.Length + InterpolatorTaps)
+        {
+            Debug.Assert(_samplesPerSymbol == 2);
+            NineTaps.Decimate(samples, taps, -level, symbols);
+            return;
+        }
+
         for (int done = 0; done < symbols.Length; done += StretchSymbols)
         {
             int count = Math.Min(StretchSymbols, symbols.Length - done);
@@ -65,6 +72,13 @@ internal sealed class SymbolSampler
     {
         Debug.Assert(symbols.Length <= StretchSymbols && between.Length == symbols.Length);
         SamplePosition early = start + -0.5 * _samplesPerSymbol;
+        if (NineTaps.CanRun(_phaseTaps[0].Length, symbols.Length))
+        {
+            Read(history, early, level, between);
+            Read(history, start, level, symbols);
+            return;
+        }
+
         int lag = (int)(start.Whole - early.Whole);
         SplitPhases(
             history.From(early.Whole - (Reach - 1)),

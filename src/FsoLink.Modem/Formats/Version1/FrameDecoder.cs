@@ -23,11 +23,38 @@ internal sealed class FrameDecoder(FrameFormat format, int mostFrames) : IFrameD
 
     public void Decode(SoftFrames frames)
     {
-        DecodeCodewords(frames.AllSoftValues);
+        if (_decoder is not ICodewordDecoder)
+        {
+            DecodeCodewords(frames.AllSoftValues);
+        }
+
         for (int frame = 0; frame < frames.Count; frame++)
         {
-            frames.Verdict(frame) = Judge(frame, frames.Slot(frame), frames.SoftValues(frame), frames.Payload(frame));
+            ReadOnlySpan<float> llrs = frames.SoftValues(frame);
+            bool hasBody = _decoder is ICodewordDecoder decoder && TryDecodeBody(decoder, llrs, Messages(frame));
+            frames.Verdict(frame) = Judge(frame, frames.Slot(frame), llrs, frames.Payload(frame), hasBody);
         }
+    }
+
+    private Span<ulong> Messages(int frame) => _messages.AsSpan(frame * (_messages.Length / mostFrames));
+
+    // True if every codeword was found, and so _sent is the encoding of the messages.
+    private bool TryDecodeBody(ICodewordDecoder decoder, ReadOnlySpan<float> llrs, Span<ulong> messages)
+    {
+        int words = PackedBits.Words(format.Code.MessageBits);
+        int bits = format.Code.CodeBits;
+        bool foundAll = true;
+        for (int i = 0; i < format.Codewords; i++)
+        {
+            decoder.Decode(llrs.Slice(i * bits, bits), messages.Slice(i * words, words));
+            foundAll &= !decoder.Codeword.IsEmpty;
+            if (foundAll)
+            {
+                PackedBits.Copy(decoder.Codeword, 0, bits, _sent, i * bits);
+            }
+        }
+
+        return foundAll;
     }
 
     private void DecodeCodewords(ReadOnlySpan<float> llrs)
@@ -49,9 +76,9 @@ internal sealed class FrameDecoder(FrameFormat format, int mostFrames) : IFrameD
         }
     }
 
-    private FrameVerdict Judge(int frame, in FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload)
+    private FrameVerdict Judge(int frame, in FrameSlot slot, ReadOnlySpan<float> llrs, Span<byte> payload, bool hasBody)
     {
-        _message.Join(_messages.AsSpan(frame * (_messages.Length / mostFrames)));
+        _message.Join(Messages(frame));
         llrs = _channelLlrs.Length > 0 ? _channelLlrs.AsSpan(frame * format.BodyBits, format.BodyBits) : llrs;
         _message.Payload.CopyTo(payload);
         PayloadKind? kind = _message.Verify(slot.Number);
@@ -59,16 +86,22 @@ internal sealed class FrameDecoder(FrameFormat format, int mostFrames) : IFrameD
         if (slot.IsTest)
         {
             TestPayload.Fill(slot.Number, _message.Payload);
-            bitErrors = (int)
-                TensorPrimitives.HammingBitDistance<byte>(_message.Payload, payload[..format.PayloadBytes]);
+            ReadOnlySpan<byte> decoded = payload[..format.PayloadBytes];
+            bitErrors = decoded.SequenceEqual(_message.Payload)
+                ? 0
+                : (int)TensorPrimitives.HammingBitDistance(_message.Payload, decoded);
         }
         else if (kind is null)
         {
             return default;
         }
 
-        _message.Seal(slot.Number, kind ?? PayloadKind.Test);
-        _message.Encode(_sent);
+        if (!(hasBody && kind is not null && bitErrors == 0 && _message.HasCleanPadding))
+        {
+            _message.Seal(slot.Number, kind ?? PayloadKind.Test);
+            _message.Encode(_sent);
+        }
+
         PackedBits.FromSigns(llrs, _received);
         int erasures = format.Interleaver is null ? 0 : ForgiveErasures(llrs);
         return new FrameVerdict(

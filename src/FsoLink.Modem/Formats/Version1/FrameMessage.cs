@@ -16,6 +16,9 @@ internal sealed class FrameMessage(FrameFormat format)
 
     public Span<byte> Payload => MemoryMarshal.AsBytes(Bits)[..format.PayloadBytes];
 
+    /// <summary>Whether only zeros follow the CRC, which does not cover them.</summary>
+    public bool HasCleanPadding => !AfterPayload[sizeof(uint)..].ContainsAnyExcept((byte)0);
+
     private Span<byte> AfterPayload => MemoryMarshal.AsBytes(Bits)[format.PayloadBytes..];
 
     /// <summary>Writes the CRC for the payload as it stands. The kind costs no bits: it is XORed in.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.InteropServices;
 using System.Numerics;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
@@ -22,6 +24,12 @@ internal sealed class CellReader
     private readonly Cells _cells;
     private readonly float[] _lateSamples;
     private readonly int[] _starts;
+
+    // For each symbol, the phasor that undoes its timing at one bin, and its step from there to the next bin.
+    private readonly AlignedFloats _cosines;
+    private readonly AlignedFloats _sines;
+    private readonly AlignedFloats _stepCosines;
+    private readonly AlignedFloats _stepSines;
     private float[]? _resampled;
 
     public CellReader(OfdmScheme scheme)
@@ -32,6 +40,10 @@ internal sealed class CellReader
         _cells = _grid.NewCells();
         _lateSamples = new float[_grid.Stride];
         _starts = new int[_grid.Stride];
+        _cosines = new AlignedFloats(_grid.Stride);
+        _sines = new AlignedFloats(_grid.Stride);
+        _stepCosines = new AlignedFloats(_grid.Stride);
+        _stepSines = new AlignedFloats(_grid.Stride);
 
         // A clock error e moves bin k by e k bins, and that interferes as (pi e k)^2 / 3.
         int mostBits = _grid.Subcarriers.Max(carrier => carrier.Bits);
@@ -63,15 +75,18 @@ internal sealed class CellReader
         }
 
         int early = (settings.PrefixSamples - settings.SuffixSamples) / 2;
-        for (int symbol = 0; symbol < _starts.Length; symbol++)
+        int firstWindow = settings.EdgeSamples + settings.PrefixSamples;
+        int toMiddle = settings.TransformLength / 2;
+        int symbolSamples = settings.SymbolSamples;
+        int lastSymbol = _grid.DataSymbols;
+        Span<int> starts = _starts;
+        Span<float> late = _lateSamples.AsSpan(0, starts.Length);
+        for (int symbol = 0; symbol < starts.Length; symbol++)
         {
-            double nominal =
-                Math.Min(symbol, _grid.DataSymbols) * settings.SymbolSamples
-                + settings.EdgeSamples
-                + settings.PrefixSamples;
-            double exact = fraction + nominal + (nominal + settings.TransformLength / 2) * rate;
-            _starts[symbol] = Math.Max(0, (int)Math.Round(exact) - early);
-            _lateSamples[symbol] = (float)(exact - _starts[symbol]);
+            double nominal = Math.Min(symbol, lastSymbol) * symbolSamples + firstWindow;
+            double exact = fraction + nominal + (nominal + toMiddle) * rate;
+            starts[symbol] = Math.Max(0, double.ConvertToIntegerNative<int>(Math.Round(exact)) - early);
+            late[symbol] = (float)(exact - starts[symbol]);
         }
 
         for (int first = 0; first < _grid.Symbols; first += OfdmTransform.BatchSize)
@@ -83,28 +98,54 @@ internal sealed class CellReader
     /// <summary>Divides by the response, multiplies by a scale, and turns back the timing.</summary>
     public void Equalize(ChannelResponse response, float scale)
     {
+        Subcarrier[] carriers = _grid.Subcarriers;
         ReadOnlySpan<Vector<float>> late = Lanes.Reading(_lateSamples);
-        int vectors = (_grid.Symbols + Vector<float>.Count - 1) / Vector<float>.Count;
+        Span<Vector<float>> cosines = Lanes.Of(_cosines.Span);
+        Span<Vector<float>> sines = Lanes.Of(_sines.Span);
+        float perLength = 1f / _grid.Settings.TransformLength;
+        for (int i = 0; i < late.Length; i++)
+        {
+            (Lanes.Of(_stepCosines.Span)[i], Lanes.Of(_stepSines.Span)[i]) = Phasor.OfTurns(late[i] * perLength);
+        }
+
+        for (int first = 0, end; first < carriers.Length; first = end)
+        {
+            end = first + 1;
+            while (end < carriers.Length && end % BinsPerFreshPhasor != 0 && carriers[end].Bin == carriers[end - 1].Bin + 1)
+            {
+                end++;
+            }
+
+            for (int i = 0; i < late.Length; i++)
+            {
+                (cosines[i], sines[i]) = Phasor.OfTurns(late[i] * perLength * carriers[first].Bin);
+            }
+
+            EqualizeNeighbours(first, response.Inverses[first..end], scale);
+        }
+    }
+
+    // From each bin to the next, the phasor turns by a step.
+    private void EqualizeNeighbours(int first, ReadOnlySpan<Vector2> inverses, float scale)
+    {
+        int vectors = _grid.Stride / Lanes.Widest;
+        Span<Vector512<float>> real = MemoryMarshal.Cast<Vector<float>, Vector512<float>>(_cells.AllReal);
+        Span<Vector512<float>> imaginary = MemoryMarshal.Cast<Vector<float>, Vector512<float>>(_cells.AllImaginary)[..real.Length];
         for (int i = 0; i < vectors; i++)
         {
-            Vector<float> turnsPerBin = late[i] / _grid.Settings.TransformLength;
-            Vector<float> cosine = default;
-            Vector<float> sine = default;
-            (Vector<float> stepCosine, Vector<float> stepSine) = Phasor.OfTurns(turnsPerBin);
-            for (int index = 0; index < _grid.Subcarriers.Length; index++)
+            Vector512<float> cosine = Lanes.OfWide(_cosines.Span)[i] * scale;
+            Vector512<float> sine = Lanes.OfWide(_sines.Span)[i] * scale;
+            Vector512<float> stepCosine = Lanes.OfWide(_stepCosines.Span)[i];
+            Vector512<float> stepSine = Lanes.OfWide(_stepSines.Span)[i];
+            int cell = first * vectors + i;
+            foreach (ref readonly Vector2 inverse in inverses)
             {
-                int bin = _grid.Subcarriers[index].Bin;
-                (cosine, sine) =
-                    index % BinsPerFreshPhasor == 0 || bin != _grid.Subcarriers[index - 1].Bin + 1
-                        ? Phasor.OfTurns(turnsPerBin * bin)
-                        : (cosine * stepCosine - sine * stepSine, cosine * stepSine + sine * stepCosine);
-                Vector2 inverse = response.Inverses[index] * scale;
-                ref Vector<float> real = ref Lanes.Of(_cells.Real(index))[i];
-                ref Vector<float> imaginary = ref Lanes.Of(_cells.Imaginary(index))[i];
-                Vector<float> zr = real * inverse.X - imaginary * inverse.Y;
-                Vector<float> zi = real * inverse.Y + imaginary * inverse.X;
-                real = zr * cosine - zi * sine;
-                imaginary = zr * sine + zi * cosine;
+                Vector512<float> zr = real[cell] * inverse.X - imaginary[cell] * inverse.Y;
+                Vector512<float> zi = real[cell] * inverse.Y + imaginary[cell] * inverse.X;
+                real[cell] = zr * cosine - zi * sine;
+                imaginary[cell] = zr * sine + zi * cosine;
+                (cosine, sine) = (cosine * stepCosine - sine * stepSine, cosine * stepSine + sine * stepCosine);
+                cell += vectors;
             }
         }
     }

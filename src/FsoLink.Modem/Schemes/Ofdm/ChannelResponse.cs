@@ -59,7 +59,7 @@ internal sealed class ChannelResponse(OfdmGrid grid)
         _variance = _variance * Memory * Memory + variance * weight * weight;
         for (int i = 0; i < _sums.Length; i++)
         {
-            _sums[i] = _sums[i] * Memory + gains[i] * weight;
+            _sums[i] = _sums[i].Times(Memory) + gains[i].Times(weight);
         }
 
         int reach = Trainings > SmoothedTrainings ? 0 : WidestReach;
@@ -114,7 +114,7 @@ internal sealed class ChannelResponse(OfdmGrid grid)
         double scale = Math.Sqrt(_values.Length / power);
         for (int i = 0; i < _values.Length; i++)
         {
-            _values[i] = double.IsNormal(scale) ? _values[i] * scale : Complex.One;
+            _values[i] = double.IsNormal(scale) ? _values[i].Times(scale) : Complex.One;
             var conjugate = new Vector2((float)_values[i].Real, (float)-_values[i].Imaginary);
             _inverses[i] = conjugate / MathF.Max(conjugate.LengthSquared(), LeastPower);
         }

@@ -181,7 +181,7 @@ internal sealed class OfdmBodyReader : IBodyReader
         _timing.TrainingGains(_reader.Cells, _training, _reader.LateSamples[_grid.DataSymbols], _trainingGains);
         foreach (ref Complex gain in _trainingGains.AsSpan())
         {
-            gain *= _scale;
+            gain = gain.Times(_scale);
         }
     }
 
@@ -346,7 +346,7 @@ internal sealed class OfdmBodyReader : IBodyReader
         double toStream = 1 / (PowerScale * (1 + _response.ErrorShare));
         for (int index = 0; index < response.Length; index++)
         {
-            _trainingErrors[index] = (_trainingGains[index] - response[index] * fade).Power() * toStream;
+            _trainingErrors[index] = (_trainingGains[index] - response[index].Times(fade)).Power() * toStream;
             _distortions[index] = response[index].Power() * distortion;
             errorSum += _trainingErrors[index];
         }
@@ -374,7 +374,7 @@ internal sealed class OfdmBodyReader : IBodyReader
         _poorFits = 0;
         for (int index = 0; index < response.Length; index++)
         {
-            _quality.Add(index, (response[index] * fade).Power() / PowerScale, _trainingErrors[index]);
+            _quality.Add(index, response[index].Times(fade).Power() / PowerScale, _trainingErrors[index]);
         }
 
         _noise.Train(_trainingErrors, _distortions, RoundingShare * power / PowerScale);

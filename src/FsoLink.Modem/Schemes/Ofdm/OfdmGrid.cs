@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics;
+using System.Runtime.CompilerServices;
 using System.Numerics;
 using FsoLink.Coding;
 using FsoLink.Dsp;
@@ -25,12 +27,21 @@ internal readonly record struct Subcarrier(int Bin, bool IsPilot, int Bits, floa
 /// </summary>
 internal sealed class Cells(int subcarriers, int stride)
 {
-    private readonly float[] _real = new float[subcarriers * stride];
-    private readonly float[] _imaginary = new float[subcarriers * stride];
+    private readonly AlignedFloats _real = new(subcarriers * stride);
+    private readonly AlignedFloats _imaginary = new(subcarriers * stride);
 
-    public Span<float> Real(int subcarrier) => _real.AsSpan(subcarrier * stride, stride);
+    public int VectorsPerSubcarrier => stride / Vector<float>.Count;
 
-    public Span<float> Imaginary(int subcarrier) => _imaginary.AsSpan(subcarrier * stride, stride);
+    /// <summary>One subcarrier after another, for a loop that goes across them.</summary>
+    public Span<Vector<float>> AllReal => Lanes.Of(_real.Span);
+
+    public Span<Vector<float>> AllImaginary => Lanes.Of(_imaginary.Span);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<float> Real(int subcarrier) => _real.Span.Slice(subcarrier * stride, stride);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<float> Imaginary(int subcarrier) => _imaginary.Span.Slice(subcarrier * stride, stride);
 }
 
 /// <summary>
@@ -163,6 +174,12 @@ public sealed class OfdmGrid
         {
             // The last vector of a row spills into the next, so it goes first, and the rows go in rising order.
             Subcarrier carrier = Subcarriers[index];
+            if (carrier.Bits == 2 && symbols >= Lanes.Widest)
+            {
+                DemapQpsk(cells, index, gains, noise[index], noiseScales, distortion, limit, llrs);
+                continue;
+            }
+
             ReadOnlySpan<Vector<float>> real = Lanes.Reading(cells.Real(index));
             ReadOnlySpan<Vector<float>> imaginary = Lanes.Reading(cells.Imaginary(index));
             for (int i = (symbols - 1) / Vector<float>.Count; i >= 0 && carrier.Bits > 0; i--)
@@ -183,6 +200,36 @@ public sealed class OfdmGrid
                     symbols
                 );
             }
+        }
+    }
+
+    // Each LLR is in proportion to its axis. The last vector overlaps the one before, so that none spills.
+    private void DemapQpsk(
+        Cells cells,
+        int index,
+        ReadOnlySpan<float> gains,
+        float noise,
+        ReadOnlySpan<float> noiseScales,
+        float distortion,
+        float limit,
+        Span<float> llrs
+    )
+    {
+        int symbols = DataSymbols;
+        Subcarrier carrier = Subcarriers[index];
+        ref readonly float real = ref cells.Real(index)[..symbols][0];
+        ref readonly float imaginary = ref cells.Imaginary(index)[..symbols][0];
+        ref readonly float firstGain = ref gains[..symbols][0];
+        ref readonly float firstScale = ref noiseScales[..symbols][0];
+        ref float rows = ref llrs.Slice(carrier.FirstRow * symbols, 2 * symbols)[0];
+        for (int start = 0; start < symbols; start += Lanes.Widest)
+        {
+            nuint at = (uint)Math.Min(start, symbols - Lanes.Widest);
+            Vector512<float> gain = Vector512.LoadUnsafe(in firstGain, at);
+            Vector512<float> variance = Vector512.LoadUnsafe(in firstScale, at) * noise + gain * gain * distortion;
+            Vector512<float> slope = gain * (4 * carrier.Step) / variance;
+            SoftMath.Limit(Vector512.LoadUnsafe(in real, at) * slope, limit).StoreUnsafe(ref rows, at);
+            SoftMath.Limit(Vector512.LoadUnsafe(in imaginary, at) * slope, limit).StoreUnsafe(ref rows, at + (uint)symbols);
         }
     }
 

@@ -20,8 +20,7 @@ public sealed class OfdmTransform
 
     // The real parts, then the imaginary parts.
     private readonly AlignedFloats _buffer;
-    private readonly float[] _cosines;
-    private readonly float[] _sines;
+    private readonly (int Bin, float Cosine, float Sine)[] _twiddles;
 
     internal OfdmTransform(OfdmGrid grid)
     {
@@ -30,8 +29,9 @@ public sealed class OfdmTransform
         _full = new(() => new Fft(_length, BatchSize));
         _half = new(() => new Fft(_length / 2, BatchSize));
         _buffer = new AlignedFloats(2 * _length * BatchSize);
-        _cosines = Array.ConvertAll(_subcarriers, carrier => (float)double.CosPi(2.0 * carrier.Bin / _length));
-        _sines = Array.ConvertAll(_subcarriers, carrier => (float)double.SinPi(2.0 * carrier.Bin / _length));
+        _twiddles = Array.ConvertAll(_subcarriers, carrier =>
+            (carrier.Bin, (float)double.CosPi(2.0 * carrier.Bin / _length), (float)double.SinPi(2.0 * carrier.Bin / _length))
+        );
     }
 
     /// <summary>Symbols in one pass.</summary>
@@ -73,54 +73,41 @@ public sealed class OfdmTransform
         // Even samples are taken as real parts and odd ones as imaginary, which halves the transform.
         int half = _length / 2;
         int plane = half * BatchSize;
-        int vectors = BatchSize / Vector<float>.Count;
         Span<float> work = _buffer.Span;
-        Span<int> rows = stackalloc int[Transpose.Tile];
-        for (int row = 0; row < rows.Length; row++)
-        {
-            rows[row] = row % 2 * plane + row / 2 * BatchSize;
-        }
-
-        // The transposition is unchecked, so each window is checked here.
-        Debug.Assert(_length % Transpose.Tile == 0 && BatchSize % Transpose.Tile == 0);
-        foreach (int start in starts[..BatchSize])
-        {
-            _ = samples.Slice(start, _length);
-        }
-
         for (int lane = 0; lane < BatchSize; lane += Transpose.Tile)
         {
-            for (int n = 0; n < _length; n += Transpose.Tile)
-            {
-                Transpose.Tile8(
-                    ref Unsafe.AsRef(in samples[n]),
-                    starts[lane..],
-                    ref work[n / 2 * BatchSize + lane],
-                    rows
-                );
-            }
+            Transpose.StackPairs(samples, starts.Slice(lane, Transpose.Tile), _length, work[lane..], plane, BatchSize);
         }
 
         _half.Value.Forward(work, work[plane..]);
-        float scale = MathF.Sqrt(2f * _subcarriers.Length) / (2 * _length);
-        ReadOnlySpan<Vector<float>> re = Lanes.Reading(work);
-        ReadOnlySpan<Vector<float>> im = Lanes.Reading(work[plane..]);
-        for (int index = 0; index < _subcarriers.Length; index++)
+        for (int vector = 0; vector < BatchSize / Vector<float>.Count; vector++)
         {
-            int bin = _subcarriers[index].Bin;
-            float cosine = _cosines[index] * scale;
-            float sine = _sines[index] * scale;
-            Span<Vector<float>> real = Lanes.Of(cells.Real(index)[firstSymbol..]);
-            Span<Vector<float>> imaginary = Lanes.Of(cells.Imaginary(index)[firstSymbol..]);
-            for (int v = 0; v < vectors; v++)
-            {
-                int own = bin * vectors + v;
-                int mirror = (half - bin) * vectors + v;
-                Vector<float> oddReal = im[own] + im[mirror];
-                Vector<float> oddImaginary = re[mirror] - re[own];
-                real[v] = (re[own] + re[mirror]) * scale + oddReal * cosine + oddImaginary * sine;
-                imaginary[v] = (im[own] - im[mirror]) * scale + oddImaginary * cosine - oddReal * sine;
-            }
+            Untangle(vector, cells, firstSymbol / Vector<float>.Count + vector);
+        }
+    }
+
+    // Each cell comes from its own bin of the halved transform, and from that bin's mirror image.
+    private void Untangle(int vector, Cells cells, int cell)
+    {
+        int vectors = BatchSize / Vector<float>.Count;
+        int half = _length / 2;
+        float scale = MathF.Sqrt(2f * _subcarriers.Length) / (2 * _length);
+        ReadOnlySpan<Vector<float>> re = Lanes.Reading(_buffer.Span).Slice(0, half * vectors);
+        ReadOnlySpan<Vector<float>> im = Lanes.Reading(_buffer.Span).Slice(half * vectors, re.Length);
+        Span<Vector<float>> real = cells.AllReal;
+        Span<Vector<float>> imaginary = cells.AllImaginary[..real.Length];
+        int cellStep = cells.VectorsPerSubcarrier;
+        foreach ((int bin, float cosine, float sine) in _twiddles)
+        {
+            int own = bin * vectors + vector;
+            int mirror = (half - bin) * vectors + vector;
+            Vector<float> oddReal = im[own] + im[mirror];
+            Vector<float> oddImaginary = re[mirror] - re[own];
+            Vector<float> evenReal = re[own] + re[mirror];
+            Vector<float> evenImaginary = im[own] - im[mirror];
+            real[cell] = (evenReal + oddReal * cosine + oddImaginary * sine) * scale;
+            imaginary[cell] = (evenImaginary + oddImaginary * cosine - oddReal * sine) * scale;
+            cell += cellStep;
         }
     }
 

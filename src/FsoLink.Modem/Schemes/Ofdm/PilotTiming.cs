@@ -32,11 +32,11 @@ internal sealed class PilotTiming(OfdmGrid grid)
         {
             for (; bin < grid.Subcarriers[index].Bin; bin++)
             {
-                turn *= step;
+                turn = turn.Times(step);
             }
 
             var cell = new Complex(cells.Real(index)[grid.DataSymbols], cells.Imaginary(index)[grid.DataSymbols]);
-            gains[index] = cell * new Complex(training[index], -training[gains.Length + index]) * turn;
+            gains[index] = cell.Times(new Complex(training[index], -training[gains.Length + index])).Times(turn);
         }
     }
 
@@ -60,8 +60,9 @@ internal sealed class PilotTiming(OfdmGrid grid)
         double meanRadians = 0;
         for (int index = 0; index < response.Length; index++)
         {
-            double power = response[index].Power() / noiseRatios[index];
-            training += trainingGains[index] * Complex.Conjugate(response[index]) / noiseRatios[index];
+            double precision = 1 / noiseRatios[index];
+            double power = response[index].Power() * precision;
+            training += trainingGains[index].Times(Complex.Conjugate(response[index])).Times(precision);
             weight += power;
             meanRadians += power * grid.Subcarriers[index].Bin * _radiansPerBin;
         }

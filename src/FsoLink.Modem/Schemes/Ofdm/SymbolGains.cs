@@ -24,6 +24,7 @@ internal sealed class SymbolGains(OfdmGrid grid)
     private readonly float[] _gains = new float[grid.Stride];
     private readonly float[] _inverses = new float[grid.Stride];
     private readonly float[] _weights = new float[grid.Subcarriers.Length];
+    private readonly float[] _sentPowers = Array.ConvertAll(grid.Subcarriers, carrier => carrier.Power);
     private readonly float[] _own = new float[grid.Stride];
     private readonly float[] _variances = new float[grid.Stride];
     private readonly bool _hasSeveralAmplitudes = grid.Subcarriers.Any(carrier => carrier.Bits > 2);
@@ -52,18 +53,21 @@ internal sealed class SymbolGains(OfdmGrid grid)
         for (int index = 0; index < _weights.Length; index++)
         {
             _weights[index] = (float)(response[index].Power() / noiseRatios[index]);
-            sent += _weights[index] * (grid.Subcarriers[index].Power + distortion);
+            sent += _weights[index] * (_sentPowers[index] + distortion);
         }
 
         Span<Vector<float>> gains = Lanes.Of(_gains);
+        ReadOnlySpan<Vector<float>> real = cells.AllReal;
+        ReadOnlySpan<Vector<float>> imaginary = cells.AllImaginary[..real.Length];
+        int cellStep = cells.VectorsPerSubcarrier;
         for (int i = 0; i * Vector<float>.Count < grid.DataSymbols; i++)
         {
             Vector<float> power = default;
-            for (int index = 0; index < _weights.Length; index++)
+            int cell = i;
+            foreach (float weight in _weights)
             {
-                Vector<float> real = Lanes.Of(cells.Real(index))[i];
-                Vector<float> imaginary = Lanes.Of(cells.Imaginary(index))[i];
-                power += (real * real + imaginary * imaginary) * _weights[index];
+                power += (real[cell] * real[cell] + imaginary[cell] * imaginary[cell]) * weight;
+                cell += cellStep;
             }
 
             gains[i] = Vector.SquareRoot(

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using FsoLink.Coding;
@@ -15,6 +16,8 @@ namespace FsoLink.Modem.Schemes.Ook;
 internal sealed class SoftSlicer(int frameSymbols)
 {
     private const float MaxLlr = IBodyReader.MaxLlr;
+
+    // Two vectors.
     private const int Block = OokScheme.BlockSymbols;
 
     // Each block further away counts this much less. It averages about 110 symbols, which costs 0.06 dB.
@@ -45,9 +48,9 @@ internal sealed class SoftSlicer(int frameSymbols)
     {
         // Light is made positive and of order one.
         double scale = (fit.Slope < 0 ? -1 : 1) / Math.Sqrt(fit.VarianceY);
-        Vector<float> level = new((float)fit.Level);
-        Vector<float> gain = new((float)scale);
-        foreach (ref Vector<float> symbol in Lanes.Of(symbols))
+        Vector512<float> level = Vector512.Create((float)fit.Level);
+        Vector512<float> gain = Vector512.Create((float)scale);
+        foreach (ref Vector512<float> symbol in Lanes.OfWide(symbols))
         {
             symbol = (symbol - level) * gain;
         }
@@ -74,20 +77,15 @@ internal sealed class SoftSlicer(int frameSymbols)
             Refine(symbols, in model);
         }
 
-        for (int block = firstLlrSymbol / Block; block < _sums.Length; block++)
+        ReadOnlySpan<Vector512<float>> values = Lanes.ReadingWide(symbols);
+        Span<Vector512<float>> output = Lanes.OfWide(llrs);
+        Vector512<float> offsets = Vector512<float>.Indices - Vector512.Create((Block - 1) / 2f);
+        for (int block = firstLlrSymbol / Block, next = 0; block < _sums.Length; block++)
         {
-            ReadOnlySpan<Vector<float>> values = Lanes.Reading(symbols.Slice(block * Block, Block));
-            Span<Vector<float>> output = Lanes.Of(llrs.Slice(block * Block - firstLlrSymbol, Block));
             Vector2 centre = _estimates[block + 1];
-            Vector2 slope = (_estimates[block + 2] - _estimates[block]) / (2 * Block);
-            Vector<float> offsets = Vector<float>.Indices - new Vector<float>((Block - 1) / 2f);
-            for (int i = 0; i < values.Length; i++, offsets += new Vector<float>(Vector<float>.Count))
-            {
-                Vector<float> level = new Vector<float>(centre.X) + offsets * slope.X;
-                Vector<float> amplitude = new Vector<float>(centre.Y) + offsets * slope.Y;
-                Vector<float> llr = model.Llr(values[i] - level, Vector.MaxNative(amplitude, Vector<float>.Zero));
-                output[i] = SoftMath.Limit(llr, MaxLlr);
-            }
+            Vector2 slope = (_estimates[block + 2] - _estimates[block]) * (1f / (2 * Block));
+            output[next++] = Llrs(values[2 * block], offsets, centre, slope, in model);
+            output[next++] = Llrs(values[2 * block + 1], offsets + Vector512.Create(Block / 2f), centre, slope, in model);
         }
     }
 
@@ -100,17 +98,13 @@ internal sealed class SoftSlicer(int frameSymbols)
 
     private void GuessFromMoments(ReadOnlySpan<float> symbols, float noiseVariance)
     {
+        ReadOnlySpan<Vector512<float>> values = Lanes.ReadingWide(symbols);
         for (int block = 0; block < _sums.Length; block++)
         {
-            Vector<float> sum = default;
-            Vector<float> squares = default;
-            foreach (Vector<float> value in Lanes.Reading(symbols.Slice(block * Block, Block)))
-            {
-                sum += value;
-                squares = Vector.MultiplyAddEstimate(value, value, squares);
-            }
-
-            _sums[block] = new Vector4(Block, Vector.Sum(sum), Vector.Sum(squares), 0);
+            Vector512<float> first = values[2 * block];
+            Vector512<float> second = values[2 * block + 1];
+            Vector128<float> sums = Totals(first + second, Vector512.MultiplyAddEstimate(first, first, second * second));
+            _sums[block] = new Vector4(Block, sums[0], sums[1], 0);
         }
 
         FadeTracker.Sum(_sums, Decay, _smoothed);
@@ -125,20 +119,18 @@ internal sealed class SoftSlicer(int frameSymbols)
 
     private void Refine(ReadOnlySpan<float> symbols, in LlrModel model)
     {
+        ReadOnlySpan<Vector512<float>> values = Lanes.ReadingWide(symbols);
         for (int block = 0; block < _sums.Length; block++)
         {
-            Vector<float> level = new(_estimates[block + 1].X);
-            Vector<float> amplitude = new(_estimates[block + 1].Y);
-            Vector<float> decisions = default;
-            Vector<float> products = default;
-            foreach (Vector<float> value in Lanes.Reading(symbols.Slice(block * Block, Block)))
-            {
-                Vector<float> decision = SoftDecision(model.Llr(value - level, amplitude));
-                decisions += decision;
-                products = Vector.MultiplyAddEstimate(decision, value, products);
-            }
-
-            _sums[block] = new Vector4(Block, _sums[block].Y, Vector.Sum(decisions), Vector.Sum(products));
+            Vector512<float> level = Vector512.Create(_estimates[block + 1].X);
+            Vector512<float> amplitude = Vector512.Create(_estimates[block + 1].Y);
+            Vector512<float> first = SoftDecision(model.Llr(values[2 * block] - level, amplitude));
+            Vector512<float> second = SoftDecision(model.Llr(values[2 * block + 1] - level, amplitude));
+            Vector128<float> sums = Totals(
+                first + second,
+                Vector512.MultiplyAddEstimate(first, values[2 * block], second * values[2 * block + 1])
+            );
+            _sums[block] = new Vector4(Block, _sums[block].Y, sums[0], sums[1]);
         }
 
         FadeTracker.Sum(_sums, Decay, _smoothed);
@@ -154,22 +146,46 @@ internal sealed class SoftSlicer(int frameSymbols)
         _estimates[^1] = _estimates[^2];
     }
 
+    // Through a block, the level and the amplitude follow straight lines.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<float> Llrs(Vector512<float> values, Vector512<float> offsets, Vector2 centre, Vector2 slope, in LlrModel model)
+    {
+        Vector512<float> level = Vector512.Create(centre.X) + offsets * slope.X;
+        Vector512<float> amplitude = Vector512.Create(centre.Y) + offsets * slope.Y;
+        return SoftMath.Limit(model.Llr(values - level, Vector512.MaxNative(amplitude, default)), MaxLlr);
+    }
+
+    // The sum of each, in the first two lanes.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<float> Totals(Vector512<float> a, Vector512<float> b)
+    {
+        Vector256<float> eightA = a.GetLower() + a.GetUpper();
+        Vector256<float> eightB = b.GetLower() + b.GetUpper();
+        Vector128<float> fourA = eightA.GetLower() + eightA.GetUpper();
+        Vector128<float> fourB = eightB.GetLower() + eightB.GetUpper();
+        Vector128<float> isA = Vector128.Create(-1, 0, -1, 0).AsSingle();
+        Vector128<float> pairs =
+            Vector128.ConditionalSelect(isA, fourA, fourB)
+            + Vector128.Shuffle(Vector128.ConditionalSelect(isA, fourB, fourA), Vector128.Create(1, 0, 3, 2));
+        return pairs + Vector128.Shuffle(pairs, Vector128.Create(2, 3, 0, 1));
+    }
+
     // -tanh(llr / 2), by a Pade approximant that reaches one at 3.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<float> SoftDecision(Vector<float> llr)
+    private static Vector512<float> SoftDecision(Vector512<float> llr)
     {
-        Vector<float> x = Vector.ClampNative(llr * -0.5f, new Vector<float>(-3), new Vector<float>(3));
-        Vector<float> square = x * x;
-        return x * (new Vector<float>(27) + square) / (new Vector<float>(27) + square * 9);
+        Vector512<float> x = Vector512.ClampNative(llr * -0.5f, Vector512.Create(-3f), Vector512.Create(3f));
+        Vector512<float> square = x * x;
+        return x * (Vector512.Create(27f) + square) / (Vector512.Create(27f) + square * 9);
     }
 
     // Two Gaussians at -+amplitude. With unequal variances the LLR is a parabola, which is held flat past its vertex.
     private readonly struct LlrModel
     {
-        private readonly Vector<float> _curvature;
-        private readonly Vector<float> _steepness;
-        private readonly Vector<float> _offset;
-        private readonly Vector<float> _vertex;
+        private readonly Vector512<float> _curvature;
+        private readonly Vector512<float> _steepness;
+        private readonly Vector512<float> _offset;
+        private readonly Vector512<float> _vertex;
         private readonly bool _isLinear;
 
         public LlrModel(float noiseVariance, float asymmetry)
@@ -177,21 +193,21 @@ internal sealed class SoftSlicer(int frameSymbols)
             float dark = 2 * noiseVariance / (1 + asymmetry);
             float lit = dark * asymmetry;
             _isLinear = asymmetry == 1;
-            _curvature = new((1 / lit - 1 / dark) / 2);
-            _steepness = new(-1 / lit - 1 / dark);
-            _offset = new(MathF.Log(asymmetry) / 2);
-            _vertex = new(_isLinear ? 0 : (lit + dark) / (dark - lit));
+            _curvature = Vector512.Create((1 / lit - 1 / dark) / 2);
+            _steepness = Vector512.Create(-1 / lit - 1 / dark);
+            _offset = Vector512.Create(MathF.Log(asymmetry) / 2);
+            _vertex = Vector512.Create(_isLinear ? 0 : (lit + dark) / (dark - lit));
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector<float> Llr(Vector<float> centred, Vector<float> amplitude)
+        public Vector512<float> Llr(Vector512<float> centred, Vector512<float> amplitude)
         {
             if (_isLinear)
             {
                 return centred * amplitude * _steepness;
             }
 
-            centred = Vector.MaxNative(centred, amplitude * _vertex);
+            centred = Vector512.MaxNative(centred, amplitude * _vertex);
             return (centred * centred + amplitude * amplitude) * _curvature
                 + centred * amplitude * _steepness
                 + _offset;

@@ -1,0 +1,41 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace FsoLink.Dsp.Interference;
+
+/// <summary>A few numbers, read in rising order. They are ranked by counting, since a sort's branches cost more.</summary>
+internal readonly struct FewRanked
+{
+    public const int MostValues = Lanes.Widest;
+
+    private readonly Vector512<float> _values;
+
+    // For each, how many are less.
+    private readonly Vector512<int> _ranks;
+
+    /// <param name="values">With room for <see cref="MostValues"/>.</param>
+    /// <param name="count">How many there are.</param>
+    public FewRanked(ReadOnlySpan<float> values, int count)
+    {
+        Vector512<float> all = Vector512.Create(values);
+        Vector512<int> ranks = Vector512.GreaterThanOrEqual(Vector512<int>.Indices, Vector512.Create(count)) & Vector512.Create(MostValues);
+        foreach (float value in values[..count])
+        {
+            // A true comparison is -1.
+            ranks -= Vector512.LessThan(Vector512.Create(value), all).AsInt32();
+        }
+
+        _values = all;
+        _ranks = ranks;
+    }
+
+    public float this[int rank]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            Vector512<float> isWithin = Vector512.LessThanOrEqual(_ranks, Vector512.Create(rank)).AsSingle();
+            return Lanes.Greatest(Vector512.ConditionalSelect(isWithin, _values, Vector512.Create(float.NegativeInfinity)));
+        }
+    }
+}
