@@ -23,6 +23,9 @@ public interface IFrontEnd : IDisposable
     /// </summary>
     bool IsLive => IsRealTime;
 
+    /// <summary>Whether a read is no more than a copy, which costs less than handing it to another thread.</summary>
+    bool IsQuickToRead => false;
+
     /// <summary>
     /// Brings the device fully up with no drive, before a laser is switched on. <see cref="Start"/> follows.
     /// </summary>

@@ -14,6 +14,9 @@ internal sealed class LeastSquares
     private const double RoundingShare = 2e-6;
 
     private readonly int[] _offsets;
+
+    // The signals that are not delayed copies of the one before.
+    private readonly int[] _leaders;
     private readonly double[] _latest;
     private readonly double[] _sums;
 
@@ -32,6 +35,7 @@ internal sealed class LeastSquares
     public LeastSquares(int[] offsets)
     {
         _offsets = offsets;
+        _leaders = [.. Enumerable.Range(0, Signals).Where(signal => !Slides(signal))];
         _latest = new double[Signals * Signals];
         _sums = new double[Signals * Signals];
         _factor = new double[Signals * Signals];
@@ -60,28 +64,31 @@ internal sealed class LeastSquares
     /// <summary>Adds so many values of each signal, and keeps this share of what came before.</summary>
     public void Add(ReadOnlySpan<float> buffer, int count, double memory)
     {
-        for (int row = 0; row < Signals; row++)
+        Span<double> entering = _scratch.AsSpan(0, Signals);
+        Span<double> leaving = _scratch.AsSpan(Signals, Signals);
+        for (int signal = 0; signal < Signals; signal++)
         {
-            int first = _offsets[row];
-            bool rowSlides = row > 0 && first == _offsets[row - 1] + 1;
-            for (int column = 0; column <= row; column++)
-            {
-                int second = _offsets[column];
-                double product;
-                if (rowSlides && column > 0 && second == _offsets[column - 1] + 1)
-                {
-                    // Down a diagonal the window slides by one value.
-                    double entering = (double)buffer[first + count - 1] * buffer[second + count - 1];
-                    double leaving = (double)buffer[first - 1] * buffer[second - 1];
-                    product = _latest[(row - 1) * Signals + column - 1] + entering - leaving;
-                }
-                else
-                {
-                    product = TensorPrimitives.Dot(buffer.Slice(first, count), buffer.Slice(second, count));
-                }
+            entering[signal] = buffer[_offsets[signal] + count - 1];
+            leaving[signal] = Slides(signal) ? buffer[_offsets[signal] - 1] : 0;
+        }
 
-                _latest[row * Signals + column] = product;
-                _latest[column * Signals + row] = product;
+        foreach (int row in _leaders)
+        {
+            ReadOnlySpan<float> leader = buffer.Slice(_offsets[row], count);
+            for (int column = 0; column < Signals; column++)
+            {
+                _latest[row * Signals + column] =
+                    column < row && !Slides(column)
+                        ? _latest[column * Signals + row]
+                        : TensorPrimitives.Dot(leader, buffer.Slice(_offsets[column], count));
+            }
+        }
+
+        for (int row = 1; row < Signals; row++)
+        {
+            if (Slides(row))
+            {
+                SlideRow(row, entering, leaving);
             }
         }
 
@@ -194,6 +201,22 @@ internal sealed class LeastSquares
 
             solution[term] = sum / _pivots[term];
             weights[_terms[term]] = (float)solution[term];
+        }
+    }
+
+    // Whether a signal is the one before it, one value later.
+    private bool Slides(int signal) => signal > 0 && _offsets[signal] == _offsets[signal - 1] + 1;
+
+    // Down a diagonal the window slides by one value. A leader's column has no such diagonal, but its row is known.
+    private void SlideRow(int row, ReadOnlySpan<double> entering, ReadOnlySpan<double> leaving)
+    {
+        Span<double> products = _latest.AsSpan(row * Signals, Signals);
+        ReadOnlySpan<double> above = _latest.AsSpan((row - 1) * Signals, Signals - 1);
+        TensorPrimitives.MultiplyAdd(entering[1..], entering[row], above, products[1..]);
+        TensorPrimitives.MultiplyAdd(leaving, -leaving[row], products, products);
+        foreach (int column in _leaders)
+        {
+            products[column] = _latest[column * Signals + row];
         }
     }
 

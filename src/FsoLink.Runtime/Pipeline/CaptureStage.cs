@@ -5,7 +5,8 @@ namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>
 /// Reads the front end into pooled blocks. When the pool is empty, a file or an unpaced simulation waits; a real-time
-/// front end cannot, so its newest samples are dropped and counted.
+/// front end cannot, so its newest samples are dropped and counted. A front end that is quick to read may
+/// instead be read by the thread that takes the blocks, which then finds them in its own cache.
 /// </summary>
 [Experimental("FsoLinkInternal")]
 public sealed class CaptureStage
@@ -23,17 +24,20 @@ public sealed class CaptureStage
     private long _gaps;
     private long _underflows;
 
-    internal CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate)
+    internal CaptureStage(StageGroup stages, IFrontEnd frontEnd, double sampleRate, bool hasOwnThread)
     {
         _stages = stages;
         _frontEnd = frontEnd;
         double queuedSamples = frontEnd.IsRealTime
             ? Math.Min(QueueSeconds * sampleRate, MaxQueuedValues / frontEnd.Layout.Planes)
             : 0;
-        Blocks = Math.Max(FewestBlocks, (int)(queuedSamples / frontEnd.BlockCapacity));
+        Blocks = hasOwnThread ? Math.Max(FewestBlocks, (int)(queuedSamples / frontEnd.BlockCapacity)) : 1;
         _free = stages.Own(Handoff<SampleBlock>.Filled(Blocks, NewBlock));
         Output = stages.Own(new Handoff<SampleBlock>(Blocks));
-        stages.Add("capture", Capture, Output, isSource: true);
+        if (hasOwnThread)
+        {
+            stages.Add("capture", Capture, Output, isSource: true);
+        }
     }
 
     internal int Blocks { get; }
@@ -67,6 +71,28 @@ public sealed class CaptureStage
                 _free.Put(free);
             }
         }
+    }
+
+    /// <summary>Reads the next block on the caller's thread, if the stage has none of its own. Null at the end.</summary>
+    internal SampleBlock? Read()
+    {
+        try
+        {
+            if (!_stages.IsStopping && _free.Take() is { } block && _frontEnd.Read(block))
+            {
+                Count(block, block.DroppedBefore);
+                return block;
+            }
+
+            ReachedEnd = !_stages.IsCutShort;
+        }
+        catch (Exception error)
+        {
+            // As with any source, what it has given is still received.
+            _stages.Stop(error);
+        }
+
+        return null;
     }
 
     private SampleBlock NewBlock() => new(_frontEnd.Layout, _frontEnd.BlockCapacity);
@@ -108,9 +134,14 @@ public sealed class CaptureStage
     private void Pass(SampleBlock block, long dropped)
     {
         block.DroppedBefore = dropped;
+        Count(block, dropped);
+        Output.Put(block);
+    }
+
+    private void Count(SampleBlock block, long dropped)
+    {
         Volatile.Write(ref _samples, _samples + block.Length);
         Volatile.Write(ref _samplesDropped, _samplesDropped + dropped);
         Volatile.Write(ref _gaps, _gaps + (dropped > 0 ? 1 : 0));
-        Output.Put(block);
     }
 }

@@ -21,11 +21,11 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     private int _turn;
     private long _busyTimestamps;
 
-    public DecodeStage(StageGroup stages, IAirFormat air, FrameTally tally, int threads)
+    public DecodeStage(StageGroup stages, IAirFormat air, FrameTally tally, int threads, bool hasLongBatches = false)
     {
-        int batchValues = FrameBatch.SoftValuesFor(air.Sizes);
-        int batches = Math.Clamp(MaxQueuedSoftValues / batchValues, 1, BatchesPerThread * threads);
-        int largestFrames = FrameBatch.LargestFramesFor(air.Sizes);
+        int largestFrames = FrameBatch.LargestFramesFor(air.Sizes, hasLongBatches);
+        int batchValues = largestFrames * air.Sizes.MostSoftValues;
+        int batches = Math.Clamp(MaxQueuedSoftValues / batchValues, 1, hasLongBatches ? threads + 1 : BatchesPerThread * threads);
         _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(air.Sizes, largestFrames)));
         _undecoded =
         [

@@ -12,7 +12,7 @@ internal sealed class InlineDecoder : ISoftFrameSink
 
     public InlineDecoder(IAirFormat air, FrameTally tally)
     {
-        _decoder = air.CreateDecoder(FrameBatch.SoftValuesFor(air.Sizes));
+        _decoder = air.CreateDecoder(FrameBatch.LargestFramesFor(air.Sizes) * air.Sizes.MostSoftValues);
         _tally = tally;
         _framesPerBatch = Math.Min(_decoder.FramesPerBatch, FrameBatch.LargestFramesFor(air.Sizes));
         _batch = new FrameBatch(air.Sizes, _framesPerBatch);

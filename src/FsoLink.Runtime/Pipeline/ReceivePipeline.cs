@@ -44,7 +44,8 @@ public sealed class ReceivePipeline
         _controls = controls;
         Tally = tally;
 
-        Capture = new CaptureStage(stages, frontEnd, sampleRate);
+        bool isPlainReplay = frontEnd.IsQuickToRead && recorder is null && controls is null;
+        Capture = new CaptureStage(stages, frontEnd, sampleRate, hasOwnThread: !isPlainReplay);
         Handoff<SampleBlock> samples = Capture.Output;
         if (recorder is not null)
         {
@@ -53,7 +54,7 @@ public sealed class ReceivePipeline
             stages.Add("record", () => Record(recorder, interleaved, recorded), recorded);
         }
 
-        _decoders = new DecodeStage(stages, air, tally, decoderThreads);
+        _decoders = new DecodeStage(stages, air, tally, decoderThreads, hasLongBatches: isPlainReplay);
         var keeper = new FrameKeeper(_decoders, air.Sizes, tally);
         _receiver = air.CreateReceiver(frontEnd.Layout, keeper);
         _reception = new ReceptionReport(air, sampleRate, frontEnd.Layout, _receiver, tally);
@@ -62,7 +63,7 @@ public sealed class ReceivePipeline
         controls?.Pipeline = this;
         Signal.OnSymbols = tally.Observer?.OnSymbols;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
-        stages.Add("demodulate", () => Demodulate(samples, frontEnd.IsLive || controls is not null), _decoders);
+        stages.Add("demodulate", () => Demodulate(isPlainReplay ? null : samples, frontEnd.IsLive || controls is not null), _decoders);
     }
 
     public IAirFormat Air { get; }
@@ -168,9 +169,10 @@ public sealed class ReceivePipeline
         }
     }
 
-    private void Demodulate(Handoff<SampleBlock> input, bool latencyMatters)
+    // With no input, it reads the front end itself.
+    private void Demodulate(Handoff<SampleBlock>? input, bool latencyMatters)
     {
-        while (input.Take() is { } block)
+        while ((input is null ? Capture.Read() : input.Take()) is { } block)
         {
             long start = Stopwatch.GetTimestamp();
             Tally.Trace?.AddBlock(block);
@@ -182,7 +184,7 @@ public sealed class ReceivePipeline
 
             Capture.Return(_controls?.Keep(block) ?? block);
             Volatile.Write(ref _busyTimestamps, _busyTimestamps + Stopwatch.GetTimestamp() - start);
-            if (latencyMatters && input.Count == 0)
+            if (latencyMatters && input?.Count == 0)
             {
                 _decoders.Flush();
             }

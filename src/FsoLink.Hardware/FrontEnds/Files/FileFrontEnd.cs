@@ -26,6 +26,8 @@ public sealed class FileFrontEnd(CaptureInfo capture, Selection selection, int c
 
     public bool IsLive => capture.Format == PipedCapture.Format;
 
+    public bool IsQuickToRead => capture.Source is null;
+
     public bool Read(SampleBlock block)
     {
         int width = capture.ValuesPerSample;

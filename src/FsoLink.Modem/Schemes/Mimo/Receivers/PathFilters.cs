@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Numerics;
 using System.Numerics.Tensors;
 using FsoLink.Dsp.Filters;
@@ -36,8 +37,8 @@ internal sealed class PathFilters
     private readonly float[] _imaginary = new float[Bins];
 
     // By stream, laser, phase and bin: the response H, then H' over the noise, then the filter.
-    private readonly Complex[,,,] _spectra;
-    private readonly Complex[,,,] _filters;
+    private readonly Spectra _spectra;
+    private readonly Spectra _filters;
 
     // By stream x lasers + laser.
     private readonly float[][] _taps;
@@ -52,8 +53,8 @@ internal sealed class PathFilters
         _aim = aim;
         _lasers = scheme.Code.Lasers;
         _driveVariance = Math.Max(scheme.DriveVariance, LeastDriveVariance);
-        _spectra = new Complex[samples.Streams, _lasers, Phases, Bins];
-        _filters = new Complex[samples.Streams, _lasers, Phases, Bins];
+        _spectra = new Spectra(samples.Streams, _lasers);
+        _filters = new Spectra(samples.Streams, _lasers);
         _tapCounts = new int[samples.Streams * _lasers];
         _taps = Array.ConvertAll(_tapCounts, _ => new float[Phases * Bins]);
         _offsets = Array.ConvertAll(_tapCounts, _ => new int[Phases * Bins]);
@@ -153,9 +154,10 @@ internal sealed class PathFilters
     }
 
     // What one laser's filter gives for a laser's drive.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Complex Passed(int stream, int filter, int laser, int bin) =>
-        _filters[stream, filter, 0, bin] * _spectra[stream, laser, 0, bin]
-        + _filters[stream, filter, 1, bin] * _spectra[stream, laser, 1, bin];
+        _filters[stream, filter, 0, bin].Times(_spectra[stream, laser, 0, bin])
+        + _filters[stream, filter, 1, bin].Times(_spectra[stream, laser, 1, bin]);
 
     private double MeanSnr(int stream, int laser)
     {
@@ -249,5 +251,17 @@ internal sealed class PathFilters
         }
 
         _tapCounts[path] = kept;
+    }
+
+    // An array of four dimensions would cost a call for each element.
+    private readonly struct Spectra(int streams, int lasers)
+    {
+        private readonly Complex[] _values = new Complex[streams * lasers * Phases * Bins];
+
+        public ref Complex this[int stream, int laser, int phase, int bin]
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => ref _values[((stream * lasers + laser) * Phases + phase) * Bins + bin];
+        }
     }
 }
