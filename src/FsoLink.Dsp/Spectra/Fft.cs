@@ -9,7 +9,7 @@ namespace FsoLink.Dsp.Spectra;
 /// <summary>
 /// Unscaled Fourier transforms of a power-of-two length, with real and imaginary parts apart (Stockham, radix 4).
 /// Several signals can go side by side, value n of signal b at n * batchSize + b. With a vector's width of them, every
-/// pass is SIMD.
+/// pass is SIMD. One long signal is folded into that form.
 /// </summary>
 [Experimental("FsoLinkInternal")]
 public sealed class Fft
@@ -18,9 +18,10 @@ public sealed class Fft
     private const int Skew = 5 * Lanes.Widest;
 
     private readonly int _batchSize;
-    private readonly float[] _cosines;
-    private readonly float[] _sines;
+    private readonly float[] _cosines = [];
+    private readonly float[] _sines = [];
     private readonly AlignedFloats _scratch;
+    private readonly FoldedFft? _folded;
 
     public Fft(int length, int batchSize = 1)
     {
@@ -31,6 +32,12 @@ public sealed class Fft
 
         Length = length;
         _batchSize = batchSize;
+        if (batchSize == 1 && length >= FoldedFft.ShortestLength)
+        {
+            _folded = new FoldedFft(length);
+            return;
+        }
+
         _cosines = [.. Enumerable.Range(0, length).Select(k => (float)double.CosPi(2.0 * k / length))];
         _sines = [.. Enumerable.Range(0, length).Select(k => (float)-double.SinPi(2.0 * k / length))];
         _scratch = new AlignedFloats(2 * length * batchSize + Skew);
@@ -45,6 +52,12 @@ public sealed class Fft
         int count = Length * _batchSize;
         real = real[..count];
         imaginary = imaginary[..count];
+        if (_folded is not null)
+        {
+            _folded.Forward(real, imaginary);
+            return;
+        }
+
         Span<float> scratchReal = _scratch.Span[..count];
         Span<float> scratchImaginary = _scratch.Span[(count + Skew)..];
         Span<float> fromReal = real;

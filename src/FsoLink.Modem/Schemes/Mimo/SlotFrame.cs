@@ -60,16 +60,15 @@ internal sealed class SlotFrame
     public int RunLength(int run) => Math.Min(RunSlots, DataSlots - run * RunSlots);
 
     /// <summary>
-    /// How far from the pilots before a run to those after it each of its first slots lies, from 0 to 1, and how much
-    /// further the next vector of slots does.
+    /// How far from the pilots before a run to those after it its first slot lies, from 0 to 1, and how much
+    /// further each next one does.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (Vector<float> First, Vector<float> Step) SharesOf(int run)
+    public (float First, float PerSlot) SharesOf(int run)
     {
         float perSlot = 1f / (PilotStart(run + 1) - PilotStart(run));
         float slotsFromPilots = GroupSlots - (PilotSlots - 1) / 2f;
-        Vector<float> first = (Vector<float>.Indices + new Vector<float>(slotsFromPilots)) * perSlot;
-        return (first, new Vector<float>(Vector<float>.Count * perSlot));
+        return (slotsFromPilots * perSlot, perSlot);
     }
 
     /// <summary>Writes one laser's drive for a body whose data slots are all dark.</summary>

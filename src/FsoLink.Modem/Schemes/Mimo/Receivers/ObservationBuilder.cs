@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Diagnostics;
 using System.Numerics;
 using FsoLink.Dsp;
@@ -11,14 +12,14 @@ internal sealed class ObservationBuilder
 
     private readonly SlotFrame _frame;
     private readonly int[] _indices;
-    private readonly float[] _sums;
+    private readonly AlignedFloats _sums;
 
     public ObservationBuilder(SlotScheme scheme)
     {
         _frame = scheme.Frame;
         Tiles = Observation.For(scheme.Code, scheme.Words);
         _indices = scheme.IndicesIn(Tiles);
-        _sums = new float[RealRows * _frame.RunSlots];
+        _sums = new AlignedFloats(RealRows * _frame.RunSlots);
         Debug.Assert(_frame.RunSlots % Lanes.Widest == 0);
     }
 
@@ -33,22 +34,24 @@ internal sealed class ObservationBuilder
     {
         ref readonly Vector4 before = ref series[run];
         ref readonly Vector4 after = ref series[run + 1];
-        int rowVectors = _frame.RunSlots / Vector<float>.Count;
-        int start = _frame.RunStart(run);
-        (Vector<float> share, Vector<float> shareStep) = _frame.SharesOf(run);
-        Vector<float> level = new(before.X);
-        Vector<float> gain1 = new(before.Y * scale);
-        Vector<float> gain2 = new(before.Z * scale);
-        Vector<float> levelRise = new Vector<float>(after.X) - level;
-        Vector<float> rise1 = new Vector<float>(after.Y * scale) - gain1;
-        Vector<float> rise2 = new Vector<float>(after.Z * scale) - gain2;
-        ReadOnlySpan<Vector<float>> received = Lanes.Reading(slots.Slice(start, Lanes.Pad(_frame.RunLength(run))));
-        Span<Vector<float>> sums = Lanes.Of(_sums);
-        for (int i = 0; i < received.Length; i++, share += shareStep)
+        int rowVectors = _frame.RunSlots / Lanes.Widest;
+        (float firstShare, float sharePerSlot) = _frame.SharesOf(run);
+        Vector512<float> share = Vector512.CreateSequence(firstShare, sharePerSlot);
+        Vector512<float> level = Vector512.Create(before.X);
+        Vector512<float> gain1 = Vector512.Create(before.Y * scale);
+        Vector512<float> gain2 = Vector512.Create(before.Z * scale);
+        float levelRise = after.X - before.X;
+        float rise1 = (after.Y - before.Y) * scale;
+        float rise2 = (after.Z - before.Z) * scale;
+        ReadOnlySpan<Vector512<float>> received = Lanes.ReadingWide(
+            slots.Slice(_frame.RunStart(run), Lanes.Pad(_frame.RunLength(run)))
+        );
+        Span<Vector512<float>> sums = Lanes.OfWide(_sums.Span);
+        for (int i = 0; i < received.Length; i++, share += Vector512.Create(Lanes.Widest * sharePerSlot))
         {
-            Vector<float> value = (received[i] - level - levelRise * share) * scale;
-            Vector<float> first = gain1 + rise1 * share;
-            Vector<float> second = gain2 + rise2 * share;
+            Vector512<float> value = (received[i] - level - share * levelRise) * scale;
+            Vector512<float> first = gain1 + share * rise1;
+            Vector512<float> second = gain2 + share * rise2;
             sums[Observation.Z1 * rowVectors + i] += first * value;
             sums[Observation.Z2 * rowVectors + i] += second * value;
             sums[Observation.G11 * rowVectors + i] += first * first;
@@ -78,8 +81,8 @@ internal sealed class ObservationBuilder
             slot[Observation.G12 * lanes] = g12[i];
         }
 
-        Array.Clear(_sums);
+        _sums.Span.Clear();
     }
 
-    private ReadOnlySpan<float> Row(int row) => _sums.AsSpan(row * _frame.RunSlots, _frame.RunSlots);
+    private ReadOnlySpan<float> Row(int row) => _sums.Span.Slice(row * _frame.RunSlots, _frame.RunSlots);
 }

@@ -65,8 +65,8 @@ internal sealed class PathTracker(SlotFrame frame, int lasers)
             int start = frame.PilotStart(group);
             Vector256<float> pilots = Vector256.Create(slots[start..]);
             float level = Vector256.Sum(pilots) / PilotSlots;
-            float gain1 = Vector256.Dot(pilots, first) / PilotSlots;
-            float gain2 = Vector256.Dot(pilots, second) / PilotSlots;
+            float gain1 = Vector256.Sum(pilots * first) / PilotSlots;
+            float gain2 = Vector256.Sum(pilots * second) / PilotSlots;
             Vector256<float> error = pilots - Vector256.Create(level) - first * gain1 - second * gain2;
             squaredErrors += error * error;
             power += gain1 * gain1 + gain2 * gain2;

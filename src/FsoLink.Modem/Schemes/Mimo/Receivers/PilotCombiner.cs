@@ -280,7 +280,9 @@ internal sealed class PilotCombiner
         combined.Clear();
         for (int branch = 0; branch < _branches; branch++)
         {
-            (Vector<float> share, Vector<float> shareStep) = _frame.SharesOf(run);
+            (float firstShare, float sharePerSlot) = _frame.SharesOf(run);
+            Vector<float> share = Vector.CreateSequence(firstShare, sharePerSlot);
+            Vector<float> shareStep = new(Vector<float>.Count * sharePerSlot);
             ReadOnlySpan<Vector<float>> received = Lanes.Reading(branches[branch].AsSpan(start));
             float weight = _weights[run * _branches + branch];
             float rise = _weights[(run + 1) * _branches + branch] - weight;

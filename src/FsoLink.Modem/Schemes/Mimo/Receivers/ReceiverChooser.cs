@@ -6,7 +6,7 @@ namespace FsoLink.Modem.Schemes.Mimo.Receivers;
 
 /// <summary>
 /// Equalises each frame with the receiver that suits the channel. Now and again it looks at the paths' responses, and
-/// only if the plain receiver leaves more noise than they do does it build the costlier ones and try them all.
+/// only if the plain receiver leaves more noise than they do does it build the others and try them all.
 /// </summary>
 internal sealed class ReceiverChooser
 {
@@ -40,6 +40,7 @@ internal sealed class ReceiverChooser
 
     // From the simplest on.
     private ISlotReceiver[] _candidates;
+    private StreamReceiver? _untrained;
     private double[] _scores = [];
     private int _framesToLook;
     private int _waitFrames = ShortestWaitFrames;
@@ -61,14 +62,17 @@ internal sealed class ReceiverChooser
         _candidates = [Plain];
     }
 
-    /// <summary>The receiver for a channel that is nearly flat.</summary>
-    public StreamReceiver Plain { get; }
+    /// <summary>The chosen receiver, if it takes the channel as flat and so needs no responses.</summary>
+    public StreamReceiver? Flat => Chosen == Plain || Chosen == _untrained ? (StreamReceiver)Chosen : null;
 
-    /// <summary>Up to date unless <see cref="Plain"/> is chosen.</summary>
+    /// <summary>Up to date unless a <see cref="Flat"/> receiver is chosen.</summary>
     public PathResponses Responses { get; }
 
     /// <summary>The one that holds the last frame.</summary>
     public ISlotReceiver Chosen { get; private set; }
+
+    // The receiver for a channel that is nearly flat.
+    private StreamReceiver Plain { get; }
 
     private bool AreLasersApart =>
         _scheme.Code.Lasers > 1 && Math.Abs(Responses.LaserSkewSlots()) > LargestMixedSkewSlots;
@@ -78,10 +82,10 @@ internal sealed class ReceiverChooser
         _framesToLook--;
         _samples.ReadBody(frame);
         bool isLook = !_isForced && _framesToLook <= 0;
-        if (isLook || Chosen != Plain)
+        if (isLook || Flat is null)
         {
             Responses.Update(frame);
-            if (Chosen != Plain && _scheme.Code.Lasers > 1)
+            if (Flat is null && _scheme.Code.Lasers > 1)
             {
                 _pathClock.Follow(frame, Responses);
             }
@@ -119,7 +123,7 @@ internal sealed class ReceiverChooser
 
         if (_scores.Length == 0)
         {
-            _candidates = [Plain, .. CostlierReceivers()];
+            _candidates = [Plain, .. OtherReceivers()];
             _scores = new double[_candidates.Length];
         }
 
@@ -176,8 +180,15 @@ internal sealed class ReceiverChooser
         return false;
     }
 
-    private IEnumerable<ISlotReceiver> CostlierReceivers()
+    private IEnumerable<ISlotReceiver> OtherReceivers()
     {
+        // Fades that move during the training slots mislead the plain receiver's filter, and then none does better.
+        if (_scheme.Equalizer.Kind == EqualizerKind.Auto)
+        {
+            _untrained = Streams(new ShortStreamEqualizer(_samples, trains: false));
+            yield return _untrained;
+        }
+
         yield return Streams(new LongStreamEqualizer(_scheme, _samples, Responses));
         if (
             _scheme.Equalizer.Kind == EqualizerKind.Auto

@@ -31,8 +31,6 @@ internal sealed class SlotBodyReader : IBodyReader
 
     private bool CanDrawLasers => _scheme.Code.Lasers == 2 && _layout.Channels > 1 && !_scheme.Reception.EqualGain;
 
-    private bool IsPlain => _receivers.Chosen == _receivers.Plain;
-
     public Span<float> Read(in FoundFrame frame)
     {
         _receivers.Equalize(frame);
@@ -57,10 +55,10 @@ internal sealed class SlotBodyReader : IBodyReader
 
     // The other receivers' filters have gains of their own, so there the paths' responses are asked.
     private double Gain(int stream, int laser) =>
-        IsPlain ? _receivers.Plain.Paths[stream].MeanGain(laser) : _receivers.Responses.Gain(stream, laser);
+        _receivers.Flat is { } flat ? flat.Paths[stream].MeanGain(laser) : _receivers.Responses.Gain(stream, laser);
 
     private double NoiseVariance(int stream) =>
-        IsPlain ? _receivers.Plain.Paths[stream].ReportedVariance : _receivers.Responses.NoiseVariance(stream);
+        _receivers.Flat is { } flat ? flat.Paths[stream].ReportedVariance : _receivers.Responses.NoiseVariance(stream);
 
     private void Measure()
     {
@@ -88,7 +86,7 @@ internal sealed class SlotBodyReader : IBodyReader
         // The SNR is that of the mean light, of which the floor is a part that no pilot shows.
         double meanAmplitude = amplitudeSum / _gainSums.Length / (1 - _scheme.ExtinctionFloor);
         double noise = noiseSum / (_layout.Planes * _scheme.Code.SlotsPerDimension);
-        if (!IsPlain && Measured is { NoiseVariance: > 0 and var last })
+        if (_receivers.Flat is null && Measured is { NoiseVariance: > 0 and var last })
         {
             noise = Math.Min(noise, FastestNoiseRise * last);
         }

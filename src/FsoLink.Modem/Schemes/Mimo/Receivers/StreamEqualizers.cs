@@ -16,11 +16,13 @@ internal sealed class ShortStreamEqualizer(SlotSamples samples, bool trains) : I
     public void Equalize(in FoundFrame frame, int stream, Span<float> body)
     {
         ReadOnlySpan<float> rows = samples.From(stream, -AligningEqualizer.Reach);
-        if (trains)
+        if (!trains)
         {
-            _equalizers[stream].Train(rows);
+            rows.Slice(AligningEqualizer.Reach, body.Length).CopyTo(body);
+            return;
         }
 
+        _equalizers[stream].Train(rows);
         _equalizers[stream].Apply(rows, body);
     }
 }

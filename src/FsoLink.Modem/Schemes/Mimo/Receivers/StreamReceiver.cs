@@ -162,12 +162,11 @@ internal sealed class StreamReceiver : ISlotReceiver
         for (int run = 0; run < _frame.Runs; run++)
         {
             ReadOnlySpan<Vector4> series = _paths[stream].Series;
-            (Vector<float> shares, _) = _frame.SharesOf(run);
-            float share = shares[0];
+            (float share, float sharePerSlot) = _frame.SharesOf(run);
             foreach (float slot in _slots[stream].AsSpan(_frame.RunStart(run), _frame.RunLength(run)))
             {
                 Vector4 path = Vector4.Lerp(series[run], series[run + 1], share);
-                share += shares[1] - shares[0];
+                share += sharePerSlot;
                 float error = slot - path.X - path.Y * PamLevels.Nearest((slot - path.X) / path.Y, levels);
                 squares += float.IsFinite(error) ? error * error : 0;
             }
