@@ -11,6 +11,7 @@ namespace FsoLink.Runtime.Pipeline;
 public static class InlineLink
 {
     private const int BlockSamples = 8192;
+    private const int WarmUpFrames = 2;
 
     public static FrameTally Run(
         LinkParts link,
@@ -54,7 +55,27 @@ public static class InlineLink
                 "frontEnd.carrierOffsetPpm=0"
             );
             var rehearsal = new LinkParts(quick, link.Format.StoredCode);
-            Run(rehearsal, BenchDesign.Model(rehearsal), frames: 2, seed: 0, CancellationToken.None);
+
+            // The bench and the receiver take about as long, so another core starts on the receiver.
+            Task receiving = Task.Run(() => LoopBack(rehearsal));
+            Run(rehearsal, BenchDesign.Model(rehearsal), WarmUpFrames, seed: 0, CancellationToken.None);
+            receiving.GetAwaiter().GetResult();
         }
+    }
+
+    private static void LoopBack(LinkParts link)
+    {
+        IAirReceiver receiver = link.Air.CreateReceiver(
+            link.Air.DriveLayout,
+            new InlineDecoder(link.Air, new FrameTally(() => WarmUpFrames))
+        );
+        IAirTransmitter transmitter = link.CreateTransmitter(new TestPayloadSource(WarmUpFrames), extraTailSamples: 0);
+        SampleBlock drive = new(link.Air.DriveLayout, BlockSamples);
+        while (transmitter.Read(drive, BlockSamples))
+        {
+            receiver.Push(drive);
+        }
+
+        receiver.Finish();
     }
 }
