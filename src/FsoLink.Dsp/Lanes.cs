@@ -1,7 +1,7 @@
-using System.Runtime.Intrinsics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace FsoLink.Dsp;
 
@@ -26,7 +26,8 @@ public static class Lanes
     /// runtime does each operation in parts.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Span<Vector512<float>> OfWide(Span<float> values) => MemoryMarshal.Cast<float, Vector512<float>>(values);
+    public static Span<Vector512<float>> OfWide(Span<float> values) =>
+        MemoryMarshal.Cast<float, Vector512<float>>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ReadOnlySpan<Vector512<float>> ReadingWide(ReadOnlySpan<float> values) =>

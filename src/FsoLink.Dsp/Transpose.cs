@@ -51,10 +51,22 @@ public static class Transpose
     {
         Debug.Assert(length % 4 == 0);
         fixed (float* first = destination[..(plane + (length / 2 - 1) * stride + Tile)])
-        fixed (float* s0 = source.Slice(starts[0], length), s1 = source.Slice(starts[1], length))
-        fixed (float* s2 = source.Slice(starts[2], length), s3 = source.Slice(starts[3], length))
-        fixed (float* s4 = source.Slice(starts[4], length), s5 = source.Slice(starts[5], length))
-        fixed (float* s6 = source.Slice(starts[6], length), s7 = source.Slice(starts[7], length))
+        fixed (
+            float* s0 = source.Slice(starts[0], length),
+                s1 = source.Slice(starts[1], length)
+        )
+        fixed (
+            float* s2 = source.Slice(starts[2], length),
+                s3 = source.Slice(starts[3], length)
+        )
+        fixed (
+            float* s4 = source.Slice(starts[4], length),
+                s5 = source.Slice(starts[5], length)
+        )
+        fixed (
+            float* s6 = source.Slice(starts[6], length),
+                s7 = source.Slice(starts[7], length)
+        )
         {
             float* even = first;
             for (nint n = 0, end = length, step = stride, odd = plane; n < end; n += 4, even += 2 * step)
@@ -98,8 +110,13 @@ public static class Transpose
         );
     }
 
-    private static Vector256<float> Column(Vector256<float> a, Vector256<float> b, Vector256<float> c, Vector256<float> d, int i) =>
-        Vector256.Create(a[i], b[i], c[i], d[i], a[i + 4], b[i + 4], c[i + 4], d[i + 4]);
+    private static Vector256<float> Column(
+        Vector256<float> a,
+        Vector256<float> b,
+        Vector256<float> c,
+        Vector256<float> d,
+        int i
+    ) => Vector256.Create(a[i], b[i], c[i], d[i], a[i + 4], b[i + 4], c[i + 4], d[i + 4]);
 
     // Four values of a row, and beside them four of the row four further on.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

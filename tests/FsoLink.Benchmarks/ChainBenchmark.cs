@@ -1,4 +1,3 @@
-using FsoLink.Benchmarks.Peers;
 using FsoLink.Experiments;
 using FsoLink.Runtime;
 
@@ -7,8 +6,6 @@ namespace FsoLink.Benchmarks;
 /// <summary>A whole sweep point by the wall clock: source, encoder, noise, decoder and counting.</summary>
 internal static class ChainBenchmark
 {
-    private const double QuotedBitsPerSecond = 85e6;
-
     public static void Run()
     {
         LinkProfile profile = LinkProfile.Load("bpsk-awgn");
@@ -19,18 +16,16 @@ internal static class ChainBenchmark
             FrameErrors = long.MaxValue,
             MaxFrames = 1_000_000,
         };
-        using Liquid liquid = Liquid.Ofdm();
-        double[] rates = Meter.WallRates(
-            liquid.Receive,
-            () => Sweep.Run(profile, options with { Threads = 1 })[0].Bits,
-            () => Sweep.Run(profile, options with { Threads = 2 })[0].Bits
-        );
-        Meter.Print("liquid-dsp's OFDM receiver, which scales AFF3CT's quoted figure", rates[0]);
-        Meter.Print(
-            "Monte Carlo chain, polar (1024,512) SC, one thread",
-            rates[1],
-            Meter.Scaled(QuotedBitsPerSecond, rates[0])
-        );
-        Meter.Print("two threads, with one thread as the peer", rates[2], rates[1]);
+        double Bits(int threads)
+        {
+            // AFF3CT's published curve for a like code has 0.015 here.
+            SweepPoint point = Sweep.Run(profile, options with { Threads = threads })[0];
+            Meter.Check(point.Fer is > 0.008 and < 0.025, $"The frame error rate was {point.Fer}.");
+            return point.Bits;
+        }
+
+        double[] rates = Meter.WallRates(() => Bits(threads: 1), () => Bits(threads: 2));
+        Meter.Print("Monte Carlo chain, polar (1024,512) SC, one thread", rates[0]);
+        Meter.Print("two threads, with one thread as the peer", rates[1], rates[0]);
     }
 }

@@ -1,4 +1,3 @@
-using FsoLink.Benchmarks.Peers;
 using FsoLink.Coding;
 using FsoLink.Dsp;
 using FsoLink.Runtime;
@@ -6,61 +5,56 @@ using FsoLink.Runtime.Catalog.Formats;
 
 namespace FsoLink.Benchmarks;
 
-/// <summary>
-/// The decoders alone, on BPSK at an Eb/N0 of 2.5 dB. AFF3CT is not packaged, so its figures are quoted, and scaled by
-/// liquid-dsp's in this run.
-/// </summary>
+/// <summary>The decoders alone, on noisy BPSK.</summary>
 internal static class DecoderBenchmark
 {
     private const int Frames = 256;
 
     public static void Run()
     {
-        (string Name, double? QuotedBitsPerSecond, Func<double> Job)[] decoders =
+        (string Name, Func<double> Job)[] decoders =
         [
-            ("polar (1024,512) SC, batched in 8 bits, from float LLRs", 1198e6, Job([], isBatched: true)),
-            ("the same, one frame at a time in floats", 512 / 2.2e-6, Job([])),
-            ("the same, list 8 with CRC-32", 4.8e6, Job(["code.list=8", "code.crc=crc32", "code.adaptive=false"])),
-            ("the same, list 32 with CRC-32, adaptive", null, Job(["code.list=32", "code.crc=crc32"])),
+            ("polar (1024,512) SC, batched in 8 bits, from float LLRs", Job([], isBatched: true)),
+            ("the same, one frame at a time in floats", Job([])),
+            ("the same, list 8", Job(["code.list=8"])),
+            ("the same, list 8 with CRC-32", Job(["code.list=8", "code.crc=crc32", "code.adaptive=false"])),
+            ("the same, list 32 with CRC-32, adaptive", Job(["code.list=32", "code.crc=crc32"])),
             (
                 "LDPC (4320,3242), 10 iterations with no early stop",
-                235e6,
-                Job(["code.kind=ldpc", "code.iterations=10", "code.earlyStop=false"])
+                Job(["code.kind=ldpc", "code.iterations=10", "code.earlyStop=false"], ebN0Db: 3.5)
             ),
         ];
-        using Liquid liquid = Liquid.Ofdm();
-        double[] rates = Meter.Rates([.. decoders.Select(decoder => decoder.Job), liquid.Receive]);
-        Meter.Print("liquid-dsp's OFDM receiver, which scales the quoted figures", rates[^1]);
-        foreach (((string name, double? quoted, _), double rate) in decoders.Zip(rates))
+        double[] rates = Meter.Rates([.. decoders.Select(decoder => decoder.Job)]);
+        foreach (((string name, _), double rate) in decoders.Zip(rates))
         {
-            Meter.Print(name, rate, quoted is { } figure ? Meter.Scaled(figure, rates[^1]) : null);
+            Meter.Print(name, rate);
         }
     }
 
-    public static Func<double> Job(string[] settings, bool isBatched = false)
+    public static Func<double> Job(string[] settings, bool isBatched = false, double ebN0Db = 2.5)
     {
         var link = new LinkParts(LinkProfile.Load("bpsk-awgn").With(settings));
-        double snr = Math.Pow(10, (2.5 + link.Format.SnrOverEbN0Db) / 10);
+        double snr = Math.Pow(10, (ebN0Db + link.Format.SnrOverEbN0Db) / 10);
         IBlockCode code = CodedModulation.Of(link).Code;
         IBlockDecoder decoder = code.CreateDecoder();
-        ulong[] message = new ulong[PackedBits.Words(code.MessageBits)];
+        int words = PackedBits.Words(code.MessageBits);
+        ulong[] sent = new ulong[Frames * words];
         ulong[] codeword = new ulong[PackedBits.Words(code.CodeBits)];
         float[] llrs = new float[Frames * code.CodeBits];
         float[] fades = [.. Enumerable.Repeat(1f, code.CodeBits)];
-        var messages = new SplitMix64(1);
+        new SplitMix64(1).Fill(sent);
         var noise = new VectorRandom(1);
         for (int frame = 0; frame < Frames; frame++)
         {
-            messages.Fill(message);
-            code.Encode(message, codeword);
+            code.Encode(sent.AsSpan(frame * words, words), codeword);
             CodedModulation
                 .Of(link)
                 .Modulation.Symbols.CreateLink(code.CodeBits)
                 .Transmit(codeword, fades, snr, noise, llrs.AsSpan(frame * code.CodeBits, code.CodeBits));
         }
 
-        var decoded = new ulong[Frames * message.Length];
-        return () =>
+        var decoded = new ulong[sent.Length];
+        double Decode()
         {
             if (isBatched)
             {
@@ -72,6 +66,17 @@ internal static class DecoderBenchmark
             }
 
             return Frames * code.MessageBits;
-        };
+        }
+
+        // Every timed call decodes these same words. The codes lose up to 2% of frames here.
+        Decode();
+        int wrong = Enumerable
+            .Range(0, Frames)
+            .Count(frame =>
+                PackedBits.CountDifferences(sent.AsSpan(frame * words), decoded.AsSpan(frame * words), code.MessageBits)
+                > 0
+            );
+        Meter.Check(wrong <= Frames / 20, $"{wrong} of {Frames} frames were decoded wrongly.");
+        return Decode;
     }
 }

@@ -55,6 +55,7 @@ internal static class MemoryBenchmark
                 Watch = pipeline => looks.Add((GC.GetTotalAllocatedBytes(precise: true), pipeline.Tally.Received)),
             }
         );
+        Meter.Check(report.FramesReceived >= 0.95 * report.FramesSent, $"{name} received too few frames.");
         (long firstBytes, long firstFrames) = looks[7];
         (long lastBytes, long lastFrames) = looks[^2];
         using var process = System.Diagnostics.Process.GetCurrentProcess();

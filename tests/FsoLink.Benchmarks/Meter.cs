@@ -7,9 +7,6 @@ namespace FsoLink.Benchmarks;
 /// </summary>
 internal static class Meter
 {
-    /// <summary>What liquid-dsp's OFDM receiver gave on the CPU that AFF3CT's figures are quoted for.</summary>
-    private const double QuotedLiquidBitsPerSecond = 18e6;
-
     private static readonly TimeSpan RoundLength = TimeSpan.FromSeconds(0.3);
 
     /// <summary>
@@ -28,9 +25,14 @@ internal static class Meter
 
     public static double Median(IEnumerable<double> values) => MathNet.Numerics.Statistics.Statistics.Median(values);
 
-    /// <summary>A quoted figure as it would be on this CPU, by what liquid-dsp gives here.</summary>
-    public static double Scaled(double quoted, double liquidBitsPerSecond) =>
-        quoted * liquidBitsPerSecond / QuotedLiquidBitsPerSecond;
+    /// <summary>No figure counts unless the work was right.</summary>
+    public static void Check(bool holds, string fault)
+    {
+        if (!holds)
+        {
+            throw new InvalidOperationException(fault);
+        }
+    }
 
     public static void Print(string work, double bitsPerSecond, double? peerBitsPerSecond = null) =>
         Console.WriteLine(

@@ -1,5 +1,6 @@
 using System.Numerics;
 using FsoLink.Benchmarks.Peers;
+using FsoLink.Coding;
 using FsoLink.Dsp;
 using FsoLink.Modem.Schemes.Mimo;
 using FsoLink.Runtime;
@@ -52,10 +53,14 @@ internal static class MimoBenchmark
         Modem.ISymbolLink link = (model with { Code = recorder }).CreateLink(Frames * Words * model.Code.Bits);
         var bits = new ulong[Frames * Words * model.Code.Bits / 64];
         var fades = new float[link.Fades * model.Paths * model.Blocks];
-        new Coding.SplitMix64(1).Fill(bits);
+        new SplitMix64(1).Fill(bits);
         parts.Channel.IndependentFades(model, seed: 1).Fill(fades);
         link.Transmit(bits, fades, Math.Pow(10, snrDb / 10), new VectorRandom(2), new float[bits.Length * 64]);
         var detector = new WordDetector(model.Code, Words, llrLimit: 16);
+        var detected = new ulong[bits.Length];
+        PackedBits.FromSigns([.. recorder.Observations.SelectMany(seen => detector.Detect(seen).ToArray())], detected);
+        double ber = PackedBits.CountDifferences(bits, detected, bits.Length * 64) / (64.0 * bits.Length);
+        Meter.Check(ber < 0.02, $"The detector's bit error rate was {ber}.");
         return () =>
         {
             recorder.Observations.ForEach(observation => detector.Detect(observation));

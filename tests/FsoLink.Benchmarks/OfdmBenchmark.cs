@@ -9,22 +9,22 @@ internal static class OfdmBenchmark
     /// <summary>
     /// Like the peers' work: 44 data subcarriers of QPSK, 160 real values a symbol, 1024-byte frames, no code.
     /// </summary>
-    public static LinkProfile LikeWork { get; } =
-        LinkProfile
-            .Load("ofdm-biased")
-            .With(
-                "modulation.fft=128",
-                "modulation.oversampling=1",
-                "modulation.subcarriers=47",
-                "modulation.carrier=0.6",
-                "modulation.prefix=14",
-                "modulation.suffix=14",
-                "modulation.edge=4",
-                "code.kind=none",
-                "code.k=8224",
-                "channel.snrDb=37",
-                "channel.fading=none"
-            );
+    public static string[] LikeSettings { get; } =
+    [
+        "modulation.fft=128",
+        "modulation.oversampling=1",
+        "modulation.subcarriers=47",
+        "modulation.carrier=0.6",
+        "modulation.prefix=14",
+        "modulation.suffix=14",
+        "modulation.edge=4",
+        "code.kind=none",
+        "code.k=8224",
+        "channel.snrDb=37",
+        "channel.fading=none",
+    ];
+
+    public static LinkProfile LikeWork { get; } = LinkProfile.Load("ofdm-biased").With(LikeSettings);
 
     public static void Run()
     {

@@ -37,6 +37,7 @@ if (args is ["wrap"])
 [
     ("memory", MemoryBenchmark.Run),
     ("readers", ReaderBenchmark.Run),
+    ("replay", ReplayBenchmark.Run),
     ("ook", OokBenchmark.Run),
     ("ofdm", OfdmBenchmark.Run),
     ("fft", FftBenchmark.Run),

@@ -11,7 +11,6 @@ internal static class StartBenchmark
 
     public static void Run()
     {
-        string tool = Path.Combine(AppContext.BaseDirectory, "fsolink");
         foreach (
             string[] words in FullRateBenchmark
                 .Profiles.Select(name => new[] { "run", name, "--frames", "1", "--seed", "1" })
@@ -20,11 +19,11 @@ internal static class StartBenchmark
         {
             double seconds = Meter.Median(
                 Enumerable
-                    .Range(0, 5)
+                    .Range(0, 9)
                     .Select(_ =>
                     {
                         long start = Stopwatch.GetTimestamp();
-                        Outside.Run(tool, words);
+                        Outside.Run(Outside.Tool, words);
                         return Stopwatch.GetElapsedTime(start).TotalSeconds;
                     })
             );

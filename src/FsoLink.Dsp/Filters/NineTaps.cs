@@ -20,7 +20,12 @@ public static class NineTaps
         Vector512.IsHardwareAccelerated && Avx512F.IsSupported && taps == Taps && outputs >= Width;
 
     /// <summary>destination[i] = bias + sum over j of taps[j] source[2 i + j]. It reads one sample more.</summary>
-    public static void Decimate(ReadOnlySpan<float> source, ReadOnlySpan<float> taps, float bias, Span<float> destination)
+    public static void Decimate(
+        ReadOnlySpan<float> source,
+        ReadOnlySpan<float> taps,
+        float bias,
+        Span<float> destination
+    )
     {
         Debug.Assert(CanRun(taps.Length, destination.Length));
         ref float input = ref MemoryMarshal.GetReference(source[..(2 * destination.Length + Taps - 1)]);
@@ -78,8 +83,11 @@ public static class NineTaps
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> Later(Vector512<float> values, Vector512<float> after, [ConstantExpected] byte places) =>
-        Avx512F.AlignRight32(after.AsInt32(), values.AsInt32(), places).AsSingle();
+    private static Vector512<float> Later(
+        Vector512<float> values,
+        Vector512<float> after,
+        [ConstantExpected] byte places
+    ) => Avx512F.AlignRight32(after.AsInt32(), values.AsInt32(), places).AsSingle();
 
     [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly struct Weights(ReadOnlySpan<float> taps)

@@ -18,7 +18,9 @@ internal readonly struct FewRanked
     public FewRanked(ReadOnlySpan<float> values, int count)
     {
         Vector512<float> all = Vector512.Create(values);
-        Vector512<int> ranks = Vector512.GreaterThanOrEqual(Vector512<int>.Indices, Vector512.Create(count)) & Vector512.Create(MostValues);
+        Vector512<int> ranks =
+            Vector512.GreaterThanOrEqual(Vector512<int>.Indices, Vector512.Create(count))
+            & Vector512.Create(MostValues);
         foreach (float value in values[..count])
         {
             // A true comparison is -1.
@@ -35,7 +37,9 @@ internal readonly struct FewRanked
         get
         {
             Vector512<float> isWithin = Vector512.LessThanOrEqual(_ranks, Vector512.Create(rank)).AsSingle();
-            return Lanes.Greatest(Vector512.ConditionalSelect(isWithin, _values, Vector512.Create(float.NegativeInfinity)));
+            return Lanes.Greatest(
+                Vector512.ConditionalSelect(isWithin, _values, Vector512.Create(float.NegativeInfinity))
+            );
         }
     }
 }

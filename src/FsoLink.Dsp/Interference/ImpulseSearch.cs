@@ -1,6 +1,6 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
-using System.Numerics.Tensors;
 
 namespace FsoLink.Dsp.Interference;
 
@@ -51,7 +51,9 @@ internal readonly ref struct ImpulseSearch
         Span<float> segmentHighs = stackalloc float[FewRanked.MostValues];
         for (int segment = 0; segment < segments; segment++)
         {
-            (segmentLows[segment], segmentHighs[segment]) = Extremes(judged.Slice(segment * SegmentSamples, SegmentSamples));
+            (segmentLows[segment], segmentHighs[segment]) = Extremes(
+                judged.Slice(segment * SegmentSamples, SegmentSamples)
+            );
         }
 
         var lows = new FewRanked(segmentLows, segments);
@@ -154,7 +156,10 @@ internal readonly ref struct ImpulseSearch
             (Vector512<float> a, Vector512<float> b) = (vectors[0], vectors[1]);
             (Vector512<float> c, Vector512<float> d) = (vectors[2], vectors[3]);
             lows = Vector512.MinNative(lows, Vector512.MinNative(Vector512.MinNative(a, b), Vector512.MinNative(c, d)));
-            highs = Vector512.MaxNative(highs, Vector512.MaxNative(Vector512.MaxNative(a, b), Vector512.MaxNative(c, d)));
+            highs = Vector512.MaxNative(
+                highs,
+                Vector512.MaxNative(Vector512.MaxNative(a, b), Vector512.MaxNative(c, d))
+            );
         }
 
         return (-Lanes.Greatest(-lows), Lanes.Greatest(highs));

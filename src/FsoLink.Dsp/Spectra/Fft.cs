@@ -1,8 +1,8 @@
-using System.Runtime.Intrinsics;
 using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace FsoLink.Dsp.Spectra;
 

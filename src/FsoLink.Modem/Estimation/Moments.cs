@@ -1,6 +1,6 @@
-using System.Runtime.Intrinsics;
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Estimation;

@@ -25,7 +25,11 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     {
         int largestFrames = FrameBatch.LargestFramesFor(air.Sizes, hasLongBatches);
         int batchValues = largestFrames * air.Sizes.MostSoftValues;
-        int batches = Math.Clamp(MaxQueuedSoftValues / batchValues, 1, hasLongBatches ? threads + 1 : BatchesPerThread * threads);
+        int batches = Math.Clamp(
+            MaxQueuedSoftValues / batchValues,
+            1,
+            hasLongBatches ? threads + 1 : BatchesPerThread * threads
+        );
         _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(air.Sizes, largestFrames)));
         _undecoded =
         [

@@ -63,7 +63,11 @@ public sealed class ReceivePipeline
         controls?.Pipeline = this;
         Signal.OnSymbols = tally.Observer?.OnSymbols;
         Signal.Scope = tally.Trace?.Scope ?? controls?.Probe!.Scope;
-        stages.Add("demodulate", () => Demodulate(isPlainReplay ? null : samples, frontEnd.IsLive || controls is not null), _decoders);
+        stages.Add(
+            "demodulate",
+            () => Demodulate(isPlainReplay ? null : samples, frontEnd.IsLive || controls is not null),
+            _decoders
+        );
     }
 
     public IAirFormat Air { get; }

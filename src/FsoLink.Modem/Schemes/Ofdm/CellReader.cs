@@ -1,6 +1,6 @@
-using System.Runtime.Intrinsics;
-using System.Runtime.InteropServices;
 using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Filters;
 using FsoLink.Modem.Estimation;
@@ -111,7 +111,9 @@ internal sealed class CellReader
         for (int first = 0, end; first < carriers.Length; first = end)
         {
             end = first + 1;
-            while (end < carriers.Length && end % BinsPerFreshPhasor != 0 && carriers[end].Bin == carriers[end - 1].Bin + 1)
+            while (
+                end < carriers.Length && end % BinsPerFreshPhasor != 0 && carriers[end].Bin == carriers[end - 1].Bin + 1
+            )
             {
                 end++;
             }
@@ -130,7 +132,9 @@ internal sealed class CellReader
     {
         int vectors = _grid.Stride / Lanes.Widest;
         Span<Vector512<float>> real = MemoryMarshal.Cast<Vector<float>, Vector512<float>>(_cells.AllReal);
-        Span<Vector512<float>> imaginary = MemoryMarshal.Cast<Vector<float>, Vector512<float>>(_cells.AllImaginary)[..real.Length];
+        Span<Vector512<float>> imaginary = MemoryMarshal.Cast<Vector<float>, Vector512<float>>(_cells.AllImaginary)[
+            ..real.Length
+        ];
         for (int i = 0; i < vectors; i++)
         {
             Vector512<float> cosine = Lanes.OfWide(_cosines.Span)[i] * scale;

@@ -1,6 +1,6 @@
-using System.Runtime.Intrinsics;
-using System.Runtime.CompilerServices;
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using FsoLink.Coding;
 using FsoLink.Dsp;
 
@@ -229,7 +229,9 @@ public sealed class OfdmGrid
             Vector512<float> variance = Vector512.LoadUnsafe(in firstScale, at) * noise + gain * gain * distortion;
             Vector512<float> slope = gain * (4 * carrier.Step) / variance;
             SoftMath.Limit(Vector512.LoadUnsafe(in real, at) * slope, limit).StoreUnsafe(ref rows, at);
-            SoftMath.Limit(Vector512.LoadUnsafe(in imaginary, at) * slope, limit).StoreUnsafe(ref rows, at + (uint)symbols);
+            SoftMath
+                .Limit(Vector512.LoadUnsafe(in imaginary, at) * slope, limit)
+                .StoreUnsafe(ref rows, at + (uint)symbols);
         }
     }
 

@@ -30,7 +30,11 @@ public sealed class OfdmTransform
         _half = new(() => new Fft(_length / 2, BatchSize));
         _buffer = new AlignedFloats(2 * _length * BatchSize);
         _twiddles = Array.ConvertAll(_subcarriers, carrier =>
-            (carrier.Bin, (float)double.CosPi(2.0 * carrier.Bin / _length), (float)double.SinPi(2.0 * carrier.Bin / _length))
+            (
+                carrier.Bin,
+                (float)double.CosPi(2.0 * carrier.Bin / _length),
+                (float)double.SinPi(2.0 * carrier.Bin / _length)
+            )
         );
     }
 

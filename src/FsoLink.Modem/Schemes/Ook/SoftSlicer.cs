@@ -1,6 +1,6 @@
-using System.Runtime.Intrinsics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using FsoLink.Coding;
 using FsoLink.Dsp;
 using FsoLink.Modem.Estimation;
@@ -85,7 +85,13 @@ internal sealed class SoftSlicer(int frameSymbols)
             Vector2 centre = _estimates[block + 1];
             Vector2 slope = (_estimates[block + 2] - _estimates[block]) * (1f / (2 * Block));
             output[next++] = Llrs(values[2 * block], offsets, centre, slope, in model);
-            output[next++] = Llrs(values[2 * block + 1], offsets + Vector512.Create(Block / 2f), centre, slope, in model);
+            output[next++] = Llrs(
+                values[2 * block + 1],
+                offsets + Vector512.Create(Block / 2f),
+                centre,
+                slope,
+                in model
+            );
         }
     }
 
@@ -103,7 +109,10 @@ internal sealed class SoftSlicer(int frameSymbols)
         {
             Vector512<float> first = values[2 * block];
             Vector512<float> second = values[2 * block + 1];
-            Vector128<float> sums = Totals(first + second, Vector512.MultiplyAddEstimate(first, first, second * second));
+            Vector128<float> sums = Totals(
+                first + second,
+                Vector512.MultiplyAddEstimate(first, first, second * second)
+            );
             _sums[block] = new Vector4(Block, sums[0], sums[1], 0);
         }
 
@@ -148,7 +157,13 @@ internal sealed class SoftSlicer(int frameSymbols)
 
     // Through a block, the level and the amplitude follow straight lines.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> Llrs(Vector512<float> values, Vector512<float> offsets, Vector2 centre, Vector2 slope, in LlrModel model)
+    private static Vector512<float> Llrs(
+        Vector512<float> values,
+        Vector512<float> offsets,
+        Vector2 centre,
+        Vector2 slope,
+        in LlrModel model
+    )
     {
         Vector512<float> level = Vector512.Create(centre.X) + offsets * slope.X;
         Vector512<float> amplitude = Vector512.Create(centre.Y) + offsets * slope.Y;

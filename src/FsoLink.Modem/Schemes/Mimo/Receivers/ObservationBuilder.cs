@@ -1,6 +1,6 @@
-using System.Runtime.Intrinsics;
 using System.Diagnostics;
 using System.Numerics;
+using System.Runtime.Intrinsics;
 using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Schemes.Mimo.Receivers;

@@ -1,6 +1,6 @@
-using System.Runtime.CompilerServices;
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using FsoLink.Dsp.Filters;
 using FsoLink.Dsp.Spectra;
 
