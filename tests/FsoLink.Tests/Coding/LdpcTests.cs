@@ -58,6 +58,33 @@ public sealed class LdpcTests
 
     [Fact]
     [Trait(Plain.Category, Plain.Kernel)]
+    public void ACodewordThatTheDecoderGivesIsTheEncodingOfItsMessage()
+    {
+        var code = new LdpcCode(BlockCirculant.Build(7, BlockCirculant.ExponentSet(7), 3), Fast);
+        var decoder = Assert.IsAssignableFrom<ICodewordDecoder>(code.CreateDecoder());
+        var random = new Random(1);
+        var message = new ulong[PackedBits.Words(code.MessageBits)];
+        int given = 0;
+        for (int frame = 0; frame < 40; frame++)
+        {
+            int[] sent = Encode(code, Plain.Bits(random, code.MessageBits));
+            float[] noise = Plain.Gaussians(random, code.CodeBits, sigma: frame % 2 == 0 ? 2 : 6);
+            decoder.Decode([.. sent.Zip(noise, (bit, value) => 4 - 8 * bit + value)], message);
+            if (!decoder.Codeword.IsEmpty)
+            {
+                Assert.Equal(
+                    Plain.Pack(Encode(code, Plain.Unpack(message, code.MessageBits))),
+                    decoder.Codeword.ToArray()
+                );
+                given++;
+            }
+        }
+
+        Assert.InRange(given, 15, 20);
+    }
+
+    [Fact]
+    [Trait(Plain.Category, Plain.Kernel)]
     public void TheFastDecodersEqualPlainLayeredMinSumInIntegers() => Property.Holds(Matrices(), 60, test =>
         {
             LdpcDecoding decoding = Fast with

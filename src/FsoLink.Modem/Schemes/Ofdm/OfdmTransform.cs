@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using FsoLink.Dsp;
 using FsoLink.Dsp.Spectra;
 
