@@ -1,5 +1,5 @@
 // A SoapySDR module for the tests: driver=loopback. Two channels, each sent back to itself, with the faults of real
-// radios.
+// radios. Overflows and underflows are counted from the first sample that is not silence.
 //   overflow=N  drops 5000 samples after every N, with timestamps unless notime=1
 //   underflow=1 reports one underflow      half=1  is half duplex
 //   hang=make|read|write|close             never returns from that call, once streaming is under way
@@ -11,6 +11,7 @@
 #include <cmath>
 #include <complex>
 #include <deque>
+#include <limits>
 #include <map>
 #include <mutex>
 #include <stdexcept>
@@ -23,6 +24,9 @@ using Channels = std::vector<size_t>;
 // Shared, so that one device can transmit to another.
 std::mutex airLock;
 std::deque<Sample> air[2];
+
+// How much silence goes before the signal depends on the host, so no fault is timed by it.
+std::atomic<long long> signalStart{std::numeric_limits<long long>::max()};
 
 class Loopback : public SoapySDR::Device {
 public:
@@ -65,6 +69,12 @@ public:
       auto samples = index < channels.size() ? static_cast<const Sample *>(buffers[index]) : nullptr;
       for (size_t i = 0; i < count; i++) air[channel].push_back(samples ? samples[i] : 0.f);
     }
+    for (size_t i = 0; i < count && written < signalStart; i++) {
+      if (static_cast<const Sample *>(buffers[0])[i] != Sample()) {
+        signalStart = written + i;
+        break;
+      }
+    }
     written += count;
     return count;
   }
@@ -75,7 +85,7 @@ public:
     if (startUpTimeouts-- > 0 || !waitFor(count, timeoutUs)) return SOAPY_SDR_TIMEOUT;
     std::lock_guard<std::mutex> hold(airLock);
     long long period = options.count("overflow") ? std::stoll(options["overflow"]) : 0;
-    bool overflows = period > 0 && position >= (overflowCount + 1) * period;
+    bool overflows = period > 0 && position - signalStart >= (overflowCount + 1) * period;
     if (overflows && air[0].size() < 5000) return SOAPY_SDR_TIMEOUT;
     count = overflows ? 5000 : std::min<size_t>(count, 777);
     const Channels &channels = *reinterpret_cast<Channels *>(stream);
@@ -94,7 +104,8 @@ public:
 
   int readStreamStatus(SoapySDR::Stream *, size_t &, int &, long long &, long) override {
     if (!options.count("underflow")) return SOAPY_SDR_NOT_SUPPORTED;
-    return written > 50000 && writer() && !underflowed.exchange(true) ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
+    bool isDue = written - signalStart > 50000;
+    return isDue && writer() && !underflowed.exchange(true) ? SOAPY_SDR_UNDERFLOW : SOAPY_SDR_TIMEOUT;
   }
 
 private:

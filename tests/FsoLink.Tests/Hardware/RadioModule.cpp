@@ -1,7 +1,7 @@
 // Stand-ins for the SoapySDR modules that the presets name: uhd, bladerf, lime, plutosdr and hackrf. Each has the
 // habits of its module's source. What one transmits, any receives, with a little noise. Samples are never paced, so no
 // test depends on the machine's speed. Events go to radio.log, with their time on the monotonic clock.
-// Faults, as device arguments:
+// Faults, as device arguments. Their samples are counted from the first that is not silence:
 //   lose=N       5000 samples go missing after N, with no overflow code
 //   datagram=1   that loss is logged as SoapyRemote logs a lost datagram
 //   stale=N      after 200000 samples, reads return the last N for ever
@@ -19,6 +19,7 @@
 #include <condition_variable>
 #include <deque>
 #include <fstream>
+#include <limits>
 #include <mutex>
 #include <stdexcept>
 #include <thread>
@@ -38,6 +39,10 @@ constexpr size_t LostSamples = 5000;
 std::mutex airLock;
 std::condition_variable airChanged;
 std::deque<Sample> air[2];
+
+// How much silence goes before the signal depends on the host, so no fault is timed by it.
+long long samplesSent = 0;
+std::atomic<long long> signalStart{std::numeric_limits<long long>::max()};
 
 long long nowNs() { return std::chrono::nanoseconds(std::chrono::steady_clock::now().time_since_epoch()).count(); }
 
@@ -103,10 +108,14 @@ public:
     for (size_t channel = 0; channel < 2; channel++) {
       for (size_t i = 0; i < count; i++) {
         Sample sample = channel < stream.channels ? take(stream, buffers[channel], i) : Sample();
-        if (sample != Sample() && !std::exchange(hasSentSignal, true)) note("signal");
+        if (sample != Sample() && !std::exchange(hasSentSignal, true)) {
+          signalStart = samplesSent + i;
+          note("signal");
+        }
         air[channel].push_back(sample);
       }
     }
+    samplesSent += count;
     airChanged.notify_all();
     return count;
   }
@@ -115,11 +124,11 @@ public:
                  long timeoutUs) override {
     const Stream &stream = of(handle);
     count = std::min<size_t>(count, 1020);
-    if (position >= FaultSample && option("stale")) return replay(stream, buffers, count);
-    while (position >= FaultSample && option("hang")) std::this_thread::sleep_for(1s);
+    if (sinceSignal() >= FaultSample && option("stale")) return replay(stream, buffers, count);
+    while (sinceSignal() >= FaultSample && option("hang")) std::this_thread::sleep_for(1s);
 
     std::unique_lock<std::mutex> hold(airLock);
-    size_t lost = option("lose") && position >= option("lose") && !hasLost ? LostSamples : 0;
+    size_t lost = option("lose") && sinceSignal() >= option("lose") && !hasLost ? LostSamples : 0;
     auto isReady = [&] { return std::min(air[0].size(), air[1].size()) >= lost + count; };
     if (!airChanged.wait_for(hold, std::chrono::microseconds(timeoutUs), isReady)) return SOAPY_SDR_TIMEOUT;
     hasLost = hasLost || lost > 0;
@@ -134,7 +143,7 @@ public:
       for (size_t i = 0; i < count; i++) {
         Sample sample = 0.5f * air[channel][i] + Sample(noise(), noise());
         give(stream, buffers[channel], i, sample);
-        if (channel == 0 && position < FaultSample) received.push_back(sample);
+        if (channel == 0 && sinceSignal() < FaultSample) received.push_back(sample);
       }
     }
     flags = hasTimestamps() ? SOAPY_SDR_HAS_TIME : 0;
@@ -156,6 +165,8 @@ protected:
   virtual float convert(float value) const { return value; }
 
   long long option(const std::string &key) const { return options.count(key) ? std::stoll(options.at(key)) : 0; }
+
+  long long sinceSignal() const { return position - signalStart; }
 
   const Kwargs options;
   double gains[2] = {0, 0};
@@ -240,7 +251,7 @@ public:
 
   int readStreamStatus(SoapySDR::Stream *handle, size_t &, int &, long long &, long) override {
     if (of(handle).direction == SOAPY_SDR_RX) return SOAPY_SDR_NOT_SUPPORTED;
-    if (!option("underflow") || position < rate || std::exchange(hasUnderflowed, true)) return SOAPY_SDR_TIMEOUT;
+    if (!option("underflow") || sinceSignal() < rate || std::exchange(hasUnderflowed, true)) return SOAPY_SDR_TIMEOUT;
     note("underflow");
     return SOAPY_SDR_UNDERFLOW;
   }
