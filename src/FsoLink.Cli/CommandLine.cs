@@ -14,6 +14,7 @@ internal static class CommandLine
         )
         {
             new RunCommand(host),
+            new LinkCommand(host),
             new GenerateCommand(host),
             new ReplayCommand(host),
             new AirCommand(host),

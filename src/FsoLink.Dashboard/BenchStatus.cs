@@ -37,6 +37,9 @@ internal sealed record BenchStatus(LinkFacts Link, string State)
 
     public FadeHistogram? Fades { get; init; }
 
+    /// <summary>Null unless the link is two-way.</summary>
+    public DirectionReading[]? Directions { get; init; }
+
     public JsonObject[] Lasers { get; init; } = [];
 
     public ControlValues? Controls { get; init; }
@@ -89,6 +92,16 @@ internal sealed record RecentFigures(
     double? Headroom,
     double? SignalPhotons,
     double? BackgroundPhotons
+);
+
+/// <summary>One direction of a two-way link. Its goodput is of the last second, and its counts are since the start.</summary>
+internal sealed record DirectionReading(
+    string Name,
+    string? Mode,
+    double? ModeBitsPerSecond,
+    double? GoodputBitsPerSecond,
+    long Retransmissions,
+    long PacketsDropped
 );
 
 internal sealed record ApertureReading(float? LevelDbfs, float? Mean);

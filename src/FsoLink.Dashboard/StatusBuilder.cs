@@ -43,7 +43,7 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
     /// <summary>A slow link has looks with no new samples. They keep the pictures of the one before.</summary>
     public BenchStatus Look(LinkSnapshot snapshot, BenchStatus before)
     {
-        Tallies now = _latest = new Tallies(controls.Pipeline!);
+        Tallies now = _latest = new Tallies(controls.Pipeline!, snapshot.Totals.TwoWay);
         Tallies then = _recent.Peek();
         ProbeReading probe = controls.Probe!.Look();
         _recent.Enqueue(now);
@@ -79,6 +79,7 @@ internal sealed class StatusBuilder(LinkControls controls, LinkFacts link)
                 SubcarrierSnrDb = now.SubcarrierSnrDbSince(then),
                 PathGains = now.PathGainsSince(then, controls.Pipeline!.Air.DriveLayout.Channels),
                 Fades = Histogram(probe.HeadAmplitudes),
+                Directions = now.DirectionsSince(then),
             }
         );
     }

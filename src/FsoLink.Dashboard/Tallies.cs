@@ -9,8 +9,9 @@ internal sealed record Tallies
 {
     public Tallies() { }
 
-    public Tallies(ReceivePipeline pipeline)
+    public Tallies(ReceivePipeline pipeline, TwoWayReport? twoWay = null)
     {
+        Directions = twoWay?.Directions;
         FrameTally tally = pipeline.Tally;
         SignalStatus signal = pipeline.Signal;
         CaptureStage capture = pipeline.Capture;
@@ -76,6 +77,8 @@ internal sealed record Tallies
 
     private SubcarrierQuality? Subcarriers { get; }
 
+    private DirectionReport[]? Directions { get; }
+
     public Counters Since(Tallies then)
     {
         long received = Received - then.Received;
@@ -111,7 +114,8 @@ internal sealed record Tallies
             counted.Fer,
             counted.Ber,
             counted.PreFecBer,
-            Ratio(PayloadBits - then.PayloadBits, counted.Seconds),
+            DirectionsSince(then)?.Max(direction => direction.GoodputBitsPerSecond)
+                ?? Ratio(PayloadBits - then.PayloadBits, counted.Seconds),
             Ratio(Clipped - then.Clipped, Values - then.Values),
             queueFill,
             1 - Ratio(busy, counted.Seconds),
@@ -119,6 +123,21 @@ internal sealed record Tallies
             Photons.Since(then.Photons).Background
         );
     }
+
+    public DirectionReading[]? DirectionsSince(Tallies then) =>
+        Directions
+            ?.Select(
+                (now, index) =>
+                    new DirectionReading(
+                        now.Name,
+                        now.Mode?.Name,
+                        now.Mode?.PayloadBitsPerSample * SampleRate,
+                        Ratio(8 * (now.Bytes - (then.Directions?[index].Bytes ?? 0)), Seconds - then.Seconds),
+                        now.Retransmissions,
+                        now.PacketsDropped
+                    )
+            )
+            .ToArray();
 
     public float?[]? SubcarrierSnrDbSince(Tallies then) =>
         Subcarriers?.Since(then.Subcarriers).SnrDb().Select(db => BenchStatus.Rounded(db, 1)).ToArray();

@@ -21,6 +21,15 @@ interface ScopePicture {
   y: Figure[];
 }
 
+interface Direction {
+  name: string;
+  mode: string | null;
+  modeBitsPerSecond: Figure;
+  goodputBitsPerSecond: Figure;
+  retransmissions: number;
+  packetsDropped: number;
+}
+
 interface Status {
   link: { name: string; description: string; source: "simulated" | "hardware" | "replay"; payloadBitsPerSecond: number; hasLaserDriver: boolean };
   state: string;
@@ -36,6 +45,7 @@ interface Status {
   subcarrierSnrDb: Figure[] | null;
   pathGains: Figure[][] | null;
   fades: { scintillationIndex: number; firstDb: number; stepDb: number; shares: Figure[] } | null;
+  directions: Direction[] | null;
   lasers: Laser[];
   controls: { driveLevel: Figure; mostDriveLevel: Figure; snrDb: Figure; rytovVariance: Figure; signalPhotons: Figure } | null;
   recording: { path: string; isActive: boolean; seconds: number; samplesDropped: number; error: string | null } | null;

@@ -73,15 +73,26 @@ public sealed class SignalScope
     }
 
     /// <summary>Reads a stretch of symbols at many instants each, through the matched filter.</summary>
-    internal void AddEye(SyncHeaderReader sync, Moments fit, SamplePosition start, int samplesPerSymbol)
+    internal void AddEye(SyncHeaderReader sync, Moments fit, SamplePosition start, int samplesPerSymbol) =>
+        AddEye(sync.Sampler, sync.Stream, sync.Origin, fit, start, samplesPerSymbol);
+
+    /// <summary>The same for any stream. The fit is to symbols from which the origin has been taken.</summary>
+    internal void AddEye(
+        SymbolSampler sampler,
+        SampleHistory stream,
+        float origin,
+        Moments fit,
+        SamplePosition start,
+        int samplesPerSymbol
+    )
     {
         float offset = _count / _eye.Length * 0.382f % 1;
         for (int step = 0; step < PointsPerSymbol; step++)
         {
-            sync.Sampler.Read(
-                sync.Stream,
+            sampler.Read(
+                stream,
                 start + (step + offset) / PointsPerSymbol * samplesPerSymbol,
-                sync.Origin,
+                origin,
                 _eye.AsSpan(step * EyeSymbols, EyeSymbols)
             );
         }

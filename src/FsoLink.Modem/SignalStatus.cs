@@ -1,5 +1,6 @@
 using FsoLink.Dsp.Interference;
 using FsoLink.Modem.Equalization;
+using FsoLink.Modem.Estimation;
 
 namespace FsoLink.Modem;
 
@@ -9,6 +10,10 @@ namespace FsoLink.Modem;
 [Experimental("FsoLinkInternal")]
 public sealed class SignalStatus
 {
+    // Neighbouring samples are correlated in any signal, and not in white noise.
+    private const double SignalSigmas = 4.5;
+    private const int LeastSamplesToTellSignal = 512;
+
     internal bool Locked { get; set; }
 
     public long Samples { get; set; }
@@ -34,6 +39,9 @@ public sealed class SignalStatus
 
     /// <summary>Sound headers of a frame format that this release does not know.</summary>
     public long ForeignHeaders { get; set; }
+
+    /// <summary>Sound headers that this end of a two-way link could have sent itself.</summary>
+    public long Reflections { get; set; }
 
     public long FramesFound { get; private set; }
 
@@ -81,6 +89,19 @@ public sealed class SignalStatus
     /// <summary>The squared mean amplitude over the mean noise variance per signal dimension.</summary>
     public static double? SnrDbOf(long frames, double amplitudeSum, double noiseVarianceSum) =>
         frames == 0 ? null : 10 * Math.Log10(amplitudeSum * amplitudeSum / (frames * noiseVarianceSum));
+
+    /// <summary>Counts a stretch that was searched. It reads one sample more, and the count is of whole vectors.</summary>
+    internal void NoteSearched(ReadOnlySpan<float> samples, int count)
+    {
+        if (count < LeastSamplesToTellSignal)
+        {
+            return;
+        }
+
+        Moments neighbours = Moments.Of(samples[..count], samples[1..], samples[0], samples[0]);
+        SearchedWindows++;
+        WindowsWithSignal += Math.Abs(neighbours.Correlation) * Math.Sqrt(count) > SignalSigmas ? 1 : 0;
+    }
 
     internal void AddFrame(double amplitude, double noiseVariance)
     {

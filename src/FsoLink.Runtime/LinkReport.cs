@@ -188,7 +188,12 @@ public sealed record LinkReport
     public double SignalSeconds { get; init; }
 
     [Experimental("FsoLinkInternal")]
-    public double? GoodputBitsPerSecond => SignalSeconds > 0 ? PayloadBits / SignalSeconds : null;
+    public double? GoodputBitsPerSecond =>
+        TwoWay?.Busier.GoodputBitsPerSecond ?? (SignalSeconds > 0 ? PayloadBits / SignalSeconds : null);
+
+    /// <summary>Null unless the link ran in both directions.</summary>
+    [Experimental("FsoLinkInternal")]
+    public TwoWayReport? TwoWay { get; init; }
 
     [Experimental("FsoLinkInternal")]
     public InterferenceReport Interference { get; init; } = InterferenceReport.None;
@@ -230,6 +235,7 @@ public sealed record LinkReport
             json[name] = JsonOutput.Number(read(this));
         }
 
+        TwoWay?.AddTo(json, this);
         json[OfdmDesign.SnrField] = JsonOutput.Decibels(Subcarriers?.SnrDb());
         json["pathGains"] = PathGains is null
             ? null

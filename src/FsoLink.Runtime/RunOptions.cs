@@ -69,6 +69,8 @@ public sealed record RunOptions
     [Experimental("FsoLinkInternal")]
     public LinkHistory? History { get; init; }
 
+    internal bool IsTwoWay { get; init; }
+
     internal int DecoderThreads { get; init; } = Math.Min(Environment.ProcessorCount, 16);
 
     /// <summary>Called about twelve times a second on the calling thread.</summary>

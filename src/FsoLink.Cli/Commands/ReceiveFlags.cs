@@ -4,6 +4,7 @@ using FsoLink.Captures.Files;
 using FsoLink.Cli.Views;
 using FsoLink.Hardware;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Formats.Adaptive;
 using FsoLink.Runtime.LinkLayer.Transfer;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
@@ -11,7 +12,7 @@ using FsoLink.Runtime.Reporting;
 namespace FsoLink.Cli.Commands;
 
 /// <summary>
-/// What run and replay share: where payloads go, the live view and log, the summary, and the verdict.
+/// What run, link and replay share: where payloads go, the live view and log, the summary, and the verdict.
 /// </summary>
 internal sealed class ReceiveFlags(FsoCommand command)
 {
@@ -34,13 +35,21 @@ internal sealed class ReceiveFlags(FsoCommand command)
     private readonly Option<bool> _force = command.Switch("--force", "Replace files that exist.");
     private readonly DashboardFlags _dashboard = new(command);
 
+    /// <summary>A two-way link has more figures, and takes up a file where it was left.</summary>
+    public bool IsTwoWay { get; init; }
+
     public bool HasDashboard => _dashboard.IsOn;
 
     public bool Force => command.Value(_force);
 
     public bool ReceivesFile => command.Value(_receive) is not null;
 
-    private Requirement[] Requirements => [.. (command.Value(_require) ?? []).SelectMany(Requirement.ParseAll)];
+    private Requirement[] Requirements =>
+        [
+            .. (command.Value(_require) ?? []).SelectMany(text =>
+                IsTwoWay ? Requirement.ParseAllTwoWay(text) : Requirement.ParseAll(text)
+            ),
+        ];
 
     /// <summary>Refuses the flags that speak of a single link.</summary>
     public Requirement[] RequirementsOnly(string what) =>
@@ -79,7 +88,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
 
         using ReceivedFile? file =
             toStandardOutput ? ReceivedFile.ToStream(host.OpenOutput(), "standard output")
-            : command.Value(_receive) is { } path ? ReceivedFile.ToPath(path, Force)
+            : command.Value(_receive) is { } path ? ReceivedFile.ToPath(path, Force, resumes: IsTwoWay)
             : null;
         using var log = new LinkLog(command.Value(_log), link);
         var monitor = new LinkMonitor();
@@ -87,7 +96,7 @@ internal sealed class ReceiveFlags(FsoCommand command)
         try
         {
             using LivePage? page = _dashboard.Read() is { } where
-                ? new LivePage(host, where, link, _dashboard.Folder, capture)
+                ? new LivePage(host, where, link, _dashboard.Folder, capture, MostBitsPerSecond(link))
                 : null;
             void Watch(ReceivePipeline pipeline, Action<LinkSnapshot> show)
             {
@@ -164,6 +173,11 @@ internal sealed class ReceiveFlags(FsoCommand command)
             );
         }
 
+        if (report.TwoWay is { } twoWay)
+        {
+            yield return new Verdict("the traffic is carried", twoWay.Failure);
+        }
+
         if (mustVerifyFile && report.Files.Count > 0)
         {
             yield return new Verdict(
@@ -174,6 +188,9 @@ internal sealed class ReceiveFlags(FsoCommand command)
             );
         }
     }
+
+    private double MostBitsPerSecond(LinkParts link) =>
+        IsTwoWay ? ((AdaptiveDesign)link.Format).MostBitsPerSecond : link.Format.PayloadBitsPerSecond;
 
     private void WriteJUnit(LinkParts link, Verdict[] verdicts, Exception? fault, LinkReport? report)
     {

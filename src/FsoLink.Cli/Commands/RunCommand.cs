@@ -14,11 +14,8 @@ internal sealed class RunCommand : FsoCommand
     private readonly ProfileFlags _settings;
     private readonly SendFlags _send;
     private readonly ReceiveFlags _receive;
-    private readonly Option<string?> _record;
-    private readonly Option<string?> _seed;
+    private readonly LiveFlags _live;
     private readonly Option<string?> _role;
-    private readonly Option<bool> _unpaced;
-    private readonly Option<bool> _arm;
 
     public RunCommand(Host host)
         : base("run", "Run a live link. With no options: three seconds on the simulated bench.", host)
@@ -27,11 +24,8 @@ internal sealed class RunCommand : FsoCommand
         _settings = new ProfileFlags(this);
         _send = new SendFlags(this);
         _receive = new ReceiveFlags(this);
-        _record = Flag("--record", "FILE", "Record the received samples as SigMF.");
-        _arm = Switch("--arm", LaserCommand.ArmHelp);
+        _live = new LiveFlags(this);
         _role = Flag("--role", "ROLE", "both (the default), or tx or rx for one end of a link between two computers.");
-        _unpaced = Switch("--unpaced", "Run the simulated bench or a stream flat out, and lose no samples.");
-        _seed = Flag("--seed", "N", "Seed the simulated fading and noise.");
     }
 
     protected override int Execute()
@@ -49,15 +43,7 @@ internal sealed class RunCommand : FsoCommand
             "rx" => LinkRole.Receive,
             _ => throw NotAllowed(_role, "both, tx, rx"),
         };
-        RunOptions options = _send.ToOptions() with
-        {
-            Unpaced = Value(_unpaced),
-            Seed = Seed(_seed),
-            RecordPath = Value(_record),
-            Overwrite = _receive.Force,
-            Arm = Value(_arm),
-            Role = role,
-        };
+        RunOptions options = _live.Complete(_send.ToOptions(), _receive.Force) with { Role = role };
         using Stream? input = options.Send;
         if (
             role == LinkRole.Receive

@@ -87,10 +87,15 @@ internal sealed class LinkLog : IDisposable
         _logger?.Dispose();
     }
 
+    private static string DescribeTraffic(TwoWayReport link) =>
+        FormattableString.Invariant(
+            $" mode={link.Busier.Mode?.Name} bytes={link.Busier.Bytes} retransmissions={link.Retransmissions}"
+        );
+
     private void Write(string state, double? snrDb, LinkReport totals) =>
         _logger?.Information(
             "t={Seconds:0.000} state={State} snrDb={SnrDb:0.0} framesReceived={Received} "
-                + "frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps} outages={Outages}{Lasers:l}",
+                + "frameErrors={Failed} framesLost={Lost} sampleGaps={Gaps} outages={Outages}{Traffic:l}{Lasers:l}",
             totals.SignalSeconds,
             state,
             snrDb,
@@ -99,6 +104,7 @@ internal sealed class LinkLog : IDisposable
             totals.FramesLost,
             totals.SampleGaps,
             totals.Outages,
+            totals.TwoWay is { } link ? DescribeTraffic(link) : "",
             Text.Printable(string.Concat(totals.Lasers.Select(laser => $" laser=[{LaserReport.Describe(laser)}]")))
         );
 }

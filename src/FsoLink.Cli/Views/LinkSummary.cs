@@ -61,8 +61,7 @@ internal static class LinkSummary
 
         string sent = report.FramesSent is { } count ? $"{count:n0} sent, " : "";
         string repeated = report.FramesRepeated > 0 ? $"; {report.FramesRepeated:n0} repeats were left out" : "";
-        bool isDelayed = link.Air.Timing.LatencySamples > link.Air.Timing.LongestFrameSamples;
-        string latency = isDelayed ? $", with a latency of {Text.Seconds(report.LatencySeconds)}" : "";
+
         Text.Row(
             output,
             "Frames",
@@ -70,17 +69,15 @@ internal static class LinkSummary
                 + $"{report.FramesLost:n0} lost{repeated}"
         );
         Text.Row(output, "Availability", DescribeAvailability(report));
-        Text.Row(
-            output,
-            "Error rates",
-            $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and "
-                + $"{Text.Rate(report.PreFecBer)} before"
-        );
-        Text.Row(
-            output,
-            "Payload",
-            $"{report.PayloadBits:n0} bits at " + $"{Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{latency}"
-        );
+        if (report.TwoWay is { } twoWay)
+        {
+            TwoWayView.Write(output, twoWay);
+        }
+        else
+        {
+            WritePayload(output, report);
+        }
+
         Text.Row(output, "Signal", DescribeSignal(report));
         if (report.Subcarriers?.SnrDb() is { } snrDb)
         {
@@ -122,11 +119,12 @@ internal static class LinkSummary
         foreach (TransferResult transfer in report.Files)
         {
             string place = transfer.Path is null ? "" : $" in {transfer.Path}";
+            string resumed = transfer.ResumedAt > 0 ? $", resumed at byte {transfer.ResumedAt:n0}" : "";
             Text.Row(
                 output,
                 "File",
                 transfer.Verified
-                    ? $"{transfer.Length:n0} bytes{place}, {DescribeCheck(transfer)}"
+                    ? $"{transfer.Length:n0} bytes{place}, {DescribeCheck(transfer)}{resumed}"
                     : $"incomplete: {transfer.BytesReceived:n0} bytes{place}"
             );
         }
@@ -214,6 +212,24 @@ internal static class LinkSummary
         return ranges.Count == 0
             ? $"{file} is incomplete: it could not be written, or its hash is not the sender's."
             : $"{file} is incomplete. Missing bytes: {string.Join(", ", ranges)}.";
+    }
+
+    private static void WritePayload(TextWriter output, LinkReport report)
+    {
+        LinkParts link = report.Parts;
+        bool isDelayed = link.Air.Timing.LatencySamples > link.Air.Timing.LongestFrameSamples;
+        string latency = isDelayed ? $", with a latency of {Text.Seconds(report.LatencySeconds)}" : "";
+        Text.Row(
+            output,
+            "Error rates",
+            $"frame {FrameRate(report)}, bit {Text.Rate(report.Ber)} after decoding and "
+                + $"{Text.Rate(report.PreFecBer)} before"
+        );
+        Text.Row(
+            output,
+            "Payload",
+            $"{report.PayloadBits:n0} bits at " + $"{Text.BitRate(report.GoodputBitsPerSecond ?? 0)}{latency}"
+        );
     }
 
     // No error in n frames is a bound, not a rate of zero.

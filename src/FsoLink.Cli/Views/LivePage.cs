@@ -20,7 +20,15 @@ internal sealed class LivePage : IDisposable
     /// <param name="parts">The link.</param>
     /// <param name="folder">For recordings.</param>
     /// <param name="capture">The name of what is replayed. Null for a live link.</param>
-    public LivePage(Host host, DashboardOptions options, LinkParts parts, string folder, string? capture)
+    /// <param name="mostBitsPerSecond">The payload's rate with no frame lost.</param>
+    public LivePage(
+        Host host,
+        DashboardOptions options,
+        LinkParts parts,
+        string folder,
+        string? capture,
+        double mostBitsPerSecond
+    )
     {
         _host = host;
         _isReplay = capture is not null;
@@ -34,7 +42,7 @@ internal sealed class LivePage : IDisposable
             capture ?? parts.Profile.Name,
             LinkSummary.DescribeLink(parts),
             source,
-            parts.Format.PayloadBitsPerSecond,
+            mostBitsPerSecond,
             !_isReplay && new LaserDesign(parts.Profile).HasDriver
         );
         _server = new DashboardServer(options, Controls, link, _stop.Cancel);

@@ -94,14 +94,23 @@ internal sealed class LiveView(LinkParts link, double? totalSeconds, IAnsiConsol
             $"{totals.FramesReceived:n0} received, {totals.FrameErrors:n0} failed, {totals.FramesLost:n0} lost"
         );
         Row("Available", LinkSummary.DescribeAvailability(totals));
-        Row(
-            "Errors",
-            $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}"
-        );
-        Row(
-            "Goodput",
-            $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(link.Format.PayloadBitsPerSecond)}"
-        );
+        foreach (DirectionReport direction in totals.TwoWay?.Directions ?? [])
+        {
+            Row(direction.Name, TwoWayView.DescribeBriefly(direction));
+        }
+
+        if (totals.TwoWay is null)
+        {
+            Row(
+                "Errors",
+                $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}"
+            );
+            Row(
+                "Goodput",
+                $"{Text.BitRate(totals.GoodputBitsPerSecond ?? 0)} of {Text.BitRate(link.Format.PayloadBitsPerSecond)}"
+            );
+        }
+
         Row(
             "Host",
             $"queue {snapshot.QueueFill * 100:0}% full, {totals.SampleGaps:n0} gaps, "

@@ -3,6 +3,21 @@ using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Ldpc;
 
+/// <summary>Makes the decoder with the widest lanes that the CPU has.</summary>
+internal static class CirculantMinSumDecoder
+{
+    public static IBlockDecoder Create(
+        int[][] layers,
+        int size,
+        int codeBits,
+        ulong[] messageMask,
+        LdpcDecoding decoding
+    ) =>
+        WideBytes.IsSupported
+            ? new CirculantMinSumDecoder<WideBytes>(layers, size, codeBits, messageMask, decoding)
+            : new CirculantMinSumDecoder<PortableBytes>(layers, size, codeBits, messageMask, decoding);
+}
+
 /// <summary>
 /// The fast decoder for quasi-cyclic codes: a block row's checks lie side by side in the lanes. Each circulant writes
 /// its column's beliefs, as it sees them, to a strip of its own, and the column's next circulant reads them from there,
@@ -12,7 +27,8 @@ namespace FsoLink.Coding.Ldpc;
 internal sealed unsafe class CirculantMinSumDecoder<T> : ICodewordDecoder
     where T : unmanaged, IByteLanes<T>
 {
-    private readonly LdpcCode _code;
+    private readonly int _codeBits;
+    private readonly ulong[] _messageMask;
     private readonly LdpcDecoding _decoding;
     private readonly int _size;
     private readonly int _chunks;
@@ -31,21 +47,24 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : ICodewordDecoder
     private readonly ulong[] _codeword;
     private bool _checksHold;
 
-    public CirculantMinSumDecoder(LdpcCode code, int size, LdpcDecoding decoding)
+    /// <param name="layers">For each block row, the bits that its first check covers.</param>
+    /// <param name="size">Of a circulant.</param>
+    /// <param name="codeBits">A multiple of that.</param>
+    /// <param name="messageMask">Which of a codeword's bits are the message.</param>
+    /// <param name="decoding">How to iterate.</param>
+    public CirculantMinSumDecoder(int[][] layers, int size, int codeBits, ulong[] messageMask, LdpcDecoding decoding)
     {
-        Debug.Assert(
-            code.CodeBits % size == 0 && code.Matrix.Rows.Length % size == 0,
-            "The strips are whole circulants."
-        );
-        _code = code;
+        Debug.Assert(codeBits % size == 0, "The strips are whole circulants.");
+        _codeBits = codeBits;
+        _messageMask = messageMask;
         _size = size;
         _decoding = decoding;
         _chunks = (size + sizeof(T) - 1) / sizeof(T);
         _stripBytes = (_chunks + 1) * sizeof(T);
-        int[][] layers = [.. code.Matrix.Rows.Where((_, row) => row % size == 0)];
+
         _degrees = Array.ConvertAll(layers, layer => layer.Length);
         int edges = _degrees.Sum();
-        int columns = code.CodeBits / size;
+        int columns = codeBits / size;
 
         // Spare strips serve the columns that no check covers. A column with one circulant reads and writes in place.
         _homes = [.. Enumerable.Range(0, columns).Select(column => (edges + column, 0))];
@@ -68,15 +87,15 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : ICodewordDecoder
         _checkOffsets = [.. check];
         _strips = new((edges + columns) * _stripBytes);
         _messages = new(update.Count * sizeof(T));
-        _flat = new sbyte[PackedBits.Words(code.CodeBits) * 64];
-        _codeword = new ulong[PackedBits.Words(code.CodeBits)];
+        _flat = new sbyte[PackedBits.Words(codeBits) * 64];
+        _codeword = new ulong[PackedBits.Words(codeBits)];
     }
 
     public ReadOnlySpan<ulong> Codeword => _checksHold ? _codeword : [];
 
     public void Decode(ReadOnlySpan<float> llrs, Span<ulong> message)
     {
-        MinSumBytes.Quantize(llrs[.._code.CodeBits], _flat);
+        MinSumBytes.Quantize(llrs[.._codeBits], _flat);
         for (int column = 0; column < _homes.Length; column++)
         {
             int shift = _homes[column].Shift;
@@ -107,7 +126,7 @@ internal sealed unsafe class CirculantMinSumDecoder<T> : ICodewordDecoder
         }
 
         MinSumBytes.Decide(_flat, _codeword);
-        _code.ExtractMessage(_codeword, message);
+        PackedBits.Extract(_codeword, _messageMask, message);
     }
 
     private IEnumerable<int> Offsets(int[] firstRow, (int Strip, int Shift)[] sources) =>

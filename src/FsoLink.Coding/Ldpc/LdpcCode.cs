@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using FsoLink.Coding.Bytes;
 
 namespace FsoLink.Coding.Ldpc;
 
@@ -130,9 +129,13 @@ public sealed class LdpcCode : IBlockCode
         {
             { SumProduct: true } => new MessagePassingDecoder<SumProductRule>(this, _decoding),
             { Layered: false } => new MessagePassingDecoder<MinSumRule>(this, _decoding),
-            _ when CirculantSize is { } size => WideBytes.IsSupported
-                ? new CirculantMinSumDecoder<WideBytes>(this, size, _decoding)
-                : new CirculantMinSumDecoder<PortableBytes>(this, size, _decoding),
+            _ when CirculantSize is { } size => CirculantMinSumDecoder.Create(
+                [.. Matrix.Rows.Where((_, row) => row % size == 0)],
+                size,
+                CodeBits,
+                _messageMask,
+                _decoding
+            ),
             _ => new GatheringMinSumDecoder(this, _decoding),
         };
 

@@ -1,7 +1,8 @@
 import { byId, make, setReading, setRows, setText } from "./dom.js";
 import { count, duration, fixed, percent, prefix, rate } from "./format.js";
-import { History, Plot } from "./plot.js";
+import { History, key, Plot } from "./plot.js";
 import { Scope } from "./scope.js";
+import { TwoWayView } from "./two-way-view.js";
 
 const NOTICEABLE_CLIPPING = 1e-3;
 
@@ -13,6 +14,7 @@ export class LinkView {
   #fades = new Plot("fade-plot", { isBars: true, across: " dB" });
   #subcarriers = new Plot("subcarrier-plot", {});
   #scope = new Scope();
+  #twoWay = new TwoWayView();
   /** @type {History | undefined} */
   #levels;
   #countsPhotons = false;
@@ -29,6 +31,7 @@ export class LinkView {
     showPaths(status.pathGains);
     this.#showHistories(status);
     this.#showPictures(status);
+    this.#twoWay.show(status);
   }
 
   /** A counter's photons take the SNR's place. @param {Status} status */
@@ -71,15 +74,6 @@ export class LinkView {
     byId("subcarriers").hidden = !subcarrierSnrDb;
     if (subcarrierSnrDb) this.#subcarriers.show(subcarrierSnrDb.map((_, index) => index), [subcarrierSnrDb]);
   }
-}
-
-/** @param {string[]} names */
-function key(names) {
-  return names.map((name, index) => {
-    const entry = make("i", name);
-    entry.style.color = `var(--series-${index % 4})`;
-    return entry;
-  });
 }
 
 /** @param {Status} status */

@@ -41,7 +41,7 @@ function farewell({ link, lasers, fault }) {
 
 /** A link that is locked but has advice is losing many frames. @param {Status} status */
 function moodOf({ state, advice }) {
-  if (state === "starting" || (state === "locked" && advice)) return "wait";
+  if (state === "starting" || state === "connecting" || (state === "locked" && advice)) return "wait";
   return state === "locked" || state === "sending" ? "good" : "bad";
 }
 

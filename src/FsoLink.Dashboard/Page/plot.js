@@ -1,10 +1,11 @@
-import { byId, colour } from "./dom.js";
+import { byId, colour, make } from "./dom.js";
 
 /**
  * @typedef {object} PlotOptions
  * @property {number} [series] How many lines.
  * @property {boolean} [isLog] For error rates.
  * @property {boolean} [isBars]
+ * @property {boolean} [isFromZero] For rates.
  * @property {number} [leastSpan] So that noise on a steady value does not fill the plot.
  * @property {string} [across] The unit, written after each tick.
  */
@@ -15,12 +16,12 @@ export class Plot {
   #plot;
 
   /** @param {string} id @param {PlotOptions} options */
-  constructor(id, { series = 1, isLog = false, isBars = false, leastSpan = 10, across = "" }) {
+  constructor(id, { series = 1, isLog = false, isBars = false, isFromZero = isBars, leastSpan = 10, across = "" }) {
     const box = byId(id);
     const axis = { stroke: () => colour("dim"), font: "11px system-ui, sans-serif", gap: 4, ticks: { show: false }, grid: { stroke: () => colour("line"), width: 1 } };
     /** @type {import("uplot").Scale} */
     const up = isLog ? { distr: 3, range: (_, least) => [10 ** Math.min(-6, Math.floor(Math.log10(least ?? 1))), 1] }
-      : isBars ? { range: (_, _least, most) => [0, 1.1 * (most || 1)] }
+      : isFromZero ? { range: (_, _least, most) => [0, 1.1 * (most || 1)] }
       : { range: (_, least, most) => span(least ?? 0, most ?? 0, leastSpan) };
     /** @param {number} index @returns {import("uplot").Series} */
     const line = index => ({
@@ -80,6 +81,15 @@ export class History {
     if (this.#seconds.length > History.#POINTS) [this.#seconds, ...this.#lines].forEach(line => line.shift());
     this.#plot.show(this.#seconds, this.#lines);
   }
+}
+
+/** The names of a plot's lines, in their colours. @param {string[]} names */
+export function key(names) {
+  return names.map((name, index) => {
+    const entry = make("i", name);
+    entry.style.color = `var(--series-${index % 4})`;
+    return entry;
+  });
 }
 
 /** In steps of half the least span, so that the axis rarely moves. @param {number} least @param {number} most @param {number} leastSpan @returns {[number, number]} */

@@ -23,25 +23,20 @@ internal sealed class FadeTracker
 
     // For each window, the share that each measurement has in its own estimate, and the sum of those.
     private readonly float[][] _ownShares;
-    private readonly float[] _degreesOfFreedom;
+    private readonly float[] _degreesOfFreedom = new float[Decays.Length];
+    private readonly Vector4[] _ones;
     private readonly Vector4[] _sums;
     private readonly float[] _risks = new float[Decays.Length];
     private long _frames;
     private int _best;
+    private int _length;
 
-    /// <param name="length">Measurements in a frame.</param>
+    /// <param name="length">The most measurements in a frame.</param>
     public FadeTracker(int length)
     {
-        Vector4[] ones = [.. Enumerable.Repeat(Vector4.One, length)];
+        _ones = [.. Enumerable.Repeat(Vector4.One, length)];
         _sums = new Vector4[length];
-        _ownShares = new float[Decays.Length][];
-        for (int window = 0; window < Decays.Length; window++)
-        {
-            Sum(ones, Decays[window], _sums);
-            _ownShares[window] = Array.ConvertAll(_sums, total => 1 / total.X);
-        }
-
-        _degreesOfFreedom = Array.ConvertAll(_ownShares, shares => shares.Sum());
+        _ownShares = Array.ConvertAll(Decays, _ => new float[length]);
     }
 
     /// <summary>sums[i] = the sum over j of decay^|i - j| values[j].</summary>
@@ -69,6 +64,11 @@ internal sealed class FadeTracker
     /// <param name="components">How many of the four are in use. The others are zero.</param>
     public void Smooth(Span<Vector4> series, float variance, int components)
     {
+        if (series.Length != _length)
+        {
+            FitWindowsTo(series.Length);
+        }
+
         _frames++;
         if (_frames <= EagerFrames || _frames % FramesPerLateComparison == 0)
         {
@@ -76,10 +76,27 @@ internal sealed class FadeTracker
         }
 
         ReadOnlySpan<float> shares = _ownShares[_best];
-        Sum(series, Decays[_best], _sums);
+        Sum(series, Decays[_best], _sums.AsSpan(0, _length));
         for (int i = 0; i < series.Length; i++)
         {
             series[i] = _sums[i] * shares[i];
+        }
+    }
+
+    private void FitWindowsTo(int length)
+    {
+        _length = length;
+        for (int window = 0; window < Decays.Length; window++)
+        {
+            Sum(_ones.AsSpan(0, length), Decays[window], _sums.AsSpan(0, length));
+            double degreesOfFreedom = 0;
+            for (int i = 0; i < length; i++)
+            {
+                _ownShares[window][i] = 1 / _sums[i].X;
+                degreesOfFreedom += _ownShares[window][i];
+            }
+
+            _degreesOfFreedom[window] = (float)degreesOfFreedom;
         }
     }
 
@@ -101,7 +118,7 @@ internal sealed class FadeTracker
 
     private float Misfit(ReadOnlySpan<Vector4> series, int window)
     {
-        Span<Vector4> sums = _sums;
+        Span<Vector4> sums = _sums.AsSpan(0, _length);
         ReadOnlySpan<float> shares = _ownShares[window];
         Sum(series, Decays[window], sums);
         Vector4 squares = default;

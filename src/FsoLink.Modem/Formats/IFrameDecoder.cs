@@ -17,4 +17,10 @@ public interface IFrameDecoder
 /// <param name="ChannelBits">Coded bits that arrived and whose true value is known.</param>
 /// <param name="ChannelBitErrors">Of those, the ones whose LLR had the wrong sign.</param>
 [Experimental("FsoLinkInternal")]
-public readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors);
+public readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors)
+{
+    /// <summary>
+    /// A bit for each part of the frame that failed a check of its own, and can be sent again. Such a frame is no outage.
+    /// </summary>
+    public uint FailedSegments { get; init; }
+}

@@ -15,6 +15,9 @@ public enum PayloadKind
 
     /// <summary>What a link layer says about the bytes that it sent.</summary>
     Trailer,
+
+    /// <summary>Segments of a two-way link, which only the end that they are meant for can put together.</summary>
+    Segments,
 }
 
 /// <summary>A payload that has been written.</summary>

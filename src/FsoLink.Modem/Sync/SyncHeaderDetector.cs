@@ -24,10 +24,6 @@ internal sealed class SyncHeaderDetector(
     // Noise gives a preamble this good once in some hundreds of thousand-symbol frames.
     private const double LikelySigmas = 5.5;
 
-    // Neighbouring samples are correlated in any signal, and not in white noise.
-    private const double SignalSigmas = 4.5;
-    private const int LeastSamplesToTellSignal = 512;
-
     // The timing error detector is linear this far, and a smaller move of the clock is not worth sampling again.
     private const double LinearRangeSymbols = 0.25;
     private const double ResamplingStepSymbols = 0.05;
@@ -66,7 +62,7 @@ internal sealed class SyncHeaderDetector(
 
     public void Scan(long startSample, int symbols)
     {
-        NoteWhetherSignal(startSample, symbols * format.SamplesPerSymbol / Lanes.Widest * Lanes.Widest);
+        status.NoteSearched(stream.From(startSample), symbols * format.SamplesPerSymbol / Lanes.Widest * Lanes.Widest);
         _search.Scan(startSample, symbols);
     }
 
@@ -172,19 +168,6 @@ internal sealed class SyncHeaderDetector(
 
     private static bool Exceeds(Moments fit, double sigmas, int symbols) =>
         Math.Abs(fit.Correlation) > Moments.CorrelationThreshold(sigmas, symbols);
-
-    private void NoteWhetherSignal(long startSample, int count)
-    {
-        if (count < LeastSamplesToTellSignal)
-        {
-            return;
-        }
-
-        ReadOnlySpan<float> samples = stream.From(startSample);
-        Moments neighbours = Moments.Of(samples[..count], samples[1..], samples[0], samples[0]);
-        status.SearchedWindows++;
-        status.WindowsWithSignal += Math.Abs(neighbours.Correlation) * Math.Sqrt(count) > SignalSigmas ? 1 : 0;
-    }
 
     // After a long frame, a large error may only mean that the rate is not known yet. Otherwise it is a jump: samples
     // were lost or gained.

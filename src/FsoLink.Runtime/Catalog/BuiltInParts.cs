@@ -6,6 +6,7 @@ using FsoLink.Runtime.Catalog.Codes.Ldpc;
 using FsoLink.Runtime.Catalog.Codes.Polar;
 using FsoLink.Runtime.Catalog.Equalizers;
 using FsoLink.Runtime.Catalog.Formats;
+using FsoLink.Runtime.Catalog.Formats.Adaptive;
 using FsoLink.Runtime.Catalog.Formats.Hpe;
 using FsoLink.Runtime.Catalog.FrontEnds;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
@@ -25,6 +26,7 @@ internal static class BuiltInParts
     public static Part[] All =>
         [
             Version1Design.Part,
+            AdaptiveDesign.Part,
             HpeDesign.Part,
             NoCodeDesign.Part,
             PolarDesign.Part,

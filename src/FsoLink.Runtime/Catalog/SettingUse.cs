@@ -22,8 +22,11 @@ public enum Work
 
     /// <summary>Turns a received power into an SNR, which is a part of <see cref="Budget"/>.</summary>
     ReceivedPower = 64,
+
+    /// <summary>Runs a link in both directions.</summary>
+    TwoWay = 128,
     BothEnds = Transmit | Receive,
-    Any = BothEnds | Channel | FrontEnd | Budget | IdealReceiver,
+    Any = BothEnds | Channel | FrontEnd | Budget | IdealReceiver | TwoWay,
 }
 
 /// <summary>Something that holds of some profiles, and the words for it.</summary>

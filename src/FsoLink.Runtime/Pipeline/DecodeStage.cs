@@ -6,6 +6,7 @@ namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>
 /// Deals batches of frames to decoder threads in turn, and collects them in the same turn, which keeps their order.
+/// With no threads, it decodes and delivers each batch at once.
 /// </summary>
 internal sealed class DecodeStage : ISoftFrameSink, IClosable
 {
@@ -17,6 +18,8 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     private readonly Handoff<FrameBatch> _free;
     private readonly Handoff<FrameBatch>[] _undecoded;
     private readonly Handoff<FrameBatch>[] _decoded;
+    private readonly FrameTally _tally;
+    private readonly IFrameDecoder? _ownDecoder;
     private FrameBatch? _filling;
     private int _turn;
     private long _busyTimestamps;
@@ -28,8 +31,9 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
         int batches = Math.Clamp(
             MaxQueuedSoftValues / batchValues,
             1,
-            hasLongBatches ? threads + 1 : BatchesPerThread * threads
+            hasLongBatches ? threads + 1 : Math.Max(1, BatchesPerThread * threads)
         );
+        _tally = tally;
         _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(air.Sizes, largestFrames)));
         _undecoded =
         [
@@ -44,11 +48,19 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
             stages.Add("decode", () => Decode(decoder, input, output), output);
         }
 
-        stages.Add("deliver", () => Deliver(tally));
+        if (threads == 0)
+        {
+            _ownDecoder = air.CreateDecoder(batchValues);
+        }
+        else
+        {
+            stages.Add("deliver", DeliverAll);
+        }
     }
 
     /// <summary>For each thread, on average.</summary>
-    public double BusySeconds => (double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency / _decoded.Length;
+    public double BusySeconds =>
+        (double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency / Math.Max(1, _decoded.Length);
 
     public void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues) =>
         BatchWithRoom(softValues.Length, slot.PayloadBytes)?.AddFrame(slot, softValues);
@@ -72,11 +84,21 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     /// <summary>Sends off the batch that is being filled, so that a slow link does not wait for a full one.</summary>
     public void Flush()
     {
-        if (_filling is not null)
+        if (_filling is not { } batch)
         {
-            _undecoded[_turn].Put(_filling);
-            _filling = null;
+            return;
+        }
+
+        _filling = null;
+        if (_ownDecoder is null)
+        {
+            _undecoded[_turn].Put(batch);
             _turn = (_turn + 1) % _undecoded.Length;
+        }
+        else
+        {
+            batch.Decode(_ownDecoder);
+            Deliver(batch);
         }
     }
 
@@ -108,13 +130,18 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
         return _filling ??= _free.Take();
     }
 
-    private void Deliver(FrameTally tally)
+    private void DeliverAll()
     {
         for (int turn = 0; _decoded[turn].Take() is { } batch; turn = (turn + 1) % _decoded.Length)
         {
-            batch.Deliver(tally);
-            tally.Payloads?.Flush();
-            _free.Put(batch);
+            Deliver(batch);
         }
+    }
+
+    private void Deliver(FrameBatch batch)
+    {
+        batch.Deliver(_tally);
+        _tally.Payloads?.Flush();
+        _free.Put(batch);
     }
 }

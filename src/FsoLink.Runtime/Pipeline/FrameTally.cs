@@ -35,6 +35,9 @@ public sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads = n
 
     public long Failed { get; private set; }
 
+    /// <summary>Of <see cref="Failed"/>, those of a two-way link, which sends their failed segments again.</summary>
+    public long Repairable { get; private set; }
+
     /// <summary>With those that are overdue in an outage that has not ended.</summary>
     public long Lost { get; private set; }
 
@@ -82,6 +85,12 @@ public sealed class FrameTally(Func<long> frameLimit, IPayloadSink? payloads = n
         {
             AddLost(slot, 1);
             return;
+        }
+        else if (verdict.FailedSegments != 0)
+        {
+            Failed++;
+            Repairable++;
+            Outages.AddReceived(slot.Samples);
         }
         else
         {

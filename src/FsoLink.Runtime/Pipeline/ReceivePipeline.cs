@@ -88,6 +88,12 @@ public sealed class ReceivePipeline
         init => _trials.Explain = value;
     }
 
+    /// <summary>Called once a block has gone through the demodulator, and through the decoders if they have no threads.</summary>
+    internal Action? AfterBlock { get; init; }
+
+    /// <summary>Adds to each report what only the link layer knows.</summary>
+    internal Func<LinkReport, LinkReport> Complete { get; init; } = report => report;
+
     /// <summary>Null in a replay.</summary>
     internal Bench? Bench { get; init; }
 
@@ -125,7 +131,7 @@ public sealed class ReceivePipeline
     internal LinkReport Report(long? framesSent)
     {
         LinkReport report = _reception.Report(FramesSending is null ? framesSent : null);
-        return report with
+        report = report with
         {
             FramesSent = FramesSending?.Invoke() ?? framesSent,
             OnlyTransmits = FramesSending is not null,
@@ -139,6 +145,7 @@ public sealed class ReceivePipeline
             Diagnosis = FramesSending is null ? report.Diagnosis : null,
             Fault = _stages.Fault,
         };
+        return Complete(report);
     }
 
     internal Evidence Evidence() => _reception.Evidence();
@@ -192,6 +199,8 @@ public sealed class ReceivePipeline
             {
                 _decoders.Flush();
             }
+
+            AfterBlock?.Invoke();
         }
 
         _receiver.Finish();

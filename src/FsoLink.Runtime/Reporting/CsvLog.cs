@@ -127,8 +127,9 @@ public sealed class CsvLog : IDisposable
 
             // A second in which no frame was due keeps the state of the one before.
             bool hasMissed = second.Failed + second.Lost > _before.Failed + _before.Lost;
+            bool isUp = second.Received + second.Repairable > _before.Received + _before.Repairable;
             _state =
-                second.Received > _before.Received ? "up"
+                isUp ? "up"
                 : hasMissed ? "down"
                 : _state;
             AddRow(second, _state, second.Signal.Lasers);

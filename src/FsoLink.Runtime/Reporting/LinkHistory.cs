@@ -14,7 +14,11 @@ internal readonly record struct LinkSecond(
     long ChannelBits,
     long ChannelBitErrors,
     OutageTotals Outages
-);
+)
+{
+    /// <summary>Of the failed frames, those that a two-way link repairs.</summary>
+    public long Repairable { get; init; }
+}
 
 /// <summary>
 /// Passes a link's seconds from the thread that delivers frames to the one that logs them. The end of a second travels
@@ -44,6 +48,9 @@ public sealed class LinkHistory
                 tally.ChannelBitErrors,
                 tally.Outages.Totals()
             )
+            {
+                Repairable = tally.Repairable,
+            }
         );
 
     internal bool TryTake(out LinkSecond second) => _seconds.Reader.TryRead(out second);

@@ -25,6 +25,7 @@ public sealed record LinkSnapshot(
             { Totals.OnlyTransmits: true } => "sending",
             { IsStarting: true } => "starting",
             { Problem.IsTotal: true } => Problem.Stage,
+            { Totals.TwoWay.IsConnected: false } => "connecting",
             _ => "locked",
         };
 }

@@ -92,9 +92,9 @@ internal sealed class ReceptionReport(
             HeaderFailures = Signal.HeaderFailures,
             ForeignHeaders = Signal.ForeignHeaders,
             Found = Signal.FramesFound,
-            Failed = tally.Failed,
+            Failed = tally.Failed - tally.Repairable,
             Lost = tally.Lost,
             LostToHost = tally.LostToHost,
-            Received = tally.Received,
+            Received = tally.Received + tally.Repairable,
         };
 }

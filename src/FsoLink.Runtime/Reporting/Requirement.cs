@@ -9,15 +9,22 @@ namespace FsoLink.Runtime.Reporting;
 [Experimental("FsoLinkInternal")]
 public sealed partial record Requirement(string Text, string Field, string Comparison, double Limit)
 {
+    private static IEnumerable<(string Name, Func<LinkReport, double?> Read)> AllFigures =>
+        LinkReport.Figures.Concat(TwoWayReport.Figures);
+
     /// <summary>Conditions may be joined by commas or by &amp;&amp;.</summary>
     public static IEnumerable<Requirement> ParseAll(string text) =>
         ParseAll(text, [.. LinkReport.Figures.Select(figure => figure.Name)]);
+
+    /// <summary>The same for a two-way link, which has more figures.</summary>
+    public static IEnumerable<Requirement> ParseAllTwoWay(string text) =>
+        ParseAll(text, [.. AllFigures.Select(figure => figure.Name)]);
 
     /// <summary>The same for any other result, whose figures have these names.</summary>
     public static IEnumerable<Requirement> ParseAll(string text, string[] names) =>
         text.Split([",", "&&"], StringSplitOptions.TrimEntries).Select(condition => Parse(condition, names));
 
-    public double? Measure(LinkReport report) => LinkReport.Figures.First(figure => figure.Name == Field).Read(report);
+    public double? Measure(LinkReport report) => AllFigures.First(figure => figure.Name == Field).Read(report);
 
     public bool IsMetBy(LinkReport report) => IsMetBy(Measure(report));
 

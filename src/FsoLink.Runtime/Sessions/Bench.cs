@@ -18,6 +18,9 @@ internal sealed class Bench : IFrontEnd, IClosable
     private const int LargestBlockSamples = 32768;
     private const double RealTimeBlockSeconds = 0.005;
 
+    // A round trip waits for several blocks.
+    private const double TwoWayBlockSeconds = 0.0005;
+
     private readonly FrontEndPlan _plan;
     private readonly IFrontEnd _frontEnd;
 
@@ -28,12 +31,15 @@ internal sealed class Bench : IFrontEnd, IClosable
 
     private Bench(LinkParts link, RunOptions options, ulong seed, CancellationToken cancellation)
     {
-        BlockSamples = BlockSamplesFor(link.SampleRate, !options.Unpaced);
+        BlockSamples = options.IsTwoWay
+            ? BlockSamplesOf(link.SampleRate * TwoWayBlockSeconds)
+            : BlockSamplesFor(link.SampleRate, !options.Unpaced);
         bool simulatesDriver = link.Profile.Get(LaserKeys.Driver) == LaserDesign.SimulatedDriver;
         var request = new FrontEndRequest(link.Profile, link.Channel, link.Format.Light, options.Role, BlockSamples)
         {
             Unpaced = options.Unpaced,
             Seed = seed,
+            IsTwoWay = options.IsTwoWay,
             BiasAmps = simulatesDriver ? () => Lasers!.BiasAmps : null,
         };
         _plan = FrontEndPart.Of(link.Profile).Prepare(request);
@@ -77,7 +83,7 @@ internal sealed class Bench : IFrontEnd, IClosable
     private Exception? Fault => Lasers?.Fault ?? _watchdog.Fault;
 
     public static int BlockSamplesFor(double sampleRate, bool isPaced) =>
-        isPaced ? (int)Math.Clamp(sampleRate * RealTimeBlockSeconds, 64, LargestBlockSamples) : LargestBlockSamples;
+        isPaced ? BlockSamplesOf(sampleRate * RealTimeBlockSeconds) : LargestBlockSamples;
 
     /// <summary>
     /// Opens a bench for one piece of work. However that ends, the lasers are off afterwards, or the error says that
@@ -206,6 +212,8 @@ internal sealed class Bench : IFrontEnd, IClosable
         Lasers?.SwitchOff();
         _frontEnd.Dispose();
     }
+
+    private static int BlockSamplesOf(double samples) => (int)Math.Clamp(samples, 64, LargestBlockSamples);
 
     private static Bench Open(LinkParts link, RunOptions options, ulong seed, CancellationToken cancellation)
     {

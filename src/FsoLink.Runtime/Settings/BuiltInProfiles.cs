@@ -44,6 +44,12 @@ public static class BuiltInProfiles
         Stecc("hamming", "the extended Hamming (8,4) code, with an ML receiver"),
         Stecc("golay", "the extended Golay (24,12) code, with an iterative receiver"),
         new(
+            "adaptive",
+            "Version 2 frames, from OOK to 8-PAM, which 'fsolink link' suits to the air in both directions.",
+            "frame.format=adaptive",
+            "channel.pathCorrelation=0.9"
+        ),
+        new(
             "ccsds-hpe",
             "The CCSDS high photon efficiency waveform into a photon counter: 64-PPM with SCPPM at rate 1/2.",
             "frame.format=hpe",

@@ -15,6 +15,7 @@ public sealed class SimulatedBench
     private readonly (SimulatedTransmitter Transmitter, DelayLine? Skew, float[] Light)[] _lasers;
     private readonly SimulatedResponse[] _responses;
     private readonly ulong _seed;
+    private readonly int _direction;
 
     // For each aperture, the light's real part, and then its imaginary part if the lasers' subcarriers differ in phase.
     private readonly (ClockResampler Resampler, DelayLine? Skew, float[] Light)[][] _arrivals;
@@ -22,9 +23,14 @@ public sealed class SimulatedBench
     private long _driveSamples;
     private long _receivedSamples;
     private volatile Air _air;
+    private SimulatedBench? _wayBack;
 
     public SimulatedBench(BenchModel model, int maxDriveSamples, ulong seed)
+        : this(model, maxDriveSamples, seed, direction: 0) { }
+
+    private SimulatedBench(BenchModel model, int maxDriveSamples, ulong seed, int direction)
     {
+        _direction = direction;
         _model = model;
         _seed = seed;
         _air = CreateAir(model, paths: null);
@@ -80,7 +86,17 @@ public sealed class SimulatedBench
     /// <summary>
     /// Takes this model's fading, noise and receive gain from the next block on. Any thread may call it.
     /// </summary>
-    public void Change(BenchModel model, bool keepFades) => _air = CreateAir(model, keepFades ? _air.Paths : null);
+    public void Change(BenchModel model, bool keepFades)
+    {
+        _air = CreateAir(model, keepFades ? _air.Paths : null);
+        _wayBack?.Change(model, keepFades);
+    }
+
+    /// <summary>
+    /// The same bench in the other direction. Its noise is its own, and its fades are further paths through the same air.
+    /// </summary>
+    public SimulatedBench CreateWayBack() =>
+        _wayBack = new SimulatedBench(_model, _fades.Length, _seed, direction: 1) { BiasAmps = BiasAmps };
 
     /// <summary>The drive is in DAC full scales.</summary>
     public void Process(SampleBlock drive, SampleBlock received)
@@ -116,7 +132,7 @@ public sealed class SimulatedBench
     }
 
     /// <summary>Lets a drive block go by unseen, and returns how many samples it would have given.</summary>
-    internal int Skip(SampleBlock drive)
+    public int Skip(SampleBlock drive)
     {
         int skipped = 0;
         foreach (var parts in _arrivals)
@@ -140,14 +156,19 @@ public sealed class SimulatedBench
                 [
                     .. Enumerable
                         .Range(0, model.PathGains.Length)
-                        .Select(path => model.Fading.Create(VectorRandom.DeriveSeed(_seed, 0), path)),
+                        .Select(path =>
+                            model.Fading.Create(
+                                VectorRandom.DeriveSeed(_seed, 0),
+                                _direction * model.PathGains.Length + path
+                            )
+                        ),
                 ],
             [
                 .. Enumerable
                     .Range(0, model.Apertures)
                     .Select(aperture => new SimulatedReceiver(
                         model,
-                        VectorRandom.DeriveSeed(_seed, 1 + (ulong)aperture),
+                        VectorRandom.DeriveSeed(_seed, (ulong)(1 + _direction * model.Apertures + aperture)),
                         roomSeed: VectorRandom.DeriveSeed(_seed, ulong.MaxValue)
                     )),
             ]

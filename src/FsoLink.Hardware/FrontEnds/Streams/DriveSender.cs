@@ -17,6 +17,9 @@ internal sealed class DriveSender(BlockWriter writer, double? pacedSampleRate, C
     private volatile Exception? _fault;
     private volatile bool _hasFinished;
 
+    /// <summary>Whether it is no fault for the peer to close before the drive has ended.</summary>
+    public bool PeerMayClose { get; init; }
+
     public Exception? Fault => _fault;
 
     /// <summary>Whether the whole drive has gone out. It is set before the peer can see the stream end.</summary>
@@ -33,7 +36,7 @@ internal sealed class DriveSender(BlockWriter writer, double? pacedSampleRate, C
         try
         {
             // A receiver leaves once it has heard that the payload is over, which is before the drive's last sample.
-            if (!Send(drive) && !drive.IsEnding && !stop.IsCancellationRequested)
+            if (!Send(drive) && !PeerMayClose && !drive.IsEnding && !stop.IsCancellationRequested)
             {
                 throw new HardwareException($"The peer closed {writer.End.Name} before the transmission's end.");
             }

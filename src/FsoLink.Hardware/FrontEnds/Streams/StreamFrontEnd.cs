@@ -17,6 +17,9 @@ public sealed record StreamPlan(StreamPort? Transmit, StreamPort? Receive, doubl
 
     /// <summary>How long to go on listening after the drive has ended.</summary>
     public required long ListenSamples { get; init; }
+
+    /// <summary>The peer is the far end of a two-way link, which may end it at any time by closing its streams.</summary>
+    public bool EndsWithPeer { get; init; }
 }
 
 /// <summary>
@@ -48,7 +51,10 @@ public sealed class StreamFrontEnd : IFrontEnd
         if (plan.Transmit is not null)
         {
             _writer = new BlockWriter(plan.Transmit, blockSamples, plan.SampleRate, _stop.Token);
-            _sender = new DriveSender(_writer, plan.IsPaced ? plan.SampleRate : null, _stop.Token);
+            _sender = new DriveSender(_writer, plan.IsPaced ? plan.SampleRate : null, _stop.Token)
+            {
+                PeerMayClose = plan.EndsWithPeer,
+            };
         }
     }
 
@@ -143,7 +149,7 @@ public sealed class StreamFrontEnd : IFrontEnd
 
     // For a receiver alone, that is the end of the signal.
     private bool OnPeerClosed() =>
-        _sender is null || HasAllComeBack()
+        _sender is null || _plan.EndsWithPeer || HasAllComeBack()
             ? false
             : throw new HardwareException($"The peer closed {_reader!.End.Name} before the transmission's end.");
 

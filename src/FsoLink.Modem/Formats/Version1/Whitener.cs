@@ -19,5 +19,12 @@ internal sealed class Whitener
 
     public void Apply(Span<ulong> bits) => TensorPrimitives.Xor<ulong>(bits[.._sequence.Length], _sequence, bits);
 
+    /// <summary>XORs only as much as is given, from this bit of the sequence on, which starts a word.</summary>
+    public void Apply(Span<ulong> bits, int firstBit) =>
+        TensorPrimitives.Xor<ulong>(bits, _sequence.AsSpan(firstBit / 64, bits.Length), bits);
+
+    public void Remove(Span<float> llrs, int firstBit) =>
+        TensorPrimitives.Multiply(llrs, _signs.AsSpan(firstBit, llrs.Length), llrs);
+
     public void Remove(Span<float> llrs) => TensorPrimitives.Multiply(llrs[.._signs.Length], _signs, llrs);
 }

@@ -102,7 +102,7 @@ public static class ChannelKeys
         Unit.None,
         0,
         1,
-        "Between the Gaussian processes behind any two paths' fades."
+        "Between the Gaussian processes behind any two paths' fades, or the two directions of a two-way link."
     );
 
     public static readonly Setting<double> PointingJitter = Number(

@@ -19,11 +19,13 @@ internal sealed record CleanerPart(string Name, bool Cancels) : Part(Key, Name, 
 
     public static CleanerPart None => new("none", Cancels: false);
 
-    public static IAirFormat Wrap(IFormatDesign format, LinkProfile profile) =>
+    public static IAirFormat Wrap(IFormatDesign format, LinkProfile profile) => Wrap(format.Air, format.Light, profile);
+
+    public static IAirFormat Wrap(IAirFormat air, LightShape light, LinkProfile profile) =>
         new CleanedFormat(
-            format.Air,
+            air,
             profile.Get(FrontEndKeys.SampleRate),
-            format.Light.Field,
+            light.Field,
             PartCatalog.Selected<CleanerPart>(profile).Cancels
         );
 }

@@ -26,6 +26,9 @@ public sealed record FrontEndRequest(
 
     public ulong Seed { get; init; }
 
+    /// <summary>Whether what is received comes from another end's transmitter, not from this one's.</summary>
+    public bool IsTwoWay { get; init; }
+
     /// <summary>The current that a simulated laser driver supplies, if there is one.</summary>
     public Func<double>? BiasAmps { get; init; }
 }

@@ -41,7 +41,10 @@ public sealed class ReceivedFile : IDisposable
     public static ReceivedFile ToStream(Stream stream, string name) =>
         new(stream, name, isFile: false, overwrite: false);
 
-    public static ReceivedFile ToPath(string path, bool overwrite)
+    /// <param name="path">The name that it takes once it is verified.</param>
+    /// <param name="overwrite">Whether it may replace what exists.</param>
+    /// <param name="resumes">Whether to keep what NAME.partial holds, so that the rest can be added.</param>
+    public static ReceivedFile ToPath(string path, bool overwrite, bool resumes = false)
     {
         if (File.Exists(path) && OutputFile.IsSpecial(path))
         {
@@ -51,11 +54,12 @@ public sealed class ReceivedFile : IDisposable
         }
 
         OutputFile.Check(path, overwrite);
-        OutputFile.Check(path + PartialSuffix, overwrite);
+        OutputFile.Check(path + PartialSuffix, overwrite || resumes);
 
         // It stays open while it is renamed, so that a later transmission can be compared with it.
         const FileShare Sharing = FileShare.Read | FileShare.Delete;
-        var file = new FileStream(path + PartialSuffix, FileMode.Create, FileAccess.ReadWrite, Sharing, bufferSize: 0);
+        FileMode mode = resumes ? FileMode.OpenOrCreate : FileMode.Create;
+        var file = new FileStream(path + PartialSuffix, mode, FileAccess.ReadWrite, Sharing, bufferSize: 0);
         return new ReceivedFile(file, path, isFile: true, overwrite) { IsRandomAccess = true };
     }
 
@@ -98,6 +102,18 @@ public sealed class ReceivedFile : IDisposable
         later.Stream.Position = 0;
         later.Stream.CopyTo(Stream);
         return true;
+    }
+
+    /// <summary>Throws away an unfinished file's bytes, if it may.</summary>
+    internal bool TryEmpty()
+    {
+        bool mayEmpty = _overwrite && IsRandomAccess && !_isCommitted;
+        if (mayEmpty)
+        {
+            Stream.SetLength(0);
+        }
+
+        return mayEmpty;
     }
 
     /// <summary>Gives a verified file its name.</summary>

@@ -26,7 +26,7 @@ internal sealed class StreamReassembler(ReceivedFile? destination, Action<Except
 
     public void OnPayload(in FrameSlot slot, PayloadKind kind, ReadOnlySpan<byte> payload)
     {
-        if (kind == PayloadKind.Test || Fault is not null)
+        if (kind is PayloadKind.Test or PayloadKind.Segments || Fault is not null)
         {
             return;
         }

@@ -35,6 +35,9 @@ public sealed record TransferResult(
     /// <summary>Null unless it came as CCSDS transfer frames.</summary>
     public TransferFrameFacts? Frames { get; init; }
 
+    /// <summary>On a two-way link, how much of it an earlier run had delivered.</summary>
+    public long? ResumedAt { get; init; }
+
     internal JsonObject ToJson() =>
         new()
         {
@@ -50,5 +53,6 @@ public sealed record TransferResult(
             }),
             ["missingFrom"] = Length is null ? Reached : null,
             ["transferFrames"] = Frames?.ToJson(this),
+            ["resumedAt"] = ResumedAt,
         };
 }

@@ -54,6 +54,7 @@ public sealed class StreamDesign(LinkProfile profile, LightShape light)
         {
             IsPaced = !request.Unpaced,
             ListenSamples = (long)mostDelaySamples,
+            EndsWithPeer = request.IsTwoWay,
         };
         return new FrontEndPlan(_ => new StreamFrontEnd(plan, request.BlockSamples))
         {

@@ -1,0 +1,100 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using FsoLink.Modem.Formats.Adaptive;
+
+namespace FsoLink.Runtime.LinkLayer.TwoWay;
+
+/// <summary>
+/// Chooses the mode that this end asks for. Every frame's length of air is scored for what each mode would have
+/// delivered in it. Where segments then fail or decode against that prediction, the modulation's SNR is corrected.
+/// </summary>
+internal sealed class ModeChooser(bool combines)
+{
+    private const int MemoryFrames = 8;
+
+    // A mode goes from failing to decoding over a few of these.
+    private const double CliffDb = 0.15;
+
+    // Two tries add this much, and are worth under half of one that decodes, since they are also late.
+    private const double CombiningGainDb = 2.5;
+    private const double SecondTryWorth = 0.4;
+
+    private const double CorrectionStepDb = 0.5;
+    private const double LeastCorrectionDb = -20;
+    private const double MostCorrectionDb = 1;
+
+    // A correction fades, so that a modulation that once failed is tried again.
+    private const double CorrectionMemory = 0.998;
+
+    private readonly double[] _scores = new double[AdaptiveMode.All.Count];
+    private readonly double[] _correctionsDb = new double[AdaptiveMode.Fastest.BitsPerSymbol + 1];
+    private Vector3 _informationSum;
+    private int _windowSamples;
+    private long _scoredSamples;
+
+    public AdaptiveMode Wanted { get; private set; } = AdaptiveMode.Slowest;
+
+    /// <summary>The air has not been heard for a while, so what is measured next counts for more.</summary>
+    public void Doubt()
+    {
+        _scoredSamples = 0;
+        _informationSum = default;
+        _windowSamples = 0;
+    }
+
+    /// <param name="frame">A frame that was heard.</param>
+    /// <param name="failedSegments">How many of its segments failed by themselves.</param>
+    public void Add(in FrameSummary frame, int failedSegments)
+    {
+        AdaptiveMode mode = frame.Header.Mode;
+        int segments = frame.Header.Segments.Count;
+        if (segments > 0)
+        {
+            double surprise = 1 - (double)failedSegments / segments - ChanceAt(MarginDb(mode, frame.Information));
+            ref double correctionDb = ref _correctionsDb[mode.BitsPerSymbol];
+            correctionDb += CorrectionStepDb * surprise * Math.Sqrt((double)segments / mode.MostSegments);
+            correctionDb = Math.Clamp(correctionDb, LeastCorrectionDb, MostCorrectionDb);
+        }
+
+        _informationSum += frame.Information * frame.Header.FrameSamples;
+        _windowSamples += frame.Header.FrameSamples;
+
+        // At first the windows are short, and double.
+        if (_windowSamples >= Math.Min(_scoredSamples, AdaptiveFormat.LongestFrameSamples * 3 / 4))
+        {
+            ScoreWindow();
+        }
+    }
+
+    private static double ChanceAt(double marginDb) => 1 / (1 + Math.Exp(-marginDb / CliffDb));
+
+    private double MarginDb(AdaptiveMode mode, Vector3 information) =>
+        PamInformation.EffectiveSnrDb(information, mode.BitsPerSymbol)
+        + _correctionsDb[mode.BitsPerSymbol]
+        - mode.ThresholdDb;
+
+    private void ScoreWindow()
+    {
+        Vector3 information = _informationSum / _windowSamples;
+        _scoredSamples = Math.Min(
+            _scoredSamples + _windowSamples,
+            (long)MemoryFrames * AdaptiveFormat.LongestFrameSamples
+        );
+        double weight = (double)_windowSamples / _scoredSamples;
+        int best = 0;
+        for (int index = 0; index < _scores.Length; index++)
+        {
+            AdaptiveMode mode = AdaptiveMode.All[index];
+            double marginDb = MarginDb(mode, information);
+            double secondTry = combines ? SecondTryWorth * ChanceAt(marginDb + CombiningGainDb) : 0;
+            double delivered = double.Lerp(secondTry, 1, ChanceAt(marginDb)) * mode.PayloadBitsPerSample;
+            _scores[index] = double.Lerp(_scores[index], delivered, weight);
+            best = _scores[index] > _scores[best] ? index : best;
+        }
+
+        Wanted = AdaptiveMode.All[best];
+        TensorPrimitives.Multiply(_correctionsDb, CorrectionMemory, _correctionsDb);
+        _informationSum = default;
+        _windowSamples = 0;
+    }
+}
