@@ -3,7 +3,7 @@ using FsoLink.Fuzz;
 using SharpFuzz;
 
 // "seeds DIR" writes the seeds. "fuzz DIR" runs under afl-fuzz, with DIR for its files. "read FILE..." repeats
-// findings.
+// findings. "frame-seeds DIR" and "fuzz-frames" do the same for what a two-way link hears.
 if (args is ["seeds", var seeds])
 {
     short[] codes = [.. Enumerable.Range(0, 80).Select(i => (short)(i * 37 % 23 - 9))];
@@ -19,6 +19,19 @@ if (args is ["seeds", var seeds])
     {
         File.WriteAllBytes(Path.Combine(seeds, name), bytes);
     }
+}
+else if (args is ["frame-seeds", var frameSeeds])
+{
+    File.WriteAllBytes(Path.Combine(frameSeeds, "frames"), [.. HostileFrames.Seed, .. HostileFrames.Seed]);
+}
+else if (args is ["fuzz-frames"])
+{
+    Fuzzer.OutOfProcess.Run(input =>
+    {
+        using var bytes = new MemoryStream();
+        input.CopyTo(bytes);
+        HostileFrames.Play(bytes.ToArray());
+    });
 }
 else if (args is ["fuzz", var folder])
 {

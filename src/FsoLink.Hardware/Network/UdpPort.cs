@@ -38,12 +38,14 @@ public sealed class UdpPort : IPacketPort
             throw new IOException($"Cannot listen for UDP on {local}: {error.Message}.", error);
         }
 
-        Description = $"UDP from {_socket.LocalEndPoint} and to {destination?.ToString() ?? "whoever sent last"}";
+        Description = $"UDP from {LocalAddress} and to {destination?.ToString() ?? "whoever sent last"}";
     }
 
     public string Description { get; }
 
-    public bool CarriesIp => false;
+    internal EndPoint LocalAddress => _socket.LocalEndPoint!;
+
+public bool CarriesIp => false;
 
     private bool HearsOnlyDestination { get; }
 

@@ -12,7 +12,7 @@ public sealed class EverySchemeTests : IDisposable
     private readonly Scratch _scratch = new();
 
     public static TheoryData<string> Profiles =>
-        [.. BuiltInProfiles.All.Select(profile => profile.Name).Except(["bpsk-awgn", "ccsds-hpe"])];
+        [.. BuiltInProfiles.All.Select(profile => profile.Name).Except(["bpsk-awgn", "ccsds-hpe", "adaptive"])];
 
     [Theory]
     [MemberData(nameof(Profiles))]

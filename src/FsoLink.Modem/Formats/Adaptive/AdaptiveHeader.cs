@@ -47,5 +47,5 @@ public struct AdaptiveHeader
 
     public readonly AdaptiveMode Mode => AdaptiveMode.All[ModeIndex];
 
-    public readonly int FrameSamples => Mode.FrameSamples(Segments.Count);
+    public readonly int LengthSamples => Mode.FrameSamples(Segments.Count);
 }

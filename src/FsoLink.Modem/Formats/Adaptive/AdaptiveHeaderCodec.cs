@@ -113,8 +113,8 @@ internal sealed class AdaptiveHeaderCodec
         Scramble(message);
     }
 
-    // The first word differs from frame to frame and seeds the rest, so that an idle link has no period.
-    private static void Scramble(Span<ulong> message)
+    /// <summary>The first word differs from frame to frame and seeds the rest, so that an idle link has no period.</summary>
+public static void Scramble(Span<ulong> message)
     {
         var random = new SplitMix64(message[0]);
         for (int word = 1; word < MessageWords; word++)

@@ -28,7 +28,7 @@ internal sealed class FrameLedger(ISoftFrameSink sink, FrameSlot typical)
         OneWayControl oneWay = header.IsTwoWay
             ? new(OneWayStage.Payload, PayloadKind.Segments, IsStream: true)
             : OneWayControl.Of(header);
-        AccountUpTo(header.Number, endSample - header.FrameSamples, oneWay.Stage == OneWayStage.LeadIn);
+        AccountUpTo(header.Number, endSample - header.LengthSamples, oneWay.Stage == OneWayStage.LeadIn);
         _silenceStartSample = endSample;
         _sawEnd = oneWay.Stage == OneWayStage.LeadOut;
         if (oneWay.Stage != OneWayStage.Payload)
@@ -42,7 +42,7 @@ internal sealed class FrameLedger(ISoftFrameSink sink, FrameSlot typical)
             Transmission = _transmission,
             Mode = header.ModeIndex,
             PayloadBytes = header.Segments.Count * Segment.Bytes,
-            Samples = header.FrameSamples,
+            Samples = header.LengthSamples,
             EndSample = endSample,
             IsTest = !oneWay.IsStream,
         };

@@ -27,7 +27,12 @@ internal sealed class Connection(ulong seed)
 {
     private const int SessionMask = (1 << AdaptiveHeader.SessionBits) - 1;
 
-    // Zero is no session, so that a peer that has heard nothing echoes nobody.
+    // One stray frame of another session may be an old one that came late. So many in a row are a restart.
+private const int StraysToBreak = 8;
+
+private int _straysInARow;
+
+// Zero is no session, so that a peer that has heard nothing echoes nobody.
     public int Session { get; private set; } = 1 + (int)(new SplitMix64(seed).Next() % SessionMask);
 
     /// <summary>Until the connection is open, the last that was heard.</summary>
@@ -37,11 +42,18 @@ internal sealed class Connection(ulong seed)
 
     public ConnectionEvent Hear(int senderSession, int echoedSession)
     {
-        if (IsOpen && senderSession == PeerSession)
+        if (IsOpen && senderSession == PeerSession && echoedSession == Session)
         {
-            return echoedSession == Session ? ConnectionEvent.Heard : ConnectionEvent.None;
+            _straysInARow = 0;
+            return ConnectionEvent.Heard;
         }
 
+        if (IsOpen && (senderSession == PeerSession || ++_straysInARow < StraysToBreak))
+        {
+            return ConnectionEvent.None;
+        }
+
+        _straysInARow = 0;
         PeerSession = senderSession;
         if (IsOpen)
         {

@@ -35,12 +35,12 @@ internal sealed class DirectionMeter
     {
         if (header.Segments.Count == 0)
         {
-            IdleSamples += header.FrameSamples;
+            IdleSamples += header.LengthSamples;
             return;
         }
 
         Mode = header.Mode;
-        ModeSamples[header.ModeIndex] += header.FrameSamples;
+        ModeSamples[header.ModeIndex] += header.LengthSamples;
         Segments += header.Segments.Count;
         Retransmissions += header.Segments.Retries;
     }

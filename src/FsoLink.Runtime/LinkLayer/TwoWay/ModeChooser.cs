@@ -8,23 +8,27 @@ namespace FsoLink.Runtime.LinkLayer.TwoWay;
 /// Chooses the mode that this end asks for. Every frame's length of air is scored for what each mode would have
 /// delivered in it. Where segments then fail or decode against that prediction, the modulation's SNR is corrected.
 /// </summary>
-internal sealed class ModeChooser(bool combines)
+internal sealed class ModeChooser
 {
     private const int MemoryFrames = 8;
 
     // A mode goes from failing to decoding over a few of these.
     private const double CliffDb = 0.15;
 
-    // Two tries add this much, and are worth under half of one that decodes, since they are also late.
-    private const double CombiningGainDb = 2.5;
-    private const double SecondTryWorth = 0.4;
+    
 
-    private const double CorrectionStepDb = 0.5;
-    private const double LeastCorrectionDb = -20;
+    // The larger step is for a frame that was sure to decode, and failed.
+private const double CorrectionStepDb = 0.5;
+    private const double ShockStepDb = 1.5;
+private const double Shock = -0.9;
+private const double LeastCorrectionDb = -15;
     private const double MostCorrectionDb = 1;
 
     // A correction fades, so that a modulation that once failed is tried again.
-    private const double CorrectionMemory = 0.998;
+    private const double CorrectionMemory = 0.9995;
+
+    // More than this tells nothing more of a modulation, and would only leave more to correct when it is distorted.
+    private static readonly double[] AmpleSnrDb = [.. AdaptiveMode.All.GroupBy(mode => mode.BitsPerSymbol).Select(modes => modes.Max(mode => mode.ThresholdDb) + 3)];
 
     private readonly double[] _scores = new double[AdaptiveMode.All.Count];
     private readonly double[] _correctionsDb = new double[AdaptiveMode.Fastest.BitsPerSymbol + 1];
@@ -52,12 +56,13 @@ internal sealed class ModeChooser(bool combines)
         {
             double surprise = 1 - (double)failedSegments / segments - ChanceAt(MarginDb(mode, frame.Information));
             ref double correctionDb = ref _correctionsDb[mode.BitsPerSymbol];
-            correctionDb += CorrectionStepDb * surprise * Math.Sqrt((double)segments / mode.MostSegments);
+            double stepDb = surprise < Shock ? ShockStepDb : CorrectionStepDb;
+correctionDb += stepDb * surprise * Math.Sqrt((double)segments / mode.MostSegments);
             correctionDb = Math.Clamp(correctionDb, LeastCorrectionDb, MostCorrectionDb);
         }
 
-        _informationSum += frame.Information * frame.Header.FrameSamples;
-        _windowSamples += frame.Header.FrameSamples;
+        _informationSum += frame.Information * frame.Header.LengthSamples;
+        _windowSamples += frame.Header.LengthSamples;
 
         // At first the windows are short, and double.
         if (_windowSamples >= Math.Min(_scoredSamples, AdaptiveFormat.LongestFrameSamples * 3 / 4))
@@ -68,10 +73,11 @@ internal sealed class ModeChooser(bool combines)
 
     private static double ChanceAt(double marginDb) => 1 / (1 + Math.Exp(-marginDb / CliffDb));
 
-    private double MarginDb(AdaptiveMode mode, Vector3 information) =>
-        PamInformation.EffectiveSnrDb(information, mode.BitsPerSymbol)
-        + _correctionsDb[mode.BitsPerSymbol]
-        - mode.ThresholdDb;
+    private double MarginDb(AdaptiveMode mode, Vector3 information)
+    {
+        double snrDb = Math.Min(PamInformation.EffectiveSnrDb(information, mode.BitsPerSymbol), AmpleSnrDb[mode.BitsPerSymbol - 1]);
+        return snrDb + _correctionsDb[mode.BitsPerSymbol] - mode.ThresholdDb;
+    }
 
     private void ScoreWindow()
     {
@@ -85,9 +91,9 @@ internal sealed class ModeChooser(bool combines)
         for (int index = 0; index < _scores.Length; index++)
         {
             AdaptiveMode mode = AdaptiveMode.All[index];
-            double marginDb = MarginDb(mode, information);
-            double secondTry = combines ? SecondTryWorth * ChanceAt(marginDb + CombiningGainDb) : 0;
-            double delivered = double.Lerp(secondTry, 1, ChanceAt(marginDb)) * mode.PayloadBitsPerSample;
+            
+            
+            double delivered = ChanceAt(MarginDb(mode, information)) * mode.PayloadBitsPerSample;
             _scores[index] = double.Lerp(_scores[index], delivered, weight);
             best = _scores[index] > _scores[best] ? index : best;
         }
