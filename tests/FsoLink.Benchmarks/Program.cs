@@ -52,6 +52,8 @@ if (args is ["wrap"])
     ("b210", FullRateBenchmark.Run),
     ("rooms", RoomBenchmark.Run),
     ("room-losses", RoomLosses.Run),
+    ("two-way", TwoWayBenchmark.Run),
+    ("goodput", GoodputCurves.Run),
     ("latency", LatencyBenchmark.Run),
     ("start", StartBenchmark.Run),
     ("dashboard", DashboardBenchmark.Run),

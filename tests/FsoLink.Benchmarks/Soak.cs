@@ -1,9 +1,11 @@
 using System.Net;
 using FsoLink.Dashboard;
 using FsoLink.Runtime;
+using FsoLink.Runtime.Catalog.Formats.Adaptive;
 using FsoLink.Runtime.Control;
 using FsoLink.Runtime.Pipeline;
 using FsoLink.Runtime.Reporting;
+using FsoLink.Runtime.Sessions.TwoWay;
 
 namespace FsoLink.Benchmarks;
 
@@ -17,7 +19,7 @@ internal sealed class Soak
 
     /// <summary>
     /// A paced link with an interleaver, a beam that is blocked twice a minute, a dashboard, and a recording that is
-    /// then replayed and deleted.
+    /// then replayed and deleted. The adaptive profile runs in both directions.
     /// </summary>
     public static bool Paced(double minutes, string profileName)
     {
@@ -106,17 +108,18 @@ internal sealed class Soak
             }
         }
 
-        LinkReport report = Link.Run(
-            profile,
-            new RunOptions
-            {
-                Duration = TimeSpan.FromMinutes(minutes) + TimeSpan.FromSeconds(1),
-                Seed = 1,
-                RecordPath = path,
-                Controls = controls,
-                Watch = Watch,
-            }
-        );
+        var options = new RunOptions
+        {
+            Duration = TimeSpan.FromMinutes(minutes) + TimeSpan.FromSeconds(1),
+            Seed = 1,
+            RecordPath = path,
+            Controls = controls,
+            Watch = Watch,
+        };
+        LinkReport report =
+            link.Format is AdaptiveDesign
+                ? TwoWaySession.Run(link, options, new TwoWayPlan(Side: null, Ports: []), CancellationToken.None)
+                : Link.Run(profile, options);
         FrameTally tally = controls.Pipeline!.Tally;
         Judge(report.Fault is null, $"it ran for {report.Samples:n0} samples. {report.Fault?.Message}");
         Judge(
@@ -127,6 +130,16 @@ internal sealed class Soak
             looks.Count > 1 && looks[^1].FullCollections == looks[0].FullCollections,
             "no full collection after the first minute"
         );
+
+        if (report.TwoWay is { } twoWay)
+        {
+            long[] bytes = Array.ConvertAll(twoWay.Directions, direction => direction.Bytes);
+            Judge(
+                twoWay is { Failure: null, Reconnections: 0 } && bytes.Min() > 0.9 * bytes.Max(),
+                $"{bytes[0]:n0} and {bytes[1]:n0} bytes arrived right and in order, in one connection. {twoWay.Failure}"
+            );
+            return report;
+        }
 
         // The report fills in its losses from the number sent. These are the receiver's own counts, which can fail to
         // add up.

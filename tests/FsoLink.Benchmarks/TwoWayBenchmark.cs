@@ -26,7 +26,14 @@ internal static class TwoWayBenchmark
 
     public static void Run()
     {
-        foreach (string settings in (string[])["channel.snrDb=22", "channel.snrDb=22 frontEnd.frequency=100MHz", "channel.snrDb=0 channel.fading=none"])
+        foreach (
+            string settings in (string[])
+                [
+                    "channel.snrDb=22",
+                    "channel.snrDb=22 frontEnd.frequency=100MHz",
+                    "channel.snrDb=0 channel.fading=none",
+                ]
+        )
         {
             FullRateEnd(settings);
         }
@@ -37,16 +44,21 @@ internal static class TwoWayBenchmark
 
     private static void FullRateEnd(string settings)
     {
-        var link = new LinkParts(LinkProfile.Load(AdaptiveDesign.Name).With([$"frontEnd.sampleRate={FullRate}", .. settings.Split(' ')]));
+        var link = new LinkParts(
+            LinkProfile.Load(AdaptiveDesign.Name).With([$"frontEnd.sampleRate={FullRate}", .. settings.Split(' ')])
+        );
         (List<SampleBlock> blocks, long bytes) = StorePeer(link);
         double samples = blocks.Sum(block => (double)block.Length);
         double[] rates = [.. Enumerable.Range(0, 6).Select(_ => samples / PlaySeconds(link, blocks, bytes)).Skip(1)];
         double rate = Meter.Median(rates);
-        Console.WriteLine($"  one end, {settings, -44} {rate / 1e6, 6:0.0} MS/s each way, {rate / FullRate:0.00} times the B210's rate, "
-            + $"at {8 * bytes / samples * FullRate / 1e6:0} Mb/s");
+        Console.WriteLine(
+            $"  one end, {settings, -44} {rate / 1e6, 6:0.0} MS/s each way, {rate / FullRate:0.00} times the B210's rate, "
+                + $"at {8 * bytes / samples * FullRate / 1e6:0} Mb/s"
+        );
     }
 
-    private static LinkEnd End(LinkSide side) => new(new EndSettings(side) { Seed = (ulong)side }, new TestTraffic(), new LinkClock());
+    private static LinkEnd End(LinkSide side) =>
+        new(new EndSettings(side) { Seed = (ulong)side }, new TestTraffic(), new LinkClock());
 
     // What end b hears in a simulated link that is full in both directions, and how many bytes that delivers.
     private static (List<SampleBlock>, long) StorePeer(LinkParts link)
@@ -56,7 +68,9 @@ internal static class TwoWayBenchmark
         SimulatedBench[] benches = [there, there.CreateWayBack()];
         LinkEnd[] ends = [End(LinkSide.A), End(LinkSide.B)];
         IAirTransmitter[] transmitters = Array.ConvertAll(ends, AdaptiveFormat.CreateTransmitter);
-        IAirReceiver[] receivers = Array.ConvertAll(ends, end => link.Air.CreateReceiver(there.ReceiveLayout, new InlineDecoder(link.Air, Tally(end))));
+        IAirReceiver[] receivers = Array.ConvertAll(ends, end =>
+            link.Air.CreateReceiver(there.ReceiveLayout, new InlineDecoder(link.Air, Tally(end)))
+        );
         var drive = new SampleBlock(link.Air.DriveLayout, blockSamples);
         var heard = new SampleBlock(there.ReceiveLayout, there.ReceiveCapacity);
         List<SampleBlock> stored = [];
@@ -85,9 +99,25 @@ internal static class TwoWayBenchmark
         LinkEnd end = End(LinkSide.B);
         var stages = new StageGroup();
         using var player = new Player(blocks, passes: 1);
-        var pipeline = new ReceivePipeline(stages, ((AdaptiveDesign)link.Format).AirAt(LinkSide.B), FullRate, player, Tally(end), recorder: null, new RunOptions().DecoderThreads);
+        var pipeline = new ReceivePipeline(
+            stages,
+            ((AdaptiveDesign)link.Format).AirAt(LinkSide.B),
+            FullRate,
+            player,
+            Tally(end),
+            recorder: null,
+            new RunOptions().DecoderThreads
+        );
         var planner = new FullFrames(end);
-        player.Start(new TransmitStage(stages, AdaptiveFormat.CreateTransmitter(planner), link.Air.DriveLayout, Bench.BlockSamplesFor(FullRate, isPaced: true)), CancellationToken.None);
+        player.Start(
+            new TransmitStage(
+                stages,
+                AdaptiveFormat.CreateTransmitter(planner),
+                link.Air.DriveLayout,
+                Bench.BlockSamplesFor(FullRate, isPaced: true)
+            ),
+            CancellationToken.None
+        );
         stages.Add("end", () =>
         {
             while (!pipeline.Capture.ReachedEnd)
@@ -100,7 +130,9 @@ internal static class TwoWayBenchmark
         pipeline.Run(null, CancellationToken.None);
         return end.Received.Bytes >= storedBytes && end.Traffic.Failure is null
             ? player.Clock.Elapsed.TotalSeconds
-            : throw new InvalidOperationException($"{end.Received.Bytes} of {storedBytes} bytes arrived. {end.Traffic.Failure} {stages.Fault}");
+            : throw new InvalidOperationException(
+                $"{end.Received.Bytes} of {storedBytes} bytes arrived. {end.Traffic.Failure} {stages.Fault}"
+            );
     }
 
     private static FrameTally Tally(LinkEnd end) => new(() => PayloadPlan.Endless) { Observer = end };
@@ -114,28 +146,44 @@ internal static class TwoWayBenchmark
         using var atB = new UdpPort(null, (IPEndPoint)server.LocalEndPoint!);
         using var stop = new CancellationTokenSource();
         var link = new LinkParts(LinkProfile.Load(AdaptiveDesign.Name).With(band));
-        var running = Task.Factory.StartNew(() => TwoWaySession.Run(link, new RunOptions { Seed = 1 }, new TwoWayPlan(null, [atA, atB]), stop.Token), TaskCreationOptions.LongRunning);
+        var running = Task.Factory.StartNew(
+            () => TwoWaySession.Run(link, new RunOptions { Seed = 1 }, new TwoWayPlan(null, [atA, atB]), stop.Token),
+            TaskCreationOptions.LongRunning
+        );
         Thread.Sleep(3000);
-        double[] milliseconds = [.. Enumerable.Range(0, Pings).Select(ping =>
-        {
-            Thread.Sleep(7);
-            byte[] sent = [.. BitConverter.GetBytes(ping), .. new byte[60]];
-            var got = new byte[sent.Length];
-            long start = Stopwatch.GetTimestamp();
-            client.SendTo(sent, atA.LocalAddress);
-            server.Receive(got);
-            server.SendTo(got, atB.LocalAddress);
-            client.Receive(got);
-            return got.SequenceEqual(sent) ? Stopwatch.GetElapsedTime(start).TotalMilliseconds : throw new InvalidOperationException("The echo is wrong.");
-        }).Order()];
+        double[] milliseconds =
+        [
+            .. Enumerable
+                .Range(0, Pings)
+                .Select(ping =>
+                {
+                    Thread.Sleep(7);
+                    byte[] sent = [.. BitConverter.GetBytes(ping), .. new byte[60]];
+                    var got = new byte[sent.Length];
+                    long start = Stopwatch.GetTimestamp();
+                    client.SendTo(sent, atA.LocalAddress);
+                    server.Receive(got);
+                    server.SendTo(got, atB.LocalAddress);
+                    client.Receive(got);
+                    return got.SequenceEqual(sent)
+                        ? Stopwatch.GetElapsedTime(start).TotalMilliseconds
+                        : throw new InvalidOperationException("The echo is wrong.");
+                })
+                .Order(),
+        ];
         stop.Cancel();
         running.Wait();
-        Console.WriteLine($"  idle round trip, {band, -36} median {milliseconds[Pings / 2]:0.0} ms, 90% within {milliseconds[Pings * 9 / 10]:0.0} ms, at most {milliseconds[^1]:0.0} ms");
+        Console.WriteLine(
+            $"  idle round trip, {band, -36} median {milliseconds[Pings / 2]:0.0} ms, 90% within {milliseconds[Pings * 9 / 10]:0.0} ms, at most {milliseconds[^1]:0.0} ms"
+        );
     }
 
     private static Socket LoopbackSocket()
     {
-        var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveTimeout = 5000 };
+        var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp)
+        {
+            ReceiveTimeout = 5000,
+        };
         socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         return socket;
     }

@@ -21,14 +21,37 @@ internal static class HostileFrames
     /// <summary>A version 2 header from end a with one segment, which starts a file and sends three bytes of it.</summary>
     public static byte[] Seed { get; } =
     [
-        0xF2, 0x01, 0, 0, 0, 0, 0, 0x04, .. new byte[11], 0x01, .. new byte[20],
-        0x10, 0x36, .. new byte[8], 3, .. new byte[7], 0x03, 0x3E, 1, 2, 3, .. new byte[17],
+        0xF2,
+        0x01,
+        0,
+        0,
+        0,
+        0,
+        0,
+        0x04,
+        .. new byte[11],
+        0x01,
+        .. new byte[20],
+        0x10,
+        0x36,
+        .. new byte[8],
+        3,
+        .. new byte[7],
+        0x03,
+        0x3E,
+        1,
+        2,
+        3,
+        .. new byte[17],
     ];
 
     /// <summary>Throws only if the link does. Returns how many of the user's bytes were delivered.</summary>
     public static long Play(ReadOnlySpan<byte> input)
     {
-        using var file = new FileTraffic(new FileSender(new MemoryStream(new byte[20_000])), new FileReceiver(ReceivedFile.Nowhere()));
+        using var file = new FileTraffic(
+            new FileSender(new MemoryStream(new byte[20_000])),
+            new FileReceiver(ReceivedFile.Nowhere())
+        );
         var end = new LinkEnd(new EndSettings(LinkSide.B) { Combines = false }, file, new LinkClock());
         var segments = new byte[AdaptiveMode.Fastest.MostSegments * Segment.Bytes];
         var softValues = new float[FrameSummary.MostSoftValues];
@@ -55,7 +78,10 @@ internal static class HostileFrames
             }
 
             new FrameSummary(header, new Vector3(0.9f)).WriteTo(softValues);
-            var verdict = new FrameVerdict { FailedSegments = failedSegments & (uint)((1L << header.Segments.Count) - 1) };
+            var verdict = new FrameVerdict
+            {
+                FailedSegments = failedSegments & (uint)((1L << header.Segments.Count) - 1),
+            };
             end.OnDecoded(default, verdict, softValues, segments);
         }
 

@@ -45,7 +45,7 @@ public sealed class UdpPort : IPacketPort
 
     internal EndPoint LocalAddress => _socket.LocalEndPoint!;
 
-public bool CarriesIp => false;
+    public bool CarriesIp => false;
 
     private bool HearsOnlyDestination { get; }
 

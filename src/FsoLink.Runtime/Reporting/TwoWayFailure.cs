@@ -12,7 +12,10 @@ internal static class TwoWayFailure
     /// <param name="timeout">link.timeout, as a user would type it.</param>
     public static string? Of(LinkEnd[] ends, long reflections, string timeout) =>
         ends.Select(end => end.Traffic.Failure).FirstOrDefault(failure => failure is not null)
-        ?? ends.Select(end => OfConnection(end, reflections) ?? OfTraffic(end, ends.Any(any => any.Lifetime.HasTimedOut) ? timeout : null))
+        ?? ends.Select(end =>
+                OfConnection(end, reflections)
+                ?? OfTraffic(end, ends.Any(any => any.Lifetime.HasTimedOut) ? timeout : null)
+            )
             .FirstOrDefault(failure => failure is not null);
 
     private static string? OfConnection(LinkEnd end, long reflections) =>
@@ -35,7 +38,8 @@ internal static class TwoWayFailure
 
         if (end.Traffic.Ending == TrafficEnding.WhenDone && !end.Traffic.IsDone)
         {
-            string cause = timeout is not null ? $"There was no progress for {LinkKeys.Timeout.Key}, {timeout}."
+            string cause = timeout is not null
+                ? $"There was no progress for {LinkKeys.Timeout.Key}, {timeout}."
                 : "The link ended before the file did.";
             return $"{cause} Run it again to resume.";
         }

@@ -52,8 +52,15 @@ public sealed class AdaptiveFormatTests
     [InlineData("frontEnd.frequency=100MHz")]
     public void TheOutcomeDoesNotDependOnTheBlocks(string band)
     {
-        SampleBlock samples = Record(AdaptiveMode.All[10], 12.5, $"{band} channel.fading=gamma-gamma channel.rytovVariance=1");
-        (long, long, long) Counts(int blockSamples) => Receive(samples, blockSamples) is var tally ? (tally.Received, tally.Counted, tally.ChannelBitErrors) : default;
+        SampleBlock samples = Record(
+            AdaptiveMode.All[10],
+            12.5,
+            $"{band} channel.fading=gamma-gamma channel.rytovVariance=1"
+        );
+        (long, long, long) Counts(int blockSamples) =>
+            Receive(samples, blockSamples) is var tally
+                ? (tally.Received, tally.Counted, tally.ChannelBitErrors)
+                : default;
         Assert.Equal(Counts(50_000), Counts(333));
         Assert.NotEqual(0, Counts(50_000).Item3);
     }
@@ -83,16 +90,24 @@ public sealed class AdaptiveFormatTests
             ledger.OnFrame(header, [], endSample += (number == 1 ? 2 : 1) * header.LengthSamples);
         }
 
-        Assert.Equal([((1 << 24) - 2, 0), ((1 << 24) - 1, 0), ((1 << 24) + 1, 0), (0, 1)], slots.Select(slot => (slot.Number, slot.Transmission)));
+        Assert.Equal(
+            [((1 << 24) - 2, 0), ((1 << 24) - 1, 0), ((1 << 24) + 1, 0), (0, 1)],
+            slots.Select(slot => (slot.Number, slot.Transmission))
+        );
         Assert.Equal(1, slots.Lost);
     }
 
-    private static LinkParts Parts(params string[] settings) => new(LinkProfile.Load("adaptive").With(["channel.fading=none", "receiver.cleaner=none", .. settings]));
+    private static LinkParts Parts(params string[] settings) =>
+        new(LinkProfile.Load("adaptive").With(["channel.fading=none", "receiver.cleaner=none", .. settings]));
 
     private static SampleBlock Record(AdaptiveMode mode, double snrDb, string settings)
     {
         const int MostSamples = 1 << 19;
-        LinkParts link = Parts([$"link.mode={mode.Name}", FormattableString.Invariant($"channel.snrDb={snrDb}"), .. settings.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        LinkParts link = Parts([
+            $"link.mode={mode.Name}",
+            FormattableString.Invariant($"channel.snrDb={snrDb}"),
+            .. settings.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+        ]);
         var bench = new SimulatedBench(BenchDesign.Model(link), MostSamples, seed: 1);
         var drive = new SampleBlock(link.Air.DriveLayout, MostSamples);
         var received = new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity);
@@ -102,7 +117,11 @@ public sealed class AdaptiveFormatTests
     }
 
     // The receiver's profile names no mode, and its SNR is not the transmitter's.
-    private static FrameTally Receive(SampleBlock samples, int blockSamples = 10_000, (int First, int Count, bool IsReported) gap = default)
+    private static FrameTally Receive(
+        SampleBlock samples,
+        int blockSamples = 10_000,
+        (int First, int Count, bool IsReported) gap = default
+    )
     {
         IAirFormat air = Parts().Air;
         var tally = new FrameTally(() => Frames);

@@ -12,7 +12,13 @@ namespace FsoLink.Tests.TwoWay;
 /// <param name="Repeat">The share that arrive a second time, much later.</param>
 /// <param name="DelayFrames">Every frame's.</param>
 /// <param name="JitterFrames">Up to so much more, which changes their order.</param>
-internal sealed record Mishaps(double Loss = 0, double Damage = 0, double Repeat = 0, int DelayFrames = 0, int JitterFrames = 0);
+internal sealed record Mishaps(
+    double Loss = 0,
+    double Damage = 0,
+    double Repeat = 0,
+    int DelayFrames = 0,
+    int JitterFrames = 0
+);
 
 /// <summary>Carries one end's frames to another with no modem between, so that a test can choose their fates.</summary>
 internal sealed class FrameChannel(Mishaps mishaps, int seed)
@@ -29,7 +35,16 @@ internal sealed class FrameChannel(Mishaps mishaps, int seed)
     public bool IsBlocked { get; set; }
 
     public static LinkEnd End(LinkSide side, ITraffic traffic, ulong seed = 0, LinkClock? clock = null) =>
-        new(new EndSettings(side) { Combines = false, Seed = 2 * seed + (ulong)side, LingerSamples = long.MaxValue }, traffic, clock ?? new LinkClock());
+        new(
+            new EndSettings(side)
+            {
+                Combines = false,
+                Seed = 2 * seed + (ulong)side,
+                LingerSamples = long.MaxValue,
+            },
+            traffic,
+            clock ?? new LinkClock()
+        );
 
     /// <summary>Sends one frame, and delivers those that are due.</summary>
     public void Step(LinkEnd from, LinkEnd to)

@@ -1,7 +1,7 @@
 using System.Numerics;
-using MathNet.Numerics.Distributions;
 using FsoLink.Coding;
 using FsoLink.Modem.Formats.Adaptive;
+using MathNet.Numerics.Distributions;
 
 namespace FsoLink.Tests.TwoWay;
 
@@ -12,7 +12,13 @@ public sealed class GrayPamTests
     private const int Symbols = AdaptiveFrame.RunSymbols;
     private const float NoiseVariance = 0.004f;
 
-    private static readonly RunLine Line = new(Level: 0.3f, LevelSlope: 0.02f, Gain: 0.8f, GainSlope: -0.05f, Polarity: -1);
+    private static readonly RunLine Line = new(
+        Level: 0.3f,
+        LevelSlope: 0.02f,
+        Gain: 0.8f,
+        GainSlope: -0.05f,
+        Polarity: -1
+    );
 
     public static TheoryData<int> Orders => [1, 2, 3];
 
@@ -21,23 +27,40 @@ public sealed class GrayPamTests
     public void NeighbouringLevelsDifferInOneBitAndEachLlrNamesTheNearest(int bits)
     {
         (ulong[] planes, float[] sent, float[] received) = Draw(bits);
-        int LabelOf(int symbol) => Enumerable.Range(0, bits).Sum(plane => PackedBits.Get(planes, plane * Symbols + symbol) ? 1 << plane : 0);
-        (float Level, int Label)[] levels = [.. Enumerable.Range(0, Symbols).Select(symbol => (sent[symbol], LabelOf(symbol))).Distinct().Order()];
-        Assert.Equal(Enumerable.Range(0, 1 << bits).Select(level => 2.0 * level / ((1 << bits) - 1) - 1), levels.Select(level => (double)level.Level), (a, b) => Math.Abs(a - b) < 1e-6);
-        Assert.All(levels.Zip(levels[1..]), pair => Assert.Equal(1, int.PopCount(pair.First.Label ^ pair.Second.Label)));
+        int LabelOf(int symbol) =>
+            Enumerable.Range(0, bits).Sum(plane => PackedBits.Get(planes, plane * Symbols + symbol) ? 1 << plane : 0);
+        (float Level, int Label)[] levels =
+        [
+            .. Enumerable.Range(0, Symbols).Select(symbol => (sent[symbol], LabelOf(symbol))).Distinct().Order(),
+        ];
+        Assert.Equal(
+            Enumerable.Range(0, 1 << bits).Select(level => 2.0 * level / ((1 << bits) - 1) - 1),
+            levels.Select(level => (double)level.Level),
+            (a, b) => Math.Abs(a - b) < 1e-6
+        );
+        Assert.All(levels.Zip(levels[1..]), pair =>
+            Assert.Equal(1, int.PopCount(pair.First.Label ^ pair.Second.Label))
+        );
 
         var llrs = new float[bits * Symbols];
         GrayPam.Demap(received, Line, bits, NoiseVariance, llrs, Symbols);
         for (int index = 0; index < llrs.Length; index++)
         {
             (int plane, int symbol) = Math.DivRem(index, Symbols);
-            double Least(int bit) => levels.Where(level => (level.Label >> plane & 1) == bit).Min(level => Math.Pow(received[symbol] - Received(symbol, level.Level), 2));
+            double Least(int bit) =>
+                levels
+                    .Where(level => (level.Label >> plane & 1) == bit)
+                    .Min(level => Math.Pow(received[symbol] - Received(symbol, level.Level), 2));
             double maxLog = (Least(1) - Least(0)) / (2 * NoiseVariance);
 
             // It is max-log's between the two levels beside a boundary, and smaller further out.
             double step = GainAt(symbol) * GrayPam.HalfStep(bits);
             bool isBesideBoundary = Math.Abs(maxLog) < Math.Min(24, 4 * step * step / NoiseVariance);
-            Assert.InRange(llrs[index] * Math.Sign(maxLog), isBesideBoundary ? Math.Abs(maxLog) - 0.01 : 0, Math.Abs(maxLog) + 0.01);
+            Assert.InRange(
+                llrs[index] * Math.Sign(maxLog),
+                isBesideBoundary ? Math.Abs(maxLog) - 0.01 : 0,
+                Math.Abs(maxLog) + 0.01
+            );
         }
     }
 
@@ -82,7 +105,8 @@ public sealed class GrayPamTests
 
     private static double GainAt(int symbol) => Line.Gain + Line.GainSlope * TimeOf(symbol);
 
-    private static double Received(int symbol, double level) => Line.Level + Line.LevelSlope * TimeOf(symbol) + Line.Polarity * GainAt(symbol) * level;
+    private static double Received(int symbol, double level) =>
+        Line.Level + Line.LevelSlope * TimeOf(symbol) + Line.Polarity * GainAt(symbol) * level;
 
     private static (ulong[] Planes, float[] Sent, float[] Received) Draw(int bits)
     {
@@ -90,6 +114,14 @@ public sealed class GrayPamTests
         new SplitMix64(1).Fill(planes);
         float[] sent = [.. GrayPam.Map(planes, bits, new float[bits * Symbols])];
         var random = new Random(2);
-        return (planes, sent, [.. sent.Select((level, symbol) => (float)Normal.Sample(random, Received(symbol, level), Math.Sqrt(NoiseVariance)))]);
+        return (
+            planes,
+            sent,
+            [
+                .. sent.Select(
+                    (level, symbol) => (float)Normal.Sample(random, Received(symbol, level), Math.Sqrt(NoiseVariance))
+                ),
+            ]
+        );
     }
 }

@@ -1,10 +1,10 @@
-using MathNet.Numerics.Statistics;
 using FsoLink.Dsp;
 using FsoLink.Hardware.FrontEnds.Simulated;
 using FsoLink.Modem.Formats.Adaptive;
 using FsoLink.Runtime;
 using FsoLink.Runtime.Catalog.FrontEnds.Simulated;
 using FsoLink.Tests.Streams;
+using MathNet.Numerics.Statistics;
 
 namespace FsoLink.Tests.TwoWay;
 
@@ -17,7 +17,8 @@ public sealed class LinkCommandTests : IDisposable
     [Fact]
     public void AFileArrivesWholeThroughStrongTurbulenceWithTheBeamBlockedAThirdOfTheTime()
     {
-        const string Air = "channel.rytovVariance=1.5 channel.snrDb=17 channel.blockage.period=4.5s channel.blockage.duration=1.5s";
+        const string Air =
+            "channel.rytovVariance=1.5 channel.snrDb=17 channel.blockage.period=4.5s channel.blockage.duration=1.5s";
         Outcome outcome = Send(Air, WriteFile("sent", 1_500_000)).Expect(0);
         Assert.Equal(File.ReadAllBytes(_scratch["sent"]), File.ReadAllBytes(_scratch["got"]));
         Assert.True((bool)outcome.Json["file"]!["verified"]!);
@@ -33,7 +34,8 @@ public sealed class LinkCommandTests : IDisposable
     public void ATransferThatTimesOutIsResumedAndAnotherFilesStartIsKept()
     {
         string sent = WriteFile("sent", 300_000);
-        Outcome cut = Send("channel.blockage.period=100s channel.blockage.duration=99.7s link.timeout=0.3s", sent).Expect(1);
+        Outcome cut = Send("channel.blockage.period=100s channel.blockage.duration=99.7s link.timeout=0.3s", sent)
+            .Expect(1);
         Assert.Contains("no progress for link.timeout, 300ms", cut.Error, StringComparison.Ordinal);
         byte[] partial = File.ReadAllBytes(_scratch["got.partial"]);
         Assert.InRange(partial.Length, 50_000, 250_000);
@@ -70,8 +72,10 @@ public sealed class LinkCommandTests : IDisposable
     [InlineData(13, 2.5e6)]
     [InlineData(27, 5.5e6)]
     public void SteadyAirGivesItsGoodputBothWays(int snrDb, double least) =>
-        Assert.All(Link($"channel.fading=none channel.snrDb={snrDb}").Expect(0).Json["directions"]!.AsArray(),
-            direction => Assert.InRange((double)direction!["goodputBitsPerSecond"]!, least, 6.7e6));
+        Assert.All(
+            Link($"channel.fading=none channel.snrDb={snrDb}").Expect(0).Json["directions"]!.AsArray(),
+            direction => Assert.InRange((double)direction!["goodputBitsPerSecond"]!, least, 6.7e6)
+        );
 
     // The best fixed mode at each of these points is among the three, by the benchmark that tries them all.
     [Theory]
@@ -99,7 +103,11 @@ public sealed class LinkCommandTests : IDisposable
         const string TooFast = "channel.fading=none channel.snrDb=10 link.mode=pam4-0.67";
         double half = AdaptiveMode.All[10].PayloadBitsPerSample * 5e6 / 2;
         Assert.InRange(Goodput(TooFast), 0.88 * half, half);
-        Assert.Contains("too low for pam4-0.67", Link($"{TooFast} link.softCombining=false").Expect(1).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            "too low for pam4-0.67",
+            Link($"{TooFast} link.softCombining=false").Expect(1).Error,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -122,7 +130,15 @@ public sealed class LinkCommandTests : IDisposable
     public void TheTwoDirectionsFadeTogetherAsStated(double correlation, double least, double most)
     {
         const int Samples = 1 << 20;
-        var link = new LinkParts(LinkProfile.Load("adaptive").With(FormattableString.Invariant($"channel.pathCorrelation={correlation}"), "channel.snrDb=60", "channel.coherenceTime=100us"));
+        var link = new LinkParts(
+            LinkProfile
+                .Load("adaptive")
+                .With(
+                    FormattableString.Invariant($"channel.pathCorrelation={correlation}"),
+                    "channel.snrDb=60",
+                    "channel.coherenceTime=100us"
+                )
+        );
         var there = new SimulatedBench(BenchDesign.Model(link), Samples, seed: 1);
         double[] Light(SimulatedBench bench)
         {
@@ -149,16 +165,30 @@ public sealed class LinkCommandTests : IDisposable
     [InlineData("--udp 70000=1", 2, "IP:PORT")]
     [InlineData("--set laser.driver=simulated --set laser.maxCurrent=50mA", 2, "without --arm")]
     public void WhatCannotWorkSaysWhy(string flags, int status, string advice) =>
-        Assert.Contains(advice, Tool.Run($"link --unpaced --seed 1 --duration 0.3s {flags}").Expect(status).Error, StringComparison.Ordinal);
+        Assert.Contains(
+            advice,
+            Tool.Run($"link --unpaced --seed 1 --duration 0.3s {flags}").Expect(status).Error,
+            StringComparison.Ordinal
+        );
 
     public void Dispose() => _scratch.Dispose();
 
-    private static Outcome Link(string settings, params string[] more) => Tool.Run($"link --unpaced --seed 1 --json{Tool.Set(settings)}", more.Contains("--duration") ? more : [.. more, "--duration", "1.5s"]);
+    private static Outcome Link(string settings, params string[] more) =>
+        Tool.Run(
+            $"link --unpaced --seed 1 --json{Tool.Set(settings)}",
+            more.Contains("--duration") ? more : [.. more, "--duration", "1.5s"]
+        );
 
     private static double Goodput(string settings) => Link(settings)["goodputBitsPerSecond"];
 
     private Outcome Send(string settings, string path, string flags = "") =>
-        Tool.Run($"link --unpaced --seed 1 --json {flags}{Tool.Set(settings)}", "--send", path, "--receive", _scratch["got"]);
+        Tool.Run(
+            $"link --unpaced --seed 1 --json {flags}{Tool.Set(settings)}",
+            "--send",
+            path,
+            "--receive",
+            _scratch["got"]
+        );
 
     private string WriteFile(string name, int length)
     {

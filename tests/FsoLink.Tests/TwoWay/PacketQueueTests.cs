@@ -46,7 +46,8 @@ public sealed class PacketQueueTests
         {
             long now = step * Frame / StepsPerFrame;
             queue.Add([0], now);
-            waitSamples = step < backlogFrames * StepsPerFrame ? 0 : now - queue.Take(new byte[1], now)!.Value.QueuedSample;
+            waitSamples =
+                step < backlogFrames * StepsPerFrame ? 0 : now - queue.Take(new byte[1], now)!.Value.QueuedSample;
         }
 
         Assert.Equal(drops, queue.Dropped > 0);

@@ -1,7 +1,7 @@
-using MathNet.Numerics.Distributions;
 using FsoLink.Coding;
 using FsoLink.Coding.Ldpc;
 using FsoLink.Modem.Formats.Adaptive;
+using MathNet.Numerics.Distributions;
 
 namespace FsoLink.Tests.TwoWay;
 
@@ -17,7 +17,11 @@ public sealed class RateCompatibleCodeTests
         foreach ((int Column, int Shift)[] row in RateCompatibleGraph.Rows)
         {
             Assert.All(Enumerable.Range(0, Size), check =>
-                Assert.Equal(0, row.Count(edge => PackedBits.Get(whole, edge.Column * Size + (check + edge.Shift) % Size)) % 2));
+                Assert.Equal(
+                    0,
+                    row.Count(edge => PackedBits.Get(whole, edge.Column * Size + (check + edge.Shift) % Size)) % 2
+                )
+            );
         }
 
         Assert.Equal(96, RateCompatibleGraph.Rows.Length);
@@ -31,7 +35,8 @@ public sealed class RateCompatibleCodeTests
             from first in row
             from second in row
             where first.Column < second.Column
-            select (first.Column, second.Column, (first.Shift - second.Shift + Size) % Size));
+            select (first.Column, second.Column, (first.Shift - second.Shift + Size) % Size)
+        );
         Assert.Distinct(pairs);
     }
 
@@ -54,7 +59,8 @@ public sealed class RateCompatibleCodeTests
         bool Decodes(double snrDb, ushort number)
         {
             double snr = Math.Pow(10, snrDb / 10);
-            float Llr(int bit) => (float)(2 * snr * Normal.Sample(random, PackedBits.Get(codeword, bit) ? -1 : 1, 1 / Math.Sqrt(snr)));
+            float Llr(int bit) =>
+                (float)(2 * snr * Normal.Sample(random, PackedBits.Get(codeword, bit) ? -1 : 1, 1 / Math.Sqrt(snr)));
             return decoder.TryDecode([.. Enumerable.Range(0, mode.SegmentBits).Select(Llr)], mode, 5, number, payload);
         }
 

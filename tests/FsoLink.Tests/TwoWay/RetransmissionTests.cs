@@ -11,11 +11,20 @@ namespace FsoLink.Tests.TwoWay;
 /// <summary>Two ends of the link layer, with frames that are lost, damaged, repeated and late.</summary>
 public sealed class RetransmissionTests
 {
-    private static readonly Gen<Mishaps> AnyMishaps = Gen.Select(Gen.Int[0, 5], Gen.Int[0, 5], Gen.Int[0, 2], Gen.Int[0, 30], Gen.Int[0, 4],
-        (loss, damage, repeat, delay, jitter) => new Mishaps(loss / 10.0, damage / 10.0, repeat / 10.0, delay, jitter));
+    private static readonly Gen<Mishaps> AnyMishaps = Gen.Select(
+        Gen.Int[0, 5],
+        Gen.Int[0, 5],
+        Gen.Int[0, 2],
+        Gen.Int[0, 30],
+        Gen.Int[0, 4],
+        (loss, damage, repeat, delay, jitter) => new Mishaps(loss / 10.0, damage / 10.0, repeat / 10.0, delay, jitter)
+    );
 
     // Each is the step at which an end starts again, and whether that is the receiver.
-    private static readonly Gen<(int Step, bool IsReceiver)[]> AnyRestarts = Gen.Select(Gen.Int[0, 300], Gen.Bool).Array[0, 3];
+    private static readonly Gen<(int Step, bool IsReceiver)[]> AnyRestarts = Gen.Select(
+        Gen.Int[0, 300],
+        Gen.Bool
+    ).Array[0, 3];
 
     [Fact]
     [Trait("Category", "Slow")]
@@ -27,7 +36,12 @@ public sealed class RetransmissionTests
             new Random(length).NextBytes(sent);
             using var scratch = new Scratch();
             ReceivedFile file = null!;
-            LinkEnd StartSender(int step) => FrameChannel.End(LinkSide.A, new FileTraffic(new FileSender(new MemoryStream(sent)), null), (ulong)step);
+            LinkEnd StartSender(int step) =>
+                FrameChannel.End(
+                    LinkSide.A,
+                    new FileTraffic(new FileSender(new MemoryStream(sent)), null),
+                    (ulong)step
+                );
             LinkEnd StartReceiver(int step)
             {
                 file?.Dispose();
@@ -99,8 +113,14 @@ public sealed class RetransmissionTests
     [Fact]
     public void OnlyWhatWasLostIsSentAgain()
     {
-        (LinkEnd a, LinkEnd b) = (FrameChannel.End(LinkSide.A, new Numbered()), FrameChannel.End(LinkSide.B, new Numbered()));
-        (FrameChannel forward, FrameChannel backward) = (new(new(Damage: 0.1, DelayFrames: 5), 1), new(new(Loss: 0.3), 2));
+        (LinkEnd a, LinkEnd b) = (
+            FrameChannel.End(LinkSide.A, new Numbered()),
+            FrameChannel.End(LinkSide.B, new Numbered())
+        );
+        (FrameChannel forward, FrameChannel backward) = (
+            new(new(Damage: 0.1, DelayFrames: 5), 1),
+            new(new(Loss: 0.3), 2)
+        );
         for (int step = 0; step < 400; step++)
         {
             forward.Step(a, b);
@@ -172,7 +192,8 @@ public sealed class RetransmissionTests
 
         public void Restart() { }
 
-        public Message? Take(Span<byte> bytes, long nowSample) => new Message(MessageKind.Datagram, Write(_sent++, bytes), nowSample);
+        public Message? Take(Span<byte> bytes, long nowSample) =>
+            new Message(MessageKind.Datagram, Write(_sent++, bytes), nowSample);
 
         public bool TryDeliver(MessageKind kind, ReadOnlySpan<byte> bytes)
         {

@@ -22,7 +22,13 @@ public sealed class StoredVersion2Tests : IDisposable
         Tool.Run("replay", Sample("one-way.sigmf-meta"), "--receive", _scratch["got"]).Expect(0);
         Assert.Equal(Note, File.ReadAllText(_scratch["got"]));
 
-        Tool.Run("generate adaptive --set link.mode=pam4-0.67 --type ri8 --send", _scratch["got"], "--out", _scratch["today"]).Expect(0);
+        Tool.Run(
+                "generate adaptive --set link.mode=pam4-0.67 --type ri8 --send",
+                _scratch["got"],
+                "--out",
+                _scratch["today"]
+            )
+            .Expect(0);
         Assert.Equal(File.ReadAllBytes(Sample("one-way.sigmf-data")), File.ReadAllBytes(_scratch["today.sigmf-data"]));
     }
 
@@ -32,9 +38,16 @@ public sealed class StoredVersion2Tests : IDisposable
     {
         using var file = ReceivedFile.ToPath(_scratch["got"], overwrite: false);
         using var traffic = new FileTraffic(null, new FileReceiver(file));
-        var end = new LinkEnd(new EndSettings(LinkSide.B) { Seed = VectorRandom.DeriveSeed(1, 1) }, traffic, new LinkClock());
+        var end = new LinkEnd(
+            new EndSettings(LinkSide.B) { Seed = VectorRandom.DeriveSeed(1, 1) },
+            traffic,
+            new LinkClock()
+        );
         var air = new AdaptiveFormat(AdaptiveMode.Slowest, LinkSide.B);
-        IAirReceiver receiver = air.CreateReceiver(SampleLayout.SingleReal, new InlineDecoder(air, new FrameTally(() => long.MaxValue) { Observer = end }));
+        IAirReceiver receiver = air.CreateReceiver(
+            SampleLayout.SingleReal,
+            new InlineDecoder(air, new FrameTally(() => long.MaxValue) { Observer = end })
+        );
         float[] samples = Array.ConvertAll(File.ReadAllBytes(Sample("link.sigmf-data")), code => (sbyte)code / 128f);
         var block = new SampleBlock(SampleLayout.SingleReal, samples.Length) { Length = samples.Length };
         samples.CopyTo(block.Plane(0));
@@ -47,15 +60,21 @@ public sealed class StoredVersion2Tests : IDisposable
     public void ALinksRecordingReplaysAndItsResultKeepsItsFields()
     {
         JsonObject stored = JsonNode.Parse(File.ReadAllText(Sample("link.json")))!.AsObject();
-        Assert.Equal((double)stored["framesReceived"]!, Tool.Run("replay --json", Sample("link.sigmf-meta")).Expect(0)["framesReceived"]);
+        Assert.Equal(
+            (double)stored["framesReceived"]!,
+            Tool.Run("replay --json", Sample("link.sigmf-meta")).Expect(0)["framesReceived"]
+        );
 
-        JsonNode today = Tool.Run("link --unpaced --seed 1 --json --set link.mode=pam8-0.76 --send", _scratch.Write("note", Note)).Expect(0).Json;
+        JsonNode today = Tool.Run(
+                "link --unpaced --seed 1 --json --set link.mode=pam8-0.76 --send",
+                _scratch.Write("note", Note)
+            )
+            .Expect(0)
+            .Json;
         Repository.AssertHasFieldsOf("v2/link.json", today);
     }
 
     public void Dispose() => _scratch.Dispose();
-
-    
 
     private static string Sample(string name) => Repository.Sample($"v2/{name}");
 }

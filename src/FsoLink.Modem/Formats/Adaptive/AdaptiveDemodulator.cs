@@ -22,9 +22,9 @@ internal sealed class AdaptiveDemodulator : IDemodulator
     private const int SearchBackSamples = 32;
 
     // Noise gives a preamble this good less than once in a hundred of the longest frames.
-private const double LikelySigmas = 5.5;
+    private const double LikelySigmas = 5.5;
 
-// If so many headers fail in a row, the equaliser may be why.
+    // If so many headers fail in a row, the equaliser may be why.
     private const int FailuresBeforeForgetting = 64;
 
     private readonly SampleHistory _stream = new(2 * AdaptiveFrame.LongestSamples);
@@ -214,8 +214,10 @@ private const double LikelySigmas = 5.5;
     private void NoteFailure(HeaderResult result)
     {
         Status.ForeignHeaders += result == HeaderResult.Foreign ? 1 : 0;
-        bool isLikely = Math.Abs(_reader.PreambleFit.Correlation) > Moments.CorrelationThreshold(LikelySigmas, AdaptiveFrame.PreambleSymbols);
-Status.HeaderFailures += isLikely && !Status.Locked ? 1 : 0;
+        bool isLikely =
+            Math.Abs(_reader.PreambleFit.Correlation)
+            > Moments.CorrelationThreshold(LikelySigmas, AdaptiveFrame.PreambleSymbols);
+        Status.HeaderFailures += isLikely && !Status.Locked ? 1 : 0;
         if (++_failuresInARow == FailuresBeforeForgetting)
         {
             _reader.Equalizer.Forget();

@@ -114,7 +114,7 @@ internal sealed class AdaptiveHeaderCodec
     }
 
     /// <summary>The first word differs from frame to frame and seeds the rest, so that an idle link has no period.</summary>
-public static void Scramble(Span<ulong> message)
+    public static void Scramble(Span<ulong> message)
     {
         var random = new SplitMix64(message[0]);
         for (int word = 1; word < MessageWords; word++)

@@ -28,11 +28,11 @@ internal sealed class Connection(ulong seed)
     private const int SessionMask = (1 << AdaptiveHeader.SessionBits) - 1;
 
     // One stray frame of another session may be an old one that came late. So many in a row are a restart.
-private const int StraysToBreak = 8;
+    private const int StraysToBreak = 8;
 
-private int _straysInARow;
+    private int _straysInARow;
 
-// Zero is no session, so that a peer that has heard nothing echoes nobody.
+    // Zero is no session, so that a peer that has heard nothing echoes nobody.
     public int Session { get; private set; } = 1 + (int)(new SplitMix64(seed).Next() % SessionMask);
 
     /// <summary>Until the connection is open, the last that was heard.</summary>

@@ -50,7 +50,6 @@ internal sealed class LinkEnd : IFramePlanner, IFrameObserver
         _sender = new ArqSender(new MessagePacker(traffic, clock), Sent);
         _unpacker = new MessageUnpacker(traffic, Received);
         _combiner = settings.Combines ? new SoftCombiner() : null;
-        
     }
 
     public LinkSide Side => _settings.Side;

@@ -15,20 +15,23 @@ internal sealed class ModeChooser
     // A mode goes from failing to decoding over a few of these.
     private const double CliffDb = 0.15;
 
-    
-
     // The larger step is for a frame that was sure to decode, and failed.
-private const double CorrectionStepDb = 0.5;
+    private const double CorrectionStepDb = 0.5;
     private const double ShockStepDb = 1.5;
-private const double Shock = -0.9;
-private const double LeastCorrectionDb = -15;
+    private const double Shock = -0.9;
+    private const double LeastCorrectionDb = -15;
     private const double MostCorrectionDb = 1;
 
     // A correction fades, so that a modulation that once failed is tried again.
     private const double CorrectionMemory = 0.9995;
 
     // More than this tells nothing more of a modulation, and would only leave more to correct when it is distorted.
-    private static readonly double[] AmpleSnrDb = [.. AdaptiveMode.All.GroupBy(mode => mode.BitsPerSymbol).Select(modes => modes.Max(mode => mode.ThresholdDb) + 3)];
+    private static readonly double[] AmpleSnrDb =
+    [
+        .. AdaptiveMode
+            .All.GroupBy(mode => mode.BitsPerSymbol)
+            .Select(modes => modes.Max(mode => mode.ThresholdDb) + 3),
+    ];
 
     private readonly double[] _scores = new double[AdaptiveMode.All.Count];
     private readonly double[] _correctionsDb = new double[AdaptiveMode.Fastest.BitsPerSymbol + 1];
@@ -57,7 +60,7 @@ private const double LeastCorrectionDb = -15;
             double surprise = 1 - (double)failedSegments / segments - ChanceAt(MarginDb(mode, frame.Information));
             ref double correctionDb = ref _correctionsDb[mode.BitsPerSymbol];
             double stepDb = surprise < Shock ? ShockStepDb : CorrectionStepDb;
-correctionDb += stepDb * surprise * Math.Sqrt((double)segments / mode.MostSegments);
+            correctionDb += stepDb * surprise * Math.Sqrt((double)segments / mode.MostSegments);
             correctionDb = Math.Clamp(correctionDb, LeastCorrectionDb, MostCorrectionDb);
         }
 
@@ -75,7 +78,10 @@ correctionDb += stepDb * surprise * Math.Sqrt((double)segments / mode.MostSegmen
 
     private double MarginDb(AdaptiveMode mode, Vector3 information)
     {
-        double snrDb = Math.Min(PamInformation.EffectiveSnrDb(information, mode.BitsPerSymbol), AmpleSnrDb[mode.BitsPerSymbol - 1]);
+        double snrDb = Math.Min(
+            PamInformation.EffectiveSnrDb(information, mode.BitsPerSymbol),
+            AmpleSnrDb[mode.BitsPerSymbol - 1]
+        );
         return snrDb + _correctionsDb[mode.BitsPerSymbol] - mode.ThresholdDb;
     }
 
@@ -91,8 +97,7 @@ correctionDb += stepDb * surprise * Math.Sqrt((double)segments / mode.MostSegmen
         for (int index = 0; index < _scores.Length; index++)
         {
             AdaptiveMode mode = AdaptiveMode.All[index];
-            
-            
+
             double delivered = ChanceAt(MarginDb(mode, information)) * mode.PayloadBitsPerSample;
             _scores[index] = double.Lerp(_scores[index], delivered, weight);
             best = _scores[index] > _scores[best] ? index : best;

@@ -217,8 +217,8 @@ public sealed class TwoWaySession : IDisposable
         {
             TwoWay = twoWay,
 
-// A share of the frames says little when they differ in length. The availability tells of outages.
-Diagnosis = report.Diagnosis is { IsTotal: false, Stage: "no preamble" } ? null : report.Diagnosis,
+            // A share of the frames says little when they differ in length. The availability tells of outages.
+            Diagnosis = report.Diagnosis is { IsTotal: false, Stage: "no preamble" } ? null : report.Diagnosis,
             PayloadBits = 8 * twoWay.Busier.Bytes,
             LatencySeconds = twoWay.Busier.LatencySeconds[0] ?? double.NaN,
         };
