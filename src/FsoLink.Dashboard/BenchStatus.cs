@@ -5,7 +5,7 @@ using FsoLink.Runtime.Control;
 
 namespace FsoLink.Dashboard;
 
-/// <summary>What /api/status gives. These names are promised to scripts, and docs/dashboard.md explains them.</summary>
+/// <summary>What /api/status gives. These names are promised to scripts, and are in docs/dashboard-routes.md.</summary>
 internal sealed record BenchStatus(LinkFacts Link, string State)
 {
     public static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web);
