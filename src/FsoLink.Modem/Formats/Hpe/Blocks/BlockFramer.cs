@@ -140,7 +140,7 @@ internal sealed class BlockFramer : IRowSink
             if (_codewords.Claim(grid.StartSample, samples, (double)count / _layout.BlockSymbols) is { } block)
             {
                 Fill(block, rows, firstRow + _layout.Marker.Length, offset);
-                _reporter.Report(rows, offset, _sampleGain, (long)(grid.StartSample + samples));
+                _reporter.Report(rows, offset, _sampleGain, grid);
                 _codewords.Commit();
             }
         }

@@ -22,6 +22,11 @@ internal sealed class FadeMeter(int mostRows)
 
     private double LeastLitGain { get; set; }
 
+    private (double Midpoint, double Slope) Presence { get; set; }
+
+    /// <summary>About the log-likelihood that a row with this evidence is lit, against dark.</summary>
+    public double PresenceNats(float evidence) => (evidence - Presence.Midpoint) * Presence.Slope;
+
     /// <summary>The last stretch takes the rows that are left over.</summary>
     public double GainOf(int row) => _gains[Math.Min(row / StretchRows, Stretches - 1)];
 
@@ -49,7 +54,8 @@ internal sealed class FadeMeter(int mostRows)
         }
 
         Shrink(gains, rowVariance / StretchRows);
-        Normalise(gains);
+        double excess = Normalise(gains);
+        Presence = (empty + excess / 2, excess / Math.Max(rowVariance, 1e-3 * excess * excess));
         return true;
     }
 
@@ -97,7 +103,8 @@ internal sealed class FadeMeter(int mostRows)
         }
     }
 
-    private void Normalise(Span<double> gains)
+    // Returns what they were divided by.
+    private double Normalise(Span<double> gains)
     {
         double sum = 0;
         double squares = 0;
@@ -116,5 +123,6 @@ internal sealed class FadeMeter(int mostRows)
         }
 
         LeastLitGain = leastLit / lit;
+        return lit;
     }
 }

@@ -1,3 +1,4 @@
+using FsoLink.Modem.Formats.Hpe.Clock;
 using System.Numerics.Tensors;
 
 namespace FsoLink.Modem.Formats.Hpe.Blocks;
@@ -17,8 +18,8 @@ internal sealed class LevelReporter(HpeLayout layout, SignalStatus status, Level
     /// <param name="rows">That the levels were fitted to.</param>
     /// <param name="offset">Where in a row its symbol's first slot is.</param>
     /// <param name="sampleGain">By which the samples were scaled.</param>
-    /// <param name="endSample">Of the block.</param>
-    public void Report(ReadOnlySpan<float> rows, int offset, double sampleGain, long endSample)
+    /// <param name="grid">Of the block's first row.</param>
+    public void Report(ReadOnlySpan<float> rows, int offset, double sampleGain, SlotGrid grid)
     {
         ReadOnlySpan<double> gains = levels.Fades.Gains;
         double meanGain = TensorPrimitives.Average(gains);
@@ -36,13 +37,38 @@ internal sealed class LevelReporter(HpeLayout layout, SignalStatus status, Level
         double unit = 1 / (sampleGain * layout.SamplesPerSlot);
         double meanLight = unit * pulse / layout.SymbolSlots;
         double noiseVariance = unit * unit * variance / layout.Repeat;
+        long endSample = (long)grid.Later((double)layout.RepeatedSlots * layout.BlockSymbols).StartSample;
+        status.ClockOffsetPpm = 1e6 * (grid.SlotSamples / layout.SamplesPerSlot - 1);
         status.AddFrame(meanLight, noiseVariance);
         status.LastFrameEndSample = endSample;
         status.Scope?.OnFrame?.Invoke(endSample, meanLight, noiseVariance);
-        foreach (double gain in gains)
+        if (status.Scope?.OnSyncHeader is { } onFade)
         {
-            status.Scope?.OnSyncHeader?.Invoke(gain / meanGain * meanLight);
+            double contrast = levels.CountsPhotons ? Contrast(rows, pulse * layout.Repeat) : 1;
+            foreach (double gain in gains)
+            {
+                onFade(meanLight * Math.Max(0, 1 + contrast * (gain / meanGain - 1)));
+            }
         }
+    }
+
+    // Weak pulses' evidence grows faster than their light, so the fades are scaled to what the counts themselves show.
+    private double Contrast(ReadOnlySpan<float> rows, double pulse)
+    {
+        ReadOnlySpan<double> gains = levels.Fades.Gains;
+        int stretchSlots = FadeMeter.StretchRows * layout.SymbolSlots;
+        double mean = TensorPrimitives.Average(rows) * stretchSlots;
+        double scatter = 0;
+        for (int stretch = 0; stretch < gains.Length; stretch++)
+        {
+            double excess = TensorPrimitives.Sum(rows.Slice(stretch * stretchSlots, stretchSlots)) - mean;
+            scatter += excess * excess / gains.Length;
+        }
+
+        // Poisson's law accounts for a variance as large as the mean.
+        double byCounts = Math.Sqrt(Math.Max(0, scatter - mean)) / (FadeMeter.StretchRows * pulse);
+        double contrast = byCounts * TensorPrimitives.Average(gains) / TensorPrimitives.StdDev(gains);
+        return contrast is >= 0 and < 1 ? contrast : 1;
     }
 
     // The guard slots' noise averages out over the blocks and the fit's bias does not, so they gain weight with time.

@@ -19,6 +19,11 @@ internal sealed class MarkerSearch(HpeLayout layout, LevelEstimator levels)
     private const double ClearNats = 7;
     private const int MostSlipSlots = 12;
 
+    // About so many rows are left in doubt by where the light begins or ends.
+    private const double EdgeRows = 16;
+
+    private readonly double[] _edgeNats = new double[layout.BlockSymbols];
+
     private int LeastOffset => Math.Max(0, layout.GuardSlots / 2 - MostSlipSlots);
 
     private int MostOffset => layout.GuardSlots - LeastOffset;
@@ -32,6 +37,7 @@ internal sealed class MarkerSearch(HpeLayout layout, LevelEstimator levels)
     public BlockPlace? Find(ReadOnlySpan<float> rows, BlockPlace? expected, bool isLastChance)
     {
         int lastRow = rows.Length / layout.SymbolSlots - layout.Marker.Length;
+        WeighEdges(rows.Length / layout.SymbolSlots);
         BlockPlace best = default;
         double bestScore = double.MinValue;
         double nextScore = double.MinValue;
@@ -40,7 +46,7 @@ internal sealed class MarkerSearch(HpeLayout layout, LevelEstimator levels)
             for (int offset = LeastOffset; offset <= MostOffset; offset++)
             {
                 var place = new BlockPlace(first, offset);
-                double score = place == expected ? ChanceNats : 0;
+                double score = _edgeNats[first] + (place == expected ? ChanceNats : 0);
                 for (int row = first; row <= lastRow; row += layout.BlockSymbols)
                 {
                     score += Math.Max(Score(rows, row, offset), WorstMarkerNats);
@@ -55,10 +61,10 @@ internal sealed class MarkerSearch(HpeLayout layout, LevelEstimator levels)
         return standsOut || (isLastChance && bestScore > ChanceNats - 3) ? best : null;
     }
 
-    /// <summary>Of one marker. Rows in a fade say nothing.</summary>
+    /// <summary>Of one marker. Rows in a fade say nothing, but a transmission's first may begin late in a stretch.</summary>
     public float Score(ReadOnlySpan<float> rows, int firstRow, int offset)
     {
-        if (!levels.Fades.IsLit(firstRow))
+        if (!levels.Fades.IsLit(firstRow) && !levels.Fades.IsLit(firstRow + FadeMeter.StretchRows))
         {
             return 0;
         }
@@ -75,4 +81,42 @@ internal sealed class MarkerSearch(HpeLayout layout, LevelEstimator levels)
 
         return score;
     }
+
+    // A transmission begins and ends with a block. For one of a single weak codeword, that says as much as its marker.
+    private void WeighEdges(int rows)
+    {
+        (int Start, int End, double Nats) brightest = default;
+        (int Start, double Nats) run = default;
+        for (int row = 0; row < rows; row++)
+        {
+            run = run.Nats > 0 ? (run.Start, run.Nats + LitNats(row)) : (row, LitNats(row));
+            brightest = run.Nats > brightest.Nats ? (run.Start, row + 1, run.Nats) : brightest;
+        }
+
+        Array.Clear(_edgeNats);
+        WeighEdge(brightest.Start, rows, litSide: 1);
+        if (brightest.End < rows - FadeMeter.StretchRows)
+        {
+            WeighEdge(brightest.End, rows, litSide: -1);
+        }
+    }
+
+    // The edge may as well be a fade's, so it only ever counts for a place, and no more than chance counts against it.
+    private void WeighEdge(int likeliestRow, int rows, int litSide)
+    {
+        int first = Math.Max(0, likeliestRow - FadeMeter.StretchRows);
+        double nats = Math.Log(layout.BlockSymbols / EdgeRows);
+        for (int row = first; row < likeliestRow; row++)
+        {
+            nats += litSide * LitNats(row);
+        }
+
+        for (int row = first; row < Math.Min(rows, likeliestRow + FadeMeter.StretchRows); row++)
+        {
+            _edgeNats[row % _edgeNats.Length] += Math.Max(0, nats);
+            nats -= litSide * LitNats(row);
+        }
+    }
+
+    private double LitNats(int row) => levels.Fades.PresenceNats(levels.Evidence(row));
 }
