@@ -58,6 +58,19 @@ public sealed class TimeTagTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
+    public void ALoneWeakCodewordIsFoundWhereverItLies()
+    {
+        // Its one marker must stand out among 7584 places, and lies where the light begins.
+        byte[] symbols = File.ReadAllBytes(_scratch["symbols"]);
+        for (int seed = 0; seed < 12; seed++)
+        {
+            double[] slots = PlainPhotons.Arrivals(new Random(seed), symbols, order: 4, signal: 1.7, background: 0.2);
+            AssertDecodes(Save(Array.ConvertAll(slots, slot => slot * 0.99995e-9)), "");
+        }
+    }
+
+    [Fact]
     public void UnsortedAndRepeatedTagsGetANote()
     {
         double[] tags = [.. _seconds.Reverse(), .. _seconds[..10]];
