@@ -39,7 +39,6 @@ internal sealed class GenerateCommand : FsoCommand
         int sharedOptions = Options.Count;
         _settings = new ProfileFlags(this);
         _send = new SendFlags(this);
-
         _frameOptions = [.. Options.Skip(sharedOptions)];
         _out = Flag(
             "--out",
@@ -48,7 +47,6 @@ internal sealed class GenerateCommand : FsoCommand
                 + ".sigmf-meta, .wav, .csv, .npy, .mat, or raw as .f32, .cf32, .s16 and the like. "
                 + "A FIFO, or - for standard output, takes raw samples."
         );
-
         _type = Flag("--type", "TYPE", "The samples' type, as in ri16_le. Default: 32-bit floats.");
         _range = Flag(
             "--range",

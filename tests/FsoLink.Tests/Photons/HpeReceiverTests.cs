@@ -51,6 +51,21 @@ public sealed class HpeReceiverTests
         Assert.InRange(report.SnrDb!.Value - profile.Get(ChannelKeys.Snr), -2, 1);
     }
 
+    // An SDR sends zeros until it is given samples, and again after the last. That is half the light.
+    [Theory]
+    [InlineData("modulation.order=4")]
+    [InlineData("modulation.order=32")]
+    [InlineData("modulation.order=4 channel.detector=analogue")]
+    [InlineData("modulation.order=16 channel.detector=analogue channel.snrDb=-12")]
+    [InlineData("modulation.order=16 channel.detector=analogue channel.snrDb=-5 frontEnd.acCoupling=100Hz")]
+    public void ALaserThatIdlesBeforeAndAfterCostsNoCodeword(string settings)
+    {
+        LinkProfile profile = Profile(settings);
+        LinkReport report = Receive(profile, Bench(profile, frames: 2, idleBlocks: 1.45), out List<long> numbers);
+        Assert.Equal([0, 1], numbers);
+        Assert.Equal(0, report.Fer);
+    }
+
     [Fact]
     public void DeadTimeAndJitterAreBorne()
     {
@@ -195,7 +210,7 @@ public sealed class HpeReceiverTests
     private static int At(LinkProfile profile, double blocks) =>
         (int)(blocks * new LinkParts(profile).Air.Timing.TypicalFrameSamples);
 
-    private static float[] Bench(LinkProfile profile, int frames)
+    private static float[] Bench(LinkProfile profile, int frames, double idleBlocks = 0)
     {
         const int BlockSamples = 8192;
         var link = new LinkParts(profile);
@@ -209,13 +224,22 @@ public sealed class HpeReceiverTests
         var received = new SampleBlock(bench.ReceiveLayout, bench.ReceiveCapacity);
         var piece = new float[2 * bench.ReceiveCapacity];
         var samples = new List<float>();
-        while (transmitter.Read(drive, BlockSamples))
+        var idle = new SampleBlock(drive.Layout, BlockSamples) { Length = BlockSamples };
+        void Send(SampleBlock block)
         {
-            bench.Process(drive, received);
+            bench.Process(block, received);
             received.CopyToInterleaved(piece);
             samples.AddRange(piece.AsSpan(0, received.Length * received.Layout.Planes));
         }
 
+        List<SampleBlock> idling = [.. Enumerable.Repeat(idle, At(profile, idleBlocks) / BlockSamples)];
+        idling.ForEach(Send);
+        while (transmitter.Read(drive, BlockSamples))
+        {
+            Send(drive);
+        }
+
+        idling.ForEach(Send);
         return [.. samples];
     }
 

@@ -15,7 +15,9 @@ public sealed class HpeSoapyTests
         using var scratch = new Scratch();
         byte[] file = Plain.Bytes(3 * 1115);
         scratch.Write("in", file);
-        string flags = Tool.Set($"modulation.order=4 frontEnd.timeout=30s frontEnd.maxLatency=30s {settings}");
+
+        // At this rate the whole transmission fits in the receiver's queue, so a slow host drops none of it.
+        string flags = Tool.Set($"modulation.order=4 frontEnd.sampleRate=10MS/s frontEnd.timeout=30s frontEnd.maxLatency=30s {settings}");
         Run(scratch, $"\"$FSOLINK\" run ccsds-hpe {Loopback()}{flags} --send in --receive out").Expect(0);
         Assert.Equal(file, File.ReadAllBytes(scratch["out"]));
     }

@@ -18,6 +18,7 @@ internal sealed class BlockFramer : IRowSink
     private readonly CodewordStream _codewords;
     private readonly LevelEstimator _levels;
     private readonly MarkerSearch _search;
+    private readonly Baseline _baseline;
     private readonly CountDemapper _demapper = new();
     private readonly LevelReporter _reporter;
     private readonly Backlog<float> _rows = new();
@@ -37,6 +38,7 @@ internal sealed class BlockFramer : IRowSink
         _codewords = codewords;
         _levels = new LevelEstimator(layout, (MostWaitingBlocks + 2) * layout.BlockSymbols);
         _search = new MarkerSearch(layout, _levels);
+        _baseline = new Baseline(layout);
 
         _reporter = new LevelReporter(layout, status, _levels);
     }
@@ -47,7 +49,9 @@ internal sealed class BlockFramer : IRowSink
     {
         _levels.CountsPhotons = scale.CountsPhotons;
         _sampleGain = scale.Gain;
-        rows.CopyTo(_rows.Extend(rows.Length));
+        Span<float> kept = _rows.Extend(rows.Length);
+        rows.CopyTo(kept);
+        _baseline.Restore(scale.CountsPhotons ? [] : kept);
         Span<SlotGrid> grids = _grids.Extend(rows.Length / _layout.SymbolSlots);
         for (int row = 0; row < grids.Length; row++)
         {
@@ -108,8 +112,9 @@ internal sealed class BlockFramer : IRowSink
         }
 
         _rowsSearched = RowCount;
-        int offset = _place?.Offset ?? _layout.GuardSlots / 2;
-        if (!_levels.Fit(_rows.Values, offset) || _search.Find(_rows.Values, _place, isEnding) is not { } found)
+        (int first, int end) = _baseline.WithoutIdleLight(_rows.Values);
+        BlockPlace? place = Find(first, end, isEnding) ?? (end - first < RowCount ? Find(0, RowCount, isEnding) : null);
+        if (place is not { } found)
         {
             return false;
         }
@@ -119,6 +124,16 @@ internal sealed class BlockFramer : IRowSink
         _rowsSearched = 0;
         _doubt = 0;
         return true;
+    }
+
+    private BlockPlace? Find(int firstRow, int endRow, bool isEnding)
+    {
+        ReadOnlySpan<float> rows = _rows.Values[(firstRow * _layout.SymbolSlots)..(endRow * _layout.SymbolSlots)];
+        return
+            _levels.Fit(rows, _place?.Offset ?? _layout.GuardSlots / 2)
+            && _search.Find(rows, firstRow == 0 ? _place : null, isEnding) is { } found
+            ? found with { Row = (found.Row + firstRow) % _layout.BlockSymbols }
+            : null;
     }
 
     // False if the block is kept, since its marker is not where it should be.

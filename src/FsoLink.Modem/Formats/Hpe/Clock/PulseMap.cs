@@ -28,6 +28,8 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
     // The gap is far less noisy than the comb, and is all that lone photons show, so it counts so many times over.
     private const float GapWeight = 3;
 
+    private const int LevelRows = 8;
+
     // Standard errors of the skewness beyond which it tells the polarity.
     private const double ClearSkew = 8;
 
@@ -50,10 +52,16 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
         _weights = _weights.Length < padded ? new float[padded] : _weights;
         Span<float> weights = _weights.AsSpan(0, count);
         reader.ReadRows(grid, BinsPerSlot, weights);
-        float mean = TensorPrimitives.Average<float>(weights);
-        _weights.AsSpan(count..padded).Fill(mean);
+        _weights.AsSpan(count..padded).Clear();
 
-        (double squares, double cubes) = SumThrees(_weights.AsSpan(0, padded), mean);
+        // A step in the level, as when an idle laser starts to send, must not pass for a pulse or turn the polarity.
+        for (int first = 0; first < count; first += LevelRows * RowBins)
+        {
+            Span<float> stretch = weights[first..Math.Min(count, first + LevelRows * RowBins)];
+            TensorPrimitives.Subtract(stretch, TensorPrimitives.Average<float>(stretch), stretch);
+        }
+
+        (double squares, double cubes) = SumThrees(_weights.AsSpan(0, padded));
         double deviation = Math.Sqrt(squares / count);
         double skewness = cubes / count / Math.Pow(deviation, 3);
         Polarity = Math.Abs(skewness) > ClearSkew * Math.Sqrt(6.0 / count) ? Math.Sign(skewness) : Polarity;
@@ -123,8 +131,8 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
     /// <summary>What noise gives the difference of two scores that lie whole slots apart, and so share all but these.</summary>
     public double Deviation(int swappedSlots, int rows) => GapWeight * Math.Sqrt(1.3 * swappedSlots * rows * Variance);
 
-    // Replaces each bin with the sum of three from it on, less their mean.
-    private static (double Squares, double Cubes) SumThrees(Span<float> bins, float mean)
+    // Replaces each bin with the sum of three from it on.
+    private static (double Squares, double Cubes) SumThrees(Span<float> bins)
     {
         Vector<float> squares = default;
         Vector<float> cubes = default;
@@ -134,7 +142,7 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
                 new Vector<float>(bins[bin..])
                 + new Vector<float>(bins[(bin + 1)..])
                 + new Vector<float>(bins[(bin + 2)..])
-                - new Vector<float>(3 * mean);
+                ;
             sum.CopyTo(bins[bin..]);
             squares += sum * sum;
             cubes += sum * sum * sum;
