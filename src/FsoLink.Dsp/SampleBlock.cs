@@ -25,7 +25,9 @@ public sealed class SampleBlock(SampleLayout layout, int capacity)
     /// <summary>Samples per channel that the host lost just before this block.</summary>
     public long DroppedBefore { get; set; }
 
-    /// <summary>Samples just before this block that a reader of time tags left out, since next to no photon came.</summary>
+    /// <summary>
+    /// Samples just before this block that a reader of time tags left out, since next to no photon came.
+    /// </summary>
     public long DarkBefore { get; set; }
 
     /// <summary>Times that the transmitter was reported to have run dry since the last block.</summary>

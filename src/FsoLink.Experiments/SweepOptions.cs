@@ -31,7 +31,9 @@ public enum SweepAxis
     /// </summary>
     ReceivedPower,
 
-    /// <summary>Values of <c>channel.signalPhotons</c>, for a link that counts photons. Not for hardware fidelity.</summary>
+    /// <summary>
+    /// Values of <c>channel.signalPhotons</c>, for a link that counts photons. Not for hardware fidelity.
+    /// </summary>
     Photons,
 }
 

@@ -98,6 +98,7 @@ public sealed class OutputFile : IDisposable
         File.Move(finished, FinalTarget(path), overwrite);
     }
 
+    /// <summary>Gives the file its name only if <paramref name="write"/> returns.</summary>
     public static T WriteWhole<T>(string path, bool overwrite, Func<Stream, T> write)
     {
         using var file = new OutputFile(path, overwrite);

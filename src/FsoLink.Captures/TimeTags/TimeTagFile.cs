@@ -57,10 +57,7 @@ public sealed class TimeTagFile
     public double SpanSeconds => (_most.Value - _least.Value) * _unitSeconds;
 
     /// <summary>The earliest and the latest, with their places in the file.</summary>
-    public string Extremes =>
-        FormattableString.Invariant(
-            $"from {_least.Value * _unitSeconds:g6} s (tag {_least.Number:n0}) to {_most.Value * _unitSeconds:g6} s (tag {_most.Number:n0})"
-        );
+    public string Extremes => $"from {Describe(_least)} to {Describe(_most)}";
 
     /// <summary>The finest step that its kind of number can show at the largest tag.</summary>
     public double ResolutionSeconds
@@ -77,6 +74,9 @@ public sealed class TimeTagFile
     public IEnumerable<double> Seconds => _sorted.Select(value => (value - _least.Value) * _unitSeconds);
 
     private long Repeats { get; set; }
+
+    private string Describe((double Value, long Number) tag) =>
+        FormattableString.Invariant($"{tag.Value * _unitSeconds:g6} s (tag {tag.Number:n0})");
 
     // Returns how many tags are earlier than the one before.
     private long Survey(long expected, Action<double>? progress)

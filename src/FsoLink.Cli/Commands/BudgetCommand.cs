@@ -18,7 +18,8 @@ internal sealed class BudgetCommand : FsoCommand
     public BudgetCommand(Host host)
         : base(
             "budget",
-            "Work out a path's turbulence, losses, SNR and outage, or its photons, from the channel.* and budget.* settings.",
+            "Work out a path's turbulence, losses, SNR and outage, or its photons, from the channel.* and "
+                + "budget.* settings.",
             host
         )
     {

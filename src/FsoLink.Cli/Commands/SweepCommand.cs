@@ -183,6 +183,7 @@ internal sealed class SweepCommand : FsoCommand
         PointList.Parse(Value(option)!)
         ?? throw NotAllowed(
             option,
-            $"a list{(option == _photons ? "" : " in dB")} such as 6,7.5, or first:step:last such as 6:1:9, with up to {Sweep.MaxPoints} points"
+            $"a list{(option == _photons ? "" : " in dB")} such as 6,7.5, or first:step:last such as 6:1:9, "
+                + $"with up to {Sweep.MaxPoints} points"
         );
 }

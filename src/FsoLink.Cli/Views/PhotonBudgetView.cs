@@ -70,11 +70,13 @@ internal sealed class PhotonBudgetView
             ("Received", $"{Light.ReceivedDbm:0.0} dBm, or {_budget.PhotonsPerSecond:g3} photons a second"),
             (
                 "Detected",
-                $"{_budget.SignalPhotons:g3} photons in a pulse, at an efficiency of {_profile.Format(PhotonKeys.Efficiency)}"
+                $"{_budget.SignalPhotons:g3} photons in a pulse, at an efficiency of "
+                    + $"{_profile.Format(PhotonKeys.Efficiency)}"
             ),
             (
                 "Margin",
-                $"{Text.Decibels(MarginDb)} over capacity, which takes {_capacityPhotons:g3} with {_profile.Format(PhotonKeys.Background)} in a slot"
+                $"{Text.Decibels(MarginDb)} over capacity, which takes {_capacityPhotons:g3} with "
+                    + $"{_profile.Format(PhotonKeys.Background)} in a slot"
             ),
         ];
         Array.ForEach(rows, row => Text.Row(output, row.Label, row.Text));

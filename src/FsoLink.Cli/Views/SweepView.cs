@@ -14,7 +14,7 @@ internal static class SweepView
                 (point, share, counts) =>
                     show(
                         (point + Math.Min(share, 1)) / options.Points.Count,
-                        $"{options.Points[point]:0.##}{(options.Axis is SweepAxis.DriveLevel or SweepAxis.Photons ? "" : " dB")}: "
+                        $"{options.Points[point]:0.##}{UnitOf(options.Axis)}: "
                             + $"{counts.FrameErrors:n0} errors in {counts.Frames:n0} frames"
                     )
             )
@@ -49,7 +49,8 @@ internal static class SweepView
             Text.Row(
                 output,
                 "Counter",
-                $"{profile.Format(PhotonKeys.Background)} background photons in a slot{PhotonChannel.DescribeFaults(profile)}"
+                $"{profile.Format(PhotonKeys.Background)} background photons in a "
+                    + $"slot{PhotonChannel.DescribeFaults(profile)}"
             );
             Text.Row(output, "Limit", $"{leastPhotons:g3} photons in a pulse, with an ideal counter and no fading");
         }
@@ -96,6 +97,8 @@ internal static class SweepView
             );
         }
     }
+
+    private static string UnitOf(SweepAxis axis) => axis is SweepAxis.DriveLevel or SweepAxis.Photons ? "" : " dB";
 
     private static string[] Row(SweepPoint point, bool isLive, bool informs) =>
         [

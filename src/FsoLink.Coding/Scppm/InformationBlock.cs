@@ -1,6 +1,8 @@
 namespace FsoLink.Coding.Scppm;
 
-/// <summary>What is done to a block before the outer code: it is randomised, and gets a CRC and a tail of zeros.</summary>
+/// <summary>
+/// What is done to a block before the outer code: it is randomised, and gets a CRC and a tail of zeros.
+/// </summary>
 internal static class InformationBlock
 {
     public const int CrcBits = 32;

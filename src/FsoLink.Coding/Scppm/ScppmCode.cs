@@ -61,7 +61,9 @@ public sealed class ScppmCode
     /// <summary>Bits into the outer code: the block, its CRC and the tail.</summary>
     internal int Steps { get; }
 
-    /// <summary>For each bit into the accumulator, the outer code's output that it is, counted before puncturing.</summary>
+    /// <summary>
+    /// For each bit into the accumulator, the outer code's output that it is, counted before puncturing.
+    /// </summary>
     internal int[] Sources { get; }
 
     /// <summary>Writes the slot of each symbol's pulse.</summary>

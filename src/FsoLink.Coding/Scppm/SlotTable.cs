@@ -6,8 +6,8 @@ using System.Runtime.InteropServices;
 namespace FsoLink.Coding.Scppm;
 
 /// <summary>
-/// The likelihood of every slot of a codeword, laid out in <see cref="TrellisWindows"/>. Each is the upper half of a float, so
-/// the table stays in the cache. Two slots that differ in their last bit share a 32-bit field.
+/// The likelihood of every slot of a codeword, laid out in <see cref="TrellisWindows"/>. Each is the upper half of a
+/// float, so the table stays in the cache. Two slots that differ in their last bit share a 32-bit field.
 /// </summary>
 /// <remarks>
 /// A symbol's slot number is the running sum of the accumulator's input bits. So the inputs between its first and last,

@@ -22,7 +22,9 @@ public sealed class SincInterpolator
     private SincInterpolator(Func<double, float[]> design) =>
         _phaseTaps = [.. Enumerable.Range(0, Phases + 1).Select(phase => design((double)phase / Phases))];
 
-    /// <summary>A straight line in place of the sinc. It does not ring, so light that is to be counted stays positive.</summary>
+    /// <summary>
+    /// A straight line in place of the sinc. It does not ring, so light that is to be counted stays positive.
+    /// </summary>
     public static SincInterpolator Linear { get; } = new(fraction => [(float)(1 - fraction), (float)fraction]);
 
     /// <summary>Samples that it reads on each side.</summary>

@@ -124,7 +124,8 @@ public sealed class TimeTagSession
         }
 
         return _tags.ResolutionSeconds > _design.SlotSeconds
-            ? $"its numbers are too coarse: at the largest they step by {Unit.Seconds.FormatBriefly(_tags.ResolutionSeconds)}, "
+            ? "its numbers are too coarse: at the largest they step by "
+                + $"{Unit.Seconds.FormatBriefly(_tags.ResolutionSeconds)}, "
                 + $"and a slot is {Slot}. Save them as doubles or integers, counted from the start of the capture. "
                 + UnitAdvice
             : null;

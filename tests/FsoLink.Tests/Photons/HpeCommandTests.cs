@@ -107,7 +107,8 @@ public sealed class HpeCommandTests : IDisposable
     {
         // The beam is blocked for the fifth and sixth codewords, which hold bits 30,104 to 45,156.
         Outcome run = Tool.Run(
-                $"run {Small} --unpaced --seed 1 --json{Tool.Set("channel.blockage.period=242.7ms channel.blockage.duration=80.9ms")} --send",
+                $"run {Small} --unpaced --seed 1 "
+                    + $"--json{Tool.Set("channel.blockage.period=242.7ms channel.blockage.duration=80.9ms")} --send",
                 _scratch.Write("in", Plain.Bytes(8000)),
                 "--receive",
                 _scratch["out"]

@@ -17,7 +17,9 @@ public sealed class HpeSoapyTests
         scratch.Write("in", file);
 
         // At this rate the whole transmission fits in the receiver's queue, so a slow host drops none of it.
-        string flags = Tool.Set($"modulation.order=4 frontEnd.sampleRate=10MS/s frontEnd.timeout=30s frontEnd.maxLatency=30s {settings}");
+        string flags = Tool.Set(
+            $"modulation.order=4 frontEnd.sampleRate=2MS/s frontEnd.timeout=30s frontEnd.maxLatency=30s {settings}"
+        );
         Run(scratch, $"\"$FSOLINK\" run ccsds-hpe {Loopback()}{flags} --send in --receive out").Expect(0);
         Assert.Equal(file, File.ReadAllBytes(scratch["out"]));
     }

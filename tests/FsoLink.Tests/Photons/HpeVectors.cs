@@ -15,6 +15,7 @@ internal static class HpeVectors
     public static string Settings(JsonNode chain) =>
         Tool.Set(
             $"modulation.order={chain["M"]} code.rate={chain["rate"]} interleaver.rows={chain["N"]} "
-                + $"interleaver.step={chain["B"]} frame.bytes={Bytes(chain["transferFrames"]![0]).Length} modulation.slotTime=1ns"
+                + $"interleaver.step={chain["B"]} frame.bytes={Bytes(chain["transferFrames"]![0]).Length} "
+                + "modulation.slotTime=1ns"
         );
 }

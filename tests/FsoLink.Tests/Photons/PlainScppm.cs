@@ -55,7 +55,9 @@ internal sealed class PlainScppm(ScppmCode code, int mostIterations)
         }
     }
 
-    /// <summary>ln(P(1) / P(0)) for each bit into the accumulator, from the channel and the other bits' priors.</summary>
+    /// <summary>
+    /// ln(P(1) / P(0)) for each bit into the accumulator, from the channel and the other bits' priors.
+    /// </summary>
     public double[] InnerExtrinsics(double[] priors, float[] logLikelihoods) =>
         Extrinsics(_accumulator, code.BitsPerSymbol, priors, logLikelihoods);
 

@@ -1,6 +1,8 @@
 namespace FsoLink.Modem.Formats.Hpe;
 
-/// <summary>The latest stretch of a stream, in one span. It grows to what its owner keeps, and then allocates no more.</summary>
+/// <summary>
+/// The latest stretch of a stream, in one span. It grows to what its owner keeps, and then allocates no more.
+/// </summary>
 internal sealed class Backlog<T>
 {
     private T[] _values = [];

@@ -31,7 +31,9 @@ public sealed record HpeLayout(ScppmCode Code, int Rows, int RowDelayBlocks, int
     /// <summary>With the marker, and before they are repeated.</summary>
     public int BlockSymbols => Marker.Length + Code.Symbols;
 
-    /// <summary>How many blocks after a codeword's first its last is sent. So many more flush the interleaver.</summary>
+    /// <summary>
+    /// How many blocks after a codeword's first its last is sent. So many more flush the interleaver.
+    /// </summary>
     public int DelayBlocks => (Rows - 1) * RowDelayBlocks;
 
     /// <summary>Of a symbol with all its repeats.</summary>

@@ -16,7 +16,9 @@ public sealed class HpeSymbols(HpeLayout layout, IPayloadSource source)
 
     public bool PayloadEnded => _payloadEnded;
 
-    /// <summary>The next block with its marker, before any repeats, valid until the next call. Empty at the end.</summary>
+    /// <summary>
+    /// The next block with its marker, before any repeats, valid until the next call. Empty at the end.
+    /// </summary>
     public ReadOnlySpan<byte> NextBlock()
     {
         _payloadEnded = _payloadEnded || !TryEncode();

@@ -2,7 +2,9 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Formats.Hpe;
 
-/// <summary>Turns symbols into pulses that fill their slots. A sample at a pulse's edge has its share of the light.</summary>
+/// <summary>
+/// Turns symbols into pulses that fill their slots. A sample at a pulse's edge has its share of the light.
+/// </summary>
 /// <param name="layout">The format.</param>
 /// <param name="source">The information blocks.</param>
 /// <param name="tailSamples">Of darkness after the last symbol.</param>

@@ -64,7 +64,9 @@ internal sealed class TransferFrameFinder(int frameBytes, int blockBits, Transfe
         _strayMarkerPlace = -1;
     }
 
-    /// <summary>Another transmission begins, and so many of its blocks are missing. Its frames follow the last one's.</summary>
+    /// <summary>
+    /// Another transmission begins, and so many of its blocks are missing. Its frames follow the last one's.
+    /// </summary>
     public void Restart(long blocks)
     {
         Break(0);

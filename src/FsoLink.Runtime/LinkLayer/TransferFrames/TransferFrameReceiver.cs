@@ -81,7 +81,7 @@ internal sealed class TransferFrameReceiver : IPayloadSink
         {
             _finder.Break(0);
             _file.Flush();
-            hasEnd = (_finder.IsClosed || _finder.EndsWithBlock) && codewordsMissed <= _blocksMissed;
+            hasEnd = _finder.IsClosed || (_finder.EndsWithBlock && codewordsMissed <= _blocksMissed);
             if (hasEnd && Fault is null && _file.Result().MissingBytes == 0)
             {
                 _file.Place.Commit();

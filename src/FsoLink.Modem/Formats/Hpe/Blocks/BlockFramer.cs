@@ -132,7 +132,10 @@ internal sealed class BlockFramer : IRowSink
         return
             _levels.Fit(rows, _place?.Offset ?? _layout.GuardSlots / 2)
             && _search.Find(rows, firstRow == 0 ? _place : null, isEnding) is { } found
-            ? found with { Row = (found.Row + firstRow) % _layout.BlockSymbols }
+            ? found with
+            {
+                Row = (found.Row + firstRow) % _layout.BlockSymbols,
+            }
             : null;
     }
 

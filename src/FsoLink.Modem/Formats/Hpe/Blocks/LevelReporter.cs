@@ -1,5 +1,5 @@
-using FsoLink.Modem.Formats.Hpe.Clock;
 using System.Numerics.Tensors;
+using FsoLink.Modem.Formats.Hpe.Clock;
 
 namespace FsoLink.Modem.Formats.Hpe.Blocks;
 

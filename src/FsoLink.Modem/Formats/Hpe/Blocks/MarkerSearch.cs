@@ -61,7 +61,9 @@ internal sealed class MarkerSearch(HpeLayout layout, LevelEstimator levels)
         return standsOut || (isLastChance && bestScore > ChanceNats - 3) ? best : null;
     }
 
-    /// <summary>Of one marker. Rows in a fade say nothing, but a transmission's first may begin late in a stretch.</summary>
+    /// <summary>
+    /// Of one marker. Rows in a fade say nothing, but a transmission's first may begin late in a stretch.
+    /// </summary>
     public float Score(ReadOnlySpan<float> rows, int firstRow, int offset)
     {
         if (!levels.Fades.IsLit(firstRow) && !levels.Fades.IsLit(firstRow + FadeMeter.StretchRows))

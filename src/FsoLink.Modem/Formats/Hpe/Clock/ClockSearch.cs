@@ -20,7 +20,9 @@ internal sealed class ClockSearch(HpeLayout layout, SlotReader reader, PulseMap 
     private readonly float[] _repeats = new float[(layout.Repeat + 1) * layout.SymbolSlots];
     private float[] _scores = [];
 
-    /// <summary>A grid whose first row lies within a symbol of the stretch's start. Null if there is no signal.</summary>
+    /// <summary>
+    /// A grid whose first row lies within a symbol of the stretch's start. Null if there is no signal.
+    /// </summary>
     public SlotGrid? Find(double startSample, int rows)
     {
         map.Read(new SlotGrid(startSample, layout.SamplesPerSlot), rows);
@@ -52,7 +54,9 @@ internal sealed class ClockSearch(HpeLayout layout, SlotReader reader, PulseMap 
         return new SlotGrid(startSample, layout.SamplesPerSlot * (1 + best.Drift / bins)).Later(rowSlot);
     }
 
-    /// <summary>Moves a grid on to a symbol's first repeat. Repeats that belong together add up to the most energy.</summary>
+    /// <summary>
+    /// Moves a grid on to a symbol's first repeat. Repeats that belong together add up to the most energy.
+    /// </summary>
     public SlotGrid AlignRepeats(SlotGrid grid, int rows)
     {
         if (layout.Repeat == 1)

@@ -91,7 +91,9 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
         }
     }
 
-    /// <summary>For each bin, the weight in the slots of a symbol that starts there, less what noise would give.</summary>
+    /// <summary>
+    /// For each bin, the weight in the slots of a symbol that starts there, less what noise would give.
+    /// </summary>
     public void Score(ReadOnlySpan<float> folded, Span<float> scores)
     {
         int symbolBins = BinsPerSlot * layout.Order;
@@ -128,7 +130,9 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
     public double Significance(double score, int rows) =>
         Variance > 0 ? score / Math.Sqrt(1.7 * layout.Order * rows * Variance) : 0;
 
-    /// <summary>What noise gives the difference of two scores that lie whole slots apart, and so share all but these.</summary>
+    /// <summary>
+    /// What noise gives the difference of two scores that lie whole slots apart, and so share all but these.
+    /// </summary>
     public double Deviation(int swappedSlots, int rows) => GapWeight * Math.Sqrt(1.3 * swappedSlots * rows * Variance);
 
     // Replaces each bin with the sum of three from it on.
@@ -141,8 +145,7 @@ internal sealed class PulseMap(HpeLayout layout, SlotReader reader)
             Vector<float> sum =
                 new Vector<float>(bins[bin..])
                 + new Vector<float>(bins[(bin + 1)..])
-                + new Vector<float>(bins[(bin + 2)..])
-                ;
+                + new Vector<float>(bins[(bin + 2)..]);
             sum.CopyTo(bins[bin..]);
             squares += sum * sum;
             cubes += sum * sum * sum;

@@ -201,7 +201,7 @@ internal sealed class SlotClock : IDemodulator
         );
         _grid = (_grid.Later(phase + slots / 2) with { SlotSamples = slotSamples }).Later(-slots / 2);
         _darkPieces = 0;
-        
+
         Status.Scope?.Kind = ScopeKind.Slots;
         if (Status.Scope is { WantsPoints: true } scope)
         {

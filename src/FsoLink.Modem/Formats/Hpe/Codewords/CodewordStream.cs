@@ -62,7 +62,9 @@ internal sealed class CodewordStream
         }
     }
 
-    /// <summary>Gives room for a block that was heard, to be filled and committed. Null if it has been given before.</summary>
+    /// <summary>
+    /// Gives room for a block that was heard, to be filled and committed. Null if it has been given before.
+    /// </summary>
     public SoftBlock? Claim(double startSample, double samples, double seenShare)
     {
         double elapsed = (startSample - _lastStartSample) / samples ?? double.PositiveInfinity;

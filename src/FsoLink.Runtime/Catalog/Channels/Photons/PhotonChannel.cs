@@ -50,7 +50,8 @@ public static class PhotonChannel
     /// <summary>The simulated detector's signal and noise in a few words.</summary>
     public static string DescribeDetector(LinkProfile profile) =>
         IsCounting(profile)
-            ? $"{profile.Get(PhotonKeys.Signal):g4} photons in a pulse and {profile.Format(PhotonKeys.Background)} in a slot"
+            ? $"{profile.Get(PhotonKeys.Signal):g4} photons in a pulse and "
+                + $"{profile.Format(PhotonKeys.Background)} in a slot"
                 + DescribeFaults(profile)
             : $"SNR {profile.Get(ChannelKeys.Snr):0.##} dB";
 

@@ -165,7 +165,8 @@ public sealed class HpeDesign : IFormatDesign
         _profile.Require(
             HpeKeys.Step,
             step % leastStep == 0,
-            $"a multiple of {leastStep} with {rows} rows, since B N must be a multiple of a codeword's {code.Symbols} symbols"
+            $"a multiple of {leastStep} with {rows} rows, since B N must be a multiple of a codeword's "
+                + $"{code.Symbols} symbols"
         );
         long delay = (long)rows * step / code.Symbols;
         long mostBlocks = MostInterleavedSlots / code.Symbols / code.Order;
@@ -173,7 +174,8 @@ public sealed class HpeDesign : IFormatDesign
             ? (int)delay
             : throw new SettingsException(
                 $"{HpeKeys.Rows.Key} {rows} and {HpeKeys.Step.Key} {step} spread a codeword over "
-                    + $"{delay * (rows - 1) + 1:n0} others. Allowed at this order: {mostBlocks:n0}, which is 2^29 slots."
+                    + $"{delay * (rows - 1) + 1:n0} others. Allowed at this order: {mostBlocks:n0}, which is "
+                    + "2^29 slots."
             );
     }
 
