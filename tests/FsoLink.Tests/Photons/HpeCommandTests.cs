@@ -82,6 +82,7 @@ public sealed class HpeCommandTests : IDisposable
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void AFileGoesThroughTheBenchAndItsRecording()
     {
         byte[] file = Plain.Bytes(2000);

@@ -102,6 +102,7 @@ public sealed class HpeReceiverTests
     [InlineData(1, 2.4)]
     [InlineData(6, 2.4)]
     [InlineData(13, 3.7)]
+    [Trait("Category", "Slow")]
     public void ALateJoinerLearnsTheNumbersAndTheInterleaversPhase(int rows, double lateBlocks)
     {
         LinkProfile profile = Profile($"{Short} interleaver.rows={rows}");
@@ -147,6 +148,7 @@ public sealed class HpeReceiverTests
     [Theory]
     [InlineData(1, 5)]
     [InlineData(20, 0)]
+    [Trait("Category", "Slow")]
     public void ABlockedBeamCountsAsLossUnlessTheInterleaverCoversIt(int rows, int missed)
     {
         LinkProfile profile = Profile($"{Short} channel.signalPhotons=4 interleaver.rows={rows}");

@@ -114,6 +114,7 @@ public sealed class PhotonChannelTests
     }
 
     [Fact]
+    [Trait("Category", "Slow")]
     public void AnInterleaverRidesOutFadesAndTheLibraryCountsAsTheToolDoes()
     {
         const string Fades = "modulation.order=4 channel.fading=lognormal channel.coherenceTime=50ms code.iterations=8";
