@@ -168,7 +168,7 @@ internal sealed class CodewordStream
             return;
         }
 
-        bool isUnseen = survey.Absence.HasFlag(Absence.Unseen);
+        bool isUnseen = (survey.Absence & Absence.Unseen) != 0;
         if (survey.HeardShare * ScppmCode.CodeBits >= _layout.Code.BlockBits)
         {
             Pass(survey.Absence);
@@ -190,7 +190,7 @@ internal sealed class CodewordStream
 
     private void Pass(Absence absence)
     {
-        bool isWhole = !absence.HasFlag(Absence.Unseen);
+        bool isWhole = (absence & Absence.Unseen) == 0;
         long? testNumber = _probe.Identify(_nextNumber, isWhole, out ReadOnlySpan<float> softValues);
         if (_isCountKnown && testNumber > _nextNumber)
         {
@@ -212,8 +212,8 @@ internal sealed class CodewordStream
             PayloadBytes = _layout.Code.BlockBytes,
             Samples = (int)Math.Round(_blockSamples),
             EndSample = (long)(_lastStartSample!.Value + _blockSamples),
-            HitByHost = absence.HasFlag(Absence.Dropped),
-            BeforeJoin = absence.HasFlag(Absence.Unseen),
+            HitByHost = (absence & Absence.Dropped) != 0,
+            BeforeJoin = (absence & Absence.Unseen) != 0,
         };
 
     private void SetOverdue(long count)
