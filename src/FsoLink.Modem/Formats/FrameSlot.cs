@@ -13,7 +13,10 @@ public readonly record struct FrameSlot
     /// <summary>The format's own note to its decoder of how this frame is coded.</summary>
     public int Mode { get; init; }
 
-    public int PayloadBytes { get; init; }
+    /// <summary>How many of its first soft values are further notes, and no LLRs.</summary>
+public int NoteValues { get; init; }
+
+public int PayloadBytes { get; init; }
 
     /// <summary>Its time on the air. For a frame that was lost, an estimate.</summary>
     public int Samples { get; init; }

@@ -67,7 +67,7 @@ public sealed class FrameTables : IFrameObserver, IDisposable
         // A user's bytes are known only if they arrive.
         _bitErrors.AddRow([slot.IsTest || verdict.Kind is not null ? verdict.BitErrors : double.NaN]);
         _preFecBer.AddRow([(double)verdict.ChannelBitErrors / verdict.ChannelBits]);
-        _llrs.AddRow(softValues);
+        _llrs.AddRow(softValues[slot.NoteValues..]);
         _payloads.AddRow(payload);
     }
 

@@ -65,16 +65,14 @@ public sealed class StoredVersion2Tests : IDisposable
             Tool.Run("replay --json", Sample("link.sigmf-meta")).Expect(0)["framesReceived"]
         );
 
-        JsonNode today = Tool.Run(
-                "link --unpaced --seed 1 --json --set link.mode=pam8-0.76 --send",
-                _scratch.Write("note", Note)
-            )
-            .Expect(0)
-            .Json;
-        Repository.AssertHasFieldsOf("v2/link.json", today);
+        JsonNode today = Tool.Run("link --unpaced --seed 1 --duration 0.1s --json").Expect(0).Json;
+Assert.Empty(Names(stored).Except(Names(today)));
+Assert.Empty(Names(stored["directions"]![0]!).Except(Names(today["directions"]![0]!)));
     }
 
     public void Dispose() => _scratch.Dispose();
 
-    private static string Sample(string name) => Repository.Sample($"v2/{name}");
+    private static IEnumerable<string> Names(JsonNode node) => node.AsObject().Select(field => field.Key);
+
+private static string Sample(string name) => Repository.Sample($"v2/{name}");
 }

@@ -77,6 +77,10 @@ internal sealed class FrameDemapper(RunReader reader, SignalStatus status)
             DemapBody(mode, bodyRuns, frame);
             Deinterleave(header, bodyRuns);
             information = InformationIn(_bodyLevels, bodyRuns);
+if (status.OnSymbols is { } tap)
+{
+ShowSymbols(tap, header, bodyRuns, frame);
+}
         }
 
         if (status.Scope is { WantsPoints: true } scope)
@@ -160,6 +164,19 @@ internal sealed class FrameDemapper(RunReader reader, SignalStatus status)
                 planeStride: runs * RunSymbols
             );
         }
+    }
+
+    // The planes have been read, so their room is free.
+    private void ShowSymbols(SymbolTap tap, in AdaptiveHeader header, int runs, ReadOnlySpan<float> frame)
+    {
+        double gain = 0;
+        for (int run = 0; run < runs; run++)
+        {
+            _bodyLevels[run].Normalize(LevelTracker.Run(frame, header.Mode.HeaderRuns + run), _planes.AsSpan(run * RunSymbols));
+            gain += _bodyLevels[run].Gain / runs;
+        }
+
+        tap(header.Number, 10 * Math.Log10(gain * gain / NoiseVariance), _planes.AsSpan(0, runs * RunSymbols));
     }
 
     private void Deinterleave(in AdaptiveHeader header, int runs)

@@ -25,6 +25,18 @@ internal readonly record struct RunLine(float Level, float LevelSlope, float Gai
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Vector<float> GainAt(Vector<float> time) => time * GainSlope + new Vector<float>(Gain);
 
+    /// <summary>Takes out the level and the gain, which leaves the symbols and their noise.</summary>
+    public void Normalize(ReadOnlySpan<float> received, Span<float> symbols)
+    {
+        ReadOnlySpan<Vector<float>> times = TimeVectors;
+        ReadOnlySpan<Vector<float>> values = Lanes.Reading(received);
+        Span<Vector<float>> results = Lanes.Of(symbols);
+        for (int i = 0; i < times.Length; i++)
+        {
+            results[i] = (values[i] - LevelAt(times[i])) * Polarity / GainAt(times[i]);
+        }
+    }
+
     /// <summary>Writes what these symbols would be received as, with no noise.</summary>
     public void Predict(ReadOnlySpan<float> sent, Span<float> received)
     {
