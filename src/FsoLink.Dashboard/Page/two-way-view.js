@@ -27,7 +27,7 @@ export class TwoWayView {
 function rows({ name, mode, retransmissions, packetsDropped }) {
   return [
     [`Mode, ${name}`, mode ?? "none yet"],
-    ["Segments sent again", count(retransmissions)],
-    ["Packets dropped", count(packetsDropped), packetsDropped > 0 ? "warn" : ""],
+    ["Sent again", count(retransmissions)],
+    ["Dropped", count(packetsDropped), packetsDropped > 0 ? "warn" : ""],
   ];
 }
