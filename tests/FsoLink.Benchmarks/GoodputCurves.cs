@@ -70,7 +70,7 @@ internal static class GoodputCurves
         double tooFastAlone = Goodput(profile.With("link.softCombining=false", $"link.mode={modes[tooFast].Name}"));
         Console.WriteLine(
             $"    {snrDb, 2} {adaptive / 1e6:0.00} {modes[best].Name, 10} {goodputs[best] / 1e6:0.00} {adaptive / goodputs[best]:0.00} "
-                + $"{adaptive / alone - 1, 5:+0%;-0%}   {modes[tooFast].Name}: {tooFastAlone / 1e6:0.00} to {goodputs[tooFast] / 1e6:0.00}"
+                + $"{adaptive / alone:0.00}   {modes[tooFast].Name}: {tooFastAlone / 1e6:0.00} to {goodputs[tooFast] / 1e6:0.00}"
         );
         return new Point(snrDb, adaptive, goodputs, Information(profile, snrDb));
     }

@@ -28,7 +28,7 @@ internal sealed class LinkEnd : IFramePlanner, IFrameObserver
     private readonly ArqReceiver _receiver = new();
     private readonly SoftCombiner? _combiner;
     private readonly MessageUnpacker _unpacker;
-    private readonly ModeChooser _chooser = new();
+    private readonly ModeChooser _chooser;
     private AdaptiveMode _modePeerWants = AdaptiveMode.Slowest;
     private long _framesSent;
 
@@ -50,6 +50,7 @@ internal sealed class LinkEnd : IFramePlanner, IFrameObserver
         _sender = new ArqSender(new MessagePacker(traffic, clock), Sent);
         _unpacker = new MessageUnpacker(traffic, Received);
         _combiner = settings.Combines ? new SoftCombiner() : null;
+_chooser = new ModeChooser(settings.Combines);
     }
 
     public LinkSide Side => _settings.Side;
@@ -122,6 +123,7 @@ internal sealed class LinkEnd : IFramePlanner, IFrameObserver
         {
             Received.Add(header);
             AddSegments(header, verdict.FailedSegments, softValues, payload);
+_chooser.AddFailedSums(frame, _combiner?.TakeFailures() ?? 0);
             DeliverSegments();
         }
     }

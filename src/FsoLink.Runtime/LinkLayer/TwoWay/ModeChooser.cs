@@ -8,14 +8,18 @@ namespace FsoLink.Runtime.LinkLayer.TwoWay;
 /// Chooses the mode that this end asks for. Every frame's length of air is scored for what each mode would have
 /// delivered in it. Where segments then fail or decode against that prediction, the modulation's SNR is corrected.
 /// </summary>
-internal sealed class ModeChooser
+/// <param name="combines">Whether a try that fails still helps the next.</param>
+internal sealed class ModeChooser(bool combines)
 {
-    private const int MemoryFrames = 8;
+    private const int MemoryFrames = 16;
 
     // A mode goes from failing to decoding over a few of these.
     private const double CliffDb = 0.15;
 
-    // The larger step is for a frame that was sure to decode, and failed.
+    // What a second try adds to the SNR.
+private const double CombiningGainDb = 3;
+
+// The larger step is for a frame that was sure to decode, and failed.
     private const double CorrectionStepDb = 0.5;
     private const double ShockStepDb = 1.5;
     private const double Shock = -0.9;
@@ -33,7 +37,9 @@ internal sealed class ModeChooser
             .Select(modes => modes.Max(mode => mode.ThresholdDb) + 3),
     ];
 
-    private readonly double[] _scores = new double[AdaptiveMode.All.Count];
+    // For each mode, the share of the air in which a try decodes alone, and in which it does with a second.
+private readonly double[] _aloneShares = new double[AdaptiveMode.All.Count];
+private readonly double[] _combinedShares = new double[AdaptiveMode.All.Count];
     private readonly double[] _correctionsDb = new double[AdaptiveMode.Fastest.BitsPerSymbol + 1];
     private Vector3 _informationSum;
     private int _windowSamples;
@@ -58,10 +64,8 @@ internal sealed class ModeChooser
         if (segments > 0)
         {
             double surprise = 1 - (double)failedSegments / segments - ChanceAt(MarginDb(mode, frame.Information));
-            ref double correctionDb = ref _correctionsDb[mode.BitsPerSymbol];
             double stepDb = surprise < Shock ? ShockStepDb : CorrectionStepDb;
-            correctionDb += stepDb * surprise * Math.Sqrt((double)segments / mode.MostSegments);
-            correctionDb = Math.Clamp(correctionDb, LeastCorrectionDb, MostCorrectionDb);
+Correct(mode, stepDb * surprise, segments);
         }
 
         _informationSum += frame.Information * frame.Header.LengthSamples;
@@ -74,7 +78,29 @@ internal sealed class ModeChooser
         }
     }
 
+    /// <summary>So many of a frame's segments failed even with their earlier tries added.</summary>
+    public void AddFailedSums(in FrameSummary frame, int segments)
+    {
+        AdaptiveMode mode = frame.Header.Mode;
+        Correct(mode, -CorrectionStepDb * ChanceAt(MarginDb(mode, frame.Information) + CombiningGainDb), segments);
+    }
+
     private static double ChanceAt(double marginDb) => 1 / (1 + Math.Exp(-marginDb / CliffDb));
+
+    private void Correct(AdaptiveMode mode, double stepDb, int segments)
+    {
+        double weight = Math.Sqrt((double)segments / mode.MostSegments);
+        ref double correctionDb = ref _correctionsDb[mode.BitsPerSymbol];
+        correctionDb = Math.Clamp(correctionDb + weight * stepDb, LeastCorrectionDb, MostCorrectionDb);
+    }
+
+    // A segment whose two tries both fail alone is delivered by their sum, in twice the time.
+    private double Goodput(AdaptiveMode mode)
+    {
+        double alone = _aloneShares[mode.Index];
+        double bySums = combines ? (_combinedShares[mode.Index] - alone) * (1 - alone) / (2 - alone) : 0;
+        return (alone + bySums) * mode.PayloadBitsPerSample;
+    }
 
     private double MarginDb(AdaptiveMode mode, Vector3 information)
     {
@@ -93,17 +119,17 @@ internal sealed class ModeChooser
             (long)MemoryFrames * AdaptiveFormat.LongestFrameSamples
         );
         double weight = (double)_windowSamples / _scoredSamples;
-        int best = 0;
-        for (int index = 0; index < _scores.Length; index++)
+        AdaptiveMode best = AdaptiveMode.Slowest;
+        for (int index = 0; index < AdaptiveMode.All.Count; index++)
         {
             AdaptiveMode mode = AdaptiveMode.All[index];
-
-            double delivered = ChanceAt(MarginDb(mode, information)) * mode.PayloadBitsPerSample;
-            _scores[index] = double.Lerp(_scores[index], delivered, weight);
-            best = _scores[index] > _scores[best] ? index : best;
+            double marginDb = MarginDb(mode, information);
+            _aloneShares[index] = double.Lerp(_aloneShares[index], ChanceAt(marginDb), weight);
+            _combinedShares[index] = double.Lerp(_combinedShares[index], ChanceAt(marginDb + CombiningGainDb), weight);
+            best = Goodput(mode) > Goodput(best) ? mode : best;
         }
 
-        Wanted = AdaptiveMode.All[best];
+        Wanted = best;
         TensorPrimitives.Multiply(_correctionsDb, CorrectionMemory, _correctionsDb);
         _informationSum = default;
         _windowSamples = 0;

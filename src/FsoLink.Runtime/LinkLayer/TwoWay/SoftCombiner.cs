@@ -20,11 +20,16 @@ internal sealed class SoftCombiner
     private readonly AdaptiveMode[] _modes = new AdaptiveMode[Capacity];
     private readonly byte[] _payload = new byte[Segment.Bytes];
 
-    public SoftCombiner() => Reset();
+    private int _failures;
+
+public SoftCombiner() => Reset();
 
     public void Reset() => Array.Fill(_numbers, -1);
 
-    /// <summary>Adds a try that failed by itself. Returns the payload if the sum decodes, and otherwise nothing.</summary>
+    /// <summary>How many sums have not decoded since the last call.</summary>
+public int TakeFailures() => Interlocked.Exchange(ref _failures, 0);
+
+/// <summary>Adds a try that failed by itself. Returns the payload if the sum decodes, and otherwise nothing.</summary>
     /// <param name="number">The segment's full number.</param>
     /// <param name="llrs">Of this try.</param>
     /// <param name="mode">Likewise.</param>
@@ -50,9 +55,9 @@ internal sealed class SoftCombiner
         TensorPrimitives.Add(sum[..common], llrs[..common], sum);
         llrs[common..].CopyTo(sum[common..]);
         AdaptiveMode longest = _modes[place] = llrs.Length > common ? mode : _modes[place];
-        return _decoder.TryDecode(sum[..longest.SegmentBits], longest, session, (ushort)number, _payload)
-            ? _payload
-            : [];
+        bool holds = _decoder.TryDecode(sum[..longest.SegmentBits], longest, session, (ushort)number, _payload);
+_failures += holds ? 0 : 1;
+return holds ? _payload : [];
     }
 
     private void Keep(long number, ReadOnlySpan<float> llrs, AdaptiveMode mode, ArqReceiver receiver)
