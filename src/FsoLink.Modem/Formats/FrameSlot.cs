@@ -14,9 +14,9 @@ public readonly record struct FrameSlot
     public int Mode { get; init; }
 
     /// <summary>How many of its first soft values are further notes, and no LLRs.</summary>
-public int NoteValues { get; init; }
+    public int NoteValues { get; init; }
 
-public int PayloadBytes { get; init; }
+    public int PayloadBytes { get; init; }
 
     /// <summary>Its time on the air. For a frame that was lost, an estimate.</summary>
     public int Samples { get; init; }

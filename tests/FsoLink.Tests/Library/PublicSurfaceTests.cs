@@ -20,7 +20,7 @@ public sealed class PublicSurfaceTests
     [MemberData(nameof(Projects))]
     public void OnlyTheTestsSeeAProjectsInternals(string project) =>
         Assert.Equal(
-            ["FsoLink.Benchmarks", "FsoLink.Tests"],
+            ["FsoLink.Benchmarks", "FsoLink.Fuzz", "FsoLink.Tests"],
             Load(project)
                 .GetCustomAttributes<InternalsVisibleToAttribute>()
                 .Select(friend => friend.AssemblyName)

@@ -102,10 +102,18 @@ public sealed class AdaptiveFormatTests
     public void AnExportHoldsTheSymbolsAndOnlyLlrs()
     {
         using var scratch = new Scratch();
-        Tool.Run("run adaptive --set link.mode=pam4-0.50 --set channel.snrDb=35 --frames 3 --unpaced --seed 1 --record", scratch["r"]).Expect(0);
+        Tool.Run(
+                "run adaptive --set link.mode=pam4-0.50 --set channel.snrDb=35 --frames 3 --unpaced --seed 1 --record",
+                scratch["r"]
+            )
+            .Expect(0);
         Tool.Run("replay", scratch["r"], "--export", scratch["e.npz"]).Expect(0);
-        const string Script = "import numpy; e = numpy.load('e.npz'); print(e['llrs'].shape, e['symbols'].shape, abs(e['symbols']).mean().round(1))";
-        Assert.Equal("(3, 98304) (3, 49152) 0.7\n", ChildProcess.Run(scratch.Folder, $"{ChildProcess.Python("numpy")} -c \"{Script}\"").Output);
+        const string Script =
+            "import numpy; e = numpy.load('e.npz'); print(e['llrs'].shape, e['symbols'].shape, abs(e['symbols']).mean().round(1))";
+        Assert.Equal(
+            "(3, 98304) (3, 49152) 0.7\n",
+            ChildProcess.Run(scratch.Folder, $"{ChildProcess.Python("numpy")} -c \"{Script}\"").Output
+        );
     }
 
     private static LinkParts Parts(params string[] settings) =>

@@ -66,13 +66,13 @@ public sealed class StoredVersion2Tests : IDisposable
         );
 
         JsonNode today = Tool.Run("link --unpaced --seed 1 --duration 0.1s --json").Expect(0).Json;
-Assert.Empty(Names(stored).Except(Names(today)));
-Assert.Empty(Names(stored["directions"]![0]!).Except(Names(today["directions"]![0]!)));
+        Assert.Empty(Names(stored).Except(Names(today)));
+        Assert.Empty(Names(stored["directions"]![0]!).Except(Names(today["directions"]![0]!)));
     }
 
     public void Dispose() => _scratch.Dispose();
 
     private static IEnumerable<string> Names(JsonNode node) => node.AsObject().Select(field => field.Key);
 
-private static string Sample(string name) => Repository.Sample($"v2/{name}");
+    private static string Sample(string name) => Repository.Sample($"v2/{name}");
 }

@@ -77,10 +77,10 @@ internal sealed class FrameDemapper(RunReader reader, SignalStatus status)
             DemapBody(mode, bodyRuns, frame);
             Deinterleave(header, bodyRuns);
             information = InformationIn(_bodyLevels, bodyRuns);
-if (status.OnSymbols is { } tap)
-{
-ShowSymbols(tap, header, bodyRuns, frame);
-}
+            if (status.OnSymbols is { } tap)
+            {
+                ShowSymbols(tap, header, bodyRuns, frame);
+            }
         }
 
         if (status.Scope is { WantsPoints: true } scope)
@@ -172,7 +172,8 @@ ShowSymbols(tap, header, bodyRuns, frame);
         double gain = 0;
         for (int run = 0; run < runs; run++)
         {
-            _bodyLevels[run].Normalize(LevelTracker.Run(frame, header.Mode.HeaderRuns + run), _planes.AsSpan(run * RunSymbols));
+            _bodyLevels[run]
+                .Normalize(LevelTracker.Run(frame, header.Mode.HeaderRuns + run), _planes.AsSpan(run * RunSymbols));
             gain += _bodyLevels[run].Gain / runs;
         }
 

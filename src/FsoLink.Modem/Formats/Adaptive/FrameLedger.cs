@@ -41,7 +41,7 @@ internal sealed class FrameLedger(ISoftFrameSink sink, FrameSlot typical)
             Number = _nextNumber++,
             Transmission = _transmission,
             Mode = header.ModeIndex,
-NoteValues = FrameSummary.SoftValues,
+            NoteValues = FrameSummary.SoftValues,
             PayloadBytes = header.Segments.Count * Segment.Bytes,
             Samples = header.LengthSamples,
             EndSample = endSample,

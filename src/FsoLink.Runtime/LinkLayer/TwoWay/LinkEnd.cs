@@ -50,7 +50,7 @@ internal sealed class LinkEnd : IFramePlanner, IFrameObserver
         _sender = new ArqSender(new MessagePacker(traffic, clock), Sent);
         _unpacker = new MessageUnpacker(traffic, Received);
         _combiner = settings.Combines ? new SoftCombiner() : null;
-_chooser = new ModeChooser(settings.Combines);
+        _chooser = new ModeChooser(settings.Combines);
     }
 
     public LinkSide Side => _settings.Side;
@@ -123,7 +123,7 @@ _chooser = new ModeChooser(settings.Combines);
         {
             Received.Add(header);
             AddSegments(header, verdict.FailedSegments, softValues, payload);
-_chooser.AddFailedSums(frame, _combiner?.TakeFailures() ?? 0);
+            _chooser.AddFailedSums(frame, _combiner?.TakeFailures() ?? 0);
             DeliverSegments();
         }
     }

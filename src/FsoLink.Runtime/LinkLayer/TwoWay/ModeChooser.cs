@@ -17,9 +17,9 @@ internal sealed class ModeChooser(bool combines)
     private const double CliffDb = 0.15;
 
     // What a second try adds to the SNR.
-private const double CombiningGainDb = 3;
+    private const double CombiningGainDb = 3;
 
-// The larger step is for a frame that was sure to decode, and failed.
+    // The larger step is for a frame that was sure to decode, and failed.
     private const double CorrectionStepDb = 0.5;
     private const double ShockStepDb = 1.5;
     private const double Shock = -0.9;
@@ -38,8 +38,8 @@ private const double CombiningGainDb = 3;
     ];
 
     // For each mode, the share of the air in which a try decodes alone, and in which it does with a second.
-private readonly double[] _aloneShares = new double[AdaptiveMode.All.Count];
-private readonly double[] _combinedShares = new double[AdaptiveMode.All.Count];
+    private readonly double[] _aloneShares = new double[AdaptiveMode.All.Count];
+    private readonly double[] _combinedShares = new double[AdaptiveMode.All.Count];
     private readonly double[] _correctionsDb = new double[AdaptiveMode.Fastest.BitsPerSymbol + 1];
     private Vector3 _informationSum;
     private int _windowSamples;
@@ -65,7 +65,7 @@ private readonly double[] _combinedShares = new double[AdaptiveMode.All.Count];
         {
             double surprise = 1 - (double)failedSegments / segments - ChanceAt(MarginDb(mode, frame.Information));
             double stepDb = surprise < Shock ? ShockStepDb : CorrectionStepDb;
-Correct(mode, stepDb * surprise, segments);
+            Correct(mode, stepDb * surprise, segments);
         }
 
         _informationSum += frame.Information * frame.Header.LengthSamples;

@@ -22,14 +22,14 @@ internal sealed class SoftCombiner
 
     private int _failures;
 
-public SoftCombiner() => Reset();
+    public SoftCombiner() => Reset();
 
     public void Reset() => Array.Fill(_numbers, -1);
 
     /// <summary>How many sums have not decoded since the last call.</summary>
-public int TakeFailures() => Interlocked.Exchange(ref _failures, 0);
+    public int TakeFailures() => Interlocked.Exchange(ref _failures, 0);
 
-/// <summary>Adds a try that failed by itself. Returns the payload if the sum decodes, and otherwise nothing.</summary>
+    /// <summary>Adds a try that failed by itself. Returns the payload if the sum decodes, and otherwise nothing.</summary>
     /// <param name="number">The segment's full number.</param>
     /// <param name="llrs">Of this try.</param>
     /// <param name="mode">Likewise.</param>
@@ -56,8 +56,8 @@ public int TakeFailures() => Interlocked.Exchange(ref _failures, 0);
         llrs[common..].CopyTo(sum[common..]);
         AdaptiveMode longest = _modes[place] = llrs.Length > common ? mode : _modes[place];
         bool holds = _decoder.TryDecode(sum[..longest.SegmentBits], longest, session, (ushort)number, _payload);
-_failures += holds ? 0 : 1;
-return holds ? _payload : [];
+        _failures += holds ? 0 : 1;
+        return holds ? _payload : [];
     }
 
     private void Keep(long number, ReadOnlySpan<float> llrs, AdaptiveMode mode, ArqReceiver receiver)
