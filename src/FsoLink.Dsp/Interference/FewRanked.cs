@@ -13,24 +13,25 @@ internal readonly struct FewRanked
     // For each, how many are less.
     private readonly Vector512<int> _ranks;
 
-    /// <param name="values">With room for <see cref="MostValues"/>.</param>
+    /// <param name="values">With room for a whole vector from <paramref name="first"/> on.</param>
     /// <param name="count">How many there are.</param>
-    public FewRanked(ReadOnlySpan<float> values, int count)
+    /// <param name="first">Where these few start. They are ranked among all the values.</param>
+    public FewRanked(ReadOnlySpan<float> values, int count, int first = 0)
     {
-        Vector512<float> all = Vector512.Create(values);
-        Vector512<int> ranks =
-            Vector512.GreaterThanOrEqual(Vector512<int>.Indices, Vector512.Create(count))
-            & Vector512.Create(MostValues);
+        Vector512<float> few = Vector512.Create(values[first..]);
+        Vector512<int> isSpare = Vector512.GreaterThanOrEqual(Vector512<int>.Indices, Vector512.Create(count - first));
+        Vector512<int> ranks = isSpare & Vector512.Create(count);
         foreach (float value in values[..count])
         {
             // A true comparison is -1.
-            ranks -= Vector512.LessThan(Vector512.Create(value), all).AsInt32();
+            ranks -= Vector512.LessThan(Vector512.Create(value), few).AsInt32();
         }
 
-        _values = all;
+        _values = few;
         _ranks = ranks;
     }
 
+    /// <summary>The greatest of these few that has no higher rank.</summary>
     public float this[int rank]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -10,13 +10,19 @@ internal static class Ranks
     /// <summary>Of a long span, only evenly spaced values are read.</summary>
     public static float Quantile(ReadOnlySpan<float> values, double share)
     {
-        Span<float> sorted = stackalloc float[Math.Min(values.Length, MostValues)];
-        for (int i = 0; i < sorted.Length; i++)
+        int count = Math.Min(values.Length, MostValues);
+        Span<float> read = stackalloc float[MostValues];
+        for (int i = 0; i < count; i++)
         {
-            sorted[i] = values[i * values.Length / sorted.Length];
+            read[i] = values[count < MostValues ? i : i * values.Length / MostValues];
         }
 
-        sorted.Sort();
-        return sorted[(int)(share * sorted.Length)];
+        float quantile = float.NegativeInfinity;
+        for (int first = 0; first < count; first += FewRanked.MostValues)
+        {
+            quantile = Math.Max(quantile, new FewRanked(read, count, first)[(int)(share * count)]);
+        }
+
+        return quantile;
     }
 }

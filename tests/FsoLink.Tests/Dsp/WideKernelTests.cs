@@ -37,6 +37,15 @@ public sealed class WideKernelTests
         });
 
     [Fact]
+    public void AQuantileIsThatOfASort() =>
+        Property.Holds(Gen.Select(Gen.Int[1, 64], Gen.Double[0, 0.99]), 100, drawn =>
+        {
+            (int count, double share) = drawn;
+            float[] values = Array.ConvertAll(Plain.Gaussians(new Random(count), count, 9), MathF.Round);
+            Assert.Equal(values.Order().ElementAt((int)(share * count)), Ranks.Quantile(values, share));
+        });
+
+    [Fact]
     public void StackedPairsLieSideBySide()
     {
         const int Length = 12;
