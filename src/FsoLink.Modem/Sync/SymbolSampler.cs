@@ -61,7 +61,7 @@ internal sealed class SymbolSampler
         }
     }
 
-    /// <summary>The same for one stretch, with the instants half a symbol before each too.</summary>
+    /// <summary>The same, with the instants half a symbol before each too.</summary>
     public void ReadTwice(
         SampleHistory history,
         SamplePosition start,
@@ -70,9 +70,11 @@ internal sealed class SymbolSampler
         Span<float> between
     )
     {
-        Debug.Assert(symbols.Length <= StretchSymbols && between.Length == symbols.Length);
+        Debug.Assert(between.Length == symbols.Length);
         SamplePosition early = start + -0.5 * _samplesPerSymbol;
-        if (NineTaps.CanRun(_phaseTaps[0].Length, symbols.Length))
+
+        // Only one stretch that is split into planes has work to share.
+        if (symbols.Length > StretchSymbols || NineTaps.CanRun(_phaseTaps[0].Length, symbols.Length))
         {
             Read(history, early, level, between);
             Read(history, start, level, symbols);

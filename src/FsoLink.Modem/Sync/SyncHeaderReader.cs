@@ -65,8 +65,7 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
     {
         Start = start;
         Origin = stream[start.Whole];
-        Sampler.Read(stream, start + -Margin * format.SamplesPerSymbol, Origin, _raw);
-        Sampler.Read(stream, start + -(Margin + 0.5) * format.SamplesPerSymbol, Origin, _between);
+        Sampler.ReadTwice(stream, start + -Margin * format.SamplesPerSymbol, Origin, _raw, _between);
         Equalize();
     }
 

@@ -48,7 +48,15 @@ internal static unsafe class BinarySearch
 
         if (isSoft)
         {
-            TryAll(low, high, by45, by67, columns);
+            if (WideBinarySearch.IsSupported)
+            {
+                WideBinarySearch.TryAll(low, high, by45, by67, columns);
+            }
+            else
+            {
+                TryAll(low, high, by45, by67, columns);
+            }
+
             FourLlrs(columns, llrs);
             FourLlrs(high, llrs[4..]);
             return;

@@ -80,8 +80,8 @@ internal sealed class ReceiverChooser
     public void Equalize(in FoundFrame frame)
     {
         _framesToLook--;
-        _samples.ReadBody(frame);
         bool isLook = !_isForced && _framesToLook <= 0;
+        _samples.ReadBody(frame, isOnTimeOnly: !isLook && Chosen == _untrained);
         if (isLook || Flat is null)
         {
             Responses.Update(frame);

@@ -42,9 +42,11 @@ internal sealed class SlotSamples
     public ReadOnlySpan<float> From(int stream, int slot) => _rows[stream].AsSpan(Lead + slot);
 
     /// <summary>Reads the body, and as much around it as an <see cref="AligningEqualizer"/> needs.</summary>
-    public void ReadBody(in FoundFrame frame)
+    /// <param name="frame">Which.</param>
+    /// <param name="isOnTimeOnly">The second row is left as it was, for a receiver that has no filter.</param>
+    public void ReadBody(in FoundFrame frame, bool isOnTimeOnly)
     {
-        Read(frame, -AligningEqualizer.Reach, _bodySlots + AligningEqualizer.Reach);
+        Read(frame, -AligningEqualizer.Reach, _bodySlots + AligningEqualizer.Reach, isOnTimeOnly);
         _hasMargins = false;
     }
 
@@ -59,7 +61,7 @@ internal sealed class SlotSamples
         }
     }
 
-    private void Read(in FoundFrame frame, int firstSlot, int endSlot)
+    private void Read(in FoundFrame frame, int firstSlot, int endSlot, bool isOnTimeOnly = false)
     {
         for (int stream = 0; stream < _rows.Length; stream++)
         {
@@ -72,7 +74,14 @@ internal sealed class SlotSamples
                 SamplePosition first = middle + (frame.SkewSamples[stream] - count / 2.0 * _samplesPerSlot);
                 Span<float> onTime = _rows[stream].AsSpan(Lead + start, count);
                 Span<float> between = _rows[stream].AsSpan(RowLength + Lead + start, count);
-                _sampler.ReadTwice(history, first, origin, onTime, between);
+                if (isOnTimeOnly)
+                {
+                    _sampler.Read(history, first, origin, onTime);
+                }
+                else
+                {
+                    _sampler.ReadTwice(history, first, origin, onTime, between);
+                }
             }
         }
     }
