@@ -15,7 +15,13 @@ internal static unsafe class WideBinarySearch
     public static bool IsSupported => Vector512.IsHardwareAccelerated && Vector<float>.Count == Vector256<float>.Count;
 
     /// <summary>Leaves each row's best in the high table, and each column's in its own.</summary>
-    public static void TryAll(Vector<float>* low, Vector<float>* high, Vector<float>* by45, Vector<float>* by67, Vector<float>* columns)
+    public static void TryAll(
+        Vector<float>* low,
+        Vector<float>* high,
+        Vector<float>* by45,
+        Vector<float>* by67,
+        Vector<float>* columns
+    )
     {
         var lows = (Vector512<float>*)low;
         Four first = new();
@@ -66,7 +72,12 @@ internal static unsafe class WideBinarySearch
         private Vector512<float> _upper = Vector512.Create(float.MinValue);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector512<float> Try(Vector512<float> rest, Vector512<float> added, Vector512<float> subtracted, Vector512<float>* low)
+        public Vector512<float> Try(
+            Vector512<float> rest,
+            Vector512<float> added,
+            Vector512<float> subtracted,
+            Vector512<float>* low
+        )
         {
             Vector512<float> lower = rest + added + low[0];
             Vector512<float> upper = rest - subtracted + low[1];
