@@ -123,6 +123,7 @@ public sealed class CaptureStage
         }
 
         ReachedEnd = !_stages.IsCutShort;
+        _stages.NoteCaptureEnded();
         if (dropped > 0 && _free.Take() is { } last)
         {
             last.Length = 0;

@@ -19,6 +19,9 @@ internal sealed class StageGroup
     private volatile bool _stopping;
     private volatile bool _complete;
 
+    /// <summary>The front end has given its last sample, and so will take no more drive.</summary>
+    public event Action? CaptureEnded;
+
     public Exception? Fault => Volatile.Read(ref _fault);
 
     public bool IsStopping => _stopping;
@@ -63,6 +66,8 @@ internal sealed class StageGroup
 
         _threads.Add((new Thread(Run) { Name = name, IsBackground = true }, isSource ? output : null));
     }
+
+    public void NoteCaptureEnded() => CaptureEnded?.Invoke();
 
     /// <summary>Ends the run in good order. Only the first fault is kept, since later ones follow from it.</summary>
     public void Stop(Exception? fault = null)

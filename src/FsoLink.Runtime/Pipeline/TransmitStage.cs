@@ -22,6 +22,9 @@ internal sealed class TransmitStage : IDrive
             feedsSource: true
         );
         _filled = stages.Own(new Handoff<SampleBlock>(BlocksAhead), feedsSource: true);
+
+        // A peer that closes its streams leaves the last blocks untaken.
+        stages.CaptureEnded += _free.Close;
         void Transmit()
         {
             while (!stages.IsStopping && _free.Take() is { } block && transmitter?.Read(block, blockSamples) == true)

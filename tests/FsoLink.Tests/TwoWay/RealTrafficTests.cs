@@ -134,6 +134,20 @@ public sealed class RealTrafficTests : IDisposable
         Assert.Contains("pam4-0.50", File.ReadAllText(_scratch["a.txt"]), StringComparison.Ordinal);
     }
 
+    [SkippableFact]
+    public void AnEndStopsWhenItsPeerClosesBothStreams()
+    {
+        Outcome outcome = Pipes.RunIsolated(
+            _scratch,
+            $"""
+            mkfifo tx rx
+            (head -c 100000 tx > /dev/null; head -c 100000 /dev/zero) > rx &
+            "$FSOLINK" link --end a --set frontEnd.tx=tx --set frontEnd.rx=rx --duration inf {Pipes.Patient} --json
+            """
+        );
+        Assert.Equal(25_000, outcome.Expect(1)["samples"]);
+    }
+
     // The test module gives back what it is sent, as a mirror would.
     [SkippableFact]
     public void AnEndOnAnSdrKnowsItsOwnReflectionAndSwitchesItsLaserOff()
@@ -181,7 +195,7 @@ public sealed class RealTrafficTests : IDisposable
                     && name.StartsWith(mode, StringComparison.Ordinal)
                     && (double?)direction["goodputBitsPerSecond"] > 0
                 ) == true;
-        Assert.Equal("locked", (string)link.Await(status => BothAre(status, "pam8-0.89"))["state"]!);
+        link.Await(status => BothAre(status, "pam8-0.89") && (string?)status["state"] == "locked");
         link.Post("controls", """{"snrDb": 2}""");
         link.Await(status => BothAre(status, "ook") && (double)status["recent"]!["goodputBitsPerSecond"]! < 0.6e6);
     }
