@@ -148,10 +148,12 @@ public sealed class SoapyTests : IDisposable
     {
         const string TwoChannels =
             "--set frontEnd.txChannels=0,1 --set frontEnd.rxChannels=0,1 --set frontEnd.frequency=10MHz";
+
+        // The whole transmission fits in the capture queue, so a slow host loses no frame of its own.
         Outcome live = Run(
                 _scratch,
-                $"\"$FSOLINK\" run {Loopback(",overflow=300000,underflow=1" + options)} {TwoChannels} "
-                    + $"{Patient} --frames 450 --record r --json"
+                $"\"$FSOLINK\" run {Loopback(",overflow=150000,underflow=1" + options)} {TwoChannels} "
+                    + $"{Patient} --set frontEnd.sampleRate=2MS/s --frames 225 --record r --json"
             )
             .Expect(0);
         Assert.InRange(live["framesLost"], 3 * 3, 3 * 4);
