@@ -37,7 +37,7 @@ internal sealed class ReportCommand : FsoCommand
     private static void Write(TextWriter output, LoggedLink link)
     {
         LoggedTotals totals = link.Totals;
-        string runs = link.Runs == 1 ? "1 run" : $"{link.Runs:n0} runs";
+        string runs = Text.Count(link.Runs, "run");
         string dates = link is { FirstUtc: { } first, LastUtc: { } last } ? $", from {first:u} to {last:u}" : "";
         Text.Row(output, "Log", $"{Text.Duration(totals.Seconds)} of signal in {runs}{dates}");
         Text.Row(

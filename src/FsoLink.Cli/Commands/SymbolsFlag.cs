@@ -30,7 +30,7 @@ internal sealed class SymbolsFlag(FsoCommand command, Option<string?> flag)
         json["path"] = Path;
         json["frames"] = codewords;
         json["symbols"] = symbols;
-        string summary = $"Wrote {Path}: {codewords:n0} codewords in {symbols:n0} symbols.";
+        string summary = $"Wrote {Path}: {Text.Count(codewords, "codeword")} in {symbols:n0} symbols.";
         PipeFlags.Print(command, Path, () => json, output => output.WriteLine(Text.Printable(summary)));
         return ExitStatus.Done;
     }

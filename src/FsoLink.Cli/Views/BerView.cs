@@ -117,7 +117,7 @@ internal sealed class BerView(BerResult result, Requirement[] requirements)
             Text.Row(
                 output,
                 "Lock",
-                $"{result.Slips:n0} slip{(result.Slips == 1 ? "" : "s")}; "
+                $"{Text.Count(result.Slips, "slip")}; "
                     + $"{result.UnlockedSymbols:n0} symbols ({100 * share:0.#}%) "
                     + "showed no pattern, and are not in the counts"
             );

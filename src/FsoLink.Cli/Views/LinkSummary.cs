@@ -241,7 +241,7 @@ internal static class LinkSummary
 
     private static string DescribeCheck(TransferResult transfer) =>
         transfer.Frames is { } frames
-            ? $"as {transfer.Length / frames.Bytes:n0} transfer frames whose CRCs hold"
+            ? $"as {Text.Count((transfer.Length ?? 0) / frames.Bytes, "transfer frame")}, verified by CRC"
             : "verified by SHA-256";
 
     private static string DescribeSignal(LinkReport report) =>

@@ -15,6 +15,8 @@ internal static class Text
     public static string Printable(string text) =>
         string.Concat(text.Select(letter => char.IsControl(letter) ? '?' : letter));
 
+    public static string Count(long count, string noun) => $"{count:n0} {noun}{(count == 1 ? "" : "s")}";
+
     public static void Row(TextWriter output, string label, string value) =>
         output.WriteLine(label.PadRight(LabelWidth) + Printable(value));
 
