@@ -6,7 +6,7 @@ namespace FsoLink.Runtime.Pipeline;
 
 /// <summary>
 /// Deals batches of frames to decoder threads in turn, and collects them in the same turn, which keeps their order.
-/// With no threads, it decodes and delivers each batch at once.
+/// With no threads, it decodes and delivers each batch at once. It may also do that for as long as decoding is light.
 /// </summary>
 internal sealed class DecodeStage : ISoftFrameSink, IClosable
 {
@@ -19,48 +19,40 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     private readonly Handoff<FrameBatch>[] _undecoded;
     private readonly Handoff<FrameBatch>[] _decoded;
     private readonly FrameTally _tally;
-    private readonly IFrameDecoder? _ownDecoder;
+    private readonly IFrameDecoder[] _decoders;
+    private readonly DecodingLoad? _load;
+    private readonly int _batches;
     private FrameBatch? _filling;
     private int _turn;
     private long _busyTimestamps;
 
-    public DecodeStage(StageGroup stages, IAirFormat air, FrameTally tally, int threads, bool hasLongBatches = false)
+    public DecodeStage(StageGroup stages, IAirFormat air, FrameTally tally, int threads, bool keepsLightWork = false)
     {
-        int largestFrames = FrameBatch.LargestFramesFor(air.Sizes, hasLongBatches);
+        int largestFrames = FrameBatch.LargestFramesFor(air.Sizes);
         int batchValues = largestFrames * air.Sizes.MostSoftValues;
-        int batches = Math.Clamp(
-            MaxQueuedSoftValues / batchValues,
-            1,
-            hasLongBatches ? threads + 1 : Math.Max(1, BatchesPerThread * threads)
-        );
+        _batches = Math.Clamp(MaxQueuedSoftValues / batchValues, 1, Math.Max(1, BatchesPerThread * threads));
+        threads = Math.Min(threads, _batches);
         _tally = tally;
-        _free = stages.Own(Handoff<FrameBatch>.Filled(batches, () => new FrameBatch(air.Sizes, largestFrames)));
-        _undecoded =
-        [
-            .. Enumerable
-                .Range(0, Math.Min(threads, batches))
-                .Select(_ => stages.Own(new Handoff<FrameBatch>(batches))),
-        ];
-        _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(batches)))];
-        foreach ((Handoff<FrameBatch> input, Handoff<FrameBatch> output) in _undecoded.Zip(_decoded))
+        _load = keepsLightWork ? new DecodingLoad() : null;
+        _free = stages.Own(Handoff<FrameBatch>.Filled(_batches, () => new FrameBatch(air.Sizes, largestFrames)));
+        _undecoded = [.. Enumerable.Range(0, threads).Select(_ => stages.Own(new Handoff<FrameBatch>(_batches)))];
+        _decoded = [.. _undecoded.Select(_ => stages.Own(new Handoff<FrameBatch>(_batches)))];
+        _decoders = [.. Enumerable.Range(0, Math.Max(1, threads)).Select(_ => air.CreateDecoder(batchValues))];
+        foreach (int thread in Enumerable.Range(0, threads))
         {
-            IFrameDecoder decoder = air.CreateDecoder(batchValues);
-            stages.Add("decode", () => Decode(decoder, input, output), output);
+            stages.Add("decode", () => DecodeAll(thread), _decoded[thread]);
         }
 
-        if (threads == 0)
-        {
-            _ownDecoder = air.CreateDecoder(batchValues);
-        }
-        else
+        if (threads > 0)
         {
             stages.Add("deliver", DeliverAll);
         }
     }
 
     /// <summary>For each thread, on average.</summary>
-    public double BusySeconds =>
-        (double)Volatile.Read(ref _busyTimestamps) / Stopwatch.Frequency / Math.Max(1, _decoded.Length);
+    public double BusySeconds => (double)BusyTimestamps / Stopwatch.Frequency / _decoders.Length;
+
+    private long BusyTimestamps => Volatile.Read(ref _busyTimestamps);
 
     public void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues) =>
         BatchWithRoom(softValues.Length, slot.PayloadBytes)?.AddFrame(slot, softValues);
@@ -84,22 +76,24 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     /// <summary>Sends off the batch that is being filled, so that a slow link does not wait for a full one.</summary>
     public void Flush()
     {
-        if (_filling is not { } batch)
+        if (_filling is not { IsEmpty: false } batch)
         {
             return;
         }
 
-        _filling = null;
-        if (_ownDecoder is null)
+        // Once every other batch is free, all earlier frames have been delivered and the decoders are idle.
+        if (_undecoded.Length == 0 || (_load?.IsLight(BusyTimestamps) == true && _free.Count == _batches - 1))
         {
-            _undecoded[_turn].Put(batch);
-            _turn = (_turn + 1) % _undecoded.Length;
-        }
-        else
-        {
-            batch.Decode(_ownDecoder);
+            long start = BusyTimestamps;
+            Decode(batch, _decoders[0]);
+            _load?.NoteOwnWork(BusyTimestamps - start);
             Deliver(batch);
+            return;
         }
+
+        _filling = null;
+        _undecoded[_turn].Put(batch);
+        _turn = (_turn + 1) % _undecoded.Length;
     }
 
     public void Close()
@@ -108,15 +102,20 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
         Array.ForEach(_undecoded, handoff => handoff.Close());
     }
 
-    private void Decode(IFrameDecoder decoder, Handoff<FrameBatch> input, Handoff<FrameBatch> output)
+    private void DecodeAll(int thread)
     {
-        while (input.Take() is { } batch)
+        while (_undecoded[thread].Take() is { } batch)
         {
-            long start = Stopwatch.GetTimestamp();
-            batch.Decode(decoder);
-            Interlocked.Add(ref _busyTimestamps, Stopwatch.GetTimestamp() - start);
-            output.Put(batch);
+            Decode(batch, _decoders[thread]);
+            _decoded[thread].Put(batch);
         }
+    }
+
+    private void Decode(FrameBatch batch, IFrameDecoder decoder)
+    {
+        long start = Stopwatch.GetTimestamp();
+        batch.Decode(decoder);
+        Interlocked.Add(ref _busyTimestamps, Stopwatch.GetTimestamp() - start);
     }
 
     // Null once the run has been abandoned.
@@ -135,6 +134,7 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
         for (int turn = 0; _decoded[turn].Take() is { } batch; turn = (turn + 1) % _decoded.Length)
         {
             Deliver(batch);
+            _free.Put(batch);
         }
     }
 
@@ -142,6 +142,5 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
     {
         batch.Deliver(_tally);
         _tally.Payloads?.Flush();
-        _free.Put(batch);
     }
 }

@@ -10,9 +10,6 @@ internal sealed class FrameBatch
     /// <summary>Large enough that waking a thread costs little beside the decoding.</summary>
     private const int TargetSoftValues = 1 << 16;
 
-    // A replay fills that in a fraction of a millisecond, and nobody waits for any one frame of it.
-    private const int LongSoftValues = 1 << 18;
-
     // Room for short frames, in a format whose longest fills a batch by itself.
     private const int FewestEntries = 64;
 
@@ -44,9 +41,10 @@ internal sealed class FrameBatch
     /// <summary>Set if a second of signal ends after the last of them.</summary>
     public SignalSecond? EndOfSecond { get; set; }
 
+    public bool IsEmpty => Count == 0 && EndOfSecond is null;
+
     /// <summary>How many frames of the largest size make a batch that is worth a thread's time.</summary>
-    public static int LargestFramesFor(FrameSizes sizes, bool isLong = false) =>
-        Math.Max(1, (isLong ? LongSoftValues : TargetSoftValues) / sizes.MostSoftValues);
+    public static int LargestFramesFor(FrameSizes sizes) => Math.Max(1, TargetSoftValues / sizes.MostSoftValues);
 
     public bool HasRoomFor(int softValues, int payloadBytes) =>
         Count < _entries.Length && _frames.HasRoomFor(softValues, payloadBytes);

@@ -54,7 +54,7 @@ public sealed class ReceivePipeline
             stages.Add("record", () => Record(recorder, interleaved, recorded), recorded);
         }
 
-        _decoders = new DecodeStage(stages, air, tally, decoderThreads, hasLongBatches: isPlainReplay);
+        _decoders = new DecodeStage(stages, air, tally, decoderThreads, keepsLightWork: isPlainReplay);
         var keeper = new FrameKeeper(_decoders, air.Sizes, tally);
         _receiver = air.CreateReceiver(frontEnd.Layout, keeper);
         _reception = new ReceptionReport(air, sampleRate, frontEnd.Layout, _receiver, tally);
