@@ -1,11 +1,17 @@
 using System.Runtime.InteropServices;
 using FsoLink.Cli;
 using FsoLink.Hardware;
+using FsoLink.Runtime.Pipeline;
 
 // The first signal stops the work in good order. If that hangs, a later one is left to kill the process. A signal that
 // is merely delivered twice, by the terminal and by a parent such as "dotnet run", must not count as a later one.
 const int SecondsBeforeSignalKills = 2;
 const PosixSignal FileSizeExceeded = (PosixSignal)25;
+
+if (args is ["run" or "replay" or "link", ..] && Environment.ProcessorCount > 1)
+{
+    InlineLink.StartCompilingReceiver();
+}
 
 using var stop = new CancellationTokenSource();
 long firstSignalMilliseconds = 0;

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace FsoLink.Modem.Estimation;
 
@@ -40,6 +41,8 @@ internal sealed class FadeTracker
     }
 
     /// <summary>sums[i] = the sum over j of decay^|i - j| values[j].</summary>
+    /// <remarks>It is never precompiled, since that code would emulate each multiply-add.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Sum(ReadOnlySpan<Vector4> values, float decay, Span<Vector4> sums)
     {
         Debug.Assert(values.Length == sums.Length && !values.Overlaps(sums));

@@ -42,6 +42,13 @@ public static class InlineLink
     }
 
     /// <summary>
+    /// Has a spare core compile the default receiver, much of which every profile shares, while this one reads the
+    /// command line. Nothing waits for it.
+    /// </summary>
+    public static void StartCompilingReceiver() =>
+        Task.Factory.StartNew(() => LoopBack(new LinkParts(LinkProfile.Load())), TaskCreationOptions.LongRunning);
+
+    /// <summary>
     /// Compiles the chain before a sample clock starts. A very long frame gives the compiler time enough as it is.
     /// </summary>
     internal static void WarmUp(LinkParts link)
