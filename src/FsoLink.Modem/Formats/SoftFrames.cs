@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Formats;
 
@@ -8,7 +9,7 @@ public sealed class SoftFrames(int mostFrames, int mostSoftValues, int mostPaylo
 {
     private readonly FrameSlot[] _slots = new FrameSlot[mostFrames];
     private readonly FrameVerdict[] _verdicts = new FrameVerdict[mostFrames];
-    private readonly float[] _softValues = new float[mostSoftValues];
+    private readonly AlignedFloats _softValues = new(mostSoftValues);
     private readonly byte[] _payloads = new byte[mostPayloadBytes];
 
     // Frame i lies between starts i and i + 1.
@@ -18,17 +19,17 @@ public sealed class SoftFrames(int mostFrames, int mostSoftValues, int mostPaylo
     public int Count { get; private set; }
 
     /// <summary>Those of every frame, one frame after another, for a decoder that takes many words at once.</summary>
-    internal ReadOnlySpan<float> AllSoftValues => _softValues.AsSpan(0, _valueStarts[Count]);
+    internal ReadOnlySpan<float> AllSoftValues => _softValues.Span[.._valueStarts[Count]];
 
     public bool HasRoomFor(int softValues, int payloadBytes) =>
         Count < _slots.Length
-        && softValues <= _softValues.Length - _valueStarts[Count]
+        && softValues <= _softValues.Span.Length - _valueStarts[Count]
         && payloadBytes <= _payloads.Length - _payloadStarts[Count];
 
     public void Add(in FrameSlot slot, ReadOnlySpan<float> softValues)
     {
         Debug.Assert(HasRoomFor(softValues.Length, slot.PayloadBytes));
-        softValues.CopyTo(_softValues.AsSpan(_valueStarts[Count]));
+        softValues.CopyTo(_softValues.Span[_valueStarts[Count]..]);
         _slots[Count] = slot;
         _valueStarts[Count + 1] = _valueStarts[Count] + softValues.Length;
         _payloadStarts[Count + 1] = _payloadStarts[Count] + slot.PayloadBytes;
@@ -39,8 +40,7 @@ public sealed class SoftFrames(int mostFrames, int mostSoftValues, int mostPaylo
 
     public ref readonly FrameSlot Slot(int frame) => ref _slots[frame];
 
-    public ReadOnlySpan<float> SoftValues(int frame) =>
-        _softValues.AsSpan(_valueStarts[frame].._valueStarts[frame + 1]);
+    public ReadOnlySpan<float> SoftValues(int frame) => _softValues.Span[_valueStarts[frame].._valueStarts[frame + 1]];
 
     /// <summary>For the decoder to write.</summary>
     public Span<byte> Payload(int frame) => _payloads.AsSpan(_payloadStarts[frame].._payloadStarts[frame + 1]);

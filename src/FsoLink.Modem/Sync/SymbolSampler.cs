@@ -23,18 +23,27 @@ internal sealed class SymbolSampler
 
     private readonly int _samplesPerSymbol;
     private readonly float[] _planes;
-    private readonly float[][] _phaseTaps;
+    private readonly int _tapCount;
+
+    // The taps of one phase after another.
+    private readonly float[] _phaseTaps;
     private readonly int[] _tapOffsets;
 
     public SymbolSampler(int samplesPerSymbol)
     {
         _samplesPerSymbol = samplesPerSymbol;
         _planes = new float[samplesPerSymbol * PlaneLength];
-        _phaseTaps = [.. Enumerable.Range(0, Phases + 1).Select(phase => MatchedTaps((double)phase / Phases))];
+        _tapCount = samplesPerSymbol + InterpolatorTaps - 1;
+        _phaseTaps = new float[(Phases + 1) * _tapCount];
+        for (int phase = 0; phase <= Phases; phase++)
+        {
+            AddMatchedTaps((double)phase / Phases, _phaseTaps.AsSpan(phase * _tapCount, _tapCount));
+        }
+
         _tapOffsets =
         [
             .. Enumerable
-                .Range(0, _phaseTaps[0].Length + samplesPerSymbol)
+                .Range(0, _tapCount + samplesPerSymbol)
                 .Select(tap => tap % samplesPerSymbol * PlaneLength + tap / samplesPerSymbol),
         ];
     }
@@ -45,7 +54,7 @@ internal sealed class SymbolSampler
     public void Read(SampleHistory history, SamplePosition start, float level, Span<float> symbols)
     {
         ReadOnlySpan<float> samples = history.From(start.Whole - (Reach - 1));
-        float[] taps = TapsFor(start);
+        ReadOnlySpan<float> taps = TapsFor(start);
         if (NineTaps.CanRun(taps.Length, symbols.Length) && samples.Length > 2 * symbols.Length + InterpolatorTaps)
         {
             Debug.Assert(_samplesPerSymbol == 2);
@@ -74,7 +83,7 @@ internal sealed class SymbolSampler
         SamplePosition early = start + -0.5 * _samplesPerSymbol;
 
         // Only one stretch that is split into planes has work to share.
-        if (symbols.Length > StretchSymbols || NineTaps.CanRun(_phaseTaps[0].Length, symbols.Length))
+        if (symbols.Length > StretchSymbols || NineTaps.CanRun(_tapCount, symbols.Length))
         {
             Read(history, early, level, between);
             Read(history, start, level, symbols);
@@ -90,7 +99,8 @@ internal sealed class SymbolSampler
         Fir.Correlate(_planes, TapsFor(start), _tapOffsets.AsSpan(lag), -level, symbols);
     }
 
-    private float[] TapsFor(SamplePosition start) => _phaseTaps[(int)(start.Fraction * Phases + 0.5)];
+    private ReadOnlySpan<float> TapsFor(SamplePosition start) =>
+        _phaseTaps.AsSpan((int)(start.Fraction * Phases + 0.5) * _tapCount, _tapCount);
 
     private void SplitPhases(ReadOnlySpan<float> samples, int count)
     {
@@ -125,10 +135,9 @@ internal sealed class SymbolSampler
         }
     }
 
-    private float[] MatchedTaps(double fraction)
+    private void AddMatchedTaps(double fraction, Span<float> taps)
     {
         float[] interpolator = FractionalDelay.Design(InterpolatorTaps, fraction);
-        var taps = new float[_samplesPerSymbol + InterpolatorTaps - 1];
         for (int sample = 0; sample < _samplesPerSymbol; sample++)
         {
             for (int j = 0; j < InterpolatorTaps; j++)
@@ -136,7 +145,5 @@ internal sealed class SymbolSampler
                 taps[sample + j] += interpolator[j] / _samplesPerSymbol;
             }
         }
-
-        return taps;
     }
 }

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using FsoLink.Dsp;
 using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Formats.Version1;
@@ -21,11 +22,11 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
     private const int FramesPerLateTraining = 8;
 
     private readonly HeaderCodec _codec = new();
-    private readonly float[] _raw = new float[format.Symbols + 2 * Margin];
-    private readonly float[] _between = new float[format.Symbols + 2 * Margin];
-    private readonly float[] _scratch = new float[format.Symbols + 2 * Margin];
-    private readonly float[] _equalized = new float[format.Symbols];
-    private readonly float[] _known = new float[format.Symbols];
+    private readonly AlignedFloats _raw = new(format.Symbols + 2 * Margin);
+    private readonly AlignedFloats _between = new(format.Symbols + 2 * Margin);
+    private readonly AlignedFloats _scratch = new(format.Symbols + 2 * Margin);
+    private readonly AlignedFloats _equalized = new(format.Symbols);
+    private readonly AlignedFloats _known = new(format.Symbols);
     private readonly float[] _llrs = new float[HeaderCodec.CodeBits];
     private long _framesLearnt;
 
@@ -47,17 +48,17 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
     public float Origin { get; private set; }
 
     /// <summary>The symbols from <see cref="Margin"/> before the sync header, not equalised.</summary>
-    public ReadOnlySpan<float> Raw => _raw;
+    public ReadOnlySpan<float> Raw => _raw.Span;
 
     /// <summary>The same, half a symbol earlier.</summary>
-    public ReadOnlySpan<float> Between => _between;
+    public ReadOnlySpan<float> Between => _between.Span;
 
-    public ReadOnlySpan<float> Equalized => _equalized;
+    public ReadOnlySpan<float> Equalized => _equalized.Span;
 
     /// <summary>The sync header as it was sent, if <see cref="Assume"/> was right.</summary>
-    public ReadOnlySpan<float> Known => _known;
+    public ReadOnlySpan<float> Known => _known.Span;
 
-    public Moments PreambleFit => Moments.Of(format.Preamble, _equalized);
+    public Moments PreambleFit => Moments.Of(format.Preamble, _equalized.Span);
 
     public Moments UnequalizedPreambleFit => Moments.Of(format.Preamble, Raw[Margin..]);
 
@@ -65,15 +66,15 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
     {
         Start = start;
         Origin = stream[start.Whole];
-        Sampler.ReadTwice(stream, start + -Margin * format.SamplesPerSymbol, Origin, _raw, _between);
+        Sampler.ReadTwice(stream, start + -Margin * format.SamplesPerSymbol, Origin, _raw.Span, _between.Span);
         Equalize();
     }
 
     /// <summary>Takes the sync header to hold this header, and fits the symbols to it.</summary>
     public Moments Assume(FrameHeader header)
     {
-        format.WriteSymbols(header, _known);
-        return Moments.Of(_known, _equalized);
+        format.WriteSymbols(header, _known.Span);
+        return Moments.Of(_known.Span, _equalized.Span);
     }
 
     /// <summary>
@@ -92,7 +93,7 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
         {
             ReadOnlySpan<float> phase = halves % 2 == 0 ? Raw : Between;
             int wholeSymbols = (halves + 1) >> 1;
-            Moments fit = Moments.Of(_known, phase[(Margin + wholeSymbols)..]);
+            Moments fit = Moments.Of(_known.Span, phase[(Margin + wholeSymbols)..]);
             if (Math.Abs(fit.Correlation) > Math.Abs(best.Fit.Correlation))
             {
                 best = (halves / 2.0, fit);
@@ -194,12 +195,12 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
         }
     }
 
-    private void Equalize() => Equalizer.Apply(Raw[(Margin - ShortEqualizer.Reach)..], _equalized);
+    private void Equalize() => Equalizer.Apply(Raw[(Margin - ShortEqualizer.Reach)..], _equalized.Span);
 
     // The summed magnitude of the header's LLRs that disagree with the known symbols.
     private double Contradiction(Moments levels)
     {
-        Span<float> agreement = _scratch.AsSpan(0, format.Symbols - format.PreambleSymbols);
+        Span<float> agreement = _scratch.Span[..(format.Symbols - format.PreambleSymbols)];
         TensorPrimitives.AddMultiply(
             Equalized[format.PreambleSymbols..],
             (float)-levels.Level,

@@ -1,3 +1,4 @@
+using FsoLink.Dsp;
 using FsoLink.Modem.Equalization;
 using FsoLink.Modem.Estimation;
 using FsoLink.Modem.Sync;
@@ -24,10 +25,10 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
     private readonly int _syncSymbols = scheme.SyncHeader.Symbols;
     private readonly int _samplesPerSymbol = scheme.SyncHeader.SamplesPerSymbol;
     private readonly SoftSlicer _slicer = new(scheme.FrameSymbols);
-    private readonly float[] _raw = new float[Before + scheme.FrameSymbols + LongReceiver.After];
+    private readonly AlignedFloats _raw = new(Before + scheme.FrameSymbols + LongReceiver.After);
     private readonly float[] _between = new float[SegmentSymbols];
-    private readonly float[] _equalized = new float[scheme.FrameSymbols];
-    private readonly float[] _llrs = new float[scheme.FrameSymbols - scheme.SyncHeader.Symbols];
+    private readonly AlignedFloats _equalized = new(scheme.FrameSymbols);
+    private readonly AlignedFloats _llrs = new(scheme.FrameSymbols - scheme.SyncHeader.Symbols);
     private readonly LongReceiver? _long = scheme.Equalizer is { Factory: null, Kind: not EqualizerKind.None }
         ? new(scheme)
         : null;
@@ -55,7 +56,7 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
         {
             Measured = Measurement(frame, ReadByCallers(_callers, frame));
         }
-        else if (triesLong && _long!.TryRead(_raw, frame, _slicer, _llrs))
+        else if (triesLong && _long!.TryRead(_raw.Span, frame, _slicer, _llrs.Span))
         {
             Measured = Measurement(frame, _long.NoiseOverSignal);
             status.Equalizer = _long.Kind;
@@ -63,26 +64,26 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
         }
         else
         {
-            frame.Sync.Equalizer.Apply(_raw.AsSpan(Before - ShortEqualizer.Reach), _equalized);
-            _slicer.Slice(_equalized, frame.Fit, frame.Sync.Noise, _syncSymbols, _llrs);
+            frame.Sync.Equalizer.Apply(_raw.Span[(Before - ShortEqualizer.Reach)..], _equalized.Span);
+            _slicer.Slice(_equalized.Span, frame.Fit, frame.Sync.Noise, _syncSymbols, _llrs.Span);
             Measured = null;
             status.Equalizer = _long is null ? EqualizerKind.None : EqualizerKind.Linear;
         }
 
-        return _llrs.AsSpan(0, scheme.BodyBits);
+        return _llrs.Span[..scheme.BodyBits];
     }
 
     public void AddSymbols(List<float> symbols)
     {
         if (_wasReadLong)
         {
-            _long!.AddSymbols(_slicer, _llrs.AsSpan(0, scheme.BodyBits), symbols);
+            _long!.AddSymbols(_slicer, _llrs.Span[..scheme.BodyBits], symbols);
             return;
         }
 
         for (int index = _syncSymbols; index < _syncSymbols + scheme.BodyBits; index++)
         {
-            symbols.Add(_slicer.Normalize(_equalized, index));
+            symbols.Add(_slicer.Normalize(_equalized.Span, index));
         }
     }
 
@@ -97,21 +98,21 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
         ReadOnlySpan<float> known = frame.Sync.Known;
         equalizer.Load(frame.Sync.Stream, frame.Sync.Start, frame.Clock.Rate);
         equalizer.Train(known);
-        equalizer.Equalize(0, _equalized);
-        Moments fit = Moments.Of(known, _equalized);
-        _callersNoise.Measure(known, _equalized, _equalized, fit);
-        _slicer.Slice(_equalized, fit, _callersNoise, _syncSymbols, _llrs);
+        equalizer.Equalize(0, _equalized.Span);
+        Moments fit = Moments.Of(known, _equalized.Span);
+        _callersNoise.Measure(known, _equalized.Span, _equalized.Span, fit);
+        _slicer.Slice(_equalized.Span, fit, _callersNoise, _syncSymbols, _llrs.Span);
         return _callersNoise.ReportedVariance / (fit.Slope * fit.Slope);
     }
 
     private void Sample(SyncHeaderReader sync, SymbolClock clock, bool isWide)
     {
         const int Margin = SyncHeaderReader.Margin;
-        sync.Raw[..(Margin + _syncSymbols)].CopyTo(_raw.AsSpan(Before - Margin));
+        sync.Raw[..(Margin + _syncSymbols)].CopyTo(_raw.Span[(Before - Margin)..]);
         if (isWide)
         {
             SamplePosition earliest = sync.Start + -Before * _samplesPerSymbol;
-            sync.Sampler.Read(sync.Stream, earliest, sync.Origin, _raw.AsSpan(0, Before - Margin));
+            sync.Sampler.Read(sync.Stream, earliest, sync.Origin, _raw.Span[..(Before - Margin)]);
         }
 
         for (int start = _syncSymbols; start < scheme.FrameSymbols; start += SegmentSymbols)
@@ -125,7 +126,7 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
                 sync.Stream,
                 first,
                 sync.Origin,
-                _raw.AsSpan(Before + start, count + (isLast ? trail : 0))
+                _raw.Span.Slice(Before + start, count + (isLast ? trail : 0))
             );
             if (scheme.FrameSymbols > LongestBlindFrameSymbols && HasOpenEye)
             {
@@ -140,7 +141,7 @@ internal sealed class OokBodyReader(OokScheme scheme, SignalStatus status) : IBo
     {
         Span<float> between = _between.AsSpan(0, count);
         sync.Sampler.Read(sync.Stream, first + -0.5 * _samplesPerSymbol, sync.Origin, between);
-        if (TimingError.Gardner(_raw.AsSpan(Before + start - 1), between, sync.Noise.Variance) is not { } error)
+        if (TimingError.Gardner(_raw.Span.Slice(Before + start - 1), between, sync.Noise.Variance) is not { } error)
         {
             return;
         }

@@ -35,6 +35,8 @@ internal sealed class SoftSlicer(int frameSymbols)
     private readonly Vector4[] _sums = new Vector4[frameSymbols / Block];
     private readonly Vector4[] _smoothed = new Vector4[frameSymbols / Block];
 
+    private readonly AlignedFloats _decisions = new(frameSymbols);
+
     // Per block, with one more at each end: level and amplitude.
     private readonly Vector2[] _estimates = new Vector2[frameSymbols / Block + 2];
 
@@ -129,12 +131,21 @@ internal sealed class SoftSlicer(int frameSymbols)
     private void Refine(ReadOnlySpan<float> symbols, in LlrModel model)
     {
         ReadOnlySpan<Vector512<float>> values = Lanes.ReadingWide(symbols);
+        Span<Vector512<float>> decisions = Lanes.OfWide(_decisions.Span);
+
+        // Two short loops, since the processor overlaps more of their turns than of one long loop's.
         for (int block = 0; block < _sums.Length; block++)
         {
             Vector512<float> level = Vector512.Create(_estimates[block + 1].X);
             Vector512<float> amplitude = Vector512.Create(_estimates[block + 1].Y);
-            Vector512<float> first = SoftDecision(model.Llr(values[2 * block] - level, amplitude));
-            Vector512<float> second = SoftDecision(model.Llr(values[2 * block + 1] - level, amplitude));
+            decisions[2 * block] = SoftDecision(model.Llr(values[2 * block] - level, amplitude));
+            decisions[2 * block + 1] = SoftDecision(model.Llr(values[2 * block + 1] - level, amplitude));
+        }
+
+        for (int block = 0; block < _sums.Length; block++)
+        {
+            Vector512<float> first = decisions[2 * block];
+            Vector512<float> second = decisions[2 * block + 1];
             Vector128<float> sums = Totals(
                 first + second,
                 Vector512.MultiplyAddEstimate(first, values[2 * block], second * values[2 * block + 1])
@@ -165,8 +176,16 @@ internal sealed class SoftSlicer(int frameSymbols)
         in LlrModel model
     )
     {
-        Vector512<float> level = Vector512.Create(centre.X) + offsets * slope.X;
-        Vector512<float> amplitude = Vector512.Create(centre.Y) + offsets * slope.Y;
+        Vector512<float> level = Vector512.MultiplyAddEstimate(
+            offsets,
+            Vector512.Create(slope.X),
+            Vector512.Create(centre.X)
+        );
+        Vector512<float> amplitude = Vector512.MultiplyAddEstimate(
+            offsets,
+            Vector512.Create(slope.Y),
+            Vector512.Create(centre.Y)
+        );
         return SoftMath.Limit(model.Llr(values - level, Vector512.MaxNative(amplitude, default)), MaxLlr);
     }
 
@@ -185,13 +204,15 @@ internal sealed class SoftSlicer(int frameSymbols)
         return pairs + Vector128.Shuffle(pairs, Vector128.Create(2, 3, 0, 1));
     }
 
-    // -tanh(llr / 2), by a Pade approximant that reaches one at 3.
+    // -tanh(llr / 2), by a Pade approximant that reaches one where the LLR is 6.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector512<float> SoftDecision(Vector512<float> llr)
     {
-        Vector512<float> x = Vector512.ClampNative(llr * -0.5f, Vector512.Create(-3f), Vector512.Create(3f));
+        Vector512<float> x = Vector512.ClampNative(llr, Vector512.Create(-6f), Vector512.Create(6f));
         Vector512<float> square = x * x;
-        return x * (Vector512.Create(27f) + square) / (Vector512.Create(27f) + square * 9);
+        return x
+            * (square + Vector512.Create(108f))
+            / Vector512.MultiplyAddEstimate(square, Vector512.Create(-18f), Vector512.Create(-216f));
     }
 
     // Two Gaussians at -+amplitude. With unequal variances the LLR is a parabola, which is held flat past its vertex.
@@ -219,7 +240,7 @@ internal sealed class SoftSlicer(int frameSymbols)
         {
             if (_isLinear)
             {
-                return centred * amplitude * _steepness;
+                return centred * (amplitude * _steepness);
             }
 
             centred = Vector512.MaxNative(centred, amplitude * _vertex);
