@@ -17,7 +17,10 @@ internal static class LatencyBenchmark
     {
         foreach (string name in FullRateBenchmark.Profiles)
         {
-            LinkProfile profile = LinkProfile.Load(name).With("frontEnd.clockOffsetPpm=0", "channel.snrDb=45");
+            // Every frame must arrive, since its place in the list says when it was due.
+            LinkProfile profile = LinkProfile
+                .Load(name)
+                .With("frontEnd.clockOffsetPpm=0", "channel.snrDb=45", "channel.fading=none");
             int frames = FullRateBenchmark.FramesIn(profile, seconds: 5);
             var signal = new StoredSignal(profile, frames, isPaced: true);
             InlineLink.WarmUp(signal.Parts);

@@ -5,6 +5,17 @@ namespace FsoLink.Benchmarks;
 /// <summary>What a whole link allocates and holds: transmitter, bench and receiver, on all their threads.</summary>
 internal static class MemoryBenchmark
 {
+    // The first is measured at length. The others have no subcarrier, or no samples.
+    private static readonly string[] Apart = ["ook-polar", "ccsds-hpe", "bpsk-awgn"];
+
+    // The air is slowed with the samples, or it would change between pilots.
+    private static readonly string[] SlowOnASubcarrier =
+    [
+        "frontEnd.sampleRate=2MS/s",
+        "frontEnd.frequency=100MHz",
+        "channel.coherenceTime=2ms",
+    ];
+
     public static void Run()
     {
         LinkProfile profile = LinkProfile.Load().With("interleaver.span=50ms");
@@ -29,15 +40,11 @@ internal static class MemoryBenchmark
                 Seed = 1,
             }
         );
-        foreach (
-            string name in Runtime
-                .Settings.BuiltInProfiles.All.Select(known => known.Name)
-                .Except(["ook-polar", "bpsk-awgn"])
-        )
+        foreach (string name in Runtime.Settings.BuiltInProfiles.All.Select(known => known.Name).Except(Apart))
         {
             Measure(
                 $"{name}, paced, 2 s",
-                LinkProfile.Load(name).With("frontEnd.sampleRate=2MS/s", "frontEnd.frequency=100MHz"),
+                LinkProfile.Load(name).With(SlowOnASubcarrier),
                 new RunOptions { Duration = TimeSpan.FromSeconds(2), Seed = 1 }
             );
         }

@@ -6,7 +6,7 @@ namespace FsoLink.Benchmarks;
 internal static partial class Outside
 {
     /// <summary>
-    /// The tool in its own project's output, where it is precompiled, or the one that BENCHMARK_TOOL names.
+    /// The one that BENCHMARK_TOOL names, or else the build's, which starts a little slower than an installed tool.
     /// </summary>
     public static string Tool { get; } =
         Environment.GetEnvironmentVariable("BENCHMARK_TOOL")

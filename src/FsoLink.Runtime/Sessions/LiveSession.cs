@@ -138,13 +138,17 @@ public sealed class LiveSession
         // A watcher that decides when the run ends must not keep the lasers on by getting stuck.
         if (_options.EndPayload.CanBeCanceled)
         {
-            _bench.WhileLasersWait(() => _options.Watch?.Invoke(pipeline));
+            WatchWhileLasersWait(pipeline);
         }
         else
         {
             _options.Watch?.Invoke(pipeline);
         }
     }
+
+    // Apart from Look, which would otherwise allocate the closure on every call.
+    private void WatchWhileLasersWait(ReceivePipeline pipeline) =>
+        _bench.WhileLasersWait(() => _options.Watch?.Invoke(pipeline));
 
     // An SDR's stream has no end of its own.
     private bool HasHeardAll(ReceivePipeline pipeline) =>
