@@ -45,6 +45,14 @@ def test_a_missing_file_and_an_unused_setting_are_named():
         fsolink.Profile("ook-polar", {"code.iterations": 7})
 
 
+@pytest.fixture
+def ctrl_c_raises():
+    """A shell's background job starts with SIGINT ignored, and Python then leaves it so."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 @pytest.mark.parametrize(
     "endless",
     [
@@ -53,7 +61,7 @@ def test_a_missing_file_and_an_unused_setting_are_named():
         lambda: fsolink.Code("ofdm-clipped").decode(np.broadcast_to(np.sin(np.arange(4320.0)), (10**6, 4320))),
     ],
 )
-def test_ctrl_c_from_another_thread_stops_a_call_that_would_not_end(endless):
+def test_ctrl_c_from_another_thread_stops_a_call_that_would_not_end(endless, ctrl_c_raises):
     """The other thread could not run at all if the call held the GIL."""
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     with pytest.raises(KeyboardInterrupt):
