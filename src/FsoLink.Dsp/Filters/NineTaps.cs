@@ -7,17 +7,24 @@ using System.Runtime.Intrinsics.X86;
 namespace FsoLink.Dsp.Filters;
 
 /// <summary>
-/// The filters that every frame of on-off keying passes through, with AVX-512. Each sample is loaded once, and is moved
-/// to each tap in registers. The outputs are exactly those of <see cref="Fir"/>.
+/// The filters that every frame of on-off keying passes through, unrolled. The outputs are exactly those of
+/// <see cref="Fir"/>. These are for AVX2, and hand over to <see cref="WideNineTaps"/> where it runs.
 /// </summary>
 [Experimental("FsoLinkInternal")]
 public static class NineTaps
 {
-    private const int Taps = 9;
-    private const int Width = Lanes.Widest;
+    internal const int Taps = 9;
+
+    private const int Width = 8;
+
+    // Four sums in flight hide the multiply-add latency.
+    private const int Step = 4 * Width;
 
     public static bool CanRun(int taps, int outputs) =>
-        Vector512.IsHardwareAccelerated && Avx512F.IsSupported && taps == Taps && outputs >= Width;
+        Avx2.IsSupported
+        && Fma.IsSupported
+        && taps == Taps
+        && outputs >= (WideNineTaps.IsSupported ? Lanes.Widest : Step);
 
     /// <summary>destination[i] = bias + sum over j of taps[j] source[2 i + j]. It reads one sample more.</summary>
     public static void Decimate(
@@ -28,32 +35,27 @@ public static class NineTaps
     )
     {
         Debug.Assert(CanRun(taps.Length, destination.Length));
+        if (WideNineTaps.IsSupported)
+        {
+            WideNineTaps.Decimate(source, taps, bias, destination);
+            return;
+        }
+
         ref float input = ref MemoryMarshal.GetReference(source[..(2 * destination.Length + Taps - 1)]);
         ref float output = ref MemoryMarshal.GetReference(destination);
-        var weights = new Weights(taps);
-        Vector512<int> evens = Vector512<int>.Indices * 2;
-        Vector512<int> odds = evens + Vector512<int>.One;
-        for (int start = 0; start < destination.Length; start += Width)
+        taps = taps[..Taps];
+        for (int start = 0; start < destination.Length; start += Step)
         {
-            // The last vector overlaps the one before.
-            nuint i = (uint)Math.Min(start, destination.Length - Width);
-            Vector512<float> low = Vector512.LoadUnsafe(ref input, 2 * i);
-            Vector512<float> high = Vector512.LoadUnsafe(ref input, 2 * i + Width);
-            Vector512<float> after = Vector256.LoadUnsafe(ref input, 2 * i + 2 * Width).ToVector512Unsafe();
-            Vector512<float> even = Avx512F.PermuteVar16x32x2(low, evens, high);
-            Vector512<float> odd = Avx512F.PermuteVar16x32x2(low, odds, high);
-            Vector512<float> evenAfter = Avx512F.PermuteVar16x32(after, evens);
-            Vector512<float> oddAfter = Avx512F.PermuteVar16x32(after, odds);
-            Vector512<float> sum = Avx512F.FusedMultiplyAdd(even, weights.W0, Vector512.Create(bias));
-            sum = Avx512F.FusedMultiplyAdd(odd, weights.W1, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(even, evenAfter, 1), weights.W2, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(odd, oddAfter, 1), weights.W3, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(even, evenAfter, 2), weights.W4, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(odd, oddAfter, 2), weights.W5, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(even, evenAfter, 3), weights.W6, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(odd, oddAfter, 3), weights.W7, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(even, evenAfter, 4), weights.W8, sum);
-            sum.StoreUnsafe(ref output, i);
+            // The last step overlaps the one before.
+            nuint i = (uint)Math.Min(start, destination.Length - Step);
+            ref float samples = ref Unsafe.Add(ref input, 2 * i);
+            var sums = new Sums(bias);
+            sums.AddEvenAndOdd(ref samples, Vector256.Create(taps[0]), Vector256.Create(taps[1]));
+            sums.AddEvenAndOdd(ref Unsafe.Add(ref samples, 2), Vector256.Create(taps[2]), Vector256.Create(taps[3]));
+            sums.AddEvenAndOdd(ref Unsafe.Add(ref samples, 4), Vector256.Create(taps[4]), Vector256.Create(taps[5]));
+            sums.AddEvenAndOdd(ref Unsafe.Add(ref samples, 6), Vector256.Create(taps[6]), Vector256.Create(taps[7]));
+            sums.AddEven(ref Unsafe.Add(ref samples, 8), Vector256.Create(taps[8]));
+            sums.StoreDecimated(ref Unsafe.Add(ref output, i));
         }
     }
 
@@ -61,53 +63,125 @@ public static class NineTaps
     internal static void Correlate(ReadOnlySpan<float> source, ReadOnlySpan<float> taps, Span<float> destination)
     {
         Debug.Assert(CanRun(taps.Length, destination.Length));
+        if (WideNineTaps.IsSupported)
+        {
+            WideNineTaps.Correlate(source, taps, destination);
+            return;
+        }
+
         ref float input = ref MemoryMarshal.GetReference(source[..(destination.Length + Taps - 1)]);
         ref float output = ref MemoryMarshal.GetReference(destination);
-        var weights = new Weights(taps);
-        for (int start = 0; start < destination.Length; start += Width)
+        taps = taps[..Taps];
+        for (int start = 0; start < destination.Length; start += Step)
         {
-            nuint i = (uint)Math.Min(start, destination.Length - Width);
-            Vector512<float> samples = Vector512.LoadUnsafe(ref input, i);
-            Vector512<float> after = Vector256.LoadUnsafe(ref input, i + Width).ToVector512Unsafe();
-            Vector512<float> sum = Avx512F.FusedMultiplyAdd(samples, weights.W0, default);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 1), weights.W1, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 2), weights.W2, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 3), weights.W3, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 4), weights.W4, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 5), weights.W5, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 6), weights.W6, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 7), weights.W7, sum);
-            sum = Avx512F.FusedMultiplyAdd(Later(samples, after, 8), weights.W8, sum);
-            sum.StoreUnsafe(ref output, i);
+            nuint i = (uint)Math.Min(start, destination.Length - Step);
+            ref float samples = ref Unsafe.Add(ref input, i);
+            var sums = new Sums(0);
+            sums.Add(ref samples, Vector256.Create(taps[0]));
+            sums.Add(ref Unsafe.Add(ref samples, 1), Vector256.Create(taps[1]));
+            sums.Add(ref Unsafe.Add(ref samples, 2), Vector256.Create(taps[2]));
+            sums.Add(ref Unsafe.Add(ref samples, 3), Vector256.Create(taps[3]));
+            sums.Add(ref Unsafe.Add(ref samples, 4), Vector256.Create(taps[4]));
+            sums.Add(ref Unsafe.Add(ref samples, 5), Vector256.Create(taps[5]));
+            sums.Add(ref Unsafe.Add(ref samples, 6), Vector256.Create(taps[6]));
+            sums.Add(ref Unsafe.Add(ref samples, 7), Vector256.Create(taps[7]));
+            sums.Add(ref Unsafe.Add(ref samples, 8), Vector256.Create(taps[8]));
+            sums.Store(ref Unsafe.Add(ref output, i));
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> Later(
-        Vector512<float> values,
-        Vector512<float> after,
-        [ConstantExpected] byte places
-    ) => Avx512F.AlignRight32(after.AsInt32(), values.AsInt32(), places).AsSingle();
-
-    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly struct Weights(ReadOnlySpan<float> taps)
+    /// <summary>One step's outputs. The callers vouch for the bounds.</summary>
+    private struct Sums
     {
-        public Vector512<float> W0 { get; } = Vector512.Create(taps[0]);
+        private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+        private const byte Evens = 0b10_00_10_00;
+        private const byte Odds = 0b11_01_11_01;
 
-        public Vector512<float> W1 { get; } = Vector512.Create(taps[1]);
+        private Vector256<float> _a;
+        private Vector256<float> _b;
+        private Vector256<float> _c;
+        private Vector256<float> _d;
 
-        public Vector512<float> W2 { get; } = Vector512.Create(taps[2]);
+        [MethodImpl(Inline)]
+        public Sums(float bias)
+        {
+            _a = Vector256.Create(bias);
+            _b = _a;
+            _c = _a;
+            _d = _a;
+        }
 
-        public Vector512<float> W3 { get; } = Vector512.Create(taps[3]);
+        [MethodImpl(Inline)]
+        public void Add(ref float samples, Vector256<float> weight)
+        {
+            _a = Fma.MultiplyAdd(Vector256.LoadUnsafe(ref samples), weight, _a);
+            _b = Fma.MultiplyAdd(Vector256.LoadUnsafe(ref samples, Width), weight, _b);
+            _c = Fma.MultiplyAdd(Vector256.LoadUnsafe(ref samples, 2 * Width), weight, _c);
+            _d = Fma.MultiplyAdd(Vector256.LoadUnsafe(ref samples, 3 * Width), weight, _d);
+        }
 
-        public Vector512<float> W4 { get; } = Vector512.Create(taps[4]);
+        [MethodImpl(Inline)]
+        public void AddEvenAndOdd(ref float samples, Vector256<float> even, Vector256<float> odd)
+        {
+            _a = WithEvenAndOdd(_a, ref samples, 0, even, odd);
+            _b = WithEvenAndOdd(_b, ref samples, 2 * Width, even, odd);
+            _c = WithEvenAndOdd(_c, ref samples, 4 * Width, even, odd);
+            _d = WithEvenAndOdd(_d, ref samples, 6 * Width, even, odd);
+        }
 
-        public Vector512<float> W5 { get; } = Vector512.Create(taps[5]);
+        [MethodImpl(Inline)]
+        public void AddEven(ref float samples, Vector256<float> weight)
+        {
+            _a = Fma.MultiplyAdd(EvensAt(ref samples, 0), weight, _a);
+            _b = Fma.MultiplyAdd(EvensAt(ref samples, 2 * Width), weight, _b);
+            _c = Fma.MultiplyAdd(EvensAt(ref samples, 4 * Width), weight, _c);
+            _d = Fma.MultiplyAdd(EvensAt(ref samples, 6 * Width), weight, _d);
+        }
 
-        public Vector512<float> W6 { get; } = Vector512.Create(taps[6]);
+        [MethodImpl(Inline)]
+        public readonly void Store(ref float output)
+        {
+            _a.StoreUnsafe(ref output);
+            _b.StoreUnsafe(ref output, Width);
+            _c.StoreUnsafe(ref output, 2 * Width);
+            _d.StoreUnsafe(ref output, 3 * Width);
+        }
 
-        public Vector512<float> W7 { get; } = Vector512.Create(taps[7]);
+        [MethodImpl(Inline)]
+        public readonly void StoreDecimated(ref float output)
+        {
+            InOrder(_a).StoreUnsafe(ref output);
+            InOrder(_b).StoreUnsafe(ref output, Width);
+            InOrder(_c).StoreUnsafe(ref output, 2 * Width);
+            InOrder(_d).StoreUnsafe(ref output, 3 * Width);
+        }
 
-        public Vector512<float> W8 { get; } = Vector512.Create(taps[8]);
+        [MethodImpl(Inline)]
+        private static Vector256<float> WithEvenAndOdd(
+            Vector256<float> sum,
+            ref float samples,
+            nuint first,
+            Vector256<float> evenWeight,
+            Vector256<float> oddWeight
+        )
+        {
+            Vector256<float> low = Vector256.LoadUnsafe(ref samples, first);
+            Vector256<float> high = Vector256.LoadUnsafe(ref samples, first + Width);
+            sum = Fma.MultiplyAdd(Avx.Shuffle(low, high, Evens), evenWeight, sum);
+            return Fma.MultiplyAdd(Avx.Shuffle(low, high, Odds), oddWeight, sum);
+        }
+
+        [MethodImpl(Inline)]
+        private static Vector256<float> EvensAt(ref float samples, nuint first) =>
+            Avx.Shuffle(
+                Vector256.LoadUnsafe(ref samples, first),
+                Vector256.LoadUnsafe(ref samples, first + Width),
+                Evens
+            );
+
+        // A shuffle works within each half of a vector, which leaves the middle two pairs of outputs exchanged.
+        [MethodImpl(Inline)]
+        private static Vector256<float> InOrder(Vector256<float> sums) =>
+            Avx2.Permute4x64(sums.AsDouble(), 0b11_01_10_00).AsSingle();
     }
 }
