@@ -18,8 +18,7 @@ public sealed class Fft
     private const int Skew = 5 * Lanes.Widest;
 
     private readonly int _batchSize;
-    private readonly float[] _cosines = [];
-    private readonly float[] _sines = [];
+    private readonly Twiddles[] _twiddles = [];
     private readonly AlignedFloats _scratch;
     private readonly FoldedFft? _folded;
 
@@ -38,8 +37,7 @@ public sealed class Fft
             return;
         }
 
-        _cosines = [.. Enumerable.Range(0, length).Select(k => (float)double.CosPi(2.0 * k / length))];
-        _sines = [.. Enumerable.Range(0, length).Select(k => (float)-double.SinPi(2.0 * k / length))];
+        _twiddles = [.. Enumerable.Range(0, length / 4).Select(k => new Twiddles(k, length))];
         _scratch = new AlignedFloats(2 * length * batchSize + Skew);
     }
 
@@ -143,73 +141,107 @@ public sealed class Fft
             return;
         }
 
+        // The first butterflies of a pass, which are all of the last one's, turn by nothing.
         nint quarter = size / 4 * stride;
-        for (int p = 0, step = Length / size; p < size / 4; p++)
+        int step = Length / size;
+        Butterflies<T, TOps>(ref xr, ref xi, quarter, ref yr, ref yi, stride, in _twiddles[0], turns: false);
+        for (int k = step; k < _twiddles.Length; k += step)
         {
-            T c1 = TOps.Splat(_cosines[p * step]);
-            T s1 = TOps.Splat(_sines[p * step]);
-            T c2 = TOps.Splat(_cosines[2 * p * step]);
-            T s2 = TOps.Splat(_sines[2 * p * step]);
-            T c3 = TOps.Splat(_cosines[3 * p * step]);
-            T s3 = TOps.Splat(_sines[3 * p * step]);
-            for (nint from = p * stride, to = 4 * from, end = from + stride; from < end; from++, to++)
-            {
-                (T evenR, T evenStepR) = SumAndDifference<T, TOps>(
-                    Unsafe.Add(ref xr, from),
-                    Unsafe.Add(ref xr, from + 2 * quarter)
-                );
-                (T evenI, T evenStepI) = SumAndDifference<T, TOps>(
-                    Unsafe.Add(ref xi, from),
-                    Unsafe.Add(ref xi, from + 2 * quarter)
-                );
-                (T oddR, T oddStepR) = SumAndDifference<T, TOps>(
-                    Unsafe.Add(ref xr, from + quarter),
-                    Unsafe.Add(ref xr, from + 3 * quarter)
-                );
-                (T oddI, T oddStepI) = SumAndDifference<T, TOps>(
-                    Unsafe.Add(ref xi, from + quarter),
-                    Unsafe.Add(ref xi, from + 3 * quarter)
-                );
-                Unsafe.Add(ref yr, to) = TOps.Add(evenR, oddR);
-                Unsafe.Add(ref yi, to) = TOps.Add(evenI, oddI);
-                Twiddle<T, TOps>(
-                    TOps.Add(evenStepR, oddStepI),
-                    TOps.Subtract(evenStepI, oddStepR),
-                    c1,
-                    s1,
-                    ref Unsafe.Add(ref yr, to + stride),
-                    ref Unsafe.Add(ref yi, to + stride)
-                );
-                Twiddle<T, TOps>(
-                    TOps.Subtract(evenR, oddR),
-                    TOps.Subtract(evenI, oddI),
-                    c2,
-                    s2,
-                    ref Unsafe.Add(ref yr, to + 2 * stride),
-                    ref Unsafe.Add(ref yi, to + 2 * stride)
-                );
-                Twiddle<T, TOps>(
-                    TOps.Subtract(evenStepR, oddStepI),
-                    TOps.Add(evenStepI, oddStepR),
-                    c3,
-                    s3,
-                    ref Unsafe.Add(ref yr, to + 3 * stride),
-                    ref Unsafe.Add(ref yi, to + 3 * stride)
-                );
-            }
+            xr = ref Unsafe.Add(ref xr, stride);
+            xi = ref Unsafe.Add(ref xi, stride);
+            yr = ref Unsafe.Add(ref yr, 4 * stride);
+            yi = ref Unsafe.Add(ref yi, 4 * stride);
+            Butterflies<T, TOps>(ref xr, ref xi, quarter, ref yr, ref yi, stride, in _twiddles[k], turns: true);
         }
     }
+
+    // So many as the stride, side by side. Each takes four values a quarter apart, and gives four a stride apart.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Butterflies<T, TOps>(
+        ref T xr,
+        ref T xi,
+        nint quarter,
+        ref T yr,
+        ref T yi,
+        nint stride,
+        in Twiddles twiddles,
+        bool turns
+    )
+        where TOps : struct, IArithmetic<T>
+    {
+        nint inStep = quarter * Unsafe.SizeOf<T>();
+        nint outStep = stride * Unsafe.SizeOf<T>();
+        for (nint at = 0; at < outStep; at += Unsafe.SizeOf<T>())
+        {
+            (T evenR, T evenStepR) = SumAndDifference<T, TOps>(At(ref xr, at), At(ref xr, at + 2 * inStep));
+            (T evenI, T evenStepI) = SumAndDifference<T, TOps>(At(ref xi, at), At(ref xi, at + 2 * inStep));
+            (T oddR, T oddStepR) = SumAndDifference<T, TOps>(At(ref xr, at + inStep), At(ref xr, at + 3 * inStep));
+            (T oddI, T oddStepI) = SumAndDifference<T, TOps>(At(ref xi, at + inStep), At(ref xi, at + 3 * inStep));
+            At(ref yr, at) = TOps.Add(evenR, oddR);
+            At(ref yi, at) = TOps.Add(evenI, oddI);
+            Twiddle<T, TOps>(
+                TOps.Add(evenStepR, oddStepI),
+                TOps.Subtract(evenStepI, oddStepR),
+                in twiddles.Once,
+                turns,
+                ref At(ref yr, at + outStep),
+                ref At(ref yi, at + outStep)
+            );
+            Twiddle<T, TOps>(
+                TOps.Subtract(evenR, oddR),
+                TOps.Subtract(evenI, oddI),
+                in twiddles.Twice,
+                turns,
+                ref At(ref yr, at + 2 * outStep),
+                ref At(ref yi, at + 2 * outStep)
+            );
+            Twiddle<T, TOps>(
+                TOps.Subtract(evenStepR, oddStepI),
+                TOps.Add(evenStepI, oddStepR),
+                in twiddles.Thrice,
+                turns,
+                ref At(ref yr, at + 3 * outStep),
+                ref At(ref yi, at + 3 * outStep)
+            );
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref T At<T>(ref T start, nint bytes) => ref Unsafe.AddByteOffset(ref start, bytes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (T Sum, T Difference) SumAndDifference<T, TOps>(T a, T b)
         where TOps : struct, IArithmetic<T> => (TOps.Add(a, b), TOps.Subtract(a, b));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Twiddle<T, TOps>(T real, T imaginary, T cosine, T sine, ref T toReal, ref T toImaginary)
+    private static void Twiddle<T, TOps>(T real, T imaginary, in Turn turn, bool turns, ref T toReal, ref T toImaginary)
         where TOps : struct, IArithmetic<T>
     {
+        if (!turns)
+        {
+            toReal = real;
+            toImaginary = imaginary;
+            return;
+        }
+
+        T cosine = TOps.Splat(turn.Cosine);
+        T sine = TOps.Splat(turn.Sine);
         toReal = TOps.Subtract(TOps.Multiply(real, cosine), TOps.Multiply(imaginary, sine));
         toImaginary = TOps.MultiplyAdd(real, sine, TOps.Multiply(imaginary, cosine));
+    }
+
+    // exp(-2 pi i k / length).
+    private readonly struct Turn(int k, int length)
+    {
+        public readonly float Cosine = (float)double.CosPi(2.0 * k / length);
+        public readonly float Sine = (float)-double.SinPi(2.0 * k / length);
+    }
+
+    private readonly struct Twiddles(int k, int length)
+    {
+        public readonly Turn Once = new(k, length);
+        public readonly Turn Twice = new(2 * k, length);
+        public readonly Turn Thrice = new(3 * k, length);
     }
 
     private interface IArithmetic<T>
