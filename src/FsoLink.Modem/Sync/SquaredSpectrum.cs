@@ -26,6 +26,9 @@ internal sealed class SquaredSpectrum
     private readonly float[] _added = new float[WindowSamples];
     private readonly float[] _power = new float[WindowSamples];
 
+    // Where the square last had a line that proved to be the waveform's. A spur there would give the same offset.
+    private int? _provenBin;
+
     /// <summary>Adds one channel's window. Each counts alike, whatever its level.</summary>
     public void Add(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
     {
@@ -61,17 +64,27 @@ internal sealed class SquaredSpectrum
     private static bool HasLine(ReadOnlySpan<float> power) =>
         TensorPrimitives.Max(power) > LineThreshold * TensorPrimitives.Average(power);
 
+    private static bool AreNeighbours(int bin, int other) =>
+        Math.Abs(Math.IEEERemainder(bin - other, WindowSamples)) <= 1;
+
     // Whether the square's line is in the same place once the samples' own lines are gone.
     private bool StaysWithoutLines(ReadOnlySpan<float> real, ReadOnlySpan<float> imaginary)
     {
+        int lineBin = TensorPrimitives.IndexOfMax<float>(_withLines);
+        if (_provenBin is { } proven && AreNeighbours(lineBin, proven))
+        {
+            return true;
+        }
+
         RemoveLines(real, imaginary);
         if (!TrySquare(_real, _imaginary))
         {
             return false;
         }
 
-        int apart = TensorPrimitives.IndexOfMax<float>(_added) - TensorPrimitives.IndexOfMax<float>(_withLines);
-        return HasLine(_added) && Math.Abs(Math.IEEERemainder(apart, WindowSamples)) <= 1;
+        bool stays = HasLine(_added) && AreNeighbours(TensorPrimitives.IndexOfMax<float>(_added), lineBin);
+        _provenBin = stays ? lineBin : _provenBin;
+        return stays;
     }
 
     // Leaves the spectrum of the square in _added. False if the window is silent.
@@ -110,16 +123,24 @@ internal sealed class SquaredSpectrum
                 break;
             }
 
-            for (int bin = 0; bin < WindowSamples; bin++)
-            {
-                if (_added[bin] > limit)
-                {
-                    _added[bin] = _real[bin] = _imaginary[bin] = 0;
-                }
-            }
+            ClearBinsOver(limit);
         }
 
         _fft.Inverse(_real, _imaginary);
+    }
+
+    private void ClearBinsOver(float limit)
+    {
+        Span<Vector<float>> powers = Lanes.Of(_added);
+        Span<Vector<float>> real = Lanes.Of(_real);
+        Span<Vector<float>> imaginary = Lanes.Of(_imaginary);
+        for (int i = 0; i < powers.Length; i++)
+        {
+            Vector<float> isOver = Vector.GreaterThan<float>(powers[i], new Vector<float>(limit));
+            powers[i] = Vector.AndNot(powers[i], isOver);
+            real[i] = Vector.AndNot(real[i], isOver);
+            imaginary[i] = Vector.AndNot(imaginary[i], isOver);
+        }
     }
 
     private void Transform()

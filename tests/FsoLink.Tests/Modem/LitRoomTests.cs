@@ -95,20 +95,24 @@ public sealed class LitRoomTests
     }
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(10)]
-    public void ASpurDoesNotCaptureTheCarrier(double peak)
+    [InlineData(new double[] { 1 })]
+    [InlineData(new double[] { 10 })]
+    [InlineData(new double[] { 0, 10, 10, 1 })]
+    public void ASpurDoesNotCaptureTheCarrier(double[] peakInEachWindow)
     {
         const double Offset = 0.0025;
         const double Spur = 0.39;
         float[] waveform = new Air().Transmit(1)[..SquaredSpectrum.WindowSamples];
         var spectrum = new SquaredSpectrum();
-        spectrum.Add(
-            [.. waveform.Select((x, n) => (float)(x * Math.Cos(Offset * n) + peak * Math.Cos(Spur * n)))],
-            [.. waveform.Select((x, n) => (float)(x * Math.Sin(Offset * n) + peak * Math.Sin(Spur * n)))]
-        );
+        foreach (double peak in peakInEachWindow)
+        {
+            spectrum.Add(
+                [.. waveform.Select((x, n) => (float)(x * Math.Cos(Offset * n) + peak * Math.Cos(Spur * n)))],
+                [.. waveform.Select((x, n) => (float)(x * Math.Sin(Offset * n) + peak * Math.Sin(Spur * n)))]
+            );
 
-        Assert.Equal(Offset, spectrum.TakeOffset()!.Value, 1e-4);
+            Assert.Equal(Offset, spectrum.TakeOffset()!.Value, 1e-4);
+        }
     }
 
     [Fact]

@@ -22,7 +22,7 @@ internal sealed class SlotBodyReader : IBodyReader
         _layout = layout;
         _status = status;
         _receivers = new ReceiverChooser(scheme, layout);
-        _observation = new ObservationBuilder(scheme);
+        _observation = new ObservationBuilder(scheme, mostViews: Math.Max(layout.Planes, scheme.Code.Lasers));
         _gainSums = new double[layout.Channels * scheme.Code.Lasers];
         status.PathGainSums = _gainSums;
     }
