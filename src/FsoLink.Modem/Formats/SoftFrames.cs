@@ -18,8 +18,10 @@ public sealed class SoftFrames(int mostFrames, int mostSoftValues, int mostPaylo
 
     public int Count { get; private set; }
 
+    public int SoftValueCount => _valueStarts[Count];
+
     /// <summary>Those of every frame, one frame after another, for a decoder that takes many words at once.</summary>
-    internal ReadOnlySpan<float> AllSoftValues => _softValues.Span[.._valueStarts[Count]];
+    internal ReadOnlySpan<float> AllSoftValues => _softValues.Span[..SoftValueCount];
 
     public bool HasRoomFor(int softValues, int payloadBytes) =>
         Count < _slots.Length

@@ -110,6 +110,7 @@ internal sealed class FrameTracker : IDemodulator
             _started = true;
             Status.Samples += count;
             Drain();
+            SetAsideLastFrame();
         }
     }
 
@@ -138,10 +139,22 @@ internal sealed class FrameTracker : IDemodulator
     {
         if (stream.FreeSamples < samples)
         {
-            stream.DiscardBefore(Math.Min(_searchFrom, stream.End) - Samples(_sync.Symbols + _slackSymbols));
+            stream.DiscardBefore(FirstNeededFor(_searchFrom));
         }
 
         return stream;
+    }
+
+    private long FirstNeededFor(long sample) =>
+        Math.Min(sample, Status.Samples) - Samples(_sync.Symbols + _slackSymbols);
+
+    // It is read again only if the next frame is missing.
+    private void SetAsideLastFrame()
+    {
+        for (int stream = 0; Status.Locked && _missedFrames == 0 && stream < _streams.Length; stream++)
+        {
+            _streams[stream].SetAside(FirstNeededFor(_searchFrom), FirstNeededFor(_clock.Position.Whole));
+        }
     }
 
     // Whether a frame that starts here is all in the buffer. At the end of the stream, it must lie within the real

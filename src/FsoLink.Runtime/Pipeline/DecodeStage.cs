@@ -54,8 +54,14 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
 
     private long BusyTimestamps => Volatile.Read(ref _busyTimestamps);
 
-    public void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues) =>
+    public void OnFrame(in FrameSlot slot, ReadOnlySpan<float> softValues)
+    {
         BatchWithRoom(softValues.Length, slot.PayloadBytes)?.AddFrame(slot, softValues);
+        if (_load is not null && _filling?.IsWorthDecodingBy(_decoders[0]) == true && KeepsWork())
+        {
+            Flush();
+        }
+    }
 
     public void OnLost(in FrameSlot first, long count) => BatchWithRoom()?.AddLost(first, count);
 
@@ -81,8 +87,7 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
             return;
         }
 
-        // Once every other batch is free, all earlier frames have been delivered and the decoders are idle.
-        if (_undecoded.Length == 0 || (_load?.IsLight(BusyTimestamps) == true && _free.Count == _batches - 1))
+        if (_undecoded.Length == 0 || KeepsWork())
         {
             long start = BusyTimestamps;
             Decode(batch, _decoders[0]);
@@ -101,6 +106,9 @@ internal sealed class DecodeStage : ISoftFrameSink, IClosable
         Flush();
         Array.ForEach(_undecoded, handoff => handoff.Close());
     }
+
+    // Once every other batch is free, all earlier frames have been delivered and the decoders are idle.
+    private bool KeepsWork() => _load?.IsLight(BusyTimestamps) == true && _free.Count == _batches - 1;
 
     private void DecodeAll(int thread)
     {

@@ -10,6 +10,9 @@ internal sealed class FrameBatch
     /// <summary>Large enough that waking a thread costs little beside the decoding.</summary>
     private const int TargetSoftValues = 1 << 16;
 
+    // With no thread to wake, a smaller batch does better, since it stays in the cache.
+    private const int OwnThreadSoftValues = 1 << 13;
+
     // Room for short frames, in a format whose longest fills a batch by itself.
     private const int FewestEntries = 64;
 
@@ -48,6 +51,10 @@ internal sealed class FrameBatch
 
     public bool HasRoomFor(int softValues, int payloadBytes) =>
         Count < _entries.Length && _frames.HasRoomFor(softValues, payloadBytes);
+
+    /// <summary>Whether it has enough for a decoder on the thread that fills it.</summary>
+    public bool IsWorthDecodingBy(IFrameDecoder decoder) =>
+        _frames.Count >= decoder.FramesPerBatch && _frames.SoftValueCount >= OwnThreadSoftValues;
 
     public void AddFrame(in FrameSlot slot, ReadOnlySpan<float> softValues)
     {
