@@ -42,7 +42,7 @@ internal static class LayoutFinder
             || !(vote.IsPure || vote.Columns.Length > 1 || vote.Labels.Distinct().Count() <= vote.Rows.Length / 4)
         )
         {
-            throw new InvalidDataException($"{path} has no table of numbers in its first {lines.Length} lines.");
+            throw new InvalidDataException($"{path} has no table of numbers up to line {lines.Length}.");
         }
 
         if (vote.Columns.Length > CaptureInfo.MaxChannels + 2)

@@ -79,9 +79,9 @@ internal sealed class TextCapture
         );
         Note(
             _overRange > 0,
-            $"{_overRange} values are marked as over range, and are read as their channel's highest or lowest."
+            $"Values marked as over range: {_overRange}. Each is read as its channel's highest or lowest."
         );
-        Note(_missing > 0, $"{_missing} values are missing.");
+        Note(_missing > 0, $"Missing values: {_missing}.");
         MeasureUnit?[] units = Array.ConvertAll(channels, column => ValueUnit(column, time));
         (int Column, double Scale, double Least, double Most)[] read =
         [

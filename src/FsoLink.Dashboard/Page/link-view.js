@@ -42,7 +42,7 @@ export class LinkView {
     setText(byId("snr-plot-title"), "Photons");
     setText(byId("snr-unit"), "in a pulse");
     setReading(byId("snr"), fixed(recent?.signalPhotons, 2), "a pulse");
-    setText(byId("snr-note"), `${recent?.backgroundPhotons?.toPrecision(2) ?? "-"} of background a slot`);
+    setText(byId("snr-note"), `background ${recent?.backgroundPhotons?.toPrecision(2) ?? "-"} a slot`);
   }
 
   /** @param {Status} status */
