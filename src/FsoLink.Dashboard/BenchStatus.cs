@@ -94,7 +94,9 @@ internal sealed record RecentFigures(
     double? BackgroundPhotons
 );
 
-/// <summary>One direction of a two-way link. Its goodput is of the last second, and its counts are since the start.</summary>
+/// <summary>
+/// One direction of a two-way link. Its goodput is of the last second, and its counts are since the start.
+/// </summary>
 internal sealed record DirectionReading(
     string Name,
     string? Mode,
@@ -108,7 +110,9 @@ internal sealed record ApertureReading(float? LevelDbfs, float? Mean);
 
 internal sealed record SpectrumPicture(double FirstHertz, double StepHertz, float?[] Db);
 
-/// <summary>Its kind is eye, constellation, slots for PPM, or lasers for one laser's drive against the other's.</summary>
+/// <summary>
+/// Its kind is eye, constellation, slots for PPM, or lasers for one laser's drive against the other's.
+/// </summary>
 internal sealed record ScopePicture(string Kind, float?[] X, float?[] Y);
 
 internal sealed record FadeHistogram(double ScintillationIndex, double FirstDb, double StepDb, float?[] Shares);

@@ -90,7 +90,9 @@ public sealed class SignalStatus
     public static double? SnrDbOf(long frames, double amplitudeSum, double noiseVarianceSum) =>
         frames == 0 ? null : 10 * Math.Log10(amplitudeSum * amplitudeSum / (frames * noiseVarianceSum));
 
-    /// <summary>Counts a stretch that was searched. It reads one sample more, and the count is of whole vectors.</summary>
+    /// <summary>
+    /// Counts a stretch that was searched. It reads one sample more, and the count is of whole vectors.
+    /// </summary>
     internal void NoteSearched(ReadOnlySpan<float> samples, int count)
     {
         if (count < LeastSamplesToTellSignal)

@@ -55,7 +55,8 @@ internal static class GoodputCurves
 
     private static Point Measure(LinkProfile profile, double snrDb)
     {
-        // A mode that needs 6 dB more is left out. One that could not be the best even if it never failed gets a short run.
+        // A mode that needs 6 dB more is left out. One that could not be the best even if it never failed gets a short
+        // run.
         double adaptive = Goodput(profile);
         AdaptiveMode[] modes = [.. AdaptiveMode.All.Where(mode => mode.ThresholdDb < snrDb + 6)];
         double[] goodputs = Array.ConvertAll(modes, mode =>
@@ -69,8 +70,10 @@ internal static class GoodputCurves
         double alone = Goodput(profile.With("link.softCombining=false"));
         double tooFastAlone = Goodput(profile.With("link.softCombining=false", $"link.mode={modes[tooFast].Name}"));
         Console.WriteLine(
-            $"    {snrDb, 2} {adaptive / 1e6:0.00} {modes[best].Name, 10} {goodputs[best] / 1e6:0.00} {adaptive / goodputs[best]:0.00} "
-                + $"{adaptive / alone:0.00}   {modes[tooFast].Name}: {tooFastAlone / 1e6:0.00} to {goodputs[tooFast] / 1e6:0.00}"
+            $"    {snrDb, 2} {adaptive / 1e6:0.00} {modes[best].Name, 10} {goodputs[best] / 1e6:0.00} "
+                + $"{adaptive / goodputs[best]:0.00} "
+                + $"{adaptive / alone:0.00}   {modes[tooFast].Name}: "
+                + $"{tooFastAlone / 1e6:0.00} to {goodputs[tooFast] / 1e6:0.00}"
         );
         return new Point(snrDb, adaptive, goodputs, Information(profile, snrDb));
     }

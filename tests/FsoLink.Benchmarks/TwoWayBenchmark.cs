@@ -52,7 +52,8 @@ internal static class TwoWayBenchmark
         double[] rates = [.. Enumerable.Range(0, 6).Select(_ => samples / PlaySeconds(link, blocks, bytes)).Skip(1)];
         double rate = Meter.Median(rates);
         Console.WriteLine(
-            $"  one end, {settings, -44} {rate / 1e6, 6:0.0} MS/s each way, {rate / FullRate:0.00} times the B210's rate, "
+            $"  one end, {settings, -44} {rate / 1e6, 6:0.0} MS/s each way, "
+                + $"{rate / FullRate:0.00} times the B210's rate, "
                 + $"at {8 * bytes / samples * FullRate / 1e6:0} Mb/s"
         );
     }
@@ -174,7 +175,8 @@ internal static class TwoWayBenchmark
         stop.Cancel();
         running.Wait();
         Console.WriteLine(
-            $"  idle round trip, {band, -36} median {milliseconds[Pings / 2]:0.0} ms, 90% within {milliseconds[Pings * 9 / 10]:0.0} ms, at most {milliseconds[^1]:0.0} ms"
+            $"  idle round trip, {band, -36} median {milliseconds[Pings / 2]:0.0} ms, "
+                + $"90% within {milliseconds[Pings * 9 / 10]:0.0} ms, at most {milliseconds[^1]:0.0} ms"
         );
     }
 

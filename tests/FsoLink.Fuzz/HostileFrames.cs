@@ -18,7 +18,9 @@ internal static class HostileFrames
     private const int PieceBytes = 40;
     private const int PeerSession = 1;
 
-    /// <summary>A version 2 header from end a with one segment, which starts a file and sends three bytes of it.</summary>
+    /// <summary>
+    /// A version 2 header from end a with one segment, which starts a file and sends three bytes of it.
+    /// </summary>
     public static byte[] Seed { get; } =
     [
         0xF2,

@@ -112,7 +112,8 @@ internal static partial class NpyFile
     }
 
     [GeneratedRegex(
-        """['"]descr['"]\s*:\s*['"](?<order>[<>|=]?)((?<kind>[iu])(?<bytes>[1248])|(?<kind>f)(?<bytes>[248])|(?<kind>c)(?<bytes>8|16))['"]"""
+        """['"]descr['"]\s*:\s*['"](?<order>[<>|=]?)"""
+            + """((?<kind>[iu])(?<bytes>[1248])|(?<kind>f)(?<bytes>[248])|(?<kind>c)(?<bytes>8|16))['"]"""
     )]
     private static partial Regex Descr();
 

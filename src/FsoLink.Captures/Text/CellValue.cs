@@ -68,7 +68,8 @@ internal static partial class CellValue
 
     [GeneratedRegex(
         @"^\[?([\w./ ,-]{6,30}[ T_])?(?<first>[0-9]{1,4}):(?<second>[0-9]{2})(:(?<third>[0-9]{2}))?"
-            + @"([.,:](?<fraction>[0-9]+))?\s?((?<half>[APap])[Mm]|Z|UTC|(?<sign>[-+])(?<zoneHours>[0-9]{2}):?(?<zoneMinutes>[0-9]{2})?)?\]?$",
+            + @"([.,:](?<fraction>[0-9]+))?\s?"
+            + @"((?<half>[APap])[Mm]|Z|UTC|(?<sign>[-+])(?<zoneHours>[0-9]{2}):?(?<zoneMinutes>[0-9]{2})?)?\]?$",
         RegexOptions.ExplicitCapture
     )]
     private static partial Regex Clock();

@@ -124,14 +124,18 @@ internal static partial class HeaderFacts
     private static partial Regex OtherUnit();
 
     [GeneratedRegex(
-        """(^[#%\s]*|[,;\t]\s*)"?((?<rate>sampl(e|ing)[ _]?(rate|freq(uency)?)|fs)|sampl(e|ing)[ _]?(interval|period)|[xt]?[ _]?inc(rement)?|dt|signalresolution)"""
-            + """\s*([(\[](?<prefix>[gkmnpu\u00B5\u03BC])?(hz|sa?/s|s)[)\]])?["\s:=,;]+(ch?\d:)?(?<number>\+?\d+(\.\d*|,\d+(?<=[;\t:=]\s*\+?\d+,\d+))?(e[-+]?\d+)?)(\s*(?<prefix>[gkmnpu\u00B5\u03BC])?(hz|sa?/s|sps|s))?(?=["\s]*($|[,;:\t]))""",
+        """(^[#%\s]*|[,;\t]\s*)"?((?<rate>sampl(e|ing)[ _]?(rate|freq(uency)?)|fs)"""
+            + """|sampl(e|ing)[ _]?(interval|period)|[xt]?[ _]?inc(rement)?|dt|signalresolution)"""
+            + """\s*([(\[](?<prefix>[gkmnpu\u00B5\u03BC])?(hz|sa?/s|s)[)\]])?["\s:=,;]+(ch?\d:)?"""
+            + """(?<number>\+?\d+(\.\d*|,\d+(?<=[;\t:=]\s*\+?\d+,\d+))?(e[-+]?\d+)?)"""
+            + """(\s*(?<prefix>[gkmnpu\u00B5\u03BC])?(hz|sa?/s|sps|s))?(?=["\s]*($|[,;:\t]))""",
         Options
     )]
     private static partial Regex RateKey();
 
     [GeneratedRegex(
-        """^[#%\s"]*(record length|samples|points|number of data points)["\s:=,;]+(analog:)?(?<number>\d+(\.\d*)?(e\+?\d+)?)""",
+        """^[#%\s"]*(record length|samples|points|number of data points)["\s:=,;]+(analog:)?"""
+            + """(?<number>\d+(\.\d*)?(e\+?\d+)?)""",
         Options
     )]
     private static partial Regex LengthKey();

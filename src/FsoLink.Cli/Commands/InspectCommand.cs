@@ -96,12 +96,14 @@ internal sealed class InspectCommand : FsoCommand
     )
     {
         string duration = capture.SampleRate is { } known ? $", {Text.Seconds(capture.Samples / known)}" : "";
-        Text.Row(
-            output,
-            "Format",
-            $"{capture.Format}, "
-                + $"{capture.Type}{(capture.IsCutShort ? ", cut short" : "")}{checksum switch { true => ", checksum matches", false => ", checksum DOES NOT MATCH", _ => "" }}"
-        );
+        string cut = capture.IsCutShort ? ", cut short" : "";
+        string verdict = checksum switch
+        {
+            true => ", checksum matches",
+            false => ", checksum DOES NOT MATCH",
+            null => "",
+        };
+        Text.Row(output, "Format", $"{capture.Format}, {capture.Type}{cut}{verdict}");
         Text.Row(
             output,
             "Sample rate",

@@ -23,7 +23,8 @@ internal sealed class LinkCommand : FsoCommand
     public LinkCommand(Host host)
         : base(
             "link",
-            "Run a two-way link that adapts to the air and sends again what was lost. It carries a file, IP, UDP or test traffic.",
+            "Run a two-way link that adapts to the air and sends again what was lost. It carries a file, "
+                + "IP, UDP or test traffic.",
             host
         )
     {

@@ -8,7 +8,8 @@ namespace FsoLink.Cli.Commands;
 internal sealed class PacketFlags(FsoCommand command)
 {
     private const string UdpForms =
-        "LISTEN=TO, LISTEN or =TO, where each is a port or IP:PORT. On the simulated bench, one for both ends or two with a comma";
+        "LISTEN=TO, LISTEN or =TO, where each is a port or IP:PORT. On the simulated bench, "
+        + "one for both ends or two with a comma";
 
     private readonly Option<string?> _tun = command.Flag(
         "--tun",
@@ -19,7 +20,8 @@ internal sealed class PacketFlags(FsoCommand command)
     private readonly Option<string?> _udp = command.Flag(
         "--udp",
         "LISTEN=TO",
-        "Carry the datagrams that come to port LISTEN, and send the far end's to port TO. Each is on loopback, unless given as IP:PORT."
+        "Carry the datagrams that come to port LISTEN, and send the far end's to port TO. "
+            + "Each is on loopback, unless given as IP:PORT."
     );
 
     public string[] Given =>

@@ -103,7 +103,8 @@ internal sealed class LiveView(LinkParts link, double? totalSeconds, IAnsiConsol
         {
             Row(
                 "Errors",
-                $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, before decoding {Text.Rate(totals.PreFecBer)}"
+                $"frame {Text.Rate(totals.Fer)}, bit {Text.Rate(totals.Ber)}, "
+                    + $"before decoding {Text.Rate(totals.PreFecBer)}"
             );
             Row(
                 "Goodput",

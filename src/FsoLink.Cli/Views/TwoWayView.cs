@@ -28,7 +28,8 @@ internal static class TwoWayView
                 Text.Row(
                     output,
                     "  latency",
-                    $"median {Text.Seconds(median)}, 99% within {Text.Seconds(nearlyAll)}, at most {Text.Seconds(most)}, until acknowledged"
+                    $"median {Text.Seconds(median)}, 99% within {Text.Seconds(nearlyAll)}, "
+                        + $"at most {Text.Seconds(most)}, until acknowledged"
                 );
             }
         }
@@ -40,7 +41,8 @@ internal static class TwoWayView
     }
 
     public static string DescribeBriefly(DirectionReport direction) =>
-        $"{Text.BitRate(direction.GoodputBitsPerSecond)} in {direction.Mode?.Name ?? "no mode yet"}, {direction.Retransmissions:n0} segments sent again";
+        $"{Text.BitRate(direction.GoodputBitsPerSecond)} in {direction.Mode?.Name ?? "no mode yet"}, "
+        + $"{direction.Retransmissions:n0} segments sent again";
 
     private static string Describe(DirectionReport direction) =>
         $"{direction.Bytes:n0} bytes at {Text.BitRate(direction.GoodputBitsPerSecond)}; "

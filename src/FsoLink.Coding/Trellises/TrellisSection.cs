@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace FsoLink.Coding.Trellises;
 
-/// <summary>One bit of a code, or two smaller sections. How bits are grouped decides the speed, not the result.</summary>
+/// <summary>
+/// One bit of a code, or two smaller sections. How bits are grouped decides the speed, not the result.
+/// </summary>
 /// <param name="Bit">Its first bit.</param>
 /// <param name="Halves">Null for a single bit.</param>
 /// <param name="Branches">In it and in all its parts.</param>

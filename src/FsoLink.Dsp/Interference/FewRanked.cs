@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics;
 
 namespace FsoLink.Dsp.Interference;
 
-/// <summary>A few numbers, read in rising order. They are ranked by counting, since a sort's branches cost more.</summary>
+/// <summary>
+/// A few numbers, read in rising order. They are ranked by counting, since a sort's branches cost more.
+/// </summary>
 internal readonly struct FewRanked
 {
     public const int MostValues = Lanes.Widest;

@@ -104,7 +104,8 @@ internal sealed record Illustration(Experiment Experiment, Finding[] Findings) :
             from point in series.Points
             select string.Create(
                 CultureInfo.InvariantCulture,
-                $"{Csv.Cell(curve.First.Name)},{curve.First.Profile.Name},{Experiment.Rule.Seed},{JsonOutput.ProductVersion},{Csv.Cell(series.Name ?? "")},{point.X:g7},{point.Y:g7}\n"
+                $"{Csv.Cell(curve.First.Name)},{curve.First.Profile.Name},{Experiment.Rule.Seed},"
+                    + $"{JsonOutput.ProductVersion},{Csv.Cell(series.Name ?? "")},{point.X:g7},{point.Y:g7}\n"
             )
         );
 

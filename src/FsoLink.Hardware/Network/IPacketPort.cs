@@ -1,6 +1,8 @@
 namespace FsoLink.Hardware.Network;
 
-/// <summary>Where a user's packets enter and leave one end of a link. One thread reads it, and another writes.</summary>
+/// <summary>
+/// Where a user's packets enter and leave one end of a link. One thread reads it, and another writes.
+/// </summary>
 [Experimental("FsoLinkInternal")]
 public interface IPacketPort : IDisposable
 {

@@ -76,7 +76,8 @@ public sealed partial class TunPort : IPacketPort
         return error is WouldBlock or Interrupted
             ? null
             : throw new HardwareException(
-                $"The interface {_name} is gone ({Marshal.GetPInvokeErrorMessage(error)}). It or its namespace was deleted."
+                $"The interface {_name} is gone ({Marshal.GetPInvokeErrorMessage(error)}). "
+                    + "It or its namespace was deleted."
             );
     }
 
@@ -91,7 +92,8 @@ public sealed partial class TunPort : IPacketPort
         if (name.Length is 0 or >= NameBytes || !isPlain || !char.IsAsciiLetterOrDigit(name[0]))
         {
             throw new InvalidDataException(
-                $"An interface's name has 1 to {NameBytes - 1} letters, digits, dots, - and _, and starts with a letter or a digit."
+                $"An interface's name has 1 to {NameBytes - 1} letters, digits, dots, - and _, "
+                    + "and starts with a letter or a digit."
             );
         }
     }
@@ -103,7 +105,8 @@ public sealed partial class TunPort : IPacketPort
                 {
                     NotPermitted or AccessDenied =>
                         "that takes the right CAP_NET_ADMIN. Have it made for you once, with "
-                            + $"'sudo ip tuntap add dev {name} mode tun user $USER', or run as root. --udp needs no rights.",
+                            + $"'sudo ip tuntap add dev {name} mode tun user $USER', or run as root. "
+                            + "--udp needs no rights.",
                     Busy => "another program is using it.",
                     Invalid => "one of that name exists, and is of another kind.",
                     _ => $"{DevicePath}: {Marshal.GetPInvokeErrorMessage(error)}. Load it with 'sudo modprobe tun', "

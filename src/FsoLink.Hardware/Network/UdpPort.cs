@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace FsoLink.Hardware.Network;
 
-/// <summary>One UDP socket. What it receives goes over the link, and what comes over the link is sent from it.</summary>
+/// <summary>
+/// One UDP socket. What it receives goes over the link, and what comes over the link is sent from it.
+/// </summary>
 [Experimental("FsoLinkInternal")]
 public sealed class UdpPort : IPacketPort
 {

@@ -20,7 +20,8 @@ public interface IFrameDecoder
 public readonly record struct FrameVerdict(PayloadKind? Kind, int BitErrors, int ChannelBits, int ChannelBitErrors)
 {
     /// <summary>
-    /// A bit for each part of the frame that failed a check of its own, and can be sent again. Such a frame is no outage.
+    /// A bit for each part of the frame that failed a check of its own, and can be sent again. Such a frame is no
+    /// outage.
     /// </summary>
     public uint FailedSegments { get; init; }
 }

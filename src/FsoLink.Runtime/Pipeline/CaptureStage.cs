@@ -73,7 +73,9 @@ public sealed class CaptureStage
         }
     }
 
-    /// <summary>Reads the next block on the caller's thread, if the stage has none of its own. Null at the end.</summary>
+    /// <summary>
+    /// Reads the next block on the caller's thread, if the stage has none of its own. Null at the end.
+    /// </summary>
     internal SampleBlock? Read()
     {
         try

@@ -88,7 +88,9 @@ public sealed class ReceivePipeline
         init => _trials.Explain = value;
     }
 
-    /// <summary>Called once a block has gone through the demodulator, and through the decoders if they have no threads.</summary>
+    /// <summary>
+    /// Called once a block has gone through the demodulator, and through the decoders if they have no threads.
+    /// </summary>
     internal Action? AfterBlock { get; init; }
 
     /// <summary>Adds to each report what only the link layer knows.</summary>

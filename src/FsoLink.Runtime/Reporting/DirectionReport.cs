@@ -33,10 +33,14 @@ public sealed record DirectionReport(LinkSide From)
     /// <summary>Of the last frame that had segments.</summary>
     public AdaptiveMode? Mode { get; init; }
 
-    /// <summary>The share of the time in each mode that was used, the largest first. Frames with no segment are idle.</summary>
+    /// <summary>
+    /// The share of the time in each mode that was used, the largest first. Frames with no segment are idle.
+    /// </summary>
     public (string Name, double Share)[] ModeShares { get; init; } = [];
 
-    /// <summary>From entering the link to being acknowledged: the median, the 90th and 99th percentiles, and the most.</summary>
+    /// <summary>
+    /// From entering the link to being acknowledged: the median, the 90th and 99th percentiles, and the most.
+    /// </summary>
     public double?[] LatencySeconds { get; init; } = [];
 
     /// <param name="sender">Null if it is at the far end.</param>

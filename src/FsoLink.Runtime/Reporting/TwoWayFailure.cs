@@ -24,8 +24,8 @@ internal static class TwoWayFailure
             { Connections: > 0 } => null,
             { HasHeardPeer: true } =>
                 "The far end is heard, but does not hear this one. Check this end's laser and its alignment.",
-            _ when reflections > 0 =>
-                $"Only frames from end {end.Side.ToString().ToLowerInvariant()} were heard. They are this end's own reflection, or both ends were given the same --end.",
+            _ when reflections > 0 => $"Only frames from end {end.Side.ToString().ToLowerInvariant()} were heard. "
+                + "They are this end's own reflection, or both ends were given the same --end.",
             _ => "The far end was never heard.",
         };
 

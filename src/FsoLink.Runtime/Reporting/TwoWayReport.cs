@@ -19,7 +19,9 @@ public sealed record TwoWayReport(DirectionReport[] Directions)
     /// <summary>Why the link did not do its work, as a sentence. It is judged when the link has ended.</summary>
     public string? Failure { get; init; }
 
-    /// <summary>The direction that delivered more, which the figures at the top of a result are of. A near tie goes to a.</summary>
+    /// <summary>
+    /// The direction that delivered more, which the figures at the top of a result are of. A near tie goes to a.
+    /// </summary>
     public DirectionReport Busier => Directions[1].Bytes > 1.1 * Directions[0].Bytes ? Directions[1] : Directions[0];
 
     public long Retransmissions => Directions.Sum(direction => direction.Retransmissions);

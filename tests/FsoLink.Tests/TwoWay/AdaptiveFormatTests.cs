@@ -109,7 +109,8 @@ public sealed class AdaptiveFormatTests
             .Expect(0);
         Tool.Run("replay", scratch["r"], "--export", scratch["e.npz"]).Expect(0);
         const string Script =
-            "import numpy; e = numpy.load('e.npz'); print(e['llrs'].shape, e['symbols'].shape, abs(e['symbols']).mean().round(1))";
+            "import numpy; e = numpy.load('e.npz'); print(e['llrs'].shape, e['symbols'].shape, "
+            + "abs(e['symbols']).mean().round(1))";
         Assert.Equal(
             "(3, 98304) (3, 49152) 0.7\n",
             ChildProcess.Run(scratch.Folder, $"{ChildProcess.Python("numpy")} -c \"{Script}\"").Output

@@ -176,7 +176,9 @@ public sealed class RetransmissionTests
         });
     }
 
-    /// <summary>Endless messages of many lengths that say their own number. It outlives the ends that carry it.</summary>
+    /// <summary>
+    /// Endless messages of many lengths that say their own number. It outlives the ends that carry it.
+    /// </summary>
     private sealed class Numbered : ITraffic
     {
         private long _sent;

@@ -6,7 +6,9 @@ using FsoLink.Modem.Formats.Adaptive;
 
 namespace FsoLink.Tests.TwoWay;
 
-/// <summary>Builds version 2 frames bit by bit, as docs/formats.md words them, and compares the transmitter's.</summary>
+/// <summary>
+/// Builds version 2 frames bit by bit, as docs/formats.md words them, and compares the transmitter's.
+/// </summary>
 public sealed class SpecifiedFrameTests
 {
     private const int Number = 70_000;

@@ -93,7 +93,8 @@ public sealed class SimulatedBench
     }
 
     /// <summary>
-    /// The same bench in the other direction. Its noise is its own, and its fades are further paths through the same air.
+    /// The same bench in the other direction. Its noise is its own, and its fades are further paths through the same
+    /// air.
     /// </summary>
     public SimulatedBench CreateWayBack() =>
         _wayBack = new SimulatedBench(_model, _fades.Length, _seed, direction: 1) { BiasAmps = BiasAmps };

@@ -18,7 +18,9 @@ public sealed record StreamPlan(StreamPort? Transmit, StreamPort? Receive, doubl
     /// <summary>How long to go on listening after the drive has ended.</summary>
     public required long ListenSamples { get; init; }
 
-    /// <summary>The peer is the far end of a two-way link, which may end it at any time by closing its streams.</summary>
+    /// <summary>
+    /// The peer is the far end of a two-way link, which may end it at any time by closing its streams.
+    /// </summary>
     public bool EndsWithPeer { get; init; }
 }
 

@@ -42,7 +42,9 @@ internal sealed class AdaptiveDemodulator : IDemodulator
     private double _lastGoodRate;
 
     /// <param name="ledger">Is given the frames.</param>
-    /// <param name="ownSide">Frames from this end of a two-way link are its own reflection, and are passed over.</param>
+    /// <param name="ownSide">
+    /// Frames from this end of a two-way link are its own reflection, and are passed over.
+    /// </param>
     public AdaptiveDemodulator(FrameLedger ledger, LinkSide? ownSide)
     {
         _ledger = ledger;

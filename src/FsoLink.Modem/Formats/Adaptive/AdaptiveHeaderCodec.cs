@@ -113,7 +113,9 @@ internal sealed class AdaptiveHeaderCodec
         Scramble(message);
     }
 
-    /// <summary>The first word differs from frame to frame and seeds the rest, so that an idle link has no period.</summary>
+    /// <summary>
+    /// The first word differs from frame to frame and seeds the rest, so that an idle link has no period.
+    /// </summary>
     public static void Scramble(Span<ulong> message)
     {
         var random = new SplitMix64(message[0]);

@@ -37,9 +37,8 @@ public sealed record AdaptiveMode(int Index, int BitsPerSymbol, int Columns, int
 
     /// <summary>The modulation and the code rate, as in pam4-0.67.</summary>
     public string Name { get; } =
-        FormattableString.Invariant(
-            $"{(BitsPerSymbol == 1 ? "ook" : $"pam{1 << BitsPerSymbol}")}-{(double)RateCompatibleCode.MessageColumns / Columns:0.00}"
-        );
+        (BitsPerSymbol == 1 ? "ook" : $"pam{1 << BitsPerSymbol}")
+        + FormattableString.Invariant($"-{(double)RateCompatibleCode.MessageColumns / Columns:0.00}");
 
     public int SegmentBits => Columns * RateCompatibleCode.ColumnBits;
 

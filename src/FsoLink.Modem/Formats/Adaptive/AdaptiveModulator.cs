@@ -1,6 +1,8 @@
 namespace FsoLink.Modem.Formats.Adaptive;
 
-/// <summary>Turns a header and its segments into a frame's symbols, from -1 for no light to +1 for twice the mean.</summary>
+/// <summary>
+/// Turns a header and its segments into a frame's symbols, from -1 for no light to +1 for twice the mean.
+/// </summary>
 internal sealed class AdaptiveModulator
 {
     private readonly Segment _segment = new();

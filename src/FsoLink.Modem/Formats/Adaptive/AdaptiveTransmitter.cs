@@ -3,7 +3,9 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Formats.Adaptive;
 
-/// <summary>Turns a planner's frames into an unbroken drive. Each is planned only when its first sample is wanted.</summary>
+/// <summary>
+/// Turns a planner's frames into an unbroken drive. Each is planned only when its first sample is wanted.
+/// </summary>
 /// <param name="planner">What to send.</param>
 /// <param name="framesWithin">How many payload frames are sure to lie within so many samples.</param>
 internal sealed class AdaptiveTransmitter(IFramePlanner planner, Func<double, long> framesWithin) : IAirTransmitter

@@ -34,7 +34,9 @@ internal readonly struct BodyOrder
     public static int FirstWhiteningBit(int frameNumber, int segmentIndex) =>
         (frameNumber + 37 * segmentIndex) % WhiteningStarts * RateCompatibleCode.ColumnBits;
 
-    /// <summary>The place in the body, in chunks, of the chunk after the one that is at this place. The first is at 0.</summary>
+    /// <summary>
+    /// The place in the body, in chunks, of the chunk after the one that is at this place. The first is at 0.
+    /// </summary>
     public int After(int place) => place + _stride - (place + _stride >= _chunks ? _chunks : 0);
 
     private static bool AreCoprime(int first, int second) =>

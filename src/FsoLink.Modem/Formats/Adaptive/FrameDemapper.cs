@@ -6,7 +6,9 @@ using FsoLink.Modem.Formats.Version1;
 
 namespace FsoLink.Modem.Formats.Adaptive;
 
-/// <summary>Makes soft values of the runs that have been read, and measures the noise on each header that decodes.</summary>
+/// <summary>
+/// Makes soft values of the runs that have been read, and measures the noise on each header that decodes.
+/// </summary>
 internal sealed class FrameDemapper(RunReader reader, SignalStatus status)
 {
     private const int RunSymbols = AdaptiveFrame.RunSymbols;

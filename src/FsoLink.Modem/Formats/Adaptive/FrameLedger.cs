@@ -2,7 +2,9 @@ using FsoLink.Dsp;
 
 namespace FsoLink.Modem.Formats.Adaptive;
 
-/// <summary>Numbers the adaptive frames that are found, and accounts for the time between them as frames lost.</summary>
+/// <summary>
+/// Numbers the adaptive frames that are found, and accounts for the time between them as frames lost.
+/// </summary>
 /// <param name="sink">Is given both.</param>
 /// <param name="typical">Stands for the frames of an outage until one has been heard.</param>
 internal sealed class FrameLedger(ISoftFrameSink sink, FrameSlot typical)

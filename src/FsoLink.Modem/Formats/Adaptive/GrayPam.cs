@@ -6,7 +6,8 @@ using FsoLink.Dsp;
 namespace FsoLink.Modem.Formats.Adaptive;
 
 /// <summary>
-/// Gray-coded PAM from -1 to +1, a plane of bits at a time: all the symbols' signs, then all their second bits, and so on.
+/// Gray-coded PAM from -1 to +1, a plane of bits at a time: all the symbols' signs, then all their second bits, and so
+/// on.
 /// </summary>
 internal static class GrayPam
 {

@@ -27,7 +27,9 @@ internal sealed class HeaderEqualizer
 
     public bool IsActive { get; private set; }
 
-    /// <summary>The input starts <see cref="SymbolsBack"/> before the output, and ends <see cref="SymbolsAhead"/> after.</summary>
+    /// <summary>
+    /// The input starts <see cref="SymbolsBack"/> before the output, and ends <see cref="SymbolsAhead"/> after.
+    /// </summary>
     public void Apply(ReadOnlySpan<float> input, Span<float> output)
     {
         if (IsActive)

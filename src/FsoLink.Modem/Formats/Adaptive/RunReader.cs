@@ -7,9 +7,6 @@ namespace FsoLink.Modem.Formats.Adaptive;
 /// <summary>Reads a frame's symbols from the stream a run at a time, and keeps the symbol clock as it goes.</summary>
 internal sealed class RunReader(SampleHistory stream)
 {
-    /// <summary>Samples that it reads before a frame's start.</summary>
-    public const int LookBackSamples = (Margin + 2) * AdaptiveFrame.SamplesPerSymbol + SymbolSampler.Reach;
-
     // Whole vectors, which reach past the run as far as the equaliser does.
     private const int ReadSymbols = AdaptiveFrame.RunSymbols + Lanes.Widest;
     private const int Margin = Lanes.Widest;

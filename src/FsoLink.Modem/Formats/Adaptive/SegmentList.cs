@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace FsoLink.Modem.Formats.Adaptive;
 
-/// <summary>Which segments a frame carries, by the low 16 bits of their numbers: those sent again, then new ones.</summary>
+/// <summary>
+/// Which segments a frame carries, by the low 16 bits of their numbers: those sent again, then new ones.
+/// </summary>
 /// <param name="FirstRetry">The number that the mask's lowest bit stands for.</param>
 /// <param name="RetryMask">A bit for each segment that is sent again.</param>
 /// <param name="FirstFresh">The first of the new segments, which are consecutive.</param>

@@ -37,7 +37,9 @@ internal sealed class ArqSender(MessagePacker packer, DirectionMeter meter)
         }
     }
 
-    /// <summary>Writes a frame's segments: the oldest that are missing, and new ones if that leaves none waiting.</summary>
+    /// <summary>
+    /// Writes a frame's segments: the oldest that are missing, and new ones if that leaves none waiting.
+    /// </summary>
     public SegmentList Plan(long frame, int mostSegments, bool takesFresh, Span<byte> segments)
     {
         long firstRetry = _window.Find(Floor, _next, SegmentState.Missing);

@@ -17,7 +17,9 @@ internal sealed class LatencyHistogram
         _total++;
     }
 
-    /// <summary>The time that this share of all did not exceed, to the top of its bin. Null if there were none.</summary>
+    /// <summary>
+    /// The time that this share of all did not exceed, to the top of its bin. Null if there were none.
+    /// </summary>
     public double? QuantileSamples(double share)
     {
         long rank = (long)Math.Ceiling(share * _total);

@@ -8,7 +8,9 @@ namespace FsoLink.Runtime.LinkLayer.TwoWay;
 /// <param name="Packets">How many packets end in it.</param>
 internal readonly record struct SegmentContents(long QueuedSample, int UserBytes, int Packets);
 
-/// <summary>Cuts the traffic's messages into fragments, and fills segments with them. It never waits for more.</summary>
+/// <summary>
+/// Cuts the traffic's messages into fragments, and fills segments with them. It never waits for more.
+/// </summary>
 internal sealed class MessagePacker(ITraffic traffic, LinkClock clock)
 {
     private readonly byte[] _bytes = new byte[Message.MostBytes];

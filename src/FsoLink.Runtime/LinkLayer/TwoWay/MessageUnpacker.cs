@@ -2,7 +2,9 @@ using FsoLink.Runtime.LinkLayer.TwoWay.Traffic;
 
 namespace FsoLink.Runtime.LinkLayer.TwoWay;
 
-/// <summary>Puts messages together from segments in order. What the air brings is not trusted to be well formed.</summary>
+/// <summary>
+/// Puts messages together from segments in order. What the air brings is not trusted to be well formed.
+/// </summary>
 internal sealed class MessageUnpacker(ITraffic traffic, DirectionMeter meter)
 {
     private readonly byte[] _bytes = new byte[Message.MostBytes];

@@ -29,7 +29,9 @@ internal sealed class SoftCombiner
     /// <summary>How many sums have not decoded since the last call.</summary>
     public int TakeFailures() => Interlocked.Exchange(ref _failures, 0);
 
-    /// <summary>Adds a try that failed by itself. Returns the payload if the sum decodes, and otherwise nothing.</summary>
+    /// <summary>
+    /// Adds a try that failed by itself. Returns the payload if the sum decodes, and otherwise nothing.
+    /// </summary>
     /// <param name="number">The segment's full number.</param>
     /// <param name="llrs">Of this try.</param>
     /// <param name="mode">Likewise.</param>

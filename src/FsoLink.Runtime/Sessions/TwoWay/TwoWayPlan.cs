@@ -23,8 +23,10 @@ public sealed record TwoWayPlan(LinkSide? Side, IReadOnlyList<IPacketPort> Ports
             throw new SettingsException(
                 side is null
                     ? "A device or a stream is one end of the link. Add --end a here, and --end b at the far end."
-                    : "--end needs an SDR or a stream, since the simulated bench holds both ends. Set frontEnd.preset or "
-                        + "frontEnd.args. To rehearse with none, set frontEnd.tx and frontEnd.rx, and put 'fsolink air' in each direction."
+                    : "--end needs an SDR or a stream, since the simulated bench holds both ends. "
+                        + "Set frontEnd.preset or frontEnd.args. "
+                        + "To rehearse with none, set frontEnd.tx and frontEnd.rx, "
+                        + "and put 'fsolink air' in each direction."
             );
         }
     }

@@ -7,7 +7,9 @@ using FsoLink.Runtime.Settings;
 
 namespace FsoLink.Runtime.Catalog.Formats.Adaptive;
 
-/// <summary>Version 2 frames. They name their own modulation and code, so two ends need share only the sample rate.</summary>
+/// <summary>
+/// Version 2 frames. They name their own modulation and code, so two ends need share only the sample rate.
+/// </summary>
 [Experimental("FsoLinkInternal")]
 public sealed class AdaptiveDesign : IFormatDesign
 {
@@ -78,7 +80,9 @@ public sealed class AdaptiveDesign : IFormatDesign
 
     private double SampleRate => _profile.Get(FrontEndKeys.SampleRate);
 
-    /// <summary>Any profile can describe a two-way link's bench. Its own frames are set aside, unless they were asked for.</summary>
+    /// <summary>
+    /// Any profile can describe a two-way link's bench. Its own frames are set aside, unless they were asked for.
+    /// </summary>
     public static LinkProfile Select(LinkProfile profile)
     {
         profile.Require(

@@ -4,7 +4,9 @@ using FsoLink.Runtime.LinkLayer.Transfer;
 
 namespace FsoLink.Runtime.LinkLayer.TwoWay.Traffic;
 
-/// <summary>Adds a <see cref="FileSender"/>'s bytes to what it holds, and names the file once its hash is the sender's.</summary>
+/// <summary>
+/// Adds a <see cref="FileSender"/>'s bytes to what it holds, and names the file once its hash is the sender's.
+/// </summary>
 internal sealed class FileReceiver : IDisposable
 {
     private readonly ReceivedFile _file;

@@ -15,8 +15,8 @@ internal sealed class FileTraffic(FileSender? sender, FileReceiver? receiver) : 
     public string? Failure =>
         (receiver?.Verdict, sender?.Verdict) switch
         {
-            (FileVerdict.Refused, _) =>
-                $"{receiver!.Path ?? "The output"} holds the start of another file. Remove it, or add --force to start again.",
+            (FileVerdict.Refused, _) => $"{receiver!.Path ?? "The output"} holds the start of another file. "
+                + "Remove it, or add --force to start again.",
             (FileVerdict.WrongHash, _) or (_, FileVerdict.WrongHash) => "The file's SHA-256 is not the sender's.",
             (_, not (null or FileVerdict.Verified)) =>
                 "The far end holds the start of another file. Remove it there, or give that end --force.",

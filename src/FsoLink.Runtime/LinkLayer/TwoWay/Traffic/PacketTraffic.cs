@@ -2,7 +2,9 @@ using FsoLink.Hardware.Network;
 
 namespace FsoLink.Runtime.LinkLayer.TwoWay.Traffic;
 
-/// <summary>Carries a port's packets. Each may spend half of its deadline in the queue, and the rest on the air.</summary>
+/// <summary>
+/// Carries a port's packets. Each may spend half of its deadline in the queue, and the rest on the air.
+/// </summary>
 internal sealed class PacketTraffic(IPacketPort port, LinkClock clock, long deadlineSamples) : ITraffic
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(50);
