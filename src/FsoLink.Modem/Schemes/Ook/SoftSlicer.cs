@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using FsoLink.Coding;
 using FsoLink.Dsp;
@@ -17,8 +18,7 @@ internal sealed class SoftSlicer(int frameSymbols)
 {
     private const float MaxLlr = IBodyReader.MaxLlr;
 
-    // Two vectors.
-    private const int Block = OokScheme.BlockSymbols;
+    private const int BlockSymbols = OokScheme.BlockSymbols;
 
     // Each block further away counts this much less. It averages about 110 symbols, which costs 0.06 dB.
     private const float Decay = 0.35f;
@@ -32,13 +32,13 @@ internal sealed class SoftSlicer(int frameSymbols)
     private const float LeastDecisionVariance = 0.05f;
 
     // Per block: the sums of 1, y, and either y^2 and nothing or t and y t, where t is the soft decision.
-    private readonly Vector4[] _sums = new Vector4[frameSymbols / Block];
-    private readonly Vector4[] _smoothed = new Vector4[frameSymbols / Block];
+    private readonly Vector4[] _sums = new Vector4[frameSymbols / BlockSymbols];
+    private readonly Vector4[] _smoothed = new Vector4[frameSymbols / BlockSymbols];
 
     private readonly AlignedFloats _decisions = new(frameSymbols);
 
     // Per block, with one more at each end: level and amplitude.
-    private readonly Vector2[] _estimates = new Vector2[frameSymbols / Block + 2];
+    private readonly Vector2[] _estimates = new Vector2[frameSymbols / BlockSymbols + 2];
 
     /// <summary>Gives an LLR for each symbol after the known ones, at any gain and polarity.</summary>
     /// <param name="symbols">The equalised frame, which is overwritten.</param>
@@ -71,95 +71,102 @@ internal sealed class SoftSlicer(int frameSymbols)
         Span<float> llrs
     )
     {
-        var model = new LlrModel(noiseVariance, asymmetry);
-        GuessFromMoments(symbols, noiseVariance);
-        int rounds = asymmetry > StrongAsymmetry ? RoundsWhenAsymmetric : 1;
-        for (int round = 0; round < rounds; round++)
+        ReadOnlySpan<Block> blocks = MemoryMarshal.Cast<float, Block>(symbols);
+        Span<Block> output = MemoryMarshal.Cast<float, Block>(llrs);
+        int firstLlrBlock = firstLlrSymbol / BlockSymbols;
+        GuessFromMoments(blocks, noiseVariance);
+        if (asymmetry == 1)
         {
-            Refine(symbols, in model);
+            var noise = new EvenNoise(noiseVariance);
+            Refine(blocks, noise);
+            WriteLlrs(blocks, firstLlrBlock, noise, output);
         }
-
-        ReadOnlySpan<Vector512<float>> values = Lanes.ReadingWide(symbols);
-        Span<Vector512<float>> output = Lanes.OfWide(llrs);
-        Vector512<float> offsets = Vector512<float>.Indices - Vector512.Create((Block - 1) / 2f);
-        for (int block = firstLlrSymbol / Block, next = 0; block < _sums.Length; block++)
+        else
         {
-            Vector2 centre = _estimates[block + 1];
-            Vector2 slope = (_estimates[block + 2] - _estimates[block]) * (1f / (2 * Block));
-            output[next++] = Llrs(values[2 * block], offsets, centre, slope, in model);
-            output[next++] = Llrs(
-                values[2 * block + 1],
-                offsets + Vector512.Create(Block / 2f),
-                centre,
-                slope,
-                in model
-            );
+            var noise = new UnevenNoise(noiseVariance, asymmetry);
+            int rounds = asymmetry > StrongAsymmetry ? RoundsWhenAsymmetric : 1;
+            for (int round = 0; round < rounds; round++)
+            {
+                Refine(blocks, noise);
+            }
+
+            WriteLlrs(blocks, firstLlrBlock, noise, output);
         }
     }
 
     /// <summary>One symbol of the frame that was last sliced, with its level and its fade taken out.</summary>
     public float Normalize(ReadOnlySpan<float> symbols, int index)
     {
-        Vector2 estimate = _estimates[index / Block + 1];
+        Vector2 estimate = _estimates[index / BlockSymbols + 1];
         return estimate.Y > 0 ? (symbols[index] - estimate.X) / estimate.Y : 0;
     }
 
-    private void GuessFromMoments(ReadOnlySpan<float> symbols, float noiseVariance)
+    private void GuessFromMoments(ReadOnlySpan<Block> blocks, float noiseVariance)
     {
-        ReadOnlySpan<Vector512<float>> values = Lanes.ReadingWide(symbols);
-        for (int block = 0; block < _sums.Length; block++)
+        Span<Vector4> sums = _sums;
+        blocks = blocks[..sums.Length];
+        for (int i = 0; i < sums.Length; i++)
         {
-            Vector512<float> first = values[2 * block];
-            Vector512<float> second = values[2 * block + 1];
-            Vector128<float> sums = Totals(
+            Vector512<float> first = blocks[i].First;
+            Vector512<float> second = blocks[i].Second;
+            Vector128<float> totals = Totals(
                 first + second,
                 Vector512.MultiplyAddEstimate(first, first, second * second)
             );
-            _sums[block] = new Vector4(Block, sums[0], sums[1], 0);
+            sums[i] = new Vector4(BlockSymbols, totals[0], totals[1], 0);
         }
 
-        FadeTracker.Sum(_sums, Decay, _smoothed);
-        for (int block = 0; block < _sums.Length; block++)
+        Span<Vector4> smoothed = _smoothed;
+        Span<Vector2> estimates = _estimates.AsSpan(1, smoothed.Length);
+        FadeTracker.Sum(sums, Decay, smoothed);
+        for (int i = 0; i < smoothed.Length; i++)
         {
-            Vector4 mean = _smoothed[block] / _smoothed[block].X;
-            float variance = mean.Z - mean.Y * mean.Y;
+            float mean = smoothed[i].Y / smoothed[i].X;
+            float variance = smoothed[i].Z / smoothed[i].X - mean * mean;
             float signalPower = float.MaxNative(variance - noiseVariance, LeastSignalShare * variance);
-            _estimates[block + 1] = new Vector2(mean.Y, MathF.Sqrt(MathF.Abs(signalPower)));
+            estimates[i].X = mean;
+            estimates[i].Y = MathF.Sqrt(MathF.Abs(signalPower));
         }
     }
 
-    private void Refine(ReadOnlySpan<float> symbols, in LlrModel model)
+    private void Refine<TModel>(ReadOnlySpan<Block> blocks, TModel noise)
+        where TModel : struct, INoiseModel
     {
-        ReadOnlySpan<Vector512<float>> values = Lanes.ReadingWide(symbols);
-        Span<Vector512<float>> decisions = Lanes.OfWide(_decisions.Span);
+        Span<Vector4> sums = _sums;
+        Span<Vector2> estimates = _estimates.AsSpan(1, sums.Length);
+        Span<Block> decisions = MemoryMarshal.Cast<float, Block>(_decisions.Span)[..sums.Length];
+        blocks = blocks[..sums.Length];
 
         // Two short loops, since the processor overlaps more of their turns than of one long loop's.
-        for (int block = 0; block < _sums.Length; block++)
+        for (int i = 0; i < sums.Length; i++)
         {
-            Vector512<float> level = Vector512.Create(_estimates[block + 1].X);
-            Vector512<float> amplitude = Vector512.Create(_estimates[block + 1].Y);
-            decisions[2 * block] = SoftDecision(model.Llr(values[2 * block] - level, amplitude));
-            decisions[2 * block + 1] = SoftDecision(model.Llr(values[2 * block + 1] - level, amplitude));
+            Vector512<float> level = Vector512.Create(estimates[i].X);
+            Vector512<float> amplitude = Vector512.Create(estimates[i].Y);
+            decisions[i].First = SoftDecision(noise.Llr(blocks[i].First - level, amplitude));
+            decisions[i].Second = SoftDecision(noise.Llr(blocks[i].Second - level, amplitude));
         }
 
-        for (int block = 0; block < _sums.Length; block++)
+        for (int i = 0; i < sums.Length; i++)
         {
-            Vector512<float> first = decisions[2 * block];
-            Vector512<float> second = decisions[2 * block + 1];
-            Vector128<float> sums = Totals(
+            Vector512<float> first = decisions[i].First;
+            Vector512<float> second = decisions[i].Second;
+            Vector128<float> totals = Totals(
                 first + second,
-                Vector512.MultiplyAddEstimate(first, values[2 * block], second * values[2 * block + 1])
+                Vector512.MultiplyAddEstimate(first, blocks[i].First, second * blocks[i].Second)
             );
-            _sums[block] = new Vector4(Block, _sums[block].Y, sums[0], sums[1]);
+            sums[i].Z = totals[0];
+            sums[i].W = totals[1];
         }
 
-        FadeTracker.Sum(_sums, Decay, _smoothed);
-        for (int block = 0; block < _sums.Length; block++)
+        ReadOnlySpan<Vector4> smoothed = _smoothed.AsSpan(0, sums.Length);
+        FadeTracker.Sum(sums, Decay, _smoothed);
+        for (int i = 0; i < sums.Length; i++)
         {
-            Vector4 mean = _smoothed[block] / _smoothed[block].X;
+            Vector4 mean = smoothed[i] / smoothed[i].X;
             float decisionVariance = float.MaxNative(1 - mean.Z * mean.Z, LeastDecisionVariance);
             float amplitude = (mean.W - mean.Y * mean.Z) / decisionVariance;
-            _estimates[block + 1] = new Vector2(mean.Y - amplitude * mean.Z, amplitude);
+            estimates[i].X = mean.Y - amplitude * mean.Z;
+            estimates[i].Y = amplitude;
         }
 
         _estimates[0] = _estimates[1];
@@ -167,27 +174,30 @@ internal sealed class SoftSlicer(int frameSymbols)
     }
 
     // Through a block, the level and the amplitude follow straight lines.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector512<float> Llrs(
-        Vector512<float> values,
-        Vector512<float> offsets,
-        Vector2 centre,
-        Vector2 slope,
-        in LlrModel model
-    )
+    private void WriteLlrs<TModel>(ReadOnlySpan<Block> blocks, int firstBlock, TModel noise, Span<Block> llrs)
+        where TModel : struct, INoiseModel
     {
-        Vector512<float> level = Vector512.MultiplyAddEstimate(
-            offsets,
-            Vector512.Create(slope.X),
-            Vector512.Create(centre.X)
-        );
-        Vector512<float> amplitude = Vector512.MultiplyAddEstimate(
-            offsets,
-            Vector512.Create(slope.Y),
-            Vector512.Create(centre.Y)
-        );
-        return SoftMath.Limit(model.Llr(values - level, Vector512.MaxNative(amplitude, default)), MaxLlr);
+        llrs = llrs[..(_sums.Length - firstBlock)];
+        blocks = blocks.Slice(firstBlock, llrs.Length);
+        ReadOnlySpan<Vector2> before = _estimates.AsSpan(firstBlock, llrs.Length);
+        ReadOnlySpan<Vector2> centre = _estimates.AsSpan(firstBlock + 1, llrs.Length);
+        ReadOnlySpan<Vector2> after = _estimates.AsSpan(firstBlock + 2, llrs.Length);
+        Vector512<float> firstOffsets = Vector512<float>.Indices - Vector512.Create((BlockSymbols - 1) / 2f);
+        Vector512<float> secondOffsets = firstOffsets + Vector512.Create(BlockSymbols / 2f);
+        for (int i = 0; i < llrs.Length; i++)
+        {
+            Vector2 slope = (after[i] - before[i]) * (1f / (2 * BlockSymbols));
+            var level = new Line(centre[i].X, slope.X);
+            var amplitude = new Line(centre[i].Y, slope.Y);
+            llrs[i].First = Llrs(blocks[i].First - level.At(firstOffsets), amplitude.At(firstOffsets), noise);
+            llrs[i].Second = Llrs(blocks[i].Second - level.At(secondOffsets), amplitude.At(secondOffsets), noise);
+        }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector512<float> Llrs<TModel>(Vector512<float> centred, Vector512<float> amplitude, TModel noise)
+        where TModel : struct, INoiseModel =>
+        SoftMath.Limit(noise.Llr(centred, Vector512.MaxNative(amplitude, default)), MaxLlr);
 
     // The sum of each, in the first two lanes.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -215,38 +225,16 @@ internal sealed class SoftSlicer(int frameSymbols)
             / Vector512.MultiplyAddEstimate(square, Vector512.Create(-18f), Vector512.Create(-216f));
     }
 
-    // Two Gaussians at -+amplitude. With unequal variances the LLR is a parabola, which is held flat past its vertex.
-    private readonly struct LlrModel
-    {
-        private readonly Vector512<float> _curvature;
-        private readonly Vector512<float> _steepness;
-        private readonly Vector512<float> _offset;
-        private readonly Vector512<float> _vertex;
-        private readonly bool _isLinear;
+    // Two vectors hold a block's symbols.
+    private record struct Block(Vector512<float> First, Vector512<float> Second);
 
-        public LlrModel(float noiseVariance, float asymmetry)
-        {
-            float dark = 2 * noiseVariance / (1 + asymmetry);
-            float lit = dark * asymmetry;
-            _isLinear = asymmetry == 1;
-            _curvature = Vector512.Create((1 / lit - 1 / dark) / 2);
-            _steepness = Vector512.Create(-1 / lit - 1 / dark);
-            _offset = Vector512.Create(MathF.Log(asymmetry) / 2);
-            _vertex = Vector512.Create(_isLinear ? 0 : (lit + dark) / (dark - lit));
-        }
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly struct Line(float centre, float slope)
+    {
+        private readonly Vector512<float> _centre = Vector512.Create(centre);
+        private readonly Vector512<float> _slope = Vector512.Create(slope);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Vector512<float> Llr(Vector512<float> centred, Vector512<float> amplitude)
-        {
-            if (_isLinear)
-            {
-                return centred * (amplitude * _steepness);
-            }
-
-            centred = Vector512.MaxNative(centred, amplitude * _vertex);
-            return (centred * centred + amplitude * amplitude) * _curvature
-                + centred * amplitude * _steepness
-                + _offset;
-        }
+        public Vector512<float> At(Vector512<float> offsets) => Vector512.MultiplyAddEstimate(offsets, _slope, _centre);
     }
 }
