@@ -35,7 +35,7 @@ public static class Lanes
 
     /// <summary>Of values that are all numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static float Greatest(Vector512<float> values)
+    public static float Greatest(Vector512<float> values)
     {
         Vector256<float> eight = Vector256.MaxNative(values.GetLower(), values.GetUpper());
         Vector128<float> four = Vector128.MaxNative(eight.GetLower(), eight.GetUpper());

@@ -30,11 +30,11 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
     // The impulses that were found in this hop, so that another channel's copy is not counted again.
     private readonly List<Range> _found = new(Hop);
 
-    public void Push(SampleBlock block, int first, int count)
+    public void Push(SampleBlock block, int first, int count, ReadOnlySpan<(float Low, float High)> bounds = default)
     {
         for (int end = first + count; first < end; )
         {
-            if (_held.Length == _start && end - first >= Hop && IsQuiet(block, first))
+            if (_held.Length == _start && end - first >= Hop && IsQuiet(block, first, bounds))
             {
                 _held.Length = 0;
                 _held.Append(block, first + Hop - Behind, Behind);
@@ -57,7 +57,7 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
             {
                 BlankHeldHop();
             }
-            else if (!IsQuiet(_held, _start))
+            else if (!IsQuiet(_held, _start, bounds: []))
             {
                 _looksAhead = true;
                 continue;
@@ -79,14 +79,15 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
         _start = 0;
     }
 
-    // Asking twice about one hop gives the same answer.
-    private bool IsQuiet(SampleBlock block, int first)
+    // Asking twice about one hop gives the same answer, with the block's bounds or without.
+    private bool IsQuiet(SampleBlock block, int first, ReadOnlySpan<(float Low, float High)> bounds)
     {
         bool isMeasured = _samplesOut % SamplesPerMeasurement < Hop;
         for (int plane = 0; plane < layout.Planes; plane++)
         {
             ReadOnlySpan<float> hop = block.Plane(plane).Slice(first, Hop);
-            if (isMeasured || !IsWithin(hop, _limits[plane]))
+            bool isBlockWithin = !bounds.IsEmpty && IsWithin(bounds[plane], _limits[plane]);
+            if (isMeasured || !(isBlockWithin || IsWithin(ImpulseSearch.Extremes(hop), _limits[plane])))
             {
                 var search = new ImpulseSearch(hop, .., own.ImpulseThreshold);
                 if (search.MayHaveImpulse)
@@ -101,11 +102,8 @@ internal sealed class Blanker(SampleLayout layout, OwnSignal own, InterferenceLo
         return true;
     }
 
-    private static bool IsWithin(ReadOnlySpan<float> hop, (float Low, float High) limits)
-    {
-        (float low, float high) = ImpulseSearch.Extremes(hop);
-        return low > limits.Low && high < limits.High;
-    }
+    private static bool IsWithin((float Low, float High) range, (float Low, float High) limits) =>
+        range.Low > limits.Low && range.High < limits.High;
 
     private void BlankHeldHop()
     {

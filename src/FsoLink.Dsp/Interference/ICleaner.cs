@@ -8,7 +8,9 @@ namespace FsoLink.Dsp.Interference;
 public interface ICleaner
 {
     /// <summary>Takes finite samples, and may overwrite them. Some may be held back until more have come.</summary>
-    void Push(SampleBlock block);
+    /// <param name="block">The samples.</param>
+    /// <param name="bounds">For each plane, values that no sample passes. They only save time, and may be left out.</param>
+    void Push(SampleBlock block, ReadOnlySpan<(float Low, float High)> bounds = default);
 
     /// <summary>The stream ends or breaks off here: gives out all that is held.</summary>
     void Flush();

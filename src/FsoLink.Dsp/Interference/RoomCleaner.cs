@@ -69,7 +69,7 @@ public sealed class RoomCleaner : ICleaner
                 (uint)Math.Clamp(WindowSeconds * sampleRate, ShortestWindow, LongestWindow)
             );
 
-    public void Push(SampleBlock block)
+    public void Push(SampleBlock block, ReadOnlySpan<(float Low, float High)> bounds = default)
     {
         for (int done = 0; done < block.Length; )
         {
@@ -81,7 +81,7 @@ public sealed class RoomCleaner : ICleaner
 
             if (!_holds)
             {
-                _blanker.Push(block, done, count);
+                _blanker.Push(block, done, count, bounds);
                 _passed = _raw.Length;
             }
 

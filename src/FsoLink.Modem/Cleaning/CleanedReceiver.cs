@@ -56,7 +56,7 @@ internal sealed class CleanedReceiver : IAirReceiver, ICleanSink
             _inner.Push(_gap);
         }
 
-        _cleaner.Push(block);
+        _cleaner.Push(block, _screen.Bounds);
     }
 
     public void Finish()

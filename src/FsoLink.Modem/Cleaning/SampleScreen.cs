@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.Intrinsics;
 using FsoLink.Dsp;
 
@@ -17,40 +18,59 @@ internal sealed class SampleScreen(SignalStatus status, int planes)
     private const int RunSamples = 1024;
 
     private readonly float[] _lastGood = new float[planes];
+    private readonly (float Low, float High)[] _bounds = new (float, float)[planes];
+
+    /// <summary>The lowest and the highest sample in each plane of the last block, as it was mended.</summary>
+    public ReadOnlySpan<(float Low, float High)> Bounds => _bounds;
 
     public void Mend(SampleBlock block)
     {
         for (int plane = 0; plane < planes; plane++)
         {
+            float lowest = float.PositiveInfinity;
+            float highest = float.NegativeInfinity;
             for (Span<float> rest = block.Plane(plane)[..block.Length]; !rest.IsEmpty; )
             {
                 Span<float> run = rest[..Math.Min(RunSamples, rest.Length)];
                 rest = rest[run.Length..];
-                if (run.Length == RunSamples && IsBelowRail(run))
-                {
-                    _lastGood[plane] = run[^1];
-                }
-                else
+                if (run.Length != RunSamples || !IsBelowRail(run, out float low, out float high))
                 {
                     Mend(run, ref _lastGood[plane]);
+                    low = TensorPrimitives.Min<float>(run);
+                    high = TensorPrimitives.Max<float>(run);
                 }
+
+                _lastGood[plane] = run[^1];
+                lowest = float.MinNative(lowest, low);
+                highest = float.MaxNative(highest, high);
             }
+
+            _bounds[plane] = (lowest, highest);
         }
 
         status.ScreenedValues += (long)planes * block.Length;
     }
 
-    // As whole numbers, magnitudes keep their order, and NaN is above them all.
-    private static bool IsBelowRail(ReadOnlySpan<float> run)
+    private static bool IsBelowRail(ReadOnlySpan<float> run, out float low, out float high)
     {
-        Vector512<int> greatest = default;
-        for (ReadOnlySpan<Vector512<float>> rest = Lanes.ReadingWide(run); rest.Length >= 2; rest = rest[2..])
+        ReadOnlySpan<Vector512<float>> rest = Lanes.ReadingWide(run);
+        Vector512<float> lows = rest[0];
+        Vector512<float> highs = lows;
+
+        // The extremes may pass over a NaN, but a sum cannot.
+        Vector512<float> sums = default;
+        for (; rest.Length >= 2; rest = rest[2..])
         {
-            Vector512<int> pair = Vector512.Max(Vector512.Abs(rest[0]).AsInt32(), Vector512.Abs(rest[1]).AsInt32());
-            greatest = Vector512.Max(greatest, pair);
+            Vector512<float> first = rest[0];
+            Vector512<float> second = rest[1];
+            lows = Vector512.MinNative(lows, Vector512.MinNative(first, second));
+            highs = Vector512.MaxNative(highs, Vector512.MaxNative(first, second));
+            sums += first + second;
         }
 
-        return Vector512.LessThanAll(greatest, Vector512.Create(Rail).AsInt32());
+        low = -Lanes.Greatest(-lows);
+        high = Lanes.Greatest(highs);
+        return low > -Rail && high < Rail && Vector512.EqualsAll(sums, sums);
     }
 
     private void Mend(Span<float> samples, ref float lastGood)

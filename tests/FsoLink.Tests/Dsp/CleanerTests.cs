@@ -67,6 +67,19 @@ public sealed class CleanerTests
     }
 
     [Fact]
+    public void ABlocksBoundsChangeNothing()
+    {
+        const int BlockSamples = 12_288;
+        float[] samples = With(n => n % 50_001 == 50_000 ? 40 : 0);
+        Collector without = Clean(samples, BlockSamples);
+        Collector with = Clean(samples, BlockSamples, givesBounds: true);
+
+        Assert.Equal(samples.Length / 50_001, without.Erasures.Count);
+        Assert.Equal(without.Erasures, with.Erasures);
+        Assert.True(without.Samples.SequenceEqual(with.Samples));
+    }
+
+    [Fact]
     public void ImpulsesAreBlankedAndMarkedWhereTheyAre()
     {
         const int Spacing = 4093;
@@ -218,13 +231,13 @@ public sealed class CleanerTests
         return 10 * Math.Log10(errors.Average(error => (error - mean) * (error - mean)));
     }
 
-    private static Collector Clean(float[] samples, int blockSamples, bool isTroubled = false)
+    private static Collector Clean(float[] samples, int blockSamples, bool isTroubled = false, bool givesBounds = false)
     {
         var output = new Collector(isTroubled);
         var cleaner = new RoomCleaner(SampleLayout.SingleReal, WindowSamples, Own, new InterferenceLog(), output);
         foreach (float[] chunk in samples.Chunk(blockSamples))
         {
-            cleaner.Push(Block(chunk));
+            cleaner.Push(Block(chunk), givesBounds ? [(chunk.Min(), chunk.Max())] : []);
         }
 
         cleaner.Flush();
