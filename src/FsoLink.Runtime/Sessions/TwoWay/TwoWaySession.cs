@@ -134,6 +134,11 @@ public sealed class TwoWaySession : IDisposable
             AfterBlock = peer is null ? null : peer.NoteSettled,
             Complete = WithTraffic,
         };
+        if (!_options.Unpaced)
+        {
+            SettleHeap();
+        }
+
         bench.Start(drive, cancellation);
         CarryPacketsDuring(() => pipeline.Run(_ => Look(bench, pipeline), cancellation));
         Exception? fault = bench.SwitchOff(_stages.Fault);
@@ -150,6 +155,16 @@ public sealed class TwoWaySession : IDisposable
         {
             Fault = fault ?? _stages.Fault,
         };
+    }
+
+    // Each collection ages the buffers by a generation. Left to age by themselves, they bring on a full collection a
+    // minute or two into the run, which stops every thread.
+    private static void SettleHeap()
+    {
+        for (int generation = 0; generation < GC.MaxGeneration; generation++)
+        {
+            GC.Collect();
+        }
     }
 
     private bool IsOver() =>
