@@ -17,6 +17,9 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
     // How much likelier, as a log ratio, a decoded header must be to overrule the one that was expected.
     private const double OverrulingEvidence = 30;
 
+    // How far above noise that header must stand by itself, without its preamble.
+    private const double HeaderSigmas = 4;
+
     // The equaliser trains on each of the first frames, and then now and again.
     private const int EagerTrainings = 16;
     private const int FramesPerLateTraining = 8;
@@ -177,7 +180,7 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
         }
 
         Moments other = Assume(decoded);
-        if (contradiction - Contradiction(levels) > OverrulingEvidence)
+        if (contradiction - Contradiction(levels) > OverrulingEvidence && IsHeaderThere(levels))
         {
             header = decoded;
             return other;
@@ -196,6 +199,15 @@ internal sealed class SyncHeaderReader(SyncHeaderFormat format, SampleHistory st
     }
 
     private void Equalize() => Equalizer.Apply(Raw[(Margin - ShortEqualizer.Reach)..], _equalized.Span);
+
+    // If the beam is cut after the preamble, one header is less wrong than another by chance. An idle one that was
+    // believed would pass for the transmitter's end, and the silence after it would not be counted.
+    private bool IsHeaderThere(Moments levels)
+    {
+        ReadOnlySpan<float> header = Known[format.PreambleSymbols..];
+        double correlation = Moments.Of(header, Equalized[format.PreambleSymbols..]).Correlation;
+        return Math.Sign(levels.Slope) * correlation > Moments.CorrelationThreshold(HeaderSigmas, header.Length);
+    }
 
     // The summed magnitude of the header's LLRs that disagree with the known symbols.
     private double Contradiction(Moments levels)

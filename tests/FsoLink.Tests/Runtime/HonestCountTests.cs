@@ -32,6 +32,26 @@ public sealed class HonestCountTests
         Assert.Equal(80 * Link.Parts.Format.FrameSeconds, replay["longestOutageSeconds"], 1e-9);
     }
 
+    // What is left of a header that is cut off may happen to lie nearer to an idle one than to its own.
+    [Theory]
+    [InlineData(30)]
+    [InlineData(10)]
+    public void ALinkThatDiesWithinAHeaderIsNotTakenToHaveFinished(double snrDb)
+    {
+        const int DarkFrames = 8;
+        const int PreambleSamples = 128;
+        for (int frame = 2; frame < 14; frame++)
+        {
+            int start = Link.Start(frame);
+            int cut = start + PreambleSamples + 8 * ((frame - 2) % 4);
+            float[] samples = [.. Clean[..start], .. Dark(DarkFrames)];
+            Clean[start..cut].CopyTo(samples, start);
+
+            FrameTally tally = Link.Receive(Air.AddNoise(samples, snrDb)).Tally;
+            Assert.Equal((frame, DarkFrames), (tally.Received, tally.Failed + tally.Lost));
+        }
+    }
+
     [Fact]
     public void SilenceBeforeTheFirstFrameAndAfterTheEndIsNoLoss()
     {
