@@ -9,7 +9,7 @@ public interface ICleaner
 {
     /// <summary>Takes finite samples, and may overwrite them. Some may be held back until more have come.</summary>
     /// <param name="block">The samples.</param>
-    /// <param name="bounds">For each plane, values that no sample passes. They only save time, and may be left out.</param>
+    /// <param name="bounds">For each plane, values that no sample passes. They only save time.</param>
     void Push(SampleBlock block, ReadOnlySpan<(float Low, float High)> bounds = default);
 
     /// <summary>The stream ends or breaks off here: gives out all that is held.</summary>

@@ -17,6 +17,8 @@ internal sealed class SampleScreen(SignalStatus status, int planes)
     // Most runs of this length are sound, which one quick pass shows.
     private const int RunSamples = 1024;
 
+    private static readonly (float Low, float High) Unknown = (float.NegativeInfinity, float.PositiveInfinity);
+
     private readonly float[] _lastGood = new float[planes];
     private readonly (float Low, float High)[] _bounds = new (float, float)[planes];
 
@@ -33,13 +35,7 @@ internal sealed class SampleScreen(SignalStatus status, int planes)
             {
                 Span<float> run = rest[..Math.Min(RunSamples, rest.Length)];
                 rest = rest[run.Length..];
-                if (run.Length != RunSamples || !IsBelowRail(run, out float low, out float high))
-                {
-                    Mend(run, ref _lastGood[plane]);
-                    low = TensorPrimitives.Min<float>(run);
-                    high = TensorPrimitives.Max<float>(run);
-                }
-
+                (float low, float high) = Screen(run, ref _lastGood[plane]);
                 _lastGood[plane] = run[^1];
                 lowest = float.MinNative(lowest, low);
                 highest = float.MaxNative(highest, high);
@@ -51,7 +47,22 @@ internal sealed class SampleScreen(SignalStatus status, int planes)
         status.ScreenedValues += (long)planes * block.Length;
     }
 
-    private static bool IsBelowRail(ReadOnlySpan<float> run, out float low, out float high)
+    // Returns the run's extremes, as it was mended.
+    private (float Low, float High) Screen(Span<float> run, ref float lastGood)
+    {
+        (float low, float high) = run.Length == RunSamples ? Extremes(run) : Unknown;
+        if (low > -Rail && high < Rail)
+        {
+            return (low, high);
+        }
+
+        Mend(run, ref lastGood);
+        bool isUnchanged = low > -LargestValid && high < LargestValid;
+        return isUnchanged ? (low, high) : (TensorPrimitives.Min<float>(run), TensorPrimitives.Max<float>(run));
+    }
+
+    // Of a whole run. They are unknown if it has a NaN.
+    private static (float Low, float High) Extremes(ReadOnlySpan<float> run)
     {
         ReadOnlySpan<Vector512<float>> rest = Lanes.ReadingWide(run);
         Vector512<float> lows = rest[0];
@@ -68,9 +79,7 @@ internal sealed class SampleScreen(SignalStatus status, int planes)
             sums += first + second;
         }
 
-        low = -Lanes.Greatest(-lows);
-        high = Lanes.Greatest(highs);
-        return low > -Rail && high < Rail && Vector512.EqualsAll(sums, sums);
+        return Vector512.EqualsAll(sums, sums) ? (-Lanes.Greatest(-lows), Lanes.Greatest(highs)) : Unknown;
     }
 
     private void Mend(Span<float> samples, ref float lastGood)
